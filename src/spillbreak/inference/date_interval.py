@@ -5,7 +5,6 @@ like the other regime. The test's size does not depend on the size of the break,
 widens by itself when the break is weak.
 """
 
-from dataclasses import replace
 from functools import cache
 from numbers import Real
 
@@ -21,7 +20,7 @@ from spillbreak.model.search import added
 from spillbreak.model.threads import single_threaded
 from spillbreak.model.values import Break, Breaks
 from spillbreak.solver.least_squares import leverages
-from spillbreak.solver.regression import autocorrelation_of, centred, quasi_differences
+from spillbreak.solver.regression import centred, quasi_differences
 
 REFERENCE_DRAWS = 4000
 GIVE_UP_AFTER = 2
@@ -39,10 +38,7 @@ def date_interval(estimates: Estimates, level: float = 0.95, which: int = 0) -> 
             f"The model has no break number {which!r} to date: it has {len(breaks)}, "
             "counted from 0. Fit with breaks=1 to impose one."
         )
-    design = prepare(estimates.panel, estimates.settings)
-    # With a persistent x, the periods next to any date would resemble those across it.
-    persistence = autocorrelation_of(centred(design.x) / np.maximum(design.x.std(axis=0), 1e-100))
-    design = replace(design, autocorrelation=max(persistence, design.autocorrelation))
+    design = prepare(estimates.panel, estimates.settings).whitened_for_x()
     found, others = breaks[which], breaks[:which] + breaks[which + 1 :]
     grouped = bool(estimates.private_effects.membership.any())
     span, allowed = next(

@@ -10,7 +10,7 @@ from spillbreak.model.link_prior import LinkPrior
 from spillbreak.solver.regression import Regression, autocorrelation_of, centred, whiten
 from spillbreak.solver.subsets import sample_states, solve_given_states
 
-PASSES = 5
+PASSES = 10
 """Passes over the links between updates of everything else, which cost about as much."""
 QUIETEST = 0.05
 """The least noise, as a share of its first estimate."""
@@ -85,6 +85,8 @@ class Chain:
         draw = Draw(chance, links_after(expected), self.effects + expected, spread, score, slope)
         self.effects = self.effects + drawn
         links = links_after(drawn) + wobble * self.noise[:, None]
+        xy = cross[:, 0] - np.einsum("iaj,ia->ij", cross[:, 1 : 1 + n_own], drawn[self.membership])
+        links = self.prior.restretched(self.states, links, xx, xy, self.noise, rng)
         self._update_errors(regression.errors(links.T, self.effects[self.membership].T))
         self.prior.update(self.states, links, self.noise, rng)
         return draw

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
@@ -10,9 +10,13 @@ from spillbreak.arrays import Flags, Floats, Ints
 from spillbreak.model.settings import Settings
 from spillbreak.model.values import Breaks, regimes
 from spillbreak.panel.panel import Panel
-from spillbreak.solver.regression import Regression, centred
+from spillbreak.solver.regression import Regression, autocorrelation_of, centred
 
 SHORTEST_REGIME = 2
+
+SearchStyle = Literal["full", "light", "lasting"]
+"""How dates are searched: with a network for each regime, under the full penalty or a light one,
+or with one network that lasts through all periods and sparse changes to it in each regime."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +35,7 @@ class Design:
     settings: Settings
     noise: float = 1.0
     autocorrelation: float = 0.0
+    search: SearchStyle = "full"
 
     @classmethod
     def of(cls, panel: Panel, settings: Settings) -> Self:
@@ -53,6 +58,17 @@ class Design:
     def rescaled(self, unit_scale: Floats) -> Self:
         change = self.unit_scale / unit_scale
         return replace(self, y=self.y * change, z=self.z * change, unit_scale=unit_scale)
+
+    def with_penalty(self, penalty: float) -> Self:
+        return replace(self, settings=self.settings.model_copy(update={"penalty": penalty}))
+
+    def whitened_for_x(self) -> Self:
+        """Set to remove x's autocorrelation, if that is above the errors'.
+
+        With a persistent x, neighbouring periods are alike whether or not a break is near.
+        """
+        of_x = autocorrelation_of(centred(self.x) / np.maximum(self.x.std(axis=0), 1e-100))
+        return replace(self, autocorrelation=max(of_x, self.autocorrelation))
 
     @property
     def n_periods(self) -> int:

@@ -7,6 +7,7 @@ from spillbreak.model.confirmation import confirmed
 from spillbreak.model.dating import add_break, no_break
 from spillbreak.model.noise import prepare
 from spillbreak.model.search import NoRoomError
+from spillbreak.model.second_opinion import with_second_opinion
 from spillbreak.model.settings import Settings
 from spillbreak.model.threads import single_threaded
 from spillbreak.model.values import KINDS, Dating, Kind
@@ -46,7 +47,10 @@ def diagnose(
         order = sorted(found, key=lambda each: [KINDS.index(kind) for kind in each])
         parents = [found[each] for each in order]
         candidates = candidates + parents
-    return tuple(confirmed(design, candidates, unit_effects) if settings.pooled else candidates)
+    if settings.pooled:
+        candidates = confirmed(design, candidates, unit_effects)
+        candidates = with_second_opinion(design, candidates, unit_effects)
+    return tuple(candidates)
 
 
 def choose(

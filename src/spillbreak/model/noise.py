@@ -1,4 +1,4 @@
-"""The size of the noise, which sets the penalty, estimated once for all candidate models."""
+"""What is settled once for all candidate models: the size of the noise, and how to search."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -7,7 +7,7 @@ import numpy as np
 
 from spillbreak.arrays import Floats
 from spillbreak.model.criterion import criterion, third_network_charge
-from spillbreak.model.design import Design, constant_columns
+from spillbreak.model.design import Design, SearchStyle, constant_columns
 from spillbreak.model.penalty import lasso_at, least_squares_at
 from spillbreak.model.search import added, lasso_search
 from spillbreak.model.settings import Settings
@@ -20,6 +20,9 @@ SECOND_BREAK_LEAVES = 0.7
 """A second break counts here only if it leaves less than this share of the squared errors."""
 FLOOR = 1e-3
 """Share of y's spread below which the noise is not believed, so that exact data still work."""
+JUDGE_PENALTY = 1.4
+LIGHT_MARGIN = 3
+"""Parameters by which the light search's date must beat the full search's."""
 
 
 @lru_cache(maxsize=4)
@@ -38,7 +41,7 @@ def prepare(panel: Panel, settings: Settings) -> Design:
     if settings.pooled:
         source_scale = np.where(design.x.any(axis=0), design.x.std(axis=0), 1.0)
         design = replace(design, x=design.x / source_scale, source_scale=source_scale)
-        design = design.rescaled(spread / 2)
+        design = replace(design.rescaled(spread / 2), search="light")
     else:
         design = replace(design, noise=typical / 2)
     design = _fitted_noise(design, (), spread, rounds=1)
@@ -49,17 +52,41 @@ def prepare(panel: Panel, settings: Settings) -> Design:
         if breaks and not _far_better(design, more, breaks):
             break
         design, breaks = _fitted_noise(design, more, spread, ROUNDS), more
+    if settings.pooled and breaks:
+        design = replace(design, search=_search_style(design))
     return replace(design, settings=settings)
 
 
+def _search_style(design: Design) -> SearchStyle:
+    """The search that suits the panel.
+
+    If a second network does not pay, most links last, and a search that knows so is far sharper.
+    Otherwise a light penalty dates by chance links where the network is sparse, and the full one
+    drags dates to the edges where it is dense. A stricter Lasso judges their two dates.
+    """
+    full, light = (
+        lasso_search(replace(design, search=style), (), "both").best for style in ("full", "light")
+    )
+    strict = design.with_penalty(JUDGE_PENALTY)
+    scores = {each: _scored(strict, (each,))[1] for each in {full, light}}
+    margin = LIGHT_MARGIN * np.log(design.y.size) / design.y.size
+    best = light if scores[light] + margin < scores[full] else full
+    if _scored(strict, (replace(best, kind="private"),))[1] < scores[best]:
+        return "lasting"
+    return "full" if best == full else "light"
+
+
 def _far_better(design: Design, more: Breaks, fewer: Breaks) -> bool:
-    squares, scores = [], []
-    for breaks in (more, fewer):
-        lasso = lasso_at(design, breaks)
-        squares.append(2 * least_squares_at(design, breaks, lasso).objective)
-        scores.append(criterion(design, breaks, squares[-1], int(np.count_nonzero(lasso.coef))))
+    squares, scores = zip(_scored(design, more), _scored(design, fewer), strict=True)
     cheaper = scores[0] - third_network_charge(design, more) < scores[1]
     return cheaper and squares[0] < SECOND_BREAK_LEAVES * squares[1]
+
+
+def _scored(design: Design, breaks: Breaks) -> tuple[float, float]:
+    """The post-Lasso fit's squared errors, and its criterion."""
+    lasso = lasso_at(design, breaks)
+    squares = 2 * least_squares_at(design, breaks, lasso).objective
+    return squares, criterion(design, breaks, squares, int(np.count_nonzero(lasso.coef)))
 
 
 def _fitted_noise(design: Design, breaks: Breaks, spread: Floats, rounds: int) -> Design:

@@ -7,7 +7,7 @@ from spillbreak.model.design import Design
 from spillbreak.model.values import Breaks, regimes
 from spillbreak.solver.lasso import fit_lasso
 from spillbreak.solver.least_squares import fit_least_squares
-from spillbreak.solver.regression import Solution, centred
+from spillbreak.solver.regression import Regression, Solution, centred
 
 LEVEL = {"published": 0.75, "pooled": 1.5}
 """In standard deviations of the noise. Both were fixed on simulations."""
@@ -67,6 +67,12 @@ def lasso_at(
     design: Design, breaks: Breaks, unit_effects: bool = False, start: Solution | None = None
 ) -> Solution:
     """The penalised fit with the dates fixed."""
+    regression, penalty = whitened_lasso(design, breaks, unit_effects)
+    return fit_lasso(regression, penalty, design.settings.nonnegative, start)
+
+
+def whitened_lasso(design: Design, breaks: Breaks, unit_effects: bool) -> tuple[Regression, Floats]:
+    """The regression without its errors' autocorrelation, and the penalty that goes with it."""
     regression = design.regression(breaks, unit_effects)
     penalty = penalty_at(design, breaks)
     if design.autocorrelation:
@@ -75,7 +81,7 @@ def lasso_at(
         regression = regression.whitened(design.autocorrelation)
         after = np.linalg.norm(regression.x, axis=0)
         penalty *= np.divide(after, before, out=np.ones_like(after), where=before > 0)
-    return fit_lasso(regression, penalty, design.settings.nonnegative, start)
+    return regression, penalty
 
 
 def least_squares_at(

@@ -8,12 +8,15 @@ import numpy as np
 from spillbreak.arrays import Floats, Ints
 from spillbreak.model.chain import Chain
 from spillbreak.model.design import Design, constant_columns, split
-from spillbreak.model.link_prior import Layout, LinkPrior
+from spillbreak.model.link_density import Layout
+from spillbreak.model.link_prior import LinkPrior
 from spillbreak.model.orthogonal_score import orthogonal_step, serial_inflation, unexplained_z
 from spillbreak.model.penalty import LEVEL, lasso_at, least_squares_at
 from spillbreak.model.values import Breaks, regimes
 from spillbreak.solver.regression import Regression, centred, whiten
 
+STRICT_START = 2.0
+"""The start's penalty, in multiples: the chain adds true links sooner than it sheds false ones."""
 BURN_IN = 0.75
 """Steps spent settling, as a share of those that are averaged."""
 FEWEST_CLUSTERS = 5
@@ -127,14 +130,15 @@ def _start(
     """A chain that starts from the post-Lasso fit."""
     settings, n_units = design.settings, design.n_units
     grouped = bool(membership.any())
-    fit = least_squares_at(design, breaks, lasso_at(design, breaks, grouped), grouped)
+    strict = design.with_penalty(STRICT_START * settings.penalty)
+    fit = least_squares_at(design, breaks, lasso_at(strict, breaks, grouped), grouped)
     n_covariates = design.x.shape[1] // n_units
     regime, unit, covariate = np.unravel_index(
         np.arange(len(fit.coef)), (len(fit.coef) // design.x.shape[1], n_units, n_covariates)
     )
     own = unit == np.arange(n_units)[:, None]
     usable = np.abs(regression.x).max(axis=0) > 0
-    layout = Layout(own, usable, covariate, regime * n_covariates + covariate)
+    layout = Layout(own, usable, covariate, regime * n_covariates + covariate, design.x.shape[1])
     # What a Lasso penalty this many times larger would add to the price of a link.
     cost = (settings.penalty**2 - 1) * LEVEL["pooled"] ** 2 / 2
     prior = LinkPrior(layout, design.n_periods, settings.nonnegative, cost)

@@ -1,6 +1,7 @@
 """The search for one more break: the paper's steps 1 and 2."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,10 +11,10 @@ from spillbreak.model.design import Design, shortest_regime
 from spillbreak.model.penalty import penalties, spillover_edges
 from spillbreak.model.values import Break, Breaks, Kind
 from spillbreak.solver.regression import Regression, Solution
-from spillbreak.solver.scan import scan_lasso
+from spillbreak.solver.scan import Scan, scan_lasso
 
-POOLED_SEARCH_SHARE = 0.5
-"""`pooled` searches with this share of its penalty: a heavy one drags dates to the edges."""
+LIGHT_SHARE = 0.5
+"""Of the penalty, in a light search and on lasting links."""
 
 
 class NoRoomError(InputError):
@@ -68,15 +69,8 @@ def lasso_search(
             spillover_edges(design, added(taken, positions[0], kind)), (len(positions), 1)
         )
         edges[:, edges[0] == positions[0]] = positions[:, None]
-        scan = scan_lasso(
-            *either_side(design, taken, kind, positions, unit_effects),
-            first=positions[0],
-            penalties=penalties(design, edges)
-            * (POOLED_SEARCH_SHARE if design.settings.pooled else 1),
-            nonnegative=design.settings.nonnegative,
-            ceiling=ceiling,
-            trace=trace,
-        )
+        sides = either_side(design, taken, kind, positions, unit_effects)
+        scan = _scan(design, sides, positions[0], edges, ceiling, trace)
         curves.append(scan.objective)
         converged &= scan.solution.converged
         if scan.best >= 0:
@@ -86,6 +80,29 @@ def lasso_search(
     return LassoSearch(
         np.concatenate(ranges), objective, best, replace(solution, converged=converged)
     )
+
+
+def _scan(
+    design: Design,
+    sides: tuple[Regression, Regression],
+    first: int,
+    edges: Ints,
+    ceiling: float,
+    trace: bool,
+) -> Scan:
+    """The Lasso at each date, in the design's style. Only two networks are built on one."""
+    penalty = penalties(design, edges)
+    scan = partial(
+        scan_lasso, nonnegative=design.settings.nonnegative, ceiling=ceiling, trace=trace
+    )
+    if design.search != "lasting" or edges.shape[1] != 3:
+        return scan(*sides, first, penalty * (LIGHT_SHARE if design.search == "light" else 1))
+    early, late = (replace(side, x=np.hstack([design.x, side.x])) for side in sides)
+    on_lasting = LIGHT_SHARE * penalties(design, edges[:, [0, -1]])
+    found = scan(early, late, first, np.hstack([on_lasting, penalty]))
+    lasting, before, after = np.split(found.solution.coef, 3)
+    coef = np.concatenate([lasting + before, lasting + after])
+    return replace(found, solution=replace(found.solution, coef=coef))
 
 
 def refine(design: Design, taken: Breaks, search: LassoSearch, unit_effects: bool) -> Floats:

@@ -21,6 +21,9 @@ class Slab(NamedTuple):
     positive: Floats  # chance of +1 when in
     mean: Floats
     ridge: Floats  # the noise variance over the slab's variance
+    bond: Floats = np.zeros((0, 0))
+    """Added to the log prior if column j and column j + stride are both in. It has a column for
+    each such pair, which sets the stride."""
 
 
 class _Tableau(NamedTuple):
@@ -95,7 +98,7 @@ def sample_states(
         np.empty(columns),
     )
     diagonal, right = table.diagonal, table.right
-    chance = np.zeros((outcomes, columns))
+    chance, stride = np.zeros((outcomes, columns)), columns - slab.bond.shape[1]
     for i in range(outcomes):
         size, half_precision = 0, 0.5 / variance[i]
         for j in range(columns):
@@ -114,6 +117,10 @@ def sample_states(
                     inverse = min(max(-diagonal[j], 1 / (xx[j, j] + ridge)), 1 / ridge)
                     pull = right[j] / inverse - state * shift
                 base = slab.log_odds[i, j] - half_precision * shift * slab.mean[i, j]
+                if j >= stride and states[i, j - stride] != 0:
+                    base += slab.bond[i, j - stride]
+                if j + stride < columns and states[i, j + stride] != 0:
+                    base += slab.bond[i, j]
                 log_up = base + half_precision * (pull + shift) ** 2 * inverse
                 log_down = base + half_precision * (pull - shift) ** 2 * inverse
                 positive, new = slab.positive[i, j], 0.0
