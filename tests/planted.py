@@ -62,6 +62,13 @@ def planted_panel(
     return panel, Truth(breaks, np.array(links), np.array(private), membership)
 
 
+def autoregressive(shape, root, seed):
+    series = np.random.default_rng(seed).normal(size=shape)
+    for t in range(1, len(series)):
+        series[t] += root * series[t - 1]
+    return series
+
+
 def long_frame(panel):
     """One row a unit and period, with the columns `unit` and `time` and the panel's names."""
     index = pd.MultiIndex.from_product([panel.periods, panel.units], names=["time", "unit"])

@@ -4,24 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from planted import planted_panel
+from planted import autoregressive, planted_panel
 
 from spillbreak.errors import InputError
 from spillbreak.inference.break_test import break_test
 from spillbreak.inference.cautions import cautions
 from spillbreak.inference.date_interval import date_interval
 from spillbreak.inference.unit_root import looks_integrated
+from spillbreak.model.drift import drifts
 from spillbreak.model.estimate import estimate
+from spillbreak.model.noise import prepare
 from spillbreak.model.settings import settings_for
 
 PUBLISHED = settings_for("published")
-
-
-def autoregressive(shape, root, seed):
-    series = np.random.default_rng(seed).normal(size=shape)
-    for t in range(1, len(series)):
-        series[t] += root * series[t - 1]
-    return series
 
 
 @pytest.mark.parametrize("root", [0.0, 0.6])
@@ -33,6 +28,30 @@ def test_p_values_are_uniform_without_a_break(root):
         p_values.append(break_test(estimate(panel, PUBLISHED, 0), 39).p_value)
     assert np.mean(np.array(p_values) <= 0.05) <= 0.11
     assert 0.42 < np.mean(p_values) < 0.6
+
+
+@pytest.mark.parametrize("calms", ["x", "errors"])
+def test_a_change_in_volatility_is_no_break(calms):
+    p_values, scale = [], np.where(np.arange(40) < 16, 2.0, 1.0)[:, None]
+    for seed in range(30):
+        panel, truth = planted_panel(16, 40, (), noise=0.0, seed=seed)
+        errors = np.random.default_rng(seed + 500).normal(size=(40, 16))
+        x = panel.x * (scale[..., None] if calms == "x" else 1)
+        y = panel.y + np.einsum("tjk,ijk->ti", x - panel.x, truth.links[0])
+        panel = replace(panel, x=x, y=y + errors * (scale if calms == "errors" else 1))
+        p_values.append(break_test(estimate(panel, PUBLISHED, 0), 39).p_value)
+    assert np.mean(np.array(p_values) <= 0.05) <= 0.17
+
+
+def test_drifts_equal_a_plain_sum_over_pairs_of_periods():
+    design = prepare(planted_panel(5, 20)[0], PUBLISHED)
+    scores = np.random.default_rng(0).normal(size=(2, 20, 7))
+    gaps = scores - scores.mean(axis=1, keepdims=True)
+    plain = [
+        max((layer[:b].sum(axis=0) ** 2).sum() / (b * (1 - b / 20)) for b in range(3, 18))
+        for layer in gaps
+    ]
+    np.testing.assert_allclose(next(drifts(design, scores @ scores.transpose(0, 2, 1))), plain)
 
 
 @pytest.mark.parametrize("method", ["published", "pooled"])

@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from planted import planted_panel
+from planted import autoregressive, planted_panel
 
+from spillbreak.model.dating import date_breaks
 from spillbreak.model.diagnosis import choose, diagnose
 from spillbreak.model.estimate import estimate, estimate_at
 from spillbreak.model.private_effect import estimate_private_effects
 from spillbreak.model.settings import settings_for
+from spillbreak.model.values import Break
 from spillbreak.simulation.designs import Design
 from spillbreak.simulation.draw import draw
 
@@ -56,16 +58,30 @@ def test_noise_has_no_break_and_next_to_no_links():
 
 def test_a_group_of_one_gets_errors_that_allow_for_autocorrelation():
     """Only the first unit's z and errors are persistent, which whitening cannot fully undo."""
-    t_values, membership = [], np.array([1] + 7 * [0])
-    for seed in range(40):
+    reported, membership, root = [], np.array([1] + 7 * [0]), 0.7
+    for seed in range(12):
         panel, _ = planted_panel(8, 120, (), 0.0, seed=seed)
-        series = np.random.default_rng(seed + 99).normal(size=(120, 2))
-        for t in range(1, 120):
-            series[t] += 0.7 * series[t - 1]
+        series = autoregressive((120, 2), root, seed + 99)
         panel.z[:, 0, 0], panel.y[:, 0] = series[:, 0], series.sum(axis=1)
-        effects = estimate_private_effects(panel, POOLED, (), membership)
-        t_values.append((effects.estimate[0, 1, 0] - 1) / effects.std_error[0, 1, 0])
-    assert 0.7 < np.std(t_values) < 1.4
+        reported.append(estimate_private_effects(panel, POOLED, (), membership).std_error[0, 1, 0])
+    of_least_squares = np.sqrt((1 + root**2) / (1 - root**2) / 120)  # 0.09 if independent
+    assert np.mean(reported) == pytest.approx(of_least_squares, rel=0.2)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_long_chain_on_a_few_unlinked_units_stays_in_range():
+    for seed in range(3):
+        panel, _ = planted_panel(4, 60, (), 0.0, seed=seed)
+        effects, network = estimate_at(panel, settings_for("pooled", sampler_steps=400), ())
+        assert network.probability.max() < 0.5
+        assert effects.estimate.item() == pytest.approx(1.5, abs=0.1)
+
+
+def test_links_that_last_through_a_break_are_learnt_from_both_regimes():
+    """The short regime alone has too few periods to find them."""
+    panel, truth = planted_panel(20, 50, (), noise=1.0)
+    network = estimate_at(panel, POOLED, (Break(8, "spillover"),))[1]
+    assert np.mean((network.probability[0] > 0.5) != truth.links[0]) < 0.03
 
 
 def test_more_steps_depend_less_on_the_seed():
@@ -110,3 +126,24 @@ def test_a_z_that_varies_in_one_unit_has_that_units_standard_error():
     effects = estimate_private_effects(panel, POOLED, ())
     assert effects.std_error.item() == pytest.approx(0.5 / np.sqrt(40), rel=0.5)
     assert effects.estimate.item() == pytest.approx(1.5, abs=0.25)
+
+
+def test_a_break_in_a_tenth_of_the_pairs_is_found_and_dated():
+    for seed in range(3):
+        panel, truth = planted_panel(40, 80, (), noise=1.0, seed=seed)
+        rng, before = np.random.default_rng(seed + 50), truth.links[0, :, :, 0]
+        after = np.where(rng.random((40, 40)) < 0.1, rng.random((40, 40)) < 0.2, before)
+        panel.y[30:] += panel.x[30:, :, 0] @ (after - before).T
+        (found,) = choose(diagnose(panel, POOLED, 1, trace=False)).breaks
+        assert found.kind == "spillover" and abs(found.position - 30) <= 1
+
+
+def test_a_very_sparse_network_is_dated_exactly():
+    design = Design(24, 38, variant="very_sparse")
+    found = [date_breaks(draw(design, 1, r)[0], POOLED, ["spillover"]).breaks for r in range(20)]
+    assert sum(each == design.breaks for each in found) >= 18
+
+
+def test_noise_in_a_dozen_periods_seldom_passes_for_a_break():
+    panels = [planted_panel(24, 12, (), 0.0, seed=seed)[0] for seed in range(20)]
+    assert sum(bool(choose(diagnose(each, POOLED, trace=False)).breaks) for each in panels) <= 2

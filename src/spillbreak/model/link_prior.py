@@ -18,6 +18,8 @@ NARROWEST = 0.08
 """The least relative spread of link sizes, and of receivers' scales around their noise."""
 EXPECTED_SPREAD = 0.35
 """The prior's guess at that of link sizes, which is worth two links."""
+WIDEST = 2.0
+"""The largest spread of the scales' logs. With no links to hold it, it would drift without end."""
 
 
 class LinkPrior:
@@ -117,7 +119,8 @@ class LinkPrior:
             gain = log_density(proposal) - log_density(self.scale)
             self.scale = np.where(gain > -rng.exponential(size=n_units), proposal, self.scale)
         squares = (np.log(noise / self.scale) ** 2).sum() + 4 * NARROWEST**2
-        self.scale_spread = max(float(np.sqrt(squares / rng.chisquare(n_units + 1))), NARROWEST)
+        spread = np.sqrt(squares / rng.chisquare(n_units + 1))
+        self.scale_spread = float(np.clip(spread, NARROWEST, WIDEST))
 
     def _update_sizes(self, sizes: Floats, classes: Ints, rng: Generator) -> None:
         """A normal-inverse-gamma update, held inside the allowed region."""
