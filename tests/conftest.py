@@ -1,11 +1,15 @@
 """Fixtures that several areas share: the real files, and whole studies built once a session."""
 
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 from filelock import FileLock
+from numba.core.caching import UserProvidedCacheLocator
 from study_runs import StudyRun, write_study
+
+from spillbreak.bundle import PACKAGE
 
 os.environ["SPILLBREAK_OFFLINE"] = "1"
 
@@ -48,3 +52,16 @@ def paper_run(build_once, mirror):
 @pytest.fixture(scope="session")
 def investment_run(build_once):
     return build_once("investment", extends="investment")
+
+
+@pytest.fixture
+def rerun_folder(tmp_path, monkeypatch):
+    """Where `verify` finds the solver compiled already, if the archive's is the same as ours."""
+    folder, cache = tmp_path / "rerun", tmp_path / "numba"
+    solver = folder / "src/spillbreak/solver/__init__.py"
+    its_cache = cache / UserProvidedCacheLocator.get_suitable_cache_subpath(str(solver))
+    its_cache.mkdir(parents=True)
+    for compiled in PACKAGE.glob("solver/__pycache__/*.nb?"):
+        shutil.copy(compiled, its_cache)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(cache))
+    return folder

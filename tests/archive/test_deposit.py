@@ -31,25 +31,25 @@ TEMPLATE_SECTIONS = [
 ]
 
 
-def test_an_archive_reproduces_from_its_own_code_with_no_network(tmp_path, monkeypatch):
+def test_an_archive_reproduces_from_its_own_code_with_no_network(
+    tmp_path, rerun_folder, monkeypatch
+):
     monkeypatch.delenv("SPILLBREAK_MIRROR", raising=False)
     data = {
         "countries": ["CAN", "DEU", "FRA", "GBR", "JPN", "USA"],
         "sources": {"geography": {"use": "countryinfo", "redistribute": False}},
     }
     study = write_study(
-        tmp_path / "g6.yaml", extends="investment", data=data, methods={"pooled": None}
+        tmp_path / "g6.yaml", extends="investment", data=data, methods=["published"]
     )
     made = run("archive", study, "--dir", tmp_path, "--out", tmp_path / "g6.zip")
     assert made.code == 0, made.err
 
-    rerun = tmp_path / "rerun"
-    done = run("verify", tmp_path / "g6.zip", "--dir", rerun)
+    done = run("verify", tmp_path / "g6.zip", "--dir", rerun_folder)
     assert done.code == 0, done.out + done.err
     assert done.out.index("will run the code in the archive") < done.out.index("Using the packages")
-    assert (
-        str(rerun / "src" / "spillbreak") in (rerun / ".snakemake" / "spillbreak.log").read_text()
-    )
+    log = (rerun_folder / ".snakemake" / "spillbreak.log").read_text()
+    assert str(rerun_folder / "src" / "spillbreak") in log
     found = verdicts(done.out)
     assert found["panel.csv"] == found["published/links.csv"] == ("same", "")
     assert "it needs countryinfo.json" in found["tables/regressions_published.csv"][1]

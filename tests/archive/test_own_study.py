@@ -103,7 +103,9 @@ def test_an_altered_file_fails_its_checksum_and_no_code_runs(study, tmp_path, na
     assert not (tmp_path / "rerun").exists()
 
 
-def test_the_rerun_catches_an_altered_input_and_result_even_under_new_checksums(study, tmp_path):
+def test_the_rerun_catches_an_altered_input_and_result_even_under_new_checksums(
+    study, tmp_path, rerun_folder
+):
     files = members(study.directory / "public.zip")
     manifest = json.loads(files["manifest.json"])
     # The pairs are altered and put in. The omitted panel comes from a mirror.
@@ -114,7 +116,7 @@ def test_the_rerun_catches_an_altered_input_and_result_even_under_new_checksums(
     files[effects] = files[effects].replace(estimate, b"%.10g" % (float(estimate) + 0.25))
     forged = zipped(tmp_path / "forged.zip", with_manifest(files, data=manifest["data"]))
 
-    done = run("verify", forged, "--mirror", study.directory)
+    done = run("verify", forged, "--mirror", study.directory, "--dir", rerun_folder)
     found = verdicts(done.out)
     different = {table for table, (status, _) in found.items() if status == "different"}
     assert done.code == 1, done.err
