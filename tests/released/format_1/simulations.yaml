@@ -1,0 +1,17 @@
+# The Monte Carlo study. Give `spillbreak simulate --config FILE` a file with any of these keys:
+# each replaces the one here, so a file's `replications` lists all that it runs.
+format_version: 1
+
+# A panel depends only on this seed, its design and its replication's number.
+seed: 2026
+
+# Replications of each design, by suite and method. Both methods see the same panels.
+replications:
+  paper: {published: 1000, pooled: 100}       # the paper's 48 designs
+  no_break: {published: 1000, pooled: 100}    # their 16 twins with no break
+  harder: {published: 100, pooled: 100}       # 17 harder designs and 15 twins, N=24, T=38
+  harder_large: {published: 25, pooled: 25}   # the same at N=40, T=80
+  inference: {published: 500, pooled: 500}    # the break test and the date interval, on 6 designs
+
+# Replications in one job. It changes no result. null gives jobs of a minute or two.
+chunk_size: null
