@@ -69,8 +69,7 @@ class Plan(BaseModel):
             done = _spans_in(Chunk(self.seed, suite, method, 0, 0).path(folder).parent)
             spans = cover(count, self.chunk_size or _CHUNK_SIZES[suite][method], done)
             chunks += [Chunk(self.seed, suite, method, *span) for span in spans]
-        # All parts advance together, so a stopped run has a like share of each.
-        return sorted(chunks, key=lambda c: c.start / self.replications[c.suite][c.method])
+        return chunks
 
 
 def cover(count: int, size: int, done: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
