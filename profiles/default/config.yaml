@@ -2,3 +2,5 @@
 # a killed run resumes with the same command.
 nolock: true
 rerun-incomplete: true
+# Rules write some inputs while Snakemake plans, which its inventory of folders would miss.
+max-inventory-time: 0

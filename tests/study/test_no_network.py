@@ -1,10 +1,13 @@
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
 import pytest
 from study_runs import spillbreak
 
+from spillbreak import bundle
 from spillbreak.cli import main
 from spillbreak.sources.manifest import bundled_sources
 from spillbreak.study.load import load_study
@@ -56,6 +59,24 @@ def test_with_no_study_named_it_says_so_and_builds_investment(tmp_path, no_mirro
 def test_with_its_sources_it_builds_the_paper_and_hands_on_arguments(tmp_path, mirror, built):
     assert run("--dir", tmp_path, "--mirror", mirror, "--", "--until", "panel") == 0
     assert built == [("paper", ["--until", "panel"])]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["spillbreak", "replicate", "investment", "--"],
+        ["snakemake", "-s", bundle.ROOT / "Snakefile", "--config", "study=investment", "-c1"],
+    ],
+    ids=["spillbreak", "snakemake"],
+)
+def test_several_targets_can_be_planned_in_an_empty_folder(tmp_path, command):
+    """The second target's rules write their inputs after Snakemake has looked at the first's."""
+    targets = ["compile", "results/investment/panel.csv"]
+    command = [sys.executable, "-m", *command, "--dry-run", *targets]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "rule compile:" in done.stdout + done.stderr
+    assert "rule panel:" in done.stdout + done.stderr
 
 
 def test_a_mistyped_mirror_is_refused(tmp_path, built, capsys):

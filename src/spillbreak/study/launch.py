@@ -48,7 +48,8 @@ def run_workflow(
             *("--configfile", str(state / "spillbreak.json"), "--cores", str(cores or "all")),
             # Our lock ends with its holder. Snakemake's own would outlive a killed run.
             *("--nolock", "--rerun-incomplete", "--workflow-profile", "none"),
-            *("--scheduler", "greedy", *arguments),
+            # Rules write some inputs while Snakemake plans, which its inventory would miss.
+            *("--max-inventory-time", "0", "--scheduler", "greedy", *arguments),
         ]
         with (
             transcript.open("w", encoding="utf-8", buffering=1) as copy,
