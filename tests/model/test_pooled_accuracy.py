@@ -147,3 +147,11 @@ def test_a_very_sparse_network_is_dated_exactly():
 def test_noise_in_a_dozen_periods_seldom_passes_for_a_break():
     panels = [planted_panel(24, 12, (), 0.0, seed=seed)[0] for seed in range(20)]
     assert sum(bool(choose(diagnose(each, POOLED, trace=False)).breaks) for each in panels) <= 2
+
+
+def test_a_dense_network_under_a_common_shock_is_dated_exactly():
+    settings, misses = POOLED.model_copy(update={"time_effects": True}), 0
+    for replication in range(60):
+        panel, truth = draw(Design(24, 38, variant="common_shock"), 1, replication)
+        misses += date_breaks(panel, settings, ["spillover"], trace=False).breaks != truth.breaks
+    assert misses <= 2

@@ -23,6 +23,8 @@ FLOOR = 1e-3
 JUDGE_PENALTY = 1.4
 LIGHT_MARGIN = 3
 """Parameters by which the light search's date must beat the full search's."""
+DENSE = 0.18
+"""The judge's share of selected links above which the light search needs no such lead."""
 
 
 @lru_cache(maxsize=4)
@@ -62,7 +64,7 @@ def _search_style(design: Design) -> SearchStyle:
 
     If a second network does not pay, most links last, and a search that knows so is far sharper.
     Otherwise a light penalty dates by chance links where the network is sparse, and the full one
-    drags dates to the edges where it is dense. A stricter Lasso judges their two dates.
+    drags dates to the edges where it is dense. A stricter Lasso judges the density and both dates.
     """
     full, light = (
         lasso_search(replace(design, search=style), (), "both").best for style in ("full", "light")
@@ -70,10 +72,11 @@ def _search_style(design: Design) -> SearchStyle:
     strict = design.with_penalty(JUDGE_PENALTY)
     scores = {each: _scored(strict, (each,))[1] for each in {full, light}}
     margin = LIGHT_MARGIN * np.log(design.y.size) / design.y.size
+    dense = np.mean(lasso_at(strict, (light,)).coef != 0) > DENSE
     best = light if scores[light] + margin < scores[full] else full
     if _scored(strict, (replace(best, kind="private"),))[1] < scores[best]:
         return "lasting"
-    return "full" if best == full else "light"
+    return "light" if dense or best != full else "full"
 
 
 def _far_better(design: Design, more: Breaks, fewer: Breaks) -> bool:

@@ -13,6 +13,8 @@ LEVEL = {"published": 0.75, "pooled": 1.5}
 """In standard deviations of the noise. Both were fixed on simulations."""
 ROOMY_PERIODS, ROOMY_SOURCES = 36, 0.65
 """`pooled`'s level holds from this many periods, up to this many sources a period."""
+EXCLUDED = 1e100
+"""A penalty that keeps a column out."""
 
 
 def penalties(design: Design, edges: Ints) -> Floats:
@@ -34,7 +36,8 @@ def penalties(design: Design, edges: Ints) -> Floats:
         weights = np.sqrt(n_periods) * _typical_size(design) ** 2 / np.where(rms > 0, rms, 1.0)
     level = level_of(design) * settings.penalty * design.noise
     # A column of zeros must stay out, whatever rounding leaves in its moments.
-    return np.where((squares > 0) & (weights > 0), level * weights, 1e100).reshape(len(edges), -1)
+    present = (squares > 0) & (weights > 0)
+    return np.where(present, level * weights, EXCLUDED).reshape(len(edges), -1)
 
 
 def level_of(design: Design) -> float:

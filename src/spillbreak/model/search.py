@@ -8,13 +8,13 @@ import numpy as np
 from spillbreak.arrays import Floats, Ints
 from spillbreak.errors import InputError
 from spillbreak.model.design import Design, shortest_regime
-from spillbreak.model.penalty import penalties, spillover_edges
+from spillbreak.model.penalty import EXCLUDED, penalties, spillover_edges
 from spillbreak.model.values import Break, Breaks, Kind
 from spillbreak.solver.regression import Regression, Solution
 from spillbreak.solver.scan import Scan, scan_lasso
 
-LIGHT_SHARE = 0.5
-"""Of the penalty, in a light search and on lasting links."""
+LIGHT_SHARE, LASTING_SHARE = 0.7, 0.5
+"""Of the penalty with no break: split evenly among a light search's networks; on lasting links."""
 
 
 class NoRoomError(InputError):
@@ -95,11 +95,16 @@ def _scan(
     scan = partial(
         scan_lasso, nonnegative=design.settings.nonnegative, ceiling=ceiling, trace=trace
     )
-    if design.search != "lasting" or edges.shape[1] != 3:
-        return scan(*sides, first, penalty * (LIGHT_SHARE if design.search == "light" else 1))
+    n_networks = edges.shape[1] - 1
+    if design.search == "full" or (design.search == "lasting" and n_networks != 2):
+        return scan(*sides, first, penalty)
+    unbroken = penalties(design, edges[:, [0, -1]])
+    if design.search == "light":
+        # Penalties that follow each regime's length have their lowest sum at the edges.
+        even = np.tile(LIGHT_SHARE / n_networks * unbroken, n_networks)
+        return scan(*sides, first, np.where(penalty < EXCLUDED, even, EXCLUDED))
     early, late = (replace(side, x=np.hstack([design.x, side.x])) for side in sides)
-    on_lasting = LIGHT_SHARE * penalties(design, edges[:, [0, -1]])
-    found = scan(early, late, first, np.hstack([on_lasting, penalty]))
+    found = scan(early, late, first, np.hstack([LASTING_SHARE * unbroken, penalty]))
     lasting, before, after = np.split(found.solution.coef, 3)
     coef = np.concatenate([lasting + before, lasting + after])
     return replace(found, solution=replace(found.solution, coef=coef))
