@@ -7,11 +7,11 @@ seed: 2026
 
 # Replications of each design, by suite and method. Both methods see the same panels.
 replications:
-  paper: {published: 1000, pooled: 100}       # the paper's 48 designs
-  no_break: {published: 1000, pooled: 100}    # their 16 twins with no break
+  paper: {published: 1000, pooled: 200}       # the paper's 48 designs
+  no_break: {published: 200, pooled: 200}     # their 16 twins with no break
   harder: {published: 100, pooled: 100}       # 17 harder designs and 15 twins, N=24, T=38
   harder_large: {published: 25, pooled: 25}   # the same at N=40, T=80
-  inference: {published: 500, pooled: 500}    # the break test and the date interval, on 6 designs
+  inference: {published: 500, pooled: 1000}   # the break test and the date interval, on 6 designs
 
 # Replications in one job. It changes no result. null gives jobs of a minute or two.
 chunk_size: null

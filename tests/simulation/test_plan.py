@@ -18,7 +18,7 @@ def plan_from(tmp_path, text, encoding="utf-8", **options):
 
 def test_the_default_replications():
     parts = load_plan(DEFAULT, suites=["paper"]).parts()
-    assert parts == [("paper", "published", 1000), ("paper", "pooled", 100)]
+    assert parts == [("paper", "published", 1000), ("paper", "pooled", 200)]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
