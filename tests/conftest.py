@@ -58,10 +58,12 @@ def investment_run(build_once):
 def rerun_folder(tmp_path, monkeypatch):
     """Where `verify` finds the solver compiled already, if the archive's is the same as ours."""
     folder, cache = tmp_path / "rerun", tmp_path / "numba"
-    solver = folder / "src/spillbreak/solver/__init__.py"
-    its_cache = cache / UserProvidedCacheLocator.get_suitable_cache_subpath(str(solver))
-    its_cache.mkdir(parents=True)
-    for compiled in PACKAGE.glob("solver/__pycache__/*.nb?"):
-        shutil.copy(compiled, its_cache)
+    # The variable hides our own compiled code too, which a test needs to build its archive.
+    for package in (folder / "src/spillbreak", PACKAGE):
+        solver = package / "solver/__init__.py"
+        its_cache = cache / UserProvidedCacheLocator.get_suitable_cache_subpath(str(solver))
+        its_cache.mkdir(parents=True)
+        for compiled in PACKAGE.glob("solver/__pycache__/*.nb?"):
+            shutil.copy(compiled, its_cache)
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(cache))
     return folder
