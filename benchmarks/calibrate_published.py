@@ -1,23 +1,33 @@
-"""Choose the two penalty constants that the paper does not state, from its simulation tables.
+"""Choose the three penalty constants that the paper does not state, from its simulation tables.
 
     python benchmarks/calibrate_published.py
 
 The double Lasso's constant comes first, on the private-effect table: it depends on the other only
 through the date. The search's constant follows, on the network cells of DGP X.1 and X.3. Each is
 the value with the least mean absolute gap. The noise is estimated from each panel, as in any fit.
+
+The level of the standardised selection is fitted to the network cells of DGP X.2, where one network
+spans the sample. There y stays as simulated, with shocks of variance 1, and no noise is estimated.
+The last table standardises y too, as a fit to real data does, and shows that this does not match.
 """
 
 import argparse
+from functools import partial
 
+import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from spillbreak.bundle import ROOT
 from spillbreak.model import double_lasso, penalty
 from spillbreak.model.dating import date_breaks
+from spillbreak.model.design import Design
 from spillbreak.model.estimate import estimate_at
+from spillbreak.model.post_lasso import select_and_refit
 from spillbreak.model.private_effect import estimate_private_effects
 from spillbreak.model.settings import settings_for
+from spillbreak.model.standardised import standardised_penalty
+from spillbreak.model.values import Network
 from spillbreak.simulation.averages import CELL, average
 from spillbreak.simulation.designs import SUITES
 from spillbreak.simulation.draw import draw
@@ -28,6 +38,7 @@ SEED = 7  # not the seed of the reported study
 # Above some level the double Lasso selects nothing and the gap is flat. Of the levels that tie, the
 # lowest is taken, since only a Lasso that selects can remove the effect of x from z.
 TIE = 0.001
+SELECTION_LEVELS = [0.5, 1, 1.4, 1.6, 1.7, 1.75, 1.8, 1.85, 1.9, 1.95, 2, 2.1, 2.3]
 SETTINGS = settings_for("published")
 PUBLISHED = read_published(ROOT / "config/published/monte_carlo.csv")
 
@@ -52,10 +63,23 @@ def network_scores(design, replication, levels):
         yield score_network(estimate_at(panel, SETTINGS, breaks)[1], truth)
 
 
-def gaps(scores_of, levels, reps):
+def selection_scores(design, replication, levels, standardise_y=False):
+    panel, truth, breaks = dated(design, replication)
+    settings = settings_for("published", selection="standardised")
+    for level in levels:
+        settings = settings.model_copy(update={"selection_level": level})
+        effects = estimate_private_effects(panel, settings, breaks)
+        y = panel.y - effects.contribution(panel.z)
+        regression = Design.of(panel, settings).regression(()).without_z(y)
+        penalties = standardised_penalty(regression, level) / (1 if standardise_y else y.std(0))
+        links = select_and_refit(regression, penalties, nonnegative=False).coef.T
+        yield score_network(Network(np.stack([links, links])[..., None]), truth)
+
+
+def gaps(scores_of, levels, reps, designs=SUITES["paper"]):
     """Ours less the paper's, for each level and cell. Every level sees the same panels."""
     cells = []
-    for design in SUITES["paper"]:
+    for design in designs:
         by_replication = [list(scores_of(design, each, levels)) for each in range(reps)]
         for level, scores in zip(levels, zip(*by_replication, strict=True), strict=True):
             cells.append(average(pd.DataFrame(scores)).assign(level=level, **describe(design)))
@@ -78,7 +102,15 @@ def main():
     parser.add_argument("--network-reps", type=int, default=10)
     parser.add_argument("--plug-in", type=float, nargs="+", default=[0.6, 0.7, 0.8, 0.9, 1.1, 1.5])
     parser.add_argument("--level", type=float, nargs="+", default=[0.65, 0.7, 0.75, 0.8, 0.85, 1.4])
+    parser.add_argument("--selection-reps", type=int, default=100)
+    parser.add_argument("--selection", type=float, nargs="+", default=SELECTION_LEVELS)
     options = parser.parse_args()
+    one_network = [design for design in SUITES["paper"] if design.break_in == "private"]
+    for title, scores_of in [
+        ("selection_level, on DGP X.2", selection_scores),
+        ("For comparison, with y standardised", partial(selection_scores, standardise_y=True)),
+    ]:
+        best_level(title, gaps(scores_of, options.selection, options.selection_reps, one_network))
     cells = gaps(private_effect_scores, options.plug_in, options.effect_reps)
     double_lasso.PLUG_IN_LEVEL = best_level("double_lasso.PLUG_IN_LEVEL", cells, TIE)
     cells = gaps(network_scores, options.level, options.network_reps)

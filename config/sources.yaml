@@ -41,6 +41,20 @@ oecd_rd_2023:
     A third party's export from the OECD's retired portal. The OECD serves only its newest
     edition, and the paper does not name its own.
 
+oecd_rd_2020:
+  title: OECD gross domestic spending on R&D, October 2020
+  reader: oecd_rd
+  file: oecd_gerd_2020-10.csv
+  addresses:
+    - https://raw.githubusercontent.com/SimonHettrick/how-many-RSEs-in-the-world/335aac6609e07745f55afb120f08a5c8c3a8b243/data/research_spending.csv
+  sha256: a526ada2f8a702da012b4c32bfde264ab9442336362a34ad9fda69a60995f06a
+  credit: OECD, Main Science and Technology Indicators
+  licence: OECD terms and conditions (redistribution with credit)
+  redistribute: true
+  note: >-
+    A third party's export from the OECD's retired portal. It has the paper's 24 countries only up
+    to 2017.
+
 geodist:
   title: CEPII GeoDist
   reader: geodist

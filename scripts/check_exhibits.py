@@ -4,15 +4,15 @@ from pathlib import Path
 
 from spillbreak.files import read_json
 from spillbreak.report.page import save_exhibits
-from spillbreak.report.sections import read_analyses
-from spillbreak.report.story import Names
-from spillbreak.report.study import StudyReport
+from spillbreak.report.sections import overview_blocks, read_analyses, study_check_sections
+from spillbreak.report.words import Names
 from spillbreak.study.job import job
 
 with job(snakemake):
-    analyses = read_analyses(snakemake.input.results, read_json(snakemake.input.options))
-    report = StudyReport("", analyses, Names("y", "x", "z"))
+    given = snakemake.input
+    analyses = read_analyses(given.results, read_json(given.options))
+    names = Names.of(next(iter(analyses.values())).main, **read_json(given.names))
     for folder in (snakemake.output.figures, snakemake.output.tables):
         Path(folder).mkdir(parents=True, exist_ok=True)
-    results = Path(snakemake.output.figures).parents[1]
-    save_exhibits([*report.overview(), *report.check_sections()], results)
+    blocks = [*overview_blocks(analyses, names), *study_check_sections(analyses, names)]
+    save_exhibits(blocks, Path(snakemake.output.figures).parents[1])

@@ -4,7 +4,7 @@ from itertools import chain
 from pathlib import Path
 
 from spillbreak.files import read_json, read_value
-from spillbreak.report.fit_figures import method_figures
+from spillbreak.report.fit_figures import graph_figures, method_figures
 from spillbreak.report.series_figure import series_figure
 from spillbreak.study.job import job
 
@@ -14,7 +14,10 @@ with job(snakemake) as progress:
     for (method, imposed), path in zip(
         options["imposed"].items(), snakemake.input.estimates, strict=True
     ):
-        figures += chain(*method_figures(read_value(path), f"_{method}", imposed).values())
+        fits = read_value(path)
+        figures += chain(*method_figures(fits, f"_{method}", imposed).values())
+        if path == snakemake.input.estimates[0]:
+            figures.append(graph_figures(fits["stated"], f"_{method}")[0])
     for done, figure in enumerate(figures, start=1):
         figure.save(Path(snakemake.output[0]).parent)
         progress(done, len(figures))

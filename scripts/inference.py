@@ -1,15 +1,14 @@
-"""Test for a break, and give the dates' intervals and the cautions."""
+"""Test for a break, and give the dates' intervals."""
 
 from spillbreak.files import read_json, read_value, write_value
 from spillbreak.inference.break_test import break_test
 from spillbreak.robustness.attempt import attempt
-from spillbreak.robustness.uncertainty import assess
+from spillbreak.robustness.date_intervals import date_intervals
 from spillbreak.study.job import job
 
 with job(snakemake) as progress:
     fits = read_value(snakemake.input.estimates)
     test = attempt(break_test, fits["stated"], read_json(snakemake.input.draws), progress)
     write_value(snakemake.output.break_test, test)
-    write_value(
-        snakemake.output.uncertainty, {key: assess(fits[key]) for key in ("main", "stated")}
-    )
+    intervals = {key: date_intervals(fits[key]) for key in ("main", "stated")}
+    write_value(snakemake.output.date_intervals, intervals)

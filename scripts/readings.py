@@ -1,27 +1,39 @@
 """Fit the study's model under every reading that the study lists."""
 
+from functools import cache
+from pathlib import Path
+
 from spillbreak.files import read_json, read_value, write_value
 from spillbreak.robustness.attempt import attempt
 from spillbreak.robustness.plan import Robustness
 from spillbreak.robustness.readings import run_readings
-from spillbreak.robustness.variations import DataChoices
+from spillbreak.robustness.variations import OTHER_EDITION, DataChoices
 from spillbreak.sources.construction import Construction
 from spillbreak.sources.country_panel import build_panel
+from spillbreak.sources.editions import with_edition
 from spillbreak.study.job import job
 
 with job(snakemake) as progress:
-    plan = read_json(snakemake.input.plan)
+    given, plan = snakemake.input, read_json(snakemake.input.plan)
     robustness, own, data = Robustness(**plan["robustness"]), plan["construction"], None
     if own:
-        levels = read_value(snakemake.input.levels[0])
-        data = DataChoices(
-            {
-                name: [v for v in values if v != own[name]]
-                for name, values in robustness.data.items()
-            },
-            lambda changes: build_panel(levels, Construction(**own | changes)),
-        )
-    fit = read_value(snakemake.input.estimates)["stated"]
+        edition = given.edition and read_json(given.edition[0])["file"]
+
+        @cache
+        def levels(other_edition):
+            found = read_value(given.levels[0])
+            return with_edition(found, Path(edition)) if other_edition else found
+
+        def build(changes):
+            return build_panel(
+                levels(changes.pop(OTHER_EDITION, False)), Construction(**own | changes)
+            )
+
+        others = {
+            name: [v for v in values if v != own[name]] for name, values in robustness.data.items()
+        }
+        data = DataChoices(others | {OTHER_EDITION: [True] if edition else []}, build)
+    fit = read_value(given.estimates)["stated"]
     options = {"progress": progress, "data": data, "regroup": plan["regroup"]}
     readings = attempt(run_readings, fit, robustness.readings, robustness.combinations, **options)
     print(readings)

@@ -6,8 +6,8 @@ from spillbreak.files import read_json, read_value, write_text
 from spillbreak.report.data_sections import change_blocks, source_blocks
 from spillbreak.report.sections import read_analyses
 from spillbreak.report.series_figure import series_figure
-from spillbreak.report.story import Names
 from spillbreak.report.study import StudyReport
+from spillbreak.report.words import Names
 from spillbreak.study.job import job
 
 with job(snakemake):
@@ -17,8 +17,7 @@ with job(snakemake):
     card = read_value(given.scorecard[0]) if given.scorecard else None
     names = Names.of(
         next(iter(analyses.values())).main,
-        **text["labels"],
-        unit="country" if given.series else None,
+        **read_json(given.names),
         level=card and card.claims.rules.robust_level,
     )
     series = [series_figure(path, text["x"]) for path in given.series]
@@ -29,6 +28,7 @@ with job(snakemake):
         text["notice"],
         text["departures"],
         card,
+        read_value(given.direction[0]) if given.direction else None,
         data=[*series, *source_blocks(read_json(given.sources))],
         changes=change_blocks(Path(given.changes)),
     )

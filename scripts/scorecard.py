@@ -2,30 +2,31 @@
 
 from pathlib import Path
 
-from spillbreak.explain.links import explain_links
-from spillbreak.explain.pairs import read_pair_files
 from spillbreak.files import read_value, write_text, write_value
+from spillbreak.model.refit import at_selection_level
 from spillbreak.report.scorecard_tables import scorecard_tables
-from spillbreak.scorecard.card import p_values_of, score
+from spillbreak.robustness.readings import with_groups
+from spillbreak.scorecard.card import nearby_levels, p_values_of, score
 from spillbreak.scorecard.claims import read_claims
-from spillbreak.scorecard.measures import Evidence
+from spillbreak.scorecard.measures import Evidence, explainer
 from spillbreak.study.job import job
 from spillbreak.text import csv_text
 
 with job(snakemake):
     given = snakemake.input
     main, alternative = read_value(given.estimates), read_value(given.alternative)
-    pairs = read_pair_files(given.pairs, main["stated"].panel.units) if given.pairs else None
-
-    def evidence(fit, two_groups):
-        return Evidence(fit, two_groups, pairs and explain_links(fit, pairs))
-
+    fit = main["stated"]
+    explain = explainer(given.pairs, fit.panel.units)
     readings = getattr(read_value(given.readings), "fitted", ())
+    nearby = [
+        with_groups({}, at_selection_level(fit, each)) for each in nearby_levels(fit.settings)
+    ]
     card = score(
         read_claims(given.claims, given.determinants),
-        *(evidence(fits["stated"], fits.get("two_groups")) for fits in (main, alternative)),
-        [evidence(reading.fit, reading.two_groups) for reading in readings],
+        *(Evidence(fits["stated"], fits["two_groups"], explain) for fits in (main, alternative)),
+        [Evidence(each.fit, each.two_groups, explain) for each in readings],
         p_values_of(read_value(given.placebo), read_value(given.break_test)),
+        [Evidence(each.fit, each.two_groups, explain) for each in nearby],
     )
     write_value(snakemake.output.card, card)
     write_text(snakemake.output.csv, csv_text(card.table))

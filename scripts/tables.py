@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
-from spillbreak.files import read_value
+from spillbreak.files import read_json, read_value
 from spillbreak.report.fit_tables import method_tables
+from spillbreak.report.words import Names
 from spillbreak.study.job import job
 
 with job(snakemake):
     for fits in map(read_value, snakemake.input.estimates):
-        for table in method_tables(fits, f"_{fits['main'].settings.method}").values():
+        names = Names.of(fits["main"], **read_json(snakemake.input.names))
+        for table in method_tables(fits, names, f"_{fits['main'].settings.method}").values():
             table.save(Path(snakemake.output[0]).parent)

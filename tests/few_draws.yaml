@@ -2,6 +2,7 @@
 robustness:
   readings:
     penalty: [2]
+    selection_level: [1.1]
     weights: []
     nonnegative: []
     trim: []
@@ -12,4 +13,5 @@ robustness:
   combinations: 2
   placebo_draws: 3
   held_out_folds: 2
+  common_shock_periods: 3
   break_test_draws: 99

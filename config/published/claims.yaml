@@ -1,5 +1,5 @@
 # The empirical claims of Okui, Sun and Wang, in our words, and the rules that judge them.
-# The rules were fixed beforehand. determinants.csv adds the 24 coefficients.
+# determinants.csv adds the 24 coefficients. The rules are ours, and were not registered.
 authors: Okui, Sun and Wang
 
 rules:
@@ -17,17 +17,19 @@ rules:
   robust_level: 0.10       # and the p-value of its `test`, if it has one, is at most this
 
 # `measure` names a function in spillbreak/scorecard/measures.py, and `given` holds its arguments.
+# `headline` puts a claim in the command's summary, and `brief` names it in the report's opening.
 # Regime 0 is before the break, and regime 1 after it.
 claims:
   The break:
     - {id: break_count, claim: Number of breaks that the criterion picks, paper: 1, rule: same,
-       measure: break_count, test: break_test, headline: true}
+       measure: break_count, test: break_test, headline: true, brief: the choice of one break}
     - {id: break_kind, claim: What the break changes, paper: spillover, rule: same,
        measure: break_kind, test: break_test}
     - {id: runner_up, claim: Breaks in the second-best model, paper: 1 in both, rule: same,
        measure: runner_up, test: break_test}
     - {id: break_date, claim: Date of a break in the spillovers, paper: 2009, rule: same,
-       measure: break_date, given: {kind: spillover}, test: break_test, headline: true}
+       measure: break_date, given: {kind: spillover}, test: break_test, headline: true,
+       brief: the date}
     - {id: break_date_both, claim: Date if the private effect breaks too, paper: 2009, rule: same,
        measure: break_date, given: {kind: both}, test: break_test}
 
@@ -35,7 +37,7 @@ claims:
     - {id: sparse, claim: "Most pairs have no link, in both regimes", paper: sparse, rule: same,
        measure: sparse}
     - {id: sparser, claim: The network after the break, paper: sparser, rule: same,
-       measure: density_change, test: placebo_fall, headline: true}
+       measure: density_change, test: placebo_fall, headline: true, brief: a fall in density}
     - {id: fall_in_density, claim: Fall in density, paper: 0.51, rule: fall,
        measure: density_fall, test: placebo_fall, headline: true}
     - {id: sending_before, claim: "Countries that send, before", paper: 0.6667, rule: share,
@@ -96,9 +98,9 @@ claims:
   Human capital:
     - {id: private_effect, claim: Private effect of schooling,
        paper: {estimate: 0.134, significant: false}, rule: effect,
-       measure: private_effect, headline: true}
+       measure: private_effect, headline: true, brief: the weak effect of schooling}
     - {id: best_groups, claim: Best number of groups, paper: 1, rule: same,
-       measure: group_count, given: {rank: 1}, headline: true}
+       measure: group_count, given: {rank: 1}, headline: true, brief: the choice of one group}
     - {id: second_best_groups, claim: Second-best number of groups, paper: 2, rule: same,
        measure: group_count, given: {rank: 2}}
     - id: group_members
@@ -126,3 +128,35 @@ claims:
   What explains the links:
     - {id: unexplained, claim: "Most variation in the links, given geography, trade and FDI",
        paper: unexplained, rule: same, measure: explained}
+
+# The paper's empirical exhibits, in its order, with what it says of each in our words.
+exhibits:
+  criterion:
+    number: Figure 1
+    title: The number of breaks and of groups
+    says: >-
+      The criterion is lowest with one break in the spillovers, and nearly as low if the effect of
+      schooling breaks too. Either way the date is 2009. One group of countries is best, then two.
+    claims: [break_count, break_date, break_date_both, best_groups, second_best_groups]
+  network:
+    number: Figure 2
+    title: The network before and after the break
+    says: >-
+      Few pairs are linked, and about 51% fewer after the break. Before it, France, Italy, Canada,
+      the Netherlands and Spain are key sources, and Japan, Korea and Sweden gain the most.
+    claims: [fall_in_density, sources_before, receivers_before, own_strong]
+  regressions:
+    number: Table 6
+    title: What explains the links
+    says: >-
+      Before the break, links are somewhat likelier between countries that are near, share a border
+      or share a language. After it only the border matters. Trade and FDI explain little, and most
+      of the variation is left unexplained.
+    claims: [unexplained]
+  two_groups:
+    number: Figure 3
+    title: Schooling, and the network with two groups
+    says: >-
+      The effect of schooling is about 0.134, and not significant. With two groups of countries it
+      is 0.024 in one and 2.37 in the other, and there are slightly more links, which again thin out.
+    claims: [private_effect, group_members, smaller_effect, larger_effect, two_groups_sparser]

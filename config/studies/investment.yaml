@@ -16,6 +16,7 @@ data:
     pwt: pwt100_packaged
     schooling: null  # recovered from the index of human capital
     rd: null
+    rd_alternative: null
     geography: countryinfo
     trade: null
     fdi: null

@@ -13,6 +13,7 @@ data:
     pwt: pwt110
     schooling: pwt110_labor
     rd: oecd_rd
+    rd_alternative: null
     trade: gravity
     fdi: oecd_fdi
   construction:

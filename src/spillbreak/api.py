@@ -55,7 +55,7 @@ def fit(
     z
         Any columns that affect only the unit's own outcome.
     method
-        "pooled", or "published" for the estimator as Okui, Sun and Wang print it.
+        "pooled", or "published" for our reading of the estimator of Okui, Sun and Wang.
     breaks
         0, 1 or 2, or "auto" to let the information criterion choose.
     break_in

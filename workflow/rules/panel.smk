@@ -3,13 +3,14 @@
 PANEL = f"{DERIVED}/panel.pkl"
 LEVELS = f"{DERIVED}/levels.pkl"
 PAIR_ROLES = [role for role in ("geography", "trade", "fdi", "pairs") if role in ROLES]
+PANEL_ROLES = [role for role in ROLES if role not in (*PAIR_ROLES, "rd_alternative")]
 PAIRS = [f"{DERIVED}/pairs/{role}.csv" for role in PAIR_ROLES]
 
 if STUDY.data:
 
     rule panel:
         input:
-            **{role: TIDY.format(role=role) for role in SOURCES if role not in PAIR_ROLES},
+            **{role: TIDY.format(role=role) for role in PANEL_ROLES},
             data=setting(
                 "panel",
                 {

@@ -5,7 +5,8 @@ from spillbreak.report.file_names import figure_names, table_names
 N_X = len(STUDY.panel.x) if STUDY.panel else 1
 # `published` comes first, since the story and the scorecard are about it.
 IMPOSED = {method: method in STUDY.model.imposed_on for method in sorted(METHODS, reverse=True)}
-CHECKS = ["readings", "placebo", "held_out", "break_test"]
+CHECKS = ["readings", "placebo", "common_shocks", "held_out", "break_test", "date_intervals"]
+NAMES = setting("names", STUDY.names)
 
 TARGETS += [f"{RESULTS}/report.html"]
 
@@ -40,6 +41,7 @@ rule figures:
 rule tables:
     input:
         estimates=of_each_method("estimates"),
+        names=NAMES,
         code=code("tables"),
     output:
         table_files(table_names(METHODS, STUDY.has_z)),
@@ -50,7 +52,7 @@ rule tables:
         "../../scripts/tables.py"
 
 
-TEXT = STUDY.model_dump(include={"title", "notice", "departures", "labels"}) | {
+TEXT = STUDY.model_dump(include={"title", "notice", "departures"}) | {
     "imposed": IMPOSED,
     "x": STUDY.data and STUDY.data.x,
 }
@@ -58,7 +60,8 @@ TEXT = STUDY.model_dump(include={"title", "notice", "departures", "labels"}) | {
 
 rule check_exhibits:
     input:
-        results=of_each_method("estimates", "uncertainty", *CHECKS),
+        results=of_each_method("estimates", *CHECKS),
+        names=NAMES,
         options=setting("check_exhibits", IMPOSED),
         code=code("check_exhibits"),
     output:
@@ -87,11 +90,31 @@ if STUDY.claims:
         output:
             card=f"{DERIVED}/scorecard.pkl",
             csv=f"{RESULTS}/scorecard.csv",
-            tables=table_files(["scorecard", "scorecard_coefficients", "scorecard_rules"]),
+            tables=table_files(
+                ["scorecard", "scorecard_coefficients", "scorecard_rules", "scorecard_levels"]
+            ),
         log:
             f"{LOGS}/scorecard.log",
         script:
             "../../scripts/scorecard.py"
+
+    rule direction:
+        input:
+            estimates=f"{DERIVED}/published/estimates.pkl",
+            readings=f"{DERIVED}/published/readings.pkl",
+            pairs=PAIRS,
+            claims=ROOT / "config/published/claims.yaml",
+            determinants=ROOT / "config/published/determinants.csv",
+            names=NAMES,
+            code=code("direction"),
+        output:
+            evidence=f"{DERIVED}/direction.pkl",
+            figures=directory(f"{RESULTS}/figures/direction"),
+            tables=directory(f"{RESULTS}/tables/direction"),
+        log:
+            f"{LOGS}/direction.log",
+        script:
+            "../../scripts/direction.py"
 
 
 rule report:
@@ -99,9 +122,12 @@ rule report:
         rules.figures.output,
         rules.tables.output,
         rules.check_exhibits.output,
-        results=of_each_method("estimates", "uncertainty", *CHECKS, *["regressions"] * bool(PAIRS)),
+        rules.direction.output.figures if STUDY.claims else [],
+        results=of_each_method("estimates", *CHECKS, *["regressions"] * bool(PAIRS)),
         scorecard=[f"{DERIVED}/scorecard.pkl"] if STUDY.claims else [],
+        direction=[f"{DERIVED}/direction.pkl"] if STUDY.claims else [],
         series=[f"{RESULTS}/series.csv"] if STUDY.data else [],
+        names=NAMES,
         sources=f"{RESULTS}/sources.json",
         changes=CHANGES,
         text=setting("report", TEXT),

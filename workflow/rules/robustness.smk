@@ -1,6 +1,7 @@
 # The checks of each method's fit. They have no priority, so the main results come first.
 
 ROBUSTNESS = STUDY.robustness
+HAS_OTHER_EDITION = "rd_alternative" in SOURCES and STUDY.data.x == "rd"
 
 
 def readings_plan(wildcards):
@@ -16,6 +17,7 @@ rule readings:
     input:
         estimates=f"{DERIVED}/{{method}}/estimates.pkl",
         levels=[f"{DERIVED}/levels.pkl"] if STUDY.data else [],
+        edition=[RECEIPT.format(role="rd_alternative")] if HAS_OTHER_EDITION else [],
         plan=setting("readings_{method}", readings_plan),
         code=code("readings"),
     output:
@@ -37,6 +39,19 @@ rule placebo:
         f"{LOGS}/placebo_{{method}}.log",
     script:
         "../../scripts/placebo.py"
+
+
+rule common_shocks:
+    input:
+        estimates=f"{DERIVED}/{{method}}/estimates.pkl",
+        periods=setting("common_shocks", ROBUSTNESS.common_shock_periods),
+        code=code("common_shocks"),
+    output:
+        f"{DERIVED}/{{method}}/common_shocks.pkl",
+    log:
+        f"{LOGS}/common_shocks_{{method}}.log",
+    script:
+        "../../scripts/common_shocks.py"
 
 
 rule held_out:
@@ -63,7 +78,7 @@ rule inference:
         code=code("inference"),
     output:
         break_test=f"{DERIVED}/{{method}}/break_test.pkl",
-        uncertainty=f"{DERIVED}/{{method}}/uncertainty.pkl",
+        date_intervals=f"{DERIVED}/{{method}}/date_intervals.pkl",
     log:
         f"{LOGS}/inference_{{method}}.log",
     script:

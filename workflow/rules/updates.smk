@@ -5,7 +5,7 @@ CHANGES = f"{RESULTS}/changes/summary.json"
 
 rule changes:
     input:
-        receipts=lambda wildcards: [receipt(role)(wildcards) for role in ROLES],
+        receipts=lambda wildcards: [receipt(role)(wildcards) for role in PANEL_ROLES + PAIR_ROLES],
         panel=PANEL,
         levels=[LEVELS] if STUDY.data else [],
         pairs=PAIRS,

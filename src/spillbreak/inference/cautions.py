@@ -21,19 +21,29 @@ SHARED_CD = 4.0
 
 
 def cautions(estimates: Estimates) -> list[str]:
-    found = [*_unit_roots(estimates.panel), *_redundant_x(estimates.panel), *_edges(estimates)]
-    found += [*_common_shock(estimates), *_distant_zero(estimates), *_crowded(estimates)]
-    if np.isnan(estimates.private_effects.estimate).any():
-        found.append(
-            "A private effect is missing, because its z does not vary in that regime or group."
-        )
+    return list(cautions_by_topic(estimates).values())
+
+
+def cautions_by_topic(estimates: Estimates) -> dict[str, str]:
+    """Two fits' cautions share a topic if they make the same point, whatever their figures."""
+    panel = estimates.panel
+    found = {text: text for text in (*_unit_roots(panel), *_redundant_x(panel), *_edges(estimates))}
+    for text in _common_shock(estimates):
+        found["common shock"] = text
+    rest = (*_distant_zero(estimates), *_crowded(estimates), *_unfinished(estimates))
+    return found | {text: text for text in rest}
+
+
+def _unfinished(estimates: Estimates) -> Iterator[str]:
+    for at, name in enumerate(estimates.panel.z_names):
+        if np.isnan(estimates.private_effects.estimate[..., at]).any():
+            yield f"A private effect is missing: {name!r} does not vary in that regime or group."
     datings = (estimates.dating, *estimates.candidates)
     if not (estimates.network.converged and all(dating.converged for dating in datings)):
-        found.append(
+        yield (
             "The solver did not converge, so the results may be inexact. "
             "Raise `penalty`, or drop sources that are nearly the same series."
         )
-    return found
 
 
 def _unit_roots(panel: Panel) -> Iterator[str]:
@@ -83,6 +93,9 @@ def _common_shock(estimates: Estimates) -> Iterator[str]:
     spans = regimes(estimates.dating.breaks, panel.n_periods)
     for span, links in zip(spans, estimates.network.effect, strict=True):
         errors[span] -= np.einsum("tjk,ijk->ti", panel.x[span], links)
+    if estimates.settings.standardised:
+        for span in regimes(estimates.dating.breaks, panel.n_periods, of="spillover"):
+            errors[span] -= errors[span].mean(axis=0)
     errors = errors[:, ~constant_columns(errors)]
     pairs = errors.shape[1] * (errors.shape[1] - 1) / 2
     if pairs == 0:
@@ -116,12 +129,13 @@ def _distant_zero(estimates: Estimates) -> Iterator[str]:
 
 def _crowded(estimates: Estimates) -> Iterator[str]:
     panel = estimates.panel
+    level = "selection_level" if estimates.settings.standardised else "penalty"
     starts = [0, *(each.position for each in estimates.dating.breaks)]
     for span in regimes(estimates.dating.breaks, panel.n_periods, of="spillover"):
         links = np.count_nonzero(estimates.network.effect[starts.index(span.start)]) / panel.n_units
         if links > CROWDED * (span.stop - span.start):
             yield (
                 f"The regime from {panel.periods[span.start]} has {links:.1f} links a unit on only "
-                f"{span.stop - span.start} periods, so many may be chance. Raise `penalty` or "
+                f"{span.stop - span.start} periods, so many may be chance. Raise `{level}` or "
                 "`trim`, or use more periods."
             )

@@ -1,4 +1,4 @@
-"""The private effect by double machine learning, as printed: the paper's steps 3 to 6."""
+"""The private effect by double machine learning: the paper's steps 3 to 6."""
 
 import numpy as np
 

@@ -1,5 +1,6 @@
 """Out-of-fold residuals of y and z after the double Lasso: the paper's steps 3 and 4."""
 
+from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
@@ -7,9 +8,10 @@ import numpy as np
 from spillbreak.arrays import Flags, Floats, Ints
 from spillbreak.model.design import split
 from spillbreak.model.settings import Settings
+from spillbreak.model.standardised import standardised_penalty
 from spillbreak.solver.lasso import fit_lasso
 from spillbreak.solver.least_squares import regress
-from spillbreak.solver.regression import Regression, centred
+from spillbreak.solver.regression import Regression, Solution, centred
 
 PLUG_IN_LEVEL = 0.8
 """The constant of Belloni, Chernozhukov and Hansen's penalty, fixed on the paper's simulations."""
@@ -46,23 +48,36 @@ def cross_fitted_residuals(
 
 def _selection_strength(x: Floats, targets: Floats, room: Ints, settings: Settings) -> Floats:
     """The size of each standardised Lasso coefficient, as targets × columns × units."""
-    (n_rows, n_columns), (n_targets, _, n_units) = x.shape, targets.shape
-    x, y = centred(x), centred(np.concatenate(targets, axis=1))
-    tail = 0.1 / np.log(max(n_rows, 3)) / (2 * n_columns)
+    y = np.concatenate(targets, axis=1)
+    regression = Regression(y, x, np.empty((len(y), 0, y.shape[1])))
+    if settings.standardised:
+        penalty = standardised_penalty(regression, settings.selection_level)
+        strength = _strength(regression, fit_lasso(regression, penalty))
+    else:
+        strength = _plug_in_strength(regression, room, settings)
+    return strength.reshape(x.shape[1], len(targets), -1).transpose(1, 0, 2)
+
+
+def _strength(regression: Regression, lasso: Solution) -> Floats:
+    sources, size = regression.x.std(axis=0), regression.y.std(axis=0)
+    return np.abs(lasso.coef) * sources[:, None] / np.where(size > 0, size, 1.0)
+
+
+def _plug_in_strength(regression: Regression, room: Ints, settings: Settings) -> Floats:
+    x, y = centred(regression.x), centred(regression.y)
+    regression = replace(regression, x=x, y=y)
+    tail = 0.1 / np.log(max(len(x), 3)) / (2 * x.shape[1])
     level = PLUG_IN_LEVEL * settings.penalty * NormalDist().inv_cdf(1 - tail)
-    regression = Regression(y, x, np.empty((n_rows, 0, y.shape[1])))
-    size = np.linalg.norm(y, axis=0)
-    scale = np.linalg.norm(x, axis=0)[:, None] / np.where(size > 0, size, 1.0)
     # An exact fit would otherwise take the penalty to zero.
     floor = 1e-4 * loadings(x, y, "heteroskedastic")
     errors, lasso = y, None
     for turn in range(LOADING_ROUNDS):
         penalty = level * np.maximum(loadings(x, errors, settings.loadings), floor)
         lasso = fit_lasso(regression, np.where(floor > 0, penalty, 1e100), start=lasso)
-        strength = np.abs(lasso.coef) * scale
+        strength = _strength(regression, lasso)
         if turn + 1 < LOADING_ROUNDS:
             errors = y - x @ regress(x, _strongest(strength, room), y[None])[0]
-    return strength.reshape(n_columns, n_targets, n_units).transpose(1, 0, 2)
+    return strength
 
 
 def loadings(x: Floats, errors: Floats, kind: str) -> Floats:

@@ -45,6 +45,15 @@ def fit_dated(
     )
 
 
+def at_selection_level(estimates: Estimates, level: float) -> Estimates:
+    """Steps 3 to 7 again, with standardised selection at this level. No date depends on it."""
+    changes = {"selection": "standardised", "selection_level": level}
+    settings = estimates.settings.model_copy(update=changes)
+    membership = estimates.private_effects.membership
+    fit = fit_dated(estimates.panel, settings, estimates.dating, membership)
+    return replace(fit, candidates=estimates.candidates)
+
+
 def take_periods(panel: Panel, periods: Ints) -> Panel:
     """The panel in the periods at those positions."""
     return replace(

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from spillbreak.inference.break_test import BreakTest
+    from spillbreak.inference.common_shocks import CommonShocks
     from spillbreak.inference.held_out import HeldOutFit
     from spillbreak.inference.placebo import Placebo
     from spillbreak.robustness.readings import Readings
@@ -151,6 +152,13 @@ class Result:
 
         with progress_bar("Placebo fits", self._progress) as report:
             return placebo(self.estimates, _at_least("draws", draws, 1), progress=report)
+
+    def common_shocks(self, periods: int = 100) -> CommonShocks:
+        """Refit without each period, and net of the outcomes' common factor."""
+        from spillbreak.inference.common_shocks import common_shocks
+
+        with progress_bar("Leaving out periods", self._progress) as report:
+            return common_shocks(self.estimates, _at_least("periods", periods, 1), report)
 
     def held_out_fit(self, folds: int = 10) -> HeldOutFit:
         """Ask whether the network predicts held-out periods better than simpler models do."""

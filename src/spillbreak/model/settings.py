@@ -3,11 +3,13 @@
 from difflib import get_close_matches
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
+from pydantic_core import PydanticCustomError
 
 from spillbreak.errors import InputError
 
 Method = Literal["published", "pooled"]
+Selection = Literal["adaptive", "standardised"]
 
 
 class Settings(BaseModel):
@@ -36,13 +38,30 @@ class Settings(BaseModel):
     """Folds for cross-fitting the private effect."""
     loadings: Literal["heteroskedastic", "hac"] = "heteroskedastic"
     """The penalty loadings of the double Lasso."""
+    selection: Selection = "adaptive"
+    """How steps 4 and 7 of `published` select sources: with the paper's adaptive weights and a
+    penalty in units of the noise, or with every series standardised and each regime alone."""
+    selection_level: float = Field(default=1.85, gt=0)
+    """The penalty of the standardised selection, fixed on the paper's tables for DGP X.2."""
     sampler_steps: int = Field(default=40, ge=10)
     """Steps that `pooled` averages. More make its results depend less on the seed."""
     seed: int = Field(default=0, ge=0)
 
+    @field_validator("selection")
+    @classmethod
+    def _only_for_published(cls, selection: Selection, info: ValidationInfo) -> Selection:
+        if selection == "standardised" and info.data.get("method") == "pooled":
+            raise PydanticCustomError("method", "It needs the method 'published'")
+        return selection
+
     @property
     def pooled(self) -> bool:
         return self.method == "pooled"
+
+    @property
+    def standardised(self) -> bool:
+        """Each network is then fitted alone, and so has intercepts of its own."""
+        return self.selection == "standardised"
 
 
 _PRESETS: dict[str, dict[str, Any]] = {

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -12,7 +13,7 @@ from spillbreak.model.values import regimes
 from spillbreak.plots import curves, graph, heatmap
 from spillbreak.plots.fonts import families_for
 from spillbreak.plots.style import new_figure
-from spillbreak.text import plot_label
+from spillbreak.text import counted, plot_label
 
 
 def draw_heatmap(
@@ -80,6 +81,9 @@ def graphs_figure(estimates: Estimates, covariate: int = 0) -> Figure:
     figure = new_figure(side * len(shown), side + 0.6)
     for ax, regime in zip(figure.subplots(1, len(shown), squeeze=False)[0], shown, strict=True):
         draw_graph(estimates, regime, covariate, ax=ax)
+        effects = estimates.network.effect[regime, :, :, covariate]
+        links = int(np.count_nonzero(effects) - np.count_nonzero(np.diag(effects)))
+        ax.title.set_text(f"{ax.get_title()}: {counted(links, 'link')}")
     return figure
 
 

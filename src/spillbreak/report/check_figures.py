@@ -1,4 +1,4 @@
-"""Specification curves, and the placebo's distributions."""
+"""Specification curves, the placebo's distributions, and the periods that carry the links."""
 
 from collections.abc import Sequence
 
@@ -9,9 +9,20 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from spillbreak.arrays import Flags
+from spillbreak.inference.common_shocks import STANDING, CommonShocks
 from spillbreak.inference.placebo import Placebo
-from spillbreak.plots.style import BLUE, GREY, LIGHT_GREY, RED, new_figure, note, tidy
+from spillbreak.plots.style import (
+    BLUE,
+    GREY,
+    LIGHT_GREY,
+    RED,
+    label_periods,
+    new_figure,
+    note,
+    tidy,
+)
 from spillbreak.report.check_tables import STATISTICS, choice_in_words
+from spillbreak.report.words import Names
 from spillbreak.robustness.readings import Readings
 from spillbreak.robustness.variations import LEAVE_OUT
 from spillbreak.text import plot_label
@@ -140,6 +151,26 @@ def placebo_histogram(ax: Axes, placebo: Placebo, row: pd.Series) -> Axes:
     ax.set_xlabel(STATISTICS[row["statistic"]], fontsize=9)
     ax.set_ylabel("Placebos", fontsize=9)
     return ax
+
+
+def strength_by_period(shocks: CommonShocks, names: Names) -> Figure:
+    """A period carries its regime's links if its point lies below the dashed line."""
+    figure, table = new_figure(8.0, 2.8), shocks.periods
+    ax, at = tidy(figure.add_subplot()), np.arange(len(table))
+    colours = [RED if carries else GREY for carries in table["carries"]]
+    ax.vlines(at, 1, table["strength"], color=colours, linewidth=1)
+    ax.scatter(at, table["strength"], s=16, c=colours, zorder=3)
+    ax.axhline(1, color=GREY, linewidth=0.6)
+    ax.axhline(STANDING, color=RED, linewidth=0.8, linestyle="--")
+    for position, row in table.query("carries").nsmallest(3, "strength").iterrows():
+        text, below = plot_label(row["period"], 20), row["strength"] - 0.05
+        ax.text(position, below, text, color=RED, fontsize=8, rotation=45, ha="right", va="top")
+    ax.set_ylim(bottom=min(0, table["strength"].min() - 0.3))
+    label_periods(ax, table["period"].tolist())
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.set_xlabel(f"{names.period.capitalize()} left out", fontsize=9)
+    ax.set_ylabel("Strength of its regime's links", fontsize=9)
+    return figure
 
 
 def headline_figure(readings: Readings, placebo: Placebo) -> Figure:

@@ -1,27 +1,30 @@
-"""A section for each of the three checks."""
+"""A section for each check."""
 
 from functools import partial
 
+from spillbreak.inference.common_shocks import CommonShocks
 from spillbreak.inference.held_out import HeldOutFit
 from spillbreak.inference.placebo import Placebo
-from spillbreak.report import check_figures, check_tables, evidence, story
+from spillbreak.report import check_figures, check_tables, evidence
 from spillbreak.report.page import Block, Details, Figure, Section
+from spillbreak.report.words import Names
 from spillbreak.robustness.attempt import Unavailable
 from spillbreak.robustness.checks import Checks
 from spillbreak.robustness.readings import Readings
 from spillbreak.text import counted, listing
 
 
-def check_sections(checks: Checks, names: story.Names, tag: str = "") -> list[Block]:
+def check_sections(checks: Checks, names: Names, tag: str = "") -> list[Block]:
     """Their figures and tables are saved in a folder `checks`, with `tag` ending their names."""
     return [
         Section("Every reasonable reading", _readings(checks.readings, tag)),
         Section("A placebo", _placebo(checks.placebo, names, tag)),
+        Section("Common shocks", _common_shocks(checks.common_shocks, names, tag)),
         Section("Held-out fit", _held_out(checks.held_out, names, tag)),
     ]
 
 
-def headline(checks: Checks) -> list[Figure]:
+def headline(checks: Checks, names: Names) -> list[Figure]:
     """The checks in one picture, if the model has a break in the spillovers."""
     readings, placebo = checks.readings, checks.placebo
     if isinstance(readings, Unavailable) or isinstance(placebo, Unavailable):
@@ -30,8 +33,8 @@ def headline(checks: Checks) -> list[Figure]:
         return []
     draw = partial(check_figures.headline_figure, readings, placebo)
     note = (
-        "A placebo rotates x in time, so that it cannot cause y. The links are those of the design "
-        f"“{placebo.links['design']}”, and the fall is at the fit's own date."
+        f"A placebo rotates {names.x} in time, so that it cannot cause {names.y}. The links are "
+        f"those of the design “{placebo.links['design']}”, and the fall is at the fit's own date."
     )
     return [Figure("checks/headline", "The checks at a glance", draw, note)]
 
@@ -82,7 +85,7 @@ def _what_matters(readings: Readings) -> list[str]:
     return sentences
 
 
-def _placebo(placebo: Placebo | Unavailable, names: story.Names, tag: str) -> list[Block]:
+def _placebo(placebo: Placebo | Unavailable, names: Names, tag: str) -> list[Block]:
     if isinstance(placebo, Unavailable):
         return _not_run(placebo)
     return [
@@ -98,16 +101,34 @@ def _placebo(placebo: Placebo | Unavailable, names: story.Names, tag: str) -> li
             "What the placebos find",
             partial(check_figures.placebo_histograms, placebo),
         ),
-        check_tables.placebo_table(placebo, f"checks/placebo{tag}"),
+        check_tables.placebo_table(placebo, names, f"checks/placebo{tag}"),
     ]
 
 
-def _held_out(held_out: HeldOutFit | Unavailable, names: story.Names, tag: str) -> list[Block]:
+def _common_shocks(shocks: CommonShocks | Unavailable, names: Names, tag: str) -> list[Block]:
+    if isinstance(shocks, Unavailable):
+        return _not_run(shocks)
+    periods, factor = check_tables.common_shock_tables(shocks, names, tag)
+    draw = partial(check_figures.strength_by_period, shocks, names)
+    title = f"What remains of the links without each {names.period}"
+    figures = [Figure(f"checks/left_out_periods{tag}", title, draw)]
+    return [
+        f"A shock that moves both {names.x} and {names.y} makes links that pass the placebo. So "
+        f"the model is fitted again without each {names.period} in turn, and net of the first "
+        f"principal component of {names.y}. "
+        + " ".join(evidence.common_shock_sentences(shocks, names)),
+        *figures * bool(shocks.factor["links"].any()),
+        factor,
+        Details(periods.title, [periods]),
+    ]
+
+
+def _held_out(held_out: HeldOutFit | Unavailable, names: Names, tag: str) -> list[Block]:
     if isinstance(held_out, Unavailable):
         return _not_run(held_out)
     return [
         f"The periods are cut into {held_out.folds} blocks. Each is predicted from a fit to the "
         "others, in which dates, links and private effects are all found anew. "
         + evidence.held_out_sentence(held_out, names),
-        check_tables.held_out_table(held_out, f"checks/held_out{tag}"),
+        check_tables.held_out_table(held_out, names, f"checks/held_out{tag}"),
     ]

@@ -1,13 +1,16 @@
-"""The tables of the three checks."""
+"""The tables of the checks."""
 
 import pandas as pd
 
+from spillbreak.inference.common_shocks import STANDING, CommonShocks
 from spillbreak.inference.held_out import HeldOutFit
 from spillbreak.inference.placebo import Placebo
 from spillbreak.model.link_regimes import spillover_regimes
 from spillbreak.report.table import Table, number
+from spillbreak.report.words import Names
 from spillbreak.robustness import tally
 from spillbreak.robustness.readings import Readings
+from spillbreak.robustness.variations import MULTIPLES
 
 STATISTICS = {
     "links": "Links, all regimes together",
@@ -25,10 +28,10 @@ _CHOICES = {
     "nonnegative": "non-negative links",
     "trim": "trimming",
     "split": "DML split",
-    "lag": "lag of x",
+    "lag": "lag",
     "leave_out": "one unit left out",
     "interpolate": "interpolation",
-    "measure": "measure of x",
+    "measure": "flow or stock",
     "demean_first": "demeaning first",
 }
 _SHOWN_LINKS = 15
@@ -45,7 +48,7 @@ def choice_in_words(name: str, value: object = None) -> str:
     choice = _CHOICES.get(name, name.replace("_", " "))
     if value is None or isinstance(value, bool):
         return f"no {choice}" if value is False else choice
-    return f"{choice}{' ×' if name == 'penalty' else ':'} {tally.value_text(value)}"
+    return f"{choice}{' ×' if name in MULTIPLES else ':'} {tally.value_text(value)}"
 
 
 def choices_table(readings: Readings, name: str) -> Table:
@@ -96,7 +99,7 @@ def survival_table(readings: Readings, name: str) -> Table:
     return Table(name, title, frame, note, shown, {"Share": ".0%"}, verdicts=("Survives",))
 
 
-def placebo_table(placebo: Placebo, name: str) -> Table:
+def placebo_table(placebo: Placebo, names: Names, name: str) -> Table:
     several = placebo.table["break"].max() > 1
     rows = []
     for _, row in placebo.table.iterrows():
@@ -117,20 +120,44 @@ def placebo_table(placebo: Placebo, name: str) -> Table:
         "The p-value is the share of fits, the real one included, with a value at least as large "
         "as the real one; falls are ranked as if each regime had one more link a unit. With "
         f"{placebo.n_draws} placebos it cannot be below {1 / (1 + placebo.n_draws):.3f}. Placebos "
-        "also show a fall if y varies or co-moves less after the break, even where lost links are "
-        "the reason, so the test of the fall errs towards doubt."
+        f"also show a fall if {names.y} varies or co-moves less after the break, even where lost "
+        "links are the reason, so the test of the fall errs towards doubt."
     )
     title = "The real data against the placebos"
     return Table(name, title, placebo.table, note, pd.DataFrame(rows), group_by=("", "Design"))
 
 
-def held_out_table(held_out: HeldOutFit, name: str) -> Table:
+def common_shock_tables(shocks: CommonShocks, names: Names, tag: str) -> tuple[Table, Table]:
+    """Without each period, and net of the factor."""
+    note = (
+        "A link is kept if the refit has it with the same sign. Strength is the slope of the "
+        f"refit's fitted spillovers on the fit's, and the links stand if {STANDING:.0%} remains. A "
+        "true source that reaches most others alike cannot be told from a common factor."
+    )
+    headings = {"period": names.period.capitalize(), "refitted": "Links in the refit"}
+
+    def table(name: str, title: str, frame: pd.DataFrame, note: str = "") -> Table:
+        shown = frame.assign(regime=frame["regime"].map(shocks.regime_labels))
+        shown = shown.rename(columns=lambda column: headings.get(column, column.capitalize()))
+        return Table(f"checks/{name}{tag}", title, frame, note, shown, {"Strength": ".0%"})
+
+    return (
+        table("left_out_periods", f"Each {names.period} left out", shocks.periods),
+        table("common_factor", "The links net of the common factor", shocks.factor, note),
+    )
+
+
+def held_out_table(held_out: HeldOutFit, names: Names, name: str) -> Table:
     headings = ["Benchmark", "Network's error ÷ benchmark's", "p-value"]
     note = (
-        "Mean squared errors, each in its unit's variance of y: below 1, the network predicts "
-        "better. The p-value is Diebold and Mariano's, for the network being no better. The "
-        "benchmarks with own x include the private effect, if there is one."
+        f"Mean squared errors, each in its {names.unit}'s variance of {names.y}: below 1, the "
+        "network predicts better. The p-value is Diebold and Mariano's, for the network being no "
+        f"better. The benchmarks with own {names.x} include the private effect, if there is one."
     )
-    shown = held_out.table.set_axis(headings, axis=1)
+    words = {"x": names.x, "z": names.z, "unit": names.unit}
+    benchmarks = held_out.table["benchmark"].str.replace(
+        r"\b(x|z|unit)\b", lambda word: words[word[0]], regex=True
+    )
+    shown = held_out.table.assign(benchmark=benchmarks).set_axis(headings, axis=1)
     formats = {headings[1]: ".3f", "p-value": "p"}
     return Table(name, "Prediction in held-out periods", held_out.table, note, shown, formats)

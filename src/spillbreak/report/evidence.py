@@ -1,10 +1,11 @@
 """What the checks found, in plain sentences. Every number and verdict is computed."""
 
+from spillbreak.inference.common_shocks import CommonShocks
 from spillbreak.inference.held_out import HeldOutFit
 from spillbreak.inference.placebo import FIXED, WINDOWS, Placebo
 from spillbreak.model.result_tables import break_dates
-from spillbreak.report.story import Names
 from spillbreak.report.table import p_is
+from spillbreak.report.words import Names
 from spillbreak.robustness.attempt import Unavailable
 from spillbreak.robustness.checks import Checks
 from spillbreak.robustness.readings import Readings
@@ -20,15 +21,14 @@ def date_sentences(readings: Readings) -> list[str]:
     table, own = readings.table, readings.fitted[0].fit
     if not own.dating.breaks:
         return []
-    verdict = "firm" if readings.same_dates >= SURVIVAL else "fragile"
     dates = listing(break_dates(own.panel, own.dating.breaks))
     share = f"{table['same_dates'].sum()} of {counted(len(table), 'reasonable reading')}"
     if len(own.dating.breaks) > 1:
-        return [f"The dates are {verdict}: they are {dates} in {share} of the method."]
+        return [f"The dates are {dates} in {share} of the method."]
     found = set(table["break_date"])
     first, *later = (label(period) for period in own.panel.periods if period in found)
     spread = f", and ranges from {first} to {later[-1]}" if later else ""
-    return [f"The date is {verdict}: it is {dates} in {share} of the method{spread}."]
+    return [f"The date is {dates} in {share} of the method{spread}."]
 
 
 def readings_sentences(readings: Readings) -> list[str]:
@@ -71,7 +71,8 @@ def placebo_sentences(placebo: Placebo, names: Names) -> list[str]:
         verdict = "larger" if fall["p_value"] <= names.level else "not clearly larger"
         sentences.append(
             f"At the date of {_the_break(placebo)}, placebos go from {before['mean']:,.0f} links "
-            f"to {after['mean']:,.0f} on average, and the real fall is {verdict} "
+            f"to {after['mean']:,.0f} on average, and the real data from {before['real']:,.0f} "
+            f"({p_is(before['p_value'])}) to {after['real']:,.0f}. The real fall is {verdict} "
             f"({p_is(fall['p_value'])})."
         )
     return sentences
@@ -88,45 +89,113 @@ def windows_sentences(placebo: Placebo) -> list[str]:
     ]
 
 
+def placebo_verdict(placebo: Placebo, names: Names) -> list[str]:
+    """Which findings stand out against the placebos, and which do not."""
+    if not placebo.links["real"] or 1 / (1 + placebo.n_draws) > names.level:
+        return placebo_sentences(placebo, names)
+    p_values = {"the total number of links": placebo.p_value}
+    if (fall := placebo.row("fall_in_density")) is not None and fall["real"] > 0:
+        if placebo.p_value > names.level >= (before := placebo.largest_p_value("links_before")):
+            p_values[f"the number of links before {_the_break(placebo)}"] = before
+        p_values["the fall in density"] = fall["p_value"]
+    beyond = [f"{what} ({p_is(p)})" for what, p in p_values.items() if p <= names.level]
+    within = listing(what for what, p in p_values.items() if p > names.level)
+    if not beyond:
+        return [f"Placebos give as much: {within} cannot be told from chance."]
+    verb, rest = "is" if len(beyond) == 1 else "are", f", though {within} is not" * bool(within)
+    text = f"{listing(beyond)} {verb} larger than placebos give{rest}."
+    return [text[0].upper() + text[1:]]
+
+
+def common_shock_verdict(shocks: CommonShocks, names: Names) -> list[str]:
+    if not shocks.factor["links"].any():
+        return []
+    factor = f"the common factor in {names.y}"
+    if shocks.passed:
+        return [f"The links rest neither on a single {names.period} nor on {factor}."]
+    causes = [listing(shocks.carrying_periods, most=3)] * bool(shocks.carrying_periods)
+    causes += [factor] * shocks.rests_on_factor
+    return [
+        f"Much of the network rests on {', and on '.join(causes)}, so it may reflect shared "
+        "shocks and not spillovers."
+    ]
+
+
+def common_shock_sentences(shocks: CommonShocks, names: Names) -> list[str]:
+    if not shocks.factor["links"].any():
+        return ["The fit has no link to lose."]
+    costliest = shocks.periods.sort_values("strength", kind="stable")
+    sentences = [
+        f"Without {label(row['period'])}, {row['kept']} of its regime's "
+        f"{counted(row['links'], 'link')} remain, with {_share(row['strength'])} of their strength."
+        for row in costliest.head(min(3, len(shocks.carrying_periods)) or 1).to_dict("records")
+    ]
+    if not shocks.carrying_periods:
+        sentences.append(f"No other {names.period} matters more.")
+    kept, links = shocks.factor[["kept", "links"]].sum()
+    sentences.append(
+        f"Net of the factor, {kept:,} of all {counted(links, 'link')} remain, with "
+        f"{_share(shocks.strength)} of their strength."
+    )
+    return sentences + common_shock_verdict(shocks, names)
+
+
+def _share(strength: float) -> str:
+    return f"{max(strength, 0):.0%}"
+
+
 def _the_break(placebo: Placebo) -> str:
     return "the first break in the spillovers" if placebo.table["break"].max() > 1 else "the break"
 
 
-def held_out_sentence(held_out: HeldOutFit, names: Names) -> str:
-    table = held_out.table
-    start = f"In held-out periods the network predicts {names.y}"
-    simplest = table.iloc[0]
-    ratio = f"its squared error is {simplest['relative_error']:.2f} times theirs"
+def held_out_sentence(held_out: HeldOutFit, names: Names, figures: bool = True) -> str:
+    start = f"In held-out {names.period}s the network predicts {names.y}"
+    simplest = held_out.table.iloc[0]
+    ratio = f" (its squared error is {simplest['relative_error']:.2f} times theirs)" * figures
     if simplest["p_value"] > names.level:
         verdict = "no better" if simplest["relative_error"] >= 1 else "not clearly better"
-        return f"{start} {verdict} than {names.unit} means do ({ratio})."
+        return f"{start} {verdict} than {names.unit} means do{ratio}."
     if held_out.p_value <= names.level:
         return (
-            f"{start} better than {names.unit} means do ({ratio}), and better than a "
+            f"{start} better than {names.unit} means do{ratio}, and better than a "
             f"{names.unit}'s own {names.x} alone."
         )
     return (
-        f"{start} better than {names.unit} means do ({ratio}), but not clearly better than a "
+        f"{start} better than {names.unit} means do{ratio}, but not clearly better than a "
         f"{names.unit}'s own covariates alone ({p_is(held_out.p_value)})."
     )
 
 
 def break_evidence(checks: Checks, names: Names) -> list[str]:
-    dates = [] if isinstance(checks.readings, Unavailable) else date_sentences(checks.readings)
-    return dates + break_test_sentences(checks, names)
+    """A date is firm only if most readings give it and the test finds a break at all."""
+    readings, test = checks.readings, checks.break_test
+    if isinstance(readings, Unavailable) or not (breaks := readings.fitted[0].fit.dating.breaks):
+        return break_test_sentences(checks, names)
+    broken = not isinstance(test, Unavailable) and test.p_value <= names.level
+    verdict = "firm" if broken and readings.same_dates >= SURVIVAL else "uncertain"
+    subject = "The date is" if len(breaks) == 1 else "The dates are"
+    same, count = readings.table["same_dates"].sum(), counted(len(readings.table), "reading")
+    return [
+        f"{subject} {verdict}: {same} of {count} of the method agree.",
+        *break_test_sentences(checks, names),
+    ]
 
 
 def link_evidence(checks: Checks, names: Names) -> list[str]:
     sentences = []
     if not isinstance(checks.placebo, Unavailable):
-        sentences += placebo_sentences(checks.placebo, names) + windows_sentences(checks.placebo)
+        sentences += placebo_verdict(checks.placebo, names)
+    if not isinstance(checks.common_shocks, Unavailable):
+        sentences += common_shock_verdict(checks.common_shocks, names)
     if not isinstance(checks.held_out, Unavailable):
-        sentences.append(held_out_sentence(checks.held_out, names))
+        sentences.append(held_out_sentence(checks.held_out, names, figures=False))
     return sentences
 
 
 def lacks_evidence(checks: Checks, names: Names) -> bool:
-    """Whether the placebo or the held-out fit fails to support the network."""
+    """Whether the placebo, the held-out fit or the check for common shocks fails the network."""
+    if not (isinstance(checks.common_shocks, Unavailable) or checks.common_shocks.passed):
+        return True
     tests = (checks.placebo, checks.held_out)
     return any(not isinstance(t, Unavailable) and t.p_value > names.level for t in tests)
 

@@ -13,8 +13,11 @@ def numbered(stem: str, position: int) -> str:
 
 
 def figure_names(imposed: Mapping[str, bool], n_x: int, has_z: bool) -> list[str]:
-    """`imposed` says for each method whether its main fit is of the study's model."""
-    names = []
+    """`imposed` says for each method whether its main fit is of the study's model.
+
+    The first method's network opens the report.
+    """
+    names = [f"network_{next(iter(imposed))}"]
     for method, is_imposed in imposed.items():
         kinds = ["heatmap", "probability"] if method == "pooled" else ["heatmap"]
         fits = [method] if is_imposed else [method, f"{method}_stated"]

@@ -6,22 +6,23 @@ import pandas as pd
 
 from spillbreak.explain.links import LinkRegressions
 from spillbreak.model.result import Result
-from spillbreak.report import evidence, story
+from spillbreak.report import opening, story
 from spillbreak.report.check_sections import check_sections
 from spillbreak.report.fit_figures import graph_figures
-from spillbreak.report.page import Block, Bullets, Notice, Page, Section
+from spillbreak.report.page import Beside, Block, Bullets, Notice, Page, Section
 from spillbreak.report.sections import (
     METHODS,
     Analysis,
     estimate_sections,
     overview_table,
     regression_blocks,
+    warnings,
 )
 from spillbreak.report.table import Table
-from spillbreak.report.words import span_in_words
+from spillbreak.report.words import Names, span_in_words
 from spillbreak.robustness.checks import Checks
+from spillbreak.robustness.date_intervals import date_intervals
 from spillbreak.robustness.tally import value_text
-from spillbreak.robustness.uncertainty import assess
 from spillbreak.text import counted
 
 
@@ -33,28 +34,18 @@ def write_fit_report(
 ) -> Path:
     """Write report.html, figures/ and tables/ in `folder`. Returns the report's path."""
     fit = result.estimates
-    panel, method, names = fit.panel, fit.settings.method, story.Names.of(fit)
-    analysis = Analysis({"main": fit}, {"main": assess(fit)}, regressions, checks)
+    panel, method, names = fit.panel, fit.settings.method, Names.of(fit)
+    analysis = Analysis({"main": fit}, {"main": date_intervals(fit)}, regressions, checks)
 
-    found = story.fit_sentences(fit, f"The {method} method")
-    found += story.pick_sentences(fit) + story.effect_sentences(fit, names)
-    opening: list[Block] = [" ".join(found)]
-    if checks is None:
-        opening.append(
-            "Some links may be there by chance. The robustness checks, which say how far these "
-            "findings can be trusted, were not run."
-        )
-    else:
-        opening += story.paragraphs(
-            evidence.break_evidence(checks, names), evidence.link_evidence(checks, names)
-        )
-        opening += [evidence.NO_REFUTATION] * evidence.lacks_evidence(checks, names)
-    opening += map(Notice, dict.fromkeys([*result.cautions, *analysis.cautions]))
+    graph, *other_graphs = graph_figures(fit, "")
+    notices = [*map(Notice, result.cautions), *warnings({method: analysis}, names)]
+    first_screen: list[Block] = [Beside(graph, opening.findings(fit, checks, names))]
+    first_screen += dict.fromkeys(notices)
 
-    breaks, network, private = estimate_sections(analysis)
+    breaks, network, private = estimate_sections(analysis, names)
     sections = [
         Section("Overview", [overview_table({method: analysis})]),
-        Section(network.title, [*network.blocks, *graph_figures(fit, "")]),
+        Section(network.title, [*network.blocks, *other_graphs]),
         breaks,
         private,
         Section("What explains the links", regression_blocks(analysis)),
@@ -65,7 +56,8 @@ def write_fit_report(
         f"{counted(panel.n_units, 'unit')} and {counted(panel.n_periods, 'period')}, "
         f"{span_in_words(panel, slice(0, panel.n_periods))}"
     )
-    page = Page(f"Spillovers of {names.x} on {names.y}", sections, subtitle, opening)
+    lead = story.break_sentence(fit, f"The {method} method")
+    page = Page(f"Spillovers of {names.x} on {names.y}", sections, subtitle, first_screen, lead)
     return page.write(Path(folder))
 
 

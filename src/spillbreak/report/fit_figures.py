@@ -20,8 +20,8 @@ from spillbreak.report.page import Figure
 Fits = Mapping[str, Estimates]
 
 _HEATMAP_NOTE = (
-    "A cell is the effect of the column's x on the row's y. White is no link, and the diagonal "
-    "is a unit's effect on itself."
+    "A cell is the effect of the column's source on the row's receiver. White is no link, and the "
+    "diagonal holds the effects of each on itself."
 )
 _SPECIFICATIONS = {
     "spillover": "One break, in the spillovers",
@@ -93,7 +93,7 @@ def graph_figures(fit: Estimates, tag: str) -> list[Figure]:
     return [
         Figure(
             numbered(f"network{tag}", at),
-            f"The network{f' of {name}' if several else ''} as a graph",
+            f"Who affects whom{f' through {name}' if several else ''}",
             partial(figures.graphs_figure, fit, at),
             "Arrows run from the source to the receiver.",
         )

@@ -1,6 +1,7 @@
 """The tables of one method's fits. `fits` and `tag` are as in `fit_figures`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from spillbreak.model import result_tables as frames
 from spillbreak.model.estimates import Estimates
 from spillbreak.model.link_regimes import falls_in_density, spillover_regimes
 from spillbreak.report.table import Table
-from spillbreak.report.words import same_model, span_in_words
+from spillbreak.report.words import Names, same_model, span_in_words
 from spillbreak.text import label
 
 Fits = Mapping[str, Estimates]
@@ -23,14 +24,14 @@ _MODELS = {
 _STRONGEST = 10
 
 
-def method_tables(fits: Fits, tag: str) -> dict[str, Table]:
+def method_tables(fits: Fits, names: Names, tag: str) -> dict[str, Table]:
     tables = {
         "criterion": _criterion(fits["main"], tag),
         "regimes": _regimes(fits, tag),
-        "strongest_links": _strongest_links(fits["main"], tag),
+        "strongest_links": _strongest_links(fits["main"], names, tag),
     }
     if fits["main"].panel.z_names:
-        tables["private_effects"] = _private_effects(fits, tag)
+        tables["private_effects"] = _private_effects(fits, names, tag)
     grouped = fits["main"] if frames.count_groups(fits["main"]) > 1 else fits.get("two_groups")
     if grouped is not None:
         tables["groups"] = _groups(grouped, tag)
@@ -95,7 +96,7 @@ def _regimes(fits: Fits, tag: str) -> Table:
     return _by_model(f"regimes{tag}", title, pd.DataFrame(rows), note, shares | {"density": ".1%"})
 
 
-def _private_effects(fits: Fits, tag: str) -> Table:
+def _private_effects(fits: Fits, names: Names, tag: str) -> Table:
     parts = []
     for model, fit in _distinct(fits).items():
         effects = fit.private_effects
@@ -108,8 +109,13 @@ def _private_effects(fits: Fits, tag: str) -> Table:
         part["group"] = part["group"].map(str) if frames.count_groups(fit) > 1 else "all"
         parts.append(part)
     frame = pd.concat(parts, ignore_index=True)
-    note = "The effect of a unit's own z on its y, with the spillovers controlled for."
-    return _by_model(f"private_effects{tag}", "The private effect", frame, note, {"p_value": "p"})
+    note = (
+        f"The effect of a {names.unit}'s own {names.z} on its {names.y}, with the spillovers "
+        "controlled for."
+    )
+    named = frame.assign(term=names.z) if frame["term"].nunique() == 1 else frame
+    table = _by_model(f"private_effects{tag}", "The private effect", named, note, {"p_value": "p"})
+    return replace(table, frame=frame)
 
 
 def _groups(fit: Estimates, tag: str) -> Table:
@@ -125,7 +131,7 @@ def _groups(fit: Estimates, tag: str) -> Table:
     return Table(f"groups{tag}", "The groups' members", frame, shown=shown)
 
 
-def _strongest_links(fit: Estimates, tag: str) -> Table:
+def _strongest_links(fit: Estimates, names: Names, tag: str) -> Table:
     links = frames.links_table(fit)
     size = np.abs(fit.network.effect) * fit.panel.x.std(axis=0)
     labels = {regime.number: regime.label for regime in spillover_regimes(fit)}
@@ -138,7 +144,10 @@ def _strongest_links(fit: Estimates, tag: str) -> Table:
     shown = shown.drop(columns=["covariate"] * (len(fit.panel.x_names) == 1)).rename(
         columns=_heading
     )
-    note = "Ranked by the effect of one standard deviation of the source's x. links.csv has all."
+    note = (
+        f"Ranked by the effect of one standard deviation of the source's {names.x}. "
+        "links.csv has all."
+    )
     formats = {"Probability": ".2f"}
     title = "The strongest links"
     return Table(f"strongest_links{tag}", title, frame, note, shown, formats, "Regime")

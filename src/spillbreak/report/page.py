@@ -69,6 +69,23 @@ class Notice:
     text: str
 
 
+@dataclass(frozen=True)
+class Finding:
+    """A paragraph that starts with a label in bold."""
+
+    label: str
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Beside:
+    """An exhibit with text at its side. It has this `number` or none, and is shown only here."""
+
+    exhibit: Figure | Table
+    blocks: Sequence["Block"]
+    number: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Details:
     """Blocks that stay folded until the reader opens them."""
@@ -83,9 +100,10 @@ class Section:
 
     title: str
     blocks: Sequence["Block"]
+    folded: bool = False
 
 
-Block = str | Bullets | Notice | Details | Section | Figure | Table
+Block = str | Bullets | Notice | Finding | Beside | Details | Section | Figure | Table
 """A string is a paragraph. All text is plain: nothing in it is read as HTML."""
 
 
@@ -96,6 +114,10 @@ class Page:
     subtitle: str = ""
     opening: Sequence[Block] = ()
     """What comes before the list of contents."""
+    lead: str = ""
+    """One sentence under the title."""
+    prefix: str = ""
+    """Of the exhibits' numbers, where some have the numbers of another document."""
 
     def html(self, folder: Path | None = None) -> str:
         """The page, with the pictures saved in `folder`/figures, or with fresh ones."""
@@ -105,12 +127,6 @@ class Page:
             width = int.from_bytes(png[16:20], "big")
             return {"data": base64.b64encode(png).decode(), "width": round(width * _SCREEN_PIXELS)}
 
-        shown = list(_exhibits([*self.opening, *self.sections]))
-        numbers = {
-            exhibit: count
-            for kind in (Figure, Table)
-            for count, exhibit in enumerate((e for e in shown if isinstance(e, kind)), start=1)
-        }
         environment = jinja2.Environment(
             loader=jinja2.PackageLoader("spillbreak.report"),
             autoescape=True,
@@ -119,10 +135,22 @@ class Page:
             undefined=jinja2.StrictUndefined,
         )
         environment.filters["kind"] = lambda block: type(block).__name__
-        environment.globals.update(picture=picture, numbers=numbers)
+        environment.globals.update(picture=picture, numbers=self._numbers())
         return environment.get_template("page.html").render(
             page=self, version=version("spillbreak")
         )
+
+    def _numbers(self) -> dict[Figure | Table, str]:
+        """For each exhibit that is not shown beside a text."""
+        blocks = list(_flattened([*self.opening, *self.sections]))
+        beside = [each.exhibit for each in blocks if isinstance(each, Beside)]
+        numbers = {}
+        for kind in (Figure, Table):
+            taken = {each.name for each in beside if isinstance(each, kind)}
+            rest = (each for each in blocks if isinstance(each, kind) and each.name not in taken)
+            for count, exhibit in enumerate(rest, start=1):
+                numbers[exhibit] = f"{kind.__name__} {self.prefix}{count}"
+        return numbers
 
     def write(self, folder: Path) -> Path:
         """Write figures/, tables/ and report.html in `folder`. Returns the report's path."""
@@ -133,13 +161,15 @@ class Page:
 
 def save_exhibits(blocks: Sequence[Block], folder: Path) -> None:
     """Write the blocks' figures in `folder`/figures and their tables in `folder`/tables."""
-    for exhibit in _exhibits(blocks):
-        exhibit.save(folder / ("figures" if isinstance(exhibit, Figure) else "tables"))
-
-
-def _exhibits(blocks: Sequence[Block]) -> Iterator[Figure | Table]:
-    for block in blocks:
+    for block in _flattened(blocks):
         if isinstance(block, Figure | Table):
-            yield block
-        elif isinstance(block, Section | Details):
-            yield from _exhibits(block.blocks)
+            block.save(folder / ("figures" if isinstance(block, Figure) else "tables"))
+
+
+def _flattened(blocks: Sequence[Block]) -> Iterator[Block]:
+    for block in blocks:
+        yield block
+        if isinstance(block, Beside):
+            yield block.exhibit
+        if isinstance(block, Section | Details | Beside):
+            yield from _flattened(block.blocks)

@@ -1,5 +1,6 @@
-"""The scorecard as tables, as a story, and as a few lines for a terminal."""
+"""The scorecard as tables, as a sentence, and as a few lines for a terminal."""
 
+import re
 import textwrap
 
 import pandas as pd
@@ -10,19 +11,24 @@ from spillbreak.scorecard.verdicts import rule_texts
 
 _TESTS = {"break_test": "break", "placebo_links": "placebo", "placebo_fall": "placebo"}
 _VERDICTS = ("Reproduced?", "Robust?")
+_IF_EXCHANGED = "Reproduced so?"
+_LEVEL_HEADINGS = [("", "Level"), ("Links", "Before"), ("Links", "After")]
+_LEVEL_HEADINGS += [("Claims reproduced", "As printed"), ("Claims reproduced", "Exchanged")]
 
 
 def scorecard_tables(card: Scorecard) -> list[Table]:
-    """The claims in the text, the regression coefficients, and the rules."""
+    """The claims in the text, the regression coefficients, the rules, and nearby levels."""
     rules = card.claims.rules
     note = (
         "Our values are those of the published method. A claim is robust if it holds in at "
         f"least {rules.robust_share:.0%} of the {card.n_readings} readings and, where a test "
-        f"applies, p ≤ {rules.robust_level:.2f}. “{_other_reading(card)}” is our value if each "
+        f"applies, p ≤ {rules.robust_level:.2f}. “Exchanged” is our value with the source and the "
+        "receiver of every link exchanged, and is blank where that changes nothing. "
+        f"“{_other_reading(card)}” is our value if each "
         f"series is {'not ' * card.demean_first}demeaned before it is split at the break, with a "
         "* where that reproduces the claim. The paper does not say which it does. A claim can "
         "be robust though the main reading misses it. The reading closest to the paper reproduces "
-        f"{card.most_in_a_reading} of these {len(card.findings)} claims."
+        f"{card.most_in_a_reading} of these {len(card.findings)} claims as printed."
     )
     rule_table = pd.DataFrame(rule_texts(rules).values(), columns=["Claim", "Reproduced when"])
     return [
@@ -36,17 +42,38 @@ def scorecard_tables(card: Scorecard) -> list[Table]:
             "counts as reproduced, whatever its size, so this is a lenient test.",
         ),
         Table("scorecard_rules", "When a claim counts as reproduced", rule_table),
+        Table(
+            "scorecard_levels",
+            "The count at nearby penalty levels",
+            card.by_level,
+            "The count jumps, since a list of countries can turn on a single link.",
+            card.by_level.set_axis(pd.MultiIndex.from_tuples(_LEVEL_HEADINGS), axis=1),
+        ),
     ]
 
 
+def coefficients_beside(card: Scorecard) -> Table:
+    """The paper's table of regressions, with our coefficients next to its own."""
+    rows: dict[tuple[str, str], dict[tuple[str, str], str]] = {}
+    for row in card.coefficients.to_dict("records"):
+        model, regime, term = re.split(", |: ", row["claim"])
+        cells = rows.setdefault((model, term), {("", "Model"): model, ("", ""): term})
+        for heading, column in {"Paper": "paper", "Ours": "ours"}.items():
+            cells[regime.capitalize(), heading] = row[column]
+    note = "Classical p-values are in brackets. Our trade and FDI data are not the paper's."
+    title = "Regressions of the links on pair covariates"
+    return Table("coefficients", title, pd.DataFrame(rows.values()), note, group_by=("", "Model"))
+
+
 def _other_reading(card: Scorecard) -> str:
-    return "With x as given" if card.demean_first else "Demeaning first"
+    return "Without demeaning" if card.demean_first else "Demeaning first"
 
 
 def _table(card: Scorecard, rows: pd.DataFrame, name: str, title: str, note: str) -> Table:
     stars = rows["alternative_reproduced"].map(
         lambda verdict: "\N{NO-BREAK SPACE}*" * (verdict == "yes")
     )
+    differs = rows["ours_exchanged"] != rows["ours"]
     shown = pd.DataFrame(
         {
             "Topic": rows["topic"],
@@ -60,28 +87,35 @@ def _table(card: Scorecard, rows: pd.DataFrame, name: str, title: str, note: str
                 f"{_TESTS[test]} {number(p_value, '.2f')}" if test else ""
                 for test, p_value in zip(rows["test"], rows["p_value"], strict=True)
             ],
+            "Exchanged": rows["ours_exchanged"].where(differs, ""),
+            _IF_EXCHANGED: rows["reproduced_exchanged"].where(differs, ""),
             _other_reading(card): rows["alternative"] + stars,
         }
     )
     if rows["topic"].nunique() == 1:
         shown[["Topic", "Claim"]] = shown["Claim"].str.split(": ", n=1, expand=True)
         shown = shown.drop(columns="Test, p")
-    return Table(name, title, rows, note, shown, {"Readings that agree": ".0%"}, "Topic", _VERDICTS)
+    formats, verdicts = {"Readings that agree": ".0%"}, (*_VERDICTS, _IF_EXCHANGED)
+    return Table(name, title, rows, note, shown, formats, "Topic", verdicts)
 
 
 def tally_sentence(card: Scorecard) -> str:
-    (found, firm), (alike, steady) = (_counts(rows) for rows in (card.findings, card.coefficients))
-    skipped = (card.table["reproduced"] == NOT_APPLICABLE).sum()
-    return (
-        f"We reproduce {found} of the {len(card.findings)} claims in the paper's text ({firm} "
-        f"robustly) and {alike} of its {len(card.coefficients)} regression coefficients ({steady} "
-        f"robustly){f'; {skipped} cannot be computed' if skipped else ''}."
+    """With the range over nearby levels, since the count jumps."""
+    counts = dict(zip(("printed", "exchanged"), count_reproduced(card.findings), strict=True))
+    text = (
+        f"Of its {len(card.findings)} claims we reproduce {counts['printed']} as printed, and "
+        f"{counts['exchanged']} with source and receiver exchanged"
     )
+    if card.by_level.empty:
+        return f"{text}."
+    ranges = (f"{card.by_level[way].min()}–{card.by_level[way].max()}" for way in counts)
+    return f"{text} ({' and '.join(ranges)} at nearby penalties)."
 
 
-def _counts(rows: pd.DataFrame) -> tuple[int, int]:
-    reproduced = rows["reproduced"] == "yes"
-    return reproduced.sum(), (reproduced & (rows["robust"] == "yes")).sum()
+def count_reproduced(rows: pd.DataFrame) -> tuple[int, int]:
+    """As printed, and with source and receiver exchanged."""
+    printed, exchanged = (rows[["reproduced", "reproduced_exchanged"]] == "yes").sum()
+    return printed, exchanged
 
 
 def short_scorecard(card: Scorecard) -> list[str]:
@@ -89,6 +123,8 @@ def short_scorecard(card: Scorecard) -> list[str]:
     widths = (24, 15, 18, 11, 7)
     headline = [claim.id for claim in card.claims.claims if claim.headline]
     rows = card.table.set_index("id").loc[headline].replace(NOT_APPLICABLE, "n/a")
+    only_exchanged = (rows["reproduced"] == "no") & (rows["reproduced_exchanged"] == "yes")
+    rows.loc[only_exchanged, "reproduced"] = "no; yes if exchanged"
     header = [["Claim", "Paper", "Ours", *_VERDICTS], ["-" * width for width in widths]]
     lines = []
     for cells in [*header, *rows[["claim", "paper", "ours", "reproduced", "robust"]].to_numpy()]:

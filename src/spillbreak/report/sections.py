@@ -9,25 +9,28 @@ import pandas as pd
 
 from spillbreak.explain.links import LinkRegressions
 from spillbreak.files import read_value
+from spillbreak.inference.cautions import cautions_by_topic
 from spillbreak.model.diagnosis import choose
 from spillbreak.model.estimates import Estimates
 from spillbreak.model.link_regimes import falls_in_density, spillover_regimes
 from spillbreak.model.result_tables import break_dates, private_effects_table
+from spillbreak.report.check_sections import check_sections, headline
 from spillbreak.report.fit_figures import method_figures
 from spillbreak.report.fit_tables import method_tables
-from spillbreak.report.page import Block, Details, Section
+from spillbreak.report.page import Block, Details, Notice, Section
 from spillbreak.report.regression_tables import regression_tables
 from spillbreak.report.story import hub_sentences
 from spillbreak.report.table import MISSING, Table, number
-from spillbreak.report.words import breaks_in_words, runs_in_words, same_model
+from spillbreak.report.words import Names, breaks_in_words, runs_in_words, same_model
 from spillbreak.robustness.attempt import Unavailable
 from spillbreak.robustness.checks import Checks
-from spillbreak.robustness.uncertainty import LEVEL, Uncertainty
+from spillbreak.robustness.date_intervals import LEVEL, DateIntervals
 from spillbreak.text import label
 
 METHODS = {
-    "published": "This is the estimator of Okui, Sun and Wang as they print it: a Lasso search "
-    "for the date, double machine learning for the private effect, and a post-Lasso network.",
+    "published": "This is our reading of the estimator of Okui, Sun and Wang: a Lasso search for "
+    "the date, double machine learning for the private effect, and a post-Lasso network. Its "
+    "criterion departs from theirs, by counting only the selected links.",
     "pooled": "This is spillbreak's default, and not the paper's method. It charges each break "
     "for its searched date, and learns from all units together how dense the network is. Its "
     "properties rest on simulations, not on theorems.",
@@ -36,10 +39,10 @@ METHODS = {
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """One method's results. `fits` is as in `fit_figures`, and so are `uncertainty`'s keys."""
+    """One method's results. `fits` is as in `fit_figures`, and so are `intervals`' keys."""
 
     fits: Mapping[str, Estimates]
-    uncertainty: Mapping[str, Uncertainty]
+    intervals: Mapping[str, DateIntervals]
     regressions: LinkRegressions | None = None
     checks: Checks | None = None
     imposed: bool = True
@@ -53,12 +56,6 @@ class Analysis:
     def stated(self) -> Estimates:
         return self.fits.get("stated", self.main)
 
-    @property
-    def cautions(self) -> list[str]:
-        main = self.uncertainty["main"].cautions
-        stated = self.uncertainty.get("stated", self.uncertainty["main"]).cautions
-        return [*main, *(f"With the study's model: {each}" for each in stated if each not in main)]
-
 
 def read_analyses(paths: Iterable[str], imposed: Mapping[str, bool]) -> dict[str, Analysis]:
     """Each method's results, from the workflow's files METHOD/NAME.pkl."""
@@ -68,7 +65,7 @@ def read_analyses(paths: Iterable[str], imposed: Mapping[str, bool]) -> dict[str
     return {
         method: Analysis(
             fits=each["estimates"],
-            uncertainty=each["uncertainty"],
+            intervals=each["date_intervals"],
             regressions=each.get("regressions"),
             checks=Checks(**{field.name: each[field.name] for field in fields(Checks)}),
             imposed=imposed[method],
@@ -77,13 +74,40 @@ def read_analyses(paths: Iterable[str], imposed: Mapping[str, bool]) -> dict[str
     }
 
 
-def estimate_sections(analysis: Analysis, tag: str = "") -> list[Section]:
+def warnings(analyses: Mapping[str, Analysis], names: Names) -> list[Notice]:
+    """Each once, as the first fit that gives it words it, and named unless all fits give it."""
+    fits = _distinct_fits(analyses)
+    given: dict[str, dict[str, str]] = {}
+    for title, (analysis, key) in fits.items():
+        for topic, text in cautions_by_topic(names.applied_to(analysis.fits[key])).items():
+            given.setdefault(topic, {})[title] = text
+    notices = []
+    for texts in given.values():
+        title, text = next(iter(texts.items()))
+        alike = len(texts) == len(fits) and len(set(texts.values())) == 1
+        others = f" The like holds for: {'; '.join(list(texts)[1:])}." * (len(texts) > 1)
+        notices.append(Notice(text if alike else f"({title}) {text}{others}"))
+    hubs = hub_sentences([analysis.fits[key] for analysis, key in fits.values()], names)
+    return [*notices, *map(Notice, hubs)]
+
+
+def _distinct_fits(analyses: Mapping[str, Analysis]) -> dict[str, tuple[Analysis, str]]:
+    """By title: each method's main fit, and that of the study's model if it is another."""
+    fits = {}
+    for method, analysis in analyses.items():
+        fits[method] = analysis, "main"
+        if not same_model(analysis.main, analysis.stated):
+            fits[f"{method}, with the study's model"] = analysis, "stated"
+    return fits
+
+
+def estimate_sections(analysis: Analysis, names: Names, tag: str = "") -> list[Section]:
     """The choice of model, the network and the private effect."""
     figures = method_figures(analysis.fits, tag, analysis.imposed)
-    tables = method_tables(analysis.fits, tag)
-    network: list[Block] = [*figures["main"], *hub_sentences(analysis.main)]
+    tables = method_tables(analysis.fits, names, tag)
+    network: list[Block] = [*figures["main"]]
     if not same_model(analysis.main, analysis.stated):
-        network += [*figures["stated"], *hub_sentences(analysis.stated)]
+        network += figures["stated"]
     network += [tables["regimes"], Details("The strongest links", [tables["strongest_links"]])]
     private: list[Block] = [tables[key] for key in ("private_effects", "groups") if key in tables]
     choice: list[Block] = [
@@ -108,11 +132,7 @@ def regression_blocks(analysis: Analysis, tag: str = "", countries: bool = False
 
 def overview_table(analyses: Mapping[str, Analysis]) -> Table:
     """A column for each method, and another where the study's model is not its pick."""
-    columns = {}
-    for method, analysis in analyses.items():
-        columns[method] = _overview(analysis, "main")
-        if not same_model(analysis.main, analysis.stated):
-            columns[f"{method}, with the study's model"] = _overview(analysis, "stated")
+    columns = {title: _overview(*each) for title, each in _distinct_fits(analyses).items()}
     frame = pd.DataFrame(columns).dropna(how="all").fillna(MISSING)
     frame = frame.rename_axis("Finding").reset_index()
     note = "The break test and the date interval are not in the paper, and rest on simulations."
@@ -122,9 +142,7 @@ def overview_table(analyses: Mapping[str, Analysis]) -> Table:
 def _overview(analysis: Analysis, key: str) -> dict[str, str | None]:
     fit = analysis.fits[key]
     panel, test = fit.panel, analysis.checks and analysis.checks.break_test
-    intervals = [
-        runs_in_words(each, panel.periods) for each in analysis.uncertainty[key].date_intervals
-    ]
+    intervals = [runs_in_words(each, panel.periods) for each in analysis.intervals[key]]
     effects = private_effects_table(panel, fit.dating.breaks, fit.private_effects)
     pick = choose(fit.candidates) if fit.candidates else fit.dating
     return {
@@ -145,3 +163,21 @@ def _overview(analysis: Analysis, key: str) -> dict[str, str | None]:
         ),
         "Best number of groups": None if fit.grouping is None else str(fit.grouping.best_count),
     }
+
+
+def overview_blocks(analyses: Mapping[str, Analysis], names: Names) -> list[Block]:
+    checks = next(iter(analyses.values())).checks
+    return [overview_table(analyses), *(headline(checks, names) if checks else [])]
+
+
+def study_check_sections(analyses: Mapping[str, Analysis], names: Names) -> list[Section]:
+    sections = []
+    for method, analysis in analyses.items():
+        if analysis.checks is None:
+            continue
+        blocks = check_sections(analysis.checks, names, f"_{method}")
+        if not same_model(analysis.main, analysis.stated):
+            model = breaks_in_words(analysis.main.panel, analysis.stated.dating)
+            blocks.insert(0, f"These checks are of the study's model, which has {model}.")
+        sections.append(Section(f"Checks of the {method} method", blocks, folded=True))
+    return sections

@@ -5,24 +5,38 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from spillbreak.report import evidence, story
-from spillbreak.report.check_sections import check_sections, headline
-from spillbreak.report.page import Block, Bullets, Details, Notice, Page, Section
-from spillbreak.report.scorecard_tables import scorecard_tables, short_scorecard, tally_sentence
+from spillbreak.report import evidence, opening, replication, story
+from spillbreak.report.direction import direction_blocks
+from spillbreak.report.fit_figures import graph_figures, method_figures
+from spillbreak.report.page import (
+    Beside,
+    Block,
+    Bullets,
+    Details,
+    Figure,
+    Finding,
+    Notice,
+    Page,
+    Section,
+)
+from spillbreak.report.scorecard_tables import (
+    coefficients_beside,
+    scorecard_tables,
+    short_scorecard,
+)
 from spillbreak.report.sections import (
     METHODS,
     Analysis,
     estimate_sections,
-    overview_table,
+    overview_blocks,
     regression_blocks,
+    study_check_sections,
+    warnings,
 )
-from spillbreak.report.words import breaks_in_words, same_model, span_in_words
+from spillbreak.report.table import Table
+from spillbreak.report.words import Names, span_in_words
 from spillbreak.scorecard.card import Scorecard
-
-_FAIRNESS = (
-    "None of this shows that the authors are wrong. Our data differ from theirs, they published "
-    "no code, and a lack of evidence is no refutation."
-)
+from spillbreak.scorecard.direction import Direction
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,141 +44,115 @@ class StudyReport:
     title: str
     analyses: Mapping[str, Analysis]
     """By method. The story is that of the first."""
-    names: story.Names
+    names: Names
     notice: str | None = None
     departures: Sequence[str] = ()
     scorecard: Scorecard | None = None
+    direction: Direction | None = None
     data: Sequence[Block] = ()
     changes: Sequence[Block] = ()
 
     def page(self) -> Page:
-        panel = self._first.main.panel
+        """A replication shows the paper's exhibits and folds the rest. Any other study shows its
+        overview, warnings and first method."""
+        card, names, panel = self.scorecard, self.names, self._first.main.panel
+        overview = [self._terms(), *overview_blocks(self.analyses, names)]
         sections = [
-            Section("Scorecard", self._scorecard_blocks()),
+            Section("The paper's exhibits", self._exhibits(card) if card else []),
             Section("What changed", self.changes),
-            Section("Overview", [self._variables(), *self.overview(), *self._cautions()]),
+            Section("Scorecard", self._scorecard_blocks(card) if card else [], folded=True),
+            Section("Overview", overview, folded=bool(card)),
+            Section("Warnings", warnings(self.analyses, names), folded=bool(card)),
+            *map(self._method_section, self.analyses),
+            *study_check_sections(self.analyses, names),
+            Section("The data", self.data, folded=True),
+            Section("Where we depart from the paper", self._departures(), folded=True),
         ]
-        for method, analysis in self.analyses.items():
-            explained = Section(
-                "What explains the links",
-                regression_blocks(analysis, f"_{method}", self.names.unit == "country"),
-            )
-            blocks: list[Block] = [
-                METHODS[method],
-                *estimate_sections(analysis, f"_{method}"),
-                explained,
-            ]
-            sections.append(Section(f"The {method} method", blocks))
-        sections += [
-            *self.check_sections(),
-            Section("The data", self.data),
-            Section(
-                "Where we depart from the paper", [Bullets(self.departures)] * bool(self.departures)
-            ),
-        ]
-        units = "countries" if self.names.unit == "country" else "units"
+        units = "countries" if names.unit == "country" else "units"
         subtitle = (
-            f"The effect of {self.names.x} on {self.names.y}: {panel.n_units} {units}, "
+            f"The effect of {names.x} on {names.y}: {panel.n_units} {units}, "
             f"{span_in_words(panel, slice(0, panel.n_periods))}"
         )
-        opening = [Notice(self.notice)] if self.notice else []
-        return Page(self.title, sections, subtitle, [*opening, *self.paragraphs])
+        if card:
+            subtitle = f"A replication of {card.claims.authors}. {subtitle}"
+        network = graph_figures(self._first.stated, f"_{self._first_method}")[0]
+        first_screen: list[Block] = [Notice(self.notice)] if self.notice else []
+        first_screen += [Beside(network, self.findings), *[replication.FAIRNESS] * bool(card)]
+        return Page(self.title, sections, subtitle, first_screen, self.verdict, "S" * bool(card))
 
-    def overview(self) -> list[Block]:
-        checks = self._first.checks
-        return [overview_table(self.analyses), *(headline(checks) if checks else [])]
-
-    def check_sections(self) -> list[Section]:
-        sections = []
-        for method, analysis in self.analyses.items():
-            if analysis.checks is None:
-                continue
-            blocks = check_sections(analysis.checks, self.names, f"_{method}")
-            if not same_model(analysis.main, analysis.stated):
-                model = breaks_in_words(analysis.main.panel, analysis.stated.dating)
-                blocks.insert(0, f"These checks are of the study's model, which has {model}.")
-            sections.append(Section(f"Checks of the {method} method", blocks))
-        return sections
+    @property
+    def verdict(self) -> str:
+        if self.scorecard:
+            return replication.verdict(self.scorecard, self.direction)
+        return story.break_sentence(self._first.stated, f"The {self._first_method} method")
 
     @cached_property
-    def paragraphs(self) -> list[str]:
-        """The story: what was found, how far it can be trusted, and what the other method says."""
-        (method, first), *others = self.analyses.items()
-        fit, checks, names, card = first.stated, first.checks, self.names, self.scorecard
-        of_break = evidence.break_evidence(checks, names) if checks else []
-        of_links = evidence.link_evidence(checks, names) if checks else []
-        if card:
-            date, fall = (card.row(claim)["paper"] for claim in ("break_date", "fall_in_density"))
-            found = [
-                f"{card.claims.authors} report that the network broke in {date} and became "
-                f"{fall} sparser.",
-                *story.fit_sentences(fit, "With their model, our reading of their method"),
-                tally_sentence(card),
-            ]
-            of_break += [self._alternative_date(card), *story.pick_sentences(fit, "Their model")]
-            closing = [_FAIRNESS]
-        else:
-            found = story.fit_sentences(fit, f"The {method} method")
-            found += story.pick_sentences(fit) + story.effect_sentences(fit, names)
-            closing = (
-                [evidence.NO_REFUTATION]
-                if checks and evidence.lacks_evidence(checks, names)
-                else []
-            )
-        second_opinions = [
-            story.fit_sentences(each.main, f"{'Our own' if card else 'The'} {method} method")
-            + story.pick_sentences(each.main)
-            + (evidence.short_verdict(each.checks, names) if each.checks else [])
-            for method, each in others
-        ]
-        return story.paragraphs(found, of_break, of_links, *second_opinions, closing)
+    def findings(self) -> list[Finding]:
+        first, *others = self.analyses.values()
+        if self.scorecard:
+            return replication.findings(self.scorecard, self.direction, first, self.names)
+        found = opening.findings(first.stated, first.checks, self.names)
+        return found + [Finding("The other method", self._in_brief(each)) for each in others]
 
     def summary(self) -> str:
-        """For a terminal: the short scorecard if there is one, and otherwise the story."""
+        """For a terminal: the first screen, and the short scorecard if there is one."""
+        paragraphs = [self.title, *filter(None, [self.notice]), self.verdict]
+        paragraphs += [f"{each.label}. {each.text}" for each in self.findings]
+        parts = [textwrap.fill(each, 79) for each in paragraphs]
         if self.scorecard:
             table = "\n".join(short_scorecard(self.scorecard))
-            closing = [tally_sentence(self.scorecard), _FAIRNESS]
-            parts = [table, *(textwrap.fill(each, 79) for each in closing)]
-        else:
-            parts = [textwrap.fill(each, 79) for each in self.paragraphs]
-        notice = [textwrap.fill(self.notice, 79)] if self.notice else []
-        return "\n\n".join([self.title, *notice, *parts]).replace("−", "-") + "\n"
+            parts += [table, textwrap.fill(replication.FAIRNESS, 79)]
+        return "\n\n".join(parts).replace("−", "-") + "\n"
 
-    def _variables(self) -> str:
-        private = f", and z is {self.names.z}, which affects only its own" if self.names.z else ""
+    def _exhibits(self, card: Scorecard) -> list[Block]:
+        figures = method_figures(self._first.fits, "_published", imposed=True)
+        ours: dict[str, Figure | Table] = {
+            "criterion": figures["choice"][0],
+            "network": figures["main"][0],
+            "regressions": coefficients_beside(card),
+            "two_groups": figures["two_groups"][0],
+        }
+        more = {"network": direction_blocks(self.direction, self.names)} if self.direction else {}
+        return replication.exhibit_sections(card, ours, more)
+
+    def _method_section(self, method: str) -> Section:
+        analysis, tag = self.analyses[method], f"_{method}"
+        regressions = regression_blocks(analysis, tag, self.names.unit == "country")
+        blocks: list[Block] = [METHODS[method]]
+        if self.scorecard:
+            blocks.append(self._in_brief(analysis))
+        blocks += estimate_sections(analysis, self.names, tag)
+        blocks.append(Section("What explains the links", regressions))
+        folded = bool(self.scorecard) or analysis is not self._first
+        return Section(f"The {method} method", blocks, folded)
+
+    def _in_brief(self, analysis: Analysis) -> str:
+        fit, checks = analysis.main, analysis.checks
+        sentences = [story.break_sentence(fit, f"The {fit.settings.method} method")]
+        sentences += story.link_sentences(fit) + story.pick_sentences(fit)
+        return " ".join(sentences + (evidence.short_verdict(checks, self.names) if checks else []))
+
+    def _terms(self) -> str:
+        names = self.names
+        private = f" The private effect is that of a {names.unit}'s own {names.z}." * bool(names.z)
         return (
-            f"The outcome y is {self.names.y}. x is {self.names.x}, which can affect any "
-            f"{self.names.unit}'s y{private}. A link is an effect of one {self.names.unit}'s x on "
-            "another's y, and a break's date is the last period of the old regime."
+            f"A link is an effect of one {names.unit}'s {names.x} on another's {names.y}."
+            f"{private} A break's date is the last {names.period} of the old regime."
         )
 
-    def _cautions(self) -> list[Notice]:
-        """Each once, under the name of its method unless all methods give it."""
-        methods: dict[str, list[str]] = {}
-        for method, analysis in self.analyses.items():
-            for caution in analysis.cautions:
-                methods.setdefault(caution, []).append(method)
-        return [
-            Notice(text if len(given) == len(self.analyses) else f"({given[0]}) {text}")
-            for text, given in methods.items()
-        ]
+    def _departures(self) -> list[Block]:
+        return [Bullets(self.departures)] if self.departures else []
 
-    def _scorecard_blocks(self) -> list[Block]:
-        if self.scorecard is None:
-            return []
-        *claims, rules = scorecard_tables(self.scorecard)
-        return [*claims, Details("The rules, which were fixed beforehand", [rules])]
+    @staticmethod
+    def _scorecard_blocks(card: Scorecard) -> list[Block]:
+        claims, coefficients, rules, levels = scorecard_tables(card)
+        nearby: list[Block] = [levels] if len(card.by_level) else []
+        return [claims, *nearby, coefficients, Details("The rules", [rules])]
+
+    @property
+    def _first_method(self) -> str:
+        return next(iter(self.analyses))
 
     @property
     def _first(self) -> Analysis:
-        return next(iter(self.analyses.values()))
-
-    @staticmethod
-    def _alternative_date(card: Scorecard) -> str:
-        other = card.row("break_date")["alternative"]
-        if card.demean_first:
-            return (
-                "We chose to demean each series first, knowing the date that this gives; "
-                f"with the series as given the date is {other}."
-            )
-        return f"With each series demeaned first, the date is {other}."
+        return self.analyses[self._first_method]

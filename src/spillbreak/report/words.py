@@ -1,7 +1,9 @@
 """How a report writes what a fit found."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
 from itertools import groupby
+from typing import Any, Self
 
 from spillbreak.model.estimates import Estimates
 from spillbreak.model.result_tables import break_dates
@@ -14,6 +16,38 @@ _CHANGED = {
     "private": "the private effect",
     "both": "both the spillovers and the private effect",
 }
+
+
+@dataclass(frozen=True)
+class Names:
+    """What readers see for the variables, a unit and a period, and their level of significance."""
+
+    y: str
+    x: str
+    z: str
+    unit: str = "unit"
+    period: str = "period"
+    level: float = 0.10
+
+    @classmethod
+    def of(cls, fit: Estimates, **given: Any) -> Self:
+        """The panel's own names, but for those that are `given` and not None."""
+        panel = fit.panel
+        own: dict[str, Any] = {
+            "y": panel.y_name,
+            "x": listing(panel.x_names),
+            "z": listing(panel.z_names),
+        }
+        return cls(**own | {key: value for key, value in given.items() if value is not None})
+
+    def applied_to(self, fit: Estimates) -> Estimates:
+        """The fit under these names. Several x, or several z, keep their own."""
+        panel = fit.panel
+        x, z = (
+            (name,) if len(own) == 1 else own
+            for name, own in ((self.x, panel.x_names), (self.z, panel.z_names))
+        )
+        return replace(fit, panel=replace(panel, y_name=self.y, x_names=x, z_names=z))
 
 
 def breaks_in_words(panel: Panel, dating: Dating) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from spillbreak.inference.break_test import BreakTest, break_test
+from spillbreak.inference.common_shocks import CommonShocks, common_shocks
 from spillbreak.inference.held_out import HeldOutFit, held_out_fit
 from spillbreak.inference.placebo import Placebo, placebo
 from spillbreak.model.estimates import Estimates
@@ -20,6 +21,7 @@ class Checks:
     placebo: Placebo | Unavailable
     held_out: HeldOutFit | Unavailable
     break_test: BreakTest | Unavailable
+    common_shocks: CommonShocks | Unavailable
 
 
 def run_checks(
@@ -34,7 +36,7 @@ def run_checks(
     def part(number: int) -> Callable[[int, int], None] | None:
         if progress is None:
             return None
-        return lambda done, total: progress(_STEPS * number + _STEPS * done // total, 4 * _STEPS)
+        return lambda done, total: progress(_STEPS * number + _STEPS * done // total, 5 * _STEPS)
 
     options = {"breaks": breaks, "break_in": break_in, "groups": groups}
     return Checks(
@@ -42,4 +44,5 @@ def run_checks(
         attempt(placebo, estimates, progress=part(1)),
         attempt(held_out_fit, estimates, **options, progress=part(2)),
         attempt(break_test, estimates, progress=part(3)),
+        attempt(common_shocks, estimates, progress=part(4)),
     )

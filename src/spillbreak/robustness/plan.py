@@ -4,6 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from spillbreak.model.settings import Selection
+
 Value = bool | int | float | str
 
 
@@ -14,6 +16,9 @@ class Choices(BaseModel):
 
     penalty: tuple[Annotated[float, Field(gt=0)], ...] = (0.25, 0.5, 2, 4)
     """Multiples of the fit's own penalty."""
+    selection: tuple[Selection, ...] = ("adaptive",)
+    selection_level: tuple[Annotated[float, Field(gt=0)], ...] = (0.75, 0.9, 1.1, 1.25)
+    """Multiples of the fit's own level, if its selection is standardised."""
     weights: tuple[Literal["inverse_rms", "norm", "equal"], ...] = ("inverse_rms", "norm", "equal")
     demean_first: tuple[bool, ...] = (False, True)
     nonnegative: tuple[bool, ...] = (False, True)
@@ -39,4 +44,6 @@ class Robustness(BaseModel):
     placebo_draws: int = Field(default=99, ge=1)
     """The most rotations of x. A short panel has fewer."""
     held_out_folds: int = Field(default=10, ge=2)
+    common_shock_periods: int = Field(default=100, ge=1)
+    """The most periods to leave out in turn."""
     break_test_draws: int = Field(default=999, ge=19)

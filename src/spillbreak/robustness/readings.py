@@ -81,7 +81,7 @@ def run_readings(
         try:
             fit = refit(estimates, *vary(estimates, changes, data), rediagnose=True)
             fit = fit if changes else replace(estimates, candidates=fit.candidates)
-            fitted.append(_with_groups(changes, fit) if regroup else Reading(changes, fit))
+            fitted.append(with_groups(changes, fit) if regroup else Reading(changes, fit))
         except InputError as error:
             if not changes:
                 raise
@@ -91,7 +91,8 @@ def run_readings(
     return Readings(tuple(fitted), tuple(failed))
 
 
-def _with_groups(changes: Changes, fit: Estimates) -> Reading:
+def with_groups(changes: Changes, fit: Estimates) -> Reading:
+    """The reading with its choice of groups, and a fit of two groups."""
     grouping = fit.grouping or find_groups(fit.panel, fit.settings, fit.dating.kinds)
     two_groups = fit_dated(fit.panel, fit.settings, grouping.dating, grouping.memberships[1])
     return Reading(changes, replace(fit, grouping=grouping), two_groups)

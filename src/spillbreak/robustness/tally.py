@@ -11,7 +11,7 @@ from spillbreak.model.diagnosis import choose
 from spillbreak.model.estimates import Estimates
 from spillbreak.model.link_regimes import falls_in_density, spillover_regimes
 from spillbreak.model.result_tables import break_dates, labels_index, private_effects_table
-from spillbreak.robustness.variations import Changes
+from spillbreak.robustness.variations import MULTIPLES, Changes
 from spillbreak.text import label
 
 SURVIVAL = 2 / 3
@@ -35,7 +35,7 @@ def describe(changes: Changes) -> str:
     ('penalty × 2, time_effects = true', 'as fitted')
     """
     parts = [
-        f"{name} {'×' if name == 'penalty' else '='} {value_text(value)}"
+        f"{name} {'×' if name in MULTIPLES else '='} {value_text(value)}"
         for name, value in changes.items()
     ]
     return ", ".join(parts) or "as fitted"

@@ -13,7 +13,9 @@ from spillbreak.model.settings import Settings
 from spillbreak.panel.panel import Panel
 from spillbreak.robustness.plan import Choices
 
-LEAVE_OUT = "leave_out"
+LEAVE_OUT, OTHER_EDITION = "leave_out", "other_edition"
+MULTIPLES = ("penalty", "selection_level")
+"""The settings that a reading multiplies, where it replaces the others."""
 _CHANCE_OF_CHANGE = 1 / 3
 """With which a combination changes each choice. At one half, a single wrong choice, such as a
 lag where there is none, would be in so many readings that no true finding could be robust."""
@@ -35,10 +37,14 @@ def alternatives(
 ) -> dict[str, list[Any]]:
     """Each choice's values other than the fit's own. Choices that cannot matter are left out."""
     panel = estimates.panel
-    own = estimates.settings.model_dump() | {"penalty": 1, "lag": 0}
+    own = estimates.settings.model_dump() | dict.fromkeys(MULTIPLES, 1) | {"lag": 0}
     listed = choices.model_dump(exclude={LEAVE_OUT})
     if not panel.z_names or estimates.settings.method == "pooled":
         del listed["split"]
+    if estimates.settings.pooled:
+        del listed["selection"]
+    if not estimates.settings.standardised:
+        del listed["selection_level"]
     if not estimates.dating.breaks:
         del listed["demean_first"]
     found = {
@@ -89,7 +95,7 @@ def vary(
         panel = _lagged(panel, lag)
     if LEAVE_OUT in rest:
         panel = _without(panel, panel.units.index(rest.pop(LEAVE_OUT)))
-    rest["penalty"] = settings.penalty * rest.get("penalty", 1)
+    rest |= {name: getattr(settings, name) * rest[name] for name in MULTIPLES if name in rest}
     return panel, settings.model_copy(update=rest)
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from spillbreak.errors import InputError
 from spillbreak.inference.break_test import BreakTest
 from spillbreak.inference.placebo import Placebo
+from spillbreak.model.settings import Settings
 from spillbreak.robustness.attempt import Unavailable
 from spillbreak.scorecard import measures
 from spillbreak.scorecard.claims import COEFFICIENTS, Claim, Claims
@@ -18,17 +19,23 @@ from spillbreak.scorecard.verdicts import holds, written
 
 NOT_APPLICABLE = "not applicable"
 _WORDS = {True: "yes", False: "no", None: NOT_APPLICABLE}
+_NEARBY = 0.05 * np.arange(-3, 4)
+"""Around the calibrated level, these fit the paper's simulation tables about equally well."""
 
 
 @dataclass(frozen=True, eq=False)
 class Scorecard:
     table: pd.DataFrame
-    """One row a claim. `alternative` is our value with `demean_first` set the other way."""
+    """One row a claim. `alternative` is our value with `demean_first` set the other way, and
+    `ours_exchanged` our value with every link's source and receiver exchanged."""
     claims: Claims
     n_readings: int
     most_in_a_reading: int
     """The most claims in the text that any one reading reproduces."""
     demean_first: bool
+    by_level: pd.DataFrame
+    """For each `level` near the fit's own, its links and the claims in the text that it reproduces,
+    as `printed` and `exchanged`."""
 
     @property
     def findings(self) -> pd.DataFrame:
@@ -53,12 +60,19 @@ def p_values_of(placebo: Placebo | Unavailable, test: BreakTest | Unavailable) -
     return found
 
 
+def nearby_levels(settings: Settings) -> list[float]:
+    """Of the standardised selection, if the fit has it."""
+    levels = np.round(settings.selection_level + _NEARBY, 10)
+    return levels[levels > 0].tolist() if settings.standardised else []
+
+
 def score(
     claims: Claims,
     main: Evidence,
     alternative: Evidence,
     readings: Sequence[Evidence],
     p_values: Mapping[str, float],
+    nearby: Sequence[Evidence] = (),
 ) -> Scorecard:
     """Judge each claim on our main reading, on the alternative one, and on all the readings.
 
@@ -74,7 +88,31 @@ def score(
     table = pd.DataFrame(rows)
     held = np.array(table.pop("held").tolist(), dtype=bool)[table["topic"] != COEFFICIENTS]
     most = int(held.sum(axis=0).max(initial=0))
-    return Scorecard(table, claims, len(readings), most, main.fit.settings.demean_first)
+    by_level = pd.DataFrame(
+        [
+            (
+                each.fit.settings.selection_level,
+                *(regime.n_links for regime in each.regimes),
+                _count_reproduced(claims, each),
+                _count_reproduced(claims, each.exchanged),
+            )
+            for each in nearby
+        ],
+        columns=["level", "links_before", "links_after", "printed", "exchanged"],
+    )
+    return Scorecard(table, claims, len(readings), most, main.fit.settings.demean_first, by_level)
+
+
+def _measure(claim: Claim, evidence: Evidence) -> Any:
+    return getattr(measures, claim.measure)(evidence, **claim.given)
+
+
+def _count_reproduced(claims: Claims, evidence: Evidence) -> int:
+    return sum(
+        bool(holds(claim.rule, claim.paper, _measure(claim, evidence), claims.rules))
+        for claim in claims.claims
+        if claim.topic != COEFFICIENTS
+    )
 
 
 def _row(
@@ -86,9 +124,8 @@ def _row(
     p_values: Mapping[str, float],
 ) -> dict[str, Any]:
     rules = claims.rules
-    ours, other, *rest = (
-        getattr(measures, claim.measure)(each, **claim.given)
-        for each in (main, alternative, *readings)
+    ours, exchanged, other, *rest = (
+        _measure(claim, each) for each in (main, main.exchanged, alternative, *readings)
     )
     reproduced = holds(claim.rule, claim.paper, ours, rules)
     held = [bool(holds(claim.rule, claim.paper, each, rules)) for each in rest]
@@ -109,5 +146,7 @@ def _row(
         "alternative": written(claim.rule, other, claim.paper),
         "alternative_reproduced": _WORDS[holds(claim.rule, claim.paper, other, rules)],
         "rule": claim.rule,
+        "ours_exchanged": written(claim.rule, exchanged, claim.paper),
+        "reproduced_exchanged": _WORDS[holds(claim.rule, claim.paper, exchanged, rules)],
         "held": held,
     }

@@ -46,6 +46,19 @@ class Claim(BaseModel):
     test: Test | None = None
     headline: bool = False
     """Whether the short scorecard shows it."""
+    brief: str | None = None
+    """Its name in the report's opening, if that mentions it."""
+
+
+class Exhibit(BaseModel):
+    """A figure or table of the paper."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    number: str
+    title: str
+    says: str
+    claims: tuple[str, ...]
 
 
 class Claims(BaseModel):
@@ -54,6 +67,16 @@ class Claims(BaseModel):
     authors: str
     rules: Rules
     claims: tuple[Claim, ...]
+    exhibits: dict[str, Exhibit]
+
+    def claim(self, claim_id: str) -> Claim:
+        return next(each for each in self.claims if each.id == claim_id)
+
+    @property
+    def named_links(self) -> list[tuple[str, str]]:
+        """The source and the receiver of each link that the text names, as printed."""
+        about_links = (each for each in self.claims if each.measure == "sources_of")
+        return [(source, each.given["receiver"]) for each in about_links for source in each.paper]
 
 
 def read_claims(claims: str | Path, determinants: str | Path) -> Claims:

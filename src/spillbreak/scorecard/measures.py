@@ -4,20 +4,28 @@ Each function takes the evidence and a claim's `given` arguments, and returns No
 quantity cannot be computed. Regime 0 is before the break and regime 1 after it.
 """
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from spillbreak.arrays import Floats
-from spillbreak.explain.links import LinkRegressions
+from spillbreak.explain.links import LinkRegressions, explain_links
+from spillbreak.explain.pairs import read_pair_files
 from spillbreak.model.estimates import Estimates
 from spillbreak.model.link_regimes import LinkRegime, fall_in_density, spillover_regimes
 from spillbreak.model.result_tables import break_dates, private_effects_table
-from spillbreak.model.values import Dating
+from spillbreak.model.values import Dating, Network
+
+Explain = Callable[[Estimates], LinkRegressions]
+
+
+def explainer(pair_files: Sequence[str], units: Sequence[Hashable]) -> Explain | None:
+    """What regresses a fit's links on the covariates in these files, if there are any."""
+    return partial(explain_links, pairs=read_pair_files(pair_files, units)) if pair_files else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +34,21 @@ class Evidence:
 
     fit: Estimates
     two_groups: Estimates | None
-    regressions: LinkRegressions | None
+    explain: Explain | None
+
+    @cached_property
+    def regressions(self) -> LinkRegressions | None:
+        return self.explain(self.fit) if self.explain else None
+
+    @cached_property
+    def exchanged(self) -> "Evidence":
+        """The same results, with the source and the receiver of every link exchanged."""
+
+        def transposed(fit: Estimates) -> Estimates:
+            return replace(fit, network=Network(fit.network.effect.swapaxes(1, 2)))
+
+        two_groups = self.two_groups and transposed(self.two_groups)
+        return Evidence(transposed(self.fit), two_groups, self.explain)
 
     @cached_property
     def regimes(self) -> list[LinkRegime]:

@@ -33,8 +33,8 @@ def _page(outcome: Outcome) -> Page:
         "Monte Carlo study",
         subtitle=summary.replications(outcome),
         opening=[
-            "“published” is the method of Okui, Sun and Wang as printed, with our choices where "
-            "their paper is silent. “pooled” is spillbreak's default. Both see the same panels. "
+            "“published” is our reading of the method of Okui, Sun and Wang, whose criterion it "
+            "changes. “pooled” is spillbreak's default. Both see the same panels. "
             "γ stands for the spillovers and δ for the private effect. In the paper's numbering, "
             "DGP 1.X has independent errors and DGP 2.X autoregressive ones; the break is in γ "
             "(X.1), in δ (X.2) or in both (X.3)."

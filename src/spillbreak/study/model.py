@@ -31,6 +31,7 @@ READERS_OF_ROLE = {
     "pwt": ("pwt",),
     "schooling": ("pwt_labor",),
     "rd": ("oecd_rd",),
+    "rd_alternative": ("oecd_rd",),
     "gap_filler": ("gap_filler",),
     "geography": ("geodist", "countryinfo"),
     "trade": ("tradhist", "gravity"),
@@ -48,6 +49,8 @@ class Sources(Section):
     pwt: Source
     schooling: Source | None = None
     rd: Source | None = None
+    rd_alternative: Source | None = None
+    """Another edition of R&D, which only the readings use."""
     gap_filler: Source | None = None
     geography: Source | None = None
     trade: Source | None = None
@@ -194,6 +197,17 @@ class Study(Section):
         """The settings that, with the data, decide the estimates."""
         files = {"data": {"sources"}, "panel": {"file", "pairs", *Terms.model_fields}}
         return self.model_dump(include={"data", "panel", "methods", "model"}, exclude=files)
+
+    @property
+    def names(self) -> dict[str, str | None]:
+        """What readers see for y, x, z, a unit and a period. None stands for the panel's own."""
+        labels = self.labels.model_dump()
+        if self.data is None:
+            return labels
+        x = {"rd": "R&D growth", "investment": "Investment growth"}[self.data.x]
+        usual = {"y": "TFP growth", "x": x, "z": "Schooling growth"}
+        named = {key: labels[key] or usual[key] for key in usual}
+        return {**named, "unit": "country", "period": "year"}
 
     @property
     def has_z(self) -> bool:

@@ -11,6 +11,7 @@ FORMAT_VERSION = 1
 
 WITHOUT = {
     "schooling": "Years of schooling are recovered from the index of human capital.",
+    "rd_alternative": "The readings do not try another edition of R&D.",
     "gap_filler": "Gaps are filled without it.",
     "geography": "The regressions have no distance, border or language.",
     "trade": "The regressions have no trade.",

@@ -129,3 +129,5 @@ def _remove_dropped_results(results: Path, study: Study) -> None:
         shutil.rmtree(results / method, ignore_errors=True)
     if not study.claims:
         (results / "scorecard.csv").unlink(missing_ok=True)
+        for folder in ("figures", "tables"):
+            shutil.rmtree(results / folder / "direction", ignore_errors=True)

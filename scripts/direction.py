@@ -1,0 +1,29 @@
+"""Examine which way the links that the paper names run, and draw the evidence."""
+
+from pathlib import Path
+
+from spillbreak.files import read_json, read_value, write_value
+from spillbreak.report.direction import direction_exhibits
+from spillbreak.report.page import save_exhibits
+from spillbreak.report.words import Names
+from spillbreak.scorecard.claims import read_claims
+from spillbreak.scorecard.direction import examine_direction
+from spillbreak.scorecard.measures import Evidence, explainer
+from spillbreak.study.job import job
+
+with job(snakemake):
+    given = snakemake.input
+    claims, fit = (
+        read_claims(given.claims, given.determinants),
+        read_value(given.estimates)["stated"],
+    )
+    readings = [each.fit for each in getattr(read_value(given.readings), "fitted", ())]
+    evidence = Evidence(fit, None, explainer(given.pairs, fit.panel.units))
+    direction = examine_direction(claims, evidence, readings)
+    write_value(snakemake.output.evidence, direction)
+    for folder in (snakemake.output.figures, snakemake.output.tables):
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    if direction:
+        print(direction.links, direction.tests, direction.rival, direction.verdict, sep="\n\n")
+        exhibits = direction_exhibits(direction, Names.of(fit, **read_json(given.names)))
+        save_exhibits(exhibits, Path(snakemake.output.figures).parents[1])

@@ -1,0 +1,31 @@
+"""A report's first screen: the network, beside a few short findings."""
+
+from collections.abc import Sequence
+
+from spillbreak.model.estimates import Estimates
+from spillbreak.report import evidence, story
+from spillbreak.report.page import Finding
+from spillbreak.report.words import Names
+from spillbreak.robustness.checks import Checks
+
+TRUST = "How far to trust it"
+
+
+def findings(fit: Estimates, checks: Checks | None, names: Names) -> list[Finding]:
+    """Those that follow `story.break_sentence`, for a fit that replicates no paper."""
+    found = story.link_sentences(fit) + story.pick_sentences(fit)
+    parts = {"The network": found + story.effect_sentences(fit, names)}
+    if checks is None:
+        parts[TRUST] = [
+            "Some links may be there by chance. The robustness checks, which say how far these "
+            "findings can be trusted, were not run."
+        ]
+    else:
+        parts["The break"] = evidence.break_evidence(checks, names)
+        parts[TRUST] = evidence.link_evidence(checks, names)
+        parts[TRUST] += [evidence.NO_REFUTATION] * evidence.lacks_evidence(checks, names)
+    return [finding(label, sentences) for label, sentences in parts.items() if sentences]
+
+
+def finding(label: str, sentences: Sequence[str]) -> Finding:
+    return Finding(label, " ".join(sentences))

@@ -1,0 +1,99 @@
+"""The verdict on the paper, and its exhibits beside ours. Every verdict is computed."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from spillbreak.model.link_regimes import spillover_regimes
+from spillbreak.report import direction as directions
+from spillbreak.report import evidence
+from spillbreak.report.opening import TRUST, finding
+from spillbreak.report.page import Beside, Block, Bullets, Figure, Finding, Section
+from spillbreak.report.scorecard_tables import count_reproduced, tally_sentence
+from spillbreak.report.sections import Analysis
+from spillbreak.report.table import Table
+from spillbreak.report.words import Names
+from spillbreak.scorecard.card import NOT_APPLICABLE, Scorecard
+from spillbreak.scorecard.direction import Direction
+from spillbreak.text import counted, listing
+
+FAIRNESS = (
+    "Our data differ from the authors', and they published no code: we chose our reading of their "
+    "method knowing its results. A lack of evidence is no refutation."
+)
+
+
+def verdict(card: Scorecard, direction: Direction | None) -> str:
+    date = card.row("break_date")
+    way = direction.verdict if direction else "unclear"
+    dated = date["reproduced"] == "yes"
+    if dated:
+        start = f"We recover the paper's break in {date['paper']}"
+    else:
+        start = f"We date the break in {date['ours']}, where the paper has {date['paper']}"
+    if way == "unclear":
+        return f"{start}, {'but' if dated else 'and'} we do not find the links that its text names."
+    network = "and much of its network" if dated else "but recover much of its network"
+    if way == "printed":
+        return f"{start}, {network}, with the links running as its text says."
+    return (
+        f"{start}, {network}, though in our data the links that its text names run the other way."
+    )
+
+
+def findings(
+    card: Scorecard, direction: Direction | None, analysis: Analysis, names: Names
+) -> list[Finding]:
+    found = [finding("What comes back", [_what_comes_back(card, analysis), tally_sentence(card)])]
+    if direction:
+        found.append(finding("The direction", directions.short_sentences(direction)))
+    if checks := analysis.checks:
+        trust = evidence.link_evidence(checks, names) + evidence.break_evidence(checks, names)
+        found += [finding(TRUST, trust)] * bool(trust)
+    return found
+
+
+def _what_comes_back(card: Scorecard, analysis: Analysis) -> str:
+    before, after = (each.n_links for each in spillover_regimes(analysis.stated))
+    briefs = defaultdict(list)
+    for claim in card.claims.claims:
+        if claim.brief:
+            briefs[card.row(claim.id)["reproduced"]].append(claim.brief)
+    sentences = [f"We find {counted(before, 'link')} before the break and {after:,} after it."]
+    if briefs["yes"]:
+        sentences.append(f"Like the paper we get {listing(briefs['yes'])}.")
+    if briefs["no"]:
+        sentences.append(f"We miss {listing(briefs['no'])}.")
+    return " ".join(sentences)
+
+
+def exhibit_sections(
+    card: Scorecard, ours: Mapping[str, Figure | Table], more: Mapping[str, Sequence[Block]]
+) -> list[Block]:
+    """Each of the paper's exhibits, as we have it. `more` has what follows an exhibit."""
+    sections: list[Block] = []
+    for key, exhibit in card.claims.exhibits.items():
+        verdicts = [_claim_in_words(card.row(claim)) for claim in exhibit.claims]
+        if key == "regressions":
+            printed, exchanged = count_reproduced(card.coefficients)
+            verdicts.append(
+                f"Coefficients: {printed} of {len(card.coefficients)} agree in significance and "
+                f"sign, and {exchanged} with source and receiver exchanged."
+            )
+        blocks: list[Block] = [
+            Finding("The paper says", exhibit.says),
+            Finding("We find", ""),
+            Bullets(verdicts),
+        ]
+        shown = Beside(ours[key], blocks, exhibit.number)
+        sections.append(Section(exhibit.title, [shown, *more.get(key, ())]))
+    return sections
+
+
+def _claim_in_words(row: pd.Series) -> str:
+    words = {"yes": "reproduced", "no": "not reproduced", NOT_APPLICABLE: "cannot be computed"}
+    text = f"{row['claim']}: {row['ours']}, {words[row['reproduced']]}."
+    if row["ours_exchanged"] == row["ours"]:
+        return text
+    return f"{text} Exchanged: {row['ours_exchanged']}, {words[row['reproduced_exchanged']]}."
