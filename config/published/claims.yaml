@@ -22,7 +22,7 @@ rules:
 claims:
   The break:
     - {id: break_count, claim: Number of breaks that the criterion picks, paper: 1, rule: same,
-       measure: break_count, test: break_test, headline: true, brief: the choice of one break}
+       measure: break_count, test: break_test, headline: true, brief: the number of breaks}
     - {id: break_kind, claim: What the break changes, paper: spillover, rule: same,
        measure: break_kind, test: break_test}
     - {id: runner_up, claim: Breaks in the second-best model, paper: 1 in both, rule: same,
@@ -37,7 +37,8 @@ claims:
     - {id: sparse, claim: "Most pairs have no link, in both regimes", paper: sparse, rule: same,
        measure: sparse}
     - {id: sparser, claim: The network after the break, paper: sparser, rule: same,
-       measure: density_change, test: placebo_fall, headline: true, brief: a fall in density}
+       measure: density_change, test: placebo_fall, headline: true,
+       brief: the thinning of the network}
     - {id: fall_in_density, claim: Fall in density, paper: 0.51, rule: fall,
        measure: density_fall, test: placebo_fall, headline: true}
     - {id: sending_before, claim: "Countries that send, before", paper: 0.6667, rule: share,
@@ -98,9 +99,9 @@ claims:
   Human capital:
     - {id: private_effect, claim: Private effect of schooling,
        paper: {estimate: 0.134, significant: false}, rule: effect,
-       measure: private_effect, headline: true, brief: the weak effect of schooling}
+       measure: private_effect, headline: true, brief: the effect of schooling}
     - {id: best_groups, claim: Best number of groups, paper: 1, rule: same,
-       measure: group_count, given: {rank: 1}, headline: true, brief: the choice of one group}
+       measure: group_count, given: {rank: 1}, headline: true, brief: the number of groups}
     - {id: second_best_groups, claim: Second-best number of groups, paper: 2, rule: same,
        measure: group_count, given: {rank: 2}}
     - id: group_members
@@ -144,7 +145,7 @@ exhibits:
     says: >-
       Few pairs are linked, and about 51% fewer after the break. Before it, France, Italy, Canada,
       the Netherlands and Spain are key sources, and Japan, Korea and Sweden gain the most.
-    claims: [fall_in_density, sources_before, receivers_before, own_strong]
+    claims: [sparser, fall_in_density, sources_before, receivers_before, own_strong]
   regressions:
     number: Table 6
     title: What explains the links

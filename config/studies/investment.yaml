@@ -8,7 +8,7 @@ notice: >-
   place of R&D, on data that need no download.
 
 labels:
-  x: Investment growth
+  x: investment growth
 
 data:
   x: investment

@@ -7,7 +7,7 @@ claims: paper
 labels:
   y: TFP growth
   x: R&D growth
-  z: Schooling growth
+  z: schooling growth
 
 data:
   countries: [AUS, AUT, BEL, CAN, CHE, DEU, DNK, ESP, FIN, FRA, GBR, GRC,

@@ -1,13 +1,17 @@
-"""Steps 1 and 2 on the paper's panel, against values from an independent implementation."""
+"""`published` on the paper's panel, against values from an independent implementation."""
+
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from spillbreak.files import read_value
 from spillbreak.model.dating import date_breaks
+from spillbreak.model.estimate import estimate_at
 from spillbreak.model.noise import prepare
 from spillbreak.model.penalty import lasso_at, penalty_at
 from spillbreak.model.settings import settings_for
+from spillbreak.model.values import Break
 
 AS_IN_STUDY = settings_for("published", demean_first=True)
 
@@ -40,3 +44,30 @@ def test_the_calibrated_penalty_gives_2009(panel, kind):
     assert 1.6e-7 < papers_lambda(panel) < 3.1e-7
     (found,) = date_breaks(panel, AS_IN_STUDY, [kind]).breaks
     assert panel.periods[found.position - 1] == 2009
+
+
+SPARSE = settings_for("published", demean_first=True, selection="standardised")
+IN_2009 = (Break(28, "spillover"),)
+
+
+def test_the_network_at_the_papers_date_and_private_effect(panel):
+    net = replace(panel, y=panel.y - 0.134 * panel.z[..., 0], z=panel.z[..., :0], z_names=())
+    effect = estimate_at(net, SPARSE, IN_2009)[1].effect[..., 0]
+    assert np.count_nonzero(effect * ~np.eye(24, dtype=bool), axis=(1, 2)).tolist() == [48, 19]
+    units = np.array(panel.units)
+    sources = {unit: " ".join(units[row != 0]) for unit, row in zip(units, effect[0], strict=True)}
+    assert [sources[unit] for unit in ("FRA", "DNK", "JPN")] == ["CAN ISL JPN", "FIN KOR", "JPN"]
+
+
+@pytest.mark.parametrize("level", [1.5, 1.85, 2.25, 2.6])
+def test_the_private_effect_with_standardised_selection(panel, level):
+    settings = SPARSE.model_copy(update={"selection_level": level})
+    assert 0.03 <= estimate_at(panel, settings, IN_2009)[0].estimate.item() <= 0.09
+
+
+def test_the_private_effects_of_the_papers_two_groups(panel):
+    second = np.isin(
+        panel.units, ["AUT", "DEU", "NLD", "DNK", "IRL", "JPN", "ISL", "ITA", "ESP"]
+    ).astype(int)
+    effects = estimate_at(panel, SPARSE, IN_2009, second)[0]
+    assert effects.estimate.ravel() == pytest.approx([-0.10, 1.5], abs=0.02)

@@ -5,21 +5,25 @@ import numpy as np
 import pandas as pd
 import pytest
 from browser import opened
+from drawn import estimates_with
 from planted import planted_panel
 
 from spillbreak.explain.links import explain_links
-from spillbreak.inference.break_test import break_test
+from spillbreak.inference.break_test import BreakTest, break_test
+from spillbreak.inference.common_shocks import common_shocks
 from spillbreak.inference.held_out import held_out_fit
 from spillbreak.inference.placebo import placebo
 from spillbreak.model.estimate import estimate
 from spillbreak.model.result import Result
 from spillbreak.model.settings import settings_for
-from spillbreak.report import evidence, story
+from spillbreak.report import evidence
 from spillbreak.report.fit import write_fit_report
+from spillbreak.report.words import Names
 from spillbreak.robustness.attempt import Unavailable
 from spillbreak.robustness.checks import Checks
 from spillbreak.robustness.plan import Choices
-from spillbreak.robustness.readings import run_readings
+from spillbreak.robustness.readings import Readings, run_readings
+from spillbreak.robustness.tally import Reading
 
 FEW = Choices(penalty=(2,), weights=(), trim=(), time_effects=(), split=(), lag=(), leave_out=1)
 HOSTILE = ("<script>alert(1)</script>", "=1+1", "$x^$", "A&B_%", "\\input{a}", "NA")
@@ -31,6 +35,7 @@ def checks_of(fit, draws, **model):
         placebo(fit, draws),
         held_out_fit(fit, 5, **model),
         break_test(fit, 19),
+        common_shocks(fit, 3),
     )
 
 
@@ -53,7 +58,7 @@ def test_two_breaks_several_covariates_groups_and_hostile_names(tmp_path):
     with opened(write_fit_report(result, tmp_path, regressions_of(fit), checks)) as page:
         text = page.locator("body").text_content()
         assert page.locator("script, i").count() == 0
-        assert page.locator("img").count() == len(list(tmp_path.glob("figures/**/*.png"))) == 10
+        assert page.locator("img").count() == len(list(tmp_path.glob("figures/**/*.png"))) == 11
     assert_reads_cleanly(text)
     for expected in [
         "after 1980",
@@ -83,9 +88,9 @@ def test_an_empty_network_with_no_z(tmp_path, breaks):
 
 def test_checks_that_could_not_be_run_give_their_reason(tmp_path):
     fit = estimate(planted_panel(4, 20, breaks=(), n_z=0)[0], settings_for("published"), 0)
-    checks = Checks(*[Unavailable("Too few periods.")] * 4)
+    checks = Checks(*[Unavailable("Too few periods.")] * 5)
     html = write_fit_report(Result(fit), tmp_path, checks=checks).read_text()
-    assert html.count("This check could not be run. Too few periods.") == 3
+    assert html.count("This check could not be run. Too few periods.") == 4
 
 
 @pytest.mark.parametrize(
@@ -96,7 +101,7 @@ def test_checks_that_could_not_be_run_give_their_reason(tmp_path):
             [
                 "date is firm",
                 "finds evidence of a break",
-                "are more than chance",
+                "larger than placebos give",
                 "y better than unit",
             ],
         ),
@@ -106,7 +111,26 @@ def test_checks_that_could_not_be_run_give_their_reason(tmp_path):
 def test_the_story_follows_the_evidence(density, phrases):
     panel, _ = planted_panel(10, 60, ((30, "spillover"),), density, n_z=0)
     fit = estimate(panel, settings_for("published"), 1)
-    checks, names = checks_of(fit, 19, breaks=1), story.Names.of(fit)
+    checks, names = checks_of(fit, 19, breaks=1), Names.of(fit)
     text = " ".join(evidence.break_evidence(checks, names) + evidence.link_evidence(checks, names))
     assert [phrase for phrase in phrases if phrase not in text] == []
     assert evidence.lacks_evidence(checks, names) == (density == 0)
+
+
+@pytest.mark.parametrize(
+    ("agreeing", "test", "verdict"),
+    [
+        (4, BreakTest(0.20, 1, 99, 1), "uncertain"),
+        (6, BreakTest(0.20, 1, 99, 1), "uncertain"),
+        (6, Unavailable(""), "uncertain"),
+        (3, BreakTest(0.01, 1, 99, 1), "uncertain"),
+        (5, BreakTest(0.01, 1, 99, 1), "firm"),
+    ],
+)
+def test_a_date_is_firm_only_if_the_readings_and_the_break_test_agree(agreeing, test, verdict):
+    dates = [5] * agreeing + [7] * (6 - agreeing)
+    fits = [estimates_with(np.ones((2, 3, 3)), [(date, "spillover")]) for date in dates]
+    readings = Readings(tuple(Reading({}, fit) for fit in fits))
+    checks = replace(Checks(*[Unavailable("")] * 5), readings=readings, break_test=test)
+    text = evidence.break_evidence(checks, Names.of(fits[0]))[0]
+    assert text.startswith(f"The date is {verdict}: it holds in {agreeing} of 6 readings")

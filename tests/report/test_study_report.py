@@ -1,4 +1,5 @@
 import json
+import re
 
 import pandas as pd
 import pytest
@@ -8,29 +9,52 @@ from spillbreak.files import write_json
 from spillbreak.report.data_sections import change_blocks
 
 
-def test_the_papers_report_opens_with_the_story_and_the_scorecard(paper_run):
+def test_the_papers_report_opens_with_the_verdict_and_then_its_exhibits(paper_run):
+    with opened(paper_run.results / "report.html") as page:
+        header = page.locator("header")
+        story, box = header.inner_text(), header.bounding_box()
+        assert box["y"] + box["height"] < page.viewport_size["height"]
+        assert header.locator("#figure-network_published img").is_visible()
+        exhibits = page.locator("main .beside")
+        numbers = exhibits.locator("figcaption b").all_inner_texts()
+        assert numbers == ["Figure 1.", "Figure 2.", "Table 6.", "Figure 3."]
+        assert exhibits.get_by_text("The paper says").count() == 4
+        assert page.locator("main > section > h2").all_inner_texts() == ["The paper's exhibits"]
+        assert page.locator("img:visible").count() == 5
+    assert len(story.split()) < 260
+    for phrase in [
+        *["break in 2009", "run the other way", "1 as printed and 6 reversed", "likely cause"],
+        *["not seen the authors' figures or code", "rests on 2009", "The date is uncertain"],
+        *["Our data differ", "published no code", "no refutation", "knowing its results"],
+    ]:
+        assert phrase in story
+
+
+def test_the_rest_of_the_papers_report_unfolds(paper_run):
     card = pd.read_csv(paper_run.results / "scorecard.csv")
     sources = json.loads((paper_run.results / "sources.json").read_text())["sources"]
     with opened(paper_run.results / "report.html") as page:
-        story = page.locator("header").inner_text()
-        headings = page.locator("h2").all_inner_texts()
-        assert page.locator("h2").first.bounding_box()["y"] < page.viewport_size["height"]
-        shown = page.locator(
-            "#table-scorecard td.verdict, #table-scorecard_coefficients td.verdict"
-        )
-        assert shown.all_inner_texts() == list(card[["reproduced", "robust"]].to_numpy().ravel())
-        assert page.locator("#figure-probability_pooled img").is_visible()
-        page.get_by_text("Files, addresses and checksums").click()
-        files = page.locator("#table-files").inner_text()
         page.get_by_role("link", name="Where we depart from the paper").click()
         assert page.evaluate("window.scrollY") > 0
-    assert headings[0] == "Scorecard"
-    assert {"The published method", "The pooled method", "Checks of the pooled method"} < set(
-        headings
-    )
-    for phrase in ["Our data differ", "published no code", "no refutation", "knowing the date"]:
-        assert phrase in story
+        assert not page.locator("#figure-probability_pooled img").is_visible()
+        page.get_by_role("heading", name="The pooled method", exact=True).click()
+        assert page.locator("#figure-probability_pooled img").is_visible()
+        page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+        headings = page.locator("h2").all_inner_texts()
+        cells = page.locator(
+            "#table-scorecard td.verdict, #table-scorecard_coefficients td.verdict"
+        ).all_inner_texts()
+        files, text = page.locator("#table-files").inner_text(), page.locator("body").inner_text()
+        notices = page.locator(".notice").all_inner_texts()
+        ids = page.eval_on_selector_all("[id]", "all => all.map(each => each.id)")
+    exchanged = card.reproduced_exchanged.where(card.ours_exchanged != card.ours, "")
+    assert cells == list(card[["reproduced", "robust"]].assign(e=exchanged).to_numpy().ravel())
+    assert {"Scorecard", "The published method", "Checks of the pooled method"} < set(headings)
     assert all(source["sha256"] in files for source in sources)
+    assert not re.findall(r"\b[xyz]\b|[Rr]egime \d|beforehand", text)
+    assert len(ids) == len(set(ids))
+    for warning in ("unit root", "residuals move together", "links run from"):
+        assert sum(warning in notice for notice in notices) == text.count(warning) == 1
 
 
 def test_the_scorecard_agrees_with_the_saved_estimates(paper_run):

@@ -71,3 +71,13 @@ def test_folds_that_leave_too_little_say_what_to_do():
     real = estimate(panel, settings_for("published"), 0)
     with pytest.raises(InputError, match="More folds"):
         held_out_fit(replace(real, settings=settings_for("published", trim=0.45)), 2, breaks=2)
+
+
+@pytest.mark.parametrize(("density", "passes"), [(0.15, True), (0, False)])
+def test_a_fit_with_intercepts_for_each_regime_predicts_with_them(density, passes):
+    panel, _ = planted_panel(8, 80, ((40, "spillover"),), density, n_z=0, x_mean=3)
+    panel.y[40:] += 2  # The network gets no credit for knowing this.
+    settings = settings_for("published", selection="standardised")
+    found = held_out_fit(estimate(panel, settings, **MODEL), **MODEL)
+    assert found.table.relative_error[0] < 0.5
+    assert (found.p_value <= 0.1) == passes

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from drawn import estimates_with
 
+from spillbreak.model.settings import settings_for
 from spillbreak.robustness.plan import Choices
 from spillbreak.robustness.readings import Readings, run_readings
 from spillbreak.robustness.tally import Reading
@@ -99,3 +100,13 @@ def test_time_effects_give_no_wild_estimate_for_a_z_that_all_units_share(fit):
     real = replace(real, panel=replace(real.panel, z=real.panel.z[:, [0] * 8]))
     found = run_readings(real, NOTHING.model_copy(update={"time_effects": (True,)}))
     assert not (found.table.private_effect.abs() > 100).any()
+
+
+def test_a_standardised_fit_varies_its_level_and_tries_the_adaptive_selection(fit):
+    usual = fit("noise")
+    assert not {"selection", "selection_level"} & set(alternatives(usual, Choices()))
+    settings = settings_for("published", selection="standardised", selection_level=2)
+    real = replace(usual, settings=settings)
+    others = alternatives(real, Choices(selection_level=(0.5, 1)))
+    assert (others["selection"], others["selection_level"]) == (["adaptive"], [0.5])
+    assert vary(real, {"selection_level": 0.5})[1].selection_level == 1

@@ -73,7 +73,9 @@ def as_published(claims):
         if each.rule == "coefficient"
     ).assign(specification="all")
     regressions = LinkRegressions(coefficients, pd.DataFrame({"fit": [0.02]}), ())
-    return Evidence(fit, replace(fit, private_effects=effects, network=Network(more)), regressions)
+    return Evidence(
+        fit, replace(fit, private_effects=effects, network=Network(more)), lambda _: regressions
+    )
 
 
 def with_network(evidence, effect):
@@ -85,7 +87,7 @@ def test_results_like_the_papers_reproduce_every_claim(claims, as_published):
     assert list(card.table.query("reproduced != 'yes' or robust != 'yes'").id) == []
     assert len(card.coefficients) == 24
     assert card.table.id.is_unique
-    assert "24 of its 24 regression coefficients (24 robustly)." in tally_sentence(card)
+    assert "Of its 35 claims we reproduce 35 as printed" in tally_sentence(card)
     assert max(map(len, short_scorecard(card))) < 80
 
 
@@ -96,6 +98,18 @@ def test_swapping_sources_and_receivers_loses_the_named_countries(claims, as_pub
     assert set(table.reproduced[named]) == {"no"}
     assert set(table.alternative_reproduced[named]) == {"yes"}
     assert table.reproduced["own_strong"] == "yes"
+    original = score(claims, as_published, as_published, [], PASSED).table.set_index("id")
+    network = table.topic.isin(["The break", "The network's density", "Who affects whom"])
+    assert set(table.reproduced_exchanged[network]) == {"yes"}
+    assert list(table.ours_exchanged[network]) == list(original.ours[network])
+    assert list(original.ours_exchanged[network]) == list(table.ours[network])
+
+
+def test_the_count_is_given_with_its_range_over_nearby_levels(claims, as_published):
+    card = score(claims, as_published, as_published, [], {}, [as_published, as_published.exchanged])
+    fewer = (card.findings.reproduced_exchanged == "yes").sum()
+    assert card.by_level[["printed", "exchanged"]].to_numpy().tolist() == [[35, fewer], [fewer, 35]]
+    assert f"({fewer}–35 and {fewer}–35 at nearby penalties)" in tally_sentence(card)
 
 
 def test_what_an_empty_network_cannot_show_is_not_applicable(claims, as_published):

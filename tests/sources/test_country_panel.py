@@ -3,10 +3,13 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from publishers import csv, rd_frame
 
+from spillbreak.errors import InputError
 from spillbreak.panel.gaps import fill_gaps
 from spillbreak.sources.construction import Construction
 from spillbreak.sources.country_panel import build_panel, spending_series
+from spillbreak.sources.editions import with_edition
 from spillbreak.sources.levels import join_levels
 from spillbreak.sources.sample import Sample
 
@@ -93,3 +96,13 @@ def test_filling_agrees_with_pandas_and_labels_just_what_it_fills(cells):
     filled, how = fill_gaps(series.to_numpy())
     np.testing.assert_allclose(filled, series.interpolate(limit_area="inside").bfill())
     assert ((how != "") == (series.isna() & ~np.isnan(filled))).all()
+
+
+def test_another_edition_replaces_the_shares_and_may_end_sooner(tmp_path):
+    levels, path = levels_of([1.0] * 14), tmp_path / "older.csv"
+    older = rd_frame(["AUS"], range(2000, 2012)).assign(OBS_VALUE=1.1 ** np.arange(12))
+    path.write_bytes(csv(older))
+    assert growth(with_edition(levels, path)) == pytest.approx([2.2] * 11)
+    path.write_bytes(csv(older.assign(REF_AREA="NZL")))
+    with pytest.raises(InputError, match=r"older\.csv, has no R&D spending for AUS"):
+        with_edition(levels, path)

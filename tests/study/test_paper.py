@@ -93,3 +93,40 @@ def test_a_second_run_does_no_work(paper_run, tmp_path):
     before = run.times()
     assert "Nothing to do" in run.replicate().stderr
     assert run.times() == before
+
+
+def test_the_named_links_run_the_other_way(paper_run):
+    tables = paper_run.results / "tables/direction"
+    links = pd.read_csv(tables / "links.csv")
+    assert [(links[f"effect_{way}"] > 0).sum() for way in ("printed", "exchanged")] == [1, 6]
+    assert list(links.rank_printed) == [138, 95, 160, 408, 228, 71, 140]
+    assert list(links.rank_exchanged) == [2, 7, 31, 121, 36, 16, 6]
+    by_level = pd.read_csv(tables / "levels.csv").query("level <= 2.25").groupby("level")
+    assert by_level.printed.sum().between(0, 2).all()
+    assert by_level.exchanged.sum().between(5, 7).all()
+    tests = pd.read_csv(tables / "relabelling.csv", index_col="statistic").p_value
+    assert tests["found"] < 1e-4
+    assert tests["correlation_gap"] == pytest.approx(0.03, abs=0.01)
+    constants = pd.read_csv(tables / "rival.csv", index_col="fit").ols_constant
+    assert list(constants) == pytest.approx([0.008, 0.008, 0.07], abs=0.004)
+
+
+def test_2009_carries_the_links(paper_run):
+    periods = pd.read_csv(paper_run.results / "tables/checks/left_out_periods_published.csv")
+    row = periods.set_index("period").loc[2009]
+    assert (row.links, row.refitted, row.carries) == (48, 37, True)
+    found = read_value(paper_run.derived / "published/common_shocks.pkl")
+    assert found.carrying_periods[0] == 2009
+
+
+def test_the_readings_keep_the_dense_network_and_try_the_edition_of_2020(paper_run):
+    readings = read_value(paper_run.derived / "published/readings.pkl")
+    dense = readings.table.set_index("reading").loc["selection = adaptive"]
+    assert (dense.break_date, dense.links) == (2009, 203 + 61)
+    assert dense.private_effect == pytest.approx(0.511, abs=5e-4)
+    (older,) = (
+        each.fit.panel for each in readings.fitted if each.changes == {"other_edition": True}
+    )
+    own = readings.fitted[0].fit.panel
+    assert older.periods == own.periods[:-2]
+    assert 0.95 < np.corrcoef(older.x.ravel(), own.x[:-2].ravel())[0, 1] < 0.9999

@@ -27,7 +27,7 @@ from spillbreak import bundle
 
 STAGES = {"diagnose", "date_break", "groups", "private_effects", "network", "save"}
 DATA = {"download", "read", "panel", "pairs"}
-CHECKS = {"readings", "placebo", "held_out", "inference"}
+CHECKS = {"readings", "placebo", "common_shocks", "held_out", "inference"}
 RECORDS = {"provenance", "changes", "report"}
 NO_MIRROR = {"SPILLBREAK_MIRROR": ""}
 

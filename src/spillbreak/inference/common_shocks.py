@@ -20,6 +20,8 @@ from spillbreak.text import listing
 
 STANDING = 2 / 3
 """A refit leaves the links standing if this share of their strength remains."""
+MATERIAL = 0.1
+"""A period must also cost this share of the fit's links, since any period can undo a lone one."""
 SHORTEST_REGIME = 4
 """An intercept, the factor or a lost period, a link, and one period to spare."""
 
@@ -43,9 +45,14 @@ class CommonShocks:
     regime_labels: Mapping[int, str]
 
     @property
+    def by_cost(self) -> pd.DataFrame:
+        """`periods`, from the one without which most is lost."""
+        return self.periods.iloc[np.argsort(-_cost(self.periods), kind="stable")]
+
+    @property
     def carrying_periods(self) -> list[Hashable]:
         """The costliest first."""
-        return self.periods.query("carries").sort_values("strength")["period"].tolist()
+        return self.by_cost.query("carries")["period"].tolist()
 
     @property
     def rests_on_factor(self) -> bool:
@@ -85,7 +92,8 @@ def common_shocks(
             progress(done, len(left_out))
     table = pd.DataFrame(rows)
     table.insert(0, "period", labels_index(panel.periods)[left_out])
-    table["carries"] = table["strength"] < STANDING
+    material = _cost(table) >= MATERIAL * sum(each.n_links for each in networks)
+    table["carries"] = (table["strength"] < STANDING) & material
 
     net = _net_of_factor(panel, [each.span for each in networks])
     membership = estimates.private_effects.membership
@@ -93,6 +101,11 @@ def common_shocks(
     factor = pd.DataFrame(_remains(panel, *pair) for pair in zip(networks, refitted, strict=True))
     labels = {each.number: each.label for each in networks}
     return CommonShocks(table, factor, _strength(panel, networks, refitted), labels)
+
+
+def _cost(periods: pd.DataFrame) -> Floats:
+    """The strength that is lost, in links."""
+    return (periods["links"] * (1 - periods["strength"])).fillna(0).to_numpy()
 
 
 def _most_exposed(panel: Panel, networks: list[LinkRegime], most: int) -> Ints:

@@ -16,8 +16,9 @@ from spillbreak.solver.regression import Regression, Solution, centred
 PLUG_IN_LEVEL = 0.8
 """The constant of Belloni, Chernozhukov and Hansen's penalty, fixed on the paper's simulations."""
 LOADING_ROUNDS = 2
-SPARE_PERIODS = 3
-"""A regime keeps this many periods beyond its selected sources: an intercept, and two to spare."""
+SPARE_PERIODS = {"adaptive": 3, "standardised": 1}
+"""A regime keeps this many periods beyond its selected sources. Least squares needs one, for the
+intercept. The paper sets no other limit, and neither does the reading that seeks its results."""
 
 
 def deal_folds(spans: list[slice], settings: Settings) -> Ints:
@@ -33,11 +34,11 @@ def cross_fitted_residuals(
     targets: Floats, x: Floats, spans: list[slice], folds: Ints, settings: Settings
 ) -> Floats:
     """`targets` (y and each z × periods × units) less their fit from the other folds."""
-    columns = split(x, spans)
+    columns, spare = split(x, spans), SPARE_PERIODS[settings.selection]
     residuals = np.empty_like(targets)
     for fold in np.unique(folds):
         train = folds != fold
-        room = np.array([max(train[span].sum() - SPARE_PERIODS, 0) for span in spans])
+        room = np.array([max(train[span].sum() - spare, 0) for span in spans])
         known, seen = columns[train], targets[:, train]
         strength = _selection_strength(known, seen, room, settings)
         coef = regress(known, _strongest(strength.max(axis=0), room), seen)

@@ -154,7 +154,7 @@ def placebo_histogram(ax: Axes, placebo: Placebo, row: pd.Series) -> Axes:
 
 
 def strength_by_period(shocks: CommonShocks, names: Names) -> Figure:
-    """A period carries its regime's links if its point lies below the dashed line."""
+    """The periods that carry the links are red, and below the dashed line."""
     figure, table = new_figure(8.0, 2.8), shocks.periods
     ax, at = tidy(figure.add_subplot()), np.arange(len(table))
     colours = [RED if carries else GREY for carries in table["carries"]]
@@ -162,7 +162,7 @@ def strength_by_period(shocks: CommonShocks, names: Names) -> Figure:
     ax.scatter(at, table["strength"], s=16, c=colours, zorder=3)
     ax.axhline(1, color=GREY, linewidth=0.6)
     ax.axhline(STANDING, color=RED, linewidth=0.8, linestyle="--")
-    for position, row in table.query("carries").nsmallest(3, "strength").iterrows():
+    for position, row in shocks.by_cost.query("carries").head(3).iterrows():
         text, below = plot_label(row["period"], 20), row["strength"] - 0.05
         ax.text(position, below, text, color=RED, fontsize=8, rotation=45, ha="right", va="top")
     ax.set_ylim(bottom=min(0, table["strength"].min() - 0.3))

@@ -132,7 +132,8 @@ def common_shock_tables(shocks: CommonShocks, names: Names, tag: str) -> tuple[T
     note = (
         "A link is kept if the refit has it with the same sign. Strength is the slope of the "
         f"refit's fitted spillovers on the fit's, and the links stand if {STANDING:.0%} remains. A "
-        "true source that reaches most others alike cannot be told from a common factor."
+        "true source that reaches most others, or a dense network, makes a common factor too, so "
+        "this check errs towards doubt."
     )
     headings = {"period": names.period.capitalize(), "refitted": "Links in the refit"}
 

@@ -45,13 +45,7 @@ def _found_by_level(ax: Axes, direction: Direction, way: str) -> None:
     width = 0.88 * (levels[1] - levels[0])
     for row, flags in enumerate(found.T):
         colours = np.where(flags, _COLOURS[way], "#eeeeee").tolist()
-        ax.barh(
-            row,
-            0.88 * (levels[1] - levels[0]),
-            0.78,
-            levels - 0.44 * (levels[1] - levels[0]),
-            color=colours,
-        )
+        ax.barh(row, width, 0.78, levels - width / 2, color=colours)
     if (own := direction.own_level) is not None and levels[0] <= own <= levels[-1]:
         ax.axvline(own, color="black", linewidth=0.8)
     ends = ["source", "receiver"] if way == PRINTED else ["receiver", "source"]

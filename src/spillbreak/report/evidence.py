@@ -60,11 +60,11 @@ def placebo_sentences(placebo: Placebo, names: Names) -> list[str]:
             f"With {counted(placebo.n_draws, 'placebo')}, too few for a test, the method finds "
             f"{links['mean']:,.0f} links on average, against {links['real']:,.0f} in the real data."
         ]
-    verdict = "are more than" if links["p_value"] <= names.level else "cannot be told from what"
+    verdict = "is more than" if links["p_value"] <= names.level else "cannot be told from what"
     sentences = [
-        f"The links {verdict} chance would give: with {names.x} rotated in time so that it cannot "
-        f"be the cause, the method finds {links['mean']:,.0f} on average, against "
-        f"{links['real']:,.0f} in the real data ({p_is(links['p_value'])})."
+        f"The total number of links {verdict} chance would give: with {names.x} rotated in time so "
+        f"that it cannot be the cause, the method finds {links['mean']:,.0f} on average, "
+        f"against {links['real']:,.0f} in the real data ({p_is(links['p_value'])})."
     ]
     before, after = placebo.row("links_before"), placebo.row("links_after")
     if fall is not None and before is not None and after is not None and fall["real"] > 0:
@@ -89,8 +89,8 @@ def windows_sentences(placebo: Placebo) -> list[str]:
     ]
 
 
-def placebo_verdict(placebo: Placebo, names: Names) -> list[str]:
-    """Which findings stand out against the placebos, and which do not."""
+def placebo_verdict(placebo: Placebo, names: Names, in_favour: str = "") -> list[str]:
+    """Which findings stand out against the placebos, and which do not. `in_favour` leads in."""
     if not placebo.links["real"] or 1 / (1 + placebo.n_draws) > names.level:
         return placebo_sentences(placebo, names)
     p_values = {"the total number of links": placebo.p_value}
@@ -103,7 +103,7 @@ def placebo_verdict(placebo: Placebo, names: Names) -> list[str]:
     if not beyond:
         return [f"Placebos give as much: {within} cannot be told from chance."]
     verb, rest = "is" if len(beyond) == 1 else "are", f", though {within} is not" * bool(within)
-    text = f"{listing(beyond)} {verb} larger than placebos give{rest}."
+    text = f"{in_favour}{listing(beyond)} {verb} larger than placebos give{rest}."
     return [text[0].upper() + text[1:]]
 
 
@@ -124,20 +124,21 @@ def common_shock_verdict(shocks: CommonShocks, names: Names) -> list[str]:
 def common_shock_sentences(shocks: CommonShocks, names: Names) -> list[str]:
     if not shocks.factor["links"].any():
         return ["The fit has no link to lose."]
-    costliest = shocks.periods.sort_values("strength", kind="stable")
+    carrying = shocks.by_cost.query("carries").head(3)
+    costliest = carrying if len(carrying) else shocks.by_cost.dropna().head(1)
     sentences = [
         f"Without {label(row['period'])}, {row['kept']} of its regime's "
         f"{counted(row['links'], 'link')} remain, with {_share(row['strength'])} of their strength."
-        for row in costliest.head(min(3, len(shocks.carrying_periods)) or 1).to_dict("records")
+        for row in costliest.to_dict("records")
     ]
-    if not shocks.carrying_periods:
-        sentences.append(f"No other {names.period} matters more.")
+    if carrying.empty:
+        sentences.append(f"No single {names.period} carries the links.")
     kept, links = shocks.factor[["kept", "links"]].sum()
     sentences.append(
         f"Net of the factor, {kept:,} of all {counted(links, 'link')} remain, with "
         f"{_share(shocks.strength)} of their strength."
     )
-    return sentences + common_shock_verdict(shocks, names)
+    return sentences
 
 
 def _share(strength: float) -> str:
@@ -173,18 +174,18 @@ def break_evidence(checks: Checks, names: Names) -> list[str]:
         return break_test_sentences(checks, names)
     broken = not isinstance(test, Unavailable) and test.p_value <= names.level
     verdict = "firm" if broken and readings.same_dates >= SURVIVAL else "uncertain"
-    subject = "The date is" if len(breaks) == 1 else "The dates are"
+    start = "The date is {}: it holds" if len(breaks) == 1 else "The dates are {}: they hold"
     same, count = readings.table["same_dates"].sum(), counted(len(readings.table), "reading")
     return [
-        f"{subject} {verdict}: {same} of {count} of the method agree.",
+        f"{start.format(verdict)} in {same} of {count} of the method.",
         *break_test_sentences(checks, names),
     ]
 
 
-def link_evidence(checks: Checks, names: Names) -> list[str]:
+def link_evidence(checks: Checks, names: Names, in_favour: str = "") -> list[str]:
     sentences = []
     if not isinstance(checks.placebo, Unavailable):
-        sentences += placebo_verdict(checks.placebo, names)
+        sentences += placebo_verdict(checks.placebo, names, in_favour)
     if not isinstance(checks.common_shocks, Unavailable):
         sentences += common_shock_verdict(checks.common_shocks, names)
     if not isinstance(checks.held_out, Unavailable):
@@ -193,9 +194,7 @@ def link_evidence(checks: Checks, names: Names) -> list[str]:
 
 
 def lacks_evidence(checks: Checks, names: Names) -> bool:
-    """Whether the placebo, the held-out fit or the check for common shocks fails the network."""
-    if not (isinstance(checks.common_shocks, Unavailable) or checks.common_shocks.passed):
-        return True
+    """Whether the placebo or the held-out fit fails to support the network."""
     tests = (checks.placebo, checks.held_out)
     return any(not isinstance(t, Unavailable) and t.p_value > names.level for t in tests)
 
@@ -203,4 +202,6 @@ def lacks_evidence(checks: Checks, names: Names) -> bool:
 def short_verdict(checks: Checks, names: Names) -> list[str]:
     """For a method that is not the subject of the story."""
     doubt = ["Its checks do not confirm a network."] if lacks_evidence(checks, names) else []
+    if not (isinstance(shocks := checks.common_shocks, Unavailable) or shocks.passed):
+        doubt += common_shock_verdict(shocks, names)
     return break_test_sentences(checks, names) + doubt

@@ -20,8 +20,8 @@ from spillbreak.report.page import Figure
 Fits = Mapping[str, Estimates]
 
 _HEATMAP_NOTE = (
-    "A cell is the effect of the column's source on the row's receiver. White is no link, and the "
-    "diagonal holds the effects of each on itself."
+    "A cell is the effect of the source in its column on the receiver in its row. White is no "
+    "link, and the diagonal holds the own effects."
 )
 _SPECIFICATIONS = {
     "spillover": "One break, in the spillovers",

@@ -8,7 +8,7 @@ from spillbreak.report.page import Finding
 from spillbreak.report.words import Names
 from spillbreak.robustness.checks import Checks
 
-TRUST = "How far to trust it"
+_TRUST = "How far to trust it"
 
 
 def findings(fit: Estimates, checks: Checks | None, names: Names) -> list[Finding]:
@@ -16,14 +16,14 @@ def findings(fit: Estimates, checks: Checks | None, names: Names) -> list[Findin
     found = story.link_sentences(fit) + story.pick_sentences(fit)
     parts = {"The network": found + story.effect_sentences(fit, names)}
     if checks is None:
-        parts[TRUST] = [
+        parts[_TRUST] = [
             "Some links may be there by chance. The robustness checks, which say how far these "
             "findings can be trusted, were not run."
         ]
     else:
         parts["The break"] = evidence.break_evidence(checks, names)
-        parts[TRUST] = evidence.link_evidence(checks, names)
-        parts[TRUST] += [evidence.NO_REFUTATION] * evidence.lacks_evidence(checks, names)
+        parts[_TRUST] = evidence.link_evidence(checks, names)
+        parts[_TRUST] += [evidence.NO_REFUTATION] * evidence.lacks_evidence(checks, names)
     return [finding(label, sentences) for label, sentences in parts.items() if sentences]
 
 

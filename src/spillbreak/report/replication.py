@@ -5,10 +5,9 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from spillbreak.model.link_regimes import spillover_regimes
 from spillbreak.report import direction as directions
 from spillbreak.report import evidence
-from spillbreak.report.opening import TRUST, finding
+from spillbreak.report.opening import finding
 from spillbreak.report.page import Beside, Block, Bullets, Figure, Finding, Section
 from spillbreak.report.scorecard_tables import count_reproduced, tally_sentence
 from spillbreak.report.sections import Analysis
@@ -16,7 +15,7 @@ from spillbreak.report.table import Table
 from spillbreak.report.words import Names
 from spillbreak.scorecard.card import NOT_APPLICABLE, Scorecard
 from spillbreak.scorecard.direction import Direction
-from spillbreak.text import counted, listing
+from spillbreak.text import listing
 
 FAIRNESS = (
     "Our data differ from the authors', and they published no code: we chose our reading of their "
@@ -33,39 +32,39 @@ def verdict(card: Scorecard, direction: Direction | None) -> str:
     else:
         start = f"We date the break in {date['ours']}, where the paper has {date['paper']}"
     if way == "unclear":
-        return f"{start}, {'but' if dated else 'and'} we do not find the links that its text names."
-    network = "and much of its network" if dated else "but recover much of its network"
+        return (
+            f"{start}, {'but' if dated else 'and'} we cannot confirm the links that its text names."
+        )
+    network = "and much of its network" if dated else "yet recover much of its network"
     if way == "printed":
         return f"{start}, {network}, with the links running as its text says."
-    return (
-        f"{start}, {network}, though in our data the links that its text names run the other way."
-    )
+    return f"{start}, {network}, but in our data the links that it names mostly run the other way."
 
 
 def findings(
     card: Scorecard, direction: Direction | None, analysis: Analysis, names: Names
 ) -> list[Finding]:
-    found = [finding("What comes back", [_what_comes_back(card, analysis), tally_sentence(card)])]
+    found = [finding("What comes back", [*_agreements(card), tally_sentence(card)])]
     if direction:
         found.append(finding("The direction", directions.short_sentences(direction)))
     if checks := analysis.checks:
-        trust = evidence.link_evidence(checks, names) + evidence.break_evidence(checks, names)
-        found += [finding(TRUST, trust)] * bool(trust)
-    return found
+        links = evidence.link_evidence(checks, names, "In the paper's favour, ")
+        found.append(finding("How far to trust the network", links))
+        found.append(finding("How far to trust the break", evidence.break_evidence(checks, names)))
+    return [each for each in found if each.text]
 
 
-def _what_comes_back(card: Scorecard, analysis: Analysis) -> str:
-    before, after = (each.n_links for each in spillover_regimes(analysis.stated))
+def _agreements(card: Scorecard) -> list[str]:
     briefs = defaultdict(list)
     for claim in card.claims.claims:
         if claim.brief:
             briefs[card.row(claim.id)["reproduced"]].append(claim.brief)
-    sentences = [f"We find {counted(before, 'link')} before the break and {after:,} after it."]
+    sentences = []
     if briefs["yes"]:
-        sentences.append(f"Like the paper we get {listing(briefs['yes'])}.")
+        sentences.append(f"We agree on {listing(briefs['yes'])}.")
     if briefs["no"]:
-        sentences.append(f"We miss {listing(briefs['no'])}.")
-    return " ".join(sentences)
+        sentences.append(f"We differ on {listing(briefs['no'])}.")
+    return sentences
 
 
 def exhibit_sections(
@@ -78,8 +77,9 @@ def exhibit_sections(
         if key == "regressions":
             printed, exchanged = count_reproduced(card.coefficients)
             verdicts.append(
-                f"Coefficients: {printed} of {len(card.coefficients)} agree in significance and "
-                f"sign, and {exchanged} with source and receiver exchanged."
+                f"Coefficients: {printed} of {len(card.coefficients)} are reproduced, and "
+                f"{exchanged} with source and receiver exchanged. The rule is lenient: one that is "
+                "insignificant in both counts, whatever its size."
             )
         blocks: list[Block] = [
             Finding("The paper says", exhibit.says),

@@ -85,7 +85,7 @@ def warnings(analyses: Mapping[str, Analysis], names: Names) -> list[Notice]:
     for texts in given.values():
         title, text = next(iter(texts.items()))
         alike = len(texts) == len(fits) and len(set(texts.values())) == 1
-        others = f" The like holds for: {'; '.join(list(texts)[1:])}." * (len(texts) > 1)
+        others = f" This applies also to: {'; '.join(list(texts)[1:])}." * (len(texts) > 1)
         notices.append(Notice(text if alike else f"({title}) {text}{others}"))
     hubs = hub_sentences([analysis.fits[key] for analysis, key in fits.values()], names)
     return [*notices, *map(Notice, hubs)]

@@ -119,7 +119,7 @@ class StudyReport:
         analysis, tag = self.analyses[method], f"_{method}"
         regressions = regression_blocks(analysis, tag, self.names.unit == "country")
         blocks: list[Block] = [METHODS[method]]
-        if self.scorecard:
+        if self.scorecard and analysis is not self._first:
             blocks.append(self._in_brief(analysis))
         blocks += estimate_sections(analysis, self.names, tag)
         blocks.append(Section("What explains the links", regressions))

@@ -16,7 +16,7 @@ from spillbreak.report.latex import latex_table
 from spillbreak.text import csv_text, label
 
 MISSING = "–"
-_NUMERIC = re.compile(r"[<(\[]?[−+-]?\d[\d\s.,%*()\[\]e−+-]*|–|")
+_NUMERIC = re.compile(r"[<(\[]?[−+-]?\d[\d\s.,%*<()\[\]e−+-]*|–|")
 
 
 def number(value: object, spec: str = "") -> str:

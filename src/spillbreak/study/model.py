@@ -204,8 +204,8 @@ class Study(Section):
         labels = self.labels.model_dump()
         if self.data is None:
             return labels
-        x = {"rd": "R&D growth", "investment": "Investment growth"}[self.data.x]
-        usual = {"y": "TFP growth", "x": x, "z": "Schooling growth"}
+        x = {"rd": "R&D growth", "investment": "investment growth"}[self.data.x]
+        usual = {"y": "TFP growth", "x": x, "z": "schooling growth"}
         named = {key: labels[key] or usual[key] for key in usual}
         return {**named, "unit": "country", "period": "year"}
 
