@@ -14,7 +14,7 @@ _TRUST = "How far to trust it"
 def findings(fit: Estimates, checks: Checks | None, names: Names) -> list[Finding]:
     """Those that follow `story.break_sentence`, for a fit that replicates no paper."""
     found = story.link_sentences(fit) + story.pick_sentences(fit)
-    parts = {"The network": found + story.effect_sentences(fit, names)}
+    parts = {"The links": found + story.effect_sentences(fit, names)}
     if checks is None:
         parts[_TRUST] = [
             "Some links may be there by chance. The robustness checks, which say how far these "
