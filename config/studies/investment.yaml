@@ -16,7 +16,6 @@ data:
     pwt: pwt100_packaged
     schooling: null  # recovered from the index of human capital
     rd: null
-    rd_alternative: null
     geography: countryinfo
     trade: null
     fdi: null

@@ -102,6 +102,12 @@ def test_the_placebo_passes_what_this_check_fails(panel_with):
     assert not common_shocks(fit, 1).passed
 
 
+def test_a_planted_network_that_breaks_stands_without_any_period(method):
+    panel, _ = planted_panel(10, 40, ((22, "spillover"),), 0.12)
+    found = common_shocks(estimate(panel, settings_for(method), 1, "spillover"))
+    assert (len(found.periods), found.passed) == (40, True)
+
+
 def test_a_period_is_left_out_of_its_own_regime_and_the_counts_are_those_of_a_refit():
     panel, _ = planted_panel(6, 30, ((12, "spillover"),), 0.3)
     fit = estimate(panel, STANDARDISED, 1, "spillover")
@@ -135,7 +141,10 @@ def test_a_fit_with_no_link_has_nothing_to_lose():
     assert "carry the links: none" in repr(found)
 
 
-def test_a_regime_that_is_too_short_is_refused_with_the_cure():
-    fit = estimate(planted_panel(4, 20, ((3, "spillover"),), 0.6, noise=0.1)[0], STANDARDISED, 1)
-    with pytest.raises(InputError, match=r"only 3 periods.*Raise `trim`"):
+@pytest.mark.parametrize(
+    ("length", "settings"), [(3, settings_for("published")), (4, STANDARDISED)]
+)
+def test_a_regime_that_is_too_short_is_refused_with_the_cure(length, settings):
+    fit = estimate(planted_panel(4, 20, ((length, "spillover"),), 0.6, noise=0.1)[0], settings, 1)
+    with pytest.raises(InputError, match=rf"only {length} periods.*Raise `trim`"):
         common_shocks(fit)

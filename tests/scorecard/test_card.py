@@ -1,6 +1,7 @@
 """The scorecard on results written to be as the paper describes them, and on their opposite."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from drawn import estimates_with
 from spillbreak.errors import InputError
 from spillbreak.explain.links import LinkRegressions
 from spillbreak.model.values import Break, Dating, Grouping, Network
+from spillbreak.report.replication import verdict
 from spillbreak.report.scorecard_tables import short_scorecard, tally_sentence
 from spillbreak.scorecard.card import score
 from spillbreak.scorecard.measures import Evidence
@@ -109,7 +111,7 @@ def test_the_count_is_given_with_its_range_over_nearby_levels(claims, as_publish
     card = score(claims, as_published, as_published, [], {}, [as_published, as_published.exchanged])
     fewer = (card.findings.reproduced_exchanged == "yes").sum()
     assert card.by_level[["printed", "exchanged"]].to_numpy().tolist() == [[35, fewer], [fewer, 35]]
-    assert f"({fewer}–35 and {fewer}–35 at nearby penalties)" in tally_sentence(card)
+    assert f"(at nearby penalties, {fewer} to 35 and {fewer} to 35)" in tally_sentence(card)
 
 
 def test_what_an_empty_network_cannot_show_is_not_applicable(claims, as_published):
@@ -118,6 +120,20 @@ def test_what_an_empty_network_cannot_show_is_not_applicable(claims, as_publishe
     for claim in ("fall_in_density", "tobit_before_distance", "single_partner"):
         assert list(card.row(claim)[["reproduced", "robust"]]) == ["not applicable"] * 2
     assert card.row("sources_before").ours == "none (0 of 5)"
+    assert "We cannot compute" in tally_sentence(card)
+
+
+def test_the_headline_claims_much_of_the_network_only_if_its_lists_agree(claims, as_published):
+    own_effects_only = with_network(
+        as_published, as_published.fit.network.effect * np.eye(24)[..., None]
+    )
+    for evidence, way, words in [
+        (as_published, "printed", "2009, and much of its network, with"),
+        (as_published.exchanged, "exchanged", "2009, and much of its network, but"),
+        (own_effects_only, "exchanged", "2009, though little of its network"),
+    ]:
+        card = score(claims, evidence, evidence, [], {})
+        assert words in verdict(card, SimpleNamespace(verdict=way))
 
 
 @pytest.mark.parametrize(

@@ -84,7 +84,7 @@ def test_another_date_is_not_called_the_papers(claims):
     evidence = evidence_of(fitted("printed", last_before=2001))
     card = score(claims, evidence, evidence, [], {})
     sentence = replication.verdict(card, examine_direction(claims, evidence))
-    assert sentence.startswith("We date the break in 2001, where the paper has 2009, yet recover")
+    assert sentence.startswith("We date the break in 2001, where the paper has 2009, ")
 
 
 def test_correlations_and_their_ranks_agree_with_pandas(claims):
@@ -107,6 +107,9 @@ def test_the_relabelling_agrees_with_every_permutation_of_a_small_panel(claims):
         ends = [(names.index(source), names.index(receiver)) for source, receiver in NAMED[:3]]
         leads.append(sum(int(linked[s, r]) - int(linked[r, s]) for s, r in ends))
     assert (len(direction.links), len(direction.by_reading), leads[0]) == (3, 0, 3)
+    assert (
+        "7 links that the text names, this sample allows 3" in words.short_sentences(direction)[0]
+    )
     exact = np.mean(np.abs(leads) >= 3)
     assert direction.tests.p_value["lead"] == pytest.approx(exact, abs=0.002)
 

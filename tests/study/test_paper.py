@@ -107,6 +107,7 @@ def test_the_named_links_run_the_other_way(paper_run):
     tests = pd.read_csv(tables / "relabelling.csv", index_col="statistic").p_value
     assert tests["found"] < 1e-4
     assert tests["correlation_gap"] == pytest.approx(0.03, abs=0.01)
+    assert pd.read_csv(tables / "shocks.csv").iloc[0].tolist() == ["2009", 0, 3]
     constants = pd.read_csv(tables / "rival.csv", index_col="fit").ols_constant
     assert list(constants) == pytest.approx([0.008, 0.008, 0.07], abs=0.004)
 

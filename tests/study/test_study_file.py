@@ -129,3 +129,8 @@ def test_the_references_examples_load_and_differ_from_their_base(load, example):
     study = load(example)
     paper = load_study("paper")
     assert (study.data, study.methods) != (paper.data, paper.methods)
+
+
+def test_only_a_study_of_rd_keeps_the_other_edition():
+    editions = [load_study(name).data.sources.rd_alternative for name in ("paper", "investment")]
+    assert [each and each.file for each in editions] == ["oecd_gerd_2020-10.csv", None]

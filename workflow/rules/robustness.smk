@@ -1,7 +1,6 @@
 # The checks of each method's fit. They have no priority, so the main results come first.
 
 ROBUSTNESS = STUDY.robustness
-HAS_OTHER_EDITION = "rd_alternative" in SOURCES and STUDY.data.x == "rd"
 
 
 def readings_plan(wildcards):
@@ -17,7 +16,7 @@ rule readings:
     input:
         estimates=f"{DERIVED}/{{method}}/estimates.pkl",
         levels=[f"{DERIVED}/levels.pkl"] if STUDY.data else [],
-        edition=[RECEIPT.format(role="rd_alternative")] if HAS_OTHER_EDITION else [],
+        edition=[RECEIPT.format(role="rd_alternative")] if "rd_alternative" in SOURCES else [],
         plan=setting("readings_{method}", readings_plan),
         code=code("readings"),
     output:

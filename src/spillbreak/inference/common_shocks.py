@@ -78,15 +78,19 @@ def common_shocks(
     """
     panel, networks = estimates.panel, spillover_regimes(estimates)
     spans = regimes(estimates.dating.breaks, panel.n_periods)
-    if (shortest := min(span.stop - span.start for span in spans)) < SHORTEST_REGIME:
+    settings, needed = estimates.settings, SHORTEST_REGIME
+    if settings.standardised:
+        # It can select nothing from level² periods or fewer, so any period would seem to carry.
+        needed = max(needed, int(settings.selection_level**2) + 2)
+    if (shortest := min(span.stop - span.start for span in spans)) < needed:
         raise InputError(
             f"A regime has only {shortest} periods, and the check for common shocks needs "
-            f"{SHORTEST_REGIME}. Raise `trim`, or use more periods."
+            f"{needed}. Raise `trim`, or use more periods."
         )
     left_out, rows = _most_exposed(panel, networks, periods), []
     for done, at in enumerate(left_out, start=1):
         which = sum(at >= each.span.stop for each in networks)
-        refitted = spillover_regimes(_without_period(estimates, at))
+        refitted = spillover_regimes(without_period(estimates, at))
         rows.append(_remains(panel, networks[which], refitted[which]))
         if progress:
             progress(done, len(left_out))
@@ -95,9 +99,7 @@ def common_shocks(
     material = _cost(table) >= MATERIAL * sum(each.n_links for each in networks)
     table["carries"] = (table["strength"] < STANDING) & material
 
-    net = _net_of_factor(panel, [each.span for each in networks])
-    membership = estimates.private_effects.membership
-    refitted = spillover_regimes(fit_dated(net, estimates.settings, estimates.dating, membership))
+    refitted = spillover_regimes(net_of_factor(estimates))
     factor = pd.DataFrame(_remains(panel, *pair) for pair in zip(networks, refitted, strict=True))
     labels = {each.number: each.label for each in networks}
     return CommonShocks(table, factor, _strength(panel, networks, refitted), labels)
@@ -115,7 +117,7 @@ def _most_exposed(panel: Panel, networks: list[LinkRegime], most: int) -> Ints:
     return np.sort(np.argsort(-shares, kind="stable")[:most])
 
 
-def _without_period(fit: Estimates, at: int) -> Estimates:
+def without_period(fit: Estimates, at: int) -> Estimates:
     breaks = tuple(
         replace(each, position=each.position - int(at < each.position))
         for each in fit.dating.breaks
@@ -125,11 +127,12 @@ def _without_period(fit: Estimates, at: int) -> Estimates:
     return fit_dated(panel, fit.settings, dating, fit.private_effects.membership)
 
 
-def _net_of_factor(panel: Panel, spans: list[slice]) -> Panel:
+def net_of_factor(fit: Estimates) -> Estimates:
     """The factor is the first principal component of the standardised outcomes.
 
-    It is partialled out of x and z too, which is to control for it in each span.
+    It is partialled out of x and z too, which is to control for it in each regime.
     """
+    panel, spans = fit.panel, [each.span for each in spillover_regimes(fit)]
     factor = np.linalg.svd(centred(panel.y) / _spread(panel.y), full_matrices=False)[0][:, 0]
 
     def net(values: Floats) -> Floats:
@@ -140,7 +143,8 @@ def _net_of_factor(panel: Panel, spans: list[slice]) -> Panel:
             left[span] -= np.multiply.outer(scores, loadings)
         return left
 
-    return replace(panel, y=net(panel.y), x=net(panel.x), z=net(panel.z))
+    left = replace(panel, y=net(panel.y), x=net(panel.x), z=net(panel.z))
+    return fit_dated(left, fit.settings, fit.dating, fit.private_effects.membership)
 
 
 def _remains(panel: Panel, own: LinkRegime, refitted: LinkRegime) -> dict[str, float]:

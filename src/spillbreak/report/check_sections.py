@@ -114,8 +114,8 @@ def _common_shocks(shocks: CommonShocks | Unavailable, names: Names, tag: str) -
     figures = [Figure(f"checks/left_out_periods{tag}", title, draw)]
     return [
         f"A shock that moves both {names.x} and {names.y} makes links that pass the placebo. So "
-        f"the model is fitted again without each {names.period} in turn, and net of the first "
-        f"principal component of {names.y}. "
+        f"the model is fitted again without each of {counted(len(shocks.periods), names.period)} "
+        f"in turn, and net of the first principal component of {names.y}. "
         + " ".join(evidence.common_shock_sentences(shocks, names)),
         *figures * bool(shocks.factor["links"].any()),
         factor,

@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from spillbreak.report.direction_figure import direction_figure
+from spillbreak.report.direction_figure import HEADINGS, direction_figure
 from spillbreak.report.page import Block, Details, Figure
 from spillbreak.report.table import Table, number, p_is
-from spillbreak.report.words import Names
+from spillbreak.report.words import Names, range_in_words
 from spillbreak.scorecard.direction import (
     EXCHANGED,
     OURS,
@@ -21,7 +21,6 @@ from spillbreak.scorecard.direction import (
 )
 from spillbreak.text import counted
 
-_HEADINGS = {PRINTED: "As printed", EXCHANGED: "Exchanged"}
 _STATISTICS = {
     "found": "Named links found, taking the better way",
     "lead": "Links found exchanged, less those found as printed",
@@ -32,9 +31,12 @@ _UNAFFECTED = "The date and the fall in density do not depend on it."
 
 
 def short_sentences(direction: Direction) -> list[str]:
+    named = f"{counted(direction.n_named, 'link')} that the text names"
+    if len(direction.links) < direction.n_named:
+        named += f", this sample allows {len(direction.links)}. Of those"
     counts = (
-        f"Of the {counted(len(direction.links), 'link')} that the text names, we find "
-        f"{direction.found(PRINTED)} as printed and {direction.found(EXCHANGED)} reversed."
+        f"Of the {named}, we find {direction.found(PRINTED)} as printed and "
+        f"{direction.found(EXCHANGED)} reversed."
     )
     if direction.verdict == "printed":
         return [counts, "Our data support the direction as printed."]
@@ -50,18 +52,19 @@ def short_sentences(direction: Direction) -> list[str]:
 def direction_blocks(direction: Direction, names: Names) -> list[Block]:
     figure, *tables = direction_exhibits(direction, names)
     paragraphs = [_levels(direction), _chance(direction), _rival(direction, names)]
+    paragraphs.append(_shocks(direction, names))
     if direction.verdict == "exchanged":
         paragraphs.append(
-            "Our data can show which way these links run, but not why the text differs. Only the "
-            "authors can confirm the cause. It would bear on which countries the text names as "
-            "sources and as beneficiaries, and not on their method."
+            "Our data cannot show why the text differs. Only the authors can confirm the cause. It "
+            "would bear on which countries the text names as sources and as beneficiaries, and "
+            "not on their method."
         )
     return [figure, Details("The evidence on the direction", [*paragraphs, *tables])]
 
 
 def _levels(direction: Direction) -> str:
     counts, readings = direction.by_level.groupby("level")[list(WAYS)].sum(), direction.by_reading
-    printed, exchanged = (f"{counts[way].min()} to {counts[way].max()}" for way in WAYS)
+    printed, exchanged = (range_in_words(counts[way]) for way in WAYS)
     text = (
         f"At penalty levels from {counts.index[0]:g} to {counts.index[-1]:g} we find {printed} of "
         f"the named links as printed, and {exchanged} exchanged."
@@ -78,12 +81,24 @@ def _levels(direction: Direction) -> str:
 def _chance(direction: Direction) -> str:
     found, gap = direction.tests.loc["found"], direction.tests.loc["correlation_gap"]
     printed, exchanged = (number(direction.links[f"correlation_{w}"].mean(), ".2f") for w in WAYS)
-    return (
+    links = (
         f"With the countries' names shuffled {RELABELLINGS:,} times, {found['as_extreme']:,.0f} of "
         f"the shuffles find at least {found['value']:.0f} of the links in either direction. That "
-        "overstates the evidence, since we chose our reading knowing the text. Plain correlations "
-        f"need no Lasso: their mean is {printed} as printed and {exchanged} exchanged, and "
-        f"shuffling gives {p_is(gap['p_value'])} for the gap."
+        "overstates the evidence, since we chose our reading knowing the text. "
+    )
+    return links * bool(found["value"]) + (
+        f"Plain correlations need no Lasso: their mean is {printed} as printed and {exchanged} "
+        f"exchanged, and shuffling the countries gives {p_is(gap['p_value'])} for the gap."
+    )
+
+
+def _shocks(direction: Direction, names: Names) -> str:
+    period, factor = direction.by_shock.to_dict("records")
+    return (
+        f"Without {period['without']}, the {names.period} that costs the most, we find "
+        f"{period[PRINTED]} of the links as printed and {period[EXCHANGED]} exchanged. Net of the "
+        f"common factor in {names.y} we find {factor[PRINTED]} and {factor[EXCHANGED]}. All this "
+        "is evidence on what the authors estimated, and not that the links are true spillovers."
     )
 
 
@@ -121,7 +136,7 @@ def direction_exhibits(direction: Direction, names: Names) -> list[Figure | Tabl
     rival = direction.rival.reset_index()
     fits = {PAPER: "The paper", OURS: "Ours", SWAPPED: f"{names.x} on {names.y}"}
     shown_rival = rival.assign(fit=rival["fit"].map(fits))
-    shown_rival.columns = ["Fit", *_HEADINGS.values(), "OLS constant", "Tobit constant"]
+    shown_rival.columns = ["Fit", *HEADINGS.values(), "OLS constant", "Tobit constant"]
     counts = direction.by_level.groupby("level", as_index=False)[list(WAYS)].sum()
     return [
         Figure("direction/evidence", "Which way do the named links run?", draw, note),
@@ -140,14 +155,20 @@ def direction_exhibits(direction: Direction, names: Names) -> list[Figure | Tabl
             rival,
             "The named links found, and the constants of the regressions before the break.",
             shown_rival,
-            dict.fromkeys(_HEADINGS.values(), ".0f"),
+            dict.fromkeys(HEADINGS.values(), ".0f"),
+        ),
+        Table(
+            "direction/shocks",
+            "The named links found without common shocks",
+            direction.by_shock,
+            shown=direction.by_shock.rename(columns=HEADINGS | {"without": "Without"}),
         ),
         Table(
             "direction/levels",
             "The named links found at each penalty level",
             direction.by_level,
             "The CSV file has each link.",
-            counts.rename(columns=_HEADINGS | {"level": "Level"}),
+            counts.rename(columns=HEADINGS | {"level": "Level"}),
         ),
     ]
 
@@ -155,7 +176,7 @@ def direction_exhibits(direction: Direction, names: Names) -> list[Figure | Tabl
 def _links_table(direction: Direction, names: Names) -> Table:
     links = direction.links
     shown = {("The text's", role): links[role] for role in ("source", "receiver")}
-    for way, heading in _HEADINGS.items():
+    for way, heading in HEADINGS.items():
         for name, spec in {"effect": ".2f", "correlation": ".2f", "rank": "d"}.items():
             shown[heading, name] = [number(each, spec) for each in links[f"{name}_{way}"]]
     note = (

@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import PercentFormatter
 
 from spillbreak.plots.style import BLUE, GREY, new_figure, note, tidy
@@ -21,21 +21,20 @@ from spillbreak.scorecard.direction import (
 from spillbreak.text import plot_label
 
 _COLOURS = {PRINTED: "#c77c02", EXCHANGED: BLUE}
-_TITLES = {PRINTED: "As printed", EXCHANGED: "Exchanged"}
+HEADINGS = {PRINTED: "As printed", EXCHANGED: "Exchanged"}
 _NEUTRAL = "#b5b5b5"
 
 
 def direction_figure(direction: Direction, names: Names) -> Figure:
     figure = new_figure(9.8, 5.2)
-    rows = figure.add_gridspec(2, 1, height_ratios=[3, 2], hspace=0.06)
-    above, below = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
+    rows = figure.add_gridspec(2, 2, height_ratios=[3, 2], width_ratios=[4, 5], hspace=0.06)
+    above = figure.add_subfigure(rows[0, :])
     *grids, correlations = above.subplots(1, 3, width_ratios=[1, 1, 0.9])
     for ax, way in zip(grids, WAYS, strict=True):
         _found_by_level(ax, direction, way)
     _correlations(tidy(correlations), direction)
-    chance, rival = map(tidy, below.subplots(1, 2))
-    _by_chance(chance, direction)
-    _rival(rival, direction, names)
+    _by_chance(tidy(figure.add_subfigure(rows[1, 0]).add_subplot()), direction)
+    _rival(figure.add_subfigure(rows[1, 1]), direction, names)
     return figure
 
 
@@ -53,7 +52,7 @@ def _found_by_level(ax: Axes, direction: Direction, way: str) -> None:
     ax.set_ylim(len(links) - 0.5, -0.5)
     ax.margins(x=0)
     ax.set_xlabel("Penalty level" + " (the line is ours)" * bool(ax.lines), fontsize=9)
-    title = f"{_TITLES[way]}: we find {direction.found(way)} of {len(links)}"
+    title = f"{HEADINGS[way]}: we find {direction.found(way)} of {len(links)}"
     ax.set_title(title, color=_COLOURS[way], fontsize=11, fontweight="bold")
     ax.tick_params(labelsize=9, left=False)
     ax.spines[:].set_visible(False)
@@ -77,7 +76,7 @@ def _by_chance(ax: Axes, direction: Direction) -> None:
     for way, height in zip(WAYS, (1.13, 1.0), strict=True):
         at, top = direction.found(way), height * direction.by_chance.max()
         ax.vlines(at, 0, top, color=_COLOURS[way], linewidth=2)
-        ax.text(at, top, _TITLES[way], color=_COLOURS[way], fontsize=9, ha="center", va="bottom")
+        ax.text(at, top, HEADINGS[way], color=_COLOURS[way], fontsize=9, ha="center", va="bottom")
     ax.set_ylim(0, 1.35 * direction.by_chance.max())
     ax.set_xticks(range(len(direction.by_chance)))
     ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
@@ -85,18 +84,22 @@ def _by_chance(ax: Axes, direction: Direction) -> None:
     ax.set_title("Could it be chance?", fontsize=11)
 
 
-def _rival(ax: Axes, direction: Direction, names: Names) -> None:
-    ax.set_title("Were outcome and covariate swapped?", fontsize=11)
+def _rival(part: SubFigure, direction: Direction, names: Names) -> None:
+    part.suptitle("Were outcome and covariate swapped?", fontsize=11)
     if direction.rival_fits_better is None:
-        note(ax, "There is no regression on pairs to compare").set_axis_off()
+        note(part.add_subplot(), "There is no regression on pairs to compare").set_axis_off()
         return
     y, x = plot_label(names.y, 18), plot_label(names.x, 18)
-    fits = {PAPER: "The paper", OURS: f"Ours: {y} on {x}", SWAPPED: f"Swapped: {x} on {y}"}
-    values = direction.rival.loc[list(fits), "ols_constant"]
-    labels = [text.replace(": ", ":\n", 1) for text in fits.values()]
-    bars = ax.barh(labels, values, 0.6, color=["black", BLUE, _NEUTRAL])
-    ax.bar_label(bars, [number(each, ".3f") for each in values], padding=3, fontsize=9)
-    ax.invert_yaxis()
-    ax.margins(x=0.2)
-    ax.tick_params(axis="y", left=False, labelsize=8)
-    ax.set_xlabel("Size of the links: the OLS constant", fontsize=9)
+    fits = {PAPER: "The paper", OURS: f"Ours:\n{y} on {x}", SWAPPED: f"Swapped:\n{x} on {y}"}
+    for at, model in enumerate(["OLS", "Tobit"], start=1):
+        ax = tidy(part.add_subplot(1, 2, at))
+        values = direction.rival.loc[list(fits), f"{model.lower()}_constant"]
+        bars = ax.barh(range(3), values.fillna(0), 0.6, color=["black", BLUE, _NEUTRAL])
+        ax.bar_label(bars, [number(each, ".3f") for each in values], padding=3, fontsize=9)
+        ax.set_yticks(range(3), list(fits.values()) if at == 1 else [""] * 3, fontsize=8)
+        ax.invert_yaxis()
+        ax.margins(x=0.6)
+        ax.set_xticks([0])
+        ax.tick_params(axis="y", left=False)
+        ax.spines["left"].set_visible(False)
+        ax.set_xlabel(f"{model} constant", fontsize=9)

@@ -3,13 +3,15 @@
 from spillbreak.inference.common_shocks import CommonShocks
 from spillbreak.inference.held_out import HeldOutFit
 from spillbreak.inference.placebo import FIXED, WINDOWS, Placebo
+from spillbreak.model.link_regimes import fall_in_density
 from spillbreak.model.result_tables import break_dates
+from spillbreak.report.story import change_in_words
 from spillbreak.report.table import p_is
 from spillbreak.report.words import Names
 from spillbreak.robustness.attempt import Unavailable
 from spillbreak.robustness.checks import Checks
 from spillbreak.robustness.readings import Readings
-from spillbreak.robustness.tally import SURVIVAL
+from spillbreak.robustness.tally import FALL_MARGIN, SURVIVAL
 from spillbreak.text import counted, label, listing
 
 NO_REFUTATION = (
@@ -95,16 +97,20 @@ def placebo_verdict(placebo: Placebo, names: Names, in_favour: str = "") -> list
         return placebo_sentences(placebo, names)
     p_values = {"the total number of links": placebo.p_value}
     if (fall := placebo.row("fall_in_density")) is not None and fall["real"] > 0:
-        if placebo.p_value > names.level >= (before := placebo.largest_p_value("links_before")):
-            p_values[f"the number of links before {_the_break(placebo)}"] = before
+        before = f"the number of links before {_the_break(placebo)}"
+        p_values[before] = placebo.largest_p_value("links_before")
         p_values["the fall in density"] = fall["p_value"]
     beyond = [f"{what} ({p_is(p)})" for what, p in p_values.items() if p <= names.level]
-    within = listing(what for what, p in p_values.items() if p > names.level)
+    within = [what for what, p in p_values.items() if p > names.level]
     if not beyond:
-        return [f"Placebos give as much: {within} cannot be told from chance."]
-    verb, rest = "is" if len(beyond) == 1 else "are", f", though {within} is not" * bool(within)
-    text = f"{in_favour}{listing(beyond)} {verb} larger than placebos give{rest}."
+        return [f"Placebos give as much: {listing(within)} cannot be told from chance."]
+    text = f"{in_favour}{_are(beyond)} larger than placebos give"
+    text += f", though {_are(within)} not." if within else "."
     return [text[0].upper() + text[1:]]
+
+
+def _are(things: list[str]) -> str:
+    return f"{listing(things)} {'is' if len(things) == 1 else 'are'}"
 
 
 def common_shock_verdict(shocks: CommonShocks, names: Names) -> list[str]:
@@ -115,10 +121,15 @@ def common_shock_verdict(shocks: CommonShocks, names: Names) -> list[str]:
         return [f"The links rest neither on a single {names.period} nor on {factor}."]
     causes = [listing(shocks.carrying_periods, most=3)] * bool(shocks.carrying_periods)
     causes += [factor] * shocks.rests_on_factor
-    return [
+    sentences = [
         f"Much of the network rests on {', and on '.join(causes)}, so it may reflect shared "
         "shocks and not spillovers."
     ]
+    if shocks.rests_on_factor and len(shocks.factor) == 2:
+        own, net = (fall_in_density(*shocks.factor[each]) for each in ("links", "refitted"))
+        if abs(own - net) > FALL_MARGIN:
+            sentences.append(f"Net of that factor there is {change_in_words(net)}.")
+    return sentences
 
 
 def common_shock_sentences(shocks: CommonShocks, names: Names) -> list[str]:
@@ -127,16 +138,17 @@ def common_shock_sentences(shocks: CommonShocks, names: Names) -> list[str]:
     carrying = shocks.by_cost.query("carries").head(3)
     costliest = carrying if len(carrying) else shocks.by_cost.dropna().head(1)
     sentences = [
-        f"Without {label(row['period'])}, {row['kept']} of its regime's "
-        f"{counted(row['links'], 'link')} remain, with {_share(row['strength'])} of their strength."
+        f"Without {label(row['period'])}, its regime keeps {row['kept']} of "
+        f"{counted(row['links'], 'link')} and {_share(row['strength'])} of its strength, and has "
+        f"{row['refitted']:,} in all."
         for row in costliest.to_dict("records")
     ]
     if carrying.empty:
         sentences.append(f"No single {names.period} carries the links.")
     kept, links = shocks.factor[["kept", "links"]].sum()
     sentences.append(
-        f"Net of the factor, {kept:,} of all {counted(links, 'link')} remain, with "
-        f"{_share(shocks.strength)} of their strength."
+        f"Net of the factor, the network keeps {kept:,} of {counted(links, 'link')} and "
+        f"{_share(shocks.strength)} of its strength."
     )
     return sentences
 
@@ -199,9 +211,11 @@ def lacks_evidence(checks: Checks, names: Names) -> bool:
     return any(not isinstance(t, Unavailable) and t.p_value > names.level for t in tests)
 
 
-def short_verdict(checks: Checks, names: Names) -> list[str]:
+def short_verdict(checks: Checks, names: Names, of_this_fit: bool) -> list[str]:
     """For a method that is not the subject of the story."""
     doubt = ["Its checks do not confirm a network."] if lacks_evidence(checks, names) else []
     if not (isinstance(shocks := checks.common_shocks, Unavailable) or shocks.passed):
         doubt += common_shock_verdict(shocks, names)
+    if doubt and not of_this_fit:
+        doubt.insert(0, "It is checked with the study's model imposed.")
     return break_test_sentences(checks, names) + doubt

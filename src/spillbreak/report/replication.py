@@ -9,7 +9,7 @@ from spillbreak.report import direction as directions
 from spillbreak.report import evidence
 from spillbreak.report.opening import finding
 from spillbreak.report.page import Beside, Block, Bullets, Figure, Finding, Section
-from spillbreak.report.scorecard_tables import count_reproduced, tally_sentence
+from spillbreak.report.scorecard_tables import count_reproduced, skipped, tally_sentence
 from spillbreak.report.sections import Analysis
 from spillbreak.report.table import Table
 from spillbreak.report.words import Names
@@ -35,10 +35,14 @@ def verdict(card: Scorecard, direction: Direction | None) -> str:
         return (
             f"{start}, {'but' if dated else 'and'} we cannot confirm the links that its text names."
         )
-    network = "and much of its network" if dated else "yet recover much of its network"
+    lists = card.table[card.table["rule"] == "list"]
+    most = 2 * count_reproduced(lists)[way == "exchanged"] >= len(lists)
+    share = "much" if most else "little"
+    network = f"{share} of its network" if dated else f"recover {share} of its network"
+    start += f", {'and' if most == dated else 'though'} {'we ' * (not dated)}{network}"
     if way == "printed":
-        return f"{start}, {network}, with the links running as its text says."
-    return f"{start}, {network}, but in our data the links that it names mostly run the other way."
+        return f"{start}, with the links that it names running as its text says."
+    return f"{start}, but in our data the links that it names mostly run the other way."
 
 
 def findings(
@@ -74,12 +78,12 @@ def exhibit_sections(
     sections: list[Block] = []
     for key, exhibit in card.claims.exhibits.items():
         verdicts = [_claim_in_words(card.row(claim)) for claim in exhibit.claims]
-        if key == "regressions":
+        if key == "regressions" and (card.coefficients["reproduced"] != NOT_APPLICABLE).any():
             printed, exchanged = count_reproduced(card.coefficients)
             verdicts.append(
                 f"Coefficients: {printed} of {len(card.coefficients)} are reproduced, and "
-                f"{exchanged} with source and receiver exchanged. The rule is lenient: one that is "
-                "insignificant in both counts, whatever its size."
+                f"{exchanged} with source and receiver exchanged.{skipped(card.coefficients)} The "
+                "rule is lenient: one that is insignificant in both counts, whatever its size."
             )
         blocks: list[Block] = [
             Finding("The paper says", exhibit.says),

@@ -6,6 +6,7 @@ import textwrap
 import pandas as pd
 
 from spillbreak.report.table import Table, number
+from spillbreak.report.words import range_in_words
 from spillbreak.scorecard.card import NOT_APPLICABLE, Scorecard
 from spillbreak.scorecard.verdicts import rule_texts
 
@@ -106,10 +107,16 @@ def tally_sentence(card: Scorecard) -> str:
         f"Of its {len(card.findings)} claims we reproduce {counts['printed']} as printed, and "
         f"{counts['exchanged']} with source and receiver exchanged"
     )
-    if card.by_level.empty:
-        return f"{text}."
-    ranges = (f"{card.by_level[way].min()}–{card.by_level[way].max()}" for way in counts)
-    return f"{text} ({' and '.join(ranges)} at nearby penalties)."
+    if len(card.by_level):
+        printed, exchanged = (range_in_words(card.by_level[way]) for way in counts)
+        text += f" (at nearby penalties, {printed} and {exchanged})"
+    return f"{text}.{skipped(card.findings)}"
+
+
+def skipped(rows: pd.DataFrame) -> str:
+    """A sentence with a space before it, or nothing."""
+    count = (rows["reproduced"] == NOT_APPLICABLE).sum()
+    return f" We cannot compute {count} of them." if count else ""
 
 
 def count_reproduced(rows: pd.DataFrame) -> tuple[int, int]:

@@ -34,7 +34,7 @@ from spillbreak.report.sections import (
     warnings,
 )
 from spillbreak.report.table import Table
-from spillbreak.report.words import Names, span_in_words
+from spillbreak.report.words import Names, same_model, span_in_words
 from spillbreak.scorecard.card import Scorecard
 from spillbreak.scorecard.direction import Direction
 
@@ -130,7 +130,11 @@ class StudyReport:
         fit, checks = analysis.main, analysis.checks
         sentences = [story.break_sentence(fit, f"The {fit.settings.method} method")]
         sentences += story.link_sentences(fit) + story.pick_sentences(fit)
-        return " ".join(sentences + (evidence.short_verdict(checks, self.names) if checks else []))
+        if checks:
+            sentences += evidence.short_verdict(
+                checks, self.names, same_model(fit, analysis.stated)
+            )
+        return " ".join(sentences)
 
     def _terms(self) -> str:
         names = self.names

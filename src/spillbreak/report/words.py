@@ -1,6 +1,6 @@
 """How a report writes what a fit found."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any, Self
@@ -63,6 +63,15 @@ def breaks_in_words(panel: Panel, dating: Dating) -> str:
 
 def span_in_words(panel: Panel, span: slice) -> str:
     return f"{label(panel.periods[span.start])} to {label(panel.periods[span.stop - 1])}"
+
+
+def range_in_words(counts: Iterable[int]) -> str:
+    """
+    >>> range_in_words([3, 1, 2]), range_in_words([0, 0])
+    ('1 to 3', '0')
+    """
+    least, *others = sorted(set(counts))
+    return f"{least} to {others[-1]}" if others else str(least)
 
 
 def runs_in_words(chosen: Sequence[Hashable], periods: Sequence[Hashable]) -> str:

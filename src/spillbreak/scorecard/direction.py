@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from spillbreak.arrays import Floats, Ints
+from spillbreak.inference.common_shocks import net_of_factor, without_period
 from spillbreak.model.estimates import Estimates
 from spillbreak.model.link_regimes import spillover_regimes
 from spillbreak.model.refit import at_selection_level, fit_dated
@@ -20,6 +21,7 @@ from spillbreak.scorecard import measures
 from spillbreak.scorecard.claims import Claims
 from spillbreak.scorecard.measures import Evidence
 from spillbreak.solver.regression import centred
+from spillbreak.text import label
 
 PRINTED, EXCHANGED = WAYS = ("printed", "exchanged")
 LEVELS = tuple(np.round(np.linspace(1.25, 2.5, 26), 2))
@@ -42,6 +44,8 @@ class Direction:
     """One row a `level` and named link: whether it is found `printed`, and `exchanged`."""
     by_reading: pd.DataFrame
     """One row a reading that has all the named countries: the links found each way."""
+    by_shock: pd.DataFrame
+    """The links found each way `without` the period that costs the most, and the common factor."""
     tests: pd.DataFrame
     """By `statistic`: its `value`, how many relabellings are `as_extreme`, and the `p_value`."""
     by_chance: Floats
@@ -49,6 +53,8 @@ class Direction:
     rival: pd.DataFrame
     """By `fit`: the paper, ours, and ours with outcome and covariate swapped."""
     own_level: float | None
+    n_named: int
+    """In the text, whether or not the panel has their countries."""
 
     def found(self, way: str) -> int:
         return int((self.links[f"effect_{way}"] > 0).sum())
@@ -98,9 +104,11 @@ def examine_direction(
         links,
         pd.concat(by_level, ignore_index=True),
         pd.DataFrame(by_reading, columns=list(WAYS)),
+        _without_shocks(fit, named),
         *_relabelled(effect > 0, correlation, ends, fit.settings.seed),
         _rival(claims, evidence, named),
         fit.settings.selection_level if fit.settings.standardised else None,
+        len(claims.named_links),
     )
 
 
@@ -122,6 +130,14 @@ def _before(fit: Estimates) -> Floats:
 def _found(fit: Estimates, named: Sequence[tuple[str, str]]) -> dict[str, int]:
     found = _each_way(_before(fit) > 0, _positions(fit.panel, named))
     return {way: int(cells.sum()) for way, cells in found.items()}
+
+
+def _without_shocks(fit: Estimates, named: Sequence[tuple[str, str]]) -> pd.DataFrame:
+    periods = fit.panel.periods[spillover_regimes(fit)[0].span]
+    found = {label(each): _found(without_period(fit, at), named) for at, each in enumerate(periods)}
+    costliest = min(found, key=lambda period: max(found[period].values()))
+    rows = {costliest: found[costliest], "the common factor": _found(net_of_factor(fit), named)}
+    return pd.DataFrame(rows).T.rename_axis("without").reset_index()
 
 
 def _correlations(fit: Estimates) -> Floats:

@@ -8,6 +8,7 @@ from pydantic import (
     ConfigDict,
     Field,
     StringConstraints,
+    ValidationInfo,
     field_validator,
     model_validator,
 )
@@ -82,6 +83,13 @@ class CountryData(Section):
     x: Literal["rd", "investment"] = "rd"
     sources: Sources
     construction: Construction = Construction()
+
+    @field_validator("sources")
+    @classmethod
+    def _other_edition_needs_rd(cls, sources: Sources, info: ValidationInfo) -> Sources:
+        """A study of investment may inherit one, and has no use for it."""
+        unused = {} if info.data.get("x") == "rd" else {"rd_alternative": None}
+        return sources.model_copy(update=unused)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
