@@ -24,7 +24,11 @@ def test_the_papers_report_opens_with_the_verdict_and_then_its_exhibits(paper_ru
     assert len(story.split()) < 260
     for phrase in [
         *["break in 2009", "run the other way", "1 as printed and 6 reversed", "likely cause"],
-        *["not seen the authors' figures or code", "rests on 2009", "The date is uncertain"],
+        *[
+            "not seen the authors' figures or code",
+            "its thinning, rests on 2009",
+            "The date is uncertain",
+        ],
         *["Our data differ", "published no code", "no refutation", "knowing its results"],
     ]:
         assert phrase in story

@@ -111,7 +111,10 @@ def _common_shocks(shocks: CommonShocks | Unavailable, names: Names, tag: str) -
     periods, factor = check_tables.common_shock_tables(shocks, names, tag)
     draw = partial(check_figures.strength_by_period, shocks, names)
     title = f"What remains of the links without each {names.period}"
-    figures = [Figure(f"checks/left_out_periods{tag}", title, draw)]
+    note = (
+        f"A red {names.period} carries the links. A grey one below the line costs too few of them."
+    )
+    figures = [Figure(f"checks/left_out_periods{tag}", title, draw, note)]
     return [
         f"A shock that moves both {names.x} and {names.y} makes links that pass the placebo. So "
         f"the model is fitted again without each of {counted(len(shocks.periods), names.period)} "

@@ -31,7 +31,6 @@ _CHOICES = {
     "lag": "lag",
     "leave_out": "one unit left out",
     "interpolate": "interpolation",
-    "measure": "flow or stock",
     "demean_first": "demeaning first",
 }
 _SHOWN_LINKS = 15

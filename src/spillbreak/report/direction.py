@@ -155,7 +155,7 @@ def direction_exhibits(direction: Direction, names: Names) -> list[Figure | Tabl
             rival,
             "The named links found, and the constants of the regressions before the break.",
             shown_rival,
-            dict.fromkeys(HEADINGS.values(), ".0f"),
+            dict.fromkeys(HEADINGS.values(), ".0f") | dict.fromkeys(shown_rival.columns[3:], ".3f"),
         ),
         Table(
             "direction/shocks",

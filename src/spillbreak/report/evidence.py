@@ -1,5 +1,7 @@
 """What the checks found, in plain sentences. Every number and verdict is computed."""
 
+from math import isnan, nan
+
 from spillbreak.inference.common_shocks import CommonShocks
 from spillbreak.inference.held_out import HeldOutFit
 from spillbreak.inference.placebo import FIXED, WINDOWS, Placebo
@@ -121,15 +123,21 @@ def common_shock_verdict(shocks: CommonShocks, names: Names) -> list[str]:
         return [f"The links rest neither on a single {names.period} nor on {factor}."]
     causes = [listing(shocks.carrying_periods, most=3)] * bool(shocks.carrying_periods)
     causes += [factor] * shocks.rests_on_factor
-    sentences = [
-        f"Much of the network rests on {', and on '.join(causes)}, so it may reflect shared "
-        "shocks and not spillovers."
+    own, net = _falls(shocks)
+    thinning = ", and of its thinning," * (
+        shocks.rests_on_factor and own - max(net, 0) > FALL_MARGIN
+    )
+    return [
+        f"Much of the network{thinning} rests on {' and on '.join(causes)}, so it may reflect "
+        "shared shocks and not spillovers."
     ]
-    if shocks.rests_on_factor and len(shocks.factor) == 2:
-        own, net = (fall_in_density(*shocks.factor[each]) for each in ("links", "refitted"))
-        if abs(own - net) > FALL_MARGIN:
-            sentences.append(f"Net of that factor there is {change_in_words(net)}.")
-    return sentences
+
+
+def _falls(shocks: CommonShocks) -> list[float]:
+    """In density at a lone break: the fit's, and that net of the factor."""
+    if len(shocks.factor) != 2:
+        return [nan, nan]
+    return [fall_in_density(*shocks.factor[each]) for each in ("links", "refitted")]
 
 
 def common_shock_sentences(shocks: CommonShocks, names: Names) -> list[str]:
@@ -150,6 +158,9 @@ def common_shock_sentences(shocks: CommonShocks, names: Names) -> list[str]:
         f"Net of the factor, the network keeps {kept:,} of {counted(links, 'link')} and "
         f"{_share(shocks.strength)} of its strength."
     )
+    own, net = _falls(shocks)
+    if own > 0 and not isnan(net):
+        sentences.append(f"It then has {change_in_words(net)}, against the fit's {own:.0%}.")
     return sentences
 
 
