@@ -38,7 +38,7 @@ claims:
        measure: sparse}
     - {id: sparser, claim: The network after the break, paper: sparser, rule: same,
        measure: density_change, test: placebo_fall, headline: true,
-       brief: the thinning of the network}
+       brief: a fall in density}
     - {id: fall_in_density, claim: Fall in density, paper: 0.51, rule: fall,
        measure: density_fall, test: placebo_fall, headline: true}
     - {id: sending_before, claim: "Countries that send, before", paper: 0.6667, rule: share,
@@ -101,7 +101,7 @@ claims:
        paper: {estimate: 0.134, significant: false}, rule: effect,
        measure: private_effect, headline: true, brief: the effect of schooling}
     - {id: best_groups, claim: Best number of groups, paper: 1, rule: same,
-       measure: group_count, given: {rank: 1}, headline: true, brief: the number of groups}
+       measure: group_count, given: {rank: 1}, headline: true}
     - {id: second_best_groups, claim: Second-best number of groups, paper: 2, rule: same,
        measure: group_count, given: {rank: 2}}
     - id: group_members

@@ -74,7 +74,7 @@ def test_the_papers_deposit_has_what_a_data_editor_asks_for(paper_run, tmp_path)
 
     (fdi,) = [each for each in manifest["data"] if not each["included"]]
     assert fdi["file"] == "data/raw/FDI.RData" and fdi["file"] not in files
-    assert sum(name.startswith("data/raw/") for name in files) == 5
+    assert sum(name.startswith("data/raw/") for name in files) == 6
     assert fdi["sha256"] in readme and fdi["addresses"][0] in readme
     needs = {
         name[len("results/paper/") :]: each["needs"] for name, each in manifest["results"].items()

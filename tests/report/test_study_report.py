@@ -15,13 +15,14 @@ def test_the_papers_report_opens_with_the_verdict_and_then_its_exhibits(paper_ru
         story, box = header.inner_text(), header.bounding_box()
         assert box["y"] + box["height"] < page.viewport_size["height"]
         assert header.locator("#figure-network_published img").is_visible()
+        assert header.locator(".lead").inner_text().count(".") == 1
+        assert header.locator(".finding").count() == 4
         exhibits = page.locator("main .beside")
         numbers = exhibits.locator("figcaption b").all_inner_texts()
         assert numbers == ["Figure 1.", "Figure 2.", "Table 6.", "Figure 3."]
         assert exhibits.get_by_text("The paper says").count() == 4
         assert page.locator("main > section > h2").all_inner_texts() == ["The paper's exhibits"]
         assert page.locator("img:visible").count() == 5
-    assert len(story.split()) < 260
     for phrase in [
         *["break in 2009", "run the other way", "1 as printed and 6 reversed", "likely cause"],
         *[

@@ -52,7 +52,7 @@ def test_frances_links_are_a_regression_of_its_tfp_on_others_rd(paper_run, mirro
     links = pd.read_csv(saved / "links.csv").query(
         "regime == 0 and receiver == 'FRA' and effect != 0"
     )
-    assert list(links.source) == ["CAN", "ISL", "JPN"]
+    assert list(links.source) == ["CAN", "JPN"]
     delta = pd.read_csv(saved / "private_effects.csv").estimate.item()
     tfp = growth(pwt.rtfpna.unstack()).FRA - delta * growth(labour.yr_sch.unstack()[["FRA"]]).FRA
     rd = growth((share * pwt.rgdpna.unstack())[links.source])

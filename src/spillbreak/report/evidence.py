@@ -52,7 +52,7 @@ def break_test_sentences(checks: Checks, names: Names) -> list[str]:
         return []
     p_value = checks.break_test.p_value
     verdict = "evidence" if p_value <= names.level else "no clear evidence"
-    return [f"A permutation test finds {verdict} of a break ({p_is(p_value)})."]
+    return [f"A test finds {verdict} of a break ({p_is(p_value)})."]
 
 
 def placebo_sentences(placebo: Placebo, names: Names) -> list[str]:
@@ -129,7 +129,7 @@ def common_shock_verdict(shocks: CommonShocks, names: Names) -> list[str]:
     )
     return [
         f"Much of the network{thinning} rests on {' and on '.join(causes)}, so it may reflect "
-        "shared shocks and not spillovers."
+        "shared shocks."
     ]
 
 
@@ -200,7 +200,7 @@ def break_evidence(checks: Checks, names: Names) -> list[str]:
     start = "The date is {}: it holds" if len(breaks) == 1 else "The dates are {}: they hold"
     same, count = readings.table["same_dates"].sum(), counted(len(readings.table), "reading")
     return [
-        f"{start.format(verdict)} in {same} of {count} of the method.",
+        f"{start.format(verdict)} in {same} of {count}.",
         *break_test_sentences(checks, names),
     ]
 

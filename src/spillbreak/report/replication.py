@@ -18,8 +18,8 @@ from spillbreak.scorecard.direction import Direction
 from spillbreak.text import listing
 
 FAIRNESS = (
-    "Our data differ from the authors', and they published no code: we chose our reading of their "
-    "method knowing its results. A lack of evidence is no refutation."
+    "Our data differ from the authors', who published no code. We chose our reading knowing its "
+    "results. A lack of evidence is no refutation."
 )
 
 
@@ -53,8 +53,8 @@ def findings(
         found.append(finding("The direction", directions.short_sentences(direction)))
     if checks := analysis.checks:
         links = evidence.link_evidence(checks, names, "In the paper's favour, ")
-        found.append(finding("How far to trust the network", links))
-        found.append(finding("How far to trust the break", evidence.break_evidence(checks, names)))
+        found.append(finding("How far to trust it", links))
+        found.append(finding("The break", evidence.break_evidence(checks, names)))
     return [each for each in found if each.text]
 
 

@@ -74,7 +74,7 @@ class StudyReport:
             f"{span_in_words(panel, slice(0, panel.n_periods))}"
         )
         if card:
-            subtitle = f"A replication of {card.claims.authors}. {subtitle}"
+            subtitle = f"A replication of {card.claims.authors}, on {names.x} and {names.y}"
         network = graph_figures(self._first.stated, f"_{self._first_method}")[0]
         first_screen: list[Block] = [Notice(self.notice)] if self.notice else []
         first_screen += [Beside(network, self.findings), *[replication.FAIRNESS] * bool(card)]

@@ -101,16 +101,17 @@ def _obtain_all(name: str, data: CountryData, obtainer: Obtainer, refresh: bool)
                 obtainer.obtain(source, refresh)
             except UnavailableError as error:
                 if source.optional:
-                    skipped.append(f"Going on without {error}\n    {WITHOUT[role]}")
+                    skipped.append(f"{error}\n    {WITHOUT[role]}")
                 else:
                     missing.append(f"  {error}")
     if missing:
         raise UnavailableError(
             "\n".join([f"The study {name} needs files that could not be had:", *missing])
+            + "".join(f"\n  Optional: {notice}" for notice in skipped)
             + "\nDownload each one to its place, or give --mirror a folder that holds them."
         )
     for notice in skipped:
-        console.print(notice)
+        console.print(f"Going on without {notice}")
 
 
 def _remove_partial_files(directory: Path, study: Study) -> None:
