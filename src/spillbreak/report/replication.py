@@ -96,6 +96,8 @@ def exhibit_sections(
 
 
 def _claim_in_words(row: pd.Series) -> str:
+    if row["reproduced"] == row["reproduced_exchanged"] == NOT_APPLICABLE:
+        return f"{row['claim']}: cannot be computed."
     words = {"yes": "reproduced", "no": "not reproduced", NOT_APPLICABLE: "cannot be computed"}
     text = f"{row['claim']}: {row['ours']}, {words[row['reproduced']]}."
     if row["ours_exchanged"] == row["ours"]:
