@@ -105,7 +105,7 @@ def placebo_verdict(placebo: Placebo, names: Names, in_favour: str = "") -> list
     beyond = [f"{what} ({p_is(p)})" for what, p in p_values.items() if p <= names.level]
     within = [what for what, p in p_values.items() if p > names.level]
     if not beyond:
-        return [f"Placebos give as much: {listing(within)} cannot be told from chance."]
+        return [f"Against placebos, {listing(within)} cannot be told from chance."]
     text = f"{in_favour}{_are(beyond)} larger than placebos give"
     text += f", though {_are(within)} not." if within else "."
     return [text[0].upper() + text[1:]]
@@ -228,5 +228,5 @@ def short_verdict(checks: Checks, names: Names, of_this_fit: bool) -> list[str]:
     if not (isinstance(shocks := checks.common_shocks, Unavailable) or shocks.passed):
         doubt += common_shock_verdict(shocks, names)
     if doubt and not of_this_fit:
-        doubt.insert(0, "It is checked with the study's model imposed.")
+        doubt.insert(0, "The study's model is imposed for this method's checks.")
     return break_test_sentences(checks, names) + doubt

@@ -42,7 +42,7 @@ def pick_sentences(fit: Estimates) -> list[str]:
     words = breaks_in_words(fit.panel, pick)
     if len(pick.breaks) > max(1, len(fit.dating.breaks)):
         words = f"{len(pick.breaks)} breaks, after {listing(break_dates(fit.panel, pick.breaks))}"
-    return [f"That model is imposed: the criterion would pick {words}."]
+    return [f"The model is imposed: the criterion would pick {words}."]
 
 
 def hub_sentences(fits: Sequence[Estimates], names: Names) -> list[str]:
