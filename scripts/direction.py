@@ -13,10 +13,8 @@ from spillbreak.study.job import job
 
 with job(snakemake):
     given = snakemake.input
-    claims, fit = (
-        read_claims(given.claims, given.determinants),
-        read_value(given.estimates)["stated"],
-    )
+    claims = read_claims(given.claims, given.determinants)
+    fit = read_value(given.estimates)["stated"]
     readings = [each.fit for each in getattr(read_value(given.readings), "fitted", ())]
     evidence = Evidence(fit, None, explainer(given.pairs, fit.panel.units))
     direction = examine_direction(claims, evidence, readings)

@@ -104,23 +104,18 @@ def _residuals(fit: Estimates, panel: Panel, kept: Ints) -> dict[str, Floats]:
         spillovers[inside] = np.einsum("tjk,ijk->ti", x[inside], regime.effect)
         own_effects[inside] = np.einsum("tik,iik->ti", x[inside], regime.effect)
         own_by_regime.append(x * inside[:, None, None])
-
-    def levelled(residual: Floats) -> Floats:
-        """With the intercepts of each regime, if the fit has them."""
-        left = residual.copy()
-        for regime in spillover_regimes(fit) if fit.settings.standardised else ():
-            inside = (regime.span.start <= nearest) & (nearest < regime.span.stop)
-            left[inside] -= residual[kept[regime.span]].mean(axis=0)
-        return left
-
-    residuals = {NETWORK: levelled(net - spillovers), "unit means": panel.y}
+        if fit.settings.standardised:
+            # Such a fit has intercepts for each regime, which belong to its predictions.
+            for fitted in (spillovers, own_effects):
+                fitted[inside] += (net - fitted)[kept[regime.span]].mean(axis=0)
+    residuals = {NETWORK: net - spillovers, "unit means": panel.y}
     # The other benchmarks get the private effect too, or z alone could win it for the network.
     if panel.z_names:
         residuals["unit means and z"] = net
     own = np.concatenate(own_by_regime, axis=-1)
     residuals["own x, by least squares"] = _after_unit_slopes(net, own, kept)
     # Without this one, a fit with no link could win by its own effects or its intercepts.
-    residuals["own x, as the fit has it"] = levelled(net - own_effects)
+    residuals["own x, as the fit has it"] = net - own_effects
     return {name: _common_shock_removed(each, fit) for name, each in residuals.items()}
 
 

@@ -55,11 +55,6 @@ class Placebo:
         """Of the number of links. It is small only if it is small in both designs."""
         return float(self.links["p_value"])
 
-    def largest_p_value(self, statistic: str) -> float:
-        """At the first break, over the designs that use the whole sample."""
-        rows = (self.row(statistic, design) for design in (FIXED, SEARCHED))
-        return max(float(row["p_value"]) for row in rows if row is not None)
-
     @property
     def n_draws(self) -> int:
         return self.draws["shift"].nunique()

@@ -13,6 +13,7 @@ from spillbreak.text import plot_label
 BLUE = "#2166ac"
 RED = "#b2182b"
 GREY = "#6b6b6b"
+MID_GREY = "#b5b5b5"
 LIGHT_GREY = "#d9d9d9"
 
 _UNDATED = {".png": {"Software": None}, ".pdf": {"CreationDate": None, "Producer": None}}

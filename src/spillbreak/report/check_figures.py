@@ -15,6 +15,7 @@ from spillbreak.plots.style import (
     BLUE,
     GREY,
     LIGHT_GREY,
+    MID_GREY,
     RED,
     label_periods,
     new_figure,
@@ -138,7 +139,7 @@ def placebo_histogram(ax: Axes, placebo: Placebo, row: pd.Series) -> Axes:
         values, real = values.clip(_LARGEST_RISE), max(real, _LARGEST_RISE)
         edges = np.linspace(np.floor(10 * np.nanmin([0, real, *values])) / 10, 1, 21)
         ax.xaxis.set_major_formatter(PercentFormatter(1))
-    tidy(ax).hist(values, edges.tolist(), color="#b5b5b5", edgecolor="white", linewidth=0.5)
+    tidy(ax).hist(values, edges.tolist(), color=MID_GREY, edgecolor="white", linewidth=0.5)
     ax.set_ylim(0, 1.2 * max(ax.get_ylim()[1], 1))
     if not np.isnan(real):
         ax.axvline(real, color=RED, linewidth=1.6)
@@ -179,7 +180,7 @@ def headline_figure(readings: Readings, placebo: Placebo) -> Figure:
     dates, links, fall = figure.subplots(1, 3)
     positions, labels = _date_positions(readings)
     counts = np.bincount(positions, minlength=len(labels))
-    colours = [RED if at == positions[0] else "#b5b5b5" for at in range(len(labels))]
+    colours = [RED if at == positions[0] else MID_GREY for at in range(len(labels))]
     tidy(dates).bar(range(len(labels)), counts, color=colours)
     where = {"ha": "center", "va": "bottom", "fontsize": 9}
     dates.text(positions[0], counts[positions[0]], labels[positions[0]], color=RED, **where)

@@ -28,7 +28,6 @@ _CHOICES = {
     "nonnegative": "non-negative links",
     "trim": "trimming",
     "split": "DML split",
-    "lag": "lag",
     "leave_out": "one unit left out",
     "interpolate": "interpolation",
     "demean_first": "demeaning first",

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import PercentFormatter
 
-from spillbreak.plots.style import BLUE, GREY, new_figure, note, tidy
+from spillbreak.plots.style import BLUE, GREY, MID_GREY, new_figure, note, tidy
 from spillbreak.report.table import number
 from spillbreak.report.words import Names
 from spillbreak.scorecard.direction import (
@@ -22,7 +22,6 @@ from spillbreak.text import plot_label
 
 _COLOURS = {PRINTED: "#c77c02", EXCHANGED: BLUE}
 HEADINGS = {PRINTED: "As printed", EXCHANGED: "Exchanged"}
-_NEUTRAL = "#b5b5b5"
 
 
 def direction_figure(direction: Direction, names: Names) -> Figure:
@@ -61,7 +60,7 @@ def _found_by_level(ax: Axes, direction: Direction, way: str) -> None:
 def _correlations(ax: Axes, direction: Direction) -> None:
     values = [direction.links[f"correlation_{way}"] for way in WAYS]
     rows = np.arange(len(direction.links))
-    ax.hlines(rows, *values, color=_NEUTRAL, linewidth=1.5)
+    ax.hlines(rows, *values, color=MID_GREY, linewidth=1.5)
     for way, each in zip(WAYS, values, strict=True):
         ax.plot(each, rows, "s" if way == PRINTED else "o", color=_COLOURS[way], markersize=7)
     ax.axvline(0, color=GREY, linewidth=0.6)
@@ -72,7 +71,7 @@ def _correlations(ax: Axes, direction: Direction) -> None:
 
 
 def _by_chance(ax: Axes, direction: Direction) -> None:
-    ax.bar(range(len(direction.by_chance)), direction.by_chance, color=_NEUTRAL)
+    ax.bar(range(len(direction.by_chance)), direction.by_chance, color=MID_GREY)
     for way, height in zip(WAYS, (1.13, 1.0), strict=True):
         at, top = direction.found(way), height * direction.by_chance.max()
         ax.vlines(at, 0, top, color=_COLOURS[way], linewidth=2)
@@ -94,7 +93,7 @@ def _rival(part: SubFigure, direction: Direction, names: Names) -> None:
     for at, model in enumerate(["OLS", "Tobit"], start=1):
         ax = tidy(part.add_subplot(1, 2, at))
         values = direction.rival.loc[list(fits), f"{model.lower()}_constant"]
-        bars = ax.barh(range(3), values.fillna(0), 0.6, color=["black", BLUE, _NEUTRAL])
+        bars = ax.barh(range(3), values.fillna(0), 0.6, color=["black", BLUE, MID_GREY])
         ax.bar_label(bars, [number(each, ".3f") for each in values], padding=3, fontsize=9)
         ax.set_yticks(range(3), list(fits.values()) if at == 1 else [""] * 3, fontsize=8)
         ax.invert_yaxis()

@@ -4,7 +4,7 @@ from math import isnan, nan
 
 from spillbreak.inference.common_shocks import CommonShocks
 from spillbreak.inference.held_out import HeldOutFit
-from spillbreak.inference.placebo import FIXED, WINDOWS, Placebo
+from spillbreak.inference.placebo import FIXED, SEARCHED, WINDOWS, Placebo
 from spillbreak.model.link_regimes import fall_in_density
 from spillbreak.model.result_tables import break_dates
 from spillbreak.report.story import change_in_words
@@ -99,8 +99,9 @@ def placebo_verdict(placebo: Placebo, names: Names, in_favour: str = "") -> list
         return placebo_sentences(placebo, names)
     p_values = {"the total number of links": placebo.p_value}
     if (fall := placebo.row("fall_in_density")) is not None and fall["real"] > 0:
+        rows = (placebo.row("links_before", design) for design in (FIXED, SEARCHED))
         before = f"the number of links before {_the_break(placebo)}"
-        p_values[before] = placebo.largest_p_value("links_before")
+        p_values[before] = max(row["p_value"] for row in rows if row is not None)
         p_values["the fall in density"] = fall["p_value"]
     beyond = [f"{what} ({p_is(p)})" for what, p in p_values.items() if p <= names.level]
     within = [what for what, p in p_values.items() if p > names.level]

@@ -56,7 +56,7 @@ def write_fit_report(
         f"{counted(panel.n_units, 'unit')} and {counted(panel.n_periods, 'period')}, "
         f"{span_in_words(panel, slice(0, panel.n_periods))}"
     )
-    lead = story.break_sentence(fit, f"The {method} method")
+    lead = story.break_sentence(fit)
     page = Page(f"Spillovers of {names.x} on {names.y}", sections, subtitle, first_screen, lead)
     return page.write(Path(folder))
 

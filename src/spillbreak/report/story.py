@@ -16,8 +16,8 @@ _HUB_SHARE = 0.75
 _FEWEST_FOR_HUBS = 8
 
 
-def break_sentence(fit: Estimates, subject: str) -> str:
-    return f"{subject} finds {breaks_in_words(fit.panel, fit.dating)}."
+def break_sentence(fit: Estimates) -> str:
+    return f"The {fit.settings.method} method finds {breaks_in_words(fit.panel, fit.dating)}."
 
 
 def link_sentences(fit: Estimates) -> list[str]:

@@ -75,7 +75,8 @@ class StudyReport:
         )
         if card:
             subtitle = f"A replication of {card.claims.authors}, on {names.x} and {names.y}"
-        network = graph_figures(self._first.stated, f"_{self._first_method}")[0]
+        fit = self._first.stated
+        network = graph_figures(fit, f"_{fit.settings.method}")[0]
         first_screen: list[Block] = [Notice(self.notice)] if self.notice else []
         first_screen += [Beside(network, self.findings), *[replication.FAIRNESS] * bool(card)]
         return Page(self.title, sections, subtitle, first_screen, self.verdict, "S" * bool(card))
@@ -84,7 +85,7 @@ class StudyReport:
     def verdict(self) -> str:
         if self.scorecard:
             return replication.verdict(self.scorecard, self.direction)
-        return story.break_sentence(self._first.stated, f"The {self._first_method} method")
+        return story.break_sentence(self._first.stated)
 
     @cached_property
     def findings(self) -> list[Finding]:
@@ -128,7 +129,7 @@ class StudyReport:
 
     def _in_brief(self, analysis: Analysis) -> str:
         fit, checks = analysis.main, analysis.checks
-        sentences = [story.break_sentence(fit, f"The {fit.settings.method} method")]
+        sentences = [story.break_sentence(fit)]
         sentences += story.link_sentences(fit) + story.pick_sentences(fit)
         if checks:
             sentences += evidence.short_verdict(
@@ -154,9 +155,5 @@ class StudyReport:
         return [claims, *nearby, coefficients, Details("The rules", [rules])]
 
     @property
-    def _first_method(self) -> str:
-        return next(iter(self.analyses))
-
-    @property
     def _first(self) -> Analysis:
-        return self.analyses[self._first_method]
+        return next(iter(self.analyses.values()))
