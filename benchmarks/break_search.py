@@ -18,10 +18,10 @@ import numpy as np
 import peers
 from threadpoolctl import threadpool_limits
 
-from spillbreak.model.noise import prepare
-from spillbreak.model.penalty import penalties
-from spillbreak.model.search import lasso_search
-from spillbreak.model.settings import settings_for
+from spillbreak.estimator.core.penalty import penalties
+from spillbreak.estimator.core.search import lasso_search
+from spillbreak.estimator.methods import settings_for
+from spillbreak.estimator.pipeline import prepare
 from spillbreak.simulation.designs import Design
 from spillbreak.simulation.draw import draw
 
@@ -49,7 +49,7 @@ def set_up(n_units, n_periods, with_z):
     if not with_z:
         y = panel.y - truth.private_effects[0, 0] * panel.z[:, :, 0]
         panel = replace(panel, y=y, z=panel.z[:, :, :0], z_names=())
-    design = prepare(panel, settings_for("published"))
+    design = prepare(panel, settings_for("published")).design
     [(_, positions)] = design.candidate_positions(())
     edges = np.array([(0, position, n_periods) for position in positions])
     z = panel.z[:, :, 0] if with_z else None

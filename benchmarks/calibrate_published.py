@@ -19,15 +19,13 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from spillbreak.bundle import ROOT
-from spillbreak.model import double_lasso, penalty
-from spillbreak.model.dating import date_breaks
-from spillbreak.model.design import Design
-from spillbreak.model.estimate import estimate_at
-from spillbreak.model.post_lasso import select_and_refit
-from spillbreak.model.private_effect import estimate_private_effects
-from spillbreak.model.settings import settings_for
-from spillbreak.model.standardised import standardised_penalty
-from spillbreak.model.values import Network
+from spillbreak.estimator.core.dating import date_breaks
+from spillbreak.estimator.core.values import Network
+from spillbreak.estimator.methods import settings_for
+from spillbreak.estimator.pipeline import estimate_at, prepare
+from spillbreak.estimator.published import double_lasso, noise
+from spillbreak.estimator.published.post_lasso import select_and_refit
+from spillbreak.estimator.published.standardised import standardised_penalty
 from spillbreak.simulation.averages import CELL, average
 from spillbreak.simulation.designs import SUITES
 from spillbreak.simulation.draw import draw
@@ -45,32 +43,33 @@ PUBLISHED = read_published(ROOT / "config/published/monte_carlo.csv")
 
 def dated(design, replication):
     panel, truth = draw(design, SEED, replication)
-    return panel, truth, date_breaks(panel, SETTINGS, [design.break_in], trace=False).breaks
+    estimator = prepare(panel, SETTINGS)
+    return estimator, truth, date_breaks(estimator, [design.break_in])
 
 
 def private_effect_scores(design, replication, levels):
-    panel, truth, breaks = dated(design, replication)
+    estimator, truth, dating = dated(design, replication)
     for level in levels:
         double_lasso.PLUG_IN_LEVEL = level
-        effects = estimate_private_effects(panel, SETTINGS, breaks)
-        yield score_private_effects(effects, breaks, truth)
+        effects = estimate_at(estimator, dating).private_effects
+        yield score_private_effects(effects, dating.breaks, truth)
 
 
 def network_scores(design, replication, levels):
     for level in levels:
-        penalty.LEVEL["published"] = level
-        panel, truth, breaks = dated(design, replication)
-        yield score_network(estimate_at(panel, SETTINGS, breaks)[1], truth)
+        noise.LEVEL = level
+        estimator, truth, dating = dated(design, replication)
+        yield score_network(estimate_at(estimator, dating).network, truth)
 
 
 def selection_scores(design, replication, levels, standardise_y=False):
-    panel, truth, breaks = dated(design, replication)
-    settings = settings_for("published", selection="standardised")
+    estimator, truth, dating = dated(design, replication)
+    panel = estimator.panel
     for level in levels:
-        settings = settings.model_copy(update={"selection_level": level})
-        effects = estimate_private_effects(panel, settings, breaks)
+        settings = settings_for("published", selection="standardised", selection_level=level)
+        effects = estimate_at(prepare(panel, settings), dating).private_effects
         y = panel.y - effects.contribution(panel.z)
-        regression = Design.of(panel, settings).regression(()).without_z(y)
+        regression = estimator.design.regression(()).without_z(y)
         penalties = standardised_penalty(regression, level) / (1 if standardise_y else y.std(0))
         links = select_and_refit(regression, penalties, nonnegative=False).coef.T
         yield score_network(Network(np.stack([links, links])[..., None]), truth)
@@ -114,7 +113,7 @@ def main():
     cells = gaps(private_effect_scores, options.plug_in, options.effect_reps)
     double_lasso.PLUG_IN_LEVEL = best_level("double_lasso.PLUG_IN_LEVEL", cells, TIE)
     cells = gaps(network_scores, options.level, options.network_reps)
-    best_level("penalty.LEVEL, on DGP X.1 and X.3", cells[cells.break_in != "private"])
+    best_level("noise.LEVEL, on DGP X.1 and X.3", cells[cells.break_in != "private"])
     best_level("For comparison, DGP X.2", cells[cells.break_in == "private"])
 
 

@@ -14,26 +14,25 @@ import numpy as np
 import pandas as pd
 
 from spillbreak.bundle import ROOT
+from spillbreak.estimator.core.criterion import criterion
+from spillbreak.estimator.core.diagnosis import search_candidates
+from spillbreak.estimator.core.model import MAX_BREAKS, Model
+from spillbreak.estimator.core.penalty import lasso_at, least_squares_at
+from spillbreak.estimator.core.segmentation import segment
+from spillbreak.estimator.pipeline import estimate, estimate_at, prepare
+from spillbreak.estimator.published.post_lasso import post_lasso
 from spillbreak.files import read_value
-from spillbreak.model.criterion import criterion
-from spillbreak.model.diagnosis import diagnose
-from spillbreak.model.groups import find_groups
-from spillbreak.model.noise import prepare
-from spillbreak.model.penalty import lasso_at, least_squares_at
-from spillbreak.model.post_lasso import post_lasso
-from spillbreak.model.private_effect import estimate_private_effects
-from spillbreak.model.segmentation import segment
-from spillbreak.scorecard.claims import read_claims
-from spillbreak.scorecard.verdicts import rand_index
+from spillbreak.replication.claims import read_claims
+from spillbreak.replication.verdicts import rand_index
 
 
-def residual_readings(panel, settings, breaks):
+def residual_readings(estimator, dating):
     """The squared errors and the number of links, by the fit that they are taken from."""
-    design = prepare(panel, settings)
+    design, breaks = estimator.design, dating.breaks
     lasso = lasso_at(design, breaks)
     shrunk = design.regression(breaks).residuals(lasso.coef, lasso.own)
-    effects = estimate_private_effects(panel, settings, breaks)
-    last = post_lasso(design, breaks, effects.contribution(panel.z))
+    effects = estimate_at(estimator, dating).private_effects
+    last = post_lasso(design, breaks, effects.contribution(estimator.panel.z))
     refit = least_squares_at(design, breaks, lasso)
     return {
         "step 1, refitted": (2 * refit.objective, np.count_nonzero(lasso.coef)),
@@ -45,12 +44,12 @@ def residual_readings(panel, settings, breaks):
 def criterion_rows(panel, own):
     for penalty, count in product((1, 2, 3), ("selected", "printed")):
         settings = own.model_copy(update={"penalty": penalty, "count": count})
-        design, scores = prepare(panel, settings), {}
-        for dating in diagnose(panel, settings, trace=False):
+        estimator, scores = prepare(panel, settings), {}
+        for dating in search_candidates(estimator, MAX_BREAKS, unit_effects=False):
             name = ", ".join(f"{b.kind} {panel.periods[b.position - 1]}" for b in dating.breaks)
-            for errors, fit in residual_readings(panel, settings, dating.breaks).items():
+            for errors, fit in residual_readings(estimator, dating).items():
                 scores.setdefault(errors, {})[name or "none"] = criterion(
-                    design, dating.breaks, *fit
+                    estimator.design, dating.breaks, *fit
                 )
         for errors, values in scores.items():
             best, second = sorted(values, key=values.get)[:2]
@@ -68,13 +67,17 @@ def group_rows(panel, own, papers_groups):
         groups = [np.array(panel.units)[membership == group].tolist() for group in (0, 1)]
         return {"smaller": min(map(len, groups)), "rand": rand_index(papers_groups, groups)}
 
+    def grouping_of(settings):
+        model = Model(kinds=("spillover",), compare_groups=True)
+        return estimate(prepare(panel, settings), model).grouping
+
     for selection, split in product(("standardised", "adaptive"), ("contiguous", "alternating")):
         settings = own.model_copy(update={"selection": selection, "split": split})
-        grouping = find_groups(panel, settings, ["spillover"])
+        grouping = grouping_of(settings)
         best, second = 1 + np.argsort(grouping.criteria)[:2]
         effects = f"DML, {selection}, {split}"
         yield dict(effects=effects, best=best, second=second, **agreement(grouping.memberships[1]))
-    design, breaks = prepare(panel, own), find_groups(panel, own, ["spillover"]).dating.breaks
+    design, breaks = prepare(panel, own).design, grouping_of(own).dating.breaks
     lasso = lasso_at(design, breaks, unit_effects=True)
     refit = least_squares_at(design, breaks, lasso, unit_effects=True)
     for effects, fit in {"step 1, shrunk": lasso, "step 1, refitted": refit}.items():

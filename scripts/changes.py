@@ -7,10 +7,10 @@ import pandas as pd
 
 from spillbreak.files import read_json, read_value, sha256_of, write_json, write_text
 from spillbreak.study.job import job
+from spillbreak.study.updates.compare import compare
+from spillbreak.study.updates.history import remember
+from spillbreak.study.updates.snapshot import country_data, own_data, take_snapshot
 from spillbreak.text import csv_text
-from spillbreak.updates.compare import compare
-from spillbreak.updates.history import remember
-from spillbreak.updates.snapshot import country_data, own_data, take_snapshot
 
 with job(snakemake):
     given = snakemake.input

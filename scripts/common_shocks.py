@@ -1,8 +1,8 @@
 """Fit the study's model without each period, and net of the outcomes' common factor."""
 
+from spillbreak.checks.attempt import attempt
+from spillbreak.checks.common_shocks import common_shocks
 from spillbreak.files import read_json, read_value, write_value
-from spillbreak.inference.common_shocks import common_shocks
-from spillbreak.robustness.attempt import attempt
 from spillbreak.study.job import job
 
 with job(snakemake) as progress:

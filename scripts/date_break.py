@@ -1,14 +1,23 @@
-"""Each model's dates, with the whole curve of its Lasso search and least-squares refinement."""
+"""Each model's dates, and the whole curve of the search for those that are plotted."""
 
-from spillbreak.files import read_json, read_value, write_value
-from spillbreak.model.settings import Settings
+from dataclasses import replace
+
+from spillbreak.estimator import pipeline
+from spillbreak.estimator.core.dating import traced
+from spillbreak.files import read_value, write_value
 from spillbreak.study.job import job
-from spillbreak.study.models import date_models
+from spillbreak.study.models import PLOTTED
 
 with job(snakemake):
     given = snakemake.input
-    panel, settings = read_value(given.panel), Settings(**read_json(given.settings))
-    datings = date_models(panel, settings, read_json(given.models), read_value(given.candidates))
-    for name, dating in datings.items():
-        print(name, [(panel.periods[each.position - 1], each.kind) for each in dating.breaks])
-    write_value(snakemake.output[0], datings)
+    estimator = read_value(given.estimator)
+    dated = pipeline.date(estimator, read_value(given.diagnosed))
+    for name, model in read_value(given.models).reported.items():
+        dating = dated[model].dating
+        print(
+            name,
+            [(estimator.panel.periods[each.position - 1], each.kind) for each in dating.breaks],
+        )
+        if name in PLOTTED:
+            dated[model] = replace(dated[model], dating=traced(estimator, dating))
+    write_value(snakemake.output[0], dated)

@@ -1,12 +1,16 @@
-"""The criterion for 0 to 2 breaks of each kind."""
+"""Prepare the method for the panel, and compare models with 0 to 2 breaks of each kind."""
 
+from spillbreak.estimator import pipeline
+from spillbreak.estimator.methods import MethodSettings
 from spillbreak.files import read_json, read_value, write_value
-from spillbreak.model.diagnosis import diagnose
-from spillbreak.model.settings import Settings
 from spillbreak.study.job import job
+from spillbreak.study.models import StudyModels
 
 with job(snakemake) as progress:
-    given = snakemake.input
-    panel, settings = read_value(given.panel), Settings(**read_json(given.settings))
-    candidates = diagnose(panel, settings, progress=progress, trace=False)
-    write_value(snakemake.output[0], candidates)
+    given, output = snakemake.input, snakemake.output
+    panel = read_value(given.panel)
+    models = StudyModels.of(read_json(given.models), panel)
+    estimator = pipeline.prepare(panel, MethodSettings(**read_json(given.settings)))
+    write_value(output.diagnosed, pipeline.diagnose(estimator, models.all, progress))
+    write_value(output.estimator, estimator)
+    write_value(output.models, models)

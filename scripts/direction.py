@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from spillbreak.files import read_json, read_value, write_value
+from spillbreak.replication.claims import read_claims
+from spillbreak.replication.direction import examine_direction
+from spillbreak.replication.measures import Evidence, explainer
 from spillbreak.report.direction import direction_exhibits
 from spillbreak.report.page import save_exhibits
 from spillbreak.report.words import Names
-from spillbreak.scorecard.claims import read_claims
-from spillbreak.scorecard.direction import examine_direction
-from spillbreak.scorecard.measures import Evidence, explainer
 from spillbreak.study.job import job
 
 with job(snakemake):

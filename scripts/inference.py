@@ -1,9 +1,9 @@
 """Test for a break, and give the dates' intervals."""
 
+from spillbreak.checks.attempt import attempt
+from spillbreak.checks.break_test import break_test
+from spillbreak.checks.date_interval import date_intervals
 from spillbreak.files import read_json, read_value, write_value
-from spillbreak.inference.break_test import break_test
-from spillbreak.robustness.attempt import attempt
-from spillbreak.robustness.date_intervals import date_intervals
 from spillbreak.study.job import job
 
 with job(snakemake) as progress:

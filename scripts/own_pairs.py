@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from spillbreak.files import read_json, read_value, write_csv
-from spillbreak.panel.pairs import read_pairs
+from spillbreak.reading.pairs import read_pairs
 from spillbreak.study.job import job
 from spillbreak.text import label
 

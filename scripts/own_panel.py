@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from spillbreak.files import read_json, write_json, write_text, write_value
-from spillbreak.panel.options import PanelOptions
-from spillbreak.panel.read import read_panel
+from spillbreak.reading.options import PanelOptions
+from spillbreak.reading.read import read_panel
 from spillbreak.study.job import job
 from spillbreak.study.panel_table import panel_table
 from spillbreak.text import csv_text

@@ -1,8 +1,8 @@
 """Fit the study's model with x rotated in time."""
 
+from spillbreak.checks.attempt import attempt
+from spillbreak.checks.placebo import placebo
 from spillbreak.files import read_json, read_value, write_value
-from spillbreak.inference.placebo import placebo
-from spillbreak.robustness.attempt import attempt
 from spillbreak.study.job import job
 
 with job(snakemake) as progress:

@@ -3,11 +3,11 @@
 from functools import cache
 from pathlib import Path
 
+from spillbreak.checks.attempt import attempt
+from spillbreak.checks.plan import Robustness
+from spillbreak.checks.readings import run_readings
+from spillbreak.checks.variations import OTHER_EDITION, DataChoices
 from spillbreak.files import read_json, read_value, write_value
-from spillbreak.robustness.attempt import attempt
-from spillbreak.robustness.plan import Robustness
-from spillbreak.robustness.readings import run_readings
-from spillbreak.robustness.variations import OTHER_EDITION, DataChoices
 from spillbreak.sources.construction import Construction
 from spillbreak.sources.country_panel import build_panel
 from spillbreak.sources.editions import with_edition

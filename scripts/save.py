@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from spillbreak.files import read_json, read_value, write_text
-from spillbreak.model.result_files import result_files
+from spillbreak.result.files import result_files
 from spillbreak.study.job import job
 
 with job(snakemake):

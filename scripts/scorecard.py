@@ -2,13 +2,12 @@
 
 from pathlib import Path
 
+from spillbreak.checks.readings import at_selection_level, with_groups
 from spillbreak.files import read_value, write_text, write_value
-from spillbreak.model.refit import at_selection_level
+from spillbreak.replication.card import nearby_levels, p_values_of, score
+from spillbreak.replication.claims import read_claims
+from spillbreak.replication.measures import Evidence, explainer
 from spillbreak.report.scorecard_tables import scorecard_tables
-from spillbreak.robustness.readings import with_groups
-from spillbreak.scorecard.card import nearby_levels, p_values_of, score
-from spillbreak.scorecard.claims import read_claims
-from spillbreak.scorecard.measures import Evidence, explainer
 from spillbreak.study.job import job
 from spillbreak.text import csv_text
 

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from spillbreak.files import read_json
+from spillbreak.report.monte_carlo.page import write_report
 from spillbreak.simulation.outcome import gather
 from spillbreak.simulation.plan import Plan
-from spillbreak.simulation.report import write_report
 from spillbreak.study.job import job
 
 with job(snakemake):

@@ -14,6 +14,27 @@ from spillbreak.bundle import PACKAGE
 os.environ["SPILLBREAK_OFFLINE"] = "1"
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--require-data", action="store_true", help="fail a test that skips for want of real files"
+    )
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"build_once", "mirror"} & set(item.fixturenames):
+            item.add_marker("slow")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and "mirror" in item.fixturenames and item.config.option.require_data:
+        report.outcome, report.longrepr = "failed", f"{report.longrepr[2]}, with --require-data"
+    return report
+
+
 @pytest.fixture(scope="session")
 def mirror():
     folder = os.environ.get("SPILLBREAK_MIRROR")

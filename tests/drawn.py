@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from spillbreak.model.estimates import Estimates
-from spillbreak.model.settings import settings_for
-from spillbreak.model.values import Break, Dating, Network, PrivateEffects, regimes
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.values import Break, Dating, Network, PrivateEffects, regimes
+from spillbreak.estimator.methods import settings_for
+from spillbreak.estimator.pipeline import prepare
 from spillbreak.panel.panel import Panel
 
 
@@ -29,4 +30,4 @@ def estimates_with(effect, breaks=(), units=None, n_periods=10, delta=0.5, std_e
         delta * ones, std_error * ones, np.inf * ones, spans, np.zeros(n_units, dtype=int)
     )
     dating = Dating(breaks, (), 0.0, int(np.count_nonzero(effect)))
-    return Estimates(panel, settings_for("published"), dating, private, Network(effect))
+    return Estimates(prepare(panel, settings_for("published")), dating, private, Network(effect))

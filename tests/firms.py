@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from spillbreak.panel.options import PanelOptions
-from spillbreak.panel.read import read_panel
+from spillbreak.reading.frame import options_for, prepare_panel
+from spillbreak.reading.options import PanelOptions
+from spillbreak.reading.read import read_panel
 
 FIRMS = ("007", "Côte, Inc", "Müller AG", "NA")
 YEARS = tuple(range(2001, 2009))
@@ -41,3 +42,7 @@ def assert_holds(panel, frame):
     assert panel.periods == tuple(frame["year"].unique())
     for name, values in [("sales", panel.y), ("rd", panel.x[..., 0]), ("staff", panel.z[..., 0])]:
         np.testing.assert_array_equal(values.T.ravel(), frame[name])
+
+
+def panel_of(frame, unit, time, y, x, z=None):
+    return prepare_panel(frame, options_for(unit, time, y, x, z)).panel

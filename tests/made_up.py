@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from spillbreak.model.estimates import Estimates
-from spillbreak.model.settings import settings_for
-from spillbreak.model.values import (
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.values import (
     KINDS,
     Break,
     Dating,
@@ -14,6 +13,8 @@ from spillbreak.model.values import (
     Search,
     regimes,
 )
+from spillbreak.estimator.methods import settings_for
+from spillbreak.estimator.pipeline import prepare
 from spillbreak.panel.panel import Panel
 
 
@@ -62,8 +63,7 @@ def made_up_estimates(
     ]
     grouping = Grouping(dating, private, (membership,) * 3, (-2.0, -2.2, -2.1))
     return Estimates(
-        panel,
-        settings_for("pooled"),
+        prepare(panel, settings_for("pooled")),
         dating,
         private,
         Network(effect, probability),

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from spillbreak.model.values import Break
+from spillbreak.estimator.core.values import Break
 from spillbreak.panel.panel import Panel
 
 

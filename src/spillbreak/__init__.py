@@ -7,12 +7,12 @@ from spillbreak.errors import InputError, SpillbreakWarning
 
 if TYPE_CHECKING:
     from spillbreak.api import fit
-    from spillbreak.model.result import Result
+    from spillbreak.result.result import Result
 
 __all__ = ["InputError", "Result", "SpillbreakWarning", "fit"]
 
 # pandas and numba take seconds to load, so they wait until they are needed.
-_HOMES = {"fit": "spillbreak.api", "Result": "spillbreak.model.result"}
+_HOMES = {"fit": "spillbreak.api", "Result": "spillbreak.result.result"}
 
 
 def __getattr__(name: str) -> Any:

@@ -7,12 +7,14 @@ from typing import Any, Literal
 import pandas as pd
 
 from spillbreak.errors import InputError, SpillbreakWarning
-from spillbreak.model.result import Result
-from spillbreak.model.settings import Method, Settings, settings_for
-from spillbreak.model.values import Kind
-from spillbreak.panel.frame import Columns, PreparedPanel, options_for, prepare_panel
-from spillbreak.panel.variation import check_variation_across_units
+from spillbreak.estimator.core.model import Model
+from spillbreak.estimator.core.settings import Settings
+from spillbreak.estimator.core.values import Kind
+from spillbreak.estimator.methods import MethodName, settings_for
 from spillbreak.progress import progress_bar
+from spillbreak.reading.frame import Columns, PreparedPanel, options_for, prepare_panel
+from spillbreak.reading.variation import check_variation_across_units
+from spillbreak.result.result import Result
 from spillbreak.text import suggestion
 
 _PANEL_OPTIONS = ("log", "difference", "fill_gaps", "time_format", "uneven_periods", "decimal")
@@ -27,7 +29,7 @@ def fit(
     x: Columns,
     z: Columns | None = None,
     *,
-    method: Method = "pooled",
+    method: MethodName = "pooled",
     breaks: int | Literal["auto"] = "auto",
     break_in: Kind | Literal["auto"] = "auto",
     groups: int | Literal["auto"] = 1,
@@ -106,7 +108,7 @@ def fit(
     preparing = {name: options.pop(name) for name in _PANEL_OPTIONS if name in options}
     settings = settings_for(method, seed=seed, **options)
     prepared = prepare_panel(frame, options_for(unit, time, y, x, z, **preparing))
-    result = fit_prepared(prepared, settings, breaks, break_in, groups, progress)
+    result = fit_prepared(prepared, settings, Model(breaks, break_in, groups), progress)
     for caution in result.cautions:
         warnings.warn(caution, SpillbreakWarning, stacklevel=2)
     return result
@@ -115,23 +117,21 @@ def fit(
 def fit_prepared(
     prepared: PreparedPanel,
     settings: Settings,
-    breaks: Any = "auto",
-    break_in: Any = "auto",
-    groups: Any = 1,
+    model: Model,
     progress: bool = True,
 ) -> Result:
     """Fit a panel that is already checked. Cautions are left on the result, not raised."""
-    from spillbreak.inference.cautions import cautions
-    from spillbreak.model.estimate import estimate
+    from spillbreak.checks.cautions import cautions
+    from spillbreak.estimator.pipeline import estimate, prepare
 
     if settings.time_effects:
         check_variation_across_units(prepared.panel)
-    model = {"breaks": breaks, "break_in": break_in, "groups": groups}
+    model.check(prepared.panel)
     with progress_bar("Fitting", progress, "the first fit after an install compiles") as report:
-        estimates = estimate(prepared.panel, settings, **model, progress=report)
+        estimates = estimate(prepare(prepared.panel, settings), model, report)
     return Result(
         estimates,
-        options=model,
+        options=model.options,
         notes=prepared.notes,
         cautions=(*prepared.cautions, *cautions(estimates)),
         progress=progress,

@@ -12,43 +12,53 @@ Progress = Callable[[int, int], None]
 DELAY = 2.0
 """Seconds of work before anything shows."""
 _REDRAW, _LOG_INTERVAL = 0.2, 15.0
-_WIDTH = 24
 
 
 @contextmanager
-def progress_bar(task: str, shown: bool = True, waiting: str = "") -> Iterator[Progress]:
+def progress_bar(
+    task: str, shown: bool = True, waiting: str = "", *, in_bytes: bool = False
+) -> Iterator[Callable[[int, int | None], None]]:
     """Report on stderr: as a bar in a terminal or notebook, and as a line now and then in a log.
 
     A thread draws it, so it appears even if the first step is the long one. `waiting` says why
     that step may be.
     """
-    stream, started, finished = sys.stderr, time.monotonic(), Event()
-    # A notebook redraws a line on a carriage return as a terminal does, and so needs no widget.
-    redraws = "ipykernel" in sys.modules or (stream is not None and stream.isatty())
-    steps = [0, 0]
+    stream, started, finished = sys.stderr, time.time(), Event()
+    steps: list[tuple[int, int | None]] = [(0, None)]
 
-    def report(done: int, total: int) -> None:
-        steps[:] = done, total
-
-    def line() -> str:
-        done, total = steps
-        seconds = f"{time.monotonic() - started:.0f} s"
-        if not done or not total:
-            return f"{task}{waiting and f' ({waiting})'}: {seconds}"
-        bar = f"[{'#' * (_WIDTH * done // total):-<{_WIDTH}}] " if redraws else ""
-        return f"{task}: {bar}{done} of {total}, {seconds}"
+    def report(done: int, total: int | None) -> None:
+        steps[0] = done, total
 
     def draw() -> None:
-        pause, widest = DELAY, 0
-        while not finished.wait(pause):
-            text = line()
-            widest = max(widest, len(text))
-            stream.write(f"\r{text:<{widest}}" if redraws else f"{text}\n")
-            stream.flush()
-            pause = _REDRAW if redraws else _LOG_INTERVAL
-        if redraws and widest:
-            stream.write(f"\r{'':<{widest}}\r")
-            stream.flush()
+        if finished.wait(DELAY):
+            return
+        from tqdm import tqdm
+
+        # A notebook redraws a line on a carriage return as a terminal does, so it needs no widget.
+        redraws = "ipykernel" in sys.modules or stream.isatty()
+        meter = "{desc}: " + "|{bar:24}| " * redraws + "{n_fmt}{unit} of {total_fmt}{unit}"
+        bar = tqdm(file=stream, leave=False, disable=not redraws, bar_format=task)
+        while not finished.is_set():
+            done, total = steps[0]
+            layout = (
+                f"{meter}, " if done and total else "{desc}" + (waiting and f" ({waiting})") + ": "
+            )
+            line = tqdm.format_meter(
+                done,
+                total or 0,
+                time.time() - started,
+                prefix=task,
+                bar_format=layout + "{elapsed}",
+                unit="B" * in_bytes,
+                unit_scale=in_bytes,
+                ascii=True,
+            )
+            if redraws:
+                bar.display(line)
+            else:
+                print(line, file=stream, flush=True)
+            finished.wait(_REDRAW if redraws else _LOG_INTERVAL)
+        bar.close()
 
     drawer = Thread(target=draw, daemon=True)
     if shown and stream is not None:

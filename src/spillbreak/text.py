@@ -8,8 +8,10 @@ import datetime as dt
 import re
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import TYPE_CHECKING
 
-import pandas as pd
+if TYPE_CHECKING:  # A run with nothing to do should not wait for pandas.
+    import pandas as pd
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -31,7 +33,7 @@ _LATEX = str.maketrans(
 def label(value: object) -> str:
     """A unit, period or name as one line of text. A date has no time of day unless it needs one.
 
-    >>> label(pd.Timestamp("2009-03-31")), label(2009.0), label("two\\nlines")
+    >>> label(dt.datetime(2009, 3, 31)), label(2009.0), label("two\\nlines")
     ('2009-03-31', '2009', 'two lines')
     """
     if isinstance(value, dt.datetime) and value.time() == dt.time():
@@ -74,15 +76,17 @@ def csv_cell(value: object) -> object:
     return "'" + value if is_formula or value.startswith(("\t", "\r")) else value
 
 
-def csv_text(frame: pd.DataFrame, float_format: str | None = "%.10g") -> str:
+def csv_text(frame: "pd.DataFrame", float_format: str | None = "%.10g") -> str:
     """A frame as CSV, without its index, with safe cells and the same line ends everywhere.
 
     Ten digits hide the last-bit noise in which two machines' linear algebra differs.
     """
+    from pandas.api.types import is_numeric_dtype
+
     safe = frame.set_axis(range(frame.shape[1]), axis="columns")
     for column in safe:
         cells = safe[column]
-        if not pd.api.types.is_numeric_dtype(cells):
+        if not is_numeric_dtype(cells):
             safe[column] = cells.astype(object).map(csv_cell).astype(object)
     header = [str(csv_cell(label(name))) for name in frame.columns]
     return safe.to_csv(index=False, header=header, lineterminator="\n", float_format=float_format)

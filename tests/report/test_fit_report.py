@@ -7,23 +7,23 @@ import pytest
 from browser import opened
 from drawn import estimates_with
 from planted import planted_panel
+from stages import fitted
 
+from spillbreak.checks.attempt import Unavailable
+from spillbreak.checks.break_test import BreakTest, break_test
+from spillbreak.checks.common_shocks import common_shocks
+from spillbreak.checks.held_out import held_out_fit
+from spillbreak.checks.placebo import placebo
+from spillbreak.checks.plan import Choices
+from spillbreak.checks.readings import Readings, run_readings
+from spillbreak.checks.run import Checks
+from spillbreak.checks.tally import Reading
+from spillbreak.estimator.core.model import Model
+from spillbreak.estimator.methods import settings_for
 from spillbreak.explain.links import explain_links
-from spillbreak.inference.break_test import BreakTest, break_test
-from spillbreak.inference.common_shocks import common_shocks
-from spillbreak.inference.held_out import held_out_fit
-from spillbreak.inference.placebo import placebo
-from spillbreak.model.estimate import estimate
-from spillbreak.model.result import Result
-from spillbreak.model.settings import settings_for
 from spillbreak.report import evidence
 from spillbreak.report.fit import write_fit_report
 from spillbreak.report.words import Names
-from spillbreak.robustness.attempt import Unavailable
-from spillbreak.robustness.checks import Checks
-from spillbreak.robustness.plan import Choices
-from spillbreak.robustness.readings import Readings, run_readings
-from spillbreak.robustness.tally import Reading
 
 FEW = Choices(penalty=(2,), weights=(), trim=(), time_effects=(), split=(), lag=(), leave_out=1)
 HOSTILE = ("<script>alert(1)</script>", "=1+1", "$x^$", "A&B_%", "\\input{a}", "NA")
@@ -33,7 +33,7 @@ def checks_of(fit, draws, **model):
     return Checks(
         run_readings(fit, FEW, combinations=2),
         placebo(fit, draws),
-        held_out_fit(fit, 5, **model),
+        held_out_fit(fit, Model(**model), 5),
         break_test(fit, 19),
         common_shocks(fit, 3),
     )
@@ -52,10 +52,10 @@ def test_two_breaks_several_covariates_groups_and_hostile_names(tmp_path):
     breaks = ((20, "both"), (40, "spillover"))
     panel, _ = planted_panel(6, 60, breaks, effects=(1, 4), n_x=2, n_z=2, noise=0.2)
     panel = replace(panel, units=HOSTILE, y_name="<b>y", x_names=("$a", "../b"))
-    fit = estimate(panel, settings_for("pooled"), 2, groups=2)
+    fit = fitted(panel, settings_for("pooled"), 2, groups=2)
     checks = checks_of(fit, 2, breaks=2, groups=2)
-    result = Result(fit, notes=["Logs were taken."], cautions=["Take care."])
-    with opened(write_fit_report(result, tmp_path, regressions_of(fit), checks)) as page:
+    texts = {"notes": ["Logs were taken."], "cautions": ["Take care."]}
+    with opened(write_fit_report(fit, tmp_path, regressions_of(fit), checks, **texts)) as page:
         text = page.locator("body").text_content()
         assert page.locator("script, i").count() == 0
         assert page.locator("img").count() == len(list(tmp_path.glob("figures/**/*.png"))) == 11
@@ -77,9 +77,9 @@ def test_two_breaks_several_covariates_groups_and_hostile_names(tmp_path):
 @pytest.mark.parametrize("breaks", [0, 1])
 def test_an_empty_network_with_no_z(tmp_path, breaks):
     panel, _ = planted_panel(5, 24, breaks=(), density=0, n_z=0)
-    fit = estimate(panel, settings_for("published", penalty=20), breaks)
+    fit = fitted(panel, settings_for("published", penalty=20), breaks)
     checks = checks_of(fit, 2, breaks=breaks)
-    html = write_fit_report(Result(fit), tmp_path, regressions_of(fit), checks).read_text()
+    html = write_fit_report(fit, tmp_path, regressions_of(fit), checks).read_text()
     assert "It finds no link between any two units." in html
     assert "the network is empty, so there is nothing to explain" in html
     assert ("finds no break" in html) == (breaks == 0)
@@ -87,9 +87,9 @@ def test_an_empty_network_with_no_z(tmp_path, breaks):
 
 
 def test_checks_that_could_not_be_run_give_their_reason(tmp_path):
-    fit = estimate(planted_panel(4, 20, breaks=(), n_z=0)[0], settings_for("published"), 0)
+    fit = fitted(planted_panel(4, 20, breaks=(), n_z=0)[0], settings_for("published"), 0)
     checks = Checks(*[Unavailable("Too few periods.")] * 5)
-    html = write_fit_report(Result(fit), tmp_path, checks=checks).read_text()
+    html = write_fit_report(fit, tmp_path, checks=checks).read_text()
     assert html.count("This check could not be run. Too few periods.") == 4
 
 
@@ -110,7 +110,7 @@ def test_checks_that_could_not_be_run_give_their_reason(tmp_path):
 )
 def test_the_story_follows_the_evidence(density, phrases):
     panel, _ = planted_panel(10, 60, ((30, "spillover"),), density, n_z=0)
-    fit = estimate(panel, settings_for("published"), 1)
+    fit = fitted(panel, settings_for("published"), 1)
     checks, names = checks_of(fit, 19, breaks=1), Names.of(fit)
     text = " ".join(evidence.break_evidence(checks, names) + evidence.link_evidence(checks, names))
     assert [phrase for phrase in phrases if phrase not in text] == []

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from spillbreak.bundle import ROOT
-from spillbreak.model.values import Network, PrivateEffects, regimes
+from spillbreak.estimator.core.values import Network, PrivateEffects, regimes
 from spillbreak.simulation import measures
 from spillbreak.simulation.designs import SUITES
 from spillbreak.simulation.draw import draw

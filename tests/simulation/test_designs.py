@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from spillbreak.model.values import regimes
+from spillbreak.estimator.core.values import regimes
 from spillbreak.simulation.designs import SUITES, Design, twin
 from spillbreak.simulation.draw import draw
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from spillbreak.model.values import Break, Network, PrivateEffects
+from spillbreak.estimator.core.values import Break, Network, PrivateEffects
 from spillbreak.simulation import measures
 from spillbreak.simulation.averages import average
 from spillbreak.simulation.draw import Truth

@@ -5,7 +5,7 @@ import pytest
 
 import spillbreak as sb
 from spillbreak.bundle import ROOT
-from spillbreak.model.settings import settings_for
+from spillbreak.estimator.methods import settings_for
 from spillbreak.simulation.chunks import run_chunk
 from spillbreak.simulation.designs import SUITES, Design
 from spillbreak.simulation.draw import draw

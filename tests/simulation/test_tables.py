@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from spillbreak.report.monte_carlo.page import write_report
+from spillbreak.report.monte_carlo.paper_tables import paper_tables
+from spillbreak.report.monte_carlo.summary import headlines
 from spillbreak.simulation.comparisons import calibration, mean_of_cells, paired_losses
 from spillbreak.simulation.designs import Design
-from spillbreak.simulation.paper_tables import paper_tables
-from spillbreak.simulation.report import write_report
-from spillbreak.simulation.summary import headlines
 from spillbreak.simulation.targets import in_each, on_average, targets
 
 

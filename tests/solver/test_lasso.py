@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sklearn.linear_model import Lasso
 
-from spillbreak.model.design import split
+from spillbreak.estimator.core.design import split
 from spillbreak.solver.lasso import fit_lasso
 from spillbreak.solver.regression import Regression
 from spillbreak.solver.scan import scan_lasso

@@ -9,9 +9,9 @@ from scipy.stats import multivariate_normal
 from spillbreak.solver.subsets import Slab, sample_states, solve_given_states
 
 
-@pytest.mark.parametrize("bond", [[], [1.5, -1.0, 0.7]])
-def test_chances_equal_the_exact_posterior(bond):
-    """Three bonds among five columns tie each of the first three to the one two further on."""
+@pytest.mark.parametrize("interaction", [[], [1.5, -1.0, 0.7]])
+def test_chances_equal_the_exact_posterior(interaction):
+    """Three interactions among five columns tie each of the first three to the one two further on."""
     rng = np.random.default_rng(0)
     x = rng.normal(size=(8, 5)) + 0.7 * rng.normal(size=(8, 1))
     y = x @ [1, 0, -0.8, 0, 0.3] + rng.normal(size=8)
@@ -19,7 +19,7 @@ def test_chances_equal_the_exact_posterior(bond):
     subsets = np.array(list(product([-1, 0, 1], repeat=5)))
     weights = [
         np.where(s == 0, 1 - density, density * np.where(s > 0, positive, 1 - positive)).prod()
-        * np.exp(sum(each * abs(s[j] * s[j + 2]) for j, each in enumerate(bond)))
+        * np.exp(sum(each * abs(s[j] * s[j + 2]) for j, each in enumerate(interaction)))
         * multivariate_normal.pdf(
             y, mean * x @ s, variance * np.eye(8) + spread**2 * (x * s**2) @ x.T
         )
@@ -28,7 +28,7 @@ def test_chances_equal_the_exact_posterior(bond):
     exact = np.average(subsets != 0, axis=0, weights=weights)
 
     values = (np.log(density / (1 - density)), positive, mean, variance / spread**2)
-    slab = Slab(*(np.ones((1, 5)) * value for value in values), np.array([bond]))
+    slab = Slab(*(np.ones((1, 5)) * value for value in values), np.array([interaction]))
     arguments = x.T @ x, (y @ x)[None], np.array([variance]), slab, np.zeros((1, 5))
     chance = np.mean([sample_states(*arguments, rng.random((100, 1, 5))) for _ in range(300)], 0)
     assert np.ptp(exact) > 0.3

@@ -3,16 +3,16 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 from made_up import made_up_estimates
+from stages import fitted
 
 from spillbreak.errors import InputError
-from spillbreak.model.estimate import estimate
 from spillbreak.sources.country_panel import build_panel
 from spillbreak.sources.levels import join_levels
 from spillbreak.sources.read import read_source
 from spillbreak.study.load import load_study
-from spillbreak.updates.compare import compare
-from spillbreak.updates.history import remember
-from spillbreak.updates.snapshot import (
+from spillbreak.study.updates.compare import compare
+from spillbreak.study.updates.history import remember
+from spillbreak.study.updates.snapshot import (
     Data,
     Snapshot,
     country_data,
@@ -90,7 +90,7 @@ def test_the_oecds_editions_of_2023_and_2025(mirror):
         tables = {"pwt": pwt, "rd": read_source("oecd_rd", mirror / file, sample)}
         levels = join_levels(tables, sample, "rd")
         panel = build_panel(levels, study.data.construction)
-        fit = estimate(panel, study.methods["published"], 1, "spillover")
+        fit = fitted(panel, study.methods["published"], 1, "spillover")
         return take_snapshot({}, "", country_data(levels, panel, "rd"), [], {"published": fit})
 
     changes = compare(on("oecd_gerd_2023-03.csv"), on("updates/oecd_gerd_sdmx_2025-06.csv"))

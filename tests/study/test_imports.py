@@ -9,16 +9,16 @@ from spillbreak.study.imports import library_files
 
 @pytest.fixture
 def files_behind(tmp_path):
-    def files_behind(text, **options):
+    def files_behind(text):
         script = tmp_path / f"script{len(list(tmp_path.iterdir()))}.py"
         script.write_text(text)
-        return {p.relative_to(bundle.PACKAGE).as_posix() for p in library_files(script, **options)}
+        return {p.relative_to(bundle.PACKAGE).as_posix() for p in library_files(script)}
 
     return files_behind
 
 
 def test_it_finds_all_that_python_imports_and_no_plots(files_behind):
-    line = "from spillbreak.model.estimate import estimate"
+    line = "from spillbreak.estimator.pipeline import estimate"
     listing = "[m.__file__ for n, m in sys.modules.items() if n.startswith('spillbreak')]"
     command = [sys.executable, "-c", f"{line}; import sys; print(*{listing}, sep='\\n')"]
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
@@ -27,10 +27,8 @@ def test_it_finds_all_that_python_imports_and_no_plots(files_behind):
     assert not [name for name in found if name.startswith(("plots/", "report/"))]
 
 
-def test_imports_inside_functions_count_unless_left_out(files_behind):
-    line = "from spillbreak.model import result"
-    assert "plots/heatmap.py" in files_behind(line)
-    assert "plots/heatmap.py" not in files_behind(line, without=["plots"])
+def test_imports_inside_functions_count(files_behind):
+    assert "plots/heatmap.py" in files_behind("from spillbreak.result import result")
 
 
 def test_the_top_packages_lazy_names_are_followed(files_behind):

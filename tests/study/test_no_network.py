@@ -24,7 +24,7 @@ def built(monkeypatch):
     studies = []
 
     def record(directory, config, **options):
-        studies.append((load_study(config["study"]).name, list(options["arguments"])))
+        studies.append((load_study(config["study"]).name, list(options.get("arguments", ()))))
         return ["report"]
 
     monkeypatch.setattr("spillbreak.study.replicate.run_workflow", record)

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from publishers import COUNTRIES, csv, pwt_frame, rd_frame, stata
+from stages import fitted
 
-from spillbreak.model.estimate import estimate
-from spillbreak.model.result_files import result_files
-from spillbreak.model.settings import settings_for
+from spillbreak.estimator.methods import settings_for
+from spillbreak.result.files import result_files
 from spillbreak.sources.construction import Construction
 from spillbreak.sources.country_panel import build_panel
 from spillbreak.sources.levels import join_levels
@@ -32,7 +32,7 @@ def test_a_link_planted_in_the_publishers_files_keeps_its_direction(tmp_path, se
     readers = {"pwt": "pwt", "rd": "oecd_rd"}
     tables = {role: read_source(each, tmp_path / role, sample) for role, each in readers.items()}
     panel = build_panel(join_levels(tables, sample, "rd"), Construction())
-    links = pd.read_csv(io.StringIO(result_files(estimate(panel, settings, 0), [])["links.csv"]))
+    links = pd.read_csv(io.StringIO(result_files(fitted(panel, settings, 0), [])["links.csv"]))
     (link,) = links.query("abs(effect) > 0.2").itertuples()
     assert (link.source, link.receiver) == ("USA", "DEU")
     assert link.effect == pytest.approx(0.5, abs=0.05)

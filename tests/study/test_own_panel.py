@@ -35,10 +35,8 @@ def test_a_users_panel_is_built_as_fit_would_and_reruns_by_content(tmp_path, fra
     assert done.returncode == 0, done.stderr
     fitted = sb.fit(frame, "firm", "year", "sales", "rd", "staff", groups=2, progress=False)
     fitted.save(tmp_path / "direct")
-    for name in ("links.csv", "private_effects.csv", "groups.csv"):
-        assert (run.results / "pooled" / name).read_bytes() == (
-            tmp_path / "direct" / name
-        ).read_bytes()
+    direct = {path.name: path.read_bytes() for path in (tmp_path / "direct").iterdir()}
+    assert {path.name: path.read_bytes() for path in run.results.glob("pooled/*.*")} == direct
     samples = pd.read_csv(run.results / "tables/regression_samples_pooled.csv")
     assert 90 in samples.to_numpy()
     assert "'=cmd" in (run.results / "panel.csv").read_text(encoding="utf-8")

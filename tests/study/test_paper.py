@@ -5,9 +5,10 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from stages import fitted
 
 from spillbreak.files import read_value, sha256_of
-from spillbreak.model.estimate import estimate
+from spillbreak.result.files import result_files
 from spillbreak.sources.pwt import schooling_from
 from spillbreak.study.load import load_study
 
@@ -65,15 +66,14 @@ def test_the_papers_model_is_estimated_under_both_readings_and_methods(paper_run
 
 
 @pytest.mark.parametrize("method", ["published", "pooled"])
-def test_the_rules_find_what_the_librarys_chain_finds(paper_run, method):
-    study = load_study(paper_run.study_file)
-    built = read_value(paper_run.derived / method / "estimates.pkl")
-    for name in ("main", "both", "two_groups"):
-        chained = estimate(built[name].panel, study.methods[method], **study.models(method)[name])
-        assert built[name].dating.breaks == chained.dating.breaks
-        np.testing.assert_allclose(built[name].network.effect, chained.network.effect, atol=1e-9)
-        effects = built[name].private_effects, chained.private_effects
-        np.testing.assert_allclose(effects[0].estimate, effects[1].estimate, atol=1e-9)
+def test_the_rules_save_what_the_librarys_chain_finds(paper_run, method):
+    study, panel = load_study(paper_run.study_file), read_value(paper_run.derived / "panel.pkl")
+    notes = json.loads((paper_run.results / method / "summary.json").read_text("utf-8"))["notes"]
+    for name, model in study.models(method).items():
+        folder = paper_run.results / method / ("" if name == "main" else f"other_models/{name}")
+        chained = fitted(panel, study.methods[method], **model)
+        for file, text in result_files(chained, notes).items():
+            assert (folder / file).read_bytes() == text.encode(), (name, file)
 
 
 def test_each_input_is_on_record(paper_run):
@@ -92,6 +92,7 @@ def test_a_second_run_does_no_work(paper_run, tmp_path):
     run = paper_run.copy(tmp_path)
     before = run.times()
     assert "Nothing to do" in run.replicate().stderr
+    assert run.planned() == set()
     assert run.times() == before
 
 

@@ -1,9 +1,11 @@
 import ast
+import os
 import re
 import subprocess
 import sys
 import tomllib
 
+import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
@@ -48,3 +50,15 @@ def test_help_loads_no_heavy_library():
     heavy = "{'pandas', 'numba', 'snakemake', 'matplotlib', 'scipy'} & set(sys.modules)"
     code = f"import sys; from spillbreak.cli import build_app; build_app(); print({heavy})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize(
+    ("options", "outcome"), [([], "1 skipped"), (["--require-data"], "1 error")]
+)
+def test_a_test_without_its_real_files_skips_unless_they_are_required(options, outcome):
+    test = "tests/study/test_paper.py::test_every_filled_cell_is_recorded"
+    command = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", test, *options]
+    env = os.environ | {"SPILLBREAK_MIRROR": ""}
+    done = subprocess.run(command, cwd=bundle.ROOT, env=env, capture_output=True, text=True)
+    assert outcome in done.stdout
+    assert bool(done.returncode) == bool(options)

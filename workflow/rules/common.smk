@@ -8,10 +8,12 @@ from snakemake.exceptions import WorkflowError
 
 from spillbreak.bundle import ROOT
 from spillbreak.errors import InputError
+from spillbreak.estimator import methods
 from spillbreak.study.failure import leave_message
 from spillbreak.study.load import load_study
 from spillbreak.study.lock import only_run_in
 from spillbreak.study.rules import code, recorded
+from spillbreak.study.workers import run_in_worker
 
 
 @contextmanager
@@ -34,7 +36,7 @@ with reported_plainly():
 RESULTS = f"results/{STUDY.name}"
 DERIVED = f"data/derived/{STUDY.name}"
 LOGS = f"{DERIVED}/logs"
-METHODS = list(STUDY.methods)
+METHODS = [name for name in methods.METHODS if name in STUDY.methods]
 FITS = STUDY.fits
 
 # What the study builds. Each rule file adds its own.
@@ -46,7 +48,13 @@ def setting(name, value):
     return recorded(f"{DERIVED}/settings/{name}.json", value)
 
 
+def run_script(name, job):
+    """In place of `script:`, which would start a new Python. `job` is the rule's `locals()`."""
+    if not run_in_worker(name, job, config):
+        raise WorkflowError(f"The step {job['rule']} failed. Its log is {job['log'][0]}")
+
+
 wildcard_constraints:
     fit="|".join(FITS),
-    method="published|pooled",
+    method="|".join(methods.METHODS),
     role="[a-z_]+",

@@ -40,8 +40,8 @@ rule download:
         RECEIPT,
     log:
         f"{LOGS}/download_{{role}}.log",
-    script:
-        "../../scripts/download.py"
+    run:
+        run_script("download", locals())
 
 
 rule read:
@@ -60,8 +60,8 @@ rule read:
         TIDY,
     log:
         f"{LOGS}/read_{{role}}.log",
-    script:
-        "../../scripts/read.py"
+    run:
+        run_script("read", locals())
 
 
 rule provenance:
@@ -74,8 +74,8 @@ rule provenance:
         study=f"{RESULTS}/study.yaml",
     log:
         f"{LOGS}/provenance.log",
-    script:
-        "../../scripts/provenance.py"
+    run:
+        run_script("provenance", locals())
 
 
 TARGETS += rules.provenance.output

@@ -17,8 +17,8 @@ rule compile:
     log:
         "data/derived/code/compile.log",
     priority: 20
-    script:
-        "../../scripts/compile.py"
+    run:
+        run_script("compile", locals())
 
 
 rule diagnose:
@@ -26,85 +26,82 @@ rule diagnose:
         compiled=rules.compile.output[0],
         panel=PANEL,
         settings=fit_settings,
+        models=fit_models,
         code=code("diagnose"),
     output:
-        f"{DERIVED}/{{fit}}/candidates.pkl",
+        estimator=f"{DERIVED}/{{fit}}/estimator.pkl",
+        models=f"{DERIVED}/{{fit}}/models.pkl",
+        diagnosed=f"{DERIVED}/{{fit}}/diagnosed.pkl",
     log:
         f"{LOGS}/diagnose_{{fit}}.log",
     priority: 10
-    script:
-        "../../scripts/diagnose.py"
+    run:
+        run_script("diagnose", locals())
 
 
 rule date_break:
     input:
-        panel=PANEL,
-        settings=fit_settings,
-        models=fit_models,
-        candidates=rules.diagnose.output[0],
+        estimator=rules.diagnose.output.estimator,
+        models=rules.diagnose.output.models,
+        diagnosed=rules.diagnose.output.diagnosed,
         code=code("date_break"),
     output:
-        f"{DERIVED}/{{fit}}/datings.pkl",
+        f"{DERIVED}/{{fit}}/dated.pkl",
     log:
         f"{LOGS}/date_break_{{fit}}.log",
     priority: 10
-    script:
-        "../../scripts/date_break.py"
+    run:
+        run_script("date_break", locals())
 
 
 rule groups:
     input:
-        panel=PANEL,
-        settings=fit_settings,
-        models=fit_models,
-        datings=rules.date_break.output[0],
+        estimator=rules.diagnose.output.estimator,
+        dated=rules.date_break.output[0],
         code=code("groups"),
     output:
-        f"{DERIVED}/{{fit}}/groupings.pkl",
+        f"{DERIVED}/{{fit}}/grouped.pkl",
     log:
         f"{LOGS}/groups_{{fit}}.log",
     priority: 10
-    script:
-        "../../scripts/groups.py"
+    run:
+        run_script("groups", locals())
 
 
 rule private_effects:
     input:
-        panel=PANEL,
-        settings=fit_settings,
-        models=fit_models,
-        datings=rules.date_break.output[0],
-        groupings=rules.groups.output[0],
+        estimator=rules.diagnose.output.estimator,
+        grouped=rules.groups.output[0],
         code=code("private_effects"),
     output:
         f"{DERIVED}/{{fit}}/private_effects.pkl",
     log:
         f"{LOGS}/private_effects_{{fit}}.log",
     priority: 10
-    script:
-        "../../scripts/private_effects.py"
+    run:
+        run_script("private_effects", locals())
 
 
 rule network:
     input:
-        panel=PANEL,
-        settings=fit_settings,
-        candidates=rules.diagnose.output[0],
-        groupings=rules.groups.output[0],
-        private_effects=rules.private_effects.output[0],
+        estimator=rules.diagnose.output.estimator,
+        models=rules.diagnose.output.models,
+        grouped=rules.groups.output[0],
+        effects=rules.private_effects.output[0],
         code=code("network"),
     output:
-        f"{DERIVED}/{{fit}}/estimates.pkl",
+        reported=f"{DERIVED}/{{fit}}/estimates.pkl",
+        saved=f"{DERIVED}/{{fit}}/saved.pkl",
     log:
         f"{LOGS}/network_{{fit}}.log",
     priority: 10
-    script:
-        "../../scripts/network.py"
+    run:
+        run_script("network", locals())
 
 
 rule save:
     input:
-        estimates=f"{DERIVED}/{{method}}/estimates.pkl",
+        estimates=f"{DERIVED}/{{method}}/saved.pkl",
         notes=rules.panel.output.notes,
         code=code("save"),
     output:
@@ -113,8 +110,8 @@ rule save:
     log:
         f"{LOGS}/save_{{method}}.log",
     priority: 10
-    script:
-        "../../scripts/save.py"
+    run:
+        run_script("save", locals())
 
 
 TARGETS += [f"{RESULTS}/{method}/{name}" for method in METHODS for name in SAVED]

@@ -17,5 +17,5 @@ rule explain:
     log:
         f"{LOGS}/explain_{{method}}.log",
     priority: 10
-    script:
-        "../../scripts/explain.py"
+    run:
+        run_script("explain", locals())

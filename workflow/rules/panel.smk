@@ -29,8 +29,8 @@ if STUDY.data:
             filled=f"{RESULTS}/filled_cells.csv",
         log:
             f"{LOGS}/panel.log",
-        script:
-            "../../scripts/panel.py"
+        run:
+            run_script("panel", locals())
 
     rule pairs:
         input:
@@ -44,8 +44,8 @@ if STUDY.data:
             f"{DERIVED}/pairs/{{role}}.csv",
         log:
             f"{LOGS}/pairs_{{role}}.log",
-        script:
-            "../../scripts/pairs.py"
+        run:
+            run_script("pairs", locals())
 
 else:
 
@@ -61,8 +61,8 @@ else:
             filled=f"{RESULTS}/filled_cells.csv",
         log:
             f"{LOGS}/panel.log",
-        script:
-            "../../scripts/own_panel.py"
+        run:
+            run_script("own_panel", locals())
 
     rule pairs:
         input:
@@ -73,8 +73,8 @@ else:
             f"{DERIVED}/pairs/pairs.csv",
         log:
             f"{LOGS}/pairs.log",
-        script:
-            "../../scripts/own_pairs.py"
+        run:
+            run_script("own_pairs", locals())
 
 
 DATA = [*rules.panel.output, *PAIRS]

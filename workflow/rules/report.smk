@@ -3,8 +3,7 @@
 from spillbreak.report.file_names import figure_names, table_names
 
 N_X = len(STUDY.panel.x) if STUDY.panel else 1
-# `published` comes first, since the story and the scorecard are about it.
-IMPOSED = {method: method in STUDY.model.imposed_on for method in sorted(METHODS, reverse=True)}
+IMPOSED = {method: method in STUDY.model.imposed_on for method in METHODS}
 CHECKS = ["readings", "placebo", "common_shocks", "held_out", "break_test", "date_intervals"]
 NAMES = setting("names", STUDY.names)
 
@@ -34,8 +33,8 @@ rule figures:
     log:
         f"{LOGS}/figures.log",
     priority: 10
-    script:
-        "../../scripts/figures.py"
+    run:
+        run_script("figures", locals())
 
 
 rule tables:
@@ -48,8 +47,8 @@ rule tables:
     log:
         f"{LOGS}/tables.log",
     priority: 10
-    script:
-        "../../scripts/tables.py"
+    run:
+        run_script("tables", locals())
 
 
 TEXT = STUDY.model_dump(include={"title", "notice", "departures"}) | {
@@ -70,8 +69,8 @@ rule check_exhibits:
         overview=table_files(["overview"]),
     log:
         f"{LOGS}/check_exhibits.log",
-    script:
-        "../../scripts/check_exhibits.py"
+    run:
+        run_script("check_exhibits", locals())
 
 
 if STUDY.claims:
@@ -95,8 +94,8 @@ if STUDY.claims:
             ),
         log:
             f"{LOGS}/scorecard.log",
-        script:
-            "../../scripts/scorecard.py"
+        run:
+            run_script("scorecard", locals())
 
     rule direction:
         input:
@@ -113,8 +112,8 @@ if STUDY.claims:
             tables=directory(f"{RESULTS}/tables/direction"),
         log:
             f"{LOGS}/direction.log",
-        script:
-            "../../scripts/direction.py"
+        run:
+            run_script("direction", locals())
 
 
 rule report:
@@ -137,5 +136,5 @@ rule report:
         summary=f"{RESULTS}/summary.txt",
     log:
         f"{LOGS}/report.log",
-    script:
-        "../../scripts/report.py"
+    run:
+        run_script("report", locals())

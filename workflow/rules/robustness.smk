@@ -8,7 +8,7 @@ def readings_plan(wildcards):
         "robustness": ROBUSTNESS.model_dump(include={"readings", "data", "combinations"}),
         "construction": STUDY.data and STUDY.data.construction,
         # The scorecard asks every reading about groups too.
-        "regroup": bool(STUDY.claims) and wildcards.method == "published",
+        "regroup": bool(STUDY.claims) and wildcards.method == methods.PAPERS_METHOD,
     }
 
 
@@ -23,8 +23,8 @@ rule readings:
         f"{DERIVED}/{{method}}/readings.pkl",
     log:
         f"{LOGS}/readings_{{method}}.log",
-    script:
-        "../../scripts/readings.py"
+    run:
+        run_script("readings", locals())
 
 
 rule placebo:
@@ -36,8 +36,8 @@ rule placebo:
         f"{DERIVED}/{{method}}/placebo.pkl",
     log:
         f"{LOGS}/placebo_{{method}}.log",
-    script:
-        "../../scripts/placebo.py"
+    run:
+        run_script("placebo", locals())
 
 
 rule common_shocks:
@@ -49,8 +49,8 @@ rule common_shocks:
         f"{DERIVED}/{{method}}/common_shocks.pkl",
     log:
         f"{LOGS}/common_shocks_{{method}}.log",
-    script:
-        "../../scripts/common_shocks.py"
+    run:
+        run_script("common_shocks", locals())
 
 
 rule held_out:
@@ -58,16 +58,15 @@ rule held_out:
         estimates=f"{DERIVED}/{{method}}/estimates.pkl",
         options=setting(
             "held_out",
-            STUDY.model.model_dump(include={"breaks", "break_in", "groups"})
-            | {"folds": ROBUSTNESS.held_out_folds},
+            {"model": STUDY.model.options, "folds": ROBUSTNESS.held_out_folds},
         ),
         code=code("held_out"),
     output:
         f"{DERIVED}/{{method}}/held_out.pkl",
     log:
         f"{LOGS}/held_out_{{method}}.log",
-    script:
-        "../../scripts/held_out.py"
+    run:
+        run_script("held_out", locals())
 
 
 rule inference:
@@ -80,5 +79,5 @@ rule inference:
         date_intervals=f"{DERIVED}/{{method}}/date_intervals.pkl",
     log:
         f"{LOGS}/inference_{{method}}.log",
-    script:
-        "../../scripts/inference.py"
+    run:
+        run_script("inference", locals())

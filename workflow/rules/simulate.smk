@@ -29,8 +29,8 @@ rule simulate_chunk:
         suite=r"\w+",
         start=r"\d+",
         stop=r"\d+",
-    script:
-        "../../scripts/simulate_chunk.py"
+    run:
+        run_script("simulate_chunk", locals())
 
 
 rule simulate:
@@ -48,5 +48,5 @@ rule simulate:
         figures=directory(f"{SIMULATIONS}/figures"),
     log:
         "data/derived/simulations/logs/simulate.log",
-    script:
-        "../../scripts/simulate.py"
+    run:
+        run_script("simulate", locals())

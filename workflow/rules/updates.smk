@@ -9,7 +9,7 @@ rule changes:
         panel=PANEL,
         levels=[LEVELS] if STUDY.data else [],
         pairs=PAIRS,
-        estimates=expand(rules.network.output, fit=METHODS),
+        estimates=expand(rules.network.output.reported, fit=METHODS),
         regressions=[f"{RESULTS}/tables/regressions_{method}.csv" for method in METHODS if PAIRS],
         analysis=setting("analysis", STUDY.analysis),
         estimator=code("network"),
@@ -25,8 +25,8 @@ rule changes:
     params:
         # Not an output, which Snakemake would delete before each run.
         history=f"{DERIVED}/history/snapshots.json",
-    script:
-        "../../scripts/changes.py"
+    run:
+        run_script("changes", locals())
 
 
 TARGETS += rules.changes.output

@@ -20,7 +20,7 @@ _AT_THE_TOP = [
 ]
 # Patterns, not whole folders, so that no stray file of a user's is published with the code.
 _WORKFLOW = ["workflow/rules/*.smk", "workflow/profiles/*/*.yaml", "scripts/*.py", "config/*.yaml"]
-_WORKFLOW += ["config/published/*.*", "config/studies/*.yaml"]
+_WORKFLOW += ["config/published/*.*", "config/studies/*.yaml", "profiles/default/config.yaml"]
 _LIBRARY = ["**/*.py", "py.typed", "**/templates/*.*"]
 _OWN_ROLES = {"panel": "file", "pairs": "pairs"}
 

@@ -108,9 +108,10 @@ def command(
     PANEL has one row for each unit and period. The series must be stationary: for levels, add
     --log --difference.
     """
-    from spillbreak.fit_file import fit_file
-    from spillbreak.model.settings import settings_for
-    from spillbreak.panel.options import checked_options
+    from spillbreak.cli.fit_file import fit_file
+    from spillbreak.estimator.core.model import Model
+    from spillbreak.estimator.methods import settings_for
+    from spillbreak.reading.options import checked_options
 
     options = checked_options(
         unit=unit,
@@ -132,7 +133,7 @@ def command(
     overrides |= {"nonnegative": nonnegative or None, "time_effects": time_effects or None}
     overrides = {name: value for name, value in overrides.items() if value is not None}
     overrides |= dict(map(_name_and_value, setting or ()))
-    model = {"breaks": _count(breaks), "break_in": break_in, "groups": _count(groups)}
+    model = Model(_count(breaks), break_in, _count(groups))
     result = fit_file(
         panel,
         options,

@@ -7,10 +7,10 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.link_regimes import spillover_regimes
 from spillbreak.explain.pairs import PairCovariates, pair_covariates
-from spillbreak.explain.regression import CONSTANT, STATISTICS, Model, regress
-from spillbreak.model.estimates import Estimates
-from spillbreak.model.link_regimes import spillover_regimes
+from spillbreak.explain.terms import CONSTANT, STATISTICS, Model
 from spillbreak.text import label
 
 KEYS = ["covariate", "regime", "specification", "model"]
@@ -39,6 +39,8 @@ def explain_links(
     `pairs` holds `source`, `receiver` and numeric covariates. A table with a `period` or `year`
     column is averaged over each regime. A regression uses the pairs that have all its covariates.
     """
+    from spillbreak.explain.regression import regress  # statsmodels takes a second to load.
+
     panel = estimates.panel
     if not isinstance(pairs, PairCovariates):
         pairs = pair_covariates(pairs, panel.units)

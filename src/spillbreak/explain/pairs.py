@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from spillbreak.errors import InputError
-from spillbreak.explain.regression import CONSTANT
+from spillbreak.explain.terms import CONSTANT
 from spillbreak.text import label
 
 PAIR = ["source", "receiver"]

@@ -1,7 +1,6 @@
 """One regression of links on pair covariates, by Tobit or OLS, and what stood in its way."""
 
 from dataclasses import dataclass, field
-from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -12,11 +11,9 @@ from statsmodels.stats.sandwich_covariance import cov_cluster_2groups
 
 from spillbreak.arrays import Floats
 from spillbreak.explain.identification import dependent_columns, separated_rows
+from spillbreak.explain.terms import CONSTANT, Model
 from spillbreak.explain.tobit import NoMaximum, fit_tobit
 
-Model = Literal["tobit", "ols"]
-CONSTANT = "constant"
-STATISTICS = ("coefficient", "std_error", "p_value", "clustered_std_error", "clustered_p_value")
 _NAMES = {"tobit": "Tobit", "ols": "OLS"}
 
 

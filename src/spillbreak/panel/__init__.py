@@ -1,1 +1,1 @@
-"""The balanced panel that every estimator takes, and the ways to make one."""
+"""The balanced panel that every method takes."""

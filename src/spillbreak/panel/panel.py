@@ -1,9 +1,10 @@
 """The Panel value."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
-from spillbreak.arrays import Floats
+from spillbreak.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,3 +31,7 @@ class Panel:
     @property
     def n_units(self) -> int:
         return self.y.shape[1]
+
+    def take_periods(self, positions: Ints) -> Self:
+        y, x, z = self.y[positions], self.x[positions], self.z[positions]
+        return replace(self, y=y, x=x, z=z, periods=tuple(self.periods[at] for at in positions))

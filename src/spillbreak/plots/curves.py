@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from spillbreak.model.values import Dating, Grouping
+from spillbreak.estimator.core.values import Dating, Grouping
 from spillbreak.plots.style import (
     BLUE,
     GREY,

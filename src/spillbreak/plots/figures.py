@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 
 from spillbreak.arrays import Floats
 from spillbreak.errors import InputError
-from spillbreak.model.estimates import Estimates
-from spillbreak.model.values import regimes
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.values import regimes
 from spillbreak.plots import curves, graph, heatmap
 from spillbreak.plots.fonts import families_for
 from spillbreak.plots.style import new_figure

@@ -9,8 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from spillbreak.arrays import Flags
-from spillbreak.inference.common_shocks import STANDING, CommonShocks
-from spillbreak.inference.placebo import Placebo
+from spillbreak.checks.common_shocks import STANDING, CommonShocks
+from spillbreak.checks.placebo import Placebo
+from spillbreak.checks.readings import Readings
+from spillbreak.checks.variations import LEAVE_OUT
 from spillbreak.plots.style import (
     BLUE,
     GREY,
@@ -24,8 +26,6 @@ from spillbreak.plots.style import (
 )
 from spillbreak.report.check_tables import STATISTICS, choice_in_words
 from spillbreak.report.words import Names
-from spillbreak.robustness.readings import Readings
-from spillbreak.robustness.variations import LEAVE_OUT
 from spillbreak.text import plot_label
 
 _CURVES = {

@@ -2,15 +2,15 @@
 
 from functools import partial
 
-from spillbreak.inference.common_shocks import CommonShocks
-from spillbreak.inference.held_out import HeldOutFit
-from spillbreak.inference.placebo import Placebo
+from spillbreak.checks.attempt import Unavailable
+from spillbreak.checks.common_shocks import CommonShocks
+from spillbreak.checks.held_out import HeldOutFit
+from spillbreak.checks.placebo import Placebo
+from spillbreak.checks.readings import Readings
+from spillbreak.checks.run import Checks
 from spillbreak.report import check_figures, check_tables, evidence
 from spillbreak.report.page import Block, Details, Figure, Section
 from spillbreak.report.words import Names
-from spillbreak.robustness.attempt import Unavailable
-from spillbreak.robustness.checks import Checks
-from spillbreak.robustness.readings import Readings
 from spillbreak.text import counted, listing
 
 

@@ -2,15 +2,16 @@
 
 import pandas as pd
 
-from spillbreak.inference.common_shocks import STANDING, CommonShocks
-from spillbreak.inference.held_out import HeldOutFit
-from spillbreak.inference.placebo import Placebo
-from spillbreak.model.link_regimes import spillover_regimes
-from spillbreak.report.table import Table, number
+from spillbreak.checks import tally
+from spillbreak.checks.common_shocks import STANDING, CommonShocks
+from spillbreak.checks.held_out import HeldOutFit
+from spillbreak.checks.placebo import Placebo
+from spillbreak.checks.readings import Readings
+from spillbreak.checks.variations import MULTIPLES
+from spillbreak.estimator.core.link_regimes import spillover_regimes
+from spillbreak.number_text import number
+from spillbreak.report.table import Table
 from spillbreak.report.words import Names
-from spillbreak.robustness import tally
-from spillbreak.robustness.readings import Readings
-from spillbreak.robustness.variations import MULTIPLES
 
 STATISTICS = {
     "links": "Links, all regimes together",

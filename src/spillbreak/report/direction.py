@@ -5,11 +5,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from spillbreak.report.direction_figure import HEADINGS, direction_figure
-from spillbreak.report.page import Block, Details, Figure
-from spillbreak.report.table import Table, number, p_is
-from spillbreak.report.words import Names, range_in_words
-from spillbreak.scorecard.direction import (
+from spillbreak.number_text import number, p_is
+from spillbreak.replication.direction import (
     EXCHANGED,
     OURS,
     PAPER,
@@ -19,6 +16,10 @@ from spillbreak.scorecard.direction import (
     WAYS,
     Direction,
 )
+from spillbreak.report.direction_figure import HEADINGS, direction_figure
+from spillbreak.report.page import Block, Details, Figure
+from spillbreak.report.table import Table
+from spillbreak.report.words import Names, range_in_words
 from spillbreak.text import counted
 
 _STATISTICS = {

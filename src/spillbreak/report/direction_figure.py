@@ -5,10 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import PercentFormatter
 
+from spillbreak.number_text import number
 from spillbreak.plots.style import BLUE, GREY, MID_GREY, new_figure, note, tidy
-from spillbreak.report.table import number
-from spillbreak.report.words import Names
-from spillbreak.scorecard.direction import (
+from spillbreak.replication.direction import (
     EXCHANGED,
     OURS,
     PAPER,
@@ -18,6 +17,7 @@ from spillbreak.scorecard.direction import (
     WAYS,
     Direction,
 )
+from spillbreak.report.words import Names
 from spillbreak.text import plot_label
 
 _COLOURS = {PRINTED: "#c77c02", EXCHANGED: BLUE}

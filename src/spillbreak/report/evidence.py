@@ -2,18 +2,18 @@
 
 from math import isnan, nan
 
-from spillbreak.inference.common_shocks import CommonShocks
-from spillbreak.inference.held_out import HeldOutFit
-from spillbreak.inference.placebo import FIXED, SEARCHED, WINDOWS, Placebo
-from spillbreak.model.link_regimes import fall_in_density
-from spillbreak.model.result_tables import break_dates
+from spillbreak.checks.attempt import Unavailable
+from spillbreak.checks.common_shocks import CommonShocks
+from spillbreak.checks.held_out import HeldOutFit
+from spillbreak.checks.placebo import FIXED, SEARCHED, WINDOWS, Placebo
+from spillbreak.checks.readings import Readings
+from spillbreak.checks.run import Checks
+from spillbreak.checks.tally import FALL_MARGIN, SURVIVAL
+from spillbreak.estimator.core.link_regimes import fall_in_density
+from spillbreak.estimator.core.tables import break_dates
+from spillbreak.number_text import p_is
 from spillbreak.report.story import change_in_words
-from spillbreak.report.table import p_is
 from spillbreak.report.words import Names
-from spillbreak.robustness.attempt import Unavailable
-from spillbreak.robustness.checks import Checks
-from spillbreak.robustness.readings import Readings
-from spillbreak.robustness.tally import FALL_MARGIN, SURVIVAL
 from spillbreak.text import counted, label, listing
 
 NO_REFUTATION = (

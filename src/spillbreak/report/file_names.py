@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
+from spillbreak.estimator.methods import METHODS
+
 
 def numbered(stem: str, position: int) -> str:
     """A file's stem for the first x, or for a later one.
@@ -19,7 +21,7 @@ def figure_names(imposed: Mapping[str, bool], n_x: int, has_z: bool) -> list[str
     """
     names = [f"network_{next(iter(imposed))}"]
     for method, is_imposed in imposed.items():
-        kinds = ["heatmap", "probability"] if method == "pooled" else ["heatmap"]
+        kinds = ["heatmap", "probability"] if METHODS[method].link_probabilities else ["heatmap"]
         fits = [method] if is_imposed else [method, f"{method}_stated"]
         stems = [f"{kind}_{fit}" for kind in kinds for fit in fits]
         stems += [f"heatmap_{method}_two_groups"] * has_z

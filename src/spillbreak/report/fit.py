@@ -1,17 +1,22 @@
 """The report of one fit to a user's own panel."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from spillbreak.checks.date_interval import date_intervals
+from spillbreak.checks.run import Checks
+from spillbreak.checks.tally import value_text
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.methods import METHODS
 from spillbreak.explain.links import LinkRegressions
-from spillbreak.model.result import Result
 from spillbreak.report import opening, story
 from spillbreak.report.check_sections import check_sections
 from spillbreak.report.fit_figures import graph_figures
 from spillbreak.report.page import Beside, Block, Bullets, Notice, Page, Section
 from spillbreak.report.sections import (
-    METHODS,
     Analysis,
     estimate_sections,
     overview_table,
@@ -20,25 +25,25 @@ from spillbreak.report.sections import (
 )
 from spillbreak.report.table import Table
 from spillbreak.report.words import Names, span_in_words
-from spillbreak.robustness.checks import Checks
-from spillbreak.robustness.date_intervals import date_intervals
-from spillbreak.robustness.tally import value_text
 from spillbreak.text import counted
 
 
 def write_fit_report(
-    result: Result,
+    fit: Estimates,
     folder: str | Path,
     regressions: LinkRegressions | None = None,
     checks: Checks | None = None,
+    *,
+    options: Mapping[str, Any] | None = None,
+    notes: Sequence[str] = (),
+    cautions: Sequence[str] = (),
 ) -> Path:
     """Write report.html, figures/ and tables/ in `folder`. Returns the report's path."""
-    fit = result.estimates
     panel, method, names = fit.panel, fit.settings.method, Names.of(fit)
     analysis = Analysis({"main": fit}, {"main": date_intervals(fit)}, regressions, checks)
 
     graph, *other_graphs = graph_figures(fit, "")
-    notices = [*map(Notice, result.cautions), *warnings({method: analysis}, names)]
+    notices = [*map(Notice, cautions), *warnings({method: analysis}, names)]
     first_screen: list[Block] = [Beside(graph, opening.findings(fit, checks, names))]
     first_screen += dict.fromkeys(notices)
 
@@ -50,7 +55,10 @@ def write_fit_report(
         private,
         Section("What explains the links", regression_blocks(analysis)),
         Section("How far it can be trusted", check_sections(checks, names) if checks else []),
-        Section("Data and method", [Bullets(result.notes), METHODS[method], _settings(result)]),
+        Section(
+            "Data and method",
+            [Bullets(notes), METHODS[method].description, _settings(fit, options or {})],
+        ),
     ]
     subtitle = (
         f"{counted(panel.n_units, 'unit')} and {counted(panel.n_periods, 'period')}, "
@@ -61,7 +69,7 @@ def write_fit_report(
     return page.write(Path(folder))
 
 
-def _settings(result: Result) -> Table:
-    given = {**result.estimates.settings.model_dump(), **result.options}
+def _settings(fit: Estimates, options: Mapping[str, Any]) -> Table:
+    given = {**fit.settings.model_dump(), **options}
     frame = pd.DataFrame({"Option": given.keys(), "Value": map(value_text, given.values())})
     return Table("settings", "The options of this fit", frame)

@@ -9,8 +9,8 @@ from functools import partial
 
 import matplotlib.figure
 
-from spillbreak.model.estimate import traced_dating
-from spillbreak.model.estimates import Estimates
+from spillbreak.estimator.core.dating import traced_dating
+from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.plots import curves, figures
 from spillbreak.plots.heatmap import shared_limit
 from spillbreak.plots.style import new_figure
@@ -76,7 +76,7 @@ def heatmap_figures(fits: Fits, key: str, tag: str) -> list[Figure]:
         found.append(
             Figure(numbered(f"heatmap{stem}", at), f"The links{title}", draw, _HEATMAP_NOTE)
         )
-        if fit.settings.method == "pooled" and key != "two_groups":
+        if fit.network.probability is not None and key != "two_groups":
             found.append(
                 Figure(
                     numbered(f"probability{stem}", at),

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from spillbreak.model import result_tables as frames
-from spillbreak.model.estimates import Estimates
-from spillbreak.model.link_regimes import falls_in_density, spillover_regimes
+from spillbreak.estimator.core import tables as frames
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.link_regimes import falls_in_density, spillover_regimes
 from spillbreak.report.table import Table
 from spillbreak.report.words import Names, same_model, span_in_words
 from spillbreak.text import label
@@ -32,7 +32,7 @@ def method_tables(fits: Fits, names: Names, tag: str) -> dict[str, Table]:
     }
     if fits["main"].panel.z_names:
         tables["private_effects"] = _private_effects(fits, names, tag)
-    grouped = fits["main"] if frames.count_groups(fits["main"]) > 1 else fits.get("two_groups")
+    grouped = fits["main"] if fits["main"].n_groups > 1 else fits.get("two_groups")
     if grouped is not None:
         tables["groups"] = _groups(grouped, tag)
     return tables
@@ -106,7 +106,7 @@ def _private_effects(fits: Fits, names: Names, tag: str) -> Table:
         part.insert(
             2, "periods", [span_in_words(fit.panel, spans[at]) for at in part.pop("regime")]
         )
-        part["group"] = part["group"].map(str) if frames.count_groups(fit) > 1 else "all"
+        part["group"] = part["group"].map(str) if fit.n_groups > 1 else "all"
         parts.append(part)
     frame = pd.concat(parts, ignore_index=True)
     note = (

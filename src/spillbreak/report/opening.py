@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from spillbreak.model.estimates import Estimates
+from spillbreak.checks.run import Checks
+from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.report import evidence, story
 from spillbreak.report.page import Finding
 from spillbreak.report.words import Names
-from spillbreak.robustness.checks import Checks
 
 _TRUST = "How far to trust it"
 

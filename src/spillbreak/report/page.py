@@ -17,6 +17,7 @@ import jinja2
 
 from spillbreak.files import atomic_file, write_text
 from spillbreak.report.table import Table
+from spillbreak.second_core import meanwhile
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -154,16 +155,24 @@ class Page:
 
     def write(self, folder: Path) -> Path:
         """Write figures/, tables/ and report.html in `folder`. Returns the report's path."""
-        save_exhibits([*self.opening, *self.sections], folder)
+        exhibits = _exhibits([*self.opening, *self.sections])
+        figures = [each for each in exhibits if isinstance(each, Figure)]
+        with meanwhile(lambda: save_exhibits(figures[1::2], folder)):
+            save_exhibits([each for each in exhibits if each not in figures[1::2]], folder)
         write_text(folder / "report.html", self.html(folder))
         return folder / "report.html"
 
 
 def save_exhibits(blocks: Sequence[Block], folder: Path) -> None:
     """Write the blocks' figures in `folder`/figures and their tables in `folder`/tables."""
-    for block in _flattened(blocks):
-        if isinstance(block, Figure | Table):
-            block.save(folder / ("figures" if isinstance(block, Figure) else "tables"))
+    for each in _exhibits(blocks):
+        each.save(folder / ("figures" if isinstance(each, Figure) else "tables"))
+
+
+def _exhibits(blocks: Sequence[Block]) -> list[Figure | Table]:
+    """Each file once, though it may be shown twice."""
+    found = (each for each in _flattened(blocks) if isinstance(each, Figure | Table))
+    return list({(type(each), each.name): each for each in found}.values())
 
 
 def _flattened(blocks: Sequence[Block]) -> Iterator[Block]:

@@ -2,10 +2,11 @@
 
 import pandas as pd
 
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.link_regimes import spillover_regimes
 from spillbreak.explain.links import KEYS, LinkRegressions
-from spillbreak.model.estimates import Estimates
-from spillbreak.model.link_regimes import spillover_regimes
-from spillbreak.report.table import Table, number
+from spillbreak.number_text import number
+from spillbreak.report.table import Table
 
 _MODELS = {"tobit": "Tobit", "ols": "OLS"}
 _STATISTICS = {"coefficient": "Coefficient", "p_value": "p", "clustered_p_value": "Clustered p"}

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from spillbreak.replication.card import NOT_APPLICABLE, Scorecard
+from spillbreak.replication.direction import Direction
 from spillbreak.report import direction as directions
 from spillbreak.report import evidence
 from spillbreak.report.opening import finding
@@ -13,8 +15,6 @@ from spillbreak.report.scorecard_tables import count_reproduced, skipped, tally_
 from spillbreak.report.sections import Analysis
 from spillbreak.report.table import Table
 from spillbreak.report.words import Names
-from spillbreak.scorecard.card import NOT_APPLICABLE, Scorecard
-from spillbreak.scorecard.direction import Direction
 from spillbreak.text import listing
 
 FAIRNESS = (

@@ -5,10 +5,11 @@ import textwrap
 
 import pandas as pd
 
-from spillbreak.report.table import Table, number
+from spillbreak.number_text import number
+from spillbreak.replication.card import NOT_APPLICABLE, Scorecard
+from spillbreak.replication.verdicts import rule_texts
+from spillbreak.report.table import Table
 from spillbreak.report.words import range_in_words
-from spillbreak.scorecard.card import NOT_APPLICABLE, Scorecard
-from spillbreak.scorecard.verdicts import rule_texts
 
 _TESTS = {"break_test": "break", "placebo_links": "placebo", "placebo_fall": "placebo"}
 _VERDICTS = ("Reproduced?", "Robust?")

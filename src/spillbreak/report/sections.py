@@ -7,34 +7,26 @@ from typing import Any
 
 import pandas as pd
 
+from spillbreak.checks.attempt import Unavailable
+from spillbreak.checks.cautions import cautions_by_topic
+from spillbreak.checks.date_interval import LEVEL, DateIntervals
+from spillbreak.checks.run import Checks
+from spillbreak.estimator.core.diagnosis import choose
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.link_regimes import falls_in_density, spillover_regimes
+from spillbreak.estimator.core.tables import break_dates, private_effects_table
 from spillbreak.explain.links import LinkRegressions
 from spillbreak.files import read_value
-from spillbreak.inference.cautions import cautions_by_topic
-from spillbreak.model.diagnosis import choose
-from spillbreak.model.estimates import Estimates
-from spillbreak.model.link_regimes import falls_in_density, spillover_regimes
-from spillbreak.model.result_tables import break_dates, private_effects_table
+from spillbreak.number_text import MISSING, number
 from spillbreak.report.check_sections import check_sections, headline
 from spillbreak.report.fit_figures import method_figures
 from spillbreak.report.fit_tables import method_tables
 from spillbreak.report.page import Block, Details, Notice, Section
 from spillbreak.report.regression_tables import regression_tables
 from spillbreak.report.story import hub_sentences
-from spillbreak.report.table import MISSING, Table, number
+from spillbreak.report.table import Table
 from spillbreak.report.words import Names, breaks_in_words, runs_in_words, same_model
-from spillbreak.robustness.attempt import Unavailable
-from spillbreak.robustness.checks import Checks
-from spillbreak.robustness.date_intervals import LEVEL, DateIntervals
 from spillbreak.text import label
-
-METHODS = {
-    "published": "This is our reading of the estimator of Okui, Sun and Wang: a Lasso search for "
-    "the date, double machine learning for the private effect, and a post-Lasso network. Its "
-    "criterion departs from theirs, by counting only the selected links.",
-    "pooled": "This is spillbreak's default, and not the paper's method. It charges each break "
-    "for its searched date, and learns from all units together how dense the network is. Its "
-    "properties rest on simulations, not on theorems.",
-}
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,11 +4,11 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from spillbreak.model.diagnosis import choose
-from spillbreak.model.estimates import Estimates
-from spillbreak.model.link_regimes import falls_in_density, spillover_regimes
-from spillbreak.model.result_tables import break_dates, private_effects_table
-from spillbreak.report.table import number
+from spillbreak.estimator.core.diagnosis import choose
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.link_regimes import falls_in_density, spillover_regimes
+from spillbreak.estimator.core.tables import break_dates, private_effects_table
+from spillbreak.number_text import number
 from spillbreak.report.words import Names, breaks_in_words
 from spillbreak.text import counted, listing
 

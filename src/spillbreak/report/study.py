@@ -5,6 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from spillbreak.estimator.methods import METHODS
+from spillbreak.replication.card import Scorecard
+from spillbreak.replication.direction import Direction
 from spillbreak.report import evidence, opening, replication, story
 from spillbreak.report.direction import direction_blocks
 from spillbreak.report.fit_figures import graph_figures, method_figures
@@ -25,7 +28,6 @@ from spillbreak.report.scorecard_tables import (
     short_scorecard,
 )
 from spillbreak.report.sections import (
-    METHODS,
     Analysis,
     estimate_sections,
     overview_blocks,
@@ -35,8 +37,6 @@ from spillbreak.report.sections import (
 )
 from spillbreak.report.table import Table
 from spillbreak.report.words import Names, same_model, span_in_words
-from spillbreak.scorecard.card import Scorecard
-from spillbreak.scorecard.direction import Direction
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +119,7 @@ class StudyReport:
     def _method_section(self, method: str) -> Section:
         analysis, tag = self.analyses[method], f"_{method}"
         regressions = regression_blocks(analysis, tag, self.names.unit == "country")
-        blocks: list[Block] = [METHODS[method]]
+        blocks: list[Block] = [METHODS[method].description]
         if self.scorecard and analysis is not self._first:
             blocks.append(self._in_brief(analysis))
         blocks += estimate_sections(analysis, self.names, tag)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any, Self
 
-from spillbreak.model.estimates import Estimates
-from spillbreak.model.result_tables import break_dates
-from spillbreak.model.values import Dating
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.tables import break_dates
+from spillbreak.estimator.core.values import Dating
 from spillbreak.panel.panel import Panel
 from spillbreak.text import label, listing
 
@@ -47,7 +47,8 @@ class Names:
             (name,) if len(own) == 1 else own
             for name, own in ((self.x, panel.x_names), (self.z, panel.z_names))
         )
-        return replace(fit, panel=replace(panel, y_name=self.y, x_names=x, z_names=z))
+        named = replace(panel, y_name=self.y, x_names=x, z_names=z)
+        return replace(fit, estimator=replace(fit.estimator, panel=named))
 
 
 def breaks_in_words(panel: Panel, dating: Dating) -> str:

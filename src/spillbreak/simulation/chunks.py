@@ -1,21 +1,21 @@
 """Run a chunk of replications. Its file holds every replication's scores, unrounded."""
 
 import io
-from collections.abc import Callable
 
 import numpy as np
 
-from spillbreak.model.settings import Method, settings_for
+from spillbreak.estimator.methods import MethodName, settings_for
+from spillbreak.progress import Progress
 from spillbreak.simulation.designs import SUITES, Suite
 from spillbreak.simulation.replication import replicate, replicate_inference
 
 
 def run_chunk(
     suite: Suite,
-    method: Method,
+    method: MethodName,
     seed: int,
     replications: range,
-    progress: Callable[[int, int], None],
+    progress: Progress,
 ) -> bytes:
     """The contents of the chunk's file: a row for each design and replication."""
     settings = settings_for(method)

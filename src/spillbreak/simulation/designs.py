@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Literal, get_args
 
-from spillbreak.model.values import KINDS, Break, Breaks, Kind
+from spillbreak.estimator.core.values import KINDS, Break, Breaks, Kind
 
 NetworkType = Literal["erdos_renyi", "continuous"]
 Errors = Literal["iid", "ar1"]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from spillbreak.arrays import Floats, Ints
-from spillbreak.model.values import Breaks, regimes
+from spillbreak.estimator.core.values import Breaks, regimes
 from spillbreak.panel.panel import Panel
 from spillbreak.simulation.designs import Design
 

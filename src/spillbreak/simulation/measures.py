@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from spillbreak.arrays import Ints
-from spillbreak.model.values import KINDS, Breaks, Network, PrivateEffects, regimes
+from spillbreak.estimator.core.values import KINDS, Breaks, Network, PrivateEffects, regimes
 from spillbreak.simulation.draw import Truth
 
 Scores = dict[str, float]

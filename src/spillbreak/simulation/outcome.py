@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from spillbreak.model.settings import Method
+from spillbreak.estimator.methods import MethodName
 from spillbreak.simulation.averages import CELL, average
 from spillbreak.simulation.designs import SUITES, Design, Suite
 from spillbreak.simulation.plan import Plan
@@ -22,7 +22,7 @@ class Outcome:
     """Each replication's scores, and the paper's figures to set beside them."""
 
     seed: int
-    scores: dict[tuple[Suite, Method, Design], pd.DataFrame]
+    scores: dict[tuple[Suite, MethodName, Design], pd.DataFrame]
     """Each frame has a row a replication, in order, and a column a score."""
     published: pd.DataFrame
 
@@ -44,7 +44,7 @@ class Outcome:
         return cells
 
     @property
-    def methods(self) -> list[Method]:
+    def methods(self) -> list[MethodName]:
         return list(dict.fromkeys(method for _, method, _ in self.scores))
 
 

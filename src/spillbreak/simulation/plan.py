@@ -4,21 +4,20 @@ import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple, get_args
+from typing import Annotated, Any, NamedTuple
 
 import yaml
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from spillbreak.errors import InputError
-from spillbreak.model.settings import Method
+from spillbreak.estimator.methods import METHODS, MethodName
 from spillbreak.simulation.designs import SUITES, Suite
 
 FORMAT_VERSION = 1
-METHODS: tuple[Method, ...] = get_args(Method)
 
 # Replications of every design in a suite that keep one core busy for a minute or two: long
 # beside a job's start-up, and short enough that a stopped run loses little.
-_CHUNK_SIZES: dict[Suite, dict[Method, int]] = {
+_CHUNK_SIZES: dict[Suite, dict[MethodName, int]] = {
     "paper": {"published": 50, "pooled": 4},
     "no_break": {"published": 50, "pooled": 15},
     "harder": {"published": 15, "pooled": 10},
@@ -34,7 +33,7 @@ class Chunk(NamedTuple):
 
     seed: int
     suite: Suite
-    method: Method
+    method: MethodName
     start: int
     stop: int
 
@@ -50,10 +49,10 @@ class Plan(BaseModel):
 
     format_version: Count = FORMAT_VERSION
     seed: int = Field(ge=0, strict=True)
-    replications: dict[Suite, dict[Method, Count]]
+    replications: dict[Suite, dict[MethodName, Count]]
     chunk_size: int | None = Field(default=None, ge=1, strict=True)
 
-    def parts(self) -> list[tuple[Suite, Method, int]]:
+    def parts(self) -> list[tuple[Suite, MethodName, int]]:
         """Each suite and method that runs, with its replications, in a fixed order."""
         return [
             (suite, method, count)
@@ -105,10 +104,10 @@ def load_plan(
     """Each key of `overlay` replaces the default's. The other arguments then narrow the plan."""
     plan = _validated(_read(default) | (_read(overlay) if overlay else {}), overlay or default)
     _check_names("suite", suites, list(SUITES))
-    _check_names("method", methods, METHODS)
+    _check_names("method", methods, list(METHODS))
     if reps is not None and not 1 <= reps <= 1_000_000:
         raise InputError(f"The number of replications must be from 1 to 1,000,000, not {reps}.")
-    replications: dict[Suite, dict[Method, int]] = {}
+    replications: dict[Suite, dict[MethodName, int]] = {}
     for suite, method, count in plan.parts():
         if suite in (suites or SUITES) and method in (methods or METHODS):
             replications.setdefault(suite, {})[method] = reps or count
@@ -144,7 +143,7 @@ def _validated(content: dict[str, Any], path: Path) -> Plan:
     if isinstance(replications := content.get("replications"), dict):
         _check_names("suite", replications, list(SUITES), where)
         for counts in replications.values():
-            _check_names("method", counts if isinstance(counts, dict) else (), METHODS, where)
+            _check_names("method", counts if isinstance(counts, dict) else (), list(METHODS), where)
     try:
         return Plan.model_validate(content)
     except ValidationError as error:

@@ -1,13 +1,13 @@
 """One replication: draw a panel, fit it, and score the fit."""
 
-from spillbreak.inference.break_test import break_test
-from spillbreak.inference.date_interval import date_interval
-from spillbreak.model.dating import date_breaks
-from spillbreak.model.diagnosis import choose, diagnose
-from spillbreak.model.estimate import estimate_at
-from spillbreak.model.estimates import Estimates
-from spillbreak.model.groups import find_groups
-from spillbreak.model.settings import Settings
+from spillbreak.checks.break_test import break_test
+from spillbreak.checks.date_interval import date_interval
+from spillbreak.estimator.core.diagnosis import choose
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.model import MAX_BREAKS, Model
+from spillbreak.estimator.core.settings import Settings
+from spillbreak.estimator.methods import PAPERS_METHOD
+from spillbreak.estimator.pipeline import estimate, prepare
 from spillbreak.simulation import measures
 from spillbreak.simulation.designs import Design
 from spillbreak.simulation.draw import Truth, draw
@@ -27,25 +27,21 @@ def replicate(design: Design, settings: Settings, seed: int, replication: int) -
     """
     panel, truth = draw(design, seed, replication)
     settings = _settings_in(design, settings, replication)
-    kinds, grouped = [each.kind for each in truth.breaks], design.n_groups > 1
-    as_in_paper = settings.method == "published" and design.variant == "paper"
+    kinds = tuple(each.kind for each in truth.breaks)
+    as_in_paper = settings.method == PAPERS_METHOD and design.variant == "paper"
+    model = Model(
+        groups=design.n_groups,
+        kinds=kinds,
+        compare_breaks=1 if as_in_paper and kinds else MAX_BREAKS,
+        compare_groups=design.variant in GROUP_VARIANTS,
+    )
+    estimates = estimate(prepare(panel, settings), model)
 
-    max_breaks = 1 if as_in_paper and kinds else 2
-    candidates = diagnose(panel, settings, max_breaks, unit_effects=grouped, trace=False)
-    scores = measures.score_choice(choose(candidates).breaks, truth)
+    scores = measures.score_choice(choose(estimates.candidates).breaks, truth)
     if len(kinds) == 1:
-        scores |= measures.score_kind(choose(candidates, breaks=1).breaks)
-    dating = choose(candidates, len(kinds), kinds[0] if kinds else "auto")
-
-    membership = None
-    if design.variant in GROUP_VARIANTS:
-        grouping = find_groups(panel, settings, kinds)
-        scores["groups//right_count"] = float(grouping.best_count == design.n_groups)
-        if grouped:
-            dating, membership = grouping.dating, grouping.memberships[design.n_groups - 1]
-
-    effects, network = estimate_at(panel, settings, dating.breaks, membership)
-    estimates = Estimates(panel, settings, dating, effects, network)
+        scores |= measures.score_kind(choose(estimates.candidates, breaks=1).breaks)
+    if estimates.grouping:
+        scores["groups//right_count"] = float(estimates.grouping.best_count == design.n_groups)
     scores |= _score_estimates(estimates, truth)
     # The paper's breaks are so large that a test of them teaches nothing.
     if not as_in_paper and not (design.variant == "paper" and kinds):
@@ -59,9 +55,8 @@ def replicate_inference(design: Design, settings: Settings, seed: int, replicati
     """The break test and the date interval alone. Neither uses the links, so the chain is short."""
     panel, truth = draw(design, seed, replication)
     settings = _settings_in(design, settings, replication).model_copy(update={"sampler_steps": 10})
-    kinds = [each.kind for each in truth.breaks]
-    dating = date_breaks(panel, settings, kinds, trace=False)
-    estimates = Estimates(panel, settings, dating, *estimate_at(panel, settings, dating.breaks))
+    kinds = tuple(each.kind for each in truth.breaks)
+    estimates = estimate(prepare(panel, settings), Model(kinds=kinds))
     return _score_break_test(estimates) | (_score_intervals(estimates, truth) if kinds else {})
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from spillbreak.arrays import Floats, Ints
 from spillbreak.solver import cholesky
-from spillbreak.solver.compiled import kernel
+from spillbreak.solver.compiled import helper
 from spillbreak.solver.descent import refresh_gradient
 from spillbreak.solver.state import State
 from spillbreak.solver.unpenalised import own_steps
@@ -14,7 +14,7 @@ from spillbreak.solver.unpenalised import own_steps
 RIDGE = 100 * cholesky.COLLINEAR
 
 
-@kernel
+@helper
 def _solve_outcome(state: State, i: int, active: Ints, factor: Floats, scratch: Floats) -> int:
     """Minimise over outcome i's nonzero coefficients, dropping those that reach zero.
 
@@ -54,7 +54,7 @@ def _solve_outcome(state: State, i: int, active: Ints, factor: Floats, scratch: 
     return size
 
 
-@kernel
+@helper
 def _move_own(state: State, response: Floats, curvature: Floats) -> None:
     """A Newton step in the own coefficients that the others follow, up to a change of sign."""
     coef, step = state.coef, state.own_step
@@ -68,7 +68,7 @@ def _move_own(state: State, response: Floats, curvature: Floats) -> None:
                 change[j, i] -= response[a, j, i] * step[a, i]
             if coef[j, i] * change[j, i] < 0:
                 length[i] = min(length[i], -coef[j, i] / change[j, i])
-    shortest = length.min()
+    shortest = min(length)
     for i in range(outcomes):
         taken = shortest if state.shared else length[i]
         for a in range(n_own):
@@ -77,7 +77,7 @@ def _move_own(state: State, response: Floats, curvature: Floats) -> None:
             coef[j, i] += taken * change[j, i]
 
 
-@kernel
+@helper
 def newton_step(state: State) -> None:
     """Never raises the objective, and lands on the optimum once the signs are right."""
     (columns, outcomes), n_own = state.coef.shape, len(state.own)

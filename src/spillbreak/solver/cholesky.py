@@ -3,13 +3,13 @@
 import numpy as np
 
 from spillbreak.arrays import Floats
-from spillbreak.solver.compiled import kernel
+from spillbreak.solver.compiled import helper
 
 COLLINEAR = 1e-11
 """A column is redundant when earlier ones leave less than this share of its square."""
 
 
-@kernel
+@helper
 def factorise(matrix: Floats, size: int) -> int:
     """Overwrite the lower triangle with its factor, and return the rank.
 
@@ -34,7 +34,7 @@ def factorise(matrix: Floats, size: int) -> int:
     return rank
 
 
-@kernel
+@helper
 def solve(factor: Floats, size: int, vector: Floats) -> None:
     """Overwrite `vector` with the solution of the factorised system."""
     for row in range(size):
@@ -45,7 +45,7 @@ def solve(factor: Floats, size: int, vector: Floats) -> None:
     solve_upper(factor, size, vector)
 
 
-@kernel
+@helper
 def solve_upper(factor: Floats, size: int, vector: Floats) -> None:
     """Overwrite `vector` with the solution against the factor's transpose alone."""
     for row in range(size - 1, -1, -1):
@@ -55,7 +55,7 @@ def solve_upper(factor: Floats, size: int, vector: Floats) -> None:
             vector[k] -= factor[row, k] * value
 
 
-@kernel
+@helper
 def remove(factor: Floats, size: int, position: int) -> None:
     """Drop one variable from a factor of full rank, by Givens rotations."""
     for row in range(position, size - 1):

@@ -1,4 +1,4 @@
-"""The decorator that compiles a kernel and caches the machine code."""
+"""The decorators that compile the solver with numba, and cache its machine code."""
 
 import hashlib
 from collections.abc import Callable
@@ -6,22 +6,60 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SOURCES = sorted(Path(__file__).parent.glob("*.py"))
 _DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:8]
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "fastmath": {"contract", "reassoc", "nsz"},
+    "no_cfunc_wrapper": True,
+}
+
+
+class _CompactLibrary(JITCodeLibrary):
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if not function.is_declaration:
+                function.attributes.add("optsize")
+        super().add_ir_module(module)
+
+
+class _CompactCompiler(Compiler):
+    """Has LLVM unroll and vectorise no loop, which halves the wait for a user's first fit.
+
+    numba optimises a function again in each of its callers, so every copy of a loop costs often.
+    """
+
+    def define_pipelines(self) -> Any:
+        library = _CompactLibrary(self.state.targetctx.codegen(), self.state.func_id.func_name)
+        library.enable_object_caching()
+        self.state.library = library
+        return super().define_pipelines()
 
 
 def kernel(function: Function) -> Function:
-    """Compile with numba, caching under a name that changes with any file of the solver.
+    """A function that Python calls. It is cached under a name that changes with any solver file.
 
-    numba checks only a kernel's own file, so it would keep running the old code of a kernel
-    that is called from another.
+    numba checks only a kernel's own file, so it would keep running the old code of its helpers.
     """
     function.__qualname__ += f"_{_DIGEST}"
-    options: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
+    options = _OPTIONS | {"pipeline_class": _CompactCompiler}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no folder to write the cache to
         return cast(Function, numba.njit(**options)(function))
+
+
+def helper(function: Function) -> Function:
+    """A function that only compiled code calls."""
+    return cast(Function, register_jitable(pipeline_class=_CompactCompiler, **_OPTIONS)(function))
+
+
+def hot_helper(function: Function) -> Function:
+    """One whose loops take enough of the time to be worth vectorising."""
+    return cast(Function, register_jitable(**_OPTIONS)(function))

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from spillbreak.solver.compiled import kernel
+from spillbreak.solver.compiled import helper, hot_helper
 from spillbreak.solver.lanes import WIDTH, any_nonzero, larger, load, smaller, spread, store
 from spillbreak.solver.state import BLOCK, State
 
@@ -12,7 +12,7 @@ STRIDE = 1.2
 """Each step overshoots by this factor, which saves sweeps. Any factor under 2 converges."""
 
 
-@kernel
+@helper
 def refresh_gradient(state: State) -> None:
     xx, xy, xz, coef, own = state.xx, state.xy, state.xz, state.coef, state.own
     (columns, outcomes), mean = coef.shape, state.x_mean
@@ -30,7 +30,7 @@ def refresh_gradient(state: State) -> None:
             store(state.gradient, j, i, even + odd)
 
 
-@kernel
+@hot_helper
 def _shrunk(old: Any, gradient: Any, penalty: Any, curvature: float, floor: Any) -> Any:
     """The coordinate's new value: soft thresholding, then the lower bound."""
     pull = gradient + spread(curvature) * old
@@ -38,7 +38,7 @@ def _shrunk(old: Any, gradient: Any, penalty: Any, curvature: float, floor: Any)
     return larger(excess * spread(1 / curvature if curvature > 0 else 0.0), floor)
 
 
-@kernel
+@helper
 def sweep(state: State) -> None:
     """Update every coefficient once, keeping the gradient current."""
     xx, coef, gradient, penalty = state.xx, state.coef, state.gradient, state.penalty

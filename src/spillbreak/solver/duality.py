@@ -4,12 +4,12 @@ import numpy as np
 
 from spillbreak.arrays import Floats
 from spillbreak.solver import cholesky
-from spillbreak.solver.compiled import kernel
+from spillbreak.solver.compiled import helper
 from spillbreak.solver.lanes import WIDTH, larger, load, spread, store
 from spillbreak.solver.state import State
 
 
-@kernel
+@helper
 def bounds(state: State) -> tuple[float, float, float]:
     """The objective, a lower bound on its minimum, and the worst breach of optimality.
 
@@ -37,7 +37,7 @@ def bounds(state: State) -> tuple[float, float, float]:
         store(sums, 2, i, cost)
         store(sums, 3, i, spread(1.0) / reach)
     shrink = sums[3]
-    least = shrink.min()
+    least = min(shrink)
     if len(state.exposure) > 0:
         shrink[:] = least
     elif state.shared and len(state.own) > 0:
@@ -53,7 +53,7 @@ def bounds(state: State) -> tuple[float, float, float]:
     return upper, lower, max(1 / least - 1, abs(slack) / total_cost if total_cost > 0 else 0.0)
 
 
-@kernel
+@helper
 def _balance(scores: Floats, shrink: Floats, least: float) -> None:
     """Shrink a little more, so that the outcomes' scores for a shared z still sum to zero."""
     n_own, outcomes = scores.shape
@@ -73,6 +73,6 @@ def _balance(scores: Floats, shrink: Floats, least: float) -> None:
         shrink[i] += change
         overshoot = max(overshoot, change)
     # The scores sum to zero, so the same step for all outcomes keeps the balance.
-    common = shrink.min() < overshoot
+    common = min(shrink) < overshoot
     for i in range(outcomes):
         shrink[i] = least if common else shrink[i] - overshoot

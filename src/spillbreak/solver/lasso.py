@@ -4,7 +4,7 @@ import numpy as np
 
 from spillbreak.arrays import Floats
 from spillbreak.solver.active_set import newton_step
-from spillbreak.solver.compiled import kernel
+from spillbreak.solver.compiled import helper, kernel
 from spillbreak.solver.descent import refresh_gradient, sweep
 from spillbreak.solver.duality import bounds
 from spillbreak.solver.regression import Regression, Solution
@@ -18,7 +18,7 @@ NEWTON_EVERY = 16
 """A Newton step costs about this many sweeps."""
 
 
-@kernel
+@helper
 def minimise(
     state: State, ceiling: float, enough: float, max_sweeps: int
 ) -> tuple[float, float, bool]:
@@ -37,10 +37,16 @@ def minimise(
     return upper, lower, False
 
 
-@kernel
+@helper
 def restart(state: State) -> None:
     refresh_gradient(state)
     settle(state)
+
+
+@kernel
+def _solve(state: State, max_sweeps: int) -> tuple[float, float, bool]:
+    restart(state)
+    return minimise(state, np.inf, 0.0, max_sweeps)
 
 
 def fit_lasso(
@@ -57,6 +63,5 @@ def fit_lasso(
     columns, outcomes = regression.x.shape[1], regression.y.shape[1]
     penalty = np.broadcast_to(penalty.reshape(columns, -1), (columns, outcomes))
     state = start_state(regression, penalty, nonnegative, start)
-    restart(state)
-    objective, _, converged = minimise(state, np.inf, 0.0, max_sweeps)
+    objective, _, converged = _solve(state, max_sweeps)
     return Solution(state.coef[:columns, :outcomes], state.own[:, :outcomes], objective, converged)

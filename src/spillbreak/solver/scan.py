@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spillbreak.arrays import Floats
-from spillbreak.solver.compiled import kernel
+from spillbreak.solver.compiled import helper, hot_helper, kernel
 from spillbreak.solver.lanes import WIDTH, load, spread, store
 from spillbreak.solver.lasso import MAX_SWEEPS, minimise, restart
 from spillbreak.solver.regression import Regression, Solution
@@ -36,7 +36,7 @@ class Scan:
     solution: Solution
 
 
-@kernel
+@hot_helper
 def _replace_row(state: State, t: int, new_x: Floats, new_z: Floats) -> None:
     """Update the moments and the gradient. A centred moment gains `step·mid' + mid·step'`."""
     (n_rows, columns), (n_own, outcomes) = state.x.shape, state.own.shape
@@ -84,7 +84,7 @@ def _replace_row(state: State, t: int, new_x: Floats, new_z: Floats) -> None:
             store(gradient, j, i, load(gradient, j, i) + gain)
 
 
-@kernel
+@helper
 def _move(state: State, path: Path, here: int, there: int) -> None:
     side = 0 if there > here else 1
     for t in range(path.first + min(here, there), path.first + max(here, there)):
@@ -95,7 +95,7 @@ def _move(state: State, path: Path, here: int, there: int) -> None:
             store(penalty, j, i, spread(path.penalties[there, j]))
 
 
-@kernel
+@helper
 def _copy(source: Floats, target: Floats) -> None:
     for j in range(len(source)):
         for i in range(0, source.shape[1], WIDTH):

@@ -11,7 +11,7 @@ import numpy as np
 
 from spillbreak.arrays import Floats, Ints
 from spillbreak.solver import cholesky
-from spillbreak.solver.compiled import kernel
+from spillbreak.solver.compiled import hot_helper, kernel
 
 
 class Slab(NamedTuple):
@@ -21,7 +21,7 @@ class Slab(NamedTuple):
     positive: Floats  # chance of +1 when in
     mean: Floats
     ridge: Floats  # the noise variance over the slab's variance
-    bond: Floats = np.zeros((0, 0))
+    interaction: Floats = np.zeros((0, 0))
     """Added to the log prior if column j and column j + stride are both in. It has a column for
     each such pair, which sets the stride."""
 
@@ -33,7 +33,7 @@ class _Tableau(NamedTuple):
     right: Floats
 
 
-@kernel
+@hot_helper
 def _enter(table: _Tableau, size: int, xx: Floats, j: int) -> None:
     rows, members, diagonal, right = table
     columns, pivot = len(xx), 1 / diagonal[j]
@@ -53,7 +53,7 @@ def _enter(table: _Tableau, size: int, xx: Floats, j: int) -> None:
     right[j] *= pivot
 
 
-@kernel
+@hot_helper
 def _leave(table: _Tableau, size: int, j: int) -> None:
     rows, members, diagonal, right = table
     last, pivot = size - 1, 1 / diagonal[j]
@@ -66,7 +66,7 @@ def _leave(table: _Tableau, size: int, j: int) -> None:
     right[j] *= -pivot
 
 
-@kernel
+@hot_helper
 def _pivot(table: _Tableau, size: int, j: int, pivot: float, sign: float) -> None:
     """Eliminate column j, whose row is `rows[size]`, from everything else."""
     rows, _, diagonal, right = table
@@ -98,7 +98,7 @@ def sample_states(
         np.empty(columns),
     )
     diagonal, right = table.diagonal, table.right
-    chance, stride = np.zeros((outcomes, columns)), columns - slab.bond.shape[1]
+    chance, stride = np.zeros((outcomes, columns)), columns - slab.interaction.shape[1]
     for i in range(outcomes):
         size, half_precision = 0, 0.5 / variance[i]
         for j in range(columns):
@@ -118,9 +118,9 @@ def sample_states(
                     pull = right[j] / inverse - state * shift
                 base = slab.log_odds[i, j] - half_precision * shift * slab.mean[i, j]
                 if j >= stride and states[i, j - stride] != 0:
-                    base += slab.bond[i, j - stride]
+                    base += slab.interaction[i, j - stride]
                 if j + stride < columns and states[i, j + stride] != 0:
-                    base += slab.bond[i, j]
+                    base += slab.interaction[i, j]
                 log_up = base + half_precision * (pull + shift) ** 2 * inverse
                 log_down = base + half_precision * (pull - shift) ** 2 * inverse
                 positive, new = slab.positive[i, j], 0.0

@@ -4,12 +4,12 @@ import numpy as np
 
 from spillbreak.arrays import Floats
 from spillbreak.solver import cholesky
-from spillbreak.solver.compiled import kernel
+from spillbreak.solver.compiled import helper, hot_helper
 from spillbreak.solver.lanes import WIDTH, load, spread, store
 from spillbreak.solver.state import State
 
 
-@kernel
+@helper
 def _refresh_own_gradient(state: State) -> None:
     coef, xz, scores = state.coef, state.xz, state.own_gradient
     columns, outcomes = coef.shape
@@ -25,7 +25,7 @@ def _refresh_own_gradient(state: State) -> None:
                 scores[a, i] -= state.zz[a, b, i] * state.own[b, i]
 
 
-@kernel
+@helper
 def own_steps(state: State, curvature: Floats) -> None:
     """Put the Newton steps of the own coefficients in `own_step`."""
     _refresh_own_gradient(state)
@@ -48,7 +48,7 @@ def own_steps(state: State, curvature: Floats) -> None:
                 state.own_step[a, i] = step[a]
 
 
-@kernel
+@helper
 def _update_own(state: State) -> None:
     own_steps(state, state.zz)
     gradient, xz = state.gradient, state.xz
@@ -64,7 +64,7 @@ def _update_own(state: State) -> None:
                 state.own_gradient[b, i] -= state.zz[a, b, i] * state.own_step[a, i]
 
 
-@kernel
+@hot_helper
 def _update_shocks(state: State) -> float:
     """Take the common part of the residuals out of y, and return its sum of squares."""
     x, y, z, exposure = state.x, state.y, state.z, state.exposure
@@ -105,7 +105,7 @@ def _update_shocks(state: State) -> float:
     return size
 
 
-@kernel
+@helper
 def settle(state: State) -> None:
     """Minimise over the unpenalised terms, for the current coefficients."""
     for _ in range(200):
@@ -115,5 +115,5 @@ def settle(state: State) -> None:
             return
         moved = _update_shocks(state)
         # Shared covariates are orthogonal to the shocks; others need a few turns.
-        if state.shared or moved <= 1e-22 * state.yy.sum():
+        if state.shared or moved <= 1e-22 * sum(state.yy):
             return

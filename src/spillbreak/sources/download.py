@@ -1,17 +1,19 @@
-"""Downloading one address to one file, with bounded retries."""
+"""Downloading one address to one file, with bounded retries.
+
+tenacity repeats the whole transfer, since urllib3's own retries end where the body begins.
+"""
 
 import ipaddress
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
 from pathlib import Path
 from time import monotonic, sleep
 from typing import Any
 
 import requests
-from urllib3.exceptions import HTTPError, MaxRetryError, ReadTimeoutError
-from urllib3.util import parse_url
+import tenacity
+from urllib3.exceptions import HTTPError, InvalidHeader, MaxRetryError, ReadTimeoutError
+from urllib3.util import Retry, parse_url
 
 Progress = Callable[[int, int | None], None]
 """Bytes so far, and in all if the server says."""
@@ -51,17 +53,25 @@ class Downloader:
     """Hosts that gave no connection, and are not tried again."""
 
     def download(self, address: str, target: Path, progress: Progress | None = None) -> None:
-        for attempt in range(1, self.attempts + 1):
-            try:
-                return self._attempt(address, target, progress)
-            except DownloadError as error:
-                if error.wait is None:
-                    raise
-                if error.wait > self.longest_pause:
-                    raise DownloadError(f"{error}, in {error.wait:.0f} seconds") from None
-                if attempt == self.attempts:
-                    raise DownloadError(f"{error} (tried {attempt} times)") from None
-                sleep(max(error.wait, self.first_pause * 2 ** (attempt - 1)))
+        backoff = tenacity.wait_exponential(multiplier=self.first_pause)
+        retrying = tenacity.Retrying(
+            retry=tenacity.retry_if_exception(self._may_pass),
+            stop=tenacity.stop_after_attempt(self.attempts),
+            wait=lambda state: max(backoff(state), _least_pause(state)),
+            sleep=sleep,
+        )
+        try:
+            retrying(self._attempt, address, target, progress)
+        except tenacity.RetryError as error:
+            last = error.last_attempt.exception()
+            raise DownloadError(f"{last} (tried {self.attempts} times)") from None
+
+    def _may_pass(self, error: BaseException) -> bool:
+        if not isinstance(error, DownloadError) or error.wait is None:
+            return False
+        if error.wait > self.longest_pause:
+            raise DownloadError(f"{error}, in {error.wait:.0f} seconds") from None
+        return True
 
     def _attempt(self, address: str, target: Path, progress: Progress | None) -> None:
         timeouts = (self.connect_timeout, self.stall_timeout)
@@ -148,10 +158,12 @@ def _check_status(response: requests.Response) -> None:
 
 
 def _retry_after(response: requests.Response) -> float:
-    value = response.headers.get("Retry-After", "0").strip()
     try:
-        if value.isdecimal():
-            return float(value)
-        return (parsedate_to_datetime(value) - datetime.now(UTC)).total_seconds()
-    except (TypeError, ValueError):
+        return Retry().get_retry_after(response.raw) or 0
+    except InvalidHeader:
         return 0
+
+
+def _least_pause(state: tenacity.RetryCallState) -> float:
+    assert state.outcome
+    return getattr(state.outcome.exception(), "wait", 0)

@@ -5,20 +5,18 @@ Rules therefore take a list of these files' checksums as an input.
 """
 
 import ast
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
 from spillbreak.bundle import PACKAGE
 
 
-def library_files(script: Path, without: Collection[str] = ()) -> list[Path]:
+def library_files(script: Path) -> list[Path]:
     """Every module that `script` can import, with the templates and data in their packages.
 
-    Imports inside functions count. `without` names modules or packages (such as "plots") that
-    the script can reach but never calls.
+    Imports inside functions count.
     """
-    left_out = tuple(f"spillbreak.{name}." for name in without)
     found: set[Path] = set()
     waiting = list(_imports(script))
     if {"spillbreak.*", "spillbreak.fit", "spillbreak.Result"}.intersection(waiting):
@@ -26,7 +24,7 @@ def library_files(script: Path, without: Collection[str] = ()) -> list[Path]:
     while waiting:
         name = waiting.pop()
         path = _file_of(name)
-        if path is None or path in found or f"{name}.".startswith(left_out):
+        if path is None or path in found:
             continue
         found.add(path)
         waiting += [name.rpartition(".")[0], *_imports(path)]

@@ -3,21 +3,18 @@
 import sys
 import time
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Any
 
 from spillbreak.errors import InputError
-from spillbreak.files import read_json
+from spillbreak.progress import Progress
 from spillbreak.study.failure import leave_message
-
-CODE = "data/derived/code"
-"""Holds, for each script, the list of the code that it depends on."""
 
 
 @contextmanager
-def job(snakemake: Any) -> Iterator[Callable[[int, int], None]]:
+def job(snakemake: Any) -> Iterator[Progress]:
     """Send the block's output and errors to the rule's log. Gives a `progress` callback."""
     log, started = Path(snakemake.log[0]), time.monotonic()
     with (
@@ -28,7 +25,6 @@ def job(snakemake: Any) -> Iterator[Callable[[int, int], None]]:
         print(f"Rule {snakemake.rule}")
         try:
             yield lambda done, total: print(f"{done} of {total}")
-            _check_left_out(snakemake)
         except InputError as error:
             _fail(str(error), users_mistake=True)
         except Exception as error:
@@ -43,11 +39,3 @@ def _fail(message: str, *, users_mistake: bool = False) -> None:
     print(message, file=sys.__stderr__)
     leave_message(message, users_mistake=users_mistake)
     sys.exit(1)
-
-
-def _check_left_out(snakemake: Any) -> None:
-    """A rule that says it does not depend on a module must not have used it."""
-    listing = f"{CODE}/{Path(sys.modules['__main__'].__file__ or '').stem}.json"
-    for name in read_json(listing)["without"] if listing in snakemake.input else ():
-        if f"spillbreak.{name}" in sys.modules:
-            raise RuntimeError(f"The rule uses spillbreak.{name}, but leaves it out of its inputs")

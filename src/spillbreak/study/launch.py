@@ -1,27 +1,25 @@
 """Running the bundled Snakemake workflow in a working folder."""
 
+import json
 import os
-import re
 import subprocess
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from threading import Thread
-from typing import Any, TextIO
-
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+from typing import Any
 
 from spillbreak import bundle
 from spillbreak.errors import InputError
 from spillbreak.files import write_json
+from spillbreak.progress import progress_bar
 from spillbreak.study.failure import MESSAGES, WorkflowError, read_messages
 from spillbreak.study.lock import only_run_in
 
 SECONDS_TO_STOP = 20
-_FINISHED = re.compile(r"Finished jobid: \d+ \(Rule: (\w+)\)")
-_STEPS = re.compile(r"(\d+) of (\d+) steps")
+
+Event = dict[str, Any]
+"""A line that `study.events` wrote."""
 
 
 def run_workflow(
@@ -34,8 +32,37 @@ def run_workflow(
     """Build the workflow's target in `directory`, and return the rule of each job that ran.
 
     `config` becomes Snakemake's; its key "target" names the rule to build, by default the study.
-    With `arguments` for Snakemake, its own output is shown in place of the progress bar.
+    With `arguments` for Snakemake, its own output is shown and no rule is returned.
     """
+    ran, options = [], ["--cores", str(cores or "all"), *arguments]
+    in_terminal = sys.stderr.isatty()
+    with progress_bar("Building", shown=in_terminal and not arguments) as progress:
+
+        def follow(event: Event) -> None:
+            if event["event"] == "finished":
+                ran.append(event["rule"])
+                progress(event["done"], event["total"])
+                if not in_terminal:
+                    print("[{done}/{total}] {rule}".format(**event), file=sys.stderr, flush=True)
+
+        _snakemake(directory, config, options, None if arguments else follow)
+    return [rule for rule in ran if rule != "all"]
+
+
+def plan_workflow(directory: Path, config: Mapping[str, Any]) -> list[Event]:
+    """The `rule`, `input` and `output` of every job, whether or not it is up to date."""
+    events: list[Event] = []
+    _snakemake(directory, config, ["--cores", "1", "--dry-run", "--forceall"], events.append)
+    return [each for each in events if each["event"] == "planned"]
+
+
+def _snakemake(
+    directory: Path,
+    config: Mapping[str, Any],
+    options: Sequence[str],
+    follow: Callable[[Event], None] | None,
+) -> None:
+    """With `follow`, Snakemake's own output goes to a transcript."""
     directory = directory.resolve()
     with only_run_in(directory):
         state = directory / ".snakemake"
@@ -43,63 +70,46 @@ def run_workflow(
         messages.unlink(missing_ok=True)
         write_json(state / "spillbreak.json", dict(config))
         command = [
-            *(sys.executable, "-P", "-m", "spillbreak.study.engine"),
+            *(
+                sys.executable,
+                "-P",
+                "-m",
+                "spillbreak.study.engine",
+                "events" if follow else "text",
+            ),
             *("--snakefile", str(bundle.ROOT / "Snakefile"), "--directory", str(directory)),
-            *("--configfile", str(state / "spillbreak.json"), "--cores", str(cores or "all")),
-            # Our lock ends with its holder. Snakemake's own would outlive a killed run.
-            *("--nolock", "--rerun-incomplete", "--workflow-profile", "none"),
-            # Rules write some inputs while Snakemake plans, which its inventory would miss.
-            *("--max-inventory-time", "0", "--scheduler", "greedy", *arguments),
+            *("--configfile", str(state / "spillbreak.json"), "--scheduler", "greedy"),
+            # As profiles/default explains. Here they hold under any profile of the user's.
+            *("--nolock", "--rerun-incomplete", "--max-inventory-time", "0", "--force-use-threads"),
+            *("--workflow-profile", "none", *options),
         ]
         with (
-            transcript.open("w", encoding="utf-8", buffering=1) as copy,
+            transcript.open("wb") as copy,
             subprocess.Popen(
                 command,
                 stdin=subprocess.PIPE,
-                stdout=None if arguments else copy,
-                stderr=subprocess.PIPE,
+                stdout=subprocess.PIPE if follow else None,
+                stderr=copy if follow else None,
                 env={**os.environ, MESSAGES: str(messages), "PYTHONUTF8": "1"},
-                encoding="utf-8",
-                errors="replace",
             ) as engine,
         ):
-            assert engine.stderr is not None
             try:
-                ran = _follow(engine.stderr, sys.stderr if arguments else copy, bar=not arguments)
+                for line in engine.stdout or ():
+                    assert follow
+                    follow(json.loads(line))
+                engine.wait()
             except KeyboardInterrupt:
-                _let_stop(engine, copy)
+                _let_stop(engine)
                 raise
-            engine.wait()
         if engine.returncode:
-            raise _failure(messages, None if arguments else transcript, engine.returncode)
-        return ran
+            raise _failure(messages, transcript if follow else None, engine.returncode)
 
 
-def _let_stop(engine: subprocess.Popen[str], copy: TextIO) -> None:
+def _let_stop(engine: subprocess.Popen[bytes]) -> None:
     """Snakemake has had the Ctrl-C too, and needs a moment to cancel its jobs on a cluster."""
     print("Stopping. The same command resumes from here.", file=sys.stderr)
-    Thread(target=copy.writelines, args=(engine.stderr,), daemon=True).start()
     with suppress(subprocess.TimeoutExpired):
         engine.wait(SECONDS_TO_STOP)
-
-
-def _follow(lines: Iterable[str], copy: TextIO, *, bar: bool) -> list[str]:
-    ran: list[str] = []
-    console = Console(stderr=True)
-    columns = ("{task.description:<20}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
-    live = bar and console.is_terminal
-    with Progress(*columns, console=console, transient=True, disable=not live) as progress:
-        task = progress.add_task("planning", total=None)
-        for line in lines:
-            copy.write(line)
-            if finished := _FINISHED.match(line):
-                ran.append(finished[1])
-            elif (steps := _STEPS.match(line)) and ran:
-                done, total = int(steps[1]), int(steps[2])
-                progress.update(task, description=ran[-1], completed=done, total=total)
-                if bar and not live:
-                    print(f"[{done}/{total}] {ran[-1]}", file=sys.stderr, flush=True)
-    return [rule for rule in ran if rule != "all"]
 
 
 def _failure(messages: Path, transcript: Path | None, code: int) -> Exception:
@@ -111,5 +121,5 @@ def _failure(messages: Path, transcript: Path | None, code: int) -> Exception:
     if transcript is None:
         kind = InputError if code == 2 else WorkflowError
         return kind("Snakemake stopped, for the reason given above.")
-    ending = "\n".join(transcript.read_text(encoding="utf-8").splitlines()[-15:])
+    ending = "\n".join(transcript.read_text("utf-8", "replace").splitlines()[-15:])
     return WorkflowError(f"Snakemake stopped. Its output is in {transcript}, and ends:\n{ending}")

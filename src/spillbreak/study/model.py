@@ -13,9 +13,16 @@ from pydantic import (
     model_validator,
 )
 
-from spillbreak.model.settings import Method, Settings, settings_for
-from spillbreak.panel.options import PanelOptions
-from spillbreak.robustness.plan import Robustness
+from spillbreak.checks.plan import Robustness
+from spillbreak.estimator.core.settings import Settings
+from spillbreak.estimator.methods import (
+    METHODS,
+    PAPERS_METHOD,
+    MethodName,
+    MethodSettings,
+    settings_for,
+)
+from spillbreak.reading.options import PanelOptions
 from spillbreak.sources.construction import Construction
 from spillbreak.sources.manifest import Source, Terms
 from spillbreak.sources.sample import Sample
@@ -124,8 +131,12 @@ class Model(Section):
     breaks: Literal["auto", 0, 1, 2] = "auto"
     break_in: Literal["auto", "spillover", "private", "both"] = "auto"
     groups: Literal["auto"] | Annotated[int, Field(ge=1)] = 1
-    imposed_on: tuple[Method, ...] = ("published", "pooled")
+    imposed_on: tuple[MethodName, ...] = tuple(METHODS)
     """The methods whose results hold this model. The others' hold the criterion's pick."""
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return self.model_dump(exclude={"imposed_on"})
 
 
 class Labels(Section):
@@ -148,8 +159,8 @@ class Study(Section):
     labels: Labels = Labels()
     data: CountryData | None = None
     panel: OwnPanel | None = None
-    methods: dict[Method, Settings] = Field(
-        default={"published": settings_for("published"), "pooled": settings_for("pooled")},
+    methods: dict[MethodName, MethodSettings] = Field(
+        default={name: settings_for(name) for name in METHODS},
         min_length=1,
     )
     model: Model = Model()
@@ -176,11 +187,11 @@ class Study(Section):
             )
         if self.claims and self.data is None:
             raise ValueError("the paper's claims need `data`, not a `panel` of your own")
-        if self.claims and "published" not in self.methods:
+        if self.claims and PAPERS_METHOD not in self.methods:
             raise ValueError(
                 f"the paper's claims are checked with the method `published`{_NO_CLAIMS}"
             )
-        if self.claims and self.models("published")["main"] != _ONE_SPILLOVER_BREAK:
+        if self.claims and self.models(PAPERS_METHOD)["main"] != _ONE_SPILLOVER_BREAK:
             raise ValueError(
                 "the paper's claims are about one break in the spillovers and one group, "
                 f"imposed on `published`{_NO_CLAIMS}"
@@ -196,8 +207,8 @@ class Study(Section):
         """The methods, and for the scorecard `published` with `demean_first` the other way."""
         fits: dict[str, Settings] = dict(self.methods.items())
         if self.claims:
-            flipped = {"demean_first": not fits["published"].demean_first}
-            fits["published_alternative"] = fits["published"].model_copy(update=flipped)
+            flipped = {"demean_first": not fits[PAPERS_METHOD].demean_first}
+            fits["published_alternative"] = fits[PAPERS_METHOD].model_copy(update=flipped)
         return fits
 
     @property
@@ -226,7 +237,7 @@ class Study(Section):
 
         `main` is the one in the method's results folder, and `stated` is the study's own.
         """
-        stated = self.model.model_dump(exclude={"imposed_on"})
+        stated = self.model.options
         picked = {"breaks": "auto", "break_in": "auto", "groups": 1}
         models = {
             "main": stated if method in self.model.imposed_on else picked,

@@ -1,17 +1,15 @@
 """Building a study: its sources first, so that a missing one is reported at once."""
 
 import shutil
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import get_args
-
-from rich.console import Console
-from rich.progress import BarColumn, DownloadColumn, Progress, TransferSpeedColumn
 
 from spillbreak.errors import InputError
+from spillbreak.estimator.methods import METHODS
 from spillbreak.files import PARTIAL, read_json, sha256_of
-from spillbreak.model.settings import Method
+from spillbreak.progress import progress_bar
 from spillbreak.sources.download import Downloader
 from spillbreak.sources.obtain import Obtainer, UnavailableError
 from spillbreak.sources.store import Store
@@ -21,6 +19,7 @@ from spillbreak.study.lock import only_run_in
 from spillbreak.study.model import CountryData, OwnPanel, Study
 from spillbreak.study.provenance import WITHOUT
 from spillbreak.study.receipts import update_receipt
+from spillbreak.study.stamp import Stamp
 
 _DRY_RUN = {"-n", "--dry-run", "--dryrun"}
 
@@ -63,15 +62,21 @@ def replicate(
             for role, source in loaded.data.sources.by_role().items():
                 receipt = derived / "receipts" / f"{role}.json"
                 revised |= update_receipt(receipt, source, obtainer)
-        rules = []
-        if revised and not arguments:
-            # Snakemake plans once. Building the panel first lets it skip the estimation when a
-            # new file leaves the panel as it was.
-            rules += run_workflow(directory, config | {"data_only": True}, cores=cores)
-        rules += run_workflow(directory, config, cores=cores, arguments=arguments)
-        results = directory / "results" / loaded.name
-        if not arguments:
-            _remove_dropped_results(results, loaded)
+        results, stamp = directory / "results" / loaded.name, Stamp.of(loaded, directory)
+        if arguments:
+            return Outcome(
+                results, run_workflow(directory, config, cores=cores, arguments=arguments)
+            )
+        if stamp.holds():
+            return Outcome(results, [])
+        # Snakemake plans once. Building the panel first lets it skip the estimation when a new
+        # file leaves the panel as it was.
+        rules = (
+            run_workflow(directory, config | {"data_only": True}, cores=cores) if revised else []
+        )
+        rules += run_workflow(directory, config, cores=cores)
+        _remove_dropped_results(results, loaded)
+        stamp.renew()
     return Outcome(results, rules)
 
 
@@ -85,25 +90,19 @@ def _check_own_files(panel: OwnPanel, derived: Path) -> bool:
 
 
 def _obtain_all(name: str, data: CountryData, obtainer: Obtainer, refresh: bool) -> None:
-    console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
-    columns = ("Fetching", BarColumn(), DownloadColumn(), TransferSpeedColumn())
-    missing = []
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
-        task = bar.add_task("", total=None)
-        obtainer.say = console.print
-        obtainer.progress = lambda done, total: bar.update(task, completed=done, total=total)
-        skipped = []
-        for role, source in data.sources.by_role().items():
-            bar.reset(task)
-            try:
+    missing, skipped = [], []
+    for role, source in data.sources.by_role().items():
+        said: list[str] = []
+        obtainer.say = said.append  # Not while a bar is being drawn.
+        try:
+            with progress_bar(f"Fetching {source.file}", in_bytes=True) as obtainer.progress:
                 obtainer.obtain(source, refresh)
-            except UnavailableError as error:
-                if source.optional:
-                    skipped.append(f"{error}\n    {WITHOUT[role]}")
-                else:
-                    missing.append(f"  {error}")
+        except UnavailableError as error:
+            if source.optional:
+                skipped.append(f"{error}\n    {WITHOUT[role]}")
+            else:
+                missing.append(f"  {error}")
+        sys.stderr.writelines(f"{line}\n" for line in said)
     if missing:
         raise UnavailableError(
             "\n".join([f"The study {name} needs files that could not be had:", *missing])
@@ -111,7 +110,7 @@ def _obtain_all(name: str, data: CountryData, obtainer: Obtainer, refresh: bool)
             + "\nDownload each one to its place, or give --mirror a folder that holds them."
         )
     for notice in skipped:
-        console.print(f"Going on without {notice}")
+        print(f"Going on without {notice}", file=sys.stderr)
 
 
 def _remove_partial_files(directory: Path, study: Study) -> None:
@@ -126,7 +125,7 @@ def _remove_partial_files(directory: Path, study: Study) -> None:
 
 def _remove_dropped_results(results: Path, study: Study) -> None:
     """What the study no longer builds would otherwise pass for a current result."""
-    for method in set(get_args(Method)) - set(study.methods):
+    for method in set(METHODS) - set(study.methods):
         shutil.rmtree(results / method, ignore_errors=True)
     if not study.claims:
         (results / "scorecard.csv").unlink(missing_ok=True)

@@ -4,7 +4,7 @@ Both helpers give Snakemake input functions, which run only for the jobs that a 
 They work through files, not `params`, and so still work after `.snakemake/` is deleted.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -15,27 +15,26 @@ from pydantic_core import to_jsonable_python
 from spillbreak import bundle
 from spillbreak.files import as_json, sha256_of, write_if_changed
 from spillbreak.study.imports import library_files
-from spillbreak.study.job import CODE
 
+CODE = "data/derived/code"
+"""Holds, for each script, the list of the code that it depends on."""
 _NUMERICAL_PACKAGES = ("matplotlib", "numba", "numpy", "pandas", "scipy", "statsmodels")
 
 
-def code(script: str, without: Sequence[str] = ()) -> Callable[[Any], str]:
+def code(script: str) -> Callable[[Any], str]:
     """A file that changes when scripts/`script`.py does, or any library file behind it.
 
-    It lists their checksums, so neither a file's time nor its folder matters. The job fails if it
-    uses a module that `without` leaves out.
+    It lists their checksums, so neither a file's time nor its folder matters.
     """
 
     @cache
     def listing() -> dict[str, Any]:
         path = bundle.ROOT / "scripts" / f"{script}.py"
-        files = library_files(path, without)
+        files = library_files(path)
         return {
             "script": sha256_of(path),
             "library": {f.relative_to(bundle.PACKAGE).as_posix(): sha256_of(f) for f in files},
-            "without": without,
-            "packages": _versions(),
+            "packages": package_versions(),
         }
 
     return recorded(f"{CODE}/{script}.json", lambda wildcards: listing())
@@ -57,5 +56,5 @@ def recorded(path: str, value: Any) -> Callable[[Any], str]:
 
 
 @cache
-def _versions() -> dict[str, str]:
+def package_versions() -> dict[str, str]:
     return {name: version(name) for name in _NUMERICAL_PACKAGES}

@@ -1,0 +1,122 @@
+"""How long a user waits for each command on two cores, beside an earlier commit in the same run.
+
+    SPILLBREAK_MIRROR=FOLDER python benchmarks/commands.py [--against COMMIT] [--work paper]...
+
+The two take turns, and each figure is the median of its rounds. Memory is the peak of all a
+command's processes together, with shared pages counted once. It needs Linux and a git checkout.
+"""
+
+import argparse
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+from whole_fit import planted_frame
+
+ROOT = Path(__file__).resolve().parents[1]
+FIT = "fit panel.csv --unit unit --time period --y y --x x --z z --out fitted"
+SMALL_STUDY = """\
+extends: investment
+data: {countries: [CAN, DEU, FRA, GBR, JPN, USA]}
+methods: [pooled]
+robustness:
+  readings:
+    {penalty: [2], weights: [], nonnegative: [], trim: [], time_effects: [], split: [], lag: [],
+     leave_out: 1}
+  combinations: 2
+  placebo_draws: 3
+  held_out_folds: 2
+  break_test_draws: 99
+"""
+WORK = {
+    "fit": (FIT, "`fit` on 5 units, the first time after an install", "The same, afterwards"),
+    "small": ("replicate small.yaml", "A study of 6 units, few draws", "Its rerun"),
+    "paper": ("replicate paper", "`paper`", "Its rerun"),
+}
+
+
+def memory_of(process):
+    total = 0
+    with suppress(psutil.Error):
+        for each in [process, *process.children(recursive=True)]:
+            with suppress(psutil.Error):
+                total += each.memory_full_info().pss
+    return total
+
+
+def measure(arguments, folder, source, compiled):
+    """Seconds and peak megabytes."""
+    start, peak = time.perf_counter(), 0
+    with (
+        tempfile.TemporaryFile("w+") as output,
+        psutil.Popen(
+            [sys.executable, "-m", "spillbreak", *arguments.split()],
+            cwd=folder,
+            env=os.environ | {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": str(compiled)},
+            stdout=output,
+            stderr=output,
+        ) as process,
+    ):
+        while True:
+            with suppress(psutil.TimeoutExpired):
+                status = process.wait(0.25)
+                break
+            peak = max(peak, memory_of(process))
+        if status:
+            output.seek(0)
+            raise SystemExit(f"`spillbreak {arguments}` failed:\n{output.read()}")
+    return time.perf_counter() - start, peak / 2**20
+
+
+def twice(work, scratch, source, compiled):
+    """In an empty folder, and then again in the same one."""
+    folder = Path(tempfile.mkdtemp(dir=scratch))
+    planted_frame(5, 40).to_csv(folder / "panel.csv", index=False)
+    (folder / "small.yaml").write_text(SMALL_STUDY)
+    if work == "fit":
+        shutil.rmtree(compiled, ignore_errors=True)
+    return [measure(WORK[work][0], folder, source, compiled) for _ in range(2)]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--against", default="149cd39", metavar="COMMIT")
+    parser.add_argument("--work", action="append", choices=WORK)
+    parser.add_argument("--rounds", type=int, default=3)
+    options = parser.parse_args()
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        archive = subprocess.check_output(["git", "archive", options.against], cwd=ROOT)
+        subprocess.run(["tar", "-x"], input=archive, cwd=scratch, check=True)
+        versions = [(scratch / "src", scratch / "then"), (ROOT / "src", scratch / "now")]
+        print("Compiling both versions.", file=sys.stderr)
+        for version in versions:
+            twice("small", scratch, *version)
+        print(f"| work | {options.against}, s | now, s | times as fast | MB then | MB now |")
+        print("|---" * 6 + "|")
+        for work in options.work or WORK:
+            runs = defaultdict(list)
+            for _ in range(options.rounds):
+                for version in versions:
+                    for again, figures in enumerate(twice(work, scratch, *version)):
+                        runs[again, version].append(figures)
+            for again, title in enumerate(WORK[work][1:]):
+                (then, then_mb), (now, now_mb) = (
+                    map(statistics.median, zip(*runs[again, each], strict=True))
+                    for each in versions
+                )
+                cells = f"{then:.1f} | {now:.1f} | {then / now:.1f} | {then_mb:.0f} | {now_mb:.0f}"
+                print(f"| {title} | {cells} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,177 @@
+"""Whether the links rest on shocks that x and y share, which a rotation of x cannot rule out."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from spillbreak.arrays import Floats, Ints
+from spillbreak.errors import InputError
+from spillbreak.estimator.core.design import constant_columns
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.link_regimes import LinkRegime, spillover_regimes
+from spillbreak.estimator.core.tables import labels_index
+from spillbreak.estimator.core.values import regimes
+from spillbreak.estimator.pipeline import estimate_at, prepare
+from spillbreak.panel.panel import Panel
+from spillbreak.progress import Progress
+from spillbreak.solver.regression import centred
+from spillbreak.text import listing
+
+STANDING = 2 / 3
+"""A refit leaves the links standing if this share of their strength remains."""
+MATERIAL = 0.1
+"""A period must also cost this share of the fit's links, since any period can undo a lone one."""
+SHORTEST_REGIME = 4
+"""An intercept, the factor or a lost period, a link, and one period to spare."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CommonShocks:
+    """What remains of a fit's links without each period, and net of the outcomes' common factor.
+
+    `kept` counts the links that a refit has with the same sign, and `refitted` all its links.
+    `strength` is the slope of its fitted spillovers on the fit's: 1 if they are the same, and 0
+    if nothing of them remains. Unlike a count, it is not swamped by many weak chance links.
+    """
+
+    periods: pd.DataFrame
+    """One row a `period` left out: its `regime`, what remains of that regime's `links`, and
+    whether the period `carries` them."""
+    factor: pd.DataFrame
+    """One row a `regime`: what remains of its `links` net of the factor."""
+    strength: float
+    """Of all regimes' links together, net of the factor. NaN if there is no link."""
+    regime_labels: Mapping[int, str]
+
+    @property
+    def by_cost(self) -> pd.DataFrame:
+        """`periods`, from the one without which most is lost."""
+        return self.periods.iloc[np.argsort(-_cost(self.periods), kind="stable")]
+
+    @property
+    def carrying_periods(self) -> list[Hashable]:
+        """The costliest first."""
+        return self.by_cost.query("carries")["period"].tolist()
+
+    @property
+    def rests_on_factor(self) -> bool:
+        return self.strength < STANDING
+
+    @property
+    def passed(self) -> bool:
+        """Neither a single period nor the factor carries the links."""
+        return not (self.carrying_periods or self.rests_on_factor)
+
+    def __repr__(self) -> str:
+        carrying = listing(self.carrying_periods) or "none"
+        table = self.factor.to_string(index=False, float_format="{:.3f}".format)
+        return f"Periods that carry the links: {carrying}\nNet of the common factor:\n{table}"
+
+
+def common_shocks(
+    estimates: Estimates, periods: int = 100, progress: Progress | None = None
+) -> CommonShocks:
+    """Fit again at the fit's dates and groups: without each period, and net of the factor.
+
+    A panel with more than `periods` periods leaves out those with the largest fitted spillovers.
+    """
+    panel, networks = estimates.panel, spillover_regimes(estimates)
+    spans = regimes(estimates.dating.breaks, panel.n_periods)
+    settings, needed = estimates.settings, SHORTEST_REGIME
+    if settings.standardised:
+        # It can select nothing from level² periods or fewer, so any period would seem to carry.
+        needed = max(needed, int(settings.selection_level**2) + 2)
+    if (shortest := min(span.stop - span.start for span in spans)) < needed:
+        raise InputError(
+            f"A regime has only {shortest} periods, and the check for common shocks needs "
+            f"{needed}. Raise `trim`, or use more periods."
+        )
+    left_out, rows = _most_exposed(panel, networks, periods), []
+    for done, at in enumerate(left_out, start=1):
+        which = sum(at >= each.span.stop for each in networks)
+        refitted = spillover_regimes(without_period(estimates, at))
+        rows.append(_remains(panel, networks[which], refitted[which]))
+        if progress:
+            progress(done, len(left_out))
+    table = pd.DataFrame(rows)
+    table.insert(0, "period", labels_index(panel.periods)[left_out])
+    material = _cost(table) >= MATERIAL * sum(each.n_links for each in networks)
+    table["carries"] = (table["strength"] < STANDING) & material
+
+    refitted = spillover_regimes(net_of_factor(estimates))
+    factor = pd.DataFrame(_remains(panel, *pair) for pair in zip(networks, refitted, strict=True))
+    labels = {each.number: each.label for each in networks}
+    return CommonShocks(table, factor, _strength(panel, networks, refitted), labels)
+
+
+def _cost(periods: pd.DataFrame) -> Floats:
+    """The strength that is lost, in links."""
+    return (periods["links"] * (1 - periods["strength"])).fillna(0).to_numpy()
+
+
+def _most_exposed(panel: Panel, networks: list[LinkRegime], most: int) -> Ints:
+    """In time order. A period in which the links explain little cannot carry them."""
+    squares = [(_spillovers(panel, each.span, each) ** 2).sum(axis=1) for each in networks]
+    shares = np.concatenate([each / (each.sum() or 1.0) for each in squares])
+    return np.sort(np.argsort(-shares, kind="stable")[:most])
+
+
+def without_period(fit: Estimates, at: int) -> Estimates:
+    breaks = tuple(
+        replace(each, position=each.position - int(at < each.position))
+        for each in fit.dating.breaks
+    )
+    panel = fit.panel.take_periods(np.delete(np.arange(fit.panel.n_periods), at))
+    dating = replace(fit.dating, breaks=breaks, searches=())
+    return estimate_at(prepare(panel, fit.settings), dating, fit.private_effects.membership)
+
+
+def net_of_factor(fit: Estimates) -> Estimates:
+    """The factor is the first principal component of the standardised outcomes.
+
+    It is partialled out of x and z too, which is to control for it in each regime.
+    """
+    panel, spans = fit.panel, [each.span for each in spillover_regimes(fit)]
+    factor = np.linalg.svd(centred(panel.y) / _spread(panel.y), full_matrices=False)[0][:, 0]
+
+    def net(values: Floats) -> Floats:
+        left = np.array(values, dtype=float)
+        for span in spans:
+            scores = centred(factor[span])
+            loadings = np.tensordot(scores, centred(left[span]), 1) / (scores @ scores or 1.0)
+            left[span] -= np.multiply.outer(scores, loadings)
+        return left
+
+    left = replace(panel, y=net(panel.y), x=net(panel.x), z=net(panel.z))
+    return estimate_at(prepare(left, fit.settings), fit.dating, fit.private_effects.membership)
+
+
+def _remains(panel: Panel, own: LinkRegime, refitted: LinkRegime) -> dict[str, float]:
+    return {
+        "regime": own.number,
+        "links": own.n_links,
+        "kept": int((own.linked & (own.effect * refitted.effect > 0).any(axis=-1)).sum()),
+        "refitted": refitted.n_links,
+        "strength": _strength(panel, [own], [refitted]),
+    }
+
+
+def _strength(panel: Panel, own: list[LinkRegime], refitted: list[LinkRegime]) -> float:
+    """Both on the fit's own x, so that a shock which true links transmit costs them nothing."""
+    old, new = (
+        np.concatenate([_spillovers(panel, a.span, b) for a, b in zip(own, each, strict=True)])
+        for each in (own, refitted)
+    )
+    return float(np.vdot(old, new) / np.vdot(old, old)) if old.any() else np.nan
+
+
+def _spillovers(panel: Panel, span: slice, network: LinkRegime) -> Floats:
+    """What the links add to y in these periods, in each unit's standard deviations."""
+    links = network.effect * network.linked[..., None]
+    return np.einsum("tjk,ijk->ti", centred(panel.x[span]), links) / _spread(panel.y)
+
+
+def _spread(y: Floats) -> Floats:
+    return np.where(constant_columns(y), np.inf, y.std(axis=0))

@@ -1,0 +1,109 @@
+"""A fit's model under every reasonable reading of the choices behind it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import pandas as pd
+
+from spillbreak.checks import tally
+from spillbreak.checks.plan import Choices
+from spillbreak.checks.tally import Reading
+from spillbreak.checks.variations import Changes, DataChoices, alternatives, list_readings, vary
+from spillbreak.errors import InputError
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.model import MAX_BREAKS
+from spillbreak.estimator.pipeline import diagnose, estimate, estimate_at, prepare
+from spillbreak.progress import Progress
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Readings:
+    """The same model, fitted once for each reading. The first reading is the fit itself."""
+
+    fitted: tuple[Reading, ...]
+    failed: tuple[tuple[Changes, str], ...] = ()
+    """The readings that could not be fitted, each with the reason."""
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """One row a reading: what it changes, and what it finds."""
+        return tally.outcomes(self.fitted)
+
+    @cached_property
+    def choices(self) -> pd.DataFrame:
+        """One row a choice: the findings that it moves when nothing else is changed."""
+        return tally.influence(self.fitted, self.table)
+
+    @cached_property
+    def links(self) -> pd.DataFrame:
+        """One row a link of the fit: the `share` of readings that find it with the same sign."""
+        return tally.link_survival(self.fitted)
+
+    @property
+    def same_dates(self) -> float:
+        """The share of readings that date every break as the fit does."""
+        return float(self.table["same_dates"].mean())
+
+    @property
+    def surviving_links(self) -> int:
+        """How many of the fit's links two thirds of the readings find."""
+        return int(self.links["survives"].sum())
+
+    def __repr__(self) -> str:
+        lines = [f"Readings: {len(self.fitted)} fitted, {len(self.failed)} could not be"]
+        if self.fitted[0].fit.dating.breaks:
+            lines.append(f"Same dates in {self.same_dates:.0%}")
+        lines.append(f"Links that two thirds find: {self.surviving_links} of {len(self.links)}")
+        if len(self.choices):
+            lines.append(self.choices[["choice", "moves"]].to_string(index=False))
+        return "\n".join(lines)
+
+
+def run_readings(
+    estimates: Estimates,
+    choices: Choices | None = None,
+    combinations: int = 60,
+    progress: Progress | None = None,
+    *,
+    data: DataChoices | None = None,
+    regroup: bool = False,
+) -> Readings:
+    """Change each choice alone, then a seeded sample of them together, and fit the model again.
+
+    Every reading keeps the fit's kinds of break and number of groups, and searches the dates
+    again. It also records which breaks the criterion would pick and, with `regroup`, which
+    groups, together with a fit of two groups.
+    """
+    others = alternatives(estimates, choices or Choices(), data)
+    planned = list_readings(others, combinations, estimates.settings.seed)
+    model = replace(estimates.same_model, compare_breaks=MAX_BREAKS)
+    fitted, failed = [], []
+    for done, changes in enumerate(planned, start=1):
+        try:
+            if changes:
+                fit = estimate(prepare(*vary(estimates, changes, data)), model)
+            else:
+                diagnosis = diagnose(estimates.estimator, [model])[model]
+                fit = replace(estimates, candidates=diagnosis.candidates)
+            fitted.append(with_groups(changes, fit) if regroup else Reading(changes, fit))
+        except InputError as error:
+            if not changes:
+                raise
+            failed.append((changes, str(error)))
+        if progress:
+            progress(done, len(planned))
+    return Readings(tuple(fitted), tuple(failed))
+
+
+def with_groups(changes: Changes, fit: Estimates) -> Reading:
+    """The reading with its choice of groups, and a fit of two groups."""
+    two_groups = estimate(fit.estimator, replace(fit.same_model, groups=2, compare_groups=True))
+    return Reading(changes, replace(fit, grouping=two_groups.grouping), two_groups)
+
+
+def at_selection_level(fit: Estimates, level: float) -> Estimates:
+    """Steps 3 to 7 again, with standardised selection at this level. No date depends on it."""
+    changes = {"selection": "standardised", "selection_level": level}
+    estimator = prepare(fit.panel, fit.settings.model_copy(update=changes))
+    refit = estimate_at(estimator, fit.dating, fit.private_effects.membership)
+    return replace(refit, candidates=fit.candidates)

@@ -1,0 +1,41 @@
+"""Every check of one fit."""
+
+from dataclasses import dataclass
+
+from spillbreak.checks.attempt import Unavailable, attempt
+from spillbreak.checks.break_test import BreakTest, break_test
+from spillbreak.checks.common_shocks import CommonShocks, common_shocks
+from spillbreak.checks.held_out import HeldOutFit, held_out_fit
+from spillbreak.checks.placebo import Placebo, placebo
+from spillbreak.checks.readings import Readings, run_readings
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.model import Model
+from spillbreak.progress import Progress
+
+_STEPS = 100  # of the progress bar, for each check
+
+
+@dataclass(frozen=True, eq=False)
+class Checks:
+    readings: Readings | Unavailable
+    placebo: Placebo | Unavailable
+    held_out: HeldOutFit | Unavailable
+    break_test: BreakTest | Unavailable
+    common_shocks: CommonShocks | Unavailable
+
+
+def run_checks(estimates: Estimates, model: Model, progress: Progress | None = None) -> Checks:
+    """Each check at its default size. `model` is what the fit was asked for."""
+
+    def part(number: int) -> Progress | None:
+        if progress is None:
+            return None
+        return lambda done, total: progress(_STEPS * number + _STEPS * done // total, 5 * _STEPS)
+
+    return Checks(
+        attempt(run_readings, estimates, progress=part(0)),
+        attempt(placebo, estimates, progress=part(1)),
+        attempt(held_out_fit, estimates, model, progress=part(2)),
+        attempt(break_test, estimates, progress=part(3)),
+        attempt(common_shocks, estimates, progress=part(4)),
+    )

@@ -1,0 +1,109 @@
+"""The readings to run, and the panel and settings that each stands for."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from spillbreak.checks.plan import Choices
+from spillbreak.errors import InputError
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.settings import Settings
+from spillbreak.estimator.methods import method_of
+from spillbreak.panel.panel import Panel
+
+LEAVE_OUT, OTHER_EDITION = "leave_out", "other_edition"
+MULTIPLES = ("penalty", "selection_level")
+"""The settings that a reading multiplies, where it replaces the others."""
+_CHANCE_OF_CHANGE = 1 / 3
+"""With which a combination changes each choice. At one half, a single wrong choice, such as a
+lag where there is none, would be in so many readings that no true finding could be robust."""
+
+Changes = dict[str, Any]
+"""The choices that a reading makes differently from the fit."""
+
+
+@dataclass(frozen=True, eq=False)
+class DataChoices:
+    """Other ways to build the panel: each choice's other values, and the builder."""
+
+    alternatives: Mapping[str, Sequence[Any]]
+    build: Callable[[Changes], Panel]
+
+
+def alternatives(
+    estimates: Estimates, choices: Choices, data: DataChoices | None = None
+) -> dict[str, list[Any]]:
+    """Each choice's values other than the fit's own. Choices that cannot matter are left out."""
+    panel = estimates.panel
+    own = estimates.settings.model_dump() | dict.fromkeys(MULTIPLES, 1) | {"lag": 0}
+    idle = {LEAVE_OUT, *method_of(estimates.settings).ignores}
+    if not panel.z_names:
+        idle.add("split")
+    if not estimates.settings.standardised:
+        idle.add("selection_level")
+    if not estimates.dating.breaks:
+        idle.add("demean_first")
+    listed = choices.model_dump(exclude=idle)
+    found = {
+        name: [value for value in dict.fromkeys(values) if value != own[name]]
+        for name, values in listed.items()
+    }
+    if data:
+        found |= {name: list(values) for name, values in data.alternatives.items()}
+    order = np.random.default_rng(estimates.settings.seed).permutation(panel.n_units)
+    found[LEAVE_OUT] = [panel.units[at] for at in sorted(order[: choices.leave_out])]
+    return {name: values for name, values in found.items() if values}
+
+
+def list_readings(
+    others: Mapping[str, Sequence[Any]], combinations: int, seed: int
+) -> list[Changes]:
+    """No change, then each change alone, then distinct random combinations of several.
+
+    >>> list_readings({"lag": [1], "trim": [0.1]}, combinations=5, seed=0)
+    [{}, {'lag': 1}, {'trim': 0.1}, {'lag': 1, 'trim': 0.1}]
+    """
+    alone = [{name: value} for name, values in others.items() for value in values]
+    rng = np.random.default_rng(seed)
+    combined: list[Changes] = []
+    # Bounded, since there may be fewer combinations than were asked for.
+    for _ in range(100 * combinations):
+        changes = {
+            name: values[int(rng.integers(len(values)))]
+            for name, values in others.items()
+            if rng.random() < _CHANCE_OF_CHANGE
+        }
+        if len(changes) > 1 and changes not in combined:
+            combined.append(changes)
+        if len(combined) == combinations:
+            break
+    return [{}, *alone, *combined]
+
+
+def vary(
+    estimates: Estimates, changes: Changes, data: DataChoices | None = None
+) -> tuple[Panel, Settings]:
+    """The fit's panel and settings under one reading."""
+    panel, settings, rest = estimates.panel, estimates.settings, dict(changes)
+    if data and (built := {name: rest.pop(name) for name in data.alternatives if name in rest}):
+        names = {name: getattr(panel, name) for name in ("y_name", "x_names", "z_names")}
+        panel = replace(data.build(built), **names)
+    if lag := rest.pop("lag", 0):
+        panel = _lagged(panel, lag)
+    if LEAVE_OUT in rest:
+        panel = _without(panel, panel.units.index(rest.pop(LEAVE_OUT)))
+    rest |= {name: getattr(settings, name) * rest[name] for name in MULTIPLES if name in rest}
+    return panel, settings.model_copy(update=rest)
+
+
+def _lagged(panel: Panel, lag: int) -> Panel:
+    if lag >= panel.n_periods - 1:
+        raise InputError(f"A lag of {lag} leaves too few of the {panel.n_periods} periods.")
+    return replace(panel.take_periods(np.arange(lag, panel.n_periods)), x=panel.x[:-lag])
+
+
+def _without(panel: Panel, unit: int) -> Panel:
+    y, x, z = (np.delete(values, unit, axis=1) for values in (panel.y, panel.x, panel.z))
+    return replace(panel, y=y, x=x, z=z, units=panel.units[:unit] + panel.units[unit + 1 :])

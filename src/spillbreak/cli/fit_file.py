@@ -1,0 +1,98 @@
+"""From a user's file to a folder of results. Every input is checked before the fit starts."""
+
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from spillbreak.api import fit_prepared
+from spillbreak.checks.run import run_checks
+from spillbreak.cli.out_folder import OutFolder
+from spillbreak.estimator.core.model import Model
+from spillbreak.estimator.core.settings import Settings
+from spillbreak.explain.links import explain_links
+from spillbreak.explain.pairs import PairCovariates, pair_covariates
+from spillbreak.files import write_text
+from spillbreak.panel.panel import Panel
+from spillbreak.progress import progress_bar
+from spillbreak.reading.options import FileOptions, PanelOptions
+from spillbreak.reading.pairs import read_pairs
+from spillbreak.reading.read import read_panel
+from spillbreak.result.files import FILE_NAMES
+from spillbreak.result.result import Result
+from spillbreak.second_core import meanwhile
+from spillbreak.solver.warm_up import compile_small_kernels
+from spillbreak.text import csv_text, listing
+
+
+def fit_file(
+    path: Path,
+    options: PanelOptions,
+    settings: Settings,
+    model: Model,
+    out: Path,
+    *,
+    pairs: Path | None = None,
+    robustness: bool = False,
+    overwrite: bool = False,
+) -> Result:
+    """Fit, and write the result, figures, tables and report to `out`, whole or not at all."""
+    folder = OutFolder(out, (path, pairs) if pairs else (path,), overwrite)
+    folder.check([*FILE_NAMES, "report.html"])
+    prepared = read_panel(path, options)
+    covariates = None
+    if pairs:
+        covariates, cautions = _read_covariates(pairs, prepared.panel, options)
+        prepared = replace(prepared, cautions=(*prepared.cautions, *cautions))
+    with meanwhile(compile_small_kernels):
+        result = fit_prepared(prepared, settings, model)
+
+    # This loads matplotlib, which a mistake in the input should not wait for.
+    from spillbreak.report.fit import write_fit_report
+
+    regressions = explain_links(result.estimates, covariates) if covariates else None
+    checks = None
+    if robustness:
+        with progress_bar("Checking") as progress:
+            checks = run_checks(result.estimates, model, progress)
+    with (
+        progress_bar("Writing the report"),
+        folder.writing() as partial,
+        warnings.catch_warnings(record=True) as caught,
+    ):
+        warnings.simplefilter("always", UserWarning)
+        result.save(partial)
+        if len(prepared.filled):
+            write_text(partial / "filled_cells.csv", csv_text(prepared.filled))
+        write_fit_report(
+            result.estimates,
+            partial,
+            regressions,
+            checks,
+            options=result.options,
+            notes=result.notes,
+            cautions=result.cautions,
+        )
+    result.cautions += tuple(dict.fromkeys(_plainly(str(each.message)) for each in caught))
+    return result
+
+
+def _read_covariates(
+    path: Path, panel: Panel, options: PanelOptions
+) -> tuple[PairCovariates, list[str]]:
+    table = read_pairs(path, panel, FileOptions(encoding=options.encoding, decimal=options.decimal))
+    paired = set(pd.concat([table["source"], table["receiver"]]))
+    cautions = []
+    if unpaired := [unit for unit in panel.units if unit not in paired]:
+        cautions.append(
+            f"{path.name} has no row for {listing(unpaired)}, so the regressions leave their "
+            "pairs out. Check how it spells them."
+        )
+    return pair_covariates(table, panel.units), cautions
+
+
+def _plainly(warning: str) -> str:
+    if warning.startswith("Glyph "):
+        return "Some names show as boxes in the figures. Install a font for them, such as Noto."
+    return warning

@@ -1,0 +1,107 @@
+"""Whether a fitted model's scores drift over time, judged by reordering blocks of periods.
+
+Once the periods are whitened the fit does not depend on their order, so none needs a refit.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from spillbreak.arrays import Floats
+from spillbreak.estimator.core.design import Design
+from spillbreak.estimator.core.penalty import whitened_lasso
+from spillbreak.estimator.core.values import Breaks
+from spillbreak.solver.lasso import fit_lasso
+from spillbreak.solver.regression import Regression, Solution, centred
+
+WEIGHTING_ROUNDS = 2
+
+
+def similarities(design: Design, breaks: Breaks, unit_effects: bool) -> Floats:
+    """How alike the scores of two periods are: over all links, the selected ones, and z.
+
+    `breaks` may be in the private effect only.
+    """
+    regression, lasso = _evenly_noisy_fit(design, breaks, unit_effects)
+    errors = _standardised(regression.residuals(lasso.coef, lasso.own))
+    x = _standardised(regression.x)
+    # What shrinkage leaves in a score grows with the source's square, so it is taken out in
+    # that proportion. Otherwise a source that calms down would pass for a break.
+    squares, left = x**2, x.T @ errors / len(x)
+    selected = np.zeros((design.n_periods,) * 2)
+    for sources, error, slopes in zip(lasso.coef.T != 0, errors.T, left.T, strict=True):
+        scores = x[:, sources] * error[:, None] - squares[:, sources] * slopes[sources]
+        selected += scores @ scores.T
+    cross = (x * (errors @ left.T)) @ squares.T
+    every = (x @ x.T) * (errors @ errors.T) - cross - cross.T
+    every += (squares * (left**2).sum(axis=1)) @ squares.T
+    private = _standardised((_standardised(regression.z) * errors[:, None]).sum(axis=2))
+    return np.stack([_cosines(every), _cosines(selected), private @ private.T])
+
+
+def _evenly_noisy_fit(
+    design: Design, breaks: Breaks, unit_effects: bool
+) -> tuple[Regression, Solution]:
+    """The Lasso on whitened periods, each divided by its own noise.
+
+    Unweighted, the errors of the noisy periods would show as a drift in the calm ones.
+    """
+    plain, penalty = whitened_lasso(design.whitened_for_x(), breaks, unit_effects)
+    regression, lasso = plain, fit_lasso(plain, penalty, design.settings.nonnegative)
+    for _ in range(WEIGHTING_ROUNDS):
+        errors = _standardised(plain.residuals(lasso.coef, lasso.own))
+        logs = np.log((errors**2).mean(axis=1) + 1e-6)
+        real_share = max(1 - 2 / design.n_units / max(logs.var(), 1e-12), 0.0)
+        weights = np.exp(-real_share * logs / 2)
+        weights /= np.sqrt(np.mean(weights**2))
+        y, x, z = (_weighted(values, weights) for values in (plain.y, plain.x, plain.z))
+        regression = replace(plain, y=y, x=x, z=z)
+        noise_left = _weighted(errors, weights).std() / errors.std() if errors.any() else 1.0
+        lasso = fit_lasso(regression, penalty * noise_left, design.settings.nonnegative, lasso)
+    return regression, lasso
+
+
+def _weighted(values: Floats, weights: Floats) -> Floats:
+    return ((values - np.average(values, axis=0, weights=weights**2)).T * weights).T
+
+
+def drifts(design: Design, alike: Floats) -> Iterator[Floats]:
+    """Each layer's largest contrast between the periods before a date and those after.
+
+    First in the true order, and then without end in random ones.
+    """
+    n_periods, positions = design.n_periods, design.candidate_positions(())[0][1]
+    alike = alike - alike.mean(axis=1, keepdims=True)
+    alike = alike - alike.mean(axis=2, keepdims=True)
+    diagonal = np.einsum("ktt->kt", alike)
+    rng, order = np.random.default_rng(design.settings.seed), np.arange(n_periods)
+    # Every draw cuts the same blocks: with a mixture of cuts the test would reject too seldom.
+    blocks = order // block_length(n_periods)
+    while True:
+        rank = np.argsort(order)
+        gains = diagonal + 2 * np.einsum("kts,ts->kt", alike, rank[:, None] > rank)
+        sums = gains[:, order].cumsum(axis=1)[:, positions - 1]
+        yield (sums / (positions * (1 - positions / n_periods))).max(axis=1)
+        order = np.argsort(rng.permutation(blocks[-1] + 1)[blocks], kind="stable")
+
+
+def p_value_and_statistic(drift: Floats) -> tuple[float, float]:
+    """Of the first row's largest standardised drift, among all rows."""
+    statistics = (centred(drift) / np.maximum(drift.std(axis=0), 1e-12)).max(axis=1)
+    return float(np.mean(statistics >= statistics[0] - 1e-9)), float(statistics[0])
+
+
+def block_length(n_periods: int) -> int:
+    return max(1, round(n_periods ** (1 / 3)) - 1)
+
+
+def _cosines(products: Floats) -> Floats:
+    """So that a few volatile periods do not decide. A period says nothing about itself."""
+    size = np.sqrt(np.maximum(np.diag(products), 1e-100))
+    return products / np.outer(size, size) * (1 - np.eye(len(size)))
+
+
+def _standardised(values: Floats) -> Floats:
+    spread = values.std(axis=0)
+    return centred(values) / np.where(spread > 0, spread, 1.0)

@@ -1,0 +1,39 @@
+"""Everything that one fit found, as arrays."""
+
+from dataclasses import dataclass
+
+from spillbreak.estimator.core.method import Estimator
+from spillbreak.estimator.core.model import Model
+from spillbreak.estimator.core.settings import Settings
+from spillbreak.estimator.core.values import Dating, Grouping, Network, PrivateEffects
+from spillbreak.panel.panel import Panel
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """The stages' outputs for one model. `Result` presents them with the user's labels."""
+
+    estimator: Estimator
+    dating: Dating
+    private_effects: PrivateEffects
+    network: Network
+    candidates: tuple[Dating, ...] = ()
+    """Every model that the criterion compared."""
+    grouping: Grouping | None = None
+
+    @property
+    def panel(self) -> Panel:
+        return self.estimator.panel
+
+    @property
+    def settings(self) -> Settings:
+        return self.estimator.design.settings
+
+    @property
+    def n_groups(self) -> int:
+        return int(self.private_effects.membership.max()) + 1
+
+    @property
+    def same_model(self) -> Model:
+        """For a refit: the same kinds of break and number of groups, but any dates and members."""
+        return Model(kinds=self.dating.kinds, groups=self.n_groups)

@@ -1,0 +1,48 @@
+"""The estimator's settings. Each method has a preset of them."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Selection = Literal["adaptive", "standardised"]
+
+
+class Settings(BaseModel):
+    """Every choice the estimator makes. Build one with `settings_for`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    method: str
+    penalty: float = Field(default=1.0, gt=0)
+    """Multiplies the method's own penalty level."""
+    weights: Literal["inverse_rms", "norm", "equal"]
+    """The Lasso's weight on each source (the paper's φ)."""
+    demean_first: bool = False
+    """Demean x over the whole sample before splitting it at a break."""
+    nonnegative: bool = False
+    """Allow only positive links."""
+    trim: float = Field(default=0.15, gt=0, lt=0.5)
+    """The shortest regime, as a share of all periods."""
+    time_effects: bool = False
+    """Allow a shock common to all units in each period."""
+    count: Literal["selected", "printed"] = "selected"
+    """Whether the criterion counts the selected links, or all N² of each regime as printed."""
+    split: Literal["contiguous", "alternating"] = "contiguous"
+    """How the periods of a regime are dealt into the folds of the private effect."""
+    folds: int = Field(ge=2)
+    """Folds for cross-fitting the private effect."""
+    loadings: Literal["heteroskedastic", "hac"] = "heteroskedastic"
+    """The penalty loadings of the double Lasso."""
+    selection: Selection = "adaptive"
+    """How the paper's steps 4 and 7 select sources: with the paper's adaptive weights and a
+    penalty in units of the noise, or with every series standardised and each regime alone."""
+    selection_level: float = Field(default=1.85, gt=0)
+    """The penalty of the standardised selection, fixed on the paper's tables for DGP X.2."""
+    sampler_steps: int = Field(default=40, ge=10)
+    """The steps of a sampler that are averaged. More make its results depend less on the seed."""
+    seed: int = Field(default=0, ge=0)
+
+    @property
+    def standardised(self) -> bool:
+        """Each network is then fitted alone, and so has intercepts of its own."""
+        return self.selection == "standardised"

@@ -1,0 +1,128 @@
+"""Estimates as tidy frames, with the user's labels."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.values import Breaks, Dating, PrivateEffects, regimes
+from spillbreak.panel.panel import Panel
+from spillbreak.text import label
+
+
+def break_dates(panel: Panel, breaks: Breaks) -> list[Hashable]:
+    """The last period of each old regime."""
+    return [panel.periods[each.position - 1] for each in breaks]
+
+
+def labels_index(labels: Sequence[Hashable], name: str | None = None) -> pd.Index:
+    """Labels as a flat index, even if they are tuples."""
+    return pd.Index(list(labels), name=name, tupleize_cols=False)
+
+
+def links_table(estimates: Estimates) -> pd.DataFrame:
+    """Every pair of units, in every regime, for every covariate."""
+    panel, network = estimates.panel, estimates.network
+    regime, receiver, source, covariate = np.indices(network.effect.shape).reshape(4, -1)
+    units = labels_index(panel.units)
+    table = pd.DataFrame(
+        {
+            "regime": regime,
+            "receiver": units[receiver],
+            "source": units[source],
+            "covariate": labels_index(panel.x_names)[covariate],
+            "effect": network.effect.ravel() + 0.0,  # turns −0 into 0
+        }
+    )
+    if network.probability is not None:
+        table["probability"] = network.probability.ravel()
+    return table
+
+
+def private_effects_table(panel: Panel, breaks: Breaks, effects: PrivateEffects) -> pd.DataFrame:
+    """One row an estimate, with its 95% interval. `regime` is the first regime it holds in."""
+    starts = [span.start for span in regimes(breaks, panel.n_periods)]
+    first_regime = np.array([starts.index(span.start) for span in effects.spans], dtype=np.int64)
+    spans, groups, terms = effects.estimate.shape
+    term, span, group = np.indices((terms, spans, groups)).reshape(3, -1)
+    estimate, error = effects.estimate[span, group, term], effects.std_error[span, group, term]
+    freedom = np.broadcast_to(effects.degrees_of_freedom, effects.estimate.shape)[span, group, term]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        p_value = 2 * special.stdtr(freedom, -np.abs(estimate / error))
+    margin = special.stdtrit(freedom, 0.975) * error
+    return pd.DataFrame(
+        {
+            "term": labels_index(panel.z_names)[term],
+            "regime": first_regime[span],
+            "group": group,
+            "estimate": estimate,
+            "std_error": error,
+            "p_value": p_value,
+            "low": estimate - margin,
+            "high": estimate + margin,
+        }
+    )
+
+
+def groups_table(estimates: Estimates) -> pd.DataFrame:
+    """Each unit's group, counted from 0."""
+    units = labels_index(estimates.panel.units)
+    return pd.DataFrame({"unit": units, "group": estimates.private_effects.membership})
+
+
+def criterion_table(estimates: Estimates) -> pd.DataFrame:
+    """The models compared to choose the breaks, then those compared to choose the groups."""
+
+    def row(choice: str, dating: Dating, groups: int, value: float, chosen: bool) -> dict[str, Any]:
+        dates = break_dates(estimates.panel, dating.breaks)
+        return {
+            "choice": choice,
+            "breaks": len(dating.breaks),
+            "break_in": ", ".join(each.kind for each in dating.breaks) or "none",
+            "break_dates": ", ".join(map(label, dates)),
+            "groups": groups,
+            "criterion": value,
+            "chosen": chosen,
+        }
+
+    # Groups can move a date, so the model estimated is known by the kinds of its breaks.
+    candidates = estimates.candidates or (estimates.dating,)
+    kinds = sorted(each.kind for each in estimates.dating.breaks)
+    alike = [each for each in candidates if sorted(b.kind for b in each.breaks) == kinds]
+    picked = min(
+        alike,
+        key=lambda each: (each.breaks != estimates.dating.breaks, each.criterion),
+        default=None,
+    )
+    rows = [row("breaks", each, 1, each.criterion, each is picked) for each in candidates]
+    if (grouping := estimates.grouping) is not None:
+        count = estimates.n_groups
+        for groups, value in enumerate(grouping.criteria, start=1):
+            rows.append(row("groups", grouping.dating, groups, value, groups == count))
+    return pd.DataFrame(rows)
+
+
+def regimes_table(estimates: Estimates) -> pd.DataFrame:
+    """Each regime's periods and links. Density is the share of pairs of two units with a link."""
+    panel = estimates.panel
+    count = panel.n_units
+    rows = []
+    for regime, span in enumerate(regimes(estimates.dating.breaks, panel.n_periods)):
+        linked = estimates.network.effect[regime].any(axis=-1)
+        own = int(np.trace(linked))
+        between = int(linked.sum()) - own
+        rows.append(
+            {
+                "regime": regime,
+                "first": panel.periods[span.start],
+                "last": panel.periods[span.stop - 1],
+                "periods": span.stop - span.start,
+                "links": between,
+                "own_effects": own,
+                "density": between / max(1, count * (count - 1)),
+            }
+        )
+    return pd.DataFrame(rows)

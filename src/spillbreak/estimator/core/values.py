@@ -1,0 +1,132 @@
+"""The frozen values that the stages hand to each other."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from spillbreak.arrays import Floats, Ints
+
+Kind = Literal["spillover", "private", "both"]
+KINDS: tuple[Kind, ...] = ("spillover", "private", "both")
+
+
+@dataclass(frozen=True, order=True)
+class Break:
+    """A change after the first `position` periods (the paper's b), and what changes."""
+
+    position: int
+    kind: Kind
+
+
+Breaks = tuple[Break, ...]
+"""In time order. Regime r lies between break r − 1 and break r, whatever their kinds."""
+
+
+def regimes(breaks: Breaks, n_periods: int, of: Kind = "both") -> list[slice]:
+    """The spans of periods over which the spillovers, the private effect or both are constant.
+
+    >>> regimes((Break(4, "private"), Break(7, "both")), 10, of="spillover")
+    [slice(0, 7, None), slice(7, 10, None)]
+    """
+    cuts = [each.position for each in breaks if of == "both" or each.kind in (of, "both")]
+    return [slice(start, stop) for start, stop in pairwise([0, *cuts, n_periods])]
+
+
+def regimes_within(span: slice, breaks: Breaks) -> list[slice]:
+    """The regimes that make up a span of periods, counted from its start.
+
+    >>> regimes_within(slice(4, 10), (Break(4, "private"), Break(7, "spillover")))
+    [slice(0, 3, None), slice(3, 6, None)]
+    """
+    cuts = [each.position - span.start for each in breaks if span.start < each.position < span.stop]
+    return [slice(start, stop) for start, stop in pairwise([0, *cuts, span.stop - span.start])]
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """One break's search over its candidate `positions`. Lower is better on both curves.
+
+    A curve is NaN where it was not evaluated.
+    """
+
+    kind: Kind
+    positions: Ints
+    objective: Floats
+    """Step 1: the penalised objective."""
+    refined: Floats
+    """Step 2: the objective whose minimum is the reported date."""
+    given: Breaks = ()
+    """The breaks that were already in place."""
+
+
+@dataclass(frozen=True, eq=False)
+class Dating:
+    """Dated breaks, the search behind each in the same order, and the model's criterion."""
+
+    breaks: Breaks
+    searches: tuple[Search, ...] = ()
+    criterion: float = np.nan
+    n_links: int = 0
+    converged: bool = True
+
+    @property
+    def kinds(self) -> tuple[Kind, ...]:
+        return tuple(each.kind for each in self.breaks)
+
+
+@dataclass(frozen=True, eq=False)
+class PrivateEffects:
+    """The effect of z (the paper's δ). Arrays are spans × groups × covariates.
+
+    `spans` are the periods over which the effect is constant, and `membership` is each unit's
+    group, counted from 0.
+    """
+
+    estimate: Floats
+    std_error: Floats
+    degrees_of_freedom: Floats
+    """Of the t distribution behind p-values and intervals; infinite for the normal."""
+    spans: tuple[slice, ...]
+    membership: Ints
+    network: "Network | None" = None
+    """The links, if the method found them along with the effects."""
+
+    def contribution(self, z: Floats) -> Floats:
+        """What z (periods × units × covariates) adds to y. An unidentified effect adds nothing."""
+        by_unit = np.nan_to_num(self.estimate)[:, self.membership]
+        return np.concatenate(
+            [
+                (z[span] * effect).sum(axis=2)
+                for span, effect in zip(self.spans, by_unit, strict=True)
+            ]
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """The links (the paper's γ). Arrays are regimes × receivers × sources × covariates.
+
+    Regimes that differ only in the private effect repeat the same links.
+    """
+
+    effect: Floats
+    """Zero where there is no link."""
+    probability: Floats | None = None
+    converged: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Grouping:
+    """Units grouped by their private effect, for 1, 2, ... groups in that order."""
+
+    dating: Dating
+    """The breaks, dated with a private effect for each unit."""
+    unit_effects: PrivateEffects
+    memberships: tuple[Ints, ...]
+    criteria: tuple[float, ...]
+
+    @property
+    def best_count(self) -> int:
+        return 1 + self.criteria.index(min(self.criteria))

@@ -1,0 +1,69 @@
+"""The registry of methods, and their settings."""
+
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import TYPE_CHECKING, Any, Literal
+
+from pydantic import ValidationError, ValidationInfo, field_validator
+from pydantic_core import PydanticCustomError
+
+from spillbreak.errors import InputError
+from spillbreak.estimator import pooled, published
+from spillbreak.estimator.core.method import Method
+from spillbreak.estimator.core.settings import Selection, Settings
+
+METHODS: Mapping[str, Method] = {each.name: each for each in [published.METHOD, pooled.METHOD]}
+"""In the order in which a report shows them."""
+PAPERS_METHOD = published.METHOD.name
+"""The one whose results the paper's tables and claims are compared with."""
+
+if TYPE_CHECKING:
+    MethodName = str
+else:
+    MethodName = Literal[*METHODS]
+
+
+class MethodSettings(Settings):
+    """Settings that a registered method can run."""
+
+    method: MethodName
+
+    @field_validator("selection")
+    @classmethod
+    def _is_supported(cls, selection: Selection, info: ValidationInfo) -> Selection:
+        able = [name for name, method in METHODS.items() if "selection" not in method.ignores]
+        if selection == "standardised" and info.data.get("method", able[0]) not in able:
+            raise PydanticCustomError("method", f"It needs the method {_either(able)}")
+        return selection
+
+
+def method_of(settings: Settings) -> Method:
+    return METHODS[settings.method]
+
+
+def settings_for(method: str = pooled.METHOD.name, **overrides: Any) -> MethodSettings:
+    """A method's preset, with any overrides.
+
+    >>> settings_for("published", penalty=2).folds
+    2
+    """
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(f"There is no method {method!r}. Use {_either(sorted(METHODS))}.")
+    try:
+        return MethodSettings(**{"method": method, **METHODS[method].preset, **overrides})
+    except ValidationError as error:
+        raise InputError(" ".join(_explain(problem) for problem in error.errors())) from None
+
+
+def _either(names: list[str]) -> str:
+    return " or ".join(map(repr, names))
+
+
+def _explain(problem: Any) -> str:
+    name = str(problem["loc"][0])
+    if problem["type"] != "extra_forbidden":
+        return f"The option {name}={problem['input']!r} cannot be used. {problem['msg']}."
+    known = list(Settings.model_fields)
+    if nearest := get_close_matches(name, known, n=1):
+        return f"There is no option {name!r}. Did you mean {nearest[0]!r}?"
+    return f"There is no option {name!r}. The options are {', '.join(known)}."

@@ -1,0 +1,190 @@
+"""The only chain of stages: diagnosis, dates, groups, private effects, network.
+
+`fit`, refits and simulations run it through `estimate`. A study runs each stage as a rule of its
+own, on several models at once: a stage does only once what two of them share.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from spillbreak.arrays import Ints
+from spillbreak.estimator.core.dating import date_breaks
+from spillbreak.estimator.core.diagnosis import choose, search_candidates
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.method import Estimator
+from spillbreak.estimator.core.model import Model
+from spillbreak.estimator.core.settings import Settings
+from spillbreak.estimator.core.threads import single_threaded
+from spillbreak.estimator.core.values import (
+    Breaks,
+    Dating,
+    Grouping,
+    Kind,
+    Network,
+    PrivateEffects,
+    regimes,
+)
+from spillbreak.estimator.methods import method_of
+from spillbreak.panel.panel import Panel
+from spillbreak.progress import Progress
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnosis:
+    candidates: tuple[Dating, ...]
+    """Every model that the criterion compared."""
+    kinds: tuple[Kind, ...]
+
+    @property
+    def chosen(self) -> Dating | None:
+        """None if the model is not among them, and is still to be dated."""
+        return next((each for each in self.candidates if each.kinds == self.kinds), None)
+
+
+@dataclass(frozen=True, eq=False)
+class Specification:
+    """A model with its dates and groups settled."""
+
+    dating: Dating
+    membership: Ints
+    candidates: tuple[Dating, ...] = ()
+    grouping: Grouping | None = None
+
+
+def estimate(estimator: Estimator, model: Model, progress: Progress | None = None) -> Estimates:
+    """Choose and date the breaks, group the units, and estimate effects and links."""
+    diagnosed = diagnose(estimator, [model], progress)
+    return _completed(estimator, group(estimator, date(estimator, diagnosed))[model])
+
+
+def estimate_at(estimator: Estimator, dating: Dating, membership: Ints | None = None) -> Estimates:
+    """The last two stages, with the dates and groups given."""
+    members = _one_group(estimator) if membership is None else membership
+    return _completed(estimator, Specification(dating, members))
+
+
+@single_threaded
+def prepare(panel: Panel, settings: Settings) -> Estimator:
+    """The method that `settings` names, with what it settles once for all models of the panel."""
+    return method_of(settings).prepare(panel, settings)
+
+
+@single_threaded
+def diagnose(
+    estimator: Estimator, models: Iterable[Model], progress: Progress | None = None
+) -> dict[Model, Diagnosis]:
+    """How many breaks each model has, and in what."""
+    models = list(models)
+    for model in models:
+        model.check(estimator.panel)
+
+    @cache
+    def searched(unit_effects: bool) -> list[Dating]:
+        alike = [each for each in models if each.unit_effects == unit_effects]
+        most = max(max(each.most_breaks, each.compare_breaks) for each in alike)
+        return search_candidates(estimator, most, unit_effects, progress)
+
+    @cache
+    def up_to(most: int, unit_effects: bool) -> tuple[Dating, ...]:
+        found = [each for each in searched(unit_effects) if len(each.breaks) <= most]
+        return tuple(estimator.review(found, unit_effects))
+
+    def diagnosis(model: Model) -> Diagnosis:
+        kinds, most = model.kinds, model.most_breaks
+        if kinds is None:
+            kinds = choose(up_to(most, model.unit_effects), model.breaks, model.break_in).kinds
+        elif not (most or model.compare_breaks):
+            return Diagnosis((), kinds)
+        return Diagnosis(up_to(max(most, model.compare_breaks), model.unit_effects), kinds)
+
+    return {model: diagnosis(model) for model in models}
+
+
+@single_threaded
+def date(estimator: Estimator, diagnosed: Mapping[Model, Diagnosis]) -> dict[Model, Specification]:
+    """When each model breaks."""
+
+    @cache
+    def dated(kinds: tuple[Kind, ...], unit_effects: bool) -> Dating:
+        return date_breaks(estimator, kinds, unit_effects)
+
+    def specification(model: Model, found: Diagnosis) -> Specification:
+        dating = found.chosen
+        # The groups' criteria start from this model's own, which no review has changed.
+        if dating is None or model.unit_effects:
+            dating = dated(found.kinds, model.unit_effects)
+        return Specification(dating, _one_group(estimator), found.candidates)
+
+    return {model: specification(model, found) for model, found in diagnosed.items()}
+
+
+@single_threaded
+def group(estimator: Estimator, dated: Mapping[Model, Specification]) -> dict[Model, Specification]:
+    """Which units share a private effect."""
+    by_unit = {each.dating.kinds: each.dating for m, each in dated.items() if m.unit_effects}
+
+    @cache
+    def grouping(kinds: tuple[Kind, ...], most: int) -> Grouping:
+        dating = by_unit.get(kinds) or date_breaks(estimator, kinds, unit_effects=True)
+        return estimator.group(dating, most)
+
+    def grouped(model: Model, given: Specification) -> Specification:
+        if not (model.unit_effects or model.compare_groups):
+            return given
+        found = grouping(given.dating.kinds, model.most_groups)
+        count = found.best_count if model.groups == "auto" else int(model.groups)
+        if count == 1 and model.unit_effects:
+            # One group is best, so the breaks are chosen again with one effect for all.
+            common = replace(model, groups=1)
+            given = date(estimator, diagnose(estimator, [common]))[common]
+        return replace(given, membership=found.memberships[count - 1], grouping=found)
+
+    return {model: grouped(model, given) for model, given in dated.items()}
+
+
+@single_threaded
+def private_effects(
+    estimator: Estimator, specified: Mapping[Model, Specification]
+) -> dict[Model, PrivateEffects]:
+    """The effect of each unit's own z on its y (the paper's δ)."""
+
+    @cache
+    def effects(breaks: Breaks, groups: tuple[int, ...]) -> PrivateEffects:
+        membership = np.array(groups)
+        if estimator.panel.z.shape[2]:
+            return estimator.private_effects(breaks, membership)
+        spans = tuple(regimes(breaks, estimator.panel.n_periods, of="private"))
+        nothing = np.empty((len(spans), membership.max() + 1, 0))
+        return PrivateEffects(nothing, nothing, nothing, spans, membership)
+
+    return {m: effects(each.dating.breaks, tuple(each.membership)) for m, each in specified.items()}
+
+
+@single_threaded
+def networks(
+    estimator: Estimator,
+    specified: Mapping[Model, Specification],
+    effects: Mapping[Model, PrivateEffects],
+) -> dict[Model, Estimates]:
+    """Who affects whom in each regime (the paper's γ), which completes each model's estimates."""
+    links: dict[tuple[Breaks, tuple[int, ...]], Network] = {}
+    found = {}
+    for model, each in specified.items():
+        if (key := (each.dating.breaks, tuple(each.membership))) not in links:
+            links[key] = estimator.network(each.dating.breaks, effects[model])
+        found[model] = Estimates(
+            estimator, each.dating, effects[model], links[key], each.candidates, each.grouping
+        )
+    return found
+
+
+def _completed(estimator: Estimator, specification: Specification) -> Estimates:
+    only = {Model(): specification}
+    return networks(estimator, only, private_effects(estimator, only))[Model()]
+
+
+def _one_group(estimator: Estimator) -> Ints:
+    return np.zeros(estimator.panel.n_units, dtype=np.int64)

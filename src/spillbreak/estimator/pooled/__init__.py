@@ -1,0 +1,29 @@
+"""The default method, which learns the network's prior from all units. Start with `algorithm`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from spillbreak.estimator.core.method import Estimator, Method
+
+if TYPE_CHECKING:
+    from spillbreak.estimator.core.settings import Settings
+    from spillbreak.panel.panel import Panel
+
+
+def _prepare(panel: Panel, settings: Settings) -> Estimator:
+    from spillbreak.estimator.pooled.algorithm import Pooled
+
+    return Pooled.of(panel, settings)
+
+
+METHOD = Method(
+    name="pooled",
+    description="This is spillbreak's default, and not the paper's method. It charges each break "
+    "for its searched date, and learns from all units together how dense the network is. Its "
+    "properties rest on simulations, not on theorems.",
+    prepare=_prepare,
+    preset={"weights": "norm", "folds": 10},
+    ignores=frozenset({"split", "folds", "loadings", "selection", "selection_level"}),
+    link_probabilities=True,
+)

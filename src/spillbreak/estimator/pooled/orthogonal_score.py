@@ -1,0 +1,67 @@
+"""The score for the private effect: what x leaves of z, times the posterior residuals.
+
+At the true effect those residuals do not depend on z's own noise, however the links were selected.
+So the score has mean zero without any sample split.
+"""
+
+import numpy as np
+
+from spillbreak.arrays import Floats
+from spillbreak.estimator.core.design import Design
+from spillbreak.estimator.pooled import tuning
+from spillbreak.solver.lasso import fit_lasso
+from spillbreak.solver.least_squares import regress
+from spillbreak.solver.regression import Regression, autocorrelation_of, centred, whiten
+
+
+def unexplained_z(design: Design) -> Floats:
+    """The paper's e: post-Lasso residuals of each z on the sources, own x always among them."""
+    n_periods, n_own, n_units = design.z.shape
+    if n_own == 0:
+        return design.z
+    z = centred(design.z).reshape(n_periods, -1)
+    size = np.linalg.norm(z, axis=0)
+    n_sources = design.x.shape[1]
+    owner = np.arange(n_sources) // (n_sources // n_units)
+    own = np.tile(owner[:, None] == np.arange(n_units), n_own)
+    # Persistent series correlate by chance, so select on their quasi-differences.
+    persistence = autocorrelation_of(z / np.where(size > 0, size, 1.0))
+    white = Regression(whiten(z, persistence), whiten(design.x, persistence), z[:, None][:, :0])
+    level = np.sqrt(2 * np.log(2 * n_sources)) * np.linalg.norm(white.x, axis=0)[:, None]
+    support = own
+    for _ in range(2):
+        left = white.y - white.x @ regress(white.x, support, white.y[None])[0]
+        penalty = level * np.maximum(left.std(axis=0), 1e-4 * white.y.std(axis=0))
+        penalty = np.where(penalty > 0, penalty * np.where(own, 1e-3, 1.0), 1e100)
+        support = own | (fit_lasso(white, penalty).coef != 0)
+    left = z - centred(design.x) @ regress(white.x, support, white.y[None])[0]
+    return left.reshape(design.z.shape)
+
+
+def orthogonal_step(score: Floats, slope: Floats) -> tuple[Floats, Floats]:
+    """A Newton step on the instruments' pooled score, and its error clustered by unit."""
+    n_own = slope.shape[3]
+    # Louis's identity: not knowing which links are in flattens the score. The gap between the
+    # chain's halves restores the variance that a slow chain hides in its mean.
+    early, late = (half.mean(axis=0) for half in np.array_split(score, 2))
+    deviations = np.concatenate([centred(score) / np.sqrt(len(score)), (early - late)[None] / 2])
+    missing = np.einsum("dia,dib->ab", deviations[:, :, n_own:], deviations[:, :, :n_own])
+    given = slope[:, :, n_own:].mean(axis=0)
+    total = given.sum(axis=0)
+    shares = np.linalg.pinv(total) @ given
+    missing *= tuning.MOST_MISSING_INFORMATION / max(
+        np.linalg.eigvals(np.linalg.pinv(total) @ missing).real.max(),
+        tuning.MOST_MISSING_INFORMATION,
+    )
+    inverse = np.linalg.pinv(total - missing)
+    steps = score[:, :, n_own:].mean(axis=0) @ inverse.T
+    step = steps.sum(axis=0)
+    # The jackknife: how far the estimate moves without each unit.
+    moves = np.linalg.pinv(np.eye(n_own) - shares) @ (steps - shares @ step)[..., None]
+    return step, np.sqrt((moves[..., 0] ** 2).sum(axis=0))
+
+
+def serial_inflation(scores: Floats) -> Floats:
+    """What first-order autocorrelation adds to the standard error of each column's sum."""
+    roots = np.maximum([autocorrelation_of(column) for column in centred(scores).T], 0.0)
+    return np.sqrt((1 + roots) / (1 - roots))

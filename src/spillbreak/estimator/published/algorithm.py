@@ -1,0 +1,110 @@
+"""The paper's Algorithm 1, with its information criterion and its groups."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from spillbreak.arrays import Floats, Ints
+from spillbreak.estimator.core.criterion import criterion
+from spillbreak.estimator.core.dating import UNBROKEN, scored, with_break
+from spillbreak.estimator.core.design import Design
+from spillbreak.estimator.core.penalty import lasso_at
+from spillbreak.estimator.core.search import lasso_search, refine
+from spillbreak.estimator.core.segmentation import by_unit, segment
+from spillbreak.estimator.core.settings import Settings
+from spillbreak.estimator.core.values import (
+    Breaks,
+    Dating,
+    Grouping,
+    Kind,
+    Network,
+    PrivateEffects,
+    regimes,
+    regimes_within,
+)
+from spillbreak.estimator.published.cross_fit import Residuals, outcome_and_z
+from spillbreak.estimator.published.double_lasso import deal_folds
+from spillbreak.estimator.published.noise import design_with_noise
+from spillbreak.estimator.published.post_lasso import post_lasso
+from spillbreak.panel.panel import Panel
+
+
+@dataclass(frozen=True, eq=False)
+class Published:
+    panel: Panel
+    design: Design
+
+    @classmethod
+    def of(cls, panel: Panel, settings: Settings) -> Self:
+        return cls(panel, design_with_noise(panel, settings))
+
+    def add_break(self, earlier: Dating, kind: Kind, unit_effects: bool) -> Dating:
+        # Step 1: the adaptive Lasso, over the coefficients and the date.
+        first = lasso_search(self.design, earlier.breaks, kind, unit_effects)
+        # Step 2: the date again, by least squares with those coefficients held.
+        dating = with_break(
+            earlier, first, refine(self.design, earlier.breaks, first, unit_effects)
+        )
+        lasso = lasso_at(self.design, dating.breaks, unit_effects, start=first.solution)
+        return scored(self.design, dating, lasso, unit_effects, criterion)
+
+    def private_effects(self, breaks: Breaks, membership: Ints) -> PrivateEffects:
+        return self._solved(self._partialled(breaks, bool(membership.any())), membership)
+
+    def _partialled(self, breaks: Breaks, grouped: bool) -> list[Residuals]:
+        """Each span with a private effect of its own is fitted alone."""
+        series, found = outcome_and_z(self.design, breaks, grouped), []
+        for span in regimes(breaks, self.design.n_periods, of="private"):
+            inside = regimes_within(span, breaks)
+            # Step 3: divide each regime's periods into a main and an auxiliary sample.
+            folds = deal_folds(inside, self.design.settings)
+            # Step 4: take x out of y and z in each sample, by a double Lasso on the other.
+            found.append(Residuals.of(self.design, series, span, inside, folds))
+        return found
+
+    def _solved(self, partialled: list[Residuals], membership: Ints) -> PrivateEffects:
+        # Step 5: the private effect in each sample. Step 6: their mean.
+        means = [each.fold_estimates(membership).mean(axis=0) for each in partialled]
+        pairs = [
+            each.with_std_error(mean, membership)
+            for each, mean in zip(partialled, means, strict=True)
+        ]
+        estimate, std_error = np.stack(pairs, axis=1)
+        spans = tuple(each.span for each in partialled)
+        return PrivateEffects(
+            estimate, std_error, np.full(estimate.shape, np.inf), spans, membership
+        )
+
+    def network(self, breaks: Breaks, effects: PrivateEffects) -> Network:
+        # Step 7: the post-Lasso of y, less the private effect, on x.
+        fit = post_lasso(self.design, breaks, effects.contribution(self.panel.z))
+        return Network(self.design.by_regime(fit.coef, breaks), converged=fit.converged)
+
+    def group(self, dating: Dating, most: int) -> Grouping:
+        """Segment the units' own effects, and score each number of groups by steps 5 to 7."""
+        z, partialled = self.panel.z, self._partialled(dating.breaks, grouped=True)
+        own = self._solved(partialled, np.arange(self.panel.n_units))
+        # In units of y, so that no covariate counts for more because of how it is measured.
+        memberships = segment(by_unit(own.estimate * np.sqrt(z.var(axis=0).mean(axis=0))), most)
+        criteria = []
+        for count, membership in enumerate(memberships, start=1):
+            private_part = self._solved(partialled, membership).contribution(z)
+            fit = post_lasso(self.design, dating.breaks, private_part)
+            n_links = int(np.count_nonzero(fit.coef))
+            criteria.append(
+                criterion(self.design, dating.breaks, 2 * fit.objective, n_links, count)
+            )
+        return Grouping(dating, own, tuple(memberships), tuple(criteria))
+
+    def no_break(self, unit_effects: bool) -> Dating:
+        lasso = lasso_at(self.design, (), unit_effects)
+        return scored(self.design, UNBROKEN, lasso, unit_effects, criterion)
+
+    def objective(self, taken: Breaks, kind: Kind, unit_effects: bool) -> Floats:
+        return lasso_search(self.design, taken, kind, unit_effects, trace=True).objective
+
+    def review(self, candidates: Sequence[Dating], unit_effects: bool) -> Sequence[Dating]:
+        """The criterion alone decides."""
+        return candidates

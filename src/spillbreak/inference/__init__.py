@@ -1,1 +1,0 @@
-"""What can be said beyond the point estimates. Each module takes a finished fit."""

@@ -1,1 +1,0 @@
-"""The estimator: one stage a module, chained in `estimate`."""

@@ -1,0 +1,152 @@
+"""The scorecard: for each claim, is it reproduced, and is it robust?"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spillbreak.checks.attempt import Unavailable
+from spillbreak.checks.break_test import BreakTest
+from spillbreak.checks.placebo import Placebo
+from spillbreak.errors import InputError
+from spillbreak.estimator.core.settings import Settings
+from spillbreak.replication import measures
+from spillbreak.replication.claims import COEFFICIENTS, Claim, Claims
+from spillbreak.replication.measures import Evidence
+from spillbreak.replication.verdicts import holds, written
+
+NOT_APPLICABLE = "not applicable"
+_WORDS = {True: "yes", False: "no", None: NOT_APPLICABLE}
+_NEARBY = 0.05 * np.arange(-3, 4)
+"""Around the calibrated level, these fit the paper's simulation tables about equally well."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scorecard:
+    table: pd.DataFrame
+    """One row a claim. `alternative` is our value with `demean_first` set the other way, and
+    `ours_exchanged` our value with every link's source and receiver exchanged."""
+    claims: Claims
+    n_readings: int
+    most_in_a_reading: int
+    """The most claims in the text that any one reading reproduces."""
+    demean_first: bool
+    by_level: pd.DataFrame
+    """For each `level` near the fit's own, its links and the claims in the text that it reproduces,
+    as `printed` and `exchanged`."""
+
+    @property
+    def findings(self) -> pd.DataFrame:
+        """The claims in the paper's text."""
+        return self.table[self.table["topic"] != COEFFICIENTS]
+
+    @property
+    def coefficients(self) -> pd.DataFrame:
+        return self.table[self.table["topic"] == COEFFICIENTS]
+
+    def row(self, claim_id: str) -> pd.Series:
+        return self.table.set_index("id").loc[claim_id]
+
+
+def p_values_of(placebo: Placebo | Unavailable, test: BreakTest | Unavailable) -> dict[str, float]:
+    """The p-value of each test that a claim can name, if it could be run."""
+    found = {} if isinstance(test, Unavailable) else {"break_test": test.p_value}
+    if not isinstance(placebo, Unavailable):
+        found["placebo_links"] = placebo.p_value
+        if (fall := placebo.row("fall_in_density")) is not None:
+            found["placebo_fall"] = fall["p_value"]
+    return found
+
+
+def nearby_levels(settings: Settings) -> list[float]:
+    """Of the standardised selection, if the fit has it."""
+    levels = np.round(settings.selection_level + _NEARBY, 10)
+    return levels[levels > 0].tolist() if settings.standardised else []
+
+
+def score(
+    claims: Claims,
+    main: Evidence,
+    alternative: Evidence,
+    readings: Sequence[Evidence],
+    p_values: Mapping[str, float],
+    nearby: Sequence[Evidence] = (),
+) -> Scorecard:
+    """Judge each claim on our main reading, on the alternative one, and on all the readings.
+
+    A reading in which a claim cannot be computed counts against it, and so does a test that
+    could not be run.
+    """
+    if main.fit.dating.kinds != ("spillover",) or main.fit.private_effects.membership.any():
+        raise InputError(
+            "The paper's claims are about a model with one break in the spillovers and one group. "
+            "Set `model` to `{breaks: 1, break_in: spillover, groups: 1}`, or remove `claims`."
+        )
+    rows = [_row(claims, each, main, alternative, readings, p_values) for each in claims.claims]
+    table = pd.DataFrame(rows)
+    held = np.array(table.pop("held").tolist(), dtype=bool)[table["topic"] != COEFFICIENTS]
+    most = int(held.sum(axis=0).max(initial=0))
+    by_level = pd.DataFrame(
+        [
+            (
+                each.fit.settings.selection_level,
+                *(regime.n_links for regime in each.regimes),
+                _count_reproduced(claims, each),
+                _count_reproduced(claims, each.exchanged),
+            )
+            for each in nearby
+        ],
+        columns=["level", "links_before", "links_after", "printed", "exchanged"],
+    )
+    return Scorecard(table, claims, len(readings), most, main.fit.settings.demean_first, by_level)
+
+
+def _measure(claim: Claim, evidence: Evidence) -> Any:
+    return getattr(measures, claim.measure)(evidence, **claim.given)
+
+
+def _count_reproduced(claims: Claims, evidence: Evidence) -> int:
+    return sum(
+        bool(holds(claim.rule, claim.paper, _measure(claim, evidence), claims.rules))
+        for claim in claims.claims
+        if claim.topic != COEFFICIENTS
+    )
+
+
+def _row(
+    claims: Claims,
+    claim: Claim,
+    main: Evidence,
+    alternative: Evidence,
+    readings: Sequence[Evidence],
+    p_values: Mapping[str, float],
+) -> dict[str, Any]:
+    rules = claims.rules
+    ours, exchanged, other, *rest = (
+        _measure(claim, each) for each in (main, main.exchanged, alternative, *readings)
+    )
+    reproduced = holds(claim.rule, claim.paper, ours, rules)
+    held = [bool(holds(claim.rule, claim.paper, each, rules)) for each in rest]
+    share = np.mean(held) if held else np.nan
+    p_value = p_values.get(claim.test, np.nan) if claim.test else np.nan
+    robust = share >= rules.robust_share and (not claim.test or p_value <= rules.robust_level)
+    return {
+        "id": claim.id,
+        "topic": claim.topic,
+        "claim": claim.claim,
+        "paper": written(claim.rule, claim.paper),
+        "ours": written(claim.rule, ours, claim.paper),
+        "reproduced": _WORDS[reproduced],
+        "robust": _WORDS[None if reproduced is None or not held else bool(robust)],
+        "share_of_readings": share,
+        "test": claim.test or "",
+        "p_value": p_value,
+        "alternative": written(claim.rule, other, claim.paper),
+        "alternative_reproduced": _WORDS[holds(claim.rule, claim.paper, other, rules)],
+        "rule": claim.rule,
+        "ours_exchanged": written(claim.rule, exchanged, claim.paper),
+        "reproduced_exchanged": _WORDS[holds(claim.rule, claim.paper, exchanged, rules)],
+        "held": held,
+    }

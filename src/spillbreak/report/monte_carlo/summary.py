@@ -1,0 +1,140 @@
+"""The study in brief: headline measures, targets, and the cells furthest from the paper's."""
+
+import pandas as pd
+
+from spillbreak.number_text import number
+from spillbreak.report.table import Table
+from spillbreak.simulation.comparisons import gaps_to_paper, mean_of_cells
+from spillbreak.simulation.labels import MEASURE_NAMES, cell_name
+from spillbreak.simulation.outcome import Outcome
+from spillbreak.simulation.targets import targets
+
+_ON_PAPER = "suite == 'paper' and "
+_HEADLINES = {
+    "Right kind, among one-break models": _ON_PAPER + "measure == true_kind",
+    "Right kind, no break allowed too": _ON_PAPER + "measure == 'right_kind'",
+    "A break found where there is none": "suite == 'no_break' and measure == 'found_break'",
+    "Date distance / T": _ON_PAPER + "table == 'break_date'",
+    "Nonzeros found": _ON_PAPER + "measure == 'nonzeros_found'",
+    "Zeros found": _ON_PAPER + "measure == 'zeros_found'",
+    "Network RMSE": _ON_PAPER + "table == 'network' and measure == 'rmse'",
+    "Private effect, absolute bias": _ON_PAPER + "measure == 'bias'",
+    "Private effect, RMSE": _ON_PAPER + "table == 'private_effect' and measure == 'rmse'",
+    "Coverage of its 95% interval": _ON_PAPER
+    + "table == 'private_effect' and measure == 'coverage'",
+    "Fits that converged": _ON_PAPER + "measure == 'converged'",
+}
+_WORST_CELLS = 3  # of each of the paper's tables
+_MISSES = 12  # listed for each target
+
+
+def with_error(value: float, error: float) -> str:
+    """Three decimals, or four for a value that would otherwise lose its digits.
+
+    >>> with_error(0.85, 0.0021), with_error(0.00241, 0.0001), with_error(1.0, float("nan"))
+    ('0.850 (0.002)', '0.0024 (0.0001)', '1.000')
+    """
+    spec = ".4f" if 0 < abs(value) < 0.01 else ".3f"
+    return number(value, spec) + ("" if pd.isna(error) else f" ({number(error, spec)})")
+
+
+def headlines(outcome: Outcome) -> Table:
+    cells = outcome.cells
+    cells = cells.assign(true_kind="chose_" + cells.break_in, value=cells.value.abs())
+    rows = []
+    for title, which in _HEADLINES.items():
+        if (mine := cells.query(which)).empty:
+            continue
+        row = {"Measure": title, "The paper": with_error(mine.paper.mean(), float("nan"))}
+        by_method = mine.groupby("method", sort=False)
+        rows.append(row | {str(name): with_error(*mean_of_cells(each)) for name, each in by_method})
+    note = "Monte Carlo standard errors in parentheses."
+    return Table("headlines", "Averages over the paper's designs", pd.DataFrame(rows), note)
+
+
+def target_table(outcome: Outcome) -> Table:
+    frame = pd.DataFrame(
+        {"designs": heading} | vars(target) | {"misses": "; ".join(target.misses)}
+        for heading, group in targets(outcome).items()
+        for target in group
+    )
+    run = frame[frame.verdict != "not run"]
+    shown = pd.DataFrame(
+        {
+            "Method and designs": run.designs,
+            "Measure": run.measure,
+            "Target": run.goal,
+            "Measured": list(map(with_error, run.value, run.std_error)),
+            "Met": run.verdict.replace({"met": "yes", "missed": "no"}),
+            "Cells": run.note,
+        }
+    )
+    note = (
+        "Monte Carlo standard errors in parentheses. A target for each cell allows two of them, "
+        "and shows the worst cell."
+    )
+    if left_out := len(frame) - len(run):
+        note += f" This run does not measure the other {left_out} targets."
+    return Table(
+        "targets", "Targets", frame, note, shown, group_by="Method and designs", verdicts=("Met",)
+    )
+
+
+def gap_tables(outcome: Outcome) -> list[Table]:
+    """How far `published` lies from the paper: on average by measure, and at its furthest."""
+    gaps = gaps_to_paper(outcome)
+    if gaps.empty:
+        return []
+    gaps = gaps.assign(
+        size=gaps.gap.abs(),
+        Measure=[MEASURE_NAMES[each] for each in zip(gaps.table, gaps.measure, strict=True)],
+        kind="DGP X." + gaps.dgp.str[-1],
+    )
+    means = gaps.pivot_table("size", "Measure", "kind", sort=False).reset_index()
+    furthest = gaps.sort_values("size", ascending=False, kind="stable")
+    furthest = furthest.groupby("table").head(_WORST_CELLS)
+    worst = pd.DataFrame(
+        {
+            "Cell": map(cell_name, furthest.itertuples()),
+            "Ours": map(with_error, furthest.value, furthest.std_error),
+            "The paper": [with_error(value, float("nan")) for value in furthest.paper],
+        }
+    )
+    title = "Mean absolute gap between published and the paper"
+    return [
+        Table("gaps", title, means, formats=dict.fromkeys(means.columns[1:], ".3f")),
+        Table("worst_cells", "The cells of each table that lie furthest from the paper's", worst),
+    ]
+
+
+def replications(outcome: Outcome) -> str:
+    counts = outcome.cells.groupby(["suite", "method"], sort=False).reps.max()
+    listed = "; ".join(
+        f"{suite} " + ", ".join(f"{count:,} ({method})" for (_, method), count in each.items())
+        for suite, each in counts.groupby("suite", sort=False)
+    )
+    return f"Seed {outcome.seed}. Replications of each design: {listed}."
+
+
+def markdown(outcome: Outcome) -> str:
+    parts = ["# Monte Carlo summary", replications(outcome)]
+    for table in (headlines(outcome), target_table(outcome), *gap_tables(outcome)):
+        if table.body():
+            parts += [f"## {table.title}", *_markdown_tables(table), table.note]
+    missed = [t for group in targets(outcome).values() for t in group if t.misses]
+    parts += ["## Cells that miss a target"] if missed else []
+    for target in missed:
+        lines = [f"- {miss}" for miss in target.misses[:_MISSES]]
+        if more := len(target.misses) - len(lines):
+            lines.append(f"- and {more} more, in tables/targets.csv")
+        parts += [f"{target.measure}, {target.goal}:", "\n".join(lines)]
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def _markdown_tables(table: Table) -> list[str]:
+    names = [str(name) for name in table.columns]
+    parts = []
+    for heading, rows in table.body():
+        lines = (f"| {' | '.join(row)} |" for row in (names, ["---"] * len(names), *rows))
+        parts += [heading and f"### {heading}", "\n".join(lines)]
+    return parts

@@ -1,0 +1,83 @@
+"""The files that a saved result is made of."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spillbreak.errors import InputError
+from spillbreak.estimator.core import tables
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.files import as_json, atomic_folder, read_json, write_text
+from spillbreak.text import csv_text, label, listing
+
+FORMAT_VERSION = 1
+FILE_NAMES = ("summary.json", "links.csv", "private_effects.csv", "criterion.csv", "groups.csv")
+
+
+def save_result(estimates: Estimates, notes: Sequence[str], folder: Path, overwrite: bool) -> None:
+    """Write every file or none."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Name a folder to save the result in.")
+    taken = [name for name in FILE_NAMES if (folder / name).exists()]
+    if taken and not overwrite and not _holds_a_result(folder):
+        raise InputError(
+            f"{folder} already holds {listing(taken)}, but no result that this spillbreak could "
+            "have saved. Name another folder, or give overwrite=True."
+        )
+    with atomic_folder(folder) as partial:
+        for name, text in result_files(estimates, notes).items():
+            write_text(partial / name, text)
+
+
+def _holds_a_result(folder: Path) -> bool:
+    try:
+        summary = read_json(folder / "summary.json")
+        return bool("break_dates" in summary and summary["format_version"] <= FORMAT_VERSION)
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
+
+
+def result_files(estimates: Estimates, notes: Sequence[str]) -> dict[str, str]:
+    """Each file's text, by its name."""
+    panel, breaks = estimates.panel, estimates.dating.breaks
+    private_effects = tables.private_effects_table(panel, breaks, estimates.private_effects)
+    return {
+        "links.csv": csv_text(tables.links_table(estimates)),
+        "private_effects.csv": csv_text(private_effects),
+        "criterion.csv": csv_text(tables.criterion_table(estimates)),
+        "groups.csv": csv_text(tables.groups_table(estimates)),
+        "summary.json": as_json({**_summary(estimates), "notes": list(notes)}),
+    }
+
+
+def _summary(estimates: Estimates) -> dict[str, Any]:
+    panel, breaks = estimates.panel, estimates.dating.breaks
+    return {
+        "format_version": FORMAT_VERSION,
+        "method": estimates.settings.method,
+        "break_dates": [_plain(date) for date in tables.break_dates(panel, breaks)],
+        "break_in": [each.kind for each in breaks],
+        "groups": estimates.n_groups,
+        "y": panel.y_name,
+        "x": list(panel.x_names),
+        "z": list(panel.z_names),
+        "n_units": panel.n_units,
+        "n_periods": panel.n_periods,
+        "regimes": [
+            {key: _plain(value) for key, value in regime.items()}
+            for regime in tables.regimes_table(estimates).to_dict("records")
+        ],
+        "converged": bool(estimates.dating.converged and estimates.network.converged),
+        "settings": estimates.settings.model_dump(),
+    }
+
+
+def _plain(value: object) -> int | float | str:
+    """Numbers stay numbers in JSON. Any other label becomes its text."""
+    if isinstance(value, int | np.integer):
+        return int(value)
+    if isinstance(value, float | np.floating):
+        return float(f"{value:.10g}")
+    return label(value)

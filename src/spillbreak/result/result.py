@@ -1,0 +1,257 @@
+"""What `fit` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from numbers import Integral, Real
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from spillbreak.errors import InputError
+from spillbreak.estimator.core import tables
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.model import Model
+from spillbreak.estimator.core.values import Kind
+from spillbreak.progress import progress_bar
+from spillbreak.result.files import save_result
+from spillbreak.result.summary import Summary, summarise
+from spillbreak.text import counted, label, listing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from spillbreak.checks.break_test import BreakTest
+    from spillbreak.checks.common_shocks import CommonShocks
+    from spillbreak.checks.held_out import HeldOutFit
+    from spillbreak.checks.placebo import Placebo
+    from spillbreak.checks.readings import Readings
+
+
+class Result:
+    """A fitted model, with the user's own labels for units and periods.
+
+    Regimes, breaks and groups are counted from 0. Where there are several x, a method that shows
+    one network takes its name as `covariate`, and shows the first if that is left out.
+
+    Here unit 0 affects unit 1, and nothing changes:
+
+    >>> import numpy as np, pandas as pd, spillbreak as sb
+    >>> x, noise = np.random.default_rng(0).normal(size=(2, 40, 3))
+    >>> y = x[:, [0]] * [0, 2, 0] + 0.1 * noise
+    >>> period, unit = np.indices(x.shape).reshape(2, -1)
+    >>> frame = pd.DataFrame({"i": unit, "t": period, "y": y.ravel(), "x": x.ravel()})
+    >>> result = sb.fit(frame, "i", "t", "y", "x")
+    >>> result
+    <Result: 3 units, 40 periods, no break>
+    >>> result.network(0).round(1)  # doctest: +NORMALIZE_WHITESPACE
+    source      0    1    2
+    receiver
+    0         0.0  0.0  0.0
+    1         2.0  0.0  0.0
+    2         0.0  0.0  0.0
+    >>> from matplotlib.figure import Figure
+    >>> result.plot_heatmap(ax=Figure().add_subplot()).get_title()
+    '0 to 39'
+    """
+
+    def __init__(
+        self,
+        estimates: Estimates,
+        *,
+        options: Mapping[str, Any] | None = None,
+        notes: Sequence[str] = (),
+        cautions: Sequence[str] = (),
+        progress: bool = True,
+    ) -> None:
+        self.estimates = estimates
+        self.options = dict(options or {})
+        """The `breaks`, `break_in` and `groups` asked for, which a check's refits repeat."""
+        self.notes = tuple(notes)
+        """What was done to the data before the fit."""
+        self.cautions = tuple(cautions)
+        """Reasons to treat this fit with care."""
+        self._progress = progress
+
+    @property
+    def break_dates(self) -> list[Hashable]:
+        """For each break, the last period of the old regime."""
+        return tables.break_dates(self.estimates.panel, self.estimates.dating.breaks)
+
+    @property
+    def break_in(self) -> list[Kind]:
+        """For each break, what changes: "spillover", "private" or "both"."""
+        return [each.kind for each in self.estimates.dating.breaks]
+
+    @property
+    def links(self) -> pd.DataFrame:
+        """Every pair: `regime`, `receiver`, `source`, `covariate`, `effect` (0 for no link).
+
+        The method "pooled" adds each link's `probability`.
+        """
+        return tables.links_table(self.estimates)
+
+    @property
+    def private_effects(self) -> pd.DataFrame:
+        """`term`, `regime`, `group`, `estimate`, `std_error`, `p_value`, and `low`, `high` at 95%.
+
+        An effect that lasts through several regimes has one row, under the first of them.
+        """
+        found = self.estimates
+        return tables.private_effects_table(found.panel, found.dating.breaks, found.private_effects)
+
+    @property
+    def criterion(self) -> pd.DataFrame:
+        """Every candidate model, with its information criterion. Lower is better."""
+        return tables.criterion_table(self.estimates)
+
+    @property
+    def groups(self) -> pd.DataFrame:
+        """Each `unit` with its `group`."""
+        return tables.groups_table(self.estimates)
+
+    def network(self, regime: int = 0, covariate: str | None = None) -> pd.DataFrame:
+        """One regime's effects, with receivers in rows and sources in columns."""
+        units = self.estimates.panel.units
+        return pd.DataFrame(
+            self.estimates.network.effect[self._regime(regime), :, :, self._covariate(covariate)],
+            index=tables.labels_index(units, "receiver"),
+            columns=tables.labels_index(units, "source"),
+            copy=True,
+        )
+
+    def summary(self) -> Summary:
+        """The fit at a glance: text when printed, and tables in a notebook."""
+        return summarise(self.estimates, self.notes)
+
+    def save(self, folder: str | Path, *, overwrite: bool = False) -> None:
+        """Write summary.json and four CSV files. They replace only an earlier result's, unasked."""
+        save_result(self.estimates, self.notes, Path(folder), overwrite)
+
+    def break_test(self, draws: int = 999) -> BreakTest:
+        """Test that there is no break, by permuting blocks of periods. See its `p_value`."""
+        from spillbreak.checks.break_test import break_test
+
+        with progress_bar("Testing for a break", self._progress) as report:
+            return break_test(self.estimates, draws, progress=report)
+
+    def date_interval(self, level: float = 0.95, which: int = 0) -> list[Hashable]:
+        """The periods that may be the date of break `which`. Empty if there is no break."""
+        from spillbreak.checks.date_interval import date_interval
+
+        if not (isinstance(level, Real) and 0 < level < 1):
+            raise InputError(f"The level {level!r} cannot be used. Give a share, such as 0.95.")
+        if not self.break_dates:
+            return []
+        positions = date_interval(self.estimates, level, self._break(which))
+        return [self.estimates.panel.periods[position - 1] for position in positions]
+
+    def placebo(self, draws: int = 99) -> Placebo:
+        """Compare the links found with those found when x is rotated in time."""
+        from spillbreak.checks.placebo import placebo
+
+        with progress_bar("Placebo fits", self._progress) as report:
+            return placebo(self.estimates, _at_least("draws", draws, 1), progress=report)
+
+    def common_shocks(self, periods: int = 100) -> CommonShocks:
+        """Refit without each period, and net of the outcomes' common factor."""
+        from spillbreak.checks.common_shocks import common_shocks
+
+        with progress_bar("Leaving out periods", self._progress) as report:
+            return common_shocks(self.estimates, _at_least("periods", periods, 1), report)
+
+    def held_out_fit(self, folds: int = 10) -> HeldOutFit:
+        """Ask whether the network predicts held-out periods better than simpler models do."""
+        from spillbreak.checks.held_out import held_out_fit
+
+        folds = _at_least("folds", folds, 2)
+        with progress_bar("Held-out fits", self._progress) as report:
+            return held_out_fit(self.estimates, Model(**self.options), folds, report)
+
+    def readings(self, combinations: int = 60) -> Readings:
+        """Refit with each setting changed alone, and with a sample of `combinations` of changes."""
+        from spillbreak.checks.readings import run_readings
+
+        combinations = _at_least("combinations", combinations, 0)
+        with progress_bar("Other readings", self._progress) as report:
+            return run_readings(self.estimates, combinations=combinations, progress=report)
+
+    def plot_heatmap(
+        self,
+        regime: int = 0,
+        covariate: str | None = None,
+        *,
+        probability: bool = False,
+        limit: float | None = None,
+        ax: Axes | None = None,
+    ) -> Axes:
+        """Draw one regime's effects, or its link probabilities.
+
+        The scale runs from −`limit` to `limit`. By default all regimes share it.
+        """
+        from spillbreak.plots.figures import draw_heatmap
+
+        at = self._regime(regime), self._covariate(covariate)
+        return draw_heatmap(self.estimates, *at, probability=probability, limit=limit, ax=ax)
+
+    def plot_network(
+        self, regime: int = 0, covariate: str | None = None, *, ax: Axes | None = None
+    ) -> Axes:
+        """Draw one regime's links as arrows from source to receiver."""
+        from spillbreak.plots.figures import draw_graph
+
+        return draw_graph(self.estimates, self._regime(regime), self._covariate(covariate), ax=ax)
+
+    def plot_objective(self, which: int = 0, *, ax: Axes | None = None) -> Axes:
+        """Draw the objective over the candidate dates of break `which`."""
+        from spillbreak.estimator.core.dating import traced_dating
+        from spillbreak.plots.curves import objective
+
+        which = self._break(which) if self.break_dates else 0
+        return objective(traced_dating(self.estimates), self.estimates.panel.periods, which, ax=ax)
+
+    def plot_criterion(self, by: str = "breaks", *, ax: Axes | None = None) -> Axes:
+        """Draw the information criterion by the number of "breaks" or of "groups"."""
+        from spillbreak.plots.curves import criterion_by_breaks, criterion_by_groups
+
+        found = self.estimates
+        if by == "groups":
+            return criterion_by_groups(found.grouping, ax=ax)
+        if by != "breaks":
+            raise InputError(f"The criterion is drawn by 'breaks' or by 'groups', not by {by!r}.")
+        return criterion_by_breaks(found.candidates or (found.dating,), found.dating, ax=ax)
+
+    def __repr__(self) -> str:
+        panel = self.estimates.panel
+        dates = f"break after {listing(self.break_dates)}" if self.break_dates else "no break"
+        return f"<Result: {panel.n_units} units, {panel.n_periods} periods, {dates}>"
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
+
+    def _regime(self, regime: int) -> int:
+        return _among("regime", regime, len(self.break_dates) + 1)
+
+    def _break(self, which: int) -> int:
+        return _among("break", which, len(self.break_dates))
+
+    def _covariate(self, name: str | None) -> int:
+        names = self.estimates.panel.x_names
+        if name is not None and label(name) not in names:
+            raise InputError(f"There is no covariate {name!r}. The fit has {listing(names)}.")
+        return 0 if name is None else names.index(label(name))
+
+
+def _among(noun: str, number: Any, count: int) -> int:
+    if not isinstance(number, Integral) or not -count <= int(number) < count:
+        raise InputError(
+            f"There is no {noun} {number!r}. The fit has {counted(count, noun)}, counted from 0."
+        )
+    return int(number) % count
+
+
+def _at_least(name: str, number: Any, least: int) -> int:
+    if not isinstance(number, Integral) or int(number) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {number!r}.")
+    return int(number)

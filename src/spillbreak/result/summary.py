@@ -1,0 +1,171 @@
+"""A fit at a glance, as text and as HTML."""
+
+from collections.abc import Sequence
+from html import escape
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from spillbreak.estimator.core import tables
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.text import counted, label, listing
+
+_CHANGED = {
+    "spillover": "the spillovers",
+    "private": "the private effect",
+    "both": "the spillovers and the private effect",
+}
+_STRONGEST = 5
+_TEXT_COLUMNS = {"Periods", "Term", "Source", "Receiver", "Covariate", "Members"}
+
+
+class Summary(str):
+    """Text that shows without quotes at a prompt, and as tables in a notebook."""
+
+    _html: str
+
+    def __new__(cls, text: str, html: str = "") -> Self:
+        summary = super().__new__(cls, text)
+        summary._html = html
+        return summary
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        return self._html
+
+
+def summarise(estimates: Estimates, notes: Sequence[str] = ()) -> Summary:
+    """The model, its breaks, and a table each for regimes, private effects, groups and links."""
+    panel = estimates.panel
+    title = f"Spillovers of {listing(panel.x_names)} on {label(panel.y_name)}"
+    lines = [
+        f"{counted(panel.n_units, 'unit')}, {counted(panel.n_periods, 'period')} "
+        f"({_span(estimates, slice(0, panel.n_periods))}), method {estimates.settings.method}",
+        *notes,
+        *[
+            f"Break after {label(panel.periods[each.position - 1])}, in {_CHANGED[each.kind]}"
+            for each in estimates.dating.breaks
+        ],
+    ]
+    if not estimates.dating.breaks:
+        lines.append("No break")
+    sections = {
+        "Regimes": _regimes(estimates),
+        "Private effects": _private_effects(estimates),
+        "Groups": _groups(estimates),
+        "Strongest links between units": _strongest_links(estimates),
+    }
+    text = [title, "=" * len(title), *lines]
+    html = [f"<p><strong>{_html(title)}</strong><br>{'<br>'.join(map(_html, lines))}</p>"]
+    for heading, table in sections.items():
+        if not table.empty:
+            text += ["", heading, *_text_table(table)]
+            html.append(_html_table(heading, table))
+    # The two classes keep a notebook's MathJax away from a $ in a name.
+    page = f'<div class="tex2jax_ignore mathjax_ignore">{"".join(html)}</div>'
+    return Summary("\n".join(text), page)
+
+
+def _span(estimates: Estimates, span: slice) -> str:
+    periods = estimates.panel.periods
+    return f"{label(periods[span.start])} to {label(periods[span.stop - 1])}"
+
+
+def _regimes(estimates: Estimates) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Regime": str(row["regime"]),
+            "Periods": f"{label(row['first'])} to {label(row['last'])}",
+            "Length": str(row["periods"]),
+            "Links": f"{row['links']:,}",
+            "Density": f"{row['density']:.1%}",
+            "Own effects": str(row["own_effects"]),
+        }
+        for row in tables.regimes_table(estimates).to_dict("records")
+    )
+
+
+def _private_effects(estimates: Estimates) -> pd.DataFrame:
+    effects = estimates.private_effects
+    table = tables.private_effects_table(estimates.panel, estimates.dating.breaks, effects)
+    spans = dict(zip(table["regime"].unique(), effects.spans, strict=False))
+    shown = pd.DataFrame(
+        {
+            "Term": label(row.term),
+            "Periods": _span(estimates, spans[row.regime]),
+            "Group": str(row.group),
+            "Estimate": f"{row.estimate:#.4g}",
+            "Std. error": f"{row.std_error:#.3g}",
+            "p-value": "<0.001" if row.p_value < 0.001 else f"{row.p_value:.3f}",
+            "95% interval": f"[{row.low:#.3g}, {row.high:#.3g}]",
+        }
+        for row in table.itertuples()
+    )
+    return shown if estimates.n_groups > 1 else shown.drop(columns="Group", errors="ignore")
+
+
+def _groups(estimates: Estimates) -> pd.DataFrame:
+    if estimates.n_groups == 1:
+        return pd.DataFrame()
+    return pd.DataFrame(
+        {"Group": str(group), "Units": str(len(units)), "Members": listing(units)}
+        for group, units in tables.groups_table(estimates).groupby("group")["unit"]
+    )
+
+
+def _strongest_links(estimates: Estimates) -> pd.DataFrame:
+    """Ranked by the effect of one standard deviation of the source's x, so that units compare."""
+    panel, network, breaks = estimates.panel, estimates.network, estimates.dating.breaks
+    rows = []
+    for regime, effect in enumerate(network.effect):
+        if regime and breaks[regime - 1].kind == "private":
+            continue
+        size = np.abs(effect) * panel.x.std(axis=0) * ~np.eye(panel.n_units, dtype=bool)[..., None]
+        order = np.argsort(-size, axis=None, kind="stable")[
+            : min(_STRONGEST, np.count_nonzero(size))
+        ]
+        for at in zip(*np.unravel_index(order, size.shape), strict=True):
+            receiver, source, covariate = at
+            row = {
+                "Regime": str(regime),
+                "Source": label(panel.units[source]),
+                "Receiver": label(panel.units[receiver]),
+            }
+            if len(panel.x_names) > 1:
+                row["Covariate"] = label(panel.x_names[covariate])
+            row["Effect"] = f"{effect[at]:#.3g}"
+            if network.probability is not None:
+                row["Probability"] = f"{network.probability[regime][at]:.2f}"
+            rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def _text_table(table: pd.DataFrame) -> list[str]:
+    columns = []
+    for name, cells in table.items():
+        width = max(map(len, [str(name), *cells]))
+        pad = str.ljust if name in _TEXT_COLUMNS else str.rjust
+        columns.append([pad(cell, width) for cell in [str(name), "-" * width, *cells]])
+    return ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
+
+
+def _html_table(heading: str, table: pd.DataFrame) -> str:
+    def row(tag: str, cells: list[str]) -> str:
+        sides = ["left" if name in _TEXT_COLUMNS else "right" for name in table.columns]
+        return "".join(
+            f'<{tag} style="text-align:{side}">{_html(cell)}</{tag}>'
+            for side, cell in zip(sides, cells, strict=True)
+        )
+
+    body = "".join(f"<tr>{row('td', cells)}</tr>" for cells in table.to_numpy().tolist())
+    return (
+        f'<table><caption style="caption-side:top;text-align:left">{heading}</caption>'
+        f"<thead><tr>{row('th', list(table.columns))}</tr></thead><tbody>{body}</tbody></table>"
+    )
+
+
+def _html(text: str) -> str:
+    return escape(text).replace("$", "<span>$</span>")

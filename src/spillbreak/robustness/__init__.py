@@ -1,1 +1,0 @@
-"""How far a fit's findings move when its unstated choices are made another way."""

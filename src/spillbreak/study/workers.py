@@ -1,0 +1,91 @@
+"""Runs the rules' scripts in Python processes that stay alive from one job to the next.
+
+Snakemake's `script:` starts a new Python for each job, and its imports take longer than the work
+of most rules. A worker imports each library once. There are as many as jobs have run at one time.
+"""
+
+import atexit
+import gc
+import os
+import pickle
+import runpy
+import subprocess
+import sys
+import traceback
+from collections.abc import Mapping
+from contextlib import suppress
+from types import SimpleNamespace
+from typing import Any
+
+from spillbreak import bundle
+from spillbreak.garbage import collect_seldom
+from spillbreak.study.failure import leave_message
+
+_FIELDS = ("input", "output", "params", "wildcards", "log", "rule")
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+
+_idle: list[subprocess.Popen[bytes]] = []
+
+
+def run_in_worker(script: str, job: Mapping[str, Any], config: Mapping[str, Any]) -> bool:
+    """Run scripts/`script`.py, where `snakemake` describes the job. False if it fails."""
+    snakemake = SimpleNamespace(config=dict(config), **{name: job[name] for name in _FIELDS})
+    try:
+        worker = _idle.pop()
+    except IndexError:
+        worker = _started()
+    assert worker.stdin and worker.stdout
+    with suppress(OSError):
+        pickle.dump((str(bundle.ROOT / "scripts" / f"{script}.py"), snakemake), worker.stdin)
+        worker.stdin.flush()
+    if answer := worker.stdout.read(1):
+        _idle.append(worker)
+    else:
+        leave_message(
+            f"The step {snakemake.rule} was stopped (exit status {worker.wait()}). If memory ran "
+            "out, run it again with fewer --cores.",
+            users_mistake=False,
+        )
+    return answer == b"1"
+
+
+def _started() -> subprocess.Popen[bytes]:
+    command = [sys.executable, "-P", "-m", __spec__.name]
+    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    return subprocess.Popen(command, env=os.environ | _ONE_THREAD, **pipes)
+
+
+@atexit.register
+def _dismiss() -> None:
+    while _idle:
+        _idle.pop().communicate()
+
+
+def _serve() -> None:
+    """Take jobs until their pipe closes, which it does however Snakemake ends."""
+    collect_seldom()
+    answers = os.dup(1)
+    os.dup2(2, 1)  # Nothing that a library prints may pass for an answer.
+    with suppress(EOFError, BrokenPipeError, KeyboardInterrupt):
+        while True:
+            succeeded = _succeeds(*pickle.load(sys.stdin.buffer))
+            os.write(answers, b"1" if succeeded else b"0")
+            gc.collect()
+    os._exit(0)  # Unloading the libraries would take most of a second.
+
+
+def _succeeds(script: str, snakemake: SimpleNamespace) -> bool:
+    try:
+        runpy.run_path(script, {"snakemake": snakemake})
+    except SystemExit as stop:
+        return not stop.code
+    except Exception:
+        traceback.print_exc()
+        return False
+    return True
+
+
+if __name__ == "__main__":
+    _serve()

@@ -1,0 +1,116 @@
+import numpy as np
+import pandas as pd
+import pytest
+from firms import ROLES, assert_holds, firms, panel_of
+
+from spillbreak import InputError
+from spillbreak.reading.periods import rank_periods
+
+MONTHS = pd.date_range("1999-08-01", periods=18, freq="MS")
+QUARTERS = [(1999 + n // 4, n % 4 + 1) for n in range(2, 14)]
+DAYS = pd.date_range("2019-12-20", periods=30)
+
+
+def quarters(layout):
+    return [layout.format(y=year, q=quarter) for year, quarter in QUARTERS]
+
+
+IN_ORDER = {
+    "years": range(1995, 2005),
+    "every fifth year": range(1960, 2000, 5),
+    "counts as text": map(str, range(-2, 12)),
+    "waves": (f"wave {n}" for n in range(1, 13)),
+    "fiscal years": (f"{year}/{(year + 1) % 100:02}" for year in range(1996, 2014)),
+    "spans": (f"{year}-{year + 4}" for year in range(1960, 2000, 5)),
+    **{
+        layout: quarters(layout)
+        for layout in ["{y}Q{q}", "{y}q{q}", "{y}-Q{q}", "Q{q} {y}", "{q}Q{y}", "{y}:{q}", "{y}{q}"]
+    },
+    "quarters as 2001.1": (year + quarter / 10 for year, quarter in QUARTERS),
+    "quarters as 2001.25": (year + (quarter - 1) / 4 for year, quarter in QUARTERS),
+    "two-digit years": ("96", "97", "98", "99", "00", "01", "02", "03"),
+    "quarters of two-digit years": (f"Q{quarter}-{year % 100:02}" for year, quarter in QUARTERS),
+    "trimestres": quarters("{y}T{q}"),
+    "half-years": (f"{1999 + n // 2}H{n % 2 + 1}" for n in range(8)),
+    **{
+        layout: MONTHS.strftime(layout)
+        for layout in [
+            *("%Y-%m", "%YM%m", "%Y%m", "%m/%Y", "%b %Y", "%B %Y", "%b-%y", "%Y-%m-%d", "%Y%m%d"),
+            *("%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%d%b%Y", "%B %d, %Y", "%m/%d/%Y 12:00:00 AM"),
+        ]
+    },
+    "Stata months": (f"{m.year}m{m.month}" for m in MONTHS),
+    "months as text 2001.10": (f"{m.year}.{m.month}" for m in MONTHS),
+    "months as numbers 2001.01": (round(m.year + m.month / 100, 2) for m in MONTHS),
+    "months as R prints them": (round(m.year + (m.month - 1) / 12, 3) for m in MONTHS),
+    "spreadsheet serials": ((m - pd.Timestamp("1899-12-30")).days for m in MONTHS),
+    "short years across 1969": pd.date_range("1964", periods=9, freq="YS").strftime("%d/%m/%y"),
+    "month ends": pd.date_range("1999-08-31", periods=18, freq="ME"),
+    "last working days": pd.date_range("1999-08-31", periods=18, freq="BME"),
+    "pandas quarters": pd.period_range("1999Q3", periods=9, freq="Q"),
+    "pandas weeks": pd.period_range("1999-12-01", periods=9, freq="W"),
+    "ISO weeks": pd.date_range("2020-12-01", periods=9, freq="W").strftime("%G-W%V"),
+    "days, day first": DAYS.strftime("%d/%m/%Y"),
+    "days, month first": DAYS.strftime("%m/%d/%Y"),
+    "dates": DAYS.date,
+    "working days": pd.bdate_range("2020-01-01", periods=15),
+    "days across a clock change": pd.date_range("2020-03-25", periods=9, tz="Europe/Paris"),
+    "hours": pd.date_range("2020-01-01 20:00", periods=9, freq="h"),
+}
+IN_ORDER = {name: list(labels) for name, labels in IN_ORDER.items()}
+
+
+@pytest.mark.parametrize("kind", IN_ORDER)
+def test_periods_are_ordered_by_time_and_keep_their_labels(kind):
+    frame = firms(IN_ORDER[kind])
+    assert_holds(panel_of(frame.sample(frac=1, random_state=0), **ROLES), frame)
+
+
+@pytest.mark.parametrize("kind", IN_ORDER)
+def test_a_missing_period_is_noticed(kind):
+    labels = IN_ORDER[kind]
+    with pytest.raises(InputError, match=r"periods are missing.*--uneven-periods|ambiguous"):
+        rank_periods(labels[:4] + labels[5:])
+
+
+@pytest.mark.parametrize(
+    ("labels", "named"),
+    [(IN_ORDER["years"], "1999"), (quarters("Q{q} {y}"), "2000Q3"), (IN_ORDER["%b %Y"], "1999-12")],
+)
+def test_a_missing_period_is_named_and_can_be_allowed(labels, named):
+    gapped = labels[:4] + labels[5:]
+    with pytest.raises(InputError, match=f"no unit has {named} "):
+        rank_periods(gapped)
+    assert rank_periods(gapped, uneven=True).tolist() == list(range(len(gapped)))
+
+
+def test_dates_that_can_be_ordered_in_two_ways_need_their_layout():
+    labels = ["01/02/2020", "02/01/2020", "03/07/2020"]
+    with pytest.raises(InputError, match=r"ambiguous: '01/02/2020'.*--time-format"):
+        rank_periods(labels, uneven=True)
+    assert rank_periods(labels, time_format="%d/%m/%Y", uneven=True).tolist() == [1, 0, 2]
+    assert rank_periods(labels, time_format="%m/%d/%Y", uneven=True).tolist() == [0, 1, 2]
+
+
+def test_the_label_that_does_not_fit_is_named():
+    with pytest.raises(InputError, match="cannot be put in order: see '2OO3'"):
+        rank_periods(["2001", "2002", "2OO3", "2004"])
+    with pytest.raises(InputError, match="do not fit the layout '%Y-%m'"):
+        rank_periods(["2001", "2002"], time_format="%Y-%m")
+
+
+def test_two_spellings_of_a_period_are_one_period():
+    frame = firms(quarters("{y}q{q}"))
+    mixed = frame.assign(
+        year=np.where(frame["firm"] == "NA", frame["year"].str.upper(), frame["year"])
+    )
+    assert_holds(panel_of(mixed, **ROLES), frame)
+
+
+def test_an_ordered_categorical_orders_labels_that_are_not_times():
+    stages = ["seed", "early", "growth", "late", "exit", "after"]
+    frame = firms(stages)
+    ordered = frame.astype({"year": pd.CategoricalDtype(stages, ordered=True)})
+    assert_holds(panel_of(ordered[::-1], **ROLES), frame)
+    with pytest.raises(InputError, match="cannot be put in order"):
+        panel_of(frame, **ROLES)

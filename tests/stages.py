@@ -1,0 +1,31 @@
+"""The pipeline's stages, each run from a panel and its settings."""
+
+from dataclasses import replace
+
+from spillbreak.estimator.core.dating import date_breaks
+from spillbreak.estimator.core.model import Model
+from spillbreak.estimator.core.values import Dating
+from spillbreak.estimator.pipeline import diagnose, estimate, estimate_at, prepare
+
+
+def fitted(panel, settings, *model, **options):
+    return estimate(prepare(panel, settings), Model(*model, **options))
+
+
+def fitted_at(panel, settings, breaks, membership=None):
+    return estimate_at(prepare(panel, settings), Dating(breaks), membership)
+
+
+def dated(panel, settings, kinds):
+    return date_breaks(prepare(panel, settings), kinds)
+
+
+def candidates(panel, settings, most=2, progress=None):
+    """The best model for each sequence of up to `most` breaks."""
+    model = Model(breaks=most)
+    return diagnose(prepare(panel, settings), [model], progress)[model].candidates
+
+
+def given(fit, panel=None, settings=None):
+    """The same estimates, as if they had come from another panel or other settings."""
+    return replace(fit, estimator=prepare(panel or fit.panel, settings or fit.settings))
