@@ -4,12 +4,15 @@ import json
 import re
 from urllib.parse import unquote
 
+import pytest
 import yaml
 from archives import members, verdicts
 from in_process import run
 from study_runs import write_study
 
 from spillbreak.archive.citation import software_citation
+
+pytestmark = pytest.mark.slow
 
 TEMPLATE_SECTIONS = [
     "Overview",

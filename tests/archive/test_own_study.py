@@ -14,6 +14,8 @@ from in_process import run
 from planted import long_frame, planted_panel
 from study_runs import StudyRun, write_study
 
+pytestmark = pytest.mark.slow
+
 PANEL = planted_panel(n_units=6, n_periods=30, breaks=((12, "spillover"),), density=0.4)[0]
 PAIRS = "data/raw/pairs/pairs.csv"
 RAW = "data/raw/panel/my_panel.csv"

@@ -19,6 +19,7 @@ def test_pins_are_those_of_this_platform_and_are_compared_with_what_is_installed
     assert departures(path) == [f"numpy {np.__version__} (pinned: 0.1)"]
 
 
+@pytest.mark.slow
 def test_wheels_are_collected_from_a_folder_when_offline(tmp_path):
     (tmp_path / "wheels").mkdir()
     held = zipped(tmp_path / "wheels" / "tiny-1.0-py3-none-any.whl", WHEEL)

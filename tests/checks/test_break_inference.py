@@ -19,6 +19,7 @@ from spillbreak.estimator.pipeline import prepare
 PUBLISHED = settings_for("published")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("root", [0.0, 0.6])
 def test_p_values_are_uniform_without_a_break(root):
     p_values = []
@@ -68,6 +69,7 @@ def test_each_of_two_breaks_has_its_interval():
     assert [date_interval(fit, which=which).tolist() for which in (0, 1)] == [[30], [62]]
 
 
+@pytest.mark.slow
 def test_the_interval_covers_a_break_that_the_estimate_misses():
     hits, covered = [], []
     for seed in range(30):

@@ -76,6 +76,7 @@ def sentences(found):
     return " ".join(common_shock_sentences(found, names) + common_shock_verdict(found, names))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("truth", ["links", "links through a crash"])
 def test_planted_links_stand(checked, truth):
     found = checked(truth)
@@ -83,12 +84,14 @@ def test_planted_links_stand(checked, truth):
     assert "rest neither on a single period nor on the common factor in output" in sentences(found)
 
 
+@pytest.mark.slow
 def test_links_made_by_a_common_factor_fall(checked):
     found = checked("factor")
     assert found.rests_on_factor and not found.passed
     assert "may reflect shared shocks" in sentences(found)
 
 
+@pytest.mark.slow
 def test_the_period_of_a_crash_is_named(checked):
     found = checked("crash")
     assert found.carrying_periods[0] == CRASH
@@ -101,6 +104,7 @@ def test_the_placebo_passes_what_this_check_fails(panel_with):
     assert not common_shocks(fit, 1).passed
 
 
+@pytest.mark.slow
 def test_a_planted_network_that_breaks_stands_without_any_period(method):
     panel, _ = planted_panel(10, 40, ((22, "spillover"),), 0.12)
     found = common_shocks(fitted(panel, settings_for(method), 1, "spillover"))

@@ -10,6 +10,7 @@ from spillbreak.estimator.core.values import Break
 from spillbreak.estimator.methods import settings_for
 
 
+@pytest.mark.slow
 def test_a_planted_network_and_its_fall_pass(fit, method):
     found = placebo(fit("network", method, n_units=16, n_periods=100), draws=9)
     assert found.row("links", FIXED).p_value <= 0.1

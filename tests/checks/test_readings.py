@@ -15,6 +15,7 @@ from spillbreak.estimator.methods import settings_for
 NOTHING = Choices(**{name: () for name in Choices.model_fields if name != "leave_out"}, leave_out=0)
 
 
+@pytest.mark.slow
 def test_a_planted_network_and_date_hold(fit, method):
     found = run_readings(fit("network", method), Choices(leave_out=3), combinations=10)
     assert found.same_dates >= 2 / 3
@@ -26,6 +27,7 @@ def test_a_planted_network_and_date_hold(fit, method):
     assert moves["trim"] == "nothing"
 
 
+@pytest.mark.slow
 def test_on_noise_the_date_wanders(fit, method):
     found = [
         run_readings(fit("noise", method, seed), Choices(leave_out=3), combinations=10)

@@ -17,6 +17,8 @@ from spillbreak.estimator.core.settings import Settings
 from spillbreak.reading import limits
 from spillbreak.study.load import load_study
 
+pytestmark = pytest.mark.slow
+
 DOCS = Path(__file__).parents[2] / "docs"
 
 

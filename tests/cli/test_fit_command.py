@@ -40,6 +40,7 @@ def contents(folder):
     }
 
 
+@pytest.mark.slow
 def test_a_workbook_goes_to_a_report_with_every_name_still_text(tmp_path):
     FRAME.replace({"=1+1": " =1+1"}).to_excel(tmp_path / "panel.xlsx", index=False, startrow=2)
     pairs = pd.DataFrame(permutations(NAMES, 2), columns=["source", "receiver"])

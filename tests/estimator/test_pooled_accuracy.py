@@ -13,6 +13,8 @@ from spillbreak.estimator.methods import settings_for
 from spillbreak.simulation.designs import Design
 from spillbreak.simulation.draw import draw
 
+pytestmark = pytest.mark.slow
+
 POOLED = settings_for("pooled")
 
 

@@ -20,6 +20,8 @@ from spillbreak.report import replication
 from spillbreak.report.direction_figure import direction_figure
 from spillbreak.report.words import Names
 
+pytestmark = pytest.mark.slow
+
 CODES = "AUS AUT BEL CAN CHE DEU DNK ESP FIN FRA GBR JPN KOR NLD SWE USA"
 UNITS = tuple(CODES.split())
 NAMED = [

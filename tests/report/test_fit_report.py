@@ -48,6 +48,7 @@ def assert_reads_cleanly(text):
     assert not re.search(r"\b(nan|inf|None)\b(?!\.)|np\.", text)
 
 
+@pytest.mark.slow
 def test_two_breaks_several_covariates_groups_and_hostile_names(tmp_path):
     breaks = ((20, "both"), (40, "spillover"))
     panel, _ = planted_panel(6, 60, breaks, effects=(1, 4), n_x=2, n_z=2, noise=0.2)

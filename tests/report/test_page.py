@@ -19,6 +19,7 @@ def line():
     return figure
 
 
+@pytest.mark.slow
 def test_a_page_stands_alone_and_keeps_text_as_text(tmp_path):
     table = Table("t", HOSTILE, pd.DataFrame({HOSTILE: [HOSTILE]}), HOSTILE, verdicts=(HOSTILE,))
     blocks = [HOSTILE, Bullets([HOSTILE]), Details(HOSTILE, [table]), Figure("f", HOSTILE, line)]

@@ -47,6 +47,7 @@ def test_pooled_solves_long_panels_of_the_harder_designs(variant, break_in, perf
     assert replicate(design, settings_for("pooled"), seed=3, replication=0)[perfect] == 1
 
 
+@pytest.mark.slow
 def test_overlapping_chunks_in_any_order_give_the_same_scores(tmp_path):
     def gathered(*spans):
         paths = [Chunk(1, "inference", "published", *span).path(tmp_path) for span in spans]

@@ -14,6 +14,8 @@ from spillbreak.simulation.comparisons import calibration, mean_of_cells, paired
 from spillbreak.simulation.designs import Design
 from spillbreak.simulation.targets import in_each, on_average, targets
 
+pytestmark = pytest.mark.slow
+
 
 def only(outcome, suite, method):
     scores = {key: each for key, each in outcome.scores.items() if key[:2] == (suite, method)}

@@ -13,6 +13,8 @@ import yaml
 
 from spillbreak.bundle import ROOT
 
+pytestmark = pytest.mark.slow
+
 PAPER = ["--suite", "paper", "--method", "published"]
 PROFILES = ROOT / "workflow/profiles"
 

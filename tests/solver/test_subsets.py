@@ -11,7 +11,7 @@ from spillbreak.solver.subsets import Slab, sample_states, solve_given_states
 
 @pytest.mark.parametrize("interaction", [[], [1.5, -1.0, 0.7]])
 def test_chances_equal_the_exact_posterior(interaction):
-    """Three interactions among five columns tie each of the first three to the one two further on."""
+    """Among five columns, each of the first three interacts with the one two further on."""
     rng = np.random.default_rng(0)
     x = rng.normal(size=(8, 5)) + 0.7 * rng.normal(size=(8, 1))
     y = x @ [1, 0, -0.8, 0, 0.3] + rng.normal(size=8)

@@ -75,6 +75,7 @@ def fault(request, obtainer):
     return FAULTS[request.param]
 
 
+@pytest.mark.slow
 def test_a_fault_is_named_with_its_cure_after_bounded_retries(obtainer, publisher, fault):
     respond, words, requests = fault
     address = publisher.serve("/bad", respond)
@@ -87,6 +88,7 @@ def test_a_fault_is_named_with_its_cure_after_bounded_retries(obtainer, publishe
     assert not list(obtainer.store.folder.iterdir())
 
 
+@pytest.mark.slow
 def test_the_next_address_is_tried(obtainer, publisher, fault):
     obtainer.downloader.attempts = 1
     obtainer.downloader.stall_timeout += 0.5

@@ -61,6 +61,7 @@ def test_with_its_sources_it_builds_the_paper_and_hands_on_arguments(tmp_path, m
     assert built == [("paper", ["--until", "panel"])]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [

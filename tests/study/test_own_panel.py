@@ -12,6 +12,8 @@ from study_runs import StudyRun, write_study
 import spillbreak as sb
 from spillbreak import bundle
 
+pytestmark = pytest.mark.slow
+
 FIRMS = ["NA", "007", "=cmd", "Côte", "a,b", "f", "g", "h", "i", "j"]
 
 

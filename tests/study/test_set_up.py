@@ -52,6 +52,7 @@ def test_help_loads_no_heavy_library():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "outcome"), [([], "1 skipped"), (["--require-data"], "1 error")]
 )

@@ -48,7 +48,7 @@ def kernel(function: Function) -> Function:
     numba checks only a kernel's own file, so it would keep running the old code of its helpers.
     """
     function.__qualname__ += f"_{_DIGEST}"
-    options = _OPTIONS | {"pipeline_class": _CompactCompiler}
+    options: dict[str, Any] = _OPTIONS | {"pipeline_class": _CompactCompiler}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no folder to write the cache to
