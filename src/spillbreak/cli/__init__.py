@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from spillbreak.errors import InputError
-from spillbreak.garbage import collect_seldom
+from spillbreak.process import set_up_process
 from spillbreak.study.failure import WorkflowError
 
 COMMANDS = ("replicate", "simulate", "fit", "archive", "verify")
@@ -34,7 +34,7 @@ def build_app() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit 0 on success, 2 on a user's mistake and 1 on any other failure."""
-    collect_seldom()
+    set_up_process()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):  # A name outside the console's code page must print.
             stream.reconfigure(errors="backslashreplace")

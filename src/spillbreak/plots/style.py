@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Sequence
 from pathlib import Path
 
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -16,6 +17,7 @@ GREY = "#6b6b6b"
 MID_GREY = "#b5b5b5"
 LIGHT_GREY = "#d9d9d9"
 
+_DPI = 200
 _UNDATED = {".png": {"Software": None}, ".pdf": {"CreationDate": None, "Producer": None}}
 
 
@@ -59,9 +61,13 @@ def label_periods(ax: Axes, periods: Sequence[Hashable]) -> None:
 
 def save_figure(figure: Figure, *paths: Path | str) -> None:
     """Write a figure to each path, as PNG or PDF by its suffix. PDFs embed TrueType fonts."""
-    from matplotlib import rc_context
-
-    for path in map(Path, paths):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with rc_context({"pdf.fonttype": 42}):
-            figure.savefig(path, dpi=200, metadata=_UNDATED.get(path.suffix))
+    # savefig would rehearse the whole drawing before each file, only to lay the figure out.
+    if layout := figure.get_layout_engine():
+        figure.set_dpi(_DPI)
+        layout.execute(figure)
+    style = {"pdf.fonttype": 42, "figure.autolayout": False, "figure.constrained_layout.use": False}
+    with rc_context(style):
+        figure.set_layout_engine(None)
+        for path in map(Path, paths):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            figure.savefig(path, dpi=_DPI, metadata=_UNDATED.get(path.suffix))

@@ -41,6 +41,16 @@ class Evidence:
         return self.explain(self.fit) if self.explain else None
 
     @cached_property
+    def coefficients(self) -> dict[tuple[str, int, str], dict[str, Any]]:
+        """Those that could be estimated with all covariates, by model, regime and term."""
+        rows = self.regressions.coefficients.itertuples() if self.regressions else ()
+        return {
+            (row.model, row.regime, row.term): {"estimate": row.coefficient, "p_value": row.p_value}
+            for row in reversed(list(rows))  # With several x, the first counts.
+            if row.specification == "all" and not np.isnan(row.coefficient)
+        }
+
+    @cached_property
     def exchanged(self) -> "Evidence":
         """The same results, with the source and the receiver of every link exchanged."""
 
@@ -233,15 +243,7 @@ def explained(found: Evidence) -> tuple[str, str] | None:
 
 
 def coefficient(found: Evidence, model: str, regime: int, term: str) -> dict[str, Any] | None:
-    if found.regressions is None:
-        return None
-    table = found.regressions.coefficients
-    wanted = {"specification": "all", "model": model, "regime": regime, "term": term}
-    matches = np.all([table[key].to_numpy() == value for key, value in wanted.items()], axis=0)
-    for row in table[matches].itertuples():
-        if not np.isnan(row.coefficient):
-            return {"estimate": row.coefficient, "p_value": row.p_value}
-    return None
+    return found.coefficients.get((model, regime, term))
 
 
 def _direction(change: float, up: str, down: str) -> str:

@@ -44,10 +44,7 @@ class Figure:
             atomic_file(folder / f"{self.name}.png") as png,
             atomic_file(folder / f"{self.name}.pdf") as pdf,
         ):
-            figure = self.draw()
-            save_figure(figure, png)
-            figure.set_layout_engine("none")  # Laying it out again would take as long as drawing.
-            save_figure(figure, pdf)
+            save_figure(self.draw(), png, pdf)
 
     def png(self, folder: Path | None) -> bytes:
         """The picture saved in `folder`, or a fresh one if there is no folder."""

@@ -1,5 +1,7 @@
 """What the Lasso kernels know of a regression: its moments and the current iterate."""
 
+from ctypes import addressof, c_char
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -41,11 +43,12 @@ class State(NamedTuple):
 
 def padded(values: Floats, shape: tuple[int, ...], fill: float = 0.0) -> Floats:
     """A copy in a larger array that starts on a cache line, where vector loads are quickest."""
-    size = int(np.prod(shape))
-    memory = np.full(size + WIDTH, fill)
-    start = -memory.ctypes.data // 8 % WIDTH
+    size = prod(shape)
+    memory = np.empty(size + WIDTH)
+    memory.fill(fill)
+    start = -addressof(c_char.from_buffer(memory)) // 8 % WIDTH  # quicker than `ctypes.data`
     result = memory[start : start + size].reshape(shape)
-    result[tuple(slice(length) for length in values.shape)] = values
+    result[tuple(map(slice, values.shape))] = values
     return result
 
 

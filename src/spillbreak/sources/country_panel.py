@@ -51,27 +51,28 @@ def build_panel(levels: pd.DataFrame, construction: Construction) -> Panel:
 
 def spending_series(levels: pd.DataFrame, construction: Construction) -> pd.DataFrame:
     """`country`, `year`, `share`, `spending`, `filled` (how, or "") and `series_break`."""
-    parts = []
-    for _, rows in levels.groupby("country", sort=False):
-        share, gdp, filler = (rows[name].to_numpy(float) for name in ("share", "gdp", "filler"))
+    given = levels[["share", "gdp", "filler"]].to_numpy(float)
+    flagged = levels["series_break"].to_numpy(bool)
+    shares, filled = np.empty(len(levels)), np.empty(len(levels), dtype=object)
+    for rows in levels.groupby("country").indices.values():
+        share, gdp, filler = given[rows].T
         if construction.splice_breaks:
-            share = _without_jumps(share, rows["series_break"].to_numpy(bool))
+            share = _without_jumps(share, flagged[rows])
         # The filler is a series of real spending, whichever quantity is interpolated.
         scale = gdp if construction.interpolate == "spending" else np.ones(len(gdp))
         inside, how = fill_gaps(share * scale, "drop", filler / gdp * scale)
         how[~np.isnan(share)] = ""
-        share, how_leading = fill_gaps(
+        shares[rows], how_leading = fill_gaps(
             np.where(np.isnan(share), inside / scale, share), construction.leading_gaps
         )
-        parts.append(
-            rows[["country", "year"]].assign(
-                share=share,
-                spending=share / 100 * gdp,
-                filled=np.where(how_leading == "", how, how_leading),
-                series_break=rows["series_break"],
-            )
-        )
-    return pd.concat(parts)[levels["in_sample"]].reset_index(drop=True)
+        filled[rows] = np.where(how_leading == "", how, how_leading)
+    series = levels[["country", "year"]].assign(
+        share=shares,
+        spending=shares / 100 * levels["gdp"],
+        filled=filled,
+        series_break=levels["series_break"],
+    )
+    return series[levels["in_sample"]].reset_index(drop=True)
 
 
 def _without_jumps(share: Floats, flagged: np.ndarray) -> Floats:

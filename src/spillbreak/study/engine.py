@@ -7,7 +7,8 @@ from threading import Thread
 
 import psutil
 
-from spillbreak.garbage import collect_seldom
+from spillbreak.process import set_up_process
+from spillbreak.study.workers import start_ahead
 
 
 def _end_with_parent(pipe: int) -> None:
@@ -34,7 +35,7 @@ def _events_on_stdout() -> str:
 
 
 def main() -> None:
-    collect_seldom()
+    set_up_process()
     from_parent = os.dup(0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     Thread(target=_end_with_parent, args=(from_parent,), daemon=True).start()
@@ -42,6 +43,8 @@ def main() -> None:
     output, *arguments = sys.argv[1:]
     if output == "events":
         arguments += ["--logger", _events_on_stdout()]
+        if "--dry-run" not in arguments:
+            start_ahead()
 
     from snakemake.cli import main as snakemake
 

@@ -14,17 +14,15 @@ import sys
 import traceback
 from collections.abc import Mapping
 from contextlib import suppress
+from importlib import import_module
 from types import SimpleNamespace
 from typing import Any
 
 from spillbreak import bundle
-from spillbreak.garbage import collect_seldom
+from spillbreak.process import set_up_process
 from spillbreak.study.failure import leave_message
 
 _FIELDS = ("input", "output", "params", "wildcards", "log", "rule")
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
 
 _idle: list[subprocess.Popen[bytes]] = []
 
@@ -51,10 +49,14 @@ def run_in_worker(script: str, job: Mapping[str, Any], config: Mapping[str, Any]
     return answer == b"1"
 
 
-def _started() -> subprocess.Popen[bytes]:
-    command = [sys.executable, "-P", "-m", __spec__.name]
-    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    return subprocess.Popen(command, env=os.environ | _ONE_THREAD, **pipes)
+def start_ahead() -> None:
+    """Have one worker load the libraries while Snakemake loads and plans."""
+    _idle.append(_started("spillbreak.estimator.pipeline", "pandas"))
+
+
+def _started(*modules: str) -> subprocess.Popen[bytes]:
+    command = [sys.executable, "-P", "-m", __spec__.name, *modules]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
 
 
 @atexit.register
@@ -65,14 +67,17 @@ def _dismiss() -> None:
 
 def _serve() -> None:
     """Take jobs until their pipe closes, which it does however Snakemake ends."""
-    collect_seldom()
+    set_up_process()
     answers = os.dup(1)
     os.dup2(2, 1)  # Nothing that a library prints may pass for an answer.
     with suppress(EOFError, BrokenPipeError, KeyboardInterrupt):
+        for module in sys.argv[1:]:
+            import_module(module)
         while True:
             succeeded = _succeeds(*pickle.load(sys.stdin.buffer))
             os.write(answers, b"1" if succeeded else b"0")
             gc.collect()
+            gc.freeze()  # What outlives a job is the libraries, which need no second search.
     os._exit(0)  # Unloading the libraries would take most of a second.
 
 
