@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy.special import ndtr, stdtr
 from statsmodels.regression.linear_model import OLS
 from statsmodels.stats.sandwich_covariance import cov_cluster_2groups
 
@@ -93,7 +93,7 @@ class _Fitted:
 def _tobit(y: Floats, design: Floats) -> _Fitted:
     tobit = fit_tobit(y, design)
     index = design @ tobit.coefficients / tobit.sigma
-    expected = index * stats.norm.cdf(index) + stats.norm.pdf(index)
+    expected = index * ndtr(index) + np.exp(-(index**2) / 2) / np.sqrt(2 * np.pi)
     fit = np.corrcoef(y, expected)[0, 1] ** 2 if np.ptp(expected) > 1e-12 else 0.0
     return _Fitted(
         tobit.coefficients, tobit.covariance, tobit.scores, tobit.covariance, np.inf, float(fit)
@@ -155,7 +155,7 @@ def _record(
                 f"The two-way clustered variance of {', '.join(negative)} is negative in "
                 f"{model}, so the larger one-way variance is used."
             )
-    p_classical = 2 * stats.t.sf(np.abs(coefficients / classical), fitted.degrees_of_freedom)
-    p_clustered = 2 * stats.t.sf(np.abs(coefficients / clustered), max(n_clusters - 1, 1))
+    p_classical = 2 * stdtr(fitted.degrees_of_freedom, -np.abs(coefficients / classical))
+    p_clustered = 2 * stdtr(max(n_clusters - 1, 1), -np.abs(coefficients / clustered))
     statistics = zip(coefficients, classical, p_classical, clustered, p_clustered, strict=True)
     result.terms = dict(zip(names, statistics, strict=True))

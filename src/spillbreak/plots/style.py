@@ -1,6 +1,7 @@
 """What all figures share: colours, axes, and files whose bytes depend only on their content."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from matplotlib import rc_context
@@ -66,8 +67,22 @@ def save_figure(figure: Figure, *paths: Path | str) -> None:
         figure.set_dpi(_DPI)
         layout.execute(figure)
     style = {"pdf.fonttype": 42, "figure.autolayout": False, "figure.constrained_layout.use": False}
-    with rc_context(style):
+    with rc_context(style), _without_font_layout_tables():
         figure.set_layout_engine(None)
         for path in map(Path, paths):
             path.parent.mkdir(parents=True, exist_ok=True)
             figure.savefig(path, dpi=_DPI, metadata=_UNDATED.get(path.suffix))
+
+
+@contextmanager
+def _without_font_layout_tables() -> Iterator[None]:
+    """A PDF places each glyph itself, and cutting these down is a fifth of a figure's time."""
+    from fontTools import subset
+
+    dropped = getattr(subset.Options, "_drop_tables_default", [])
+    usual = list(dropped)
+    dropped += ["GDEF", "GPOS", "GSUB", "MATH"]
+    try:
+        yield
+    finally:
+        dropped[:] = usual

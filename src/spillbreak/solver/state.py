@@ -59,9 +59,9 @@ def own_covariates(regression: Regression) -> Floats:
 
 def overlaps(rows: Floats) -> Ints:
     """For each block of columns, the first and one past the last that share a row with it."""
-    used = rows != 0
+    used = np.ascontiguousarray(rows != 0)
     first, stop = used.argmax(axis=1), used.shape[1] - used[:, ::-1].argmax(axis=1)
-    touched = used.reshape(len(rows), -1, BLOCK).any(axis=2).T
+    touched = used.view(f"u{BLOCK}").T != 0  # A block's flags, read as one number.
     bounds = np.where(touched, first, used.shape[1]).min(axis=1), (touched * stop).max(axis=1)
     return np.stack(bounds, axis=1)
 
