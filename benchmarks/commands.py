@@ -2,22 +2,22 @@
 
     SPILLBREAK_MIRROR=FOLDER python benchmarks/commands.py [--against COMMIT] [--work paper]...
 
-The two take turns, and each figure is the median of its rounds. Memory is the peak of all a
-command's processes together, with shared pages counted once. It needs Linux and a git checkout.
+The two take turns, and each time is the median of its rounds. Memory is the peak of all a command's
+processes together, with shared pages counted once. Watching it takes processor time, so it has a
+round of its own. This needs Linux and a git checkout.
 """
 
 import argparse
 import os
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import psutil
 from whole_fit import planted_frame
 
@@ -52,12 +52,24 @@ def memory_of(process):
     return total
 
 
-def measure(arguments, folder, source, compiled):
-    """Seconds and peak megabytes."""
-    start, peak = time.perf_counter(), 0
+def seconds_of(process):
+    start = time.perf_counter()
+    process.wait()
+    return time.perf_counter() - start
+
+
+def megabytes_of(process):
+    peak = 0
+    while process.poll() is None:
+        peak = max(peak, memory_of(psutil.Process(process.pid)))
+        time.sleep(0.1)
+    return peak / 2**20
+
+
+def run(measure, arguments, folder, source, compiled):
     with (
         tempfile.TemporaryFile("w+") as output,
-        psutil.Popen(
+        subprocess.Popen(
             [sys.executable, "-m", "spillbreak", *arguments.split()],
             cwd=folder,
             env=os.environ | {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": str(compiled)},
@@ -65,25 +77,21 @@ def measure(arguments, folder, source, compiled):
             stderr=output,
         ) as process,
     ):
-        while True:
-            with suppress(psutil.TimeoutExpired):
-                status = process.wait(0.25)
-                break
-            peak = max(peak, memory_of(process))
-        if status:
+        figure = measure(process)
+        if process.returncode:
             output.seek(0)
             raise SystemExit(f"`spillbreak {arguments}` failed:\n{output.read()}")
-    return time.perf_counter() - start, peak / 2**20
+    return figure
 
 
-def twice(work, scratch, source, compiled):
+def twice(measure, work, scratch, source, compiled):
     """In an empty folder, and then again in the same one."""
     folder = Path(tempfile.mkdtemp(dir=scratch))
     planted_frame(5, 40).to_csv(folder / "panel.csv", index=False)
     (folder / "small.yaml").write_text(SMALL_STUDY)
     if work == "fit":
         shutil.rmtree(compiled, ignore_errors=True)
-    return [measure(WORK[work][0], folder, source, compiled) for _ in range(2)]
+    return [run(measure, WORK[work][0], folder, source, compiled) for _ in range(2)]
 
 
 def main():
@@ -98,22 +106,19 @@ def main():
         archive = subprocess.check_output(["git", "archive", options.against], cwd=ROOT)
         subprocess.run(["tar", "-x"], input=archive, cwd=scratch, check=True)
         versions = [(scratch / "src", scratch / "then"), (ROOT / "src", scratch / "now")]
-        print("Compiling both versions.", file=sys.stderr)
-        for version in versions:
-            twice("small", scratch, *version)
         print(f"| work | {options.against}, s | now, s | times as fast | MB then | MB now |")
-        print("|---" * 6 + "|")
+        print("|---" * 6 + "|", flush=True)
+        for version in versions:  # This compiles both.
+            twice(seconds_of, "small", scratch, *version)
         for work in options.work or WORK:
-            runs = defaultdict(list)
-            for _ in range(options.rounds):
-                for version in versions:
-                    for again, figures in enumerate(twice(work, scratch, *version)):
-                        runs[again, version].append(figures)
-            for again, title in enumerate(WORK[work][1:]):
-                (then, then_mb), (now, now_mb) = (
-                    map(statistics.median, zip(*runs[again, each], strict=True))
-                    for each in versions
-                )
+            memory = [twice(megabytes_of, work, scratch, *each) for each in versions]
+            rounds = [
+                [twice(seconds_of, work, scratch, *each) for each in versions]
+                for _ in range(options.rounds)
+            ]
+            for title, (then, now), (then_mb, now_mb) in zip(
+                WORK[work][1:], np.median(rounds, axis=0).T, np.transpose(memory), strict=True
+            ):
                 cells = f"{then:.1f} | {now:.1f} | {then / now:.1f} | {then_mb:.0f} | {now_mb:.0f}"
                 print(f"| {title} | {cells} |", flush=True)
 

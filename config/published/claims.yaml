@@ -16,7 +16,7 @@ rules:
   robust_share: 2/3        # it holds in this share of the readings,
   robust_level: 0.10       # and the p-value of its `test`, if it has one, is at most this
 
-# `measure` names a function in spillbreak/scorecard/measures.py, and `given` holds its arguments.
+# `measure` names a function in spillbreak/replication/measures.py, and `given` holds its arguments.
 # `headline` puts a claim in the command's summary, and `brief` names it in the report's opening.
 # Regime 0 is before the break, and regime 1 after it.
 claims:

@@ -1,6 +1,7 @@
 """From a user's file to a folder of results. Every input is checked before the fit starts."""
 
 import warnings
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -22,7 +23,7 @@ from spillbreak.reading.read import read_panel
 from spillbreak.result.files import FILE_NAMES
 from spillbreak.result.result import Result
 from spillbreak.second_core import meanwhile
-from spillbreak.solver.warm_up import compile_small_kernels
+from spillbreak.solver.warm_up import compile_small_kernels, small_kernels_are_cached
 from spillbreak.text import csv_text, listing
 
 
@@ -45,7 +46,7 @@ def fit_file(
     if pairs:
         covariates, cautions = _read_covariates(pairs, prepared.panel, options)
         prepared = replace(prepared, cautions=(*prepared.cautions, *cautions))
-    with meanwhile(compile_small_kernels):
+    with nullcontext() if small_kernels_are_cached() else meanwhile(compile_small_kernels):
         result = fit_prepared(prepared, settings, model)
 
     # This loads matplotlib, which a mistake in the input should not wait for.

@@ -66,7 +66,8 @@ class Plan(BaseModel):
         chunks = []
         for suite, method, count in self.parts():
             done = _spans_in(Chunk(self.seed, suite, method, 0, 0).path(folder).parent)
-            spans = cover(count, self.chunk_size or _CHUNK_SIZES[suite][method], done)
+            sizes = _CHUNK_SIZES[suite]
+            spans = cover(count, self.chunk_size or sizes.get(method, min(sizes.values())), done)
             chunks += [Chunk(self.seed, suite, method, *span) for span in spans]
         return chunks
 

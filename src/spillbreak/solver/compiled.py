@@ -55,6 +55,12 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(**options)(function))
 
 
+def is_cached(function: Any) -> bool:
+    """Whether a kernel has machine code in numba's cache, or has no cache to put it in."""
+    folder = function.stats.cache_path
+    return not folder or any(Path(folder).glob(f"*.{function.__qualname__}-*.nbi"))
+
+
 def helper(function: Function) -> Function:
     """A function that only compiled code calls."""
     return cast(Function, register_jitable(pipeline_class=_CompactCompiler, **_OPTIONS)(function))

@@ -2,8 +2,13 @@
 
 import numpy as np
 
+from spillbreak.solver.compiled import is_cached
 from spillbreak.solver.least_squares import regress
 from spillbreak.solver.subsets import Slab, sample_states, solve_given_states
+
+
+def small_kernels_are_cached() -> bool:
+    return is_cached(solve_given_states)
 
 
 def compile_small_kernels() -> None:

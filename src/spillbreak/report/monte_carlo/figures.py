@@ -1,9 +1,12 @@
 """Our cells against the paper's, and link probabilities against links."""
 
+from itertools import cycle
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from spillbreak.estimator.methods import METHODS
 from spillbreak.plots.style import BLUE, GREY, RED, new_figure, tidy
 
 _PANELS = {
@@ -15,7 +18,7 @@ _PANELS = {
     "RMSE of δ": "table == 'private_effect' and measure == 'rmse'",
     "Right kind of break": "measure == true_kind",
 }
-_STYLES = {"published": (BLUE, "o"), "pooled": (RED, "^")}
+_STYLES = dict(zip(METHODS, cycle([(BLUE, "o"), (RED, "^"), (GREY, "s")])))
 
 
 def against_paper(cells: pd.DataFrame) -> Figure:
