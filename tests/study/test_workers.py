@@ -39,3 +39,9 @@ def test_a_killed_worker_is_named_and_replaced(run, tmp_path):
     assert "The step step was stopped" in read_messages(tmp_path / "messages")[0][0]
     succeeded, process = run()
     assert succeeded and process != killed
+
+
+def test_a_worker_that_started_ahead_works_in_the_jobs_folder(run, tmp_path, monkeypatch):
+    workers.start_ahead()
+    monkeypatch.chdir(tmp_path)
+    assert run(f"assert os.path.samefile('.', {str(tmp_path)!r})")[0]

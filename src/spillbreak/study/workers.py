@@ -15,6 +15,7 @@ import traceback
 from collections.abc import Mapping
 from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
@@ -36,7 +37,7 @@ def run_in_worker(script: str, job: Mapping[str, Any], config: Mapping[str, Any]
         worker = _started()
     assert worker.stdin and worker.stdout
     with suppress(OSError):
-        pickle.dump((str(bundle.ROOT / "scripts" / f"{script}.py"), snakemake), worker.stdin)
+        pickle.dump((bundle.ROOT / "scripts" / f"{script}.py", Path.cwd(), snakemake), worker.stdin)
         worker.stdin.flush()
     if answer := worker.stdout.read(1):
         _idle.append(worker)
@@ -81,9 +82,10 @@ def _serve() -> None:
     os._exit(0)  # Unloading the libraries would take most of a second.
 
 
-def _succeeds(script: str, snakemake: SimpleNamespace) -> bool:
+def _succeeds(script: Path, directory: Path, snakemake: SimpleNamespace) -> bool:
     try:
-        runpy.run_path(script, {"snakemake": snakemake})
+        os.chdir(directory)
+        runpy.run_path(str(script), {"snakemake": snakemake})
     except SystemExit as stop:
         return not stop.code
     except Exception:
