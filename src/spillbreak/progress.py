@@ -51,7 +51,7 @@ def progress_bar(
                 bar_format=layout + "{elapsed}",
                 unit="B" * in_bytes,
                 unit_scale=in_bytes,
-                ascii=True,
+                ascii="-#",
             )
             if redraws:
                 bar.display(line)

@@ -91,7 +91,7 @@ sys.exit(", ".join({"numpy", "pandas", "numba", "matplotlib", "snakemake"} & set
 
 
 @pytest.mark.parametrize(
-    ("terminal", "line"), [(True, "\rWork: |######   "), (False, "Work: 1 of 4")]
+    ("terminal", "line"), [(True, "\rWork: |######---"), (False, "Work: 1 of 4")]
 )
 def test_progress_shows_only_once_the_work_is_long(monkeypatch, capsys, terminal, line):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
