@@ -68,7 +68,7 @@ def test_a_panel_that_is_changed_in_place_is_fitted_afresh(method):
     np.testing.assert_allclose(fitted(panel, settings, 1).network.effect, -before, atol=0.2)
 
 
-def test_a_third_method_needs_only_its_entry_in_the_registry(monkeypatch):
+def test_the_stages_and_checks_run_any_method_in_the_registry(monkeypatch):
     class Unlinked(Published):
         def network(self, breaks, effects):
             return Network(0 * super().network(breaks, effects).effect)

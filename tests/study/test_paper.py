@@ -10,6 +10,7 @@ from stages import fitted
 from spillbreak.files import read_value, sha256_of
 from spillbreak.result.files import result_files
 from spillbreak.sources.pwt import schooling_from
+from spillbreak.study.launch import plan_workflow
 from spillbreak.study.load import load_study
 
 
@@ -94,6 +95,13 @@ def test_a_second_run_does_no_work(paper_run, tmp_path):
     assert "Nothing to do" in run.replicate().stderr
     assert run.planned() == set()
     assert run.times() == before
+
+
+def test_every_output_is_a_target(paper_run, tmp_path):
+    run = paper_run.copy(tmp_path)
+    jobs = plan_workflow(run.directory, {"study": str(run.study_file), "offline": True})
+    (targets,) = (each["input"] for each in jobs if each["rule"] == "all")
+    assert {path for each in jobs for path in each["output"]} == set(targets)
 
 
 def test_the_named_links_run_the_other_way(paper_run):

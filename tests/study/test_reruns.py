@@ -186,6 +186,14 @@ def test_an_edit_to_the_solver_reruns_all_but_the_data(run, edit_code):
     assert not planned & DATA
 
 
+def test_a_step_that_failed_is_tried_again(run, edit_code, tmp_path):
+    env = {"PYTHONPATH": str(tmp_path / "project/src")}
+    (tmp_path / "project/scripts/placebo.py").write_text("1 / 0")
+    for _ in range(2):
+        done = run.replicate(env=env)
+        assert (done.returncode, "The step placebo failed" in done.stderr) == (1, True)
+
+
 def test_a_changed_setting_reruns_only_its_method(investment_run, tmp_path):
     run = investment_run.copy(tmp_path)
     edit_study(run, lambda study: study.update(methods={"pooled": {"trim": 0.2}}))

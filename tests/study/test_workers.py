@@ -16,6 +16,7 @@ def run(tmp_path, monkeypatch):
     monkeypatch.setattr(bundle, "ROOT", tmp_path)
     monkeypatch.setenv(MESSAGES, str(tmp_path / "messages"))
     job = dict.fromkeys(workers._FIELDS) | {"rule": "step", "output": tmp_path / "pid"}
+    job["log"] = [tmp_path / "log"]
 
     def run(lines=""):
         record = "import os; snakemake.output.write_text(str(os.getpid()))"
@@ -45,3 +46,9 @@ def test_a_worker_that_started_ahead_works_in_the_jobs_folder(run, tmp_path, mon
     workers.start_ahead()
     monkeypatch.chdir(tmp_path)
     assert run(f"assert os.path.samefile('.', {str(tmp_path)!r})")[0]
+
+
+def test_a_failed_import_reaches_the_user_and_the_log(run, tmp_path):
+    assert not run("import nothing_here")[0]
+    assert "No module named 'nothing_here'" in read_messages(tmp_path / "messages")[0][0]
+    assert "Traceback" in (tmp_path / "log").read_text()

@@ -39,8 +39,15 @@ LOGS = f"{DERIVED}/logs"
 METHODS = [name for name in methods.METHODS if name in STUDY.methods]
 FITS = STUDY.fits
 
-# What the study builds. Each rule file adds its own.
+# Every output of every job of the study. Snakemake would not make again a file that is only
+# another rule's input, even one that it deleted because its job failed.
 TARGETS = []
+
+
+def build(*listed, **wildcards):
+    """Add these rules' jobs to the study, one for each combination of the wildcards."""
+    for each in listed:
+        TARGETS.extend(expand([str(path) for path in each.output], **wildcards))
 
 
 def setting(name, value):

@@ -78,4 +78,5 @@ rule provenance:
         run_script("provenance", locals())
 
 
-TARGETS += rules.provenance.output
+build(rules.download, role=SOURCES)
+build(rules.provenance)

@@ -114,5 +114,7 @@ rule save:
         run_script("save", locals())
 
 
-TARGETS += [f"{RESULTS}/{method}/{name}" for method in METHODS for name in SAVED]
-TARGETS += expand(rules.network.output, fit=FITS)
+build(rules.compile)
+build(rules.diagnose, rules.date_break, rules.groups, fit=FITS)
+build(rules.private_effects, rules.network, fit=FITS)
+build(rules.save, method=METHODS)

@@ -1,8 +1,5 @@
 # Regress the estimated links on what is known about each pair.
 
-if PAIRS:
-    TARGETS += expand(f"{RESULTS}/tables/regressions_{{method}}.csv", method=METHODS)
-
 
 rule explain:
     input:
@@ -19,3 +16,7 @@ rule explain:
     priority: 10
     run:
         run_script("explain", locals())
+
+
+if PAIRS:
+    build(rules.explain, method=METHODS)

@@ -78,4 +78,5 @@ else:
 
 
 DATA = [*rules.panel.output, *PAIRS]
+DATA += expand(TIDY, role=PANEL_ROLES + PAIR_ROLES) if STUDY.data else []
 TARGETS += DATA

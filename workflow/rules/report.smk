@@ -7,8 +7,6 @@ IMPOSED = {method: method in STUDY.model.imposed_on for method in METHODS}
 CHECKS = ["readings", "placebo", "common_shocks", "held_out", "break_test", "date_intervals"]
 NAMES = setting("names", STUDY.names)
 
-TARGETS += [f"{RESULTS}/report.html"]
-
 
 def figure_files(names):
     return expand(f"{RESULTS}/figures/{{name}}.{{kind}}", name=names, kind=["png", "pdf"])
@@ -138,3 +136,8 @@ rule report:
         f"{LOGS}/report.log",
     run:
         run_script("report", locals())
+
+
+build(rules.figures, rules.tables, rules.check_exhibits, rules.report)
+if STUDY.claims:
+    build(rules.scorecard, rules.direction)

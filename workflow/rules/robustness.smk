@@ -81,3 +81,7 @@ rule inference:
         f"{LOGS}/inference_{{method}}.log",
     run:
         run_script("inference", locals())
+
+
+build(rules.readings, rules.placebo, rules.common_shocks, method=METHODS)
+build(rules.held_out, rules.inference, method=METHODS)

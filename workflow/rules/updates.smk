@@ -29,4 +29,4 @@ rule changes:
         run_script("changes", locals())
 
 
-TARGETS += rules.changes.output
+build(rules.changes)

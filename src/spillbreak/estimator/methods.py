@@ -14,6 +14,8 @@ from spillbreak.estimator.core.settings import Selection, Settings
 
 METHODS: Mapping[str, Method] = {each.name: each for each in [published.METHOD, pooled.METHOD]}
 """In the order in which a report shows them."""
+DEFAULT_METHODS = (published.METHOD.name, pooled.METHOD.name)
+"""Those of a study that names none. Stored study files rely on this list."""
 PAPERS_METHOD = published.METHOD.name
 """The one whose results the paper's tables and claims are compared with."""
 

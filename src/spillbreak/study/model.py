@@ -16,6 +16,7 @@ from pydantic import (
 from spillbreak.checks.plan import Robustness
 from spillbreak.estimator.core.settings import Settings
 from spillbreak.estimator.methods import (
+    DEFAULT_METHODS,
     METHODS,
     PAPERS_METHOD,
     MethodName,
@@ -160,7 +161,7 @@ class Study(Section):
     data: CountryData | None = None
     panel: OwnPanel | None = None
     methods: dict[MethodName, MethodSettings] = Field(
-        default={name: settings_for(name) for name in METHODS},
+        default={name: settings_for(name) for name in DEFAULT_METHODS},
         min_length=1,
     )
     model: Model = Model()

@@ -11,7 +11,6 @@ import pickle
 import runpy
 import subprocess
 import sys
-import traceback
 from collections.abc import Mapping
 from contextlib import suppress
 from importlib import import_module
@@ -22,15 +21,16 @@ from typing import Any
 from spillbreak import bundle
 from spillbreak.process import set_up_process
 from spillbreak.study.failure import leave_message
+from spillbreak.study.job import job
 
 _FIELDS = ("input", "output", "params", "wildcards", "log", "rule")
 
 _idle: list[subprocess.Popen[bytes]] = []
 
 
-def run_in_worker(script: str, job: Mapping[str, Any], config: Mapping[str, Any]) -> bool:
+def run_in_worker(script: str, fields: Mapping[str, Any], config: Mapping[str, Any]) -> bool:
     """Run scripts/`script`.py, where `snakemake` describes the job. False if it fails."""
-    snakemake = SimpleNamespace(config=dict(config), **{name: job[name] for name in _FIELDS})
+    snakemake = SimpleNamespace(config=dict(config), **{name: fields[name] for name in _FIELDS})
     try:
         worker = _idle.pop()
     except IndexError:
@@ -88,8 +88,9 @@ def _succeeds(script: Path, directory: Path, snakemake: SimpleNamespace) -> bool
         runpy.run_path(str(script), {"snakemake": snakemake})
     except SystemExit as stop:
         return not stop.code
-    except Exception:
-        traceback.print_exc()
+    except Exception as error:  # Raised outside the script's `job`, as by an import.
+        with suppress(SystemExit), job(snakemake):
+            raise error
         return False
     return True
 

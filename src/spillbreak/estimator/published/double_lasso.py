@@ -82,7 +82,10 @@ def _plug_in_strength(regression: Regression, room: Ints, settings: Settings) ->
 
 
 def loadings(x: Floats, errors: Floats, kind: str) -> Floats:
-    """The standard deviation of each column's score, as columns × outcomes."""
+    """The standard deviation of each column's score, as columns × outcomes.
+
+    statsmodels' Newey–West would take each outcome alone, and give covariances that are not needed.
+    """
     variance = (x**2).T @ errors**2
     lags = bartlett_lags(len(x)) if kind == "hac" else 0
     for lag in range(1, lags + 1):
