@@ -31,6 +31,7 @@ def test_p_values_are_uniform_without_a_break(root):
     assert 0.42 < np.mean(p_values) < 0.6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("calms", ["x", "errors"])
 def test_a_change_in_volatility_is_no_break(calms):
     p_values, scale = [], np.where(np.arange(40) < 16, 2.0, 1.0)[:, None]
@@ -55,6 +56,7 @@ def test_drifts_equal_a_plain_sum_over_pairs_of_periods():
     np.testing.assert_allclose(next(drifts(design, scores @ scores.transpose(0, 2, 1))), plain)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["published", "pooled"])
 @pytest.mark.parametrize("kind", ["spillover", "private"])
 def test_a_clear_break_is_rejected_and_dated_sharply(method, kind):

@@ -98,6 +98,7 @@ def test_the_period_of_a_crash_is_named(checked):
     assert f"Without {CRASH}, " in sentences(found)
 
 
+@pytest.mark.slow
 def test_the_placebo_passes_what_this_check_fails(panel_with):
     fit = fitted(panel_with("factor"), STANDARDISED, 0)
     assert placebo(fit, 19).p_value <= 0.05

@@ -17,12 +17,14 @@ from spillbreak.estimator.pipeline import estimate
 MODEL = Model(1, "spillover")
 
 
+@pytest.mark.slow
 def test_a_planted_network_passes(fit, method):
     found = held_out_fit(fit("network", method), MODEL)
     assert found.p_value <= 0.05
     assert found.table.relative_error.max() < 0.6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("truth", ["noise", "own x"])
 def test_z_and_own_x_cannot_win_it_for_the_network(fit, method, truth):
     found = held_out_fit(fit(truth, method), MODEL, folds=5)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from planted import planted_panel
@@ -53,6 +54,7 @@ def test_order_names_and_common_units(seed, method, groups):
     assert_same(fit, other, order, 1e7, 200)
 
 
+@pytest.mark.slow
 @quick
 @given(st.integers(0, 99), st.sampled_from([1, 2]))
 def test_pooled_with_each_unit_on_a_scale_of_its_own(seed, groups):

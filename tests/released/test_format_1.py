@@ -75,6 +75,7 @@ def test_a_saved_result_is_recognised_and_the_next_has_its_keys_and_columns(fitt
         assert set(pd.read_csv(table)) <= set(pd.read_csv(fitted / table.name))
 
 
+@pytest.mark.slow
 def test_the_fit_command_knows_its_own_files(fitted):
     roles = [part for role, column in ROLES.items() for part in (f"--{role}", column)]
     done = run("fit", STORED / "panel.csv", *roles, "--out", fitted)

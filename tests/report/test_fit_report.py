@@ -75,6 +75,7 @@ def test_two_breaks_several_covariates_groups_and_hostile_names(tmp_path):
         assert ",=1+1" not in table.with_suffix(".csv").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("breaks", [0, 1])
 def test_an_empty_network_with_no_z(tmp_path, breaks):
     panel, _ = planted_panel(5, 24, breaks=(), density=0, n_z=0)
@@ -87,6 +88,7 @@ def test_an_empty_network_with_no_z(tmp_path, breaks):
     assert_reads_cleanly(re.sub(r'src="[^"]*"', "", html))
 
 
+@pytest.mark.slow
 def test_checks_that_could_not_be_run_give_their_reason(tmp_path):
     fit = fitted(planted_panel(4, 20, breaks=(), n_z=0)[0], settings_for("published"), 0)
     checks = Checks(*[Unavailable("Too few periods.")] * 5)
@@ -94,6 +96,7 @@ def test_checks_that_could_not_be_run_give_their_reason(tmp_path):
     assert html.count("This check could not be run. Too few periods.") == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("density", "phrases"),
     [

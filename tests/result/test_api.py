@@ -27,6 +27,7 @@ def test_fit_finds_the_planted_break_and_links_under_the_users_labels(method):
     assert ("probability" in result.links) == (method == "pooled")
 
 
+@pytest.mark.slow
 def test_the_checks_are_methods_of_the_result():
     result = sb.fit(FRAME, **ROLES, method="published", breaks=1, break_in="spillover")
     assert result.break_test(draws=99).p_value <= 0.05

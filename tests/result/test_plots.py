@@ -48,6 +48,7 @@ def test_the_objective_is_lowest_over_the_label_of_the_break_date():
     assert ax.xaxis.get_major_formatter()(at[np.argmin(values)]) == "2001"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [5, 48, 200])
 def test_names_are_large_enough_to_read_and_do_not_overlap(count):
     figure = heatmaps_figure(made_up_estimates([f"firm {n}" for n in range(count)], breaks=()))
@@ -61,6 +62,7 @@ def test_names_are_large_enough_to_read_and_do_not_overlap(count):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "shape",
     [

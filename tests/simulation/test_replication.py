@@ -33,6 +33,7 @@ def test_a_replication_scores_what_a_user_gets_from_fit(method):
     assert scores["network/before/rmse"] == pytest.approx((errors**2).mean() ** 0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("variant", "break_in", "perfect"),
     [

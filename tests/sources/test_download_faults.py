@@ -98,6 +98,7 @@ def test_the_next_address_is_tried(obtainer, publisher, fault):
     assert (obtainer.store.folder / "rd.csv").read_bytes() == GOOD
 
 
+@pytest.mark.slow
 def test_a_good_file_is_never_replaced_by_a_bad_one(obtainer, publisher, fault, said):
     obtainer.downloader.attempts = 1
     (obtainer.store.folder).mkdir(parents=True)

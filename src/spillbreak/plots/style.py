@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
@@ -66,7 +67,11 @@ def save_figure(figure: Figure, *paths: Path | str) -> None:
     if layout := figure.get_layout_engine():
         figure.set_dpi(_DPI)
         layout.execute(figure)
-    style = {"pdf.fonttype": 42, "figure.autolayout": False, "figure.constrained_layout.use": False}
+    style: Any = {
+        "pdf.fonttype": 42,
+        "figure.autolayout": False,
+        "figure.constrained_layout.use": False,
+    }
     with rc_context(style), _without_font_layout_tables():
         figure.set_layout_engine(None)
         for path in map(Path, paths):

@@ -46,7 +46,7 @@ def padded(values: Floats, shape: tuple[int, ...], fill: float = 0.0) -> Floats:
     size = prod(shape)
     memory = np.empty(size + WIDTH)
     memory.fill(fill)
-    start = -addressof(c_char.from_buffer(memory)) // 8 % WIDTH  # quicker than `ctypes.data`
+    start = -addressof(c_char.from_buffer(memory.data)) // 8 % WIDTH  # `.ctypes` is slow.
     result = memory[start : start + size].reshape(shape)
     result[tuple(map(slice, values.shape))] = values
     return result
