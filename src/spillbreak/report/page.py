@@ -153,9 +153,9 @@ class Page:
     def write(self, folder: Path) -> Path:
         """Write figures/, tables/ and report.html in `folder`. Returns the report's path."""
         exhibits = _exhibits([*self.opening, *self.sections])
-        figures = [each for each in exhibits if isinstance(each, Figure)]
-        with meanwhile(lambda: save_exhibits(figures[1::2], folder)):
-            save_exhibits([each for each in exhibits if each not in figures[1::2]], folder)
+        handed_over = [each for each in exhibits if isinstance(each, Figure)][1::2]
+        with meanwhile(lambda: save_exhibits(handed_over, folder)):
+            save_exhibits([each for each in exhibits if each not in handed_over], folder)
         write_text(folder / "report.html", self.html(folder))
         return folder / "report.html"
 

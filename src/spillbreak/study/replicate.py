@@ -62,11 +62,12 @@ def replicate(
             for role, source in loaded.data.sources.by_role().items():
                 receipt = derived / "receipts" / f"{role}.json"
                 revised |= update_receipt(receipt, source, obtainer)
-        results, stamp = directory / "results" / loaded.name, Stamp.of(loaded, directory)
+        results = directory / "results" / loaded.name
         if arguments:
             return Outcome(
                 results, run_workflow(directory, config, cores=cores, arguments=arguments)
             )
+        stamp = Stamp.of(loaded, directory)
         if stamp.holds():
             return Outcome(results, [])
         # Snakemake plans once. Building the panel first lets it skip the estimation when a new

@@ -35,7 +35,7 @@ class Design:
     autocorrelation: float = 0.0
 
     @classmethod
-    def of(cls, panel: Panel, settings: Settings, level: float = 1.0) -> Self:
+    def of(cls, panel: Panel, settings: Settings, level: float) -> Self:
         x = np.array(panel.x, dtype=float).reshape(panel.n_periods, -1)
         x[:, redundant_sources(x)] = 0.0
         z = np.array(panel.z.transpose(0, 2, 1), dtype=float, order="C")
