@@ -4,6 +4,7 @@
 
 pwt100:
   title: Penn World Table 10.0
+  edition: June 2021
   reader: pwt
   file: pwt100.dta
   addresses:
@@ -16,6 +17,7 @@ pwt100:
 
 pwt100_labor:
   title: Penn World Table 10.0, labour detail
+  edition: June 2021
   reader: pwt_labor
   file: pwt100-labor-detail.dta
   addresses:
@@ -29,6 +31,7 @@ pwt100_labor:
 
 oecd_rd_2023:
   title: OECD gross domestic spending on R&D, March 2023
+  edition: March 2023
   reader: oecd_rd
   file: oecd_gerd_2023-03.csv
   addresses:
@@ -43,6 +46,7 @@ oecd_rd_2023:
 
 oecd_rd_2020:
   title: OECD gross domestic spending on R&D, October 2020
+  edition: October 2020
   reader: oecd_rd
   file: oecd_gerd_2020-10.csv
   addresses:
@@ -95,6 +99,7 @@ unctad_fdi:
 
 pwt110:
   title: Penn World Table 11.0
+  edition: October 2025
   reader: pwt
   file: pwt110.dta
   other_names: [pwt110.csv, pwt110.csv.bz2, pwt110.xlsx]
@@ -106,6 +111,7 @@ pwt110:
 
 pwt110_labor:
   title: Penn World Table 11.0, labour detail
+  edition: October 2025
   reader: pwt_labor
   file: pwt110-labor-detail.dta
   addresses:
@@ -128,6 +134,7 @@ oecd_rd:
 
 gravity:
   title: CEPII Gravity, November 2022
+  edition: November 2022
   reader: gravity
   file: Gravity_csv_V202211.zip
   addresses:

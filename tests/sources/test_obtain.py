@@ -1,6 +1,7 @@
 import hashlib
 import os
 
+import pandas as pd
 import pytest
 from publishers import COUNTRIES, csv, rd_frame
 
@@ -128,3 +129,11 @@ def test_every_bundled_source_can_be_had_and_states_its_terms():
         assert source.addresses or source.package
         assert source.credit
         assert source.redistribute == (source.licence != "not established")
+
+
+def test_an_edition_is_dated_only_where_it_is_fixed(mirror):
+    sources = bundled_sources()
+    assert sources["oecd_rd"].edition == sources["oecd_fdi"].edition == ""
+    for name in ("pwt100", "pwt100_labor"):
+        with pd.read_stata(mirror / sources[name].file, iterator=True) as file:
+            assert sources[name].edition == f"{pd.Timestamp(file.time_stamp):%B %Y}"

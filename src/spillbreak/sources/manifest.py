@@ -44,6 +44,8 @@ class Source(Terms):
     """One file, and how it is read."""
 
     title: str
+    edition: str = ""
+    """The publisher's date of this edition, such as "March 2023". Not the day it was copied."""
     reader: Reader
     file: FileName
     """Its name in data/raw and in a mirror."""
