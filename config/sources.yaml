@@ -10,6 +10,8 @@ pwt100:
   addresses:
     - https://www.rug.nl/ggdc/docs/pwt100.dta
     - https://raw.githubusercontent.com/mburakturgut/Applied_Macro/74c6c04704af09c8877cfb64dba3676087b31c77/data/pwt100.dta
+    - https://cdn.jsdelivr.net/gh/mburakturgut/Applied_Macro@74c6c04704af09c8877cfb64dba3676087b31c77/data/pwt100.dta
+    - https://archive.softwareheritage.org/api/1/content/sha256:51d0b44fab4535e2c38ea5b2cab10ede548525e5488b4fafa166776723db4100/raw/
   sha256: 51d0b44fab4535e2c38ea5b2cab10ede548525e5488b4fafa166776723db4100
   credit: &pwt100 Feenstra, Inklaar and Timmer (2015), Penn World Table 10.0, DOI 10.15141/S5Q94M
   licence: CC BY 4.0
@@ -23,6 +25,8 @@ pwt100_labor:
   addresses:
     - https://www.rug.nl/ggdc/docs/pwt100-labor-detail.dta
     - https://raw.githubusercontent.com/andvarga-eco/Desarrollo/36477344e022aceefaff3a933e06c788275860fa/datos/pwt1001-labor-detail.dta
+    - https://cdn.jsdelivr.net/gh/andvarga-eco/Desarrollo@36477344e022aceefaff3a933e06c788275860fa/datos/pwt1001-labor-detail.dta
+    - https://archive.softwareheritage.org/api/1/content/sha256:e3620cafdb3addec58466b577b5a4234eec7a18145191fafd03a29b0a4964cae/raw/
   sha256: e3620cafdb3addec58466b577b5a4234eec7a18145191fafd03a29b0a4964cae
   credit: *pwt100
   licence: CC BY 4.0
@@ -36,6 +40,8 @@ oecd_rd_2023:
   file: oecd_gerd_2023-03.csv
   addresses:
     - https://raw.githubusercontent.com/jordancallahan/DPI852M-Group-1-Final-Project/75b7412fc9fc1b0970586b6eea7021438788aedc/data/tables/global_domestic_RD_spend.csv
+    - https://cdn.jsdelivr.net/gh/jordancallahan/DPI852M-Group-1-Final-Project@75b7412fc9fc1b0970586b6eea7021438788aedc/data/tables/global_domestic_RD_spend.csv
+    - https://archive.softwareheritage.org/api/1/content/sha256:8ca6d3d53e3a042b32fe14619a65cf63d667dec584cd96faf46604712d96a1a8/raw/
   sha256: 8ca6d3d53e3a042b32fe14619a65cf63d667dec584cd96faf46604712d96a1a8
   credit: OECD, Main Science and Technology Indicators
   licence: OECD terms and conditions (redistribution with credit)
@@ -51,6 +57,8 @@ oecd_rd_2020:
   file: oecd_gerd_2020-10.csv
   addresses:
     - https://raw.githubusercontent.com/SimonHettrick/how-many-RSEs-in-the-world/335aac6609e07745f55afb120f08a5c8c3a8b243/data/research_spending.csv
+    - https://cdn.jsdelivr.net/gh/SimonHettrick/how-many-RSEs-in-the-world@335aac6609e07745f55afb120f08a5c8c3a8b243/data/research_spending.csv
+    - https://archive.softwareheritage.org/api/1/content/sha256:a526ada2f8a702da012b4c32bfde264ab9442336362a34ad9fda69a60995f06a/raw/
   sha256: a526ada2f8a702da012b4c32bfde264ab9442336362a34ad9fda69a60995f06a
   credit: OECD, Main Science and Technology Indicators
   licence: OECD terms and conditions (redistribution with credit)
@@ -66,6 +74,8 @@ geodist:
   addresses:
     - https://www.cepii.fr/distance/dist_cepii.zip
     - https://raw.githubusercontent.com/pachadotdev/cepiigeodist/534f1711d59d2a0bce46a48876fa2ab91e4bedaa/raw-data/dist_cepii.zip
+    - https://cdn.jsdelivr.net/gh/pachadotdev/cepiigeodist@534f1711d59d2a0bce46a48876fa2ab91e4bedaa/raw-data/dist_cepii.zip
+    - https://archive.softwareheritage.org/api/1/content/sha256:1854825bab1abe7197f6e47295a7ced5f72c83bc95076768f733c4969ed86780/raw/
   sha256: 1854825bab1abe7197f6e47295a7ced5f72c83bc95076768f733c4969ed86780
   credit: Mayer and Zignago (2011), CEPII GeoDist
   licence: Etalab 2.0
@@ -77,6 +87,8 @@ tradhist:
   file: trade.RData
   addresses:
     - https://raw.githubusercontent.com/emlaet/wwmetrics/b691d468f51ffba8bbce3ed11d51fa198f625ec7/data/trade.RData
+    - https://cdn.jsdelivr.net/gh/emlaet/wwmetrics@b691d468f51ffba8bbce3ed11d51fa198f625ec7/data/trade.RData
+    - https://archive.softwareheritage.org/api/1/content/sha256:1324d824466e0715216d57aa61b2260b61a26bc8fa03b754a277c758d02a8902/raw/
   sha256: 1324d824466e0715216d57aa61b2260b61a26bc8fa03b754a277c758d02a8902
   credit: Fouquin and Hugot (2016), CEPII TRADHIST, as saved in the R package wwmetrics
   licence: Etalab 2.0
@@ -89,6 +101,8 @@ unctad_fdi:
   file: FDI.RData
   addresses:
     - https://raw.githubusercontent.com/emlaet/wwmetrics/08af586fd3ca3f8552541e08418c20b2a5bc6673/data/FDI.RData
+    - https://cdn.jsdelivr.net/gh/emlaet/wwmetrics@08af586fd3ca3f8552541e08418c20b2a5bc6673/data/FDI.RData
+    - https://archive.softwareheritage.org/api/1/content/sha256:f8de35ee4c0a88b6b5d584b4f15e8dcd1ddf390466a5b7443ed90976d12002dd/raw/
   sha256: f8de35ee4c0a88b6b5d584b4f15e8dcd1ddf390466a5b7443ed90976d12002dd
   credit: UNCTAD, Bilateral FDI Statistics, as saved in the R package wwmetrics
   licence: not established

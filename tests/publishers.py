@@ -120,13 +120,17 @@ class _Handler(BaseHTTPRequestHandler):
         with suppress(ConnectionError):
             (answers.pop(0) if len(answers) > 1 else answers[0])(self)
 
+    do_CONNECT = do_GET  # as a proxy
+
     def log_message(self, *arguments):
         pass
 
 
 @contextmanager
-def publishing():
+def publishing(tls=None):
     with Publisher() as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         try:
             yield server

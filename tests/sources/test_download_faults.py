@@ -1,13 +1,16 @@
+import errno
 import gzip
 import hashlib
-import socket
 from datetime import UTC, datetime, timedelta
 from email.utils import format_datetime
+from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 from publishers import COUNTRIES, answer, csv, gravity_frame, gravity_zip, rd_frame, zipped
 
-from spillbreak.sources.manifest import Source
+from spillbreak.sources import download
+from spillbreak.sources.manifest import Source, bundled_sources
 from spillbreak.sources.obtain import UnavailableError
 
 GOOD = csv(rd_frame())
@@ -132,7 +135,7 @@ def test_a_redirect_is_followed(obtainer, publisher, status):
 
 def test_offline_holds_for_each_hop_of_a_redirect(obtainer, publisher, monkeypatch):
     # Both ends are this test's server; one of its two names is made to count as remote.
-    monkeypatch.setattr("spillbreak.sources.download.is_loopback", lambda host: host != "localhost")
+    monkeypatch.setattr("spillbreak.sources.session.is_loopback", lambda host: host != "localhost")
     remote = publisher.serve("/there", GOOD).replace("127.0.0.1", "localhost")
     source = rd_source(remote, publisher.serve("/here", answer(302, Location=remote)))
     with pytest.raises(UnavailableError, match="offline"):
@@ -140,12 +143,36 @@ def test_offline_holds_for_each_hop_of_a_redirect(obtainer, publisher, monkeypat
     assert publisher.requests == ["/here"]
 
 
-def test_a_host_that_gives_no_connection_is_not_retried(obtainer, pauses):
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        with pytest.raises(UnavailableError, match="no connection"):
-            obtainer.obtain(rd_source(f"http://127.0.0.1:{closed.getsockname()[1]}/rd"))
-    assert pauses == []
+def test_the_oecd_gets_longer_for_its_first_byte(obtainer, publisher, monkeypatch):
+    def slow(request):
+        request.server.closing.wait(0.3)
+        answer(body=GOOD)(request)
+
+    obtainer.downloader.stall_timeout, obtainer.downloader.attempts = 0.05, 1
+    source = rd_source(publisher.serve("/rd", slow))
+    with pytest.raises(UnavailableError, match="stalled before its first byte"):
+        obtainer.obtain(source)
+    monkeypatch.setattr(download, "OECD", f"127.0.0.1:{publisher.server_port}")
+    assert obtainer.obtain(source).sha256 == hashlib.sha256(GOOD).hexdigest()
+
+
+def test_only_the_oecds_refusal_mentions_vpns(obtainer, publisher, monkeypatch):
+    for name in ("oecd_rd", "oecd_fdi"):
+        assert {urlsplit(a).netloc for a in bundled_sources()[name].addresses} == {download.OECD}
+    source = rd_source(publisher.serve("/rd", answer(403)))
+    with pytest.raises(UnavailableError, match=r"\(403\)\n"):
+        obtainer.obtain(source)
+    monkeypatch.setattr(download, "OECD", f"127.0.0.1:{publisher.server_port}")
+    with pytest.raises(UnavailableError, match="refuses VPNs"):
+        obtainer.obtain(source)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_is_blamed_on_nobody_else(obtainer, publisher):
+    with pytest.raises(OSError, match="space") as raised:
+        obtainer.downloader.download(publisher.serve("/rd", GOOD), Path("/dev/full"))
+    assert raised.value.errno == errno.ENOSPC
+    assert publisher.requests == ["/rd"]
 
 
 def test_a_compressed_transfer_is_saved_plain_and_shows_progress(obtainer, publisher):

@@ -1,5 +1,6 @@
 import hashlib
 import os
+import re
 
 import pandas as pd
 import pytest
@@ -137,3 +138,15 @@ def test_an_edition_is_dated_only_where_it_is_fixed(mirror):
     for name in ("pwt100", "pwt100_labor"):
         with pd.read_stata(mirror / sources[name].file, iterator=True) as file:
             assert sources[name].edition == f"{pd.Timestamp(file.time_stamp):%B %Y}"
+
+
+def test_every_file_on_github_has_addresses_on_two_other_hosts():
+    github = re.compile(r"https://raw.githubusercontent.com/([^/]+/[^/]+)/([0-9a-f]{40})/(.+)")
+    found = [(s, a) for s in bundled_sources().values() for a in s.addresses if "github" in a]
+    assert found
+    for source, address in found:
+        repository, commit, path = github.fullmatch(address).groups()
+        assert source.addresses[-2:] == (
+            f"https://cdn.jsdelivr.net/gh/{repository}@{commit}/{path}",
+            f"https://archive.softwareheritage.org/api/1/content/sha256:{source.sha256}/raw/",
+        )

@@ -3,38 +3,35 @@
 tenacity repeats the whole transfer, since urllib3's own retries end where the body begins.
 """
 
-import ipaddress
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from time import monotonic, sleep
-from typing import Any
+from urllib.parse import urlsplit
 
 import requests
 import tenacity
-from urllib3.exceptions import HTTPError, InvalidHeader, MaxRetryError, ReadTimeoutError
-from urllib3.util import Retry, parse_url
+from urllib3.exceptions import HTTPError, InvalidHeader, ReadTimeoutError
+from urllib3.util import Retry
+
+from spillbreak.sources.faults import DownloadError, NoAnswerError
+from spillbreak.sources.outages import Outages
+from spillbreak.sources.session import Session
 
 Progress = Callable[[int, int | None], None]
 """Bytes so far, and in all if the server says."""
 
+OECD = "sdmx.oecd.org"
 _ADVICE = {
     403: "the server refuses the request (403)",
     404: "the server has nothing at this address (404)",
     429: "the server asks for fewer requests (429), so try again later",
 }
-
-
-class DownloadError(Exception):
-    """The message says what went wrong. `wait` is the least pause before a retry that may help."""
-
-    def __init__(self, message: str, wait: float | None = None) -> None:
-        super().__init__(message)
-        self.wait = wait
-
-
-class OfflineError(DownloadError):
-    """The address is not on this machine."""
+_OECD_ADVICE = _ADVICE | {
+    403: "the server refuses the request (403). The OECD refuses VPNs and anonymising proxies, "
+    "so turn any off or use another network."
+}
 
 
 @dataclass
@@ -46,52 +43,73 @@ class Downloader:
     longest_pause: float = 60
     connect_timeout: float = 5
     stall_timeout: float = 30
+    oecd_timeout: float = 300
+    """In place of `stall_timeout`, since the OECD builds a table before it sends any of it."""
     slowest_rate: float = 1000
     """Bytes a second. A transfer that averages less counts as stalled."""
     largest_file: int = 4 << 30
-    unreachable: dict[str, str] = field(default_factory=dict)
-    """Hosts that gave no connection, and are not tried again."""
+    outages: Outages = field(default_factory=Outages)
 
-    def download(self, address: str, target: Path, progress: Progress | None = None) -> None:
+    def download(
+        self, address: str, target: Path, progress: Progress | None = None, spare: bool = False
+    ) -> None:
+        """A `spare` address is not its file's first, and may be passed over in a long outage."""
+        try:
+            host = urlsplit(address).netloc
+        except ValueError as error:
+            raise DownloadError(f"the address is malformed ({error})") from None
+        if spare and host in self.outages.down and self.outages.waited_enough:
+            raise DownloadError("not tried, since this host has just given no answer")
         backoff = tenacity.wait_exponential(multiplier=self.first_pause)
         retrying = tenacity.Retrying(
-            retry=tenacity.retry_if_exception(self._may_pass),
+            retry=tenacity.retry_if_exception(partial(self._may_pass, host)),
             stop=tenacity.stop_after_attempt(self.attempts),
             wait=lambda state: max(backoff(state), _least_pause(state)),
             sleep=sleep,
+            reraise=True,
         )
         try:
-            retrying(self._attempt, address, target, progress)
-        except tenacity.RetryError as error:
-            last = error.last_attempt.exception()
-            raise DownloadError(f"{last} (tried {self.attempts} times)") from None
+            retrying(self._attempt, address, host, target, progress)
+        except DownloadError as error:
+            if isinstance(error, NoAnswerError):
+                self.outages.gave_up(host)
+            if (count := retrying.statistics["attempt_number"]) > 1:
+                raise DownloadError(f"{error} (tried {count} times)") from None
+            raise
 
-    def _may_pass(self, error: BaseException) -> bool:
+    def _may_pass(self, host: str, error: BaseException) -> bool:
         if not isinstance(error, DownloadError) or error.wait is None:
             return False
         if error.wait > self.longest_pause:
             raise DownloadError(f"{error}, in {error.wait:.0f} seconds") from None
-        return True
+        return not isinstance(error, NoAnswerError) or self.outages.worth_retrying(host)
 
-    def _attempt(self, address: str, target: Path, progress: Progress | None) -> None:
-        timeouts = (self.connect_timeout, self.stall_timeout)
+    def _attempt(self, address: str, host: str, target: Path, progress: Progress | None) -> None:
+        stall = self.oecd_timeout if host == OECD else self.stall_timeout
+        timeouts, started = (self.connect_timeout, stall), monotonic()
         try:
             with (
-                _Session(self) as session,
+                Session(self.offline) as session,
                 session.get(address, stream=True, timeout=timeouts) as response,
             ):
-                _check_status(response)
-                self._save(response, target, progress)
-        except (requests.ReadTimeout, ReadTimeoutError):
+                self.outages.answered(host)
+                _check_status(response, _OECD_ADVICE if host == OECD else _ADVICE)
+                self._save(response, target, stall, progress)
+        except NoAnswerError:
+            self.outages.waited += monotonic() - started
+            raise
+        except ReadTimeoutError:
             raise DownloadError("the transfer stalled", wait=0) from None
-        except (requests.ConnectionError, HTTPError):
-            raise DownloadError("the connection was cut", wait=0) from None
         except requests.TooManyRedirects:
             raise DownloadError("the server redirects without end") from None
+        except HTTPError:
+            raise DownloadError("the connection was cut", wait=0) from None
         except requests.RequestException as error:
             raise DownloadError(f"the request failed ({error})") from None
 
-    def _save(self, response: requests.Response, target: Path, progress: Progress | None) -> None:
+    def _save(
+        self, response: requests.Response, target: Path, stall: float, progress: Progress | None
+    ) -> None:
         length = response.headers.get("Content-Length", "")
         total = int(length) if length.isdecimal() else None
         started, size = monotonic(), 0
@@ -100,7 +118,7 @@ class Downloader:
                 size += stream.write(chunk)
                 if size > self.largest_file:
                     raise DownloadError("the file is far larger than any source")
-                if size < (monotonic() - started - self.stall_timeout) * self.slowest_rate:
+                if size < (monotonic() - started - stall) * self.slowest_rate:
                     raise DownloadError("the transfer stalled", wait=0)
                 if progress:
                     progress(response.raw.tell() or size, total)
@@ -110,49 +128,11 @@ class Downloader:
             raise DownloadError("the server sent an empty file", wait=0)
 
 
-class _Session(requests.Session):
-    """Applies the downloader's rules to each request, redirects included."""
-
-    def __init__(self, downloader: Downloader) -> None:
-        super().__init__()
-        self.downloader = downloader
-        self.headers["User-Agent"] = f"spillbreak {requests.utils.default_user_agent()}"
-
-    def send(self, request: requests.PreparedRequest, **options: Any) -> requests.Response:
-        url = parse_url(str(request.url))
-        if is_loopback(url.host or ""):
-            options["proxies"] = {}
-        elif self.downloader.offline:
-            raise OfflineError("not tried, since this run is offline")
-        unreachable, host = self.downloader.unreachable, str(url.netloc)
-        if host not in unreachable:
-            try:
-                return super().send(request, **options)
-            except requests.exceptions.SSLError:
-                unreachable[host] = f"no secure connection to {host}"
-            except requests.ConnectionError as error:
-                if not (error.args and isinstance(error.args[0], MaxRetryError)):
-                    raise
-                unreachable[host] = f"no connection to {host}"
-        raise DownloadError(unreachable[host])
-
-
-def is_loopback(host: str) -> bool:
-    """
-    >>> [is_loopback(host) for host in ("localhost", "[::1]", "127.0.0.1.example")]
-    [True, True, False]
-    """
-    try:
-        return ipaddress.ip_address(host.strip("[]")).is_loopback
-    except ValueError:
-        return host == "localhost"
-
-
-def _check_status(response: requests.Response) -> None:
+def _check_status(response: requests.Response, advice: dict[int, str]) -> None:
     status = response.status_code
     if status == 200:
         return
-    message = _ADVICE.get(status, f"the server answered with status {status}")
+    message = advice.get(status, f"the server answered with status {status}")
     passing = status in (408, 429) or status >= 500
     raise DownloadError(message, _retry_after(response) if passing else None)
 

@@ -5,11 +5,13 @@ import shutil
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 
 from spillbreak.errors import InputError
 from spillbreak.files import PARTIAL, sha256_of
-from spillbreak.sources.download import Downloader, DownloadError, OfflineError, Progress
+from spillbreak.sources.download import Downloader, Progress
+from spillbreak.sources.faults import DownloadError, OfflineError
 from spillbreak.sources.manifest import Source
 from spillbreak.sources.packaged import packaged_bytes
 from spillbreak.sources.sample import Sample, UnusableFileError
@@ -55,12 +57,12 @@ class Obtainer:
             try:
                 return self._take(source, origin, held)
             except DownloadError as error:
-                failures.append(f"\n    {origin.shown}\n      {error}")
+                failures.append((origin.shown, str(error)))
                 only_offline &= isinstance(error, OfflineError)
             except UnusableFileError as error:
-                failures.append(f"\n    {origin.shown}\n      it {error}")
+                failures.append((origin.shown, f"it {error}"))
                 only_offline = False
-        tried, place = "".join(failures), self.store.folder.resolve() / source.file
+        tried, place = _listed(failures), self.store.folder.resolve() / source.file
         if held is None:
             raise UnavailableError(f"{source.title} ({source.file}){tried}\n    Put it at {place}")
         if failures and only_offline:
@@ -95,8 +97,10 @@ class Obtainer:
     def _origins(self, source: Source, refresh: bool) -> Iterator[_Origin]:
         local = list(self._local_origins(source))
         remote = []
-        for address in source.addresses_for(self.sample.countries):
-            download = partial(self.downloader.download, address, progress=self.progress)
+        for at, address in enumerate(source.addresses_for(self.sample.countries)):
+            download = partial(
+                self.downloader.download, address, progress=self.progress, spare=at > 0
+            )
             remote.append(_Origin(address, address, source.file, download))
         # Only the publisher knows the newest edition.
         yield from remote + local if refresh else local + remote
@@ -152,6 +156,14 @@ class Obtainer:
             read_source(source.reader, file, self.sample)
         elif (found := sha256_of(file)) != source.sha256:
             raise UnusableFileError(f"has the sha256 checksum {found}, not {source.sha256}")
+
+
+def _listed(failures: list[tuple[str, str]]) -> str:
+    """Each place that was tried, and under it why it failed. A shared reason is given once."""
+    return "".join(
+        "".join(f"\n    {place}" for place, _ in alike) + f"\n      {reason}"
+        for reason, alike in groupby(failures, key=lambda failure: failure[1])
+    )
 
 
 def _require_data(file: Path) -> None:

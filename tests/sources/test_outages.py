@@ -1,0 +1,88 @@
+"""Hosts that give no connection. Connecting is faked, or reaches only the test's own server."""
+
+import socket
+from types import SimpleNamespace
+
+import pytest
+from urllib3.util import connection
+
+from spillbreak.sources.manifest import Source
+from spillbreak.sources.obtain import UnavailableError
+from spillbreak.study.load import load_study
+
+FILLER = b"country,year,value\nAUS,1981,1\n"
+
+
+@pytest.fixture
+def network(monkeypatch, obtainer, publisher):
+    """`fault(host)` gives an error and the seconds that it takes, or None to reach `publisher`."""
+    state = SimpleNamespace(hosts=[], seconds=0, fault=None)
+    connect = connection.create_connection
+
+    def fake(address, *arguments, **options):
+        state.hosts.append(address[0])
+        if fault := state.fault(address[0]):
+            state.seconds += fault[1]
+            raise fault[0]
+        return connect(publisher.server_address, *arguments, **options)
+
+    monkeypatch.setattr(connection, "create_connection", fake)
+    monkeypatch.setattr("spillbreak.sources.download.monotonic", lambda: state.seconds)
+    monkeypatch.setenv("no_proxy", "*")
+    publisher.serve("/file", FILLER)
+    obtainer.downloader.offline = False
+    return state
+
+
+def source(name, *hosts):
+    addresses = [f"http://{host}.invalid/file" for host in hosts]
+    return Source(title=name, reader="gap_filler", file=name, addresses=addresses)
+
+
+def test_a_refused_connection_is_retried_with_growing_pauses(obtainer, network, pauses):
+    network.fault = lambda _: (ConnectionRefusedError(), 0) if len(network.hosts) < 3 else None
+    assert obtainer.obtain(source("a", "one")).obtained_from == "http://one.invalid/file"
+    assert pauses == [1, 2]
+
+
+def test_a_host_that_used_up_its_retries_is_tried_once_for_each_file(obtainer, network):
+    network.fault = lambda _: (ConnectionRefusedError(), 0)
+    for name, message in [
+        ("a", r"no connection.*\(tried 3 times\)"),
+        ("b", r"no connection.*proxy\.\n"),
+    ]:
+        with pytest.raises(UnavailableError, match=message):
+            obtainer.obtain(source(name, "one"))
+    assert len(network.hosts) == 4
+    # It comes back for the third file, and so earns retries for the fourth.
+    network.fault = lambda _: (ConnectionRefusedError(), 0) if len(network.hosts) == 6 else None
+    for name in "cd":
+        obtainer.obtain(source(name, "one"))
+    assert len(network.hosts) == 7
+
+
+def test_hosts_that_time_out_do_not_keep_a_file_from_the_one_that_answers(obtainer, network):
+    network.fault = lambda host: None if host == "good.invalid" else (TimeoutError(), 20)
+    for name in "abc":
+        edition = obtainer.obtain(source(name, "one", "two", "three", "good"))
+        assert edition.obtained_from == "http://good.invalid/file"
+
+
+@pytest.mark.parametrize(
+    ("error", "seconds", "at_most"),
+    [(socket.gaierror(), 0, 6), (TimeoutError(), 5, 90), (socket.gaierror(), 10, 150)],
+    ids=["no names", "dropped packets", "slow failure of names"],
+)
+def test_with_no_network_every_file_and_host_is_tried_in_bounded_time(
+    obtainer, network, pauses, error, seconds, at_most
+):
+    network.fault = lambda _: (error, seconds)
+    files = load_study("paper").data.sources.by_role().values()
+    hosts = [[address.split("/")[2] for address in each.addresses] for each in files]
+    for its_hosts in hosts:
+        before = len(network.hosts)
+        with pytest.raises(UnavailableError):
+            obtainer.obtain(source("a", *its_hosts))
+        assert network.hosts[before] == f"{its_hosts[0]}.invalid"
+    assert set(network.hosts) == {f"{host}.invalid" for each in hosts for host in each}
+    assert network.seconds + sum(pauses) <= at_most
