@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 import pytest
-from publishers import COUNTRIES, csv, rd_frame
+from publishers import COUNTRIES, answer, csv, fdi_frame, rd_frame
 
 from spillbreak.errors import InputError
 from spillbreak.sources.manifest import Source, bundled_sources
@@ -150,3 +150,19 @@ def test_every_file_on_github_has_addresses_on_two_other_hosts():
             f"https://cdn.jsdelivr.net/gh/{repository}@{commit}/{path}",
             f"https://archive.softwareheritage.org/api/1/content/sha256:{source.sha256}/raw/",
         )
+
+
+def test_fdi_falls_back_on_the_short_series_but_never_replaces_the_long_with_them(
+    obtainer, publisher, said
+):
+    source = bundled_sources()["oecd_fdi"]
+    long, short = ("/" + a.split("/", 3)[3] for a in source.addresses_for(COUNTRIES))
+    assert "DF_FDI_CTRY_IND_HIST" in long
+    recent = csv(fdi_frame().query("TIME_PERIOD > 1994"))
+    addresses = publisher.serve(long, answer(404), csv(fdi_frame()), answer(404))
+    addresses = (addresses, publisher.serve(short, recent))
+    source = source.model_copy(update={"addresses": addresses})
+    assert obtainer.obtain(source).obtained_from == addresses[1]
+    for _ in range(2):
+        assert obtainer.obtain(source, refresh=True).obtained_from == addresses[0]
+    assert "220 rows up to 2005, the one held 320" in said[-1]

@@ -165,3 +165,17 @@ def test_a_gap_filler_is_read_as_people_save_it_and_a_wrong_code_is_named(read):
     assert table.to_numpy().tolist() == [["AUS", 1981, 1234.5]]
     with pytest.raises(UnusableFileError, match="'GERMANY', not a three-letter"):
         read("gap_filler", b"country,year,value\nAUS,1981,1\nGermany,1981,2\n")
+
+
+def test_the_data_explorers_export_of_fdi_is_read_among_its_other_series(tmp_path, sample):
+    series = {"MEASURE": "T_FA_F", "UNIT_MEASURE": "USD_EXC", "MEASURE_PRINCIPLE": "DO"}
+    series |= {"ACCOUNTING_ENTRY": "NET_FDI", "TYPE_ENTITY": "ALL", "FDI_COMP": "D"}
+    series |= {"SECTOR": "S1", "LEVEL_COUNTERPART": "IMC", "ACTIVITY": "_T", "FREQ": "A"}
+    wanted = fdi_frame().head(2).assign(**series, OBS_VALUE=[5, -2])
+    export = pd.concat([wanted, *(wanted.assign(**{key: "X"}, OBS_VALUE=9) for key in series)])
+    for column in list(export):
+        label = column.replace("_", " ").capitalize()
+        export.insert(export.columns.get_loc(column) + 1, label, "A label, with a comma")
+    export.to_csv(tmp_path / "export.csv", index=False)
+    table = read_source("oecd_fdi", tmp_path / "export.csv", sample)
+    assert table.to_numpy().tolist() == [["AUS", "DEU", 1990, 5], ["AUS", "DEU", 1991, -2]]

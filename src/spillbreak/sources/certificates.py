@@ -20,7 +20,7 @@ class TrustingAdapter(HTTPAdapter):
     """Trusts the folders in SSL_CERT_DIR beside the bundle, as OpenSSL does."""
 
     def cert_verify(self, conn: Any, url: str, verify: Any, cert: Any) -> None:
-        super().cert_verify(conn, url, verify, cert)  # type: ignore[no-untyped-call]
+        super().cert_verify(conn, url, verify, cert)
         conn.ca_cert_dir = conn.ca_cert_dir or os.environ.get("SSL_CERT_DIR") or None
 
 

@@ -20,8 +20,10 @@ Reader = Literal[
     "unctad_fdi",
     "oecd_fdi",
 ]
-FileName = Annotated[str, StringConstraints(pattern=r"^\w[\w .()+-]*$")]
-Pattern = Annotated[str, StringConstraints(pattern=r"^\w[\w .()+*-]*$")]
+FILE_NAME = r'^\w[^\x00-\x1f/\\:*?"<>|]*$'
+"""A name with no folder in it, and no sign that Windows forbids."""
+FileName = Annotated[str, StringConstraints(pattern=FILE_NAME)]
+Pattern = Annotated[str, StringConstraints(pattern=FILE_NAME.replace(":*", ":"))]
 Address = Annotated[str, StringConstraints(pattern=r"^https?://\S+$")]
 
 

@@ -13,9 +13,11 @@ from spillbreak.files import PARTIAL, sha256_of
 from spillbreak.sources.download import Downloader, Progress
 from spillbreak.sources.faults import DownloadError, OfflineError
 from spillbreak.sources.manifest import Source
+from spillbreak.sources.names import find
 from spillbreak.sources.packaged import packaged_bytes
 from spillbreak.sources.sample import Sample, UnusableFileError
-from spillbreak.sources.store import BY_HAND, Edition, Store, find
+from spillbreak.sources.store import BY_HAND, Edition, Store
+from spillbreak.text import listing
 
 _MIRROR = "mirror"
 
@@ -64,7 +66,12 @@ class Obtainer:
                 only_offline = False
         tried, place = _listed(failures), self.store.folder.resolve() / source.file
         if held is None:
-            raise UnavailableError(f"{source.title} ({source.file}){tried}\n    Put it at {place}")
+            message = f"{source.title} ({source.file}){tried}\n    Put it at {place}"
+            if others := self.store.unclaimed(source):
+                message += (
+                    f"\n    That folder also holds {listing(others)}. If it is there, rename it."
+                )
+            raise UnavailableError(message)
         if failures and only_offline:
             self.say(f"{source.title} was not refreshed, since this run is offline.")
         elif failures:
@@ -92,6 +99,7 @@ class Obtainer:
             elif last and (copy := self.store.copy_of(last.name, last.sha256)).exists():
                 cure += f" The last good one is {copy.resolve()}"
             raise InputError(f"{path.resolve()} ({source.title}) {error}. {cure}") from None
+        self.say(f"Got {source.title} from {path}")
         return self.store.accept(source, path, path.name, BY_HAND)
 
     def _origins(self, source: Source, refresh: bool) -> Iterator[_Origin]:
@@ -106,9 +114,15 @@ class Obtainer:
         yield from remote + local if refresh else local + remote
 
     def _local_origins(self, source: Source) -> Iterator[_Origin]:
+        paths = {}
+        if source.sha256:  # Listed so that a user learns why one under another name is not held.
+            paths = dict.fromkeys(find(source, self.store.folder), BY_HAND)
         if self.mirror:
-            for path in find(source, self.mirror) + find(source, self.mirror, within="*/"):
-                yield _Origin(_MIRROR, str(path), path.name, partial(shutil.copyfile, path))
+            found = find(source, self.mirror) + find(source, self.mirror, within="*/")
+            paths |= dict.fromkeys(found, _MIRROR)
+        for path, label in paths.items():
+            name = source.file if source.sha256 else path.name
+            yield _Origin(label, str(path), name, partial(shutil.copyfile, path))
         if source.package:
             label = f"the Python package {source.package}"
             yield _Origin(

@@ -23,6 +23,7 @@ _FDI_SERIES = {
     "accounting_entry": "NET_FDI",
     "type_entity": "ALL",
     "fdi_comp": "D",
+    "sector": "S1",
     "level_counterpart": "IMC",
     "activity": "_T",
 }

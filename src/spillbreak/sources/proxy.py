@@ -22,12 +22,12 @@ class Proxy:
 
     def check(self) -> None:
         try:
-            address = prepend_scheme_if_needed(self.address, "http")  # type: ignore[no-untyped-call]
+            address = prepend_scheme_if_needed(self.address, "http")
             url = parse_url(address)
             # With a bare / in the password, the user's name would pass for the host.
             if not url.host or "@" in f"{url.path}{url.query}{url.fragment}":
                 raise ValueError
-            HTTPAdapter().proxy_manager_for(address)  # type: ignore[no-untyped-call]
+            HTTPAdapter().proxy_manager_for(address)
         except requests.exceptions.InvalidSchema:
             raise DownloadError(
                 f"{self._setting} names a SOCKS proxy, which needs the package PySocks. Install "

@@ -53,5 +53,12 @@ def require_no_shorter(new: pd.DataFrame, held: pd.DataFrame) -> None:
         ends, held_ends = (table.groupby("country")["year"].max().min() for table in (new, held))
         if ends < held_ends:
             raise UnusableFileError(f"is too short: it ends in {ends}, the one held in {held_ends}")
+    elif "year" in new:  # A fallback address may have the recent flows alone.
+        middle = held["year"].quantile(0.5, interpolation="lower")
+        early, held_early = ((table["year"] <= middle).sum() for table in (new, held))
+        if early < 0.8 * held_early:
+            raise UnusableFileError(
+                f"is too short: it has {early} rows up to {middle}, the one held {held_early}"
+            )
     if len(new) < 0.8 * len(held):
         raise UnusableFileError(f"is too short: it has {len(new)} rows, the one held {len(held)}")

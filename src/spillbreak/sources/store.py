@@ -7,11 +7,13 @@ from datetime import date
 from pathlib import Path
 
 from spillbreak.files import atomic_file, read_json, sha256_of, write_json
-from spillbreak.sources.manifest import Source
+from spillbreak.sources.manifest import Source, bundled_sources
+from spillbreak.sources.names import RECORD, find, is_data
 
 RAW = Path("data/raw")
 BY_HAND = "put in by hand"
-_RECORD = ".origin.json"
+_LONGEST_NAME = 200
+"""The Data Explorer's names list every country, and can leave no room for what we add to them."""
 
 
 @dataclass(frozen=True)
@@ -28,17 +30,20 @@ class Store:
 
     def editions(self, source: Source) -> list[Edition]:
         """Those accepted so far, the newest last."""
-        try:
-            return [Edition(**entry) for entry in read_json(self._record(source))["editions"]]
-        except (FileNotFoundError, ValueError, KeyError, TypeError):
-            return []
+        return _read_record(self._record(source))[0]
 
     def held(self, source: Source) -> Path | None:
         """The source's file. Of several, one that is not yet on record comes first."""
         present = find(source, self.folder)
+        if source.sha256:
+            own = self.folder / source.file
+            alike = (path for path in present if sha256_of(path) == source.sha256)
+            return own if own in present else next(alike, None)
         if len(present) > 1:
-            known = {edition.sha256: index for index, edition in enumerate(self.editions(source))}
-            present.sort(key=lambda path: -known.get(sha256_of(path), math.inf))
+            editions, passed_over = _read_record(self._record(source))
+            known = dict.fromkeys(passed_over, -1) | {e.sha256: i for i, e in enumerate(editions)}
+            last = editions[-1].name if editions else None
+            return max(present, key=lambda p: (known.get(sha256_of(p), math.inf), p.name == last))
         return present[0] if present else None
 
     def accept(self, source: Source, file: Path, name: str, obtained_from: str) -> Edition:
@@ -50,12 +55,24 @@ class Store:
             if target.is_file():
                 self._keep(target, name)
             file.replace(target)
-        editions = [asdict(each) for each in (*self.editions(source), edition)]
-        write_json(self._record(source), {"format_version": 1, "editions": editions})
+        record = {
+            "format_version": 1,
+            "editions": [asdict(each) for each in (*self.editions(source), edition)],
+            # These would otherwise pass for newer files next time.
+            "passed_over": [sha256_of(p) for p in find(source, self.folder) if p != target],
+        }
+        write_json(self._record(source), record)
         return edition
 
+    def unclaimed(self, source: Source) -> list[str]:
+        """The files that are named neither for this source nor for a bundled one, nor on record."""
+        sources, records = (source, *bundled_sources().values()), self.folder.glob(f"*{RECORD}")
+        claimed = {path.name for each in sources for path in find(each, self.folder)}
+        claimed |= {edition.name for path in records for edition in _read_record(path)[0]}
+        return sorted({path.name for path in self.folder.glob("*") if is_data(path)} - claimed)
+
     def copy_of(self, name: str, sha256: str) -> Path:
-        return self.folder / "editions" / f"{sha256[:12]}-{name}"
+        return self.folder / "editions" / f"{sha256[:12]}-{name[-_LONGEST_NAME:]}"
 
     def _keep(self, file: Path, name: str) -> None:
         if not (copy := self.copy_of(name, sha256_of(file))).exists():
@@ -63,15 +80,13 @@ class Store:
                 shutil.copyfile(file, partial)
 
     def _record(self, source: Source) -> Path:
-        return self.folder / f"{source.file}{_RECORD}"
+        return self.folder / f"{source.file[:_LONGEST_NAME]}{RECORD}"
 
 
-def find(source: Source, folder: Path, within: str = "") -> list[Path]:
-    """Files under the source's own name, then under its other names, the last in order first."""
-    patterns = (source.file, *source.other_names)
-    matches = (sorted(folder.glob(within + pattern), reverse=True) for pattern in patterns)
-    return list(dict.fromkeys(path for paths in matches for path in paths if _is_data(path)))
-
-
-def _is_data(path: Path) -> bool:
-    return path.is_file() and not path.name.endswith(_RECORD)
+def _read_record(path: Path) -> tuple[list[Edition], list[str]]:
+    """The editions, and the checksums of the other files that were there when the last came."""
+    try:
+        record = read_json(path)
+        return [Edition(**entry) for entry in record["editions"]], record.get("passed_over", [])
+    except (FileNotFoundError, ValueError, KeyError, TypeError):
+        return [], []
