@@ -107,5 +107,5 @@ def test_a_file_that_no_source_takes_is_mentioned_while_one_is_missing(obtainer,
     for name in ("export.csv", "own.csv", "pwt110.dta", ".DS_Store"):
         (raw / name).write_bytes(revised(0))
     obtainer.obtain(Source(title="Own", reader="oecd_rd", file="own.csv"))
-    with pytest.raises(UnavailableError, match=r"also holds export\.csv\. If it is there, rename"):
+    with pytest.raises(UnavailableError, match=r"folder holds export\.csv\. If this file is"):
         obtainer.obtain(RD)

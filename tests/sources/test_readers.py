@@ -66,6 +66,8 @@ SAVES = {
     "old Mac": lambda f: f.to_csv(index=False, lineterminator="\r").encode(),
     "no last line end": lambda f: csv(f).rstrip(),
     "shuffled": lambda f: csv(f.sample(frac=1, random_state=0)),
+    "labels first": lambda f: csv(f.iloc[:, ::-1]),
+    "retyped codes": lambda f: csv(f.assign(MEASURE=" g ")),
     "workbook": lambda f: excel(Sheet1=f),
     "with other series": lambda f: csv(pd.concat([f, f.assign(UNIT_MEASURE="USD", OBS_VALUE=9)])),
 }
@@ -172,6 +174,7 @@ def test_the_data_explorers_export_of_fdi_is_read_among_its_other_series(tmp_pat
     series |= {"ACCOUNTING_ENTRY": "NET_FDI", "TYPE_ENTITY": "ALL", "FDI_COMP": "D"}
     series |= {"SECTOR": "S1", "LEVEL_COUNTERPART": "IMC", "ACTIVITY": "_T", "FREQ": "A"}
     wanted = fdi_frame().head(2).assign(**series, OBS_VALUE=[5, -2])
+    wanted["COUNTERPART_AREA"] = ["DEU", " deu"]
     export = pd.concat([wanted, *(wanted.assign(**{key: "X"}, OBS_VALUE=9) for key in series)])
     for column in list(export):
         label = column.replace("_", " ").capitalize()

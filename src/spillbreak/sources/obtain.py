@@ -68,9 +68,8 @@ class Obtainer:
         if held is None:
             message = f"{source.title} ({source.file}){tried}\n    Put it at {place}"
             if others := self.store.unclaimed(source):
-                message += (
-                    f"\n    That folder also holds {listing(others)}. If it is there, rename it."
-                )
+                message += f"\n    That folder holds {listing(others)}."
+                message += " If this file is among them, rename it."
             raise UnavailableError(message)
         if failures and only_offline:
             self.say(f"{source.title} was not refreshed, since this run is offline.")

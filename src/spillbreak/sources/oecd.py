@@ -6,6 +6,7 @@ import pandas as pd
 
 from spillbreak.sources.sample import Sample, UnusableFileError
 from spillbreak.sources.tables import (
+    as_codes,
     country_years,
     numbers,
     open_table,
@@ -59,8 +60,8 @@ def read_fdi(path: Path, sample: Sample) -> pd.DataFrame:
     require_columns(table.columns, ["counterpart_area"])
     flows = pd.DataFrame(
         {
-            "source": table["ref_area"],
-            "receiver": table["counterpart_area"],
+            "source": as_codes(table["ref_area"]),
+            "receiver": as_codes(table["counterpart_area"]),
             "year": numbers(table["time_period"]),
             "fdi": table["obs_value"],
         }
@@ -70,11 +71,11 @@ def read_fdi(path: Path, sample: Sample) -> pd.DataFrame:
 
 def _series(table: pd.DataFrame, codes: dict[str, str], multiplier: int) -> pd.DataFrame:
     """The rows of one SDMX series, with values in units of 10 ** `multiplier`."""
-    # With labels in English, `MEASURE` is followed by `Measure`: the code comes first.
-    table = table.loc[:, ~table.columns.duplicated()]
     require_columns(table.columns, ["ref_area", "time_period", "obs_value"])
     for column in codes.keys() & table.columns:
-        table = table[table[column] == codes[column]]
+        # With labels in English, both `MEASURE` and `Measure` have this name.
+        alike = table.loc[:, table.columns == column]
+        table = table[(alike.apply(as_codes) == codes[column]).any(axis=1)]
     values = numbers(table["obs_value"])
     if "unit_mult" in table:
         values = values * 10 ** (numbers(table["unit_mult"]).fillna(multiplier) - multiplier)

@@ -51,6 +51,10 @@ def require_columns(present: Collection[str], wanted: Iterable[str]) -> None:
         raise UnusableFileError(f"lacks the column {', '.join(missing)}")
 
 
+def as_codes(column: pd.Series) -> pd.Series:
+    return column.astype(str).str.strip().str.upper()
+
+
 def numbers(column: pd.Series) -> pd.Series:
     """Floats, with NaN for an empty cell. Any other text is an error."""
     if not pd.api.types.is_numeric_dtype(column):
@@ -70,7 +74,7 @@ def country_years(
 ) -> pd.DataFrame:
     """The sample's rows, in order, as `country`, `year` and the renamed `values`."""
     require_columns(table.columns, [country, year, *values.values()])
-    table = table.assign(**{country: table[country].astype(str).str.strip().str.upper()})
+    table = table.assign(**{country: as_codes(table[country])})
     rows = table[table[country].isin(sample.countries)]
     tidy = pd.DataFrame(
         {"country": rows[country], "year": numbers(rows[year]).astype(int)}
