@@ -16,8 +16,8 @@ with job(snakemake):
     claims = read_claims(given.claims, given.determinants)
     fit = read_value(given.estimates)["stated"]
     readings = [each.fit for each in getattr(read_value(given.readings), "fitted", ())]
-    evidence = Evidence(fit, None, explainer(given.pairs, fit.panel.units))
-    direction = examine_direction(claims, evidence, readings)
+    explain, _ = explainer(given.pairs, fit.panel.units, claims.covariates)
+    direction = examine_direction(claims, Evidence(fit, None, explain), readings)
     write_value(snakemake.output.evidence, direction)
     for folder in (snakemake.output.figures, snakemake.output.tables):
         Path(folder).mkdir(parents=True, exist_ok=True)

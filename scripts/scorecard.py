@@ -15,17 +15,19 @@ with job(snakemake):
     given = snakemake.input
     main, alternative = read_value(given.estimates), read_value(given.alternative)
     fit = main["stated"]
-    explain = explainer(given.pairs, fit.panel.units)
+    claims = read_claims(given.claims, given.determinants)
+    explain, lacking = explainer(given.pairs, fit.panel.units, claims.covariates)
     readings = getattr(read_value(given.readings), "fitted", ())
     nearby = [
         with_groups({}, at_selection_level(fit, each)) for each in nearby_levels(fit.settings)
     ]
     card = score(
-        read_claims(given.claims, given.determinants),
+        claims,
         *(Evidence(fits["stated"], fits["two_groups"], explain) for fits in (main, alternative)),
         [Evidence(each.fit, each.two_groups, explain) for each in readings],
         p_values_of(read_value(given.placebo), read_value(given.break_test)),
         [Evidence(each.fit, each.two_groups, explain) for each in nearby],
+        lacking,
     )
     write_value(snakemake.output.card, card)
     write_text(snakemake.output.csv, csv_text(card.table))

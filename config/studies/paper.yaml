@@ -21,8 +21,8 @@ data:
     rd: oecd_rd_2023
     rd_alternative: {use: oecd_rd_2020, optional: true}
     geography: geodist
-    trade: tradhist
-    fdi: unctad_fdi
+    trade: {use: tradhist, optional: true}
+    fdi: {use: unctad_fdi, optional: true}
   construction:
     interpolate: share
     leading_gaps: hold

@@ -18,6 +18,7 @@ from spillbreak.replication.measures import Evidence
 from spillbreak.replication.verdicts import holds, written
 
 NOT_APPLICABLE = "not applicable"
+NOT_CHECKED = "not checked"
 _WORDS = {True: "yes", False: "no", None: NOT_APPLICABLE}
 _NEARBY = 0.05 * np.arange(-3, 4)
 """Around the calibrated level, these fit the paper's simulation tables about equally well."""
@@ -36,6 +37,8 @@ class Scorecard:
     by_level: pd.DataFrame
     """For each `level` near the fit's own, its links and the claims in the text that it reproduces,
     as `printed` and `exchanged`."""
+    lacking: tuple[str, ...]
+    """The paper's pair covariates that have no data. The claims that need them are not checked."""
 
     @property
     def findings(self) -> pd.DataFrame:
@@ -73,6 +76,7 @@ def score(
     readings: Sequence[Evidence],
     p_values: Mapping[str, float],
     nearby: Sequence[Evidence] = (),
+    lacking: Sequence[str] = (),
 ) -> Scorecard:
     """Judge each claim on our main reading, on the alternative one, and on all the readings.
 
@@ -86,6 +90,10 @@ def score(
         )
     rows = [_row(claims, each, main, alternative, readings, p_values) for each in claims.claims]
     table = pd.DataFrame(rows)
+    unchecked = [bool(lacking) and each.needs_pairs for each in claims.claims]
+    verdicts = ["reproduced", "robust", "alternative_reproduced", "reproduced_exchanged"]
+    table.loc[unchecked, verdicts] = NOT_CHECKED
+    table.loc[unchecked, "share_of_readings"] = np.nan
     held = np.array(table.pop("held").tolist(), dtype=bool)[table["topic"] != COEFFICIENTS]
     most = int(held.sum(axis=0).max(initial=0))
     by_level = pd.DataFrame(
@@ -100,7 +108,8 @@ def score(
         ],
         columns=["level", "links_before", "links_after", "printed", "exchanged"],
     )
-    return Scorecard(table, claims, len(readings), most, main.fit.settings.demean_first, by_level)
+    demean_first = main.fit.settings.demean_first
+    return Scorecard(table, claims, len(readings), most, demean_first, by_level, tuple(lacking))
 
 
 def _measure(claim: Claim, evidence: Evidence) -> Any:

@@ -8,6 +8,8 @@ import pandas as pd
 import yaml
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
+from spillbreak.explain.terms import CONSTANT
+
 Rule = Literal["same", "fall", "share", "list", "effect", "members", "coefficient"]
 Test = Literal["break_test", "placebo_links", "placebo_fall"]
 COEFFICIENTS = "Regression coefficients"
@@ -49,6 +51,11 @@ class Claim(BaseModel):
     brief: str | None = None
     """Its name in the report's opening, if that mentions it."""
 
+    @property
+    def needs_pairs(self) -> bool:
+        """Whether it is about the regressions, which are the paper's only with every covariate."""
+        return self.measure in ("coefficient", "explained")
+
 
 class Exhibit(BaseModel):
     """A figure or table of the paper."""
@@ -71,6 +78,12 @@ class Claims(BaseModel):
 
     def claim(self, claim_id: str) -> Claim:
         return next(each for each in self.claims if each.id == claim_id)
+
+    @property
+    def covariates(self) -> list[str]:
+        """Those of the paper's regressions on pairs."""
+        terms = (each.given["term"] for each in self.claims if each.topic == COEFFICIENTS)
+        return [term for term in dict.fromkeys(terms) if term != CONSTANT]
 
     @property
     def named_links(self) -> list[tuple[str, str]]:

@@ -23,9 +23,18 @@ from spillbreak.explain.pairs import read_pair_files
 Explain = Callable[[Estimates], LinkRegressions]
 
 
-def explainer(pair_files: Sequence[str], units: Sequence[Hashable]) -> Explain | None:
-    """What regresses a fit's links on the covariates in these files, if there are any."""
-    return partial(explain_links, pairs=read_pair_files(pair_files, units)) if pair_files else None
+def explainer(
+    pair_files: Sequence[str], units: Sequence[Hashable], needed: Sequence[str]
+) -> tuple[Explain | None, list[str]]:
+    """What regresses a fit's links on the files' covariates, and which `needed` ones they lack.
+
+    With any lacking there is no regression, since each coefficient depends on all the covariates.
+    """
+    if not pair_files:
+        return None, list(needed)
+    pairs = read_pair_files(pair_files, units)
+    lacking = [name for name in needed if not len(pairs.values.get(name, ()))]
+    return None if lacking else partial(explain_links, pairs=pairs), lacking
 
 
 @dataclass(frozen=True, eq=False)

@@ -111,7 +111,8 @@ def _rival(direction: Direction, names: Names) -> str:
     )
     if direction.rival_fits_better is None:
         return (
-            f"{text} Without the regressions on pairs we cannot compare its scale with the paper's."
+            f"{text} We cannot run the paper's regressions on pairs, so we cannot compare its "
+            "scale with the paper's."
         )
     for model, column in {"OLS": "ols_constant", "Tobit": "tobit_constant"}.items():
         paper, ours, swapped = rival.loc[[PAPER, OURS, SWAPPED], column]

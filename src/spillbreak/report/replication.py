@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from spillbreak.replication.card import NOT_APPLICABLE, Scorecard
+from spillbreak.replication.card import NOT_APPLICABLE, NOT_CHECKED, Scorecard
 from spillbreak.replication.direction import Direction
 from spillbreak.report import direction as directions
 from spillbreak.report import evidence
@@ -78,7 +78,7 @@ def exhibit_sections(
     sections: list[Block] = []
     for key, exhibit in card.claims.exhibits.items():
         verdicts = [_claim_in_words(card.row(claim)) for claim in exhibit.claims]
-        if key == "regressions" and (card.coefficients["reproduced"] != NOT_APPLICABLE).any():
+        if key == "regressions" and card.coefficients["reproduced"].isin(["yes", "no"]).any():
             printed, exchanged = count_reproduced(card.coefficients)
             verdicts.append(
                 f"Coefficients: {printed} of {len(card.coefficients)} are reproduced, and "
@@ -96,6 +96,8 @@ def exhibit_sections(
 
 
 def _claim_in_words(row: pd.Series) -> str:
+    if row["reproduced"] == NOT_CHECKED:
+        return f"{row['claim']}: {NOT_CHECKED}."
     if row["reproduced"] == row["reproduced_exchanged"] == NOT_APPLICABLE:
         return f"{row['claim']}: cannot be computed."
     words = {"yes": "reproduced", "no": "not reproduced", NOT_APPLICABLE: "cannot be computed"}

@@ -6,10 +6,11 @@ import textwrap
 import pandas as pd
 
 from spillbreak.number_text import number
-from spillbreak.replication.card import NOT_APPLICABLE, Scorecard
+from spillbreak.replication.card import NOT_APPLICABLE, NOT_CHECKED, Scorecard
 from spillbreak.replication.verdicts import rule_texts
 from spillbreak.report.table import Table
 from spillbreak.report.words import range_in_words
+from spillbreak.text import listing
 
 _TESTS = {"break_test": "break", "placebo_links": "placebo", "placebo_fall": "placebo"}
 _VERDICTS = ("Reproduced?", "Robust?")
@@ -31,6 +32,7 @@ def scorecard_tables(card: Scorecard) -> list[Table]:
         "* where that reproduces the claim. The paper does not say which it does. A claim can "
         "be robust though the main reading misses it. The reading closest to the paper reproduces "
         f"{card.most_in_a_reading} of these {len(card.findings)} claims as printed."
+        f"{unchecked(card)}"
     )
     rule_table = pd.DataFrame(rule_texts(rules).values(), columns=["Claim", "Reproduced when"])
     return [
@@ -41,7 +43,7 @@ def scorecard_tables(card: Scorecard) -> list[Table]:
             "scorecard_coefficients",
             "The paper's regressions of links on pair covariates, beside ours",
             "Classical p-values are in brackets. A coefficient that is insignificant in both "
-            "counts as reproduced, whatever its size, so this is a lenient test.",
+            f"counts as reproduced, whatever its size, so this is a lenient test.{unchecked(card)}",
         ),
         Table("scorecard_rules", "When a claim counts as reproduced", rule_table),
         Table(
@@ -62,7 +64,8 @@ def coefficients_beside(card: Scorecard) -> Table:
         cells = rows.setdefault((model, term), {("", "Model"): model, ("", ""): term})
         for heading, column in {"Paper": "paper", "Ours": "ours"}.items():
             cells[regime.capitalize(), heading] = row[column]
-    note = "Classical p-values are in brackets. Our trade and FDI data are not the paper's."
+    ours = unchecked(card) or " Our trade and FDI data are not the paper's."
+    note = f"Classical p-values are in brackets.{ours}"
     title = "Regressions of the links on pair covariates"
     return Table("coefficients", title, pd.DataFrame(rows.values()), note, group_by=("", "Model"))
 
@@ -111,7 +114,21 @@ def tally_sentence(card: Scorecard) -> str:
     if len(card.by_level):
         printed, exchanged = (range_in_words(card.by_level[way]) for way in counts)
         text += f" (at nearby penalties, {printed} and {exchanged})"
-    return f"{text}.{skipped(card.findings)}"
+    return f"{text}.{skipped(card.findings)}{unchecked(card)}"
+
+
+def unchecked(card: Scorecard) -> str:
+    """A sentence with a space before it, or nothing."""
+    if not card.lacking:
+        return ""
+    names = listing(name.replace("fdi", "FDI") for name in card.lacking)
+    claims, coefficients = (
+        (rows["reproduced"] == NOT_CHECKED).sum() for rows in (card.findings, card.coefficients)
+    )
+    return (
+        f" For want of data on {names}, {claims} of the {len(card.findings)} claims and all "
+        f"{coefficients} regression coefficients are not checked."
+    )
 
 
 def skipped(rows: pd.DataFrame) -> str:
