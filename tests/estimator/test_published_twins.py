@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-import ruptures
 from planted import planted_panel
 from scipy.stats import norm
 from sklearn.linear_model import Lasso, LinearRegression
@@ -119,6 +118,7 @@ def test_hac_loadings_follow_newey_and_west():
 
 @pytest.mark.parametrize("seed", range(10))
 def test_segmentation_agrees_with_ruptures(seed):
+    ruptures = pytest.importorskip("ruptures", reason="ruptures needs a Python before 3.14")
     estimates = np.random.default_rng(seed).normal(size=(40, 1))
     order = np.argsort(estimates[:, 0])
     binary = ruptures.Binseg(model="l2", jump=1, min_size=1).fit(estimates[order])
