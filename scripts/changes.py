@@ -7,22 +7,31 @@ import pandas as pd
 
 from spillbreak.files import read_json, read_value, sha256_of, write_json, write_text
 from spillbreak.study.job import job
+from spillbreak.study.updates.cells import country_data, own_data
 from spillbreak.study.updates.compare import compare
 from spillbreak.study.updates.history import remember
-from spillbreak.study.updates.snapshot import country_data, own_data, take_snapshot
+from spillbreak.study.updates.snapshot import edition_in_words, take_snapshot
 from spillbreak.text import csv_text
 
 with job(snakemake):
     given = snakemake.input
     estimates = {Path(path).parent.name: read_value(path)["main"] for path in given.estimates}
     panel, analysis = read_value(given.panel), read_json(given.analysis)
-    if given.levels:
-        data = country_data(read_value(given.levels[0]), panel, analysis["data"]["x"])
+    levels, own_files = read_value(given.levels), snakemake.config["own_files"]
+    if own_files:
+        data = own_data(levels, panel)
     else:
-        data = own_data(panel)
+        data = country_data(levels, panel, analysis["data"]["x"])
+    files, editions = {}, {}
+    for source in read_json(given.sources)["sources"]:
+        if (role := source["role"]) in read_json(given.roles):
+            key = f"{role}_file" if own_files else role
+            files[key] = source["sha256"]
+            editions[key] = edition_in_words(source, own_files.get(role))
     digests = "".join(map(sha256_of, [given.analysis, given.estimator]))
     snapshot = take_snapshot(
-        files={Path(path).stem: read_json(path)["sha256"] for path in given.receipts},
+        files=files,
+        editions=editions,
         analysis=hashlib.sha256(digests.encode()).hexdigest(),
         data=data,
         pairs=[pd.read_csv(p, dtype=str, keep_default_na=False, na_values="") for p in given.pairs],

@@ -1,7 +1,5 @@
 """Read a user's table as a panel."""
 
-from pathlib import Path
-
 from spillbreak.files import read_json, write_json, write_text, write_value
 from spillbreak.reading.options import PanelOptions
 from spillbreak.reading.read import read_panel
@@ -11,10 +9,11 @@ from spillbreak.text import csv_text
 
 with job(snakemake):
     options, output = PanelOptions(**read_json(snakemake.input.options)), snakemake.output
-    prepared = read_panel(Path(read_json(snakemake.input.receipt)["file"]), options)
+    prepared = read_panel(snakemake.config["own_files"]["panel"], options)
     print(*prepared.notes, *prepared.cautions, sep="\n")
     table = panel_table(prepared.panel, options.unit, options.time)
     write_value(output.panel, prepared.panel)
+    write_value(output.levels, prepared.given)
     write_json(output.notes, {"notes": prepared.notes, "cautions": prepared.cautions})
     write_text(output.table, csv_text(table, float_format=None))
     write_text(output.filled, csv_text(prepared.filled))

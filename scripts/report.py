@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from spillbreak.files import read_json, read_value, write_text
+from spillbreak.files import read_json, read_value, write_json, write_text
 from spillbreak.report.data_sections import change_blocks, source_blocks
 from spillbreak.report.sections import read_analyses
 from spillbreak.report.series_figure import series_figure
@@ -32,6 +32,7 @@ with job(snakemake):
         data=[*series, *source_blocks(read_json(given.sources))],
         changes=change_blocks(Path(given.changes)),
     )
-    page = Path(snakemake.output.page)
-    write_text(page, report.page().html(page.parent))
+    page, path = report.page(), Path(snakemake.output.page)
+    write_text(path, page.html(path.parent))
+    write_json(snakemake.output.exhibits, page.index())
     write_text(snakemake.output.summary, report.summary())

@@ -1,5 +1,10 @@
 """The errors and warnings that users are meant to see."""
 
+import errno
+import re
+
+_FULL = (errno.ENOSPC, errno.EDQUOT)
+
 
 class InputError(ValueError):
     """Something the user gave cannot be used. The message names the cause and the cure."""
@@ -7,3 +12,20 @@ class InputError(ValueError):
 
 class SpillbreakWarning(UserWarning):
     """A result was produced, but there is a reason to treat it with care."""
+
+
+def disk_fault(error: BaseException, place: object = None) -> str | None:
+    """The message for a full or read-only disk, if that is the cause of `error`.
+
+    >>> disk_fault(OSError(errno.EROFS, "", "out/.partial-0123abcd-a.csv"))
+    'Cannot write to out/a.csv: its disk is read-only. Choose a folder that you can write to.'
+    """
+    if not isinstance(error, OSError) or error.errno not in (*_FULL, errno.EROFS):
+        return None
+    place = re.sub(r"\.partial-[0-9a-f]{8}-?", "", str(place or error.filename or "a file"))
+    if error.errno == errno.EROFS:
+        cause = "its disk is read-only. Choose a folder that you can write to."
+    else:
+        cause = "its disk is full, or your quota is used up. Free some space or choose a folder on "
+        cause += "another disk, then run the same command again."
+    return f"Cannot write to {place}: {cause}"

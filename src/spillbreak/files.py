@@ -22,6 +22,10 @@ def atomic_file(path: str | Path) -> Iterator[Path]:
     try:
         yield partial
         partial.replace(path)
+    except OSError as error:
+        if error.errno and not error.filename:  # A full disk does not say whose it is.
+            error.filename = str(path)
+        raise
     finally:
         partial.unlink(missing_ok=True)
 

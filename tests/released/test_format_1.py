@@ -13,8 +13,9 @@ import spillbreak as sb
 from spillbreak.archive.manifest import parse_manifest
 from spillbreak.simulation.plan import load_plan
 from spillbreak.study.load import load_study
+from spillbreak.study.updates.cells import Data
 from spillbreak.study.updates.history import remember
-from spillbreak.study.updates.snapshot import Data, Snapshot
+from spillbreak.study.updates.snapshot import Snapshot
 
 STORED = Path(__file__).parent / "format_1"
 ROLES = {"unit": "unit", "time": "time", "y": "y", "x": "x", "z": "z"}

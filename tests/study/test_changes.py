@@ -1,22 +1,27 @@
+import re
 from dataclasses import replace
+from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
-from made_up import made_up_estimates
+from firms import firms, read, saved
+from planted import planted_panel
+from publishers import YEARS, pwt_frame
 from stages import fitted
 
 from spillbreak.errors import InputError
+from spillbreak.estimator.methods import settings_for
 from spillbreak.sources.country_panel import build_panel
 from spillbreak.sources.levels import join_levels
 from spillbreak.sources.read import read_source
 from spillbreak.study.load import load_study
+from spillbreak.study.updates.cells import Data, country_data, own_data
 from spillbreak.study.updates.compare import compare
 from spillbreak.study.updates.history import remember
 from spillbreak.study.updates.snapshot import (
-    Data,
     Snapshot,
-    country_data,
-    own_data,
+    findings_of,
     regression_findings,
     take_snapshot,
 )
@@ -65,18 +70,85 @@ def test_a_newer_history_is_refused(tmp_path):
         remember(tmp_path / "history.json", snapshot({1: 1.0}))
 
 
-def test_a_users_revised_cell_is_found():
-    estimates = made_up_estimates()
-    estimates = replace(estimates, candidates=(estimates.dating,))
-    panel = estimates.panel
-    y = panel.y.copy()
-    y[3, 1] += 1
-    old, new = (
-        take_snapshot({}, "", own_data(each), [], {"pooled": estimates})
-        for each in (panel, replace(panel, y=y))
-    )
-    (row,) = compare(old, new).tables["revised_cells"].itertuples()
-    assert (row.unit, row.period) == (str(panel.units[1]), str(panel.periods[3]))
+def firms_snapshot(folder, frame, sha256):
+    prepared = read(saved(folder, frame), log=["sales"], difference=["sales", "rd"], fill_gaps=True)
+    data = own_data(prepared.given, prepared.panel)
+    editions = {"panel_file": f"firms.csv ({sha256})"}
+    return Snapshot({"panel_file": sha256}, "", data, {}, [], {}, editions), prepared.panel
+
+
+def as_version_0_1_stored(snapshot, panel):
+    series = {"sales": panel.y, "rd": panel.x[..., 0], "staff": panel.z[..., 0]}
+    periods = snapshot.data.panel_periods
+    cells = [
+        [name, panel.units[unit], periods[period], value]
+        for name, values in series.items()
+        for (period, unit), value in np.ndenumerate(values)
+    ]
+    return replace(snapshot, data=Data(cells, 0, periods, periods, []), editions={})
+
+
+@pytest.mark.parametrize("released", [False, True])
+@pytest.mark.parametrize(
+    ("column", "row"), [("sales", 11), ("sales", 8), ("sales", 15), ("rd", 3), ("staff", 20)]
+)
+def test_one_revised_cell_is_one_cell_in_the_users_own_numbers(tmp_path, column, row, released):
+    first = firms()
+    first.loc[28, "sales"] = np.nan
+    second = first.copy()
+    second.loc[row, column] += 7
+    old, panel = firms_snapshot(tmp_path, first, "a" * 64)
+    old = as_version_0_1_stored(old, panel) if released else old
+    changes = compare(old, firms_snapshot(tmp_path, second, "b" * 64)[0])
+    ((*place, before, after, change),) = changes.tables["revised_cells"].to_numpy().tolist()
+    assert place == [column, first["firm"][row], str(first["year"][row])]
+    assert [before, after, change] == pytest.approx([first[column][row], second[column][row], 7])
+    assert re.match(r"The file firms.csv \(b+\) replaces .*aaaaaaaa", changes.sentences[0])
+    assert changes.sentences[1].startswith(f"{column}: 1 cell revised.")
+
+
+@pytest.mark.parametrize("released", [False, True])
+def test_a_new_base_year_is_no_revision_and_hides_none(released):
+    first = pwt_frame().rename(columns={"countrycode": "country", "rtfpna": "tfp", "rgdpna": "gdp"})
+    first = first.assign(share=np.nan, schooling=first["hc"], series_break=False, in_sample=True)
+    second = first.assign(tfp=first["tfp"] / first.groupby("country")["tfp"].transform("last"))
+    second.loc[50, "tfp"] *= 1.01
+    panel = SimpleNamespace(periods=YEARS[1:])
+    old, new = (country_data(each, panel, "rd") for each in (first, second))
+    if released:
+        logs = np.log(first.set_index(["country", "year"])[["tfp", "gdp", "schooling"]])
+        growth = 100 * logs.groupby("country").diff().dropna()
+        cells = [
+            [f"{name} growth, %", country, str(year), value]
+            for name, column in zip(["TFP", "GDP", "Schooling"], growth, strict=True)
+            for (country, year), value in growth[column].items()
+        ]
+        old = replace(old, cells=cells, steps={})
+    changes = compare(*(Snapshot({}, "", each, {}, [], {}) for each in (old, new)))
+    (row,) = changes.tables["revised_cells"].itertuples()
+    assert (row.series, row.unit, row.period) == ("TFP (rtfpna)", "DEU", "1991")
+    assert (row.after, row.after / row.before) == pytest.approx((second["tfp"][50], 1.01))
+    assert released or "TFP (rtfpna) has a new base in 5 of the countries" in changes.sentences[0]
+
+
+@pytest.mark.parametrize(
+    ("earlier", "newly", "words"),
+    [([], [False, False], "carried no flags"), ([["GBR", "1"]], [False, True], "1 of them newly")],
+)
+def test_a_flag_is_new_only_if_the_older_edition_had_flags(earlier, newly, words):
+    old, new = snapshot({1: 1.0, 2: 1.0}), snapshot({1: 1.0, 2: 1.0}, file="b")
+    old.data.series_breaks.extend(earlier)
+    new.data.series_breaks.extend([["GBR", "1"], ["GBR", "2"]])
+    changes = compare(old, new)
+    assert changes.tables["series_breaks"]["newly_flagged"].tolist() == newly
+    assert words in changes.sentences[-1]
+
+
+def test_a_tiny_p_value_is_not_zero_and_an_older_zero_is_no_change():
+    findings = findings_of(fitted(planted_panel()[0], settings_for("published"), 1, "spillover"))
+    assert findings["Private effect of z"].endswith("(p < 0.01)")
+    old, new = (snapshot({1: 1.0}, finding=f"δ = 1 (p {p})") for p in ("= 0.00", "< 0.01"))
+    assert compare(old, new).tables["findings"].empty
 
 
 def test_the_oecds_editions_of_2023_and_2025(mirror):

@@ -1,7 +1,8 @@
 # The study, its folders, and the helpers that every rule file may use.
 
 import atexit
-from contextlib import ExitStack, contextmanager
+import os
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
@@ -9,10 +10,14 @@ from snakemake.exceptions import WorkflowError
 from spillbreak.bundle import ROOT
 from spillbreak.errors import InputError
 from spillbreak.estimator import methods
-from spillbreak.study.failure import leave_message
+from spillbreak.release import this_release
+from spillbreak.study.failure import MESSAGES, leave_message
+from spillbreak.study.ledger import Ledger
 from spillbreak.study.load import load_study
 from spillbreak.study.lock import only_run_in
-from spillbreak.study.rules import code, recorded
+from spillbreak.study.own_files import own_files
+from spillbreak.study.repair import repairing
+from spillbreak.study.rules import CODE, code, published, recorded
 from spillbreak.study.workers import run_in_worker
 
 
@@ -28,16 +33,22 @@ def reported_plainly():
 
 with reported_plainly():
     STUDY = load_study(config.get("study", "paper"))
+    LEDGER = Ledger(Path.cwd(), "simulations" if "target" in config else STUDY.name)
     if workflow.is_main_process:
         until_exit = ExitStack()
         atexit.register(until_exit.close)
         until_exit.enter_context(only_run_in(Path.cwd()))
+        # Our commands do this themselves, where the user sees what it says.
+        if MESSAGES not in os.environ and not workflow.output_settings.dryrun:
+            until_exit.enter_context(repairing(LEDGER, LEDGER.audit()))
 
 RESULTS = f"results/{STUDY.name}"
 DERIVED = f"data/derived/{STUDY.name}"
 LOGS = f"{DERIVED}/logs"
 METHODS = [name for name in methods.METHODS if name in STUDY.methods]
 FITS = STUDY.fits
+OWN_FILES = own_files(STUDY)
+RELEASE = recorded(f"{CODE}/release.json", lambda wildcards: this_release())
 
 # Every output of every job of the study. Snakemake would not make again a file that is only
 # another rule's input, even one that it deleted because its job failed.
@@ -55,10 +66,12 @@ def setting(name, value):
     return recorded(f"{DERIVED}/settings/{name}.json", value)
 
 
-def run_script(name, job):
+def run_script(name, job, checksums=True):
     """In place of `script:`, which would start a new Python. `job` is the rule's `locals()`."""
-    if not run_in_worker(name, job, config):
-        raise WorkflowError(f"The step {job['rule']} failed. Its log is {job['log'][0]}")
+    log = job["log"][0]
+    with LEDGER.recording(Path(log).stem, job["output"]) if checksums else nullcontext():
+        if not run_in_worker(name, job, config | {"own_files": OWN_FILES}):
+            raise WorkflowError(f"The step {job['rule']} failed. Its log is {log}")
 
 
 wildcard_constraints:

@@ -1,13 +1,12 @@
 # Get each source, read it into a tidy table, and record where it came from.
 
-from spillbreak.files import sha256_of
+from spillbreak.study.own_files import own_receipt, portable
 from spillbreak.study.receipts import obtainer_for, update_receipt
 
 SOURCES = STUDY.data.sources.by_role() if STUDY.data else {}
 RECEIPT = f"{DERIVED}/receipts/{{role}}.json"
 TIDY = f"{DERIVED}/tidy/{{role}}.pkl"
-OWN_FILES = {"panel": STUDY.panel.file, "pairs": STUDY.panel.pairs} if STUDY.panel else {}
-ROLES = [*SOURCES, *filter(OWN_FILES.get, OWN_FILES)]
+ROLES = [*SOURCES, *OWN_FILES]
 
 if SOURCES and workflow.is_main_process and "target" not in config:
     with reported_plainly():
@@ -20,8 +19,7 @@ def receipt(role):
     """Names the file that plays a role, and changes when its content does."""
     if role in SOURCES:
         return lambda wildcards: RECEIPT.format(role=role)
-    path = OWN_FILES[role]
-    return setting(f"{role}_file", lambda _: {"file": path, "sha256": sha256_of(path)})
+    return setting(f"{role}_file", lambda _: own_receipt(OWN_FILES[role], Path.cwd()))
 
 
 localrules:
@@ -41,7 +39,7 @@ rule download:
     log:
         f"{LOGS}/download_{{role}}.log",
     run:
-        run_script("download", locals())
+        run_script("download", locals(), checksums=False)  # A receipt follows data/raw.
 
 
 rule read:
@@ -67,7 +65,7 @@ rule read:
 rule provenance:
     input:
         **{role: receipt(role) for role in ROLES},
-        study=setting("study", STUDY),
+        study=setting("study", portable(STUDY, Path.cwd())),
         code=code("provenance"),
     output:
         sources=f"{RESULTS}/sources.json",

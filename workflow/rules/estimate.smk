@@ -18,7 +18,7 @@ rule compile:
         "data/derived/code/compile.log",
     priority: 20
     run:
-        run_script("compile", locals())
+        run_script("compile", locals(), checksums=False)
 
 
 rule diagnose:

@@ -56,6 +56,7 @@ else:
             code=code("own_panel"),
         output:
             panel=PANEL,
+            levels=LEVELS,
             notes=f"{DERIVED}/panel_notes.json",
             table=f"{RESULTS}/panel.csv",
             filled=f"{RESULTS}/filled_cells.csv",

@@ -81,8 +81,8 @@ if STUDY.claims:
             placebo=f"{DERIVED}/published/placebo.pkl",
             break_test=f"{DERIVED}/published/break_test.pkl",
             pairs=PAIRS,
-            claims=ROOT / "config/published/claims.yaml",
-            determinants=ROOT / "config/published/determinants.csv",
+            claims=published("claims.yaml"),
+            determinants=published("determinants.csv"),
             code=code("scorecard"),
         output:
             card=f"{DERIVED}/scorecard.pkl",
@@ -100,8 +100,8 @@ if STUDY.claims:
             estimates=f"{DERIVED}/published/estimates.pkl",
             readings=f"{DERIVED}/published/readings.pkl",
             pairs=PAIRS,
-            claims=ROOT / "config/published/claims.yaml",
-            determinants=ROOT / "config/published/determinants.csv",
+            claims=published("claims.yaml"),
+            determinants=published("determinants.csv"),
             names=NAMES,
             code=code("direction"),
         output:
@@ -128,10 +128,12 @@ rule report:
         sources=f"{RESULTS}/sources.json",
         changes=CHANGES,
         text=setting("report", TEXT),
+        release=RELEASE,
         code=code("report"),
     output:
         page=f"{RESULTS}/report.html",
         summary=f"{RESULTS}/summary.txt",
+        exhibits=f"{DERIVED}/exhibits.json",
     log:
         f"{LOGS}/report.log",
     run:

@@ -30,14 +30,15 @@ rule simulate_chunk:
         start=r"\d+",
         stop=r"\d+",
     run:
-        run_script("simulate_chunk", locals())
+        run_script("simulate_chunk", locals(), checksums=False)
 
 
 rule simulate:
     input:
         chunks=simulation_chunks,
         plan=recorded("data/derived/simulations/plan.json", simulation_plan),
-        published=ROOT / "config/published/monte_carlo.csv",
+        published=published("monte_carlo.csv"),
+        release=RELEASE,
         code=code("simulate"),
     output:
         report=f"{SIMULATIONS}/report.html",

@@ -5,9 +5,10 @@ CHANGES = f"{RESULTS}/changes/summary.json"
 
 rule changes:
     input:
-        receipts=lambda wildcards: [receipt(role)(wildcards) for role in PANEL_ROLES + PAIR_ROLES],
+        sources=rules.provenance.output.sources,
+        roles=setting("changes", PANEL_ROLES + PAIR_ROLES),
         panel=PANEL,
-        levels=[LEVELS] if STUDY.data else [],
+        levels=LEVELS,
         pairs=PAIRS,
         estimates=expand(rules.network.output.reported, fit=METHODS),
         regressions=[f"{RESULTS}/tables/regressions_{method}.csv" for method in METHODS if PAIRS],

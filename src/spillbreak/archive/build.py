@@ -2,24 +2,32 @@
 
 import datetime as dt
 import os
+import sys
 from collections.abc import Sequence
-from importlib.metadata import version
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from spillbreak import bundle
+from spillbreak import release
 from spillbreak.archive import contents
 from spillbreak.archive.citation import CRATE, Imprint, citation_file, crate_file, software_citation
-from spillbreak.archive.lineage import trace_results
+from spillbreak.archive.lineage import Lineage
 from spillbreak.archive.manifest import MANIFEST, STUDY_FILE, DataFile, Manifest
 from spillbreak.archive.readme import readme_file
-from spillbreak.archive.requirements import collect_wheels
+from spillbreak.archive.requirements import collect_wheels, deposit_environment, deposit_pins
 from spillbreak.archive.zipped import checksum_of, write_zip
 from spillbreak.errors import InputError
 from spillbreak.files import as_json
+from spillbreak.study.ledger import Ledger, is_result
 from spillbreak.study.load import load_study, study_path
 from spillbreak.study.lock import only_run_in
 from spillbreak.study.replicate import replicate
+from spillbreak.text import listing
+
+_NOT_MADE_HERE = (
+    "Not every result is known to come from this Python and these packages, which the deposit "
+    "will pin. The study is therefore built again."
+)
 
 
 def build_archive(
@@ -28,6 +36,7 @@ def build_archive(
     out: Path,
     *,
     authors: Sequence[str] = (),
+    contact: str = "",
     private: bool = False,
     wheels: bool = False,
     overwrite: bool = False,
@@ -39,15 +48,22 @@ def build_archive(
     _check_target(out, overwrite)
     loaded, directory = load_study(study), directory.resolve()
     with only_run_in(directory), TemporaryDirectory() as scratch:
+        ledger = Ledger(directory, loaded.name)
+        _refuse_edits(ledger)
+        pinned = deposit_pins()
         files = contents.code_files()
+        files["requirements.txt"] = pinned.encode()
+        files["environment.yml"] = deposit_environment().encode()
         if wheels:
-            fetched = collect_wheels(
-                bundle.ROOT / "requirements.txt", Path(scratch), offline=offline
-            )
+            fetched = collect_wheels(pinned, Path(scratch), offline=offline)
             files |= {f"wheels/{wheel.name}": wheel for wheel in fetched}
-        results = replicate(study, directory, mirror=mirror, cores=cores, offline=offline).results
-        origins = trace_results(study_path(study), directory, own_panel=loaded.panel is not None)
-        raw = contents.raw_files(results, directory, private=private)
+        build = partial(replicate, study, directory, mirror=mirror, cores=cores, offline=offline)
+        results, lineage = build().results, Lineage.of(study_path(study), directory)
+        if not lineage.made_here(ledger):
+            print(_NOT_MADE_HERE, file=sys.stderr)
+            build(rebuild=True)
+        origins = lineage.origins(ledger, own_panel=loaded.panel is not None)
+        raw = contents.raw_files(loaded, results, private=private)
         data = tuple(raw)
         withheld = contents.repeating_data(results, origins, data)
         frozen = contents.frozen_study(results, data)
@@ -57,7 +73,8 @@ def build_archive(
             del files[name]
 
         manifest = Manifest(
-            spillbreak_version=version("spillbreak"),
+            spillbreak_version=release.version(),
+            spillbreak_commit=release.commit(),
             study=loaded.name,
             title=loaded.title,
             private=any(each.included and not each.redistribute for each in data),
@@ -66,14 +83,14 @@ def build_archive(
             withheld=tuple(withheld),
             files={name: checksum_of(content) for name, content in files.items()},
         )
+        _refuse_edits(ledger)  # One made while the study was being built.
 
         def add(name: str, content: bytes) -> None:
             files[name], manifest.files[name] = content, checksum_of(content)
 
         names = authors or [author["name"] for author in software_citation()["authors"]]
-        imprint = Imprint(names, _date(data))
-        logs = directory / "data" / "derived" / loaded.name / "logs"
-        add("README.md", readme_file(manifest, imprint, loaded, logs))
+        imprint = Imprint(names, _date(data), contact)
+        add("README.md", readme_file(manifest, imprint, loaded, directory))
         add("CITATION.cff", citation_file(manifest, imprint))
         add(CRATE, crate_file(manifest, imprint))
         record = manifest.model_dump(mode="json")
@@ -87,6 +104,15 @@ def _check_target(out: Path, overwrite: bool) -> None:
         raise InputError(f"{out} cannot be the archive. Give --out a file name that ends in .zip.")
     if out.exists() and not overwrite:
         raise InputError(f"{out} exists already. Give --out another name, or add --overwrite.")
+
+
+def _refuse_edits(ledger: Ledger) -> None:
+    if edited := list(filter(is_result, ledger.audit().edited)):
+        raise InputError(
+            "A deposit holds only what the code made, and these results were edited after the "
+            f"study wrote them: {listing(edited, most=len(edited))}. Move them elsewhere or "
+            "delete them, and run this again: the study restores them."
+        )
 
 
 def _date(data: Sequence[DataFile]) -> str:

@@ -33,10 +33,11 @@ _MEDIA_TYPES = {
 
 @dataclass(frozen=True)
 class Imprint:
-    """Who deposits the archive, and its date."""
+    """Who deposits the archive, its date, and how to reach them."""
 
     authors: Sequence[str]
     date: str
+    contact: str = ""
 
 
 def software_citation() -> dict[str, Any]:
@@ -51,6 +52,9 @@ def citation_file(manifest: Manifest, imprint: Imprint) -> bytes:
     """Cites the deposit, with the software and the paper as its references."""
     software = software_citation()
     kept = ("type", "title", "authors", "version", "date-released", "license")
+    cited = {key: software[key] for key in kept}
+    if manifest.spillbreak_commit:
+        cited["commit"] = manifest.spillbreak_commit
     citation = {
         "cff-version": "1.2.0",
         "message": "If you use this package, please cite it, its references and its data sources.",
@@ -59,7 +63,7 @@ def citation_file(manifest: Manifest, imprint: Imprint) -> bytes:
         "authors": [{"name": name} for name in imprint.authors],
         "date-released": imprint.date,
         "license": "MIT",
-        "references": [{key: software[key] for key in kept}, *software["references"]],
+        "references": [cited, *software["references"]],
     }
     return yaml.safe_dump(citation, sort_keys=False, allow_unicode=True).encode()
 
@@ -74,7 +78,7 @@ def crate_file(manifest: Manifest, imprint: Imprint) -> bytes:
         *(_file(name, manifest) for name in [*plain, *results]),
         *(_file(name, manifest) | {"@type": ["File", "SoftwareSourceCode"]} for name in programs),
         {"@id": MANIFEST, "@type": "File", "name": "Checksums of every file"},
-        {"@id": "src/", "@type": "Dataset", "name": f"spillbreak {manifest.spillbreak_version}"},
+        {"@id": "src/", "@type": "Dataset", "name": manifest.release},
     ]
     # A file that is left out is a part only if it can be fetched from its address.
     parts = [entity["@id"] for entity in [*files, *data.values()] if entity["@id"][0] != "#"]
@@ -158,6 +162,7 @@ def _data_entity(data: DataFile) -> dict[str, Any]:
         "contentSize": str(data.bytes),
         "license": data.licence,
         "url": data.addresses[0] if data.addresses else None,
+        "version": data.edition,
         "sdDatePublished": data.obtained_on,
     }
     return {key: value for key, value in entity.items() if value}

@@ -11,23 +11,26 @@ from spillbreak import bundle
 from spillbreak.archive.manifest import DataFile, Origin
 from spillbreak.errors import InputError
 from spillbreak.files import as_json, read_json, sha256_of
+from spillbreak.release import commit
+from spillbreak.study.model import Study
+from spillbreak.study.own_files import KEY_OF_ROLE, own_files
 
 Content = Path | bytes
 
 _AT_THE_TOP = [
-    *("run", "Snakefile", "pyproject.toml", "environment.yml", "LICENSE"),
-    *("requirements.txt", "requirements-test.txt"),
+    *("run", "Snakefile", "pyproject.toml", "LICENSE"),
+    *("hatch_build.py", "requirements-test.txt"),
 ]
 # Patterns, not whole folders, so that no stray file of a user's is published with the code.
 _WORKFLOW = ["workflow/rules/*.smk", "workflow/profiles/*/*.yaml", "scripts/*.py", "config/*.yaml"]
 _WORKFLOW += ["config/published/*.*", "config/studies/*.yaml", "profiles/default/config.yaml"]
 _LIBRARY = ["**/*.py", "py.typed", "**/templates/*.*"]
-_OWN_ROLES = {"panel": "file", "pairs": "pairs"}
 
 
 def code_files() -> dict[str, Content]:
     """The project as a checkout lays it out, whether it runs from one or from a wheel."""
     files: dict[str, Content] = {name: bundle.ROOT / name for name in _AT_THE_TOP}
+    files["COMMIT"] = f"{commit() or 'unknown'}\n".encode()
     files |= dict(_matches(bundle.ROOT, _WORKFLOW))
     for name, path in _matches(bundle.PACKAGE, _LIBRARY):
         if not name.startswith("_bundle/"):
@@ -35,15 +38,15 @@ def code_files() -> dict[str, Content]:
     return files
 
 
-def raw_files(results: Path, directory: Path, *, private: bool) -> dict[DataFile, Path]:
+def raw_files(study: Study, results: Path, *, private: bool) -> dict[DataFile, Path]:
     """Each raw file of the study under its name in the archive, and where it is now."""
     found = {}
     for source in read_json(results / "sources.json")["sources"]:
-        path = directory / source["file"]
+        path = own_files(study).get(source["role"]) or results.parents[1] / source["file"]
         if sha256_of(path) != source["sha256"]:
             raise InputError(f"{path} changed while the archive was being made. Run this again.")
         name = path.name
-        if source["role"] in _OWN_ROLES:
+        if source["role"] in KEY_OF_ROLE:
             name = source["role"] + "/" + re.sub(r"[^\w.()+-]", "_", name).strip(".")
         placed = {"file": f"data/raw/{name}", "included": private or source["redistribute"]}
         found[DataFile.model_validate(source | placed)] = path
@@ -55,7 +58,7 @@ def frozen_study(results: Path, data: Sequence[DataFile]) -> bytes:
     study = yaml.safe_load((results / "study.yaml").read_bytes())
     by_role = {each.role: each for each in data}
     if study["panel"]:
-        study["panel"] |= {key: by_role[r].file for r, key in _OWN_ROLES.items() if r in by_role}
+        study["panel"] |= {key: by_role[r].file for r, key in KEY_OF_ROLE.items() if r in by_role}
     else:
         sources = study["data"]["sources"]
         for role in sources:
@@ -66,7 +69,7 @@ def frozen_study(results: Path, data: Sequence[DataFile]) -> bytes:
 def result_files(
     results: Path, origins: Mapping[str, Origin], data: Sequence[DataFile], study: bytes
 ) -> dict[str, Content]:
-    """The results, with none of this machine's paths in them."""
+    """The results, whose records name the raw files by their place in the archive."""
     directory, prefix = results.parents[1], f"results/{results.name}"
     files: dict[str, Content] = {name: directory / name for name in origins}
     record = read_json(results / "sources.json")

@@ -5,6 +5,7 @@ import json
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from spillbreak.errors import InputError
+from spillbreak.release import in_words
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -30,6 +31,9 @@ class DataFile(Checksum):
     redistribute: bool
     addresses: tuple[str, ...] = ()
     package: str | None = None
+    edition: str = ""
+    """The publisher's date of it, which `obtained_on` need not be near."""
+    obtained_from: str | None = None
     obtained_on: str | None = None
     credit: str = ""
     licence: str = ""
@@ -48,6 +52,7 @@ class Origin(_Record):
 class Manifest(_Record):
     format_version: int = FORMAT_VERSION
     spillbreak_version: str
+    spillbreak_commit: str | None = None
     study: str
     title: str
     private: bool
@@ -58,6 +63,10 @@ class Manifest(_Record):
     """Results that are left out because they repeat such data."""
     files: dict[str, Checksum]
     """Every file but this one."""
+
+    @property
+    def release(self) -> str:
+        return in_words(self.spillbreak_version, self.spillbreak_commit)
 
 
 def parse_manifest(content: bytes) -> Manifest:

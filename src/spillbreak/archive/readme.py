@@ -9,11 +9,11 @@ from pathlib import Path, PurePosixPath
 import jinja2
 import psutil
 
-from spillbreak import bundle
 from spillbreak.archive.citation import Imprint, software_citation
 from spillbreak.archive.compare import ABSOLUTE, RELATIVE
 from spillbreak.archive.manifest import Manifest
-from spillbreak.archive.requirements import departures, pins
+from spillbreak.archive.requirements import deposit_pins, pins
+from spillbreak.files import read_json
 from spillbreak.study.model import Study
 from spillbreak.text import label
 
@@ -23,7 +23,7 @@ _RUN_TIMES += [(8 * 3600, "2 to 8 hours"), (24 * 3600, "8 to 24 hours")]
 _SIZES = [(25e6, "less than 25 MB"), (250e6, "25 MB to 250 MB"), (2e9, "250 MB to 2 GB")]
 
 
-def readme_file(manifest: Manifest, imprint: Imprint, study: Study, logs: Path) -> bytes:
+def readme_file(manifest: Manifest, imprint: Imprint, study: Study, directory: Path) -> bytes:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("spillbreak.archive"),
         trim_blocks=True,
@@ -32,7 +32,7 @@ def readme_file(manifest: Manifest, imprint: Imprint, study: Study, logs: Path) 
         undefined=jinja2.StrictUndefined,
     )
     environment.filters["text"] = _markdown
-    requirements = bundle.ROOT / "requirements.txt"
+    derived = directory / "data" / "derived" / study.name
     size = sum(each.bytes for each in manifest.files.values())
     page = environment.get_template("README.md.jinja").render(
         manifest=manifest,
@@ -42,10 +42,11 @@ def readme_file(manifest: Manifest, imprint: Imprint, study: Study, logs: Path) 
         left_out=[each for each in manifest.data if not each.included],
         restricted=[each for each in manifest.data if not each.redistribute],
         exhibits=_exhibits(manifest),
-        packages=pins(requirements),
-        departures=departures(requirements),
+        numbered=_numbered(manifest, read_json(derived / "exhibits.json")),
+        absent=read_json(directory / "results" / study.name / "sources.json")["absent"],
+        packages=pins(deposit_pins()),
         has_wheels=any(name.startswith("wheels/") for name in manifest.files),
-        run_time=_band(_seconds(logs), _RUN_TIMES, "more than a day"),
+        run_time=_band(_seconds(derived / "logs"), _RUN_TIMES, "more than a day"),
         size=_band(size, _SIZES, "more than 2 GB"),
         python=platform.python_version(),
         system=f"{platform.system()} on {platform.machine()}",
@@ -70,6 +71,18 @@ def _band(value: float, bands: list[tuple[float, str]] | list[tuple[int, str]], 
     return next((name for limit, name in bands if value < limit), beyond)
 
 
+def _numbered(manifest: Manifest, index: list[dict[str, str]]) -> list[dict[str, str]]:
+    """The report's tables and figures. One with no file of its own is made with the report."""
+    rows = []
+    for exhibit in index:
+        file = exhibit["file"]
+        if f"results/{manifest.study}/{file}" not in manifest.results:
+            file = "report.html"
+        program = manifest.results[f"results/{manifest.study}/{file}"].program
+        rows.append(exhibit | {"file": file, "program": program})
+    return rows
+
+
 def _exhibits(manifest: Manifest) -> list[dict[str, str]]:
     """One row for each result, with its formats together."""
     left_out = {
@@ -77,7 +90,7 @@ def _exhibits(manifest: Manifest) -> list[dict[str, str]]:
     }
     suffixes = defaultdict(list)
     for name, origin in manifest.results.items():
-        path = PurePosixPath(name).relative_to("results", manifest.study)
+        path = PurePosixPath(name).relative_to(f"results/{manifest.study}")
         suffixes[path.with_suffix(""), origin, name in manifest.withheld].append(path.suffix)
     rows = []
     for (stem, origin, withheld), kinds in suffixes.items():

@@ -1,30 +1,63 @@
 """The pinned requirements: how they compare with what is installed, and their wheels."""
 
 import os
+import platform
+import re
 import subprocess
 import sys
 import venv
+from collections.abc import Iterator
+from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 
 from packaging.requirements import InvalidRequirement, Requirement
 
+from spillbreak import bundle
 from spillbreak.errors import InputError
+from spillbreak.files import write_text
+from spillbreak.study.environment import installed_pins
 
+BUILD_TOOLS = {"editables", "hatchling", "pathspec", "pluggy", "trove-classifiers", "tomlkit"}
+"""Pinned only to build the project, so an environment without them can still run it."""
 _ZIP_EPOCH = "315532800"
 
 
-def pins(requirements: Path) -> dict[str, str]:
-    """The version of each package that this platform needs."""
-    found = {}
-    for line in requirements.read_text(encoding="utf-8").splitlines():
-        try:
-            needed = Requirement(line.partition("#")[0].strip())
-        except InvalidRequirement:
-            continue
-        if needed.specifier and (needed.marker is None or needed.marker.evaluate()):
-            found[needed.name] = next(iter(needed.specifier)).version
-    return found
+def deposit_pins() -> str:
+    """A requirements file with the versions installed here, which made the results.
+
+    The project's own pins add what builds it, and what only other platforms need.
+    """
+    here = installed_pins()
+    others = [
+        line
+        for needed, line in _lines((bundle.ROOT / "requirements.txt").read_text(encoding="utf-8"))
+        if needed.name not in here and (needed.name in BUILD_TOOLS or not _applies(needed))
+    ]
+    made = f"# Made with Python {platform.python_version()}"  # ./run reads this line.
+    return "\n".join([made, *sorted([*here.values(), *others]), ""])
+
+
+def deposit_environment() -> str:
+    """environment.yml, with the Python that made the results."""
+    text = (bundle.ROOT / "environment.yml").read_text(encoding="utf-8")
+    return re.sub(r"(?<=- python=)\S+", "{}.{}".format(*sys.version_info), text)
+
+
+def pins(requirements: str) -> dict[str, str]:
+    """The version of each package that this platform needs, from the text of a file of pins."""
+    applying = (needed for needed, _ in _lines(requirements) if _applies(needed))
+    return {each.name: next(iter(each.specifier)).version for each in applying if each.specifier}
+
+
+def _lines(requirements: str) -> Iterator[tuple[Requirement, str]]:
+    for line in requirements.splitlines():
+        with suppress(InvalidRequirement):
+            yield Requirement(line.partition("#")[0].strip()), line
+
+
+def _applies(needed: Requirement) -> bool:
+    return needed.marker is None or needed.marker.evaluate()
 
 
 def installed_version(package: str) -> str | None:
@@ -34,7 +67,7 @@ def installed_version(package: str) -> str | None:
         return None
 
 
-def departures(requirements: Path) -> list[str]:
+def departures(requirements: str) -> list[str]:
     """The packages installed here in another version than the pinned one."""
     return [
         f"{package} {here} (pinned: {pinned})"
@@ -43,7 +76,7 @@ def departures(requirements: Path) -> list[str]:
     ]
 
 
-def collect_wheels(requirements: Path, scratch: Path, *, offline: bool) -> list[Path]:
+def collect_wheels(requirements: str, scratch: Path, *, offline: bool) -> list[Path]:
     """Fetch a wheel of each pin for this platform. pip builds those that come only as source."""
     builder = venv.EnvBuilder(with_pip=True, symlinks=os.name != "nt")
     try:
@@ -53,13 +86,15 @@ def collect_wheels(requirements: Path, scratch: Path, *, offline: bool) -> list[
             "--wheels needs pip, and this Python has none. On Debian or Ubuntu, install the "
             "package python3-venv."
         ) from None
+    write_text(scratch / "pins.txt", requirements)
     command = [
         *(builder.ensure_directories(scratch / "pip").env_exe, "-m", "pip", "wheel", "--no-deps"),
-        *("--requirement", requirements, "--wheel-dir", scratch / "wheels"),
+        *("--requirement", scratch / "pins.txt", "--wheel-dir", scratch / "wheels"),
         *("--disable-pip-version-check", "--progress-bar", "off"),
         *["--no-index"] * offline,
     ]
-    if (held := requirements.with_name("wheels")).is_dir():
+    # An unpacked deposit's own wheels, and the one that ./run repacks to need no compiler.
+    for held in filter(Path.is_dir, [bundle.ROOT / "wheels", Path(sys.prefix, "wheels")]):
         command += ["--find-links", held]
     # A wheel that pip builds would otherwise hold the time of day.
     environment = os.environ | {"SOURCE_DATE_EPOCH": _ZIP_EPOCH}

@@ -10,7 +10,7 @@ from pathlib import Path
 import yaml
 
 from spillbreak.archive.manifest import STUDY_FILE, DataFile
-from spillbreak.archive.requirements import departures, installed_version, pins
+from spillbreak.archive.requirements import BUILD_TOOLS, departures, installed_version, pins
 from spillbreak.files import sha256_of, write_text
 from spillbreak.study.failure import WorkflowError
 from spillbreak.text import listing
@@ -19,9 +19,6 @@ Say = Callable[[str], None]
 
 PAIR_ROLES = ("geography", "trade", "fdi", "pairs")
 """A study can run without these, which only the regressions on pairs need."""
-
-# Pinned only to build the project, so an environment without them can still run it.
-_BUILD_TOOLS = {"editables", "hatchling", "pathspec", "pluggy", "trove-classifiers", "tomlkit"}
 
 
 def supply(
@@ -63,8 +60,8 @@ def rerun(
 
 def _python_for(folder: Path, environment: dict[str, str], offline: bool, say: Say) -> str:
     """This Python if it has the pinned packages, or else a new environment that does."""
-    requirements = folder / "requirements.txt"
-    lacking = [p for p in pins(requirements) if p not in _BUILD_TOOLS and not installed_version(p)]
+    requirements = (folder / "requirements.txt").read_text(encoding="utf-8", errors="replace")
+    lacking = [p for p in pins(requirements) if p not in BUILD_TOOLS and not installed_version(p)]
     others = [*departures(requirements), *(f"no {package}" for package in lacking)]
     has_wheels = (folder / "wheels").is_dir()
     if has_wheels or (others and not offline):

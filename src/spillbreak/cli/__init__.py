@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from spillbreak.errors import InputError
+from spillbreak.errors import InputError, disk_fault
 from spillbreak.process import set_up_process
 from spillbreak.study.failure import WorkflowError
 
@@ -44,6 +44,10 @@ def main(arguments: list[str] | None = None) -> None:
         _fail(str(error), 2)
     except (PermissionError, NotADirectoryError, IsADirectoryError, FileExistsError) as error:
         _fail(f"Cannot use {error.filename}: {error.strerror}. Choose another path.", 2)
+    except OSError as error:
+        if (fault := disk_fault(error)) is None:
+            raise
+        _fail(fault, 2)
     except WorkflowError as error:
         _fail(str(error), 1)
 
@@ -55,9 +59,9 @@ def _fail(message: str, code: int) -> None:
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
+        from spillbreak.release import version
 
-        print(f"spillbreak {version('spillbreak')}")
+        print(f"spillbreak {version()}")
         raise typer.Exit
 
 

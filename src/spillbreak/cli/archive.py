@@ -10,6 +10,7 @@ from spillbreak.cli.options import Cores, Directory, Mirror, Offline
 
 _STUDY = "paper, latest, investment, or the path of a study file."
 _AUTHOR = "An author of the deposit. Repeat it for several."
+_CONTACT = "How a data editor can reach the authors, such as a name and an email address."
 _PRIVATE = "Include data that may not be redistributed, for a copy that is not published."
 _WHEELS = "Include the requirements, so that the archive installs with no network."
 
@@ -19,6 +20,7 @@ def command(
     study: Annotated[str, typer.Argument(metavar="[STUDY]", help=_STUDY)] = "paper",
     directory: Directory = Path(),
     author: Annotated[list[str] | None, typer.Option(metavar="NAME", help=_AUTHOR)] = None,
+    contact: Annotated[str, typer.Option(metavar="TEXT", help=_CONTACT, show_default=False)] = "",
     private: Annotated[bool, typer.Option("--private", help=_PRIVATE)] = False,
     wheels: Annotated[bool, typer.Option("--wheels", help=_WHEELS)] = False,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE.zip.")] = False,
@@ -38,6 +40,7 @@ def command(
         directory,
         out,
         authors=author or (),
+        contact=contact,
         private=private,
         wheels=wheels,
         overwrite=overwrite,
@@ -47,6 +50,7 @@ def command(
     )
     print(f"Wrote {out}: {len(manifest.files) + 1} files, {out.stat().st_size / 1e6:.1f} MB")
     print(f"SHA-256: {sha256_of(out)}")
+    print("Its README certifies, for its authors, that they have legitimate access to the data.")
     left_out = [each for each in manifest.data if not each.included]
     for data in left_out:
         print(f"Left out {data.file}, since the right to redistribute it is not established.")
@@ -64,6 +68,8 @@ def command(
         _warn("This copy holds data that may not be redistributed. Do not publish it.")
     if own and not author:
         _warn("The deposit names the software's maintainers as its authors. Add --author.")
+    if not contact:
+        _warn("Data editors ask whom to write to. Add --contact.")
     if any(each.redistribute and each.licence == "not stated" for each in manifest.data):
         _warn("Journals ask for the licence of deposited data. Add `licence` to the study file.")
 

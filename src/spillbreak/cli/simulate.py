@@ -1,5 +1,6 @@
 """`spillbreak simulate`."""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -42,13 +43,21 @@ def command(
     """Run the Monte Carlo study. A stopped run resumes, and more replications add to the old."""
     from spillbreak.bundle import ROOT
     from spillbreak.simulation.plan import load_plan
-    from spillbreak.study.launch import run_workflow
+    from spillbreak.study.launch import is_dry_run, run_workflow
+    from spillbreak.study.ledger import Ledger
+    from spillbreak.study.lock import only_run_in
+    from spillbreak.study.repair import repairing
 
     plan = load_plan(ROOT / "config/simulations.yaml", config, suites or (), methods or (), reps)
     for suite, method, count in plan.parts():
         print(f"{suite:<13}{method:<10}{count:>7,} of each design", flush=True)
     settings = {"target": "simulate", "simulations": plan.model_dump_json()}
-    run_workflow(directory, settings, cores=cores, arguments=arguments or ())
+    ledger, arguments = Ledger(directory, "simulations"), arguments or []
+    with (
+        only_run_in(directory),
+        nullcontext() if is_dry_run(arguments) else repairing(ledger, ledger.audit()),
+    ):
+        run_workflow(directory, settings, cores=cores, arguments=arguments)
     report = directory / "results/simulations/report.html"
     if report.exists():
         print(f"Summary: {report.with_name('summary.md')}\nReport:  {report}")

@@ -42,7 +42,7 @@ def command(
         raise InputError(f"The mirror {mirror} is not a folder. Correct or remove it.")
     with open_archive(file) as archive:
         manifest = archive.manifest
-        say(f"{manifest.title} (spillbreak {manifest.spillbreak_version})")
+        say(f"{manifest.title}, made by {manifest.release}")
         say(f"SHA-256: {sha256_of(file)}")
         if faults := list(archive.faults()):
             for name, fault in faults:

@@ -29,6 +29,7 @@ class PreparedPanel:
     """A panel, with an account of how it differs from the table that it came from."""
 
     panel: Panel
+    given: transforms.Given
     filled: pd.DataFrame
     """Every cell that was filled in: `unit`, `period`, `variable`, `value`."""
     notes: tuple[str, ...] = ()
@@ -92,7 +93,7 @@ def prepare_panel(
             f"The unit {label(totals[0])!r} looks like an aggregate of the others, which would "
             "give false links. If it is one, remove its rows.",
         )
-    return PreparedPanel(panel, done.filled, done.notes, cautions)
+    return PreparedPanel(panel, done.given, done.filled, done.notes, cautions)
 
 
 def _names(value: Columns | None) -> tuple[str, ...]:

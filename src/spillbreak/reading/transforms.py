@@ -16,6 +16,16 @@ from spillbreak.text import counted, label, listing, option, suggestion
 
 
 @dataclass(frozen=True, eq=False)
+class Given:
+    """The variables as the table has them (periods × units), with NaN in their gaps."""
+
+    values: dict[str, Floats]
+    periods: tuple[Hashable, ...]
+    steps: dict[str, list[str]]
+    """Which of "log" and "difference" the panel applies to each."""
+
+
+@dataclass(frozen=True, eq=False)
 class Transformed:
     """Complete variables (periods × units), with the cells filled and the steps taken."""
 
@@ -23,11 +33,14 @@ class Transformed:
     periods: tuple[Hashable, ...]
     filled: pd.DataFrame
     notes: tuple[str, ...]
+    given: Given
 
 
 def transform(values: dict[str, Floats], grid: Grid, options: PanelOptions) -> Transformed:
     """Apply the options to variables that have NaN in their gaps. Any gap left is an error."""
     logged, differenced = _chosen(options, "log"), _chosen(options, "difference")
+    steps = {n: ["log"] * (n in logged) + ["difference"] * (n in differenced) for n in values}
+    given = Given(values, grid.periods, steps)
     for name in logged:
         if (not_positive := values[name] <= 0).any():
             raise InputError(
@@ -61,7 +74,7 @@ def transform(values: dict[str, Floats], grid: Grid, options: PanelOptions) -> T
             f"Differenced {listing(differenced, most=60)}, which drops {label(periods[0])}."
         )
         periods = periods[1:]
-    return Transformed(values, periods, filled, tuple(notes))
+    return Transformed(values, periods, filled, tuple(notes), given)
 
 
 def _chosen(options: PanelOptions, step: str) -> list[str]:

@@ -16,7 +16,7 @@ _CHANGES = {
     "series_breaks": "Series breaks that the publisher flags",
 }
 _MOST_ROWS = 20
-_FORMATS = dict.fromkeys(["Before", "After"], ".5g")
+_FORMATS = dict.fromkeys(["Before", "After"], ".7g")
 
 
 def source_blocks(record: dict[str, Any]) -> list[Block]:

@@ -9,13 +9,13 @@ import base64
 import io
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import jinja2
 
 from spillbreak.files import atomic_file, write_text
+from spillbreak.release import this_release
 from spillbreak.report.table import Table
 from spillbreak.second_core import meanwhile
 
@@ -134,9 +134,23 @@ class Page:
         )
         environment.filters["kind"] = lambda block: type(block).__name__
         environment.globals.update(picture=picture, numbers=self._numbers())
-        return environment.get_template("page.html").render(
-            page=self, version=version("spillbreak")
-        )
+        return environment.get_template("page.html").render(page=self, release=this_release())
+
+    def index(self) -> list[dict[str, str]]:
+        """The `number` and `title` of each numbered exhibit, and the `file` that it would have."""
+        blocks = _flattened([*self.opening, *self.sections])
+        beside = {each.exhibit: each.number for each in blocks if isinstance(each, Beside)}
+        return [
+            {
+                "number": number,
+                "title": each.title,
+                "file": f"figures/{each.name}.pdf"
+                if isinstance(each, Figure)
+                else f"tables/{each.name}.csv",
+            }
+            for each, number in (beside | self._numbers()).items()
+            if number
+        ]
 
     def _numbers(self) -> dict[Figure | Table, str]:
         """For each exhibit that is not shown beside a text."""

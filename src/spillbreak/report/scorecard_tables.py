@@ -89,7 +89,7 @@ def _table(card: Scorecard, rows: pd.DataFrame, name: str, title: str, note: str
             "Robust?": rows["robust"],
             "Readings that agree": rows["share_of_readings"],
             "Test, p": [
-                f"{_TESTS[test]} {number(p_value, '.2f')}" if test else ""
+                f"{_TESTS[test]} {_p_value(p_value)}" if test else ""
                 for test, p_value in zip(rows["test"], rows["p_value"], strict=True)
             ],
             "Exchanged": rows["ours_exchanged"].where(differs, ""),
@@ -115,6 +115,10 @@ def tally_sentence(card: Scorecard) -> str:
         printed, exchanged = (range_in_words(card.by_level[way]) for way in counts)
         text += f" (at nearby penalties, {printed} and {exchanged})"
     return f"{text}.{skipped(card.findings)}{unchecked(card)}"
+
+
+def _p_value(value: float) -> str:
+    return "<0.01" if value < 0.005 else number(value, ".2f")
 
 
 def unchecked(card: Scorecard) -> str:

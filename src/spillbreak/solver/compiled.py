@@ -2,18 +2,18 @@
 
 import hashlib
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import llvmlite.binding as llvm
 import numba
-from numba.core.codegen import JITCodeLibrary
+from numba.core.codegen import JITCodeLibrary, get_host_cpu_features
 from numba.core.compiler import Compiler
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SOURCES = sorted(Path(__file__).parent.glob("*.py"))
-_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:8]
 _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"contract", "reassoc", "nsz"},
@@ -42,12 +42,27 @@ class _CompactCompiler(Compiler):
         return super().define_pipelines()
 
 
-def kernel(function: Function) -> Function:
-    """A function that Python calls. It is cached under a name that changes with any solver file.
+@cache
+def _cache_name() -> str:
+    """Changes with any solver file, and with the kind of processor.
 
     numba checks only a kernel's own file, so it would keep running the old code of its helpers.
+    It also numbers the processors' code under one name without a lock, so two nodes that compile
+    at once can each be left with the other's.
     """
-    function.__qualname__ += f"_{_DIGEST}"
+    processor = (
+        llvm.get_process_triple(),
+        numba.config.CPU_NAME or llvm.get_host_cpu_name(),  # type: ignore[attr-defined]
+        numba.config.CPU_FEATURES,  # type: ignore[attr-defined]
+        get_host_cpu_features(),
+    )
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    return hashlib.sha256(b"".join([*sources, repr(processor).encode()])).hexdigest()[:12]
+
+
+def kernel(function: Function) -> Function:
+    """A function that Python calls, and whose machine code is cached."""
+    function.__qualname__ += f"_{_cache_name()}"
     options: dict[str, Any] = _OPTIONS | {"pipeline_class": _CompactCompiler}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))

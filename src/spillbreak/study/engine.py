@@ -1,18 +1,24 @@
 """Snakemake, in a process that ends with its jobs as soon as the command that started it does."""
 
 import os
+import signal
 import sys
 from contextlib import suppress
-from threading import Thread
+from threading import Event, Thread
 
 import psutil
 
 from spillbreak.process import set_up_process
 from spillbreak.study.workers import start_ahead
 
+_on_cluster = Event()
+
 
 def _end_with_parent(pipe: int) -> None:
-    os.read(pipe, 1)  # The parent never writes: this returns when its end closes.
+    """The parent writes when the user presses Ctrl-C, and its end closes when it exits."""
+    while os.read(pipe, 64) and _on_cluster.is_set():
+        pass
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # Snakemake would report the jobs as failed.
     for child in psutil.Process().children(recursive=True):
         with suppress(psutil.Error):
             child.kill()
@@ -35,6 +41,8 @@ def _events_on_stdout() -> str:
 
 
 def main() -> None:
+    # Snakemake's own way out waits for running jobs, and can hang if one is just ending.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     set_up_process()
     from_parent = os.dup(0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -46,9 +54,22 @@ def main() -> None:
         if "--dry-run" not in arguments:
             start_ahead()
 
-    from snakemake.cli import main as snakemake
+    _snakemake(arguments)
 
-    snakemake(arguments)
+
+def _snakemake(arguments: list[str]) -> None:
+    from snakemake.cli import args_to_api, parse_args
+    from snakemake.exceptions import print_exception
+
+    try:
+        parser, options = parse_args(arguments)
+        if options.executor not in (None, "local"):  # Only Snakemake can cancel those jobs.
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+            _on_cluster.set()
+        sys.exit(0 if args_to_api(options, parser) else 1)
+    except Exception as error:
+        print_exception(error)
+        sys.exit(1)
 
 
 if __name__ == "__main__":

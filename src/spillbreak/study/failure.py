@@ -2,6 +2,7 @@
 
 import json
 import os
+from contextlib import suppress
 from pathlib import Path
 
 MESSAGES = "SPILLBREAK_MESSAGES"
@@ -14,10 +15,15 @@ class WorkflowError(RuntimeError):
 
 def leave_message(text: str, *, users_mistake: bool) -> None:
     if path := os.environ.get(MESSAGES):
-        with Path(path).open("a", encoding="utf-8") as stream:
+        # On a full disk the command finds the cause for itself.
+        with suppress(OSError), Path(path).open("a", encoding="utf-8") as stream:
             stream.write(json.dumps([text, users_mistake]) + "\n")
 
 
 def read_messages(path: Path) -> list[tuple[str, bool]]:
     lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
-    return [tuple(json.loads(line)) for line in dict.fromkeys(lines)]
+    messages = []
+    for line in dict.fromkeys(lines):
+        with suppress(ValueError):  # cut short by a full disk
+            messages.append(tuple(json.loads(line)))
+    return messages

@@ -4,11 +4,11 @@ import sys
 import time
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
 
-from spillbreak.errors import InputError
+from spillbreak.errors import InputError, disk_fault
 from spillbreak.progress import Progress
 from spillbreak.study.failure import leave_message
 
@@ -28,6 +28,8 @@ def job(snakemake: Any) -> Iterator[Progress]:
         except InputError as error:
             _fail(str(error), users_mistake=True)
         except Exception as error:
+            if fault := disk_fault(error):
+                _fail(fault, users_mistake=True)
             traceback.print_exc()
             _fail(f"The step {snakemake.rule} failed: {error!r}. Its log is {log.resolve()}")
         print("Wrote", *snakemake.output, sep="\n  ")
@@ -35,7 +37,8 @@ def job(snakemake: Any) -> Iterator[Progress]:
 
 
 def _fail(message: str, *, users_mistake: bool = False) -> None:
-    print(message)
-    print(message, file=sys.__stderr__)
     leave_message(message, users_mistake=users_mistake)
+    with suppress(OSError):
+        print(message, file=sys.__stderr__)
+        print(message)
     sys.exit(1)

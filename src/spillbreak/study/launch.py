@@ -2,21 +2,25 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
 from spillbreak import bundle
-from spillbreak.errors import InputError
+from spillbreak.errors import InputError, disk_fault
 from spillbreak.files import write_json
 from spillbreak.progress import progress_bar
 from spillbreak.study.failure import MESSAGES, WorkflowError, read_messages
 from spillbreak.study.lock import only_run_in
 
 SECONDS_TO_STOP = 20
+_PROBE_BYTES = 16 << 20
+"""More than Snakemake frees by deleting the outputs of a job that failed."""
 
 Event = dict[str, Any]
 """A line that `study.events` wrote."""
@@ -28,13 +32,14 @@ def run_workflow(
     *,
     cores: int | None = None,
     arguments: Sequence[str] = (),
+    everything: bool = False,
 ) -> list[str]:
     """Build the workflow's target in `directory`, and return the rule of each job that ran.
 
     `config` becomes Snakemake's; its key "target" names the rule to build, by default the study.
     With `arguments` for Snakemake, its own output is shown and no rule is returned.
     """
-    ran, options = [], ["--cores", str(cores or "all"), *arguments]
+    ran, options = [], ["--cores", str(cores or "all"), *["--forceall"] * everything, *arguments]
     in_terminal = sys.stderr.isatty()
     with progress_bar("Building", shown=in_terminal and not arguments) as progress:
 
@@ -47,6 +52,14 @@ def run_workflow(
 
         _snakemake(directory, config, options, None if arguments else follow)
     return [rule for rule in ran if rule != "all"]
+
+
+def is_dry_run(arguments: Sequence[str]) -> bool:
+    """
+    >>> [is_dry_run([each]) for each in ("--dry-run", "-np", "--until", "-p")]
+    [True, True, False, False]
+    """
+    return any(re.fullmatch(r"--dry-?run|-[a-zA-Z]*n[a-zA-Z]*", each) for each in arguments)
 
 
 def plan_workflow(directory: Path, config: Mapping[str, Any]) -> list[Event]:
@@ -106,9 +119,11 @@ def _snakemake(
 
 
 def _let_stop(engine: subprocess.Popen[bytes]) -> None:
-    """Snakemake has had the Ctrl-C too, and needs a moment to cancel its jobs on a cluster."""
+    """Jobs on this machine end at once. Snakemake needs a moment to cancel those on a cluster."""
     print("Stopping. The same command resumes from here.", file=sys.stderr)
-    with suppress(subprocess.TimeoutExpired):
+    assert engine.stdin
+    with suppress(subprocess.TimeoutExpired, OSError):
+        os.write(engine.stdin.fileno(), b"stop")
         engine.wait(SECONDS_TO_STOP)
 
 
@@ -118,8 +133,23 @@ def _failure(messages: Path, transcript: Path | None, code: int) -> Exception:
         return InputError(mistakes[0])
     if left:
         return WorkflowError(left[0][0])
+    said = transcript.read_text("utf-8", "replace") if transcript else ""
+    if fault := _disk_fault(messages.parents[1], said):
+        return InputError(fault)
     if transcript is None:
         kind = InputError if code == 2 else WorkflowError
         return kind("Snakemake stopped, for the reason given above.")
-    ending = "\n".join(transcript.read_text("utf-8", "replace").splitlines()[-15:])
+    ending = "\n".join(said.splitlines()[-15:])
     return WorkflowError(f"Snakemake stopped. Its output is in {transcript}, and ends:\n{ending}")
+
+
+def _disk_fault(directory: Path, said: str) -> str | None:
+    """On a full disk neither a job nor Snakemake may have been able to say so."""
+    try:
+        with TemporaryFile(dir=directory) as probe:
+            probe.write(bytes(_PROBE_BYTES))
+    except OSError as error:
+        return disk_fault(error, directory)
+    if found := re.search(r"\[Errno (\d+)\] [^:\n]*(?:: '(.*)')?", said):
+        return disk_fault(OSError(int(found[1]), "", found[2]))
+    return None

@@ -158,7 +158,8 @@ def _resolve_sources(content: dict[str, Any], path: Path) -> None:
                 f"The sources are {', '.join(known)}."
             )
         renamed = {"other_names": ()} if "file" in entry else {}
-        sources[role] = known[name].model_dump() | renamed | entry
+        other_bytes = {"edition": ""} if entry.keys() & {"file", "sha256"} else {}
+        sources[role] = known[name].model_dump() | renamed | other_bytes | entry
 
 
 def _check_data_readings(study: Study, path: Path) -> None:

@@ -31,6 +31,8 @@ def provenance(
         edition = Store(Path()).editions(source)[-1]
         known = {
             "title": source.title,
+            "edition": source.edition,
+            "bytes": Path(receipts[role]["file"]).stat().st_size,
             "pinned": source.sha256 is not None,
             "addresses": source.addresses_for(countries),
             "package": source.package,
@@ -54,7 +56,6 @@ def _entry(role: str, receipt: dict[str, Any], terms: Mapping[str, Any]) -> dict
         "role": role,
         "title": Path(receipt["file"]).name,
         **receipt,
-        "bytes": Path(receipt["file"]).stat().st_size,
         "pinned": False,
         "package": None,
         "obtained_from": "the user",

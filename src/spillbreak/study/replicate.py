@@ -3,7 +3,9 @@
 import shutil
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from spillbreak.errors import InputError
@@ -13,15 +15,15 @@ from spillbreak.progress import progress_bar
 from spillbreak.sources.download import Downloader
 from spillbreak.sources.obtain import Obtainer, UnavailableError
 from spillbreak.sources.store import Store
-from spillbreak.study.launch import run_workflow
+from spillbreak.study.launch import is_dry_run, run_workflow
+from spillbreak.study.ledger import Ledger, is_result
 from spillbreak.study.load import load_study, study_path
 from spillbreak.study.lock import only_run_in
 from spillbreak.study.model import CountryData, OwnPanel, Study
 from spillbreak.study.provenance import WITHOUT
 from spillbreak.study.receipts import update_receipt
+from spillbreak.study.repair import repairing, warn_of_edits
 from spillbreak.study.stamp import Stamp
-
-_DRY_RUN = {"-n", "--dry-run", "--dryrun"}
 
 
 @dataclass(frozen=True)
@@ -39,10 +41,14 @@ def replicate(
     cores: int | None = None,
     offline: bool = False,
     refresh: bool = False,
+    rebuild: bool = False,
     arguments: Sequence[str] = (),
 ) -> Outcome:
-    """Raises `UnavailableError`, before any job, if a source that the study needs is missing."""
-    loaded = load_study(study)
+    """Raises `UnavailableError`, before any job, if a source that the study needs is missing.
+
+    `rebuild` runs every job, up to date or not.
+    """
+    loaded, dry_run = load_study(study), is_dry_run(arguments)
     if mirror and not mirror.is_dir():
         raise InputError(f"The mirror {mirror} is not a folder. Correct or remove it.")
     config: dict[str, object] = {
@@ -55,28 +61,32 @@ def replicate(
         derived, revised = directory / "data/derived" / loaded.name, False
         if loaded.panel:
             revised = _check_own_files(loaded.panel, derived)
-        if loaded.data and not _DRY_RUN.intersection(arguments):
+        if loaded.data and not dry_run:
             obtainer = Obtainer(Store(directory), loaded.data.sample, mirror, Downloader(offline))
             _obtain_all(loaded.name, loaded.data, obtainer, refresh)
             config["sources_tried"] = True
             for role, source in loaded.data.sources.by_role().items():
                 receipt = derived / "receipts" / f"{role}.json"
                 revised |= update_receipt(receipt, source, obtainer)
-        results = directory / "results" / loaded.name
+        build = partial(run_workflow, directory, cores=cores)
+        results, ledger = directory / "results" / loaded.name, Ledger(directory, loaded.name)
+        audit = ledger.audit()
         if arguments:
-            return Outcome(
-                results, run_workflow(directory, config, cores=cores, arguments=arguments)
-            )
+            with nullcontext() if dry_run else repairing(ledger, audit):
+                return Outcome(results, build(config, arguments=arguments))
         stamp = Stamp.of(loaded, directory)
-        if stamp.holds():
+        if stamp.holds() and not (rebuild or audit.lost) and all(map(is_result, audit.edited)):
+            warn_of_edits(audit.edited)
             return Outcome(results, [])
-        # Snakemake plans once. Building the panel first lets it skip the estimation when a new
-        # file leaves the panel as it was.
-        rules = (
-            run_workflow(directory, config | {"data_only": True}, cores=cores) if revised else []
-        )
-        rules += run_workflow(directory, config, cores=cores)
-        _remove_dropped_results(results, loaded)
+        if panel := ledger.records().get("panel"):
+            revised |= not panel.files.keys().isdisjoint([*audit.lost, *audit.edited])
+        with repairing(ledger, audit):
+            # Snakemake plans once. Building the panel first lets it skip the estimation when a new
+            # file leaves the panel as it was.
+            rules = build(config | {"data_only": True}) if revised else []
+            rules += build(config, everything=rebuild)
+            _remove_dropped_results(results, loaded)
+            ledger.forget_dropped()
         stamp.renew()
     return Outcome(results, rules)
 

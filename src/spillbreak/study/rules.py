@@ -1,6 +1,6 @@
 """What rules declare as inputs, so that no result goes stale in silence.
 
-Both helpers give Snakemake input functions, which run only for the jobs that a target needs.
+The helpers give Snakemake input functions, which run only for the jobs that a target needs.
 They work through files, not `params`, and so still work after `.snakemake/` is deleted.
 """
 
@@ -38,6 +38,17 @@ def code(script: str) -> Callable[[Any], str]:
         }
 
     return recorded(f"{CODE}/{script}.json", lambda wildcards: listing())
+
+
+def published(name: str) -> Callable[[Any], str]:
+    """A copy of config/published/`name`. Its own path would change when the checkout moves."""
+
+    def inputs(wildcards: Any) -> str:
+        text = (bundle.ROOT / "config" / "published" / name).read_bytes().decode()
+        write_if_changed(Path(CODE, name), text)
+        return f"{CODE}/{name}"
+
+    return inputs
 
 
 def recorded(path: str, value: Any) -> Callable[[Any], str]:

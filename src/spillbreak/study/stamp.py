@@ -1,7 +1,7 @@
 """Knowing that a study is up to date without starting Snakemake, which takes seconds.
 
-A finished run leaves a stamp of all that Snakemake would look at. While the stamp holds, Snakemake
-would say again that there is nothing to do. If anything differs, it is asked.
+A finished run leaves a stamp of what its results were made from, and of their checksums. It holds
+no time and no path, so it still holds when the folder is moved or copied.
 """
 
 import hashlib
@@ -12,31 +12,35 @@ from typing import Self
 
 from spillbreak import bundle
 from spillbreak.files import sha256_of, write_text
+from spillbreak.release import this_release
+from spillbreak.study.ledger import Ledger
 from spillbreak.study.model import Study
-from spillbreak.study.rules import CODE, package_versions
+from spillbreak.study.own_files import own_files, portable
+from spillbreak.study.rules import package_versions
 
 _WORKFLOW = ("workflow", "scripts", "config")
 
 
 @dataclass(frozen=True)
 class Stamp:
-    directory: Path
-    name: str
+    ledger: Ledger
     recipe: str
-    """The study, its own files and the code as they were before the run, by their content."""
+    """The study, its files and the code as they were before the run, by their content."""
 
     @classmethod
     def of(cls, study: Study, directory: Path) -> Self:
-        code = _files(bundle.PACKAGE, *(bundle.ROOT / name for name in _WORKFLOW))
-        own = filter(None, (study.panel.file, study.panel.pairs)) if study.panel else ()
+        folders = [bundle.PACKAGE, *(bundle.ROOT / name for name in _WORKFLOW)]
+        folders.append(directory / "data/derived" / study.name / "receipts")
         checksums = [
-            (str(path), sha256_of(path)) for path in (bundle.ROOT / "Snakefile", *code, *own)
+            sha256_of(path) for path in (bundle.ROOT / "Snakefile", *own_files(study).values())
         ]
+        recipe = [portable(study, directory), checksums, [list(_checksums(f)) for f in folders]]
         return cls(
-            directory, study.name, repr((study.model_dump_json(), checksums, package_versions()))
+            Ledger(directory, study.name), ascii([*recipe, this_release(), package_versions()])
         )
 
     def holds(self) -> bool:
+        """Whether the jobs are up to date. The ledger's audit says whether their files are."""
         return self._path.is_file() and self._path.read_bytes() == self._digest().encode()
 
     def renew(self) -> None:
@@ -44,24 +48,13 @@ class Stamp:
 
     @property
     def _path(self) -> Path:
-        return self.directory / ".snakemake" / "up-to-date" / self.name
+        return self.ledger.folder / "up-to-date"
 
     def _digest(self) -> str:
-        """The raw files count through their receipts, which are among the derived ones."""
-        folders = (f"results/{self.name}", f"data/derived/{self.name}", CODE)
-        times = [
-            (
-                str(path.relative_to(self.directory)),
-                (found := path.stat()).st_size,
-                found.st_mtime_ns,
-            )
-            for path in _files(*(self.directory / folder for folder in folders))
-        ]
-        return hashlib.sha256(ascii((self.recipe, times)).encode()).hexdigest()
+        return hashlib.sha256(ascii((self.recipe, self.ledger.records())).encode()).hexdigest()
 
 
-def _files(*folders: Path) -> Iterator[Path]:
-    for folder in folders:
-        for path in sorted(folder.rglob("*")):
-            if path.parent.name != "__pycache__" and path.is_file():
-                yield path
+def _checksums(folder: Path) -> Iterator[tuple[str, str]]:
+    for path in sorted(folder.rglob("[!.]*")):
+        if path.parent.name != "__pycache__" and path.is_file():
+            yield path.relative_to(folder).as_posix(), sha256_of(path)

@@ -89,7 +89,7 @@ def _succeeds(script: Path, directory: Path, snakemake: SimpleNamespace) -> bool
     except SystemExit as stop:
         return not stop.code
     except Exception as error:  # Raised outside the script's `job`, as by an import.
-        with suppress(SystemExit), job(snakemake):
+        with suppress(SystemExit, OSError), job(snakemake):
             raise error
         return False
     return True

@@ -6,7 +6,8 @@ from math import isclose
 
 import pandas as pd
 
-from spillbreak.study.updates.snapshot import CELL, Data, Snapshot
+from spillbreak.study.updates.cells import CellChanges, Data, cell_changes
+from spillbreak.study.updates.snapshot import Snapshot, never_zero
 from spillbreak.text import counted, listing
 
 
@@ -18,8 +19,12 @@ class Changes:
 
 def data_differ(old: Snapshot, new: Snapshot) -> bool:
     """Whether other files brought other numbers. A change of settings alone is no new edition."""
-    return old.files != new.files and bool(
-        any(len(table) for table in _cell_changes(old.data, new.data))
+    if old.files == new.files:
+        return False
+    cells = cell_changes(old.data, new.data)
+    return bool(
+        len(cells.revised)
+        or len(cells.new_years)
         or old.data.series_breaks != new.data.series_breaks
         or list(_pair_sentences(old, new))
     )
@@ -28,51 +33,53 @@ def data_differ(old: Snapshot, new: Snapshot) -> bool:
 def compare(old: Snapshot | None, new: Snapshot) -> Changes:
     """With no earlier snapshot, there are only the flagged series breaks to report."""
     base = old or new
-    revised, new_years = _cell_changes(base.data, new.data)
-    findings = _moved_findings(base, new)
+    cells, findings = cell_changes(base.data, new.data), _moved_findings(base, new)
     flagged = pd.DataFrame(new.data.series_breaks, columns=["country", "year"])
-    flagged["newly_flagged"] = [
-        row not in base.data.series_breaks for row in new.data.series_breaks
-    ]
+    # An edition with no flag at all is an export that leaves them out.
+    earlier = base.data.series_breaks or new.data.series_breaks
+    flagged["newly_flagged"] = [row not in earlier for row in new.data.series_breaks]
     sentences = []
     if old:
-        sentences += [*_data_sentences(old.data, new.data, revised, new_years)]
+        sentences += [*_file_sentences(old, new), *_data_sentences(old.data, new.data, cells)]
         sentences += [*_pair_sentences(old, new), *_finding_sentences(old, new, findings)]
     if len(flagged):
         newly = f", {flagged['newly_flagged'].sum()} of them newly" if old else ""
+        if not base.data.series_breaks:
+            newly = ". The earlier edition carried no flags to compare them with"
         sentences.append(
             f"The publisher flags {counted(len(flagged), 'series break')} in these years{newly}. "
             "A jump at one is not real growth. It is removed only if the study sets splice_breaks."
         )
-    names = ("findings", "revised_cells", "new_years", "series_breaks")
-    return Changes(
-        sentences, dict(zip(names, (findings, revised, new_years, flagged), strict=True))
-    )
+    tables = {
+        "findings": findings,
+        "revised_cells": cells.revised,
+        "new_years": cells.new_years,
+        "series_breaks": flagged,
+    }
+    return Changes(sentences, tables)
 
 
-def _cell_changes(old: Data, new: Data) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Revised cells, the largest first, and the periods by which series were extended."""
-    before = pd.DataFrame(old.cells, columns=[*CELL, "before"])
-    cells = before.merge(pd.DataFrame(new.cells, columns=[*CELL, "after"]), on=CELL, how="outer")
-    position = cells["period"].map({period: index for index, period in enumerate(new.periods)})
-    by_series = [cells["series"], cells["unit"]]
-    old_end = position.where(cells["before"].notna()).groupby(by_series).transform("max")
-    extended = position > old_end
+def _file_sentences(old: Snapshot, new: Snapshot) -> Iterator[str]:
+    for role in new.files | old.files:
+        before, after = (_edition(each, role) for each in (old, new))
+        if old.files.get(role) == new.files.get(role):
+            continue
+        if before and after:
+            yield f"The file {after} replaces {before}."
+        else:
+            yield f"The file {after} is new." if after else f"The file {before} is no longer used."
 
-    cells["change"] = cells["after"] - cells["before"]
-    revised = cells[~extended & ~(cells["change"].abs() <= new.tolerance)]
-    spread = cells["after"].groupby(cells["series"]).transform("std")
-    size = (cells["change"].abs() / spread)[revised.index]
-    revised = revised.loc[size.sort_values(ascending=False, kind="stable").index]
 
-    added = cells[extended].assign(position=position)
-    new_years = added.groupby(["series", "position", "period"]).size().reset_index(name="units")
-    new_years["in_panel"] = new_years["period"].isin(new.panel_periods)
-    return revised.reset_index(drop=True), new_years.drop(columns="position")
+def _edition(snapshot: Snapshot, role: str) -> str | None:
+    sha256 = snapshot.files.get(role)
+    return sha256 and snapshot.editions.get(role, f"one with the SHA-256 {sha256[:8]}")
 
 
 def _moved_findings(old: Snapshot, new: Snapshot) -> pd.DataFrame:
-    before, after = ({(m, name): value for m, name, value in s.findings} for s in (old, new))
+    before, after = (
+        {(method, name): never_zero(value) for method, name, value in each.findings}
+        for each in (old, new)
+    )
     rows = [
         (*key, before.get(key, ""), after.get(key, ""))
         for key in after | before
@@ -81,10 +88,13 @@ def _moved_findings(old: Snapshot, new: Snapshot) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["method", "finding", "before", "after"])
 
 
-def _data_sentences(
-    old: Data, new: Data, revised: pd.DataFrame, new_years: pd.DataFrame
-) -> Iterator[str]:
-    for series, rows in revised.groupby("series"):
+def _data_sentences(old: Data, new: Data, cells: CellChanges) -> Iterator[str]:
+    for series, count in cells.rebased.items():
+        yield (
+            f"{series} has a new base in {count} of the countries. Their earlier values are "
+            "scaled to it here."
+        )
+    for series, rows in cells.revised.groupby("series"):
         counts = {
             "revised": rows["change"].count(),
             "added": rows["before"].isna().sum(),
@@ -94,11 +104,11 @@ def _data_sentences(
         largest = rows.iloc[0]
         yield f"{series}: {parts}." + (
             f" The largest revision is {largest['unit']} in {largest['period']}, "
-            f"from {largest['before']:.4g} to {largest['after']:.4g}."
+            f"from {largest['before']:.7g} to {largest['after']:.7g}."
             if counts["revised"]
             else ""
         )
-    for series, rows in new_years.groupby("series"):
+    for series, rows in cells.new_years.groupby("series"):
         yield f"{series}: new values for {listing(rows['period'])}."
     spans = [f"{data.panel_periods[0]} to {data.panel_periods[-1]}" for data in (old, new)]
     if spans[0] != spans[1]:

@@ -4,8 +4,9 @@ from pathlib import Path
 
 from spillbreak.errors import InputError
 from spillbreak.files import read_json, write_json
+from spillbreak.study.updates.cells import Data
 from spillbreak.study.updates.compare import data_differ
-from spillbreak.study.updates.snapshot import Data, Snapshot
+from spillbreak.study.updates.snapshot import Snapshot
 
 FORMAT_VERSION = 1
 

@@ -1,7 +1,9 @@
 """A study's data and findings at one moment, in a form that is kept between runs."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,27 +14,11 @@ from spillbreak.estimator.core.diagnosis import choose
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.values import Dating
 from spillbreak.panel.panel import Panel
+from spillbreak.study.updates.cells import Data
 from spillbreak.text import label
 
-CELL = ["series", "unit", "period"]
 SIGNIFICANCE = 0.15
 """The paper's level for the regressions of the links."""
-_GROWTH = {"tfp": "TFP", "gdp": "GDP", "schooling": "Schooling"}
-_SHARE = {"rd": "R&D, % of GDP", "investment": "Investment, % of GDP"}
-
-
-@dataclass(frozen=True)
-class Data:
-    """Rows are lists, and units and periods are text, so that all of it is JSON."""
-
-    cells: list[list[Any]]
-    """Series, unit, period and value."""
-    tolerance: float
-    """A cell that moves by no more than this is the same number in another precision."""
-    periods: list[str]
-    """All those with a cell, in time order."""
-    panel_periods: list[str]
-    series_breaks: list[list[str]]
 
 
 @dataclass(frozen=True)
@@ -46,37 +32,18 @@ class Snapshot:
     findings: list[list[str]]
     """Method, finding and value."""
     links: dict[str, list[str]]
+    editions: dict[str, str] = field(default_factory=dict)
+    """Each role's file, in words."""
 
 
-def country_data(levels: pd.DataFrame, panel: Panel, x: str) -> Data:
-    """The publishers' own cells. Indices enter as growth rates, which a new base year leaves be."""
-    levels = levels.assign(year=levels["year"].astype(str))
-    series = {_SHARE[x]: levels["share"]} | {
-        f"{name} growth, %": 100 * np.log(levels[column]).groupby(levels["country"]).diff()
-        for column, name in _GROWTH.items()
-    }
-    cells = [
-        [name, *row]
-        for name, values in series.items()
-        for row in levels[["country", "year"]].assign(value=values).dropna().to_numpy().tolist()
-    ]
-    flagged = levels.loc[levels["series_break"] & levels["in_sample"], ["country", "year"]]
-    periods = levels["year"].unique().tolist()
-    return Data(cells, 1e-4, periods, list(map(label, panel.periods)), flagged.to_numpy().tolist())
-
-
-def own_data(panel: Panel) -> Data:
-    """A user's panel, as it was estimated."""
-    series = {panel.y_name: panel.y}
-    for names, values in ((panel.x_names, panel.x), (panel.z_names, panel.z)):
-        series |= {name: values[:, :, index] for index, name in enumerate(names)}
-    units, periods = list(map(label, panel.units)), list(map(label, panel.periods))
-    cells = [
-        [name, units[unit], periods[period], float(value)]
-        for name, values in series.items()
-        for (unit, period), value in np.ndenumerate(values.T)
-    ]
-    return Data(cells, 0, periods, periods, [])
+def edition_in_words(source: Mapping[str, Any], own_file: Path | None) -> str:
+    """`source` is an entry of sources.json. A user's own file is dated by its last saving."""
+    facts = [f"edition of {source['edition']}"] if source.get("edition") else []
+    if own_file:
+        facts.append(f"saved on {datetime.fromtimestamp(own_file.stat().st_mtime):%Y-%m-%d %H:%M}")
+    else:
+        facts.append(f"obtained on {source['obtained_on']}")
+    return f"{Path(source['file']).name} ({', '.join(facts)}, SHA-256 {source['sha256'][:8]})"
 
 
 def pair_values(frames: Sequence[pd.DataFrame]) -> dict[str, dict[str, float]]:
@@ -108,10 +75,14 @@ def findings_of(estimates: Estimates) -> dict[str, str]:
     )
     for term, rows in effects.groupby("term", sort=False):
         values = (f"δ = {row.estimate:.3g} (p = {row.p_value:.2f})" for row in rows.itertuples())
-        findings[f"Private effect of {term}"] = "; ".join(values)
+        findings[f"Private effect of {term}"] = never_zero("; ".join(values))
     if estimates.grouping:
         findings["Groups that the criterion picks"] = str(estimates.grouping.best_count)
     return findings
+
+
+def never_zero(finding: str) -> str:
+    return finding.replace("(p = 0.00)", "(p < 0.01)")
 
 
 def regression_findings(table: pd.DataFrame) -> dict[str, str]:
@@ -142,13 +113,16 @@ def take_snapshot(
     pairs: Sequence[pd.DataFrame],
     estimates: Mapping[str, Estimates],
     regressions: Mapping[str, pd.DataFrame] | None = None,
+    editions: Mapping[str, str] | None = None,
 ) -> Snapshot:
     by_method = {method: findings_of(each) for method, each in estimates.items()}
     for method, table in (regressions or {}).items():
         by_method[method] |= regression_findings(table)
     findings = [[method, *item] for method, found in by_method.items() for item in found.items()]
     links = {method: links_of(each) for method, each in estimates.items()}
-    return Snapshot(files, analysis, data, pair_values(pairs), findings, links)
+    return Snapshot(
+        files, analysis, data, pair_values(pairs), findings, links, dict(editions or {})
+    )
 
 
 def _breaks(panel: Panel, dating: Dating) -> str:
