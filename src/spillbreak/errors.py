@@ -18,14 +18,16 @@ def disk_fault(error: BaseException, place: object = None) -> str | None:
     """The message for a full or read-only disk, if that is the cause of `error`.
 
     >>> disk_fault(OSError(errno.EROFS, "", "out/.partial-0123abcd-a.csv"))
-    'Cannot write to out/a.csv: its disk is read-only. Choose a folder that you can write to.'
+    'Cannot write to out/a.csv: the disk is read-only. Choose a folder that you can write to.'
     """
     if not isinstance(error, OSError) or error.errno not in (*_FULL, errno.EROFS):
-        return None
-    place = re.sub(r"\.partial-[0-9a-f]{8}-?", "", str(place or error.filename or "a file"))
+        # matplotlib, for one, fails again while it closes the file.
+        return disk_fault(error.__context__, place) if error.__context__ else None
+    place = re.sub(r"\.partial-[0-9a-f]{8}-?", "", str(place or error.filename or ""))
+    failed = f"Cannot write to {place}" if place else "Cannot write"
     if error.errno == errno.EROFS:
-        cause = "its disk is read-only. Choose a folder that you can write to."
-    else:
-        cause = "its disk is full, or your quota is used up. Free some space or choose a folder on "
-        cause += "another disk, then run the same command again."
-    return f"Cannot write to {place}: {cause}"
+        return f"{failed}: the disk is read-only. Choose a folder that you can write to."
+    return (
+        f"{failed}: the disk is full, or your quota is used up. Free some space or choose a "
+        "folder on another disk, then run the same command again."
+    )

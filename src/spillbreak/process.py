@@ -1,8 +1,14 @@
 """Settings for the processes that are spillbreak's own. Importing the library changes none."""
 
+import _thread
 import atexit
 import gc
 import os
+import sys
+from collections.abc import Callable
+from functools import partial
+from threading import Timer
+from typing import Any
 
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
@@ -14,3 +20,12 @@ def set_up_process() -> None:
     # By default Python spends much of a short command searching the libraries for cycles.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    sys.unraisablehook = partial(_repeat_lost_interrupt, sys.unraisablehook)
+
+
+def _repeat_lost_interrupt(usual: Callable[[Any], object], lost: Any) -> None:
+    """Python drops a Ctrl-C that arrives in a finaliser or a callback, such as LLVM's."""
+    if issubclass(lost.exc_type, KeyboardInterrupt):
+        Timer(0.02, _thread.interrupt_main).start()
+    else:
+        usual(lost)

@@ -33,7 +33,7 @@ def build_app() -> typer.Typer:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Exit 0 on success, 2 on a user's mistake and 1 on any other failure."""
+    """Exit 0 on success, 2 on a fault that the user can mend and 1 on any other."""
     set_up_process()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):  # A name outside the console's code page must print.
@@ -44,12 +44,14 @@ def main(arguments: list[str] | None = None) -> None:
         _fail(str(error), 2)
     except (PermissionError, NotADirectoryError, IsADirectoryError, FileExistsError) as error:
         _fail(f"Cannot use {error.filename}: {error.strerror}. Choose another path.", 2)
-    except OSError as error:
+    except WorkflowError as error:
+        _fail(str(error), 1)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except Exception as error:
         if (fault := disk_fault(error)) is None:
             raise
         _fail(fault, 2)
-    except WorkflowError as error:
-        _fail(str(error), 1)
 
 
 def _fail(message: str, code: int) -> None:

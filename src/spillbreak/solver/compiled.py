@@ -2,7 +2,8 @@
 
 import hashlib
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -65,9 +66,17 @@ def kernel(function: Function) -> Function:
     function.__qualname__ += f"_{_cache_name()}"
     options: dict[str, Any] = _OPTIONS | {"pipeline_class": _CompactCompiler}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder to write the cache to
         return cast(Function, numba.njit(**options)(function))
+    compiled._cache.save_overload = partial(_if_there_is_room, compiled._cache.save_overload)
+    return cast(Function, compiled)
+
+
+def _if_there_is_room(save: Callable[..., None], *arguments: Any) -> None:
+    """A full disk under the cache need not stop a fit whose results go elsewhere."""
+    with suppress(OSError):
+        save(*arguments)
 
 
 def is_cached(function: Any) -> bool:

@@ -103,7 +103,7 @@ def _snakemake(
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE if follow else None,
                 stderr=copy if follow else None,
-                env={**os.environ, MESSAGES: str(messages), "PYTHONUTF8": "1"},
+                env={**os.environ, MESSAGES: str(messages), "PYTHONUTF8": "1", **_cache(state)},
             ) as engine,
         ):
             try:
@@ -116,6 +116,13 @@ def _snakemake(
                 raise
         if engine.returncode:
             raise _failure(messages, transcript if follow else None, engine.returncode)
+
+
+def _cache(state: Path) -> dict[str, str]:
+    """Snakemake must have a cache, and on many clusters the home folder is read-only."""
+    usual = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    nearest = next(filter(os.path.exists, [usual, *usual.parents]))
+    return {} if os.access(nearest, os.W_OK) else {"XDG_CACHE_HOME": str(state / "cache")}
 
 
 def _let_stop(engine: subprocess.Popen[bytes]) -> None:
