@@ -5,9 +5,11 @@ import re
 import shutil
 import subprocess
 import sys
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
+import psutil
 import yaml
 
 FEW_DRAWS = yaml.safe_load((Path(__file__).parent / "few_draws.yaml").read_text())
@@ -74,3 +76,16 @@ class StudyRun:
         done = self.replicate("--", "--dry-run", env=env)
         assert done.returncode == 0, done.stderr
         return set(re.findall(r"^(?:local)?rule (\w+):", done.stdout + done.stderr, re.M)) - {"all"}
+
+
+def wait_until_ended(processes):
+    def running(process):
+        try:
+            return process.status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return False
+
+    deadline = time.monotonic() + 30
+    while any(map(running, processes)):
+        assert time.monotonic() < deadline, "Snakemake outlived the command that started it"
+        time.sleep(0.1)

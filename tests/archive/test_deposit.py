@@ -11,6 +11,7 @@ from in_process import run
 from study_runs import write_study
 
 from spillbreak.archive.citation import software_citation
+from spillbreak.release import commit, this_release
 
 pytestmark = pytest.mark.slow
 
@@ -63,9 +64,8 @@ def test_an_archive_reproduces_from_its_own_code_with_no_network(
 def test_the_papers_deposit_has_what_a_data_editor_asks_for(paper_run, tmp_path):
     study = paper_run.copy(tmp_path / "paper")
     out = tmp_path / "paper.zip"
-    done = run(
-        "archive", study.study_file, "--dir", study.directory, "--author", "An Author", "--out", out
-    )
+    who = ["--author", "An Author", "--contact", "an_author@example.org"]
+    done = run("archive", study.study_file, "--dir", study.directory, *who, "--out", out)
     assert done.code == 0, done.err
     files = members(out)
     manifest, readme = json.loads(files["manifest.json"]), files["README.md"].decode()
@@ -91,6 +91,19 @@ def test_the_papers_deposit_has_what_a_data_editor_asks_for(paper_run, tmp_path)
         stem = path.relative_to(study.results).with_suffix("").as_posix()
         program = re.search(rf"^\| `{stem}\..*? \| `(scripts/\w+\.py)`", readme, re.MULTILINE)
         assert program and program[1] in files, stem
+
+    page = files["results/paper/report.html"].decode()
+    numbered = re.findall(r"^\| ((?:Table|Figure) S?\d+) \|.*`(\S+)` \| `(\S+)` \|$", readme, re.M)
+    shown = re.findall(r"<figcaption><b>(.*?)\.</b>", page)
+    assert sorted(number for number, *_ in numbered) == sorted(shown)
+    assert ("Figure 2", "figures/heatmap_published.pdf", "scripts/figures.py") in numbered
+    assert all(f"results/paper/{file}" in files for _, file, _ in numbered)
+    for words in ("arXiv:2501.09517", r"Contact: an\_author@example.org", "legitimate access"):
+        assert words in readme
+    assert re.search(r"- Edition: March 2023\n- Copied into the study on: \d{4}-", readme)
+    assert manifest["spillbreak_commit"] == commit()
+    assert this_release() in readme and this_release() in page
+    assert files["COMMIT"].decode().strip() == (commit() or "unknown")
 
     citation = yaml.safe_load(files["CITATION.cff"])
     assert {"cff-version", "message", "title", "authors"} < set(citation)

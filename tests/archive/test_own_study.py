@@ -14,6 +14,8 @@ from in_process import run
 from planted import long_frame, planted_panel
 from study_runs import StudyRun, write_study
 
+from spillbreak.study.environment import environment_digest
+
 pytestmark = pytest.mark.slow
 
 PANEL = planted_panel(n_units=6, n_periods=30, breaks=((12, "spillover"),), density=0.4)[0]
@@ -75,11 +77,36 @@ def test_no_path_of_this_machine_is_deposited_and_a_title_stays_text(study):
 
 def test_the_same_inputs_elsewhere_give_the_same_bytes_and_stray_files_stay_out(study, tmp_path):
     copy = study.copy(tmp_path / "copy")
-    (copy.results / "my notes.txt").write_text("not a result")
+    for folder in (copy.results, copy.results / "figures/checks"):
+        (folder / "my notes.txt").write_text("not a result")
     elsewhere = ["--dir", copy.directory, "--out", tmp_path / "again.zip"]
     assert run("archive", study.study_file, *elsewhere, "--private").code == 0
     assert members(tmp_path / "again.zip") == members(study.directory / "private.zip")
     assert (tmp_path / "again.zip").read_bytes() == (study.directory / "private.zip").read_bytes()
+
+
+def test_an_edited_result_is_never_deposited_and_a_lost_one_is(study, tmp_path):
+    copy, out = study.copy(tmp_path / "copy"), tmp_path / "again.zip"
+    effects = copy.results / "published/private_effects.csv"
+    effects.write_text(effects.read_text().replace("0", "1"))
+    (copy.results / "figures/checks/headline.pdf").unlink()
+    done = archive(copy, out, "--private")
+    assert done.code == 2 and "results/firms/published/private_effects.csv. Move" in done.err
+    assert not out.exists()
+    effects.unlink()
+    assert archive(copy, out, "--private").code == 0
+    assert members(out) == members(study.directory / "private.zip")
+
+
+def test_results_of_another_environment_are_made_again_before_they_are_deposited(study, tmp_path):
+    copy, out = study.copy(tmp_path / "copy"), tmp_path / "again.zip"
+    record = copy.directory / "results/.checksums/firms/network_published.json"
+    record.write_text(record.read_text().replace(environment_digest(), "another"))
+    before = copy.times()
+    done = archive(copy, out, "--private")
+    assert "built again" in done.err
+    assert all(moment != before[path] for path, moment in copy.times().items())
+    assert members(out) == members(study.directory / "private.zip")
 
 
 def test_an_existing_file_is_not_replaced_unasked(study, tmp_path):

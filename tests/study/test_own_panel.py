@@ -11,6 +11,7 @@ from study_runs import StudyRun, write_study
 
 import spillbreak as sb
 from spillbreak import bundle
+from spillbreak.study.load import load_study
 
 pytestmark = pytest.mark.slow
 
@@ -27,7 +28,7 @@ def frame():
 def test_a_users_panel_is_built_as_fit_would_and_reruns_by_content(tmp_path, frame):
     reference = (bundle.ROOT / "docs/study-file.md").read_text(encoding="utf-8")
     example = yaml.safe_load(re.search(r"```yaml\n(.*?)```", reference, re.DOTALL)[1])
-    run = StudyRun(tmp_path / "my folder's name", "my firms")
+    run = StudyRun(tmp_path / 'my földer\'s [1] "name" {a}', "my firms")
     write_study(run.study_file, **example)
     frame.to_csv(run.directory / "firms.csv", index=False, sep=";", decimal=",")
     pairs = pd.DataFrame(permutations(FIRMS, 2), columns=["source", "receiver"])
@@ -42,6 +43,13 @@ def test_a_users_panel_is_built_as_fit_would_and_reruns_by_content(tmp_path, fra
     samples = pd.read_csv(run.results / "tables/regression_samples_pooled.csv")
     assert 90 in samples.to_numpy()
     assert "'=cmd" in (run.results / "panel.csv").read_text(encoding="utf-8")
+
+    results = [path for path in run.results.rglob("*") if path.is_file()]
+    assert not [path for path in results if bytes(tmp_path) in path.read_bytes()]
+    run = StudyRun(run.directory.rename(tmp_path / "moved"), run.name)
+    assert "Nothing to do" in run.replicate().stderr
+    assert run.planned() == set()
+    assert load_study(run.results / "study.yaml") == load_study(run.study_file)
 
     pairs.assign(km=pairs.index % 5).to_csv(run.directory / "distances.csv", index=False)
     assert run.planned() == {"pairs", "explain", "provenance", "changes", "report"}

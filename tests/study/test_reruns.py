@@ -2,10 +2,10 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
-import time
 
 import pandas as pd
 import psutil
@@ -22,8 +22,10 @@ from publishers import (
     rd_frame,
     stata,
 )
+from study_runs import wait_until_ended
 
 from spillbreak import bundle
+from spillbreak.release import commit
 
 STAGES = {"diagnose", "date_break", "groups", "private_effects", "network", "save"}
 DATA = {"download", "read", "panel", "pairs"}
@@ -134,21 +136,11 @@ def test_a_revised_value_survives_a_kill_refuses_a_rival_and_is_reported(run):
     assert revised[["unit", "period", "after"]].to_numpy().tolist() == [["GBR", 2014, 3.5]]
     page = (run.results / "report.html").read_text("utf-8")
     assert "The largest revision is GBR in 2014" in page
+    editions = [each.name[:8] for each in (run.directory / "data/raw/editions").glob("*oecd_gerd*")]
+    (replaced,) = re.findall(r"The file oecd_gerd_sdmx.csv \(.*?\) replaces .*?\)", page)
+    assert all(checksum in replaced for checksum in editions)
     assert "1 series break" in page
     assert len(list((run.directory / "data/raw/editions").glob("*oecd_gerd*"))) == 2
-
-
-def wait_until_ended(processes):
-    def running(process):
-        try:
-            return process.status() != psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return False
-
-    deadline = time.monotonic() + 30
-    while any(map(running, processes)):
-        assert time.monotonic() < deadline, "Snakemake outlived the command that started it"
-        time.sleep(0.1)
 
 
 def test_a_revision_that_leaves_the_panel_alone_reruns_no_estimation(run):
@@ -165,6 +157,7 @@ def edit_code(tmp_path):
         ignore = shutil.ignore_patterns("__pycache__")
         shutil.copytree(bundle.ROOT / name, copy / name, ignore=ignore)
     shutil.copy2(bundle.ROOT / "Snakefile", copy)
+    (copy / "COMMIT").write_text(str(commit()))
 
     def edit(name):
         with (copy / "src/spillbreak" / name).open("a") as stream:
@@ -184,6 +177,44 @@ def test_an_edit_to_the_solver_reruns_all_but_the_data(run, edit_code):
     planned = run.planned(edit_code("solver/descent.py"))
     assert planned >= STAGES | CHECKS | {"explain", "figures", "tables", "report"}
     assert not planned & DATA
+
+
+def test_a_moved_checkout_reruns_nothing(paper_run, edit_code, tmp_path):
+    moved = paper_run.copy(tmp_path / "moved")
+    assert moved.planned({"PYTHONPATH": str(tmp_path / "project/src")}) == set()
+
+
+def test_lost_results_are_restored_and_an_edit_is_named_kept_and_not_passed_on(run, latest_run):
+    edited = run.results / "figures/heatmap_published.png"
+    edited.write_bytes(b"my own picture")
+    done = run.replicate()
+    assert rules_of(done) == set()
+    assert "results/served/figures/heatmap_published.png was edited" in done.stderr
+
+    lost = ["panel.csv", "figures/series.pdf", "figures/checks/headline.png", "report.html"]
+    for name in lost:
+        (run.results / name).unlink()
+    done = run.replicate()
+    assert not rules_of(done) & (STAGES | CHECKS)
+    assert "Restored 4 missing results" in done.stderr and "png was edited" in done.stderr
+    for name in lost:
+        assert (run.results / name).read_bytes() == (latest_run.results / name).read_bytes()
+    assert edited.read_bytes() == b"my own picture"
+
+
+def test_plain_snakemake_restores_a_file_in_a_folder_and_names_an_edit(run):
+    lost, edited = (
+        run.results / "published/other_models/both/links.csv",
+        run.results / "summary.txt",
+    )
+    made = lost.read_bytes()
+    lost.unlink()
+    edited.write_text("mine")
+    command = [sys.executable, "-m", "snakemake", "-s", bundle.ROOT / "Snakefile", "-c2"]
+    command += ["--config", f"study={run.study_file}", "--until", "save"]
+    done = subprocess.run(command, cwd=run.directory, capture_output=True, text=True)
+    assert "summary.txt was edited" in done.stderr
+    assert (lost.read_bytes(), edited.read_text()) == (made, "mine")
 
 
 def test_a_step_that_failed_is_tried_again(run, edit_code, tmp_path):

@@ -1,4 +1,3 @@
-import ast
 import os
 import re
 import subprocess
@@ -16,18 +15,8 @@ from spillbreak import bundle
 def pins(name):
     lines = (bundle.ROOT / name).read_text().splitlines()
     requirements = [Requirement(line) for line in lines if not line.startswith("#")]
-    return {canonicalize_name(each.name): str(each.specifier) for each in requirements}
-
-
-def test_an_old_python_gets_a_clear_message():
-    ast.parse((bundle.ROOT / "run").read_text(), feature_version=(3, 4))
-    pretend = (
-        "import runpy, sys; sys.version_info = (3, 9); runpy.run_path('run', None, '__main__')"
-    )
-    command = [sys.executable, "-c", pretend]
-    done = subprocess.run(command, cwd=bundle.ROOT, capture_output=True, text=True)
-    assert done.returncode == 2
-    assert "needs Python 3.11 or later, and this is 3.9" in done.stderr
+    here = [each for each in requirements if not each.marker or each.marker.evaluate()]
+    return {canonicalize_name(each.name): str(each.specifier) for each in here}
 
 
 def test_the_pins_are_exact_and_satisfy_the_project():
@@ -38,7 +27,31 @@ def test_the_pins_are_exact_and_satisfy_the_project():
     extras = [line for lines in project["optional-dependencies"].values() for line in lines]
     for pinned, lines in ((running, project["dependencies"]), (testing, extras)):
         for wanted in map(Requirement, lines):
-            assert pinned[canonicalize_name(wanted.name)][2:] in wanted.specifier
+            if not wanted.marker or wanted.marker.evaluate():
+                assert pinned[canonicalize_name(wanted.name)][2:] in wanted.specifier
+
+
+@pytest.mark.parametrize("python", ["3.11", "3.12", "3.13", "3.14", "3.15"])
+@pytest.mark.parametrize(
+    ("system", "machine"),
+    [("linux", "x86_64"), ("darwin", "x86_64"), ("darwin", "arm64"), ("win32", "AMD64")],
+)
+def test_each_platform_has_one_exact_pin_for_each_dependency(python, system, machine):
+    platform = {"python_version": python, "python_full_version": f"{python}.0"}
+    platform |= {"sys_platform": system, "platform_machine": machine}
+    project = tomllib.loads((bundle.ROOT / "pyproject.toml").read_text())["project"]
+    lines = (bundle.ROOT / "requirements.txt").read_text().splitlines()[2:]
+    pinned, wanted = (
+        [
+            each
+            for each in map(Requirement, listed)
+            if not each.marker or each.marker.evaluate(platform)
+        ]
+        for listed in (lines, project["dependencies"])
+    )
+    for needed in wanted:
+        (pin,) = [str(each.specifier) for each in pinned if each.name == needed.name]
+        assert pin.startswith("==") and pin[2:] in needed.specifier
 
 
 def test_conda_installs_the_same_pins():

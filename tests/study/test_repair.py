@@ -1,0 +1,73 @@
+"""Lost and edited results, with jobs played by hand."""
+
+import pytest
+
+from spillbreak.study.ledger import Audit, Ledger
+from spillbreak.study.repair import repairing
+
+TABLE, FOLDER = "results/s/table.csv", "results/s/checks"
+FIGURE, OTHER = f"{FOLDER}/a.png", f"{FOLDER}/b.png"
+
+
+@pytest.fixture
+def ledger(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    ledger = Ledger(tmp_path, "s")
+    run_job(ledger)
+    return ledger
+
+
+def run_job(ledger, table="made"):
+    with ledger.recording("job", [TABLE, FOLDER]):
+        (ledger.directory / FOLDER).mkdir(parents=True, exist_ok=True)
+        for name, text in {TABLE: table, FIGURE: "a", OTHER: "b"}.items():
+            (ledger.directory / name).write_text(text)
+
+
+def test_lost_edited_and_added_files_are_told_apart(ledger, tmp_path):
+    assert ledger.audit() == Audit([], [], [])
+    (tmp_path / TABLE).write_text("mada")
+    (tmp_path / FIGURE).rename(tmp_path / FOLDER / "mine.png")
+    assert ledger.audit() == Audit([FIGURE], [TABLE], [f"{FOLDER}/mine.png"])
+
+
+def test_jobs_never_see_an_edit_and_it_comes_back_if_nothing_changed(ledger, tmp_path, capsys):
+    (tmp_path / TABLE).write_text("mine")
+    with repairing(ledger, ledger.audit()):
+        assert not (tmp_path / TABLE).exists()
+        run_job(ledger)
+    assert (tmp_path / TABLE).read_text() == "mine"
+    assert f"{TABLE} was edited" in capsys.readouterr().err
+    assert not (tmp_path / "results/s/edited").exists()
+
+
+def test_each_outdated_edit_is_kept_and_named(ledger, tmp_path, capsys):
+    for edit, place in {"first": "table.csv", "second": "table-2.csv"}.items():
+        (tmp_path / TABLE).write_text(edit)
+        with repairing(ledger, ledger.audit()):
+            run_job(ledger, table=f"made after the {edit}")
+        assert (tmp_path / TABLE).read_text() == f"made after the {edit}"
+        assert f"results/s/edited/{place}" in capsys.readouterr().err
+    kept = {path.read_text() for path in (tmp_path / "results/s/edited").iterdir()}
+    assert kept == {"first", "second"}
+
+
+def test_a_folder_that_lacks_a_file_is_made_again_and_keeps_a_users_own(ledger, tmp_path, capsys):
+    (tmp_path / FIGURE).unlink()
+    (tmp_path / FOLDER / "notes.txt").write_text("mine")
+    with repairing(ledger, ledger.audit()):
+        assert not (tmp_path / FOLDER).exists()
+        run_job(ledger)
+    assert ledger.audit() == Audit([], [], [f"{FOLDER}/notes.txt"])
+    assert capsys.readouterr().err == f"Restored 1 missing result: {FIGURE}.\n"
+
+
+def test_a_stopped_job_loses_no_edit_and_its_own_files_are_not_edits(ledger, tmp_path, capsys):
+    (tmp_path / TABLE).write_text("mine")
+    stopped = pytest.raises(KeyboardInterrupt)
+    with stopped, repairing(ledger, ledger.audit()), ledger.recording("job", [TABLE]):
+        (tmp_path / FIGURE).write_text("new")
+        raise KeyboardInterrupt
+    assert ledger.audit().edited == []
+    assert (tmp_path / "results/s/edited/table.csv").read_text() == "mine"
+    assert "results/s/edited/table.csv" in capsys.readouterr().err
