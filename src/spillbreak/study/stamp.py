@@ -25,12 +25,11 @@ _WORKFLOW = ("workflow", "scripts", "config")
 class Stamp:
     ledger: Ledger
     recipe: str
-    """The study, its files and the code as they were before the run, by their content."""
+    """The study, its own files and the code as they were before the run, by their content."""
 
     @classmethod
     def of(cls, study: Study, directory: Path) -> Self:
         folders = [bundle.PACKAGE, *(bundle.ROOT / name for name in _WORKFLOW)]
-        folders.append(directory / "data/derived" / study.name / "receipts")
         checksums = [
             sha256_of(path) for path in (bundle.ROOT / "Snakefile", *own_files(study).values())
         ]
@@ -51,7 +50,10 @@ class Stamp:
         return self.ledger.folder / "up-to-date"
 
     def _digest(self) -> str:
-        return hashlib.sha256(ascii((self.recipe, self.ledger.records())).encode()).hexdigest()
+        """The publishers' files count through their receipts, which a first run writes."""
+        receipts = self.ledger.directory / "data/derived" / self.ledger.study / "receipts"
+        parts = self.recipe, list(_checksums(receipts)), self.ledger.records()
+        return hashlib.sha256(ascii(parts).encode()).hexdigest()
 
 
 def _checksums(folder: Path) -> Iterator[tuple[str, str]]:
