@@ -60,6 +60,7 @@ FAULTS = {
     "cut before the headers": (lambda request: None, "cut", 3),
     "cut with no length": (cut_with_no_length, "middle of a row", 1),
     "redirect loop": (answer(302, Location="/bad"), "without end", 31),
+    "bad redirect": (answer(302, Location="http://[::1/x"), "malformed", 1),
     "web page": (b"\n<!DOCTYPE html><html>Are you a robot?</html>", "web page", 1),
     "empty": (b"", "empty", 3),
     "plain text": (b"NoRecordsFound", "lacks the column", 1),

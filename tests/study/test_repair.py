@@ -3,7 +3,7 @@
 import pytest
 
 from spillbreak.study.ledger import Audit, Ledger
-from spillbreak.study.repair import repairing
+from spillbreak.study.repair import remove_results, repairing
 
 TABLE, FOLDER = "results/s/table.csv", "results/s/checks"
 FIGURE, OTHER = f"{FOLDER}/a.png", f"{FOLDER}/b.png"
@@ -13,22 +13,23 @@ FIGURE, OTHER = f"{FOLDER}/a.png", f"{FOLDER}/b.png"
 def ledger(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     ledger = Ledger(tmp_path, "s")
+    (tmp_path / "input").write_text("first")
     run_job(ledger)
     return ledger
 
 
 def run_job(ledger, table="made"):
-    with ledger.recording("job", [TABLE, FOLDER]):
+    with ledger.recording("job", ["input"], [TABLE, FOLDER]):
         (ledger.directory / FOLDER).mkdir(parents=True, exist_ok=True)
         for name, text in {TABLE: table, FIGURE: "a", OTHER: "b"}.items():
             (ledger.directory / name).write_text(text)
 
 
 def test_lost_edited_and_added_files_are_told_apart(ledger, tmp_path):
-    assert ledger.audit() == Audit([], [], [])
+    assert ledger.audit() == Audit([], [], [], [])
     (tmp_path / TABLE).write_text("mada")
     (tmp_path / FIGURE).rename(tmp_path / FOLDER / "mine.png")
-    assert ledger.audit() == Audit([FIGURE], [TABLE], [f"{FOLDER}/mine.png"])
+    assert ledger.audit() == Audit([FIGURE], [TABLE], [f"{FOLDER}/mine.png"], [])
 
 
 def test_jobs_never_see_an_edit_and_it_comes_back_if_nothing_changed(ledger, tmp_path, capsys):
@@ -54,20 +55,51 @@ def test_each_outdated_edit_is_kept_and_named(ledger, tmp_path, capsys):
 
 def test_a_folder_that_lacks_a_file_is_made_again_and_keeps_a_users_own(ledger, tmp_path, capsys):
     (tmp_path / FIGURE).unlink()
-    (tmp_path / FOLDER / "notes.txt").write_text("mine")
+    (tmp_path / FOLDER / ".Rhistory").write_text("mine")
     with repairing(ledger, ledger.audit()):
         assert not (tmp_path / FOLDER).exists()
         run_job(ledger)
-    assert ledger.audit() == Audit([], [], [f"{FOLDER}/notes.txt"])
+    assert ledger.audit() == Audit([], [], [f"{FOLDER}/.Rhistory"], [])
     assert capsys.readouterr().err == f"Restored 1 missing result: {FIGURE}.\n"
 
 
 def test_a_stopped_job_loses_no_edit_and_its_own_files_are_not_edits(ledger, tmp_path, capsys):
     (tmp_path / TABLE).write_text("mine")
     stopped = pytest.raises(KeyboardInterrupt)
-    with stopped, repairing(ledger, ledger.audit()), ledger.recording("job", [TABLE]):
+    with stopped, repairing(ledger, ledger.audit()), ledger.recording("job", [], [TABLE]):
         (tmp_path / FIGURE).write_text("new")
         raise KeyboardInterrupt
     assert ledger.audit().edited == []
     assert (tmp_path / "results/s/edited/table.csv").read_text() == "mine"
     assert "results/s/edited/table.csv" in capsys.readouterr().err
+
+
+def test_a_users_file_outlives_a_stopped_job_that_owns_its_folder(ledger, tmp_path, capsys):
+    (tmp_path / FOLDER / "notes.txt").write_text("mine")
+    with pytest.raises(KeyboardInterrupt), repairing(ledger, ledger.audit()):
+        ledger.forget("job")
+        raise KeyboardInterrupt
+    assert (tmp_path / "results/s/edited/checks/notes.txt").read_text() == "mine"
+    assert "edited/checks/notes.txt" in capsys.readouterr().err
+
+
+def test_a_command_that_runs_no_job_leaves_every_file_where_it_was(ledger, tmp_path):
+    (tmp_path / FIGURE).write_text("mine")
+    before = {path: path.is_file() and path.read_text() for path in tmp_path.rglob("*")}
+    with repairing(ledger, ledger.audit()):
+        assert not (tmp_path / FOLDER).exists()
+    assert {path: path.is_file() and path.read_text() for path in tmp_path.rglob("*")} == before
+
+
+def test_an_edit_saved_during_a_run_is_kept_too(ledger, tmp_path):
+    (tmp_path / TABLE).write_text("first")
+    with repairing(ledger, ledger.audit()):
+        (tmp_path / TABLE).write_text("second")
+    assert {path.read_text() for path in tmp_path.rglob("table.csv")} == {"first", "second"}
+
+
+def test_dropping_results_leaves_a_users_file(ledger, tmp_path):
+    (tmp_path / FOLDER / "notes.txt").write_text("mine")
+    remove_results(ledger, ["checks", "table"])
+    left = {path.name for path in (tmp_path / "results/s").rglob("*.*")}
+    assert left == {"notes.txt", "table.csv"}

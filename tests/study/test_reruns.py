@@ -6,6 +6,8 @@ import re
 import shutil
 import subprocess
 import sys
+import time
+from pathlib import Path
 
 import pandas as pd
 import psutil
@@ -140,6 +142,7 @@ def test_a_revised_value_survives_a_kill_refuses_a_rival_and_is_reported(run):
     (replaced,) = re.findall(r"The file oecd_gerd_sdmx.csv \(.*?\) replaces .*?\)", page)
     assert all(checksum in replaced for checksum in editions)
     assert "1 series break" in page
+    assert "<figcaption>The largest revisions" in page  # A number would shift the others'.
     assert len(list((run.directory / "data/raw/editions").glob("*oecd_gerd*"))) == 2
 
 
@@ -215,6 +218,24 @@ def test_plain_snakemake_restores_a_file_in_a_folder_and_names_an_edit(run):
     done = subprocess.run(command, cwd=run.directory, capture_output=True, text=True)
     assert "summary.txt was edited" in done.stderr
     assert (lost.read_bytes(), edited.read_text()) == (made, "mine")
+
+
+def test_a_copy_whose_results_look_newer_than_its_revised_data_is_not_up_to_date(run):
+    (run.directory / "data/raw/oecd_gerd_sdmx.csv").write_bytes(revised_rd())
+    assert run.replicate("--", "--until", "panel").returncode == 0
+    files = filter(Path.is_file, run.directory.rglob("*"))
+    moment = time.time() - 1000
+    for path in files:
+        os.utime(path, (moment, moment))
+    assert run.planned() >= STAGES | CHECKS | {"report"}
+
+
+def test_results_with_no_checksums_are_made_again(run, latest_run):
+    shutil.rmtree(run.directory / "results/.checksums")
+    table = "published/links.csv"
+    (run.results / table).write_text("edited")
+    assert rules_of(run.replicate()) >= STAGES
+    assert (run.results / table).read_bytes() == (latest_run.results / table).read_bytes()
 
 
 def test_a_step_that_failed_is_tried_again(run, edit_code, tmp_path):

@@ -36,7 +36,7 @@ def holds(work, monkeypatch):
         (work / name).parent.mkdir(parents=True, exist_ok=True)
         (work / name).write_text("old")
     write_study(work / "mine.yaml", panel=OWN)
-    with Ledger(work, "mine").recording("save", ["results/mine/links.csv"]):
+    with Ledger(work, "mine").recording("save", [], ["results/mine/links.csv"]):
         pass
 
     def current(folder=work):

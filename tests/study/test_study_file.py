@@ -1,4 +1,5 @@
 import re
+from pathlib import Path
 
 import pytest
 
@@ -8,6 +9,7 @@ from spillbreak.sources.construction import Construction
 from spillbreak.sources.manifest import Source, bundled_sources
 from spillbreak.study.load import load_study
 from spillbreak.study.model import CountryData, Model, OwnPanel, Sources, Study
+from spillbreak.study.own_files import path_from
 
 REFERENCE = (bundle.ROOT / "docs/study-file.md").read_text(encoding="utf-8")
 OWN = "panel: {file: a.csv, unit: u, time: t, y: y, x: x}\n"
@@ -134,3 +136,11 @@ def test_the_references_examples_load_and_differ_from_their_base(load, example):
 def test_only_a_study_of_rd_keeps_the_other_edition():
     editions = [load_study(name).data.sources.rd_alternative for name in ("paper", "investment")]
     assert [each and each.file for each in editions] == ["oecd_gerd_2020-10.csv", None]
+
+
+@pytest.mark.parametrize(
+    ("file", "recorded"),
+    [("/project/data/a.csv", "../../../data/a.csv"), ("/home/me/a.csv", "../../a.csv")],
+)
+def test_a_file_outside_the_working_folder_is_recorded_with_no_absolute_path(file, recorded):
+    assert path_from(Path("/project/out/results/s"), Path(file).resolve()) == recorded

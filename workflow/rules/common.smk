@@ -39,8 +39,9 @@ with reported_plainly():
         atexit.register(until_exit.close)
         until_exit.enter_context(only_run_in(Path.cwd()))
         # Our commands do this themselves, where the user sees what it says.
-        if MESSAGES not in os.environ and not workflow.output_settings.dryrun:
-            until_exit.enter_context(repairing(LEDGER, LEDGER.audit()))
+        if MESSAGES not in os.environ:
+            dry_run = workflow.output_settings.dryrun
+            until_exit.enter_context(repairing(LEDGER, LEDGER.audit(), dry_run))
 
 RESULTS = f"results/{STUDY.name}"
 DERIVED = f"data/derived/{STUDY.name}"
@@ -69,7 +70,8 @@ def setting(name, value):
 def run_script(name, job, checksums=True):
     """In place of `script:`, which would start a new Python. `job` is the rule's `locals()`."""
     log = job["log"][0]
-    with LEDGER.recording(Path(log).stem, job["output"]) if checksums else nullcontext():
+    recording = LEDGER.recording(Path(log).stem, job["input"], job["output"])
+    with recording if checksums else nullcontext():
         if not run_in_worker(name, job, config | {"own_files": OWN_FILES}):
             raise WorkflowError(f"The step {job['rule']} failed. Its log is {log}")
 

@@ -25,8 +25,8 @@ from spillbreak.study.replicate import replicate
 from spillbreak.text import listing
 
 _NOT_MADE_HERE = (
-    "Not every result is known to come from this Python and these packages, which the deposit "
-    "will pin. The study is therefore built again."
+    "Not every result is known to come from these data, this Python and these packages, which "
+    "the deposit will pin. The study is therefore built again."
 )
 
 

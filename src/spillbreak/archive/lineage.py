@@ -37,8 +37,13 @@ class Lineage:
         return cls(jobs)
 
     def made_here(self, ledger: Ledger) -> bool:
-        """Whether every job is on record as run by this Python and these packages."""
-        here = [r for r in ledger.records().values() if r.environment == environment_digest()]
+        """Whether every job is on record as run on its present inputs, in this environment."""
+        outdated = ledger.audit().outdated
+        here = [
+            record
+            for job, record in ledger.records().items()
+            if record.environment == environment_digest() and job not in outdated
+        ]
         recorded = {name for each in here for name in (*each.files, *each.folders)}
         return all(name in recorded or job[0] in _UNRECORDED for name, job in self.jobs.items())
 

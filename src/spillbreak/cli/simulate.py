@@ -1,6 +1,5 @@
 """`spillbreak simulate`."""
 
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -53,10 +52,7 @@ def command(
         print(f"{suite:<13}{method:<10}{count:>7,} of each design", flush=True)
     settings = {"target": "simulate", "simulations": plan.model_dump_json()}
     ledger, arguments = Ledger(directory, "simulations"), arguments or []
-    with (
-        only_run_in(directory),
-        nullcontext() if is_dry_run(arguments) else repairing(ledger, ledger.audit()),
-    ):
+    with only_run_in(directory), repairing(ledger, ledger.audit(), is_dry_run(arguments)):
         run_workflow(directory, settings, cores=cores, arguments=arguments)
     report = directory / "results/simulations/report.html"
     if report.exists():

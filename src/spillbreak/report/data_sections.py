@@ -60,7 +60,7 @@ def change_blocks(summary: Path) -> list[Block]:
             note = f"The first {_MOST_ROWS} of {len(frame):,} rows in changes/{name}.csv."
             shown = frame.head(_MOST_ROWS) if cut else frame
             shown = shown.rename(columns=lambda column: column.replace("_", " ").capitalize())
-            blocks.append(Table(name, title, shown, note if cut else "", formats=_FORMATS))
+            blocks.append(Table(name, title, shown, note * cut, formats=_FORMATS, numbered=False))
     return blocks
 
 

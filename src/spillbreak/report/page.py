@@ -156,11 +156,13 @@ class Page:
         """For each exhibit that is not shown beside a text."""
         blocks = list(_flattened([*self.opening, *self.sections]))
         beside = [each.exhibit for each in blocks if isinstance(each, Beside)]
-        numbers = {}
+        numbers: dict[Figure | Table, str] = {}
         for kind in (Figure, Table):
             taken = {each.name for each in beside if isinstance(each, kind)}
-            rest = (each for each in blocks if isinstance(each, kind) and each.name not in taken)
-            for count, exhibit in enumerate(rest, start=1):
+            rest = [each for each in blocks if isinstance(each, kind) and each.name not in taken]
+            numbers |= dict.fromkeys(rest, "")
+            counted = (each for each in rest if isinstance(each, Figure) or each.numbered)
+            for count, exhibit in enumerate(counted, start=1):
                 numbers[exhibit] = f"{kind.__name__} {self.prefix}{count}"
         return numbers
 

@@ -36,6 +36,8 @@ class Table:
     """A column whose values become subheadings."""
     verdicts: tuple[object, ...] = ()
     """Columns of "yes" and "no" that a page colours."""
+    numbered: bool = True
+    """Not if a rerun from the same data would lack it, which would shift the others' numbers."""
 
     @property
     def _display(self) -> pd.DataFrame:

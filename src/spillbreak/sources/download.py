@@ -106,6 +106,8 @@ class Downloader:
             raise DownloadError("the connection was cut", wait=0) from None
         except requests.RequestException as error:
             raise DownloadError(f"the request failed ({error})") from None
+        except ValueError as error:
+            raise DownloadError(f"the server redirects to a malformed address ({error})") from None
 
     def _save(
         self, response: requests.Response, target: Path, stall: float, progress: Progress | None

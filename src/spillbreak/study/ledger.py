@@ -1,4 +1,4 @@
-"""The checksum of every file that a study's jobs wrote, with one record for each job."""
+"""The checksum of every file that a study's jobs read and wrote, with one record for each job."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -8,6 +8,8 @@ from pathlib import Path, PurePosixPath
 from spillbreak.files import read_json, sha256_of, write_json
 
 FORMAT_VERSION = 1
+FOLDER_TIME = ".snakemake_timestamp"
+"""The file by which Snakemake dates an output that is a folder."""
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,7 @@ class Record:
 
     environment: str
     """A digest of the Python and the packages that ran the job."""
+    inputs: dict[str, str]
     files: dict[str, str]
     folders: list[str]
     """The outputs that are folders. Snakemake sees nothing in them, and deletes them whole."""
@@ -27,6 +30,8 @@ class Audit:
     edited: list[str]
     added: list[str]
     """A user's own files in a job's folder."""
+    outdated: list[str]
+    """The jobs whose inputs have changed since they ran."""
 
 
 @dataclass(frozen=True)
@@ -50,17 +55,21 @@ class Ledger:
     def checksums(self) -> dict[str, str]:
         return {name: sha for each in self.records().values() for name, sha in each.files.items()}
 
+    def folders(self) -> list[str]:
+        return [name for each in self.records().values() for name in each.folders]
+
     @contextmanager
-    def recording(self, job: str, outputs: Iterable[str]) -> Iterator[None]:
+    def recording(self, job: str, inputs: Iterable[str], outputs: Iterable[str]) -> Iterator[None]:
         """A job that fails or is killed has no record, so what it left is not taken for an edit."""
         from spillbreak.study.environment import environment_digest
 
         self.forget(job)
+        read = self._hashed(inputs)
         yield
         names = [Path(name).as_posix() for name in outputs]
-        files = {name: sha256_of(self.directory / name) for name in self._files(names)}
         folders = [name for name in names if (self.directory / name).is_dir()]
-        record = asdict(Record(environment_digest(), files, folders))
+        written = self._hashed([*names, *self._within(folders, "[!.]*")])
+        record = asdict(Record(environment_digest(), read, written, folders))
         write_json(self.folder / f"{job}.json", {"format_version": FORMAT_VERSION, "job": record})
 
     def forget(self, job: str) -> None:
@@ -73,19 +82,29 @@ class Ledger:
                 self.forget(job)
 
     def audit(self) -> Audit:
-        written = self.checksums()
-        present = [name for name in written if (self.directory / name).is_file()]
-        folders = [name for each in self.records().values() for name in each.folders]
+        records, written = self.records(), self.checksums()
+        present = self._hashed(written)
+        inputs = {name for each in records.values() for name in each.inputs}
+        current = written | self._hashed(inputs - written.keys())
         return Audit(
             lost=sorted(written.keys() - present),
-            edited=[name for name in present if sha256_of(self.directory / name) != written[name]],
-            added=[name for name in self._files(folders) if name not in written],
+            edited=[name for name in present if present[name] != written[name]],
+            added=[name for name in self._within(self.folders(), "*") if name not in written],
+            outdated=[
+                job
+                for job, record in records.items()
+                if any(current.get(name, sha) != sha for name, sha in record.inputs.items())
+            ],
         )
 
-    def _files(self, outputs: Iterable[str]) -> Iterator[str]:
-        for name in outputs:
-            for path in [self.directory / name, *sorted((self.directory / name).rglob("[!.]*"))]:
-                if path.is_file():
+    def _hashed(self, names: Iterable[str]) -> dict[str, str]:
+        paths = {Path(name).as_posix(): self.directory / name for name in names}
+        return {name: sha256_of(path) for name, path in paths.items() if path.is_file()}
+
+    def _within(self, folders: Iterable[str], pattern: str) -> Iterator[str]:
+        for folder in folders:
+            for path in sorted((self.directory / folder).rglob(pattern)):
+                if path.is_file() and path.name != FOLDER_TIME:
                     yield path.relative_to(self.directory).as_posix()
 
 

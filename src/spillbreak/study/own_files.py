@@ -1,5 +1,6 @@
 """A user's own files, as a study records them: with no path of this machine."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -24,11 +25,19 @@ def own_receipt(path: Path, directory: Path) -> dict[str, Any]:
 
 
 def portable(study: Study, directory: Path) -> dict[str, Any]:
-    """The content of results/STUDY/study.yaml, whose paths start from that file's folder."""
+    """The study's content, which stays the same wherever its folders move."""
     content = study.model_dump(mode="json")
     for role, path in own_files(study).items():
-        content["panel"][KEY_OF_ROLE[role]] = f"../../{_place(path, directory)}"
+        content["panel"][KEY_OF_ROLE[role]] = _place(path, directory)
     return content
+
+
+def path_from(folder: Path, path: Path) -> str:
+    """A path that shares only the root with `folder` is absolute in all but name, so is cut."""
+    near = any(path.is_relative_to(each) for each in folder.resolve().parents[:-1])
+    return (
+        Path(os.path.relpath(path, folder.resolve())).as_posix() if near else f"../../{path.name}"
+    )
 
 
 def _place(path: Path, directory: Path) -> str:

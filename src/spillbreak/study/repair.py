@@ -1,55 +1,104 @@
-"""Running a study whose files were lost or edited, so that no edit is lost and none spreads."""
+"""Running a study whose files were lost, edited or copied. No edit is lost, and none spreads."""
 
+import os
 import shutil
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path, PurePosixPath
 
-from spillbreak.study.ledger import Audit, Ledger, is_result
+from spillbreak.files import PARTIAL, sha256_of
+from spillbreak.study.ledger import FOLDER_TIME, Audit, Ledger, is_result
 from spillbreak.text import counted, listing
 
 
 @contextmanager
-def repairing(ledger: Ledger, audit: Audit) -> Iterator[None]:
-    """Inside the block, Snakemake finds only what the jobs wrote, and makes the rest again.
-
-    An edited result comes back afterwards, unless the study's own version of it has changed.
-    """
-    directory, before = ledger.directory, ledger.checksums()
-    aside = {}
-    try:
+def repairing(ledger: Ledger, audit: Audit, dry_run: bool = False) -> Iterator[None]:
+    """Inside the block, Snakemake finds only what the jobs wrote, and makes the rest again."""
+    _backdate(ledger, audit.outdated)
+    lost = list(filter(is_result, audit.lost))
+    if dry_run:
+        if lost:
+            _say(f"A real run would restore {listing(lost, most=4)}.")
+        yield
+        return
+    with ExitStack() as afterwards:
         for name in [*audit.edited, *audit.added]:
-            aside[name] = (directory / name).replace(_free_place(ledger, name))
-        for record in ledger.records().values():
-            for folder in record.folders:
-                if any(name.startswith(f"{folder}/") for name in [*audit.lost, *audit.edited]):
-                    shutil.rmtree(directory / folder, ignore_errors=True)
+            afterwards.enter_context(_set_aside(ledger, name))
+        for folder in ledger.folders():
+            if any(name.startswith(f"{folder}/") for name in [*lost, *audit.edited]):
+                afterwards.enter_context(_hidden(ledger, folder))
+        yield
+    if made := [name for name in lost if (ledger.directory / name).is_file()]:
+        _say(f"Restored {counted(len(made), 'missing result')}: {listing(made, most=4)}.")
+
+
+def warn_of_edit(name: str) -> None:
+    _say(
+        f"Warning: {name} was edited after the study wrote it. It cannot go into a deposit. "
+        "Move or delete it, and the next run restores it."
+    )
+
+
+def remove_results(ledger: Ledger, places: Iterable[str]) -> None:
+    """Delete what the jobs wrote at or under these paths, and leave any file of a user's."""
+    prefixes = tuple(f"results/{ledger.study}/{place}/" for place in places)
+    for name in [*ledger.checksums(), *(f"{each}/{FOLDER_TIME}" for each in ledger.folders())]:
+        if f"{name}/".startswith(prefixes):
+            (ledger.directory / name).unlink(missing_ok=True)
+            _remove_empty((ledger.directory / name).parent)
+
+
+def _backdate(ledger: Ledger, jobs: Iterable[str]) -> None:
+    """Snakemake goes by the files' times, which a copy of the folder may have shuffled."""
+    records = ledger.records()
+    for record in map(records.__getitem__, jobs):
+        inputs = filter(Path.exists, (ledger.directory / name for name in record.inputs))
+        before = min((path.stat().st_mtime for path in inputs), default=60) - 60
+        for name in [*record.files, *(f"{each}/{FOLDER_TIME}" for each in record.folders)]:
+            with suppress(FileNotFoundError):
+                os.utime(ledger.directory / name, (before, before))
+
+
+@contextmanager
+def _set_aside(ledger: Ledger, name: str) -> Iterator[None]:
+    """A user's file comes back afterwards, unless the study's own version has changed."""
+    path, written = ledger.directory / name, ledger.checksums().get(name)
+    place = path.replace(_free_place(ledger, name))
+    try:
         yield
     finally:
-        now = ledger.checksums()
-        for name, place in aside.items():
-            if is_result(name) and now.get(name) == before.get(name):
-                (directory / name).parent.mkdir(parents=True, exist_ok=True)
-                place.replace(directory / name)
-                _remove_empty(place.parent)
-            else:
-                _say(
-                    f"Warning: {name} was edited, and is now out of date. Your version is in "
-                    f"{place.relative_to(directory).as_posix()}."
-                )
-        if made := [n for n in audit.lost if is_result(n) and (directory / n).is_file()]:
-            _say(f"Restored {counted(len(made), 'missing result')}: {listing(made, most=4)}.")
-        warn_of_edits([n for n in audit.edited if n in aside and not aside[n].exists()])
+        if written:
+            fits = is_result(name) and ledger.checksums().get(name) == written
+        else:  # A folder with no record is one that Snakemake will delete.
+            fits = any(name.startswith(f"{folder}/") for folder in ledger.folders())
+        if fits and (not path.exists() or sha256_of(path) == written):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            place.replace(path)
+            _remove_empty(place.parent)
+            if written:
+                warn_of_edit(name)
+        else:
+            why = "was edited, and is now out of date" if written else "is in a step's way"
+            there = place.relative_to(ledger.directory).as_posix()
+            _say(f"Warning: {name} {why}. Your version is in {there}.")
 
 
-def warn_of_edits(names: Sequence[str]) -> None:
-    for name in names:
-        _say(
-            f"Warning: {name} was edited after the study wrote it. It cannot go into a deposit. "
-            "Move or delete it, and the next run restores it."
-        )
+@contextmanager
+def _hidden(ledger: Ledger, folder: str) -> Iterator[None]:
+    """So that its rule runs again. It comes back if the rule does not start."""
+    path = ledger.directory / folder
+    place = path.with_name(f"{PARTIAL}{path.name}")
+    shutil.rmtree(place, ignore_errors=True)
+    with suppress(FileNotFoundError):
+        path.rename(place)
+    try:
+        yield
+    finally:
+        if place.exists() and folder in ledger.folders() and not path.exists():
+            place.rename(path)
+        shutil.rmtree(place, ignore_errors=True)
 
 
 def _free_place(ledger: Ledger, name: str) -> Path:

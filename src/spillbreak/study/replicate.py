@@ -3,7 +3,6 @@
 import shutil
 import sys
 from collections.abc import Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -22,7 +21,7 @@ from spillbreak.study.lock import only_run_in
 from spillbreak.study.model import CountryData, OwnPanel, Study
 from spillbreak.study.provenance import WITHOUT
 from spillbreak.study.receipts import update_receipt
-from spillbreak.study.repair import repairing, warn_of_edits
+from spillbreak.study.repair import remove_results, repairing, warn_of_edit
 from spillbreak.study.stamp import Stamp
 
 
@@ -72,20 +71,22 @@ def replicate(
         results, ledger = directory / "results" / loaded.name, Ledger(directory, loaded.name)
         audit = ledger.audit()
         if arguments:
-            with nullcontext() if dry_run else repairing(ledger, audit):
+            with repairing(ledger, audit, dry_run):
                 return Outcome(results, build(config, arguments=arguments))
         stamp = Stamp.of(loaded, directory)
         if stamp.holds() and not (rebuild or audit.lost) and all(map(is_result, audit.edited)):
-            warn_of_edits(audit.edited)
+            for name in audit.edited:
+                warn_of_edit(name)
             return Outcome(results, [])
+        rebuild |= results.exists() and not ledger.records()  # Nothing vouches for them.
         if panel := ledger.records().get("panel"):
             revised |= not panel.files.keys().isdisjoint([*audit.lost, *audit.edited])
         with repairing(ledger, audit):
             # Snakemake plans once. Building the panel first lets it skip the estimation when a new
             # file leaves the panel as it was.
-            rules = build(config | {"data_only": True}) if revised else []
+            rules = build(config | {"data_only": True}) if revised and not rebuild else []
             rules += build(config, everything=rebuild)
-            _remove_dropped_results(results, loaded)
+            remove_results(ledger, _dropped(loaded))
             ledger.forget_dropped()
         stamp.renew()
     return Outcome(results, rules)
@@ -134,11 +135,7 @@ def _remove_partial_files(directory: Path, study: Study) -> None:
                 path.unlink(missing_ok=True)
 
 
-def _remove_dropped_results(results: Path, study: Study) -> None:
-    """What the study no longer builds would otherwise pass for a current result."""
-    for method in set(METHODS) - set(study.methods):
-        shutil.rmtree(results / method, ignore_errors=True)
-    if not study.claims:
-        (results / "scorecard.csv").unlink(missing_ok=True)
-        for folder in ("figures", "tables"):
-            shutil.rmtree(results / folder / "direction", ignore_errors=True)
+def _dropped(study: Study) -> list[str]:
+    """What the study no longer builds, which would otherwise pass for a current result."""
+    of_claims = ["scorecard.csv", "figures/direction", "tables/direction"]
+    return [*set(METHODS) - set(study.methods), *of_claims * (not study.claims)]
