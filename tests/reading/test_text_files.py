@@ -48,7 +48,7 @@ WAYS = {
     "Excel's sep line": "sep=;\n" + text(sep=";", decimal=","),
     "everything quoted": text(quoting=csv.QUOTE_ALL),
     "spaces after delimiters": text(sep=";").replace(";", " ; "),
-    "a delimiter ends each row": text(lineterminator=",\n"),
+    "a delimiter ends each row": text().replace("\n", ",\n"),
     "title": "Sales by firm and year\n\n" + text(),
     "title padded by a spreadsheet": "Table 1: sales,,,,\n,,,,\n" + text(),
     "title with other delimiters": "Sales, R&D, staff, by firm, by year\n" + text(sep=";"),
