@@ -127,3 +127,14 @@ except KeyboardInterrupt:
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("stopped\n", "")
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name == "nt", reason="needs a symbolic link")
+def test_a_cluster_run_from_a_path_that_snakemake_cannot_quote_is_refused(tmp_path):
+    pytest.importorskip("snakemake_executor_plugin_slurm")
+    (tmp_path / "my python").symlink_to(sys.prefix)
+    command = [tmp_path / "my python/bin/python", "-m", "spillbreak", "simulate", "--reps", "1"]
+    command += ["--", "--executor", "slurm", "--jobs", "1", "--dry-run"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 2 and "in a folder whose path has none" in done.stderr

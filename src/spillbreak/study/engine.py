@@ -1,6 +1,7 @@
 """Snakemake, in a process that ends with its jobs as soon as the command that started it does."""
 
 import os
+import re
 import signal
 import sys
 from contextlib import suppress
@@ -9,6 +10,7 @@ from threading import Event, Thread
 import psutil
 
 from spillbreak.process import set_up_process
+from spillbreak.study.failure import leave_message
 from spillbreak.study.workers import start_ahead
 
 _on_cluster = Event()
@@ -64,11 +66,23 @@ def _snakemake(arguments: list[str]) -> None:
     try:
         parser, options = parse_args(arguments)
         if options.executor not in (None, "local"):  # Only Snakemake can cancel those jobs.
+            _require_plain_python()
             signal.signal(signal.SIGINT, signal.default_int_handler)
             _on_cluster.set()
         sys.exit(0 if args_to_api(options, parser) else 1)
     except Exception as error:
         print_exception(error)
+        sys.exit(1)
+
+
+def _require_plain_python() -> None:
+    """Snakemake's executors write Python's path into their jobs' scripts without quotes."""
+    if re.search(r"""[\s'"`$&;|<>()\\]""", sys.executable):
+        leave_message(
+            f"Snakemake cannot send jobs to a cluster from {sys.executable}, because of the "
+            "spaces or signs in that path. Install spillbreak in a folder whose path has none.",
+            users_mistake=True,
+        )
         sys.exit(1)
 
 
