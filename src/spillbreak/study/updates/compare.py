@@ -139,7 +139,7 @@ def _finding_sentences(old: Snapshot, new: Snapshot, moved: pd.DataFrame) -> Ite
         if before != after:
             yield (
                 f"With the {method} method, {len(before & after)} of the {len(before)} linked "
-                f"pairs remain, and {len(after - before)} are new."
+                f"pairs remain, with {counted(len(after - before), 'new pair')}."
             )
     if old.analysis != new.analysis:
         yield "The settings or the code changed too, so not every difference is due to the data."
