@@ -10,7 +10,7 @@ import sys
 import psutil
 import pytest
 from in_process import run
-from study_runs import wait_until_ended, write_study
+from study_runs import spillbreak, wait_until_ended, write_study
 
 from spillbreak.errors import disk_fault
 
@@ -138,3 +138,12 @@ def test_a_cluster_run_from_a_path_that_snakemake_cannot_quote_is_refused(tmp_pa
     command += ["--", "--executor", "slurm", "--jobs", "1", "--dry-run"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 2 and "in a folder whose path has none" in done.stderr
+
+
+@pytest.mark.slow
+def test_a_profile_under_a_path_with_brackets_is_not_ignored(tmp_path):
+    (tmp_path / "mine [1]").mkdir()
+    (tmp_path / "mine [1]/config.yaml").write_text("until: [panel]")
+    profile = ["--dry-run", "--profile", tmp_path / "mine [1]"]
+    done = spillbreak("replicate", "investment", "--", *profile, cwd=tmp_path)
+    assert "rule panel:" in done.stdout and "rule report:" not in done.stdout

@@ -1,11 +1,16 @@
 """Snakemake, in a process that ends with its jobs as soon as the command that started it does."""
 
+import glob
 import os
 import re
 import signal
 import sys
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
+from pathlib import Path
 from threading import Event, Thread
+from typing import Any
 
 import psutil
 
@@ -60,19 +65,26 @@ def main() -> None:
 
 
 def _snakemake(arguments: list[str]) -> None:
-    from snakemake.cli import args_to_api, parse_args
+    from snakemake import cli
     from snakemake.exceptions import print_exception
 
+    cli.get_profile_dir = partial(_literal_profile, cli.get_profile_dir)
     try:
-        parser, options = parse_args(arguments)
+        parser, options = cli.parse_args(arguments)
         if options.executor not in (None, "local"):  # Only Snakemake can cancel those jobs.
             _require_plain_python()
             signal.signal(signal.SIGINT, signal.default_int_handler)
             _on_cluster.set()
-        sys.exit(0 if args_to_api(options, parser) else 1)
+        sys.exit(0 if cli.args_to_api(options, parser) else 1)
     except Exception as error:
         print_exception(error)
         sys.exit(1)
+
+
+def _literal_profile(find: Callable[[str], Any], profile: str) -> Any:
+    """Snakemake reads a profile's path as a pattern, and so ignores one with a bracket in it."""
+    found = find(profile)
+    return found and (found[0], Path(glob.escape(str(found[1]))))
 
 
 def _require_plain_python() -> None:
