@@ -22,9 +22,9 @@ with job(snakemake):
         data = own_data(levels, panel)
     else:
         data = country_data(levels, panel, analysis["data"]["x"])
-    files, editions = {}, {}
+    roles, files, editions = read_json(given.roles), {}, {}
     for source in read_json(given.sources)["sources"]:
-        if (role := source["role"]) in read_json(given.roles):
+        if (role := source["role"]) in roles:
             key = f"{role}_file" if own_files else role
             files[key] = source["sha256"]
             editions[key] = edition_in_words(source, own_files.get(role))

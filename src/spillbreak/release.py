@@ -33,6 +33,11 @@ def commit() -> str | None:
     return None
 
 
+def commit_file() -> bytes:
+    """The content of COMMIT, as `commit` reads it."""
+    return f"{commit() or 'unknown'}\n".encode()
+
+
 def in_words(version: str, commit: str | None) -> str:
     """
     >>> in_words("1.0", "ab" * 20 + MODIFIED), in_words("1.0", None)

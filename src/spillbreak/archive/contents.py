@@ -11,7 +11,7 @@ from spillbreak import bundle
 from spillbreak.archive.manifest import DataFile, Origin
 from spillbreak.errors import InputError
 from spillbreak.files import as_json, read_json, sha256_of
-from spillbreak.release import commit
+from spillbreak.release import commit_file
 from spillbreak.study.model import Study
 from spillbreak.study.own_files import KEY_OF_ROLE, own_files
 
@@ -30,7 +30,7 @@ _LIBRARY = ["**/*.py", "py.typed", "**/templates/*.*"]
 def code_files() -> dict[str, Content]:
     """The project as a checkout lays it out, whether it runs from one or from a wheel."""
     files: dict[str, Content] = {name: bundle.ROOT / name for name in _AT_THE_TOP}
-    files["COMMIT"] = f"{commit() or 'unknown'}\n".encode()
+    files["COMMIT"] = commit_file()
     files |= dict(_matches(bundle.ROOT, _WORKFLOW))
     for name, path in _matches(bundle.PACKAGE, _LIBRARY):
         if not name.startswith("_bundle/"):

@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 from spillbreak.files import read_json, sha256_of, write_json
 
 FORMAT_VERSION = 1
-FOLDER_TIME = ".snakemake_timestamp"
+_FOLDER_TIME = ".snakemake_timestamp"
 """The file by which Snakemake dates an output that is a folder."""
 
 
@@ -22,6 +22,11 @@ class Record:
     files: dict[str, str]
     folders: list[str]
     """The outputs that are folders. Snakemake sees nothing in them, and deletes them whole."""
+
+    @property
+    def paths(self) -> list[str]:
+        """The job's files, and those that Snakemake put in its folders."""
+        return [*self.files, *(f"{folder}/{_FOLDER_TIME}" for folder in self.folders)]
 
 
 @dataclass(frozen=True)
@@ -104,7 +109,7 @@ class Ledger:
     def _within(self, folders: Iterable[str], pattern: str) -> Iterator[str]:
         for folder in folders:
             for path in sorted((self.directory / folder).rglob(pattern)):
-                if path.is_file() and path.name != FOLDER_TIME:
+                if path.is_file() and path.name != _FOLDER_TIME:
                     yield path.relative_to(self.directory).as_posix()
 
 

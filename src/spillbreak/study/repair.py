@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path, PurePosixPath
 
 from spillbreak.files import PARTIAL, sha256_of
-from spillbreak.study.ledger import FOLDER_TIME, Audit, Ledger, is_result
+from spillbreak.study.ledger import Audit, Ledger, is_result
 from spillbreak.text import counted, listing
 
 
@@ -23,9 +23,10 @@ def repairing(ledger: Ledger, audit: Audit, dry_run: bool = False) -> Iterator[N
             _say(f"A real run would restore {listing(lost, most=4)}.")
         yield
         return
+    written = ledger.checksums()
     with ExitStack() as afterwards:
         for name in [*audit.edited, *audit.added]:
-            afterwards.enter_context(_set_aside(ledger, name))
+            afterwards.enter_context(_set_aside(ledger, name, written.get(name)))
         for folder in ledger.folders():
             if any(name.startswith(f"{folder}/") for name in [*lost, *audit.edited]):
                 afterwards.enter_context(_hidden(ledger, folder))
@@ -44,7 +45,7 @@ def warn_of_edit(name: str) -> None:
 def remove_results(ledger: Ledger, places: Iterable[str]) -> None:
     """Delete what the jobs wrote at or under these paths, and leave any file of a user's."""
     prefixes = tuple(f"results/{ledger.study}/{place}/" for place in places)
-    for name in [*ledger.checksums(), *(f"{each}/{FOLDER_TIME}" for each in ledger.folders())]:
+    for name in [name for record in ledger.records().values() for name in record.paths]:
         if f"{name}/".startswith(prefixes):
             (ledger.directory / name).unlink(missing_ok=True)
             _remove_empty((ledger.directory / name).parent)
@@ -56,15 +57,15 @@ def _backdate(ledger: Ledger, jobs: Iterable[str]) -> None:
     for record in map(records.__getitem__, jobs):
         inputs = filter(Path.exists, (ledger.directory / name for name in record.inputs))
         before = min((path.stat().st_mtime for path in inputs), default=60) - 60
-        for name in [*record.files, *(f"{each}/{FOLDER_TIME}" for each in record.folders)]:
+        for name in record.paths:
             with suppress(FileNotFoundError):
                 os.utime(ledger.directory / name, (before, before))
 
 
 @contextmanager
-def _set_aside(ledger: Ledger, name: str) -> Iterator[None]:
-    """A user's file comes back afterwards, unless the study's own version has changed."""
-    path, written = ledger.directory / name, ledger.checksums().get(name)
+def _set_aside(ledger: Ledger, name: str, written: str | None) -> Iterator[None]:
+    """A user's file comes back afterwards, unless the study's checksum of it has changed."""
+    path = ledger.directory / name
     place = path.replace(_free_place(ledger, name))
     try:
         yield

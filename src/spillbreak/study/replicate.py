@@ -18,7 +18,8 @@ from spillbreak.study.launch import is_dry_run, run_workflow
 from spillbreak.study.ledger import Ledger, is_result
 from spillbreak.study.load import load_study, study_path
 from spillbreak.study.lock import only_run_in
-from spillbreak.study.model import CountryData, OwnPanel, Study
+from spillbreak.study.model import CountryData, Study
+from spillbreak.study.own_files import KEY_OF_ROLE, own_files
 from spillbreak.study.provenance import WITHOUT
 from spillbreak.study.receipts import update_receipt
 from spillbreak.study.repair import remove_results, repairing, warn_of_edit
@@ -59,7 +60,7 @@ def replicate(
         _remove_partial_files(directory, loaded)
         derived, revised = directory / "data/derived" / loaded.name, False
         if loaded.panel:
-            revised = _check_own_files(loaded.panel, derived)
+            revised = _check_own_files(own_files(loaded), derived)
         if loaded.data and not dry_run:
             obtainer = Obtainer(Store(directory), loaded.data.sample, mirror, Downloader(offline))
             _obtain_all(loaded.name, loaded.data, obtainer, refresh)
@@ -92,13 +93,14 @@ def replicate(
     return Outcome(results, rules)
 
 
-def _check_own_files(panel: OwnPanel, derived: Path) -> bool:
+def _check_own_files(files: dict[str, Path], derived: Path) -> bool:
     """Returns whether the table differs from the one last read."""
-    for key, path in (("file", panel.file), ("pairs", panel.pairs)):
-        if path and not path.is_file():
+    for role, path in files.items():
+        if not path.is_file():
+            key = KEY_OF_ROLE[role]
             raise InputError(f"There is no file {path}. Correct `panel.{key}` in the study file.")
     receipt = derived / "settings" / "panel_file.json"
-    return receipt.exists() and read_json(receipt)["sha256"] != sha256_of(panel.file)
+    return receipt.exists() and read_json(receipt)["sha256"] != sha256_of(files["panel"])
 
 
 def _obtain_all(name: str, data: CountryData, obtainer: Obtainer, refresh: bool) -> None:
