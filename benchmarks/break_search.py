@@ -18,10 +18,10 @@ import numpy as np
 import peers
 from threadpoolctl import threadpool_limits
 
-from spillbreak.estimator.core.penalty import penalties
-from spillbreak.estimator.core.search import lasso_search
 from spillbreak.estimator.methods import settings_for
 from spillbreak.estimator.pipeline import prepare
+from spillbreak.estimator.published.penalty import penalties
+from spillbreak.estimator.published.search import lasso_search
 from spillbreak.simulation.designs import Design
 from spillbreak.simulation.draw import draw
 

@@ -19,11 +19,11 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from spillbreak.bundle import ROOT
-from spillbreak.estimator.core.dating import date_breaks
 from spillbreak.estimator.core.values import Network
 from spillbreak.estimator.methods import settings_for
 from spillbreak.estimator.pipeline import estimate_at, prepare
 from spillbreak.estimator.published import double_lasso, noise
+from spillbreak.estimator.published.dating import date_breaks
 from spillbreak.estimator.published.post_lasso import select_and_refit
 from spillbreak.estimator.published.standardised import standardised_penalty
 from spillbreak.simulation.averages import CELL, average

@@ -14,12 +14,12 @@ import numpy as np
 import pandas as pd
 
 from spillbreak.bundle import ROOT
-from spillbreak.estimator.core.criterion import criterion
 from spillbreak.estimator.core.diagnosis import search_candidates
 from spillbreak.estimator.core.model import MAX_BREAKS, Model
-from spillbreak.estimator.core.penalty import lasso_at, least_squares_at
 from spillbreak.estimator.core.segmentation import segment
 from spillbreak.estimator.pipeline import estimate, estimate_at, prepare
+from spillbreak.estimator.published.criterion import criterion
+from spillbreak.estimator.published.penalty import lasso_at, least_squares_at
 from spillbreak.estimator.published.post_lasso import post_lasso
 from spillbreak.files import read_value
 from spillbreak.replication.claims import read_claims

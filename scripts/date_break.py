@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from spillbreak.estimator import pipeline
-from spillbreak.estimator.core.dating import traced
 from spillbreak.files import read_value, write_value
 from spillbreak.study.job import job
 from spillbreak.study.models import PLOTTED
@@ -19,5 +18,5 @@ with job(snakemake):
             [(estimator.panel.periods[each.position - 1], each.kind) for each in dating.breaks],
         )
         if name in PLOTTED:
-            dated[model] = replace(dated[model], dating=traced(estimator, dating))
+            dated[model] = replace(dated[model], dating=pipeline.traced(estimator, dating))
     write_value(snakemake.output[0], dated)

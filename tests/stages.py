@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from spillbreak.estimator.core.dating import date_breaks
 from spillbreak.estimator.core.model import Model
 from spillbreak.estimator.core.values import Dating
 from spillbreak.estimator.pipeline import diagnose, estimate, estimate_at, prepare
+from spillbreak.estimator.published.dating import date_breaks
 
 
 def fitted(panel, settings, *model, **options):

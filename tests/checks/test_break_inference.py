@@ -12,9 +12,9 @@ from spillbreak.checks.cautions import cautions
 from spillbreak.checks.date_interval import date_interval
 from spillbreak.checks.unit_root import looks_integrated
 from spillbreak.errors import InputError
-from spillbreak.estimator.core.drift import drifts
 from spillbreak.estimator.methods import settings_for
 from spillbreak.estimator.pipeline import prepare
+from spillbreak.estimator.published.drift import drifts
 
 PUBLISHED = settings_for("published")
 

@@ -7,12 +7,12 @@ from scipy.stats import norm
 from sklearn.linear_model import Lasso, LinearRegression
 from stages import dated, fitted_at
 
-from spillbreak.estimator.core.dating import traced
 from spillbreak.estimator.core.segmentation import segment
 from spillbreak.estimator.core.values import Break
 from spillbreak.estimator.methods import settings_for
 from spillbreak.estimator.pipeline import prepare
 from spillbreak.estimator.published import double_lasso, noise
+from spillbreak.estimator.published.dating import traced
 
 PUBLISHED = settings_for("published")
 

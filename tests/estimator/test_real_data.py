@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from stages import dated, fitted_at
 
-from spillbreak.estimator.core.penalty import lasso_at, penalty_at
 from spillbreak.estimator.core.values import Break
 from spillbreak.estimator.methods import settings_for
 from spillbreak.estimator.pipeline import prepare
+from spillbreak.estimator.published.penalty import lasso_at, penalty_at
 from spillbreak.files import read_value
 
 AS_IN_STUDY = settings_for("published", demean_first=True)

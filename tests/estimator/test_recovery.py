@@ -9,10 +9,10 @@ from planted import planted_panel
 from stages import candidates, fitted, fitted_at
 
 from spillbreak.errors import InputError
-from spillbreak.estimator.core.dating import traced
 from spillbreak.estimator.core.diagnosis import choose
 from spillbreak.estimator.methods import settings_for
 from spillbreak.estimator.pipeline import prepare
+from spillbreak.estimator.published.dating import traced
 from spillbreak.result.result import Result
 
 POOLED = settings_for("pooled")

@@ -38,6 +38,14 @@ class MethodSettings(Settings):
             raise PydanticCustomError("method", f"It needs the method {_either(able)}")
         return selection
 
+    @field_validator("factors")
+    @classmethod
+    def _has_factors(cls, factors: int | str, info: ValidationInfo) -> int | str:
+        able = [name for name, method in METHODS.items() if "factors" not in method.ignores]
+        if factors != 0 and info.data.get("method", able[0]) not in able:
+            raise PydanticCustomError("method", f"It needs the method {_either(able)}")
+        return factors
+
 
 def method_of(settings: Settings) -> Method:
     return METHODS[settings.method]

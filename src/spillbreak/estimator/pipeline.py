@@ -4,15 +4,15 @@
 own, on several models at once: a stage does only once what two of them share.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import cast
 
 import numpy as np
 
 from spillbreak.arrays import Ints
-from spillbreak.estimator.core.dating import date_breaks
-from spillbreak.estimator.core.diagnosis import choose, search_candidates
+from spillbreak.estimator.core.diagnosis import choose
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.method import Estimator
 from spillbreak.estimator.core.model import Model
@@ -37,11 +37,8 @@ class Diagnosis:
     candidates: tuple[Dating, ...]
     """Every model that the criterion compared."""
     kinds: tuple[Kind, ...]
-
-    @property
-    def chosen(self) -> Dating | None:
-        """None if the model is not among them, and is still to be dated."""
-        return next((each for each in self.candidates if each.kinds == self.kinds), None)
+    chosen: Dating | None
+    """None if the model is not among them, and is still to be dated."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,24 +78,40 @@ def diagnose(
     for model in models:
         model.check(estimator.panel)
 
+    sequential = method_of(estimator.design.settings).sequential
+    every_kind: Kind = "both" if estimator.panel.z.shape[2] else "spillover"
+
     @cache
-    def searched(unit_effects: bool) -> list[Dating]:
+    def searched(break_in: Kind, unit_effects: bool) -> Iterator[Sequence[Dating]]:
         alike = [each for each in models if each.unit_effects == unit_effects]
         most = max(max(each.most_breaks, each.compare_breaks) for each in alike)
-        return search_candidates(estimator, most, unit_effects, progress)
+        return estimator.search(break_in, unit_effects, most, progress)
 
     @cache
-    def up_to(most: int, unit_effects: bool) -> tuple[Dating, ...]:
-        found = [each for each in searched(unit_effects) if len(each.breaks) <= most]
-        return tuple(estimator.review(found, unit_effects))
+    def up_to(count: int, break_in: Kind, unit_effects: bool) -> tuple[Dating, ...]:
+        fewer = up_to(count - 1, break_in, unit_effects) if count else ()
+        return (*fewer, *next(searched(break_in, unit_effects), ()))
+
+    def candidates(model: Model, comparing: bool) -> tuple[Dating, ...]:
+        if not sequential:
+            most = max(model.most_breaks, model.compare_breaks * comparing)
+            return up_to(most, every_kind, model.unit_effects)
+        free = comparing or model.break_in == "auto"
+        search = every_kind if free else cast(Kind, model.break_in), model.unit_effects
+        count = 0 if model.breaks == "auto" else int(model.breaks)
+        if comparing or model.breaks == "auto":
+            while len(choose(up_to(count, *search)).breaks) == count:
+                count += 1
+        return up_to(count, *search)
 
     def diagnosis(model: Model) -> Diagnosis:
-        kinds, most = model.kinds, model.most_breaks
-        if kinds is None:
-            kinds = choose(up_to(most, model.unit_effects), model.breaks, model.break_in).kinds
-        elif not (most or model.compare_breaks):
-            return Diagnosis((), kinds)
-        return Diagnosis(up_to(max(most, model.compare_breaks), model.unit_effects), kinds)
+        compared = candidates(model, comparing=True) if model.compare_breaks else None
+        if model.kinds is None:
+            own = candidates(model, comparing=False)
+            chosen = choose(own, model.breaks, model.break_in)
+            return Diagnosis(compared or own, chosen.kinds, chosen)
+        alike = (each for each in compared or () if each.kinds == model.kinds)
+        return Diagnosis(compared or (), model.kinds, next(alike, None))
 
     return {model: diagnosis(model) for model in models}
 
@@ -107,34 +120,31 @@ def diagnose(
 def date(estimator: Estimator, diagnosed: Mapping[Model, Diagnosis]) -> dict[Model, Specification]:
     """When each model breaks."""
 
-    @cache
-    def dated(kinds: tuple[Kind, ...], unit_effects: bool) -> Dating:
-        return date_breaks(estimator, kinds, unit_effects)
+    dated = cache(estimator.date)
 
     def specification(model: Model, found: Diagnosis) -> Specification:
-        dating = found.chosen
-        # The groups' criteria start from this model's own, which no review has changed.
-        if dating is None or model.unit_effects:
-            dating = dated(found.kinds, model.unit_effects)
+        dating = found.chosen or dated(found.kinds, model.unit_effects)
         return Specification(dating, _one_group(estimator), found.candidates)
 
     return {model: specification(model, found) for model, found in diagnosed.items()}
 
 
 @single_threaded
+def traced(estimator: Estimator, dating: Dating) -> Dating:
+    """With the objective at every date, for plotting."""
+    return estimator.traced(dating, unit_effects=False)
+
+
+@single_threaded
 def group(estimator: Estimator, dated: Mapping[Model, Specification]) -> dict[Model, Specification]:
     """Which units share a private effect."""
-    by_unit = {each.dating.kinds: each.dating for m, each in dated.items() if m.unit_effects}
-
-    @cache
-    def grouping(kinds: tuple[Kind, ...], most: int) -> Grouping:
-        dating = by_unit.get(kinds) or date_breaks(estimator, kinds, unit_effects=True)
-        return estimator.group(dating, most)
+    by_unit, grouping = cache(estimator.date), cache(estimator.group)
 
     def grouped(model: Model, given: Specification) -> Specification:
         if not (model.unit_effects or model.compare_groups):
             return given
-        found = grouping(given.dating.kinds, model.most_groups)
+        dating = given.dating if model.unit_effects else by_unit(given.dating.kinds, True)
+        found = grouping(dating, model.most_groups)
         count = found.best_count if model.groups == "auto" else int(model.groups)
         if count == 1 and model.unit_effects:
             # One group is best, so the breaks are chosen again with one effect for all.

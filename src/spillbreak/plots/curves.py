@@ -29,7 +29,7 @@ _LOOKS = {
 def objective(
     dating: Dating, periods: Sequence[Hashable], which: int = 0, *, ax: Axes | None = None
 ) -> Axes:
-    """Draw both steps' objectives over the candidate dates of one break."""
+    """Draw what the method minimised over the candidate dates of one break."""
     ax = tidy(axes_or_new(ax))
     if not dating.breaks:
         ax.set(xticks=[], yticks=[])
@@ -37,10 +37,13 @@ def objective(
     search, last = dating.searches[which], dating.breaks[which].position - 1
     # A second break's candidates lie on both sides of the first: leave the gap between them open.
     dates = np.arange(search.positions.min(), search.positions.max() + 1)
-    for values, name, colour, dashes in [
-        (search.objective, "Lasso search", GREY, "--"),
-        (search.refined, "Least-squares refinement", BLUE, "-"),
-    ]:
+    curves = [(search.refined, "Minus the log likelihood ratio", BLUE, "-")]
+    if search.objective is not None:
+        curves = [
+            (search.objective, "Lasso search", GREY, "--"),
+            (search.refined, "Least-squares refinement", BLUE, "-"),
+        ]
+    for values, name, colour, dashes in curves:
         curve = np.full(len(dates), np.nan)
         curve[search.positions - dates[0]] = values
         marker = "." if len(dates) <= 40 else ""

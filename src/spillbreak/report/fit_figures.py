@@ -9,7 +9,6 @@ from functools import partial
 
 import matplotlib.figure
 
-from spillbreak.estimator.core.dating import traced_dating
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.plots import curves, figures
 from spillbreak.plots.heatmap import shared_limit
@@ -46,7 +45,7 @@ def _objectives(fits: Fits) -> matplotlib.figure.Figure:
     main = fits["main"]
     shown = [(fits[key].dating, 0, title) for key, title in _SPECIFICATIONS.items() if key in fits]
     if all(dating.breaks != main.dating.breaks for dating, _, _ in shown):
-        curves_of_main = traced_dating(main)
+        curves_of_main = main.traced_dating()
         shown += [
             (curves_of_main, which, f"The fitted model's break {which + 1}")
             for which in range(len(main.dating.breaks))

@@ -205,11 +205,10 @@ class Result:
 
     def plot_objective(self, which: int = 0, *, ax: Axes | None = None) -> Axes:
         """Draw the objective over the candidate dates of break `which`."""
-        from spillbreak.estimator.core.dating import traced_dating
         from spillbreak.plots.curves import objective
 
         which = self._break(which) if self.break_dates else 0
-        return objective(traced_dating(self.estimates), self.estimates.panel.periods, which, ax=ax)
+        return objective(self.estimates.traced_dating(), self.estimates.panel.periods, which, ax=ax)
 
     def plot_criterion(self, by: str = "breaks", *, ax: Axes | None = None) -> Axes:
         """Draw the information criterion by the number of "breaks" or of "groups"."""

@@ -1,19 +1,21 @@
-"""Compiling the kernels that share nothing with the Lasso, which a fit compiles first."""
+"""Compiling the kernels that share nothing with the Lasso and the sampler, which a fit compiles first."""
 
 import numpy as np
 
 from spillbreak.solver.compiled import is_cached
+from spillbreak.solver.contrasts import add_squares
 from spillbreak.solver.least_squares import regress
-from spillbreak.solver.subsets import Slab, sample_states, solve_given_states
 
 
 def small_kernels_are_cached() -> bool:
-    return is_cached(solve_given_states)
+    return is_cached(add_squares)
 
 
 def compile_small_kernels() -> None:
     """Call each on a problem of size one, which leaves its machine code in numba's cache."""
     matrix, cube = np.ones((1, 1)), np.ones((1, 1, 1))
     regress(matrix, matrix > 0, cube)
-    sample_states(matrix, matrix, np.ones(1), Slab(*[matrix] * 4), matrix.copy(), cube)
-    solve_given_states(matrix, matrix, matrix, cube, matrix.copy())
+    terms, constant, summaries = np.ones((1, 1, 4)), np.ones((2, 1)), np.ones((4, 1, 1))
+    add_squares(
+        matrix, matrix, np.ones(1, np.int64), terms, matrix, constant, np.ones(1), 1.0, summaries
+    )

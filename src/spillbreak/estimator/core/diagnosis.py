@@ -1,36 +1,22 @@
 """How many breaks there are, and in what."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 
-from spillbreak.estimator.core.method import Estimator
-from spillbreak.estimator.core.search import NoRoomError
-from spillbreak.estimator.core.values import KINDS, Dating, Kind
-from spillbreak.progress import Progress
+from spillbreak.errors import InputError
+from spillbreak.estimator.core.design import Design, shortest_regime
+from spillbreak.estimator.core.values import Dating
 
 
-def search_candidates(
-    estimator: Estimator, max_breaks: int, unit_effects: bool, progress: Progress | None = None
-) -> list[Dating]:
-    """The model with no break, then the best one found for each sequence of kinds."""
-    kinds: Sequence[Kind] = KINDS if estimator.panel.z.shape[2] else ("spillover",)
-    done, total = 0, sum(len(kinds) ** count for count in range(1, max_breaks + 1))
-    candidates = parents = [estimator.no_break(unit_effects)]
-    for _ in range(max_breaks):
-        found: dict[tuple[Kind, ...], Dating] = {}
-        for parent in parents:
-            for kind in kinds:
-                with suppress(NoRoomError):
-                    dating = estimator.add_break(parent, kind, unit_effects)
-                    rival = found.setdefault(dating.kinds, dating)
-                    found[dating.kinds] = min(rival, dating, key=lambda each: each.criterion)
-                done += 1
-                if progress:
-                    progress(done, total)
-        order = sorted(found, key=lambda each: [KINDS.index(kind) for kind in each])
-        parents = [found[each] for each in order]
-        candidates = candidates + parents
-    return candidates
+class NoRoomError(InputError):
+    """Trimming leaves no date for a break."""
+
+
+def no_room(design: Design, n_taken: int) -> NoRoomError:
+    return NoRoomError(
+        f"There is no room for {'another' if n_taken else 'a'} break: each regime needs "
+        f"{shortest_regime(design.n_periods, design.settings.trim)} of the "
+        f"{design.n_periods} periods. Ask for fewer breaks, or lower `trim`."
+    )
 
 
 def choose(

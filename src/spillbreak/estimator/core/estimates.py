@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from spillbreak.estimator.core.method import Estimator
 from spillbreak.estimator.core.model import Model
 from spillbreak.estimator.core.settings import Settings
+from spillbreak.estimator.core.threads import single_threaded
 from spillbreak.estimator.core.values import Dating, Grouping, Network, PrivateEffects
 from spillbreak.panel.panel import Panel
 
@@ -37,3 +38,8 @@ class Estimates:
     def same_model(self) -> Model:
         """For a refit: the same kinds of break and number of groups, but any dates and members."""
         return Model(kinds=self.dating.kinds, groups=self.n_groups)
+
+    @single_threaded
+    def traced_dating(self) -> Dating:
+        """With the objective at every date, for plotting."""
+        return self.estimator.traced(self.dating, self.n_groups > 1)

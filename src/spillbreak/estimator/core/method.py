@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 if TYPE_CHECKING:  # Reading a study file asks about methods, and should not wait for NumPy.
-    from spillbreak.arrays import Floats, Ints
+    from spillbreak.arrays import Ints
     from spillbreak.estimator.core.design import Design
     from spillbreak.estimator.core.settings import Settings
     from spillbreak.estimator.core.values import (
         Breaks,
+        BreakTest,
         Dating,
         Grouping,
         Kind,
@@ -19,6 +20,7 @@ if TYPE_CHECKING:  # Reading a study file asks about methods, and should not wai
         PrivateEffects,
     )
     from spillbreak.panel.panel import Panel
+    from spillbreak.progress import Progress
 
 
 class Estimator(Protocol):
@@ -35,17 +37,25 @@ class Estimator(Protocol):
     @property
     def design(self) -> Design: ...
 
-    def no_break(self, unit_effects: bool) -> Dating:
-        """The model with no break, and its criterion."""
+    def search(
+        self, break_in: Kind, unit_effects: bool, most: int, progress: Progress | None
+    ) -> Iterator[Sequence[Dating]]:
+        """The candidates with no break, then those with one more, for as long as there is room.
 
-    def add_break(self, earlier: Dating, kind: Kind, unit_effects: bool) -> Dating:
-        """The model `earlier` with one more break. Raises `NoRoomError` if no date is left."""
+        Only a `sequential` method keeps to `break_in`. `most` sets the length of the progress bar.
+        """
 
-    def objective(self, taken: Breaks, kind: Kind, unit_effects: bool) -> Floats:
-        """What `add_break` minimises, at every date. It skips those that cannot win."""
+    def date(self, kinds: Sequence[Kind], unit_effects: bool) -> Dating:
+        """Breaks of these kinds. Raises `NoRoomError` if no date is left."""
 
-    def review(self, candidates: Sequence[Dating], unit_effects: bool) -> Sequence[Dating]:
-        """The candidates, with the criteria that decide between them."""
+    def traced(self, dating: Dating, unit_effects: bool) -> Dating:
+        """The same model, with its objective at the dates that the search skipped too."""
+
+    def break_test(self, draws: int, unit_effects: bool, progress: Progress | None) -> BreakTest:
+        """Test that nothing breaks."""
+
+    def date_interval(self, dating: Dating, which: int, level: float, unit_effects: bool) -> Ints:
+        """The positions that one break may have, with the others held in place."""
 
     def group(self, dating: Dating, most: int) -> Grouping:
         """The units in 1 to `most` groups, by their private effect."""
@@ -70,3 +80,5 @@ class Method:
     ignores: frozenset[str] = frozenset()
     """The settings that make no difference to it."""
     link_probabilities: bool = False
+    sequential: bool = False
+    """It adds breaks for as long as its test supports them, where others compare up to two."""

@@ -8,6 +8,7 @@ from spillbreak.estimator.core.values import KINDS, Kind
 from spillbreak.panel.panel import Panel
 
 MAX_BREAKS = 2
+"""That a method compares unasked, unless it is sequential."""
 MAX_GROUPS = 6
 
 
@@ -38,8 +39,7 @@ class Model:
     def most_breaks(self) -> int:
         """Of the candidates that it is chosen from."""
         if self.kinds is not None:
-            # Breaks of two kinds can be found in either order, and the diagnosis tries both.
-            return len(self.kinds) if len(set(self.kinds)) > 1 else 0
+            return 0
         return MAX_BREAKS if self.breaks == "auto" else int(self.breaks)
 
     @property
@@ -51,8 +51,10 @@ class Model:
 
     def check(self, panel: Panel) -> None:
         breaks, break_in, groups = self.breaks, self.break_in, self.groups
-        if not _auto_or_count(breaks, 0, MAX_BREAKS):
-            raise InputError(f"breaks={breaks!r} cannot be used. Give 'auto', 0, 1 or 2.")
+        if not _auto_or_count(breaks, 0, panel.n_periods):
+            raise InputError(
+                f"breaks={breaks!r} cannot be used. Give 'auto', or a number such as 0, 1 or 2."
+            )
         if str(break_in) not in ("auto", *KINDS):
             raise InputError(
                 f"break_in={break_in!r} cannot be used. "

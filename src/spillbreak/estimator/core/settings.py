@@ -1,6 +1,6 @@
 """The estimator's settings. Each method has a preset of them."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -25,6 +25,8 @@ class Settings(BaseModel):
     """The shortest regime, as a share of all periods."""
     time_effects: bool = False
     """Allow a shock common to all units in each period."""
+    factors: Annotated[int, Field(ge=0, strict=True)] | Literal["auto"]
+    """The number of latent factors: common shocks that reach each unit with a loading of its own."""
     count: Literal["selected", "printed"] = "selected"
     """Whether the criterion counts the selected links, or all N² of each regime as printed."""
     split: Literal["contiguous", "alternating"] = "contiguous"

@@ -1,5 +1,6 @@
 """The frozen values that the stages hand to each other."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
@@ -53,12 +54,48 @@ class Search:
 
     kind: Kind
     positions: Ints
-    objective: Floats
-    """Step 1: the penalised objective."""
+    objective: Floats | None
+    """The penalised objective of the paper's step 1, if the method has that step."""
     refined: Floats
-    """Step 2: the objective whose minimum is the reported date."""
+    """The objective whose minimum is the reported date."""
     given: Breaks = ()
     """The breaks that were already in place."""
+
+
+@dataclass(frozen=True)
+class BreakTest:
+    """A small `p_value` is evidence of a break. `statistic` is in standard deviations."""
+
+    p_value: float
+    statistic: float
+    draws: int
+    block_length: int
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A method's test of one break, with the others in place."""
+
+    p_values: Mapping[Kind, float]
+    """For a change in the "spillover" and in the "private" effect, if each was allowed."""
+    statistic: float
+    level: float
+    """Below which a p-value supports a change."""
+
+    @property
+    def p_value(self) -> float:
+        return min(self.p_values.values())
+
+    @property
+    def supported(self) -> bool:
+        return self.p_value < self.level
+
+    @property
+    def kind(self) -> Kind:
+        """What changes: every part that is supported, or else the likelier one."""
+        if len(self.p_values) > 1 and max(self.p_values.values()) < self.level:
+            return "both"
+        return min(self.p_values, key=self.p_values.__getitem__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +107,8 @@ class Dating:
     criterion: float = np.nan
     n_links: int = 0
     converged: bool = True
+    evidence: tuple[Evidence, ...] = ()
+    """For each break, if the method tested them."""
 
     @property
     def kinds(self) -> tuple[Kind, ...]:
@@ -105,6 +144,21 @@ class PrivateEffects:
 
 
 @dataclass(frozen=True, eq=False)
+class Errors:
+    """What a method that models the errors made of them. Arrays are periods × units."""
+
+    n_factors: int
+    """Latent ones, so time effects are not counted."""
+    common: Floats
+    """What the factors and any time effects add to y."""
+    residuals: Floats
+    period_weights: Floats
+    """One for each period: its precision, against that of the median period."""
+    cell_weights: Floats
+    """Against a cell of the same unit and period that is no outlier."""
+
+
+@dataclass(frozen=True, eq=False)
 class Network:
     """The links (the paper's γ). Arrays are regimes × receivers × sources × covariates.
 
@@ -115,6 +169,7 @@ class Network:
     """Zero where there is no link."""
     probability: Floats | None = None
     converged: bool = True
+    errors: Errors | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,11 +19,24 @@ def _prepare(panel: Panel, settings: Settings) -> Estimator:
 
 METHOD = Method(
     name="pooled",
-    description="This is spillbreak's default, and not the paper's method. It charges each break "
-    "for its searched date, and learns from all units together how dense the network is. Its "
+    description="This is spillbreak's default, and not the paper's method. It allows for "
+    "common shocks, changing volatility, outliers and shifts in level, learns from all units "
+    "together how dense the network is, and reports a break only if its test supports it. Its "
     "properties rest on simulations, not on theorems.",
     prepare=_prepare,
-    preset={"weights": "norm", "folds": 10},
-    ignores=frozenset({"split", "folds", "loadings", "selection", "selection_level"}),
+    preset={"weights": "norm", "folds": 10, "factors": "auto"},
+    ignores=frozenset(
+        {
+            "split",
+            "folds",
+            "loadings",
+            "selection",
+            "selection_level",
+            "weights",
+            "demean_first",
+            "count",
+        }
+    ),
     link_probabilities=True,
+    sequential=True,
 )

@@ -13,6 +13,7 @@ from scipy.special import expit, gammaln
 
 from spillbreak.arrays import Flags, Floats, Ints
 from spillbreak.estimator.pooled import tuning
+from spillbreak.estimator.pooled.draws import pick
 
 CONCENTRATIONS, KEEPING = np.array(tuning.CONCENTRATIONS), np.array(tuning.KEEPING)
 
@@ -72,8 +73,8 @@ class LinkDensity:
         )
         hits, misses, total = self.rising
         evidence = self.membership.T @ (hits[sent] + misses[withheld] - total[sent + withheld])
-        pick = _pick(evidence + self.density_prior, rng)[layout.block]
-        others = _log_odds(self.hits[pick] + sent, self.misses[pick] + withheld, rng)
+        prior = pick(evidence + self.density_prior, rng)[layout.block]
+        others = _log_odds(self.hits[prior] + sent, self.misses[prior] + withheld, rng)
         selves = _log_odds(
             0.5 + own_sent @ self.membership, 2.0 + own_withheld @ self.membership, rng
         )
@@ -89,14 +90,9 @@ class LinkDensity:
         by_column = np.log(chances * same + (1 - chances) * by_luck).sum(axis=1) * comparable
         evidence = (by_column @ self.membership[self.late]).T
         evidence[:, 0] += np.log(len(KEEPING) - 1)
-        self.keeping = KEEPING[_pick(evidence, rng)][layout.block[self.late]] * comparable
+        self.keeping = KEEPING[pick(evidence, rng)][layout.block[self.late]] * comparable
         either = self.keeping + (1 - self.keeping) * by_luck
         return same & (rng.random(same.shape) * either < self.keeping)
-
-
-def _pick(log_weights: Floats, rng: Generator) -> Ints:
-    """One column for each row."""
-    return (log_weights + rng.gumbel(size=log_weights.shape)).argmax(axis=1)
 
 
 def _log_odds(hits: Floats, misses: Floats, rng: Generator) -> Floats:

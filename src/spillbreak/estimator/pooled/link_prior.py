@@ -9,17 +9,19 @@ import numpy as np
 from numpy.random import Generator
 
 from spillbreak.arrays import Floats, Ints
+from spillbreak.estimator.core.settings import Settings
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.link_density import Layout, LinkDensity
+from spillbreak.estimator.pooled.noise import Precision
 from spillbreak.solver.subsets import Slab
 
 
 class LinkPrior:
     """The prior's current parameters, and their Gibbs updates."""
 
-    def __init__(self, layout: Layout, n_periods: int, nonnegative: bool, cost: float) -> None:
-        n_units = len(layout.own)
-        self.nonnegative, self.cost = nonnegative, cost
+    def __init__(self, layout: Layout, n_periods: int, settings: Settings) -> None:
+        n_units, nonnegative = len(layout.own), settings.nonnegative
+        self.nonnegative, self.cost = nonnegative, settings.penalty**2 - 1
         self.smallest = tuning.SMALLEST_SIZE / np.sqrt(n_periods)
         self.classes = 2 * layout.covariate + layout.own
         n_classes = 2 * (layout.covariate.max() + 1)
@@ -30,19 +32,30 @@ class LinkPrior:
         self.typical = self.mean.copy()
         self.density = LinkDensity(layout)
 
-    def slab(self, noise: Floats) -> Slab:
-        ratio = (noise / self.scale)[:, None]
+    def relay(self, layout: Layout, states: Floats, rng: Generator) -> None:
+        """Go on with another set of regimes."""
+        self.classes, self.density = 2 * layout.covariate + layout.own, LinkDensity(layout)
+        if states.any():
+            self.density.update(states != 0, rng)
+
+    def follow(self, noise: Floats) -> None:
+        """Put each receiver's scale at its noise, and keep the links' typical size."""
+        change = np.exp(np.log(self.scale / noise).mean())
+        self.scale, self.mean, self.spread = noise, self.mean * change, self.spread * change
+
+    def slab(self) -> Slab:
         log_odds, interaction = self.density.log_odds_and_interaction()
         return Slab(
             log_odds - self.cost,
             self.positive[self.classes],
             self.mean[self.classes] * self.scale[:, None],
-            (ratio / self.spread[self.classes]) ** 2,
+            (self.spread[self.classes] * self.scale[:, None]) ** -2.0,
             interaction,
         )
 
-    def noise_penalty(self, noise: Floats, scale: Floats) -> Floats:
+    def noise_penalty(self, noise: Floats, scale: Floats | None = None) -> Floats:
         """Minus the log prior of each receiver's noise, given its scale."""
+        scale = self.scale if scale is None else scale
         return np.log(noise / scale) ** 2 / (2 * self.scale_spread**2)
 
     def update(self, states: Floats, links: Floats, noise: Floats, rng: Generator) -> None:
@@ -58,7 +71,7 @@ class LinkPrior:
             self.positive = rng.beta(ups + 0.5, downs + 0.5)
 
     def restretched(
-        self, states: Floats, links: Floats, xx: Floats, xy: Floats, noise: Floats, rng: Generator
+        self, states: Floats, links: Floats, x: Floats, y: Floats, noise: Precision, rng: Generator
     ) -> Floats:
         """Redraw each typical size and spread, and move the links along with them.
 
@@ -72,9 +85,11 @@ class LinkPrior:
             old = np.array([self.mean[each], self.spread[each]])
             along_mean = inside * states * self.scale[:, None]
             moves = np.stack([along_mean, (inside * links - old[0] * along_mean) / old[1]])
-            weighted = (moves / noise[:, None] ** 2).reshape(2, -1)
-            precision = weighted @ (moves @ xx).reshape(2, -1).T + 1e-9 * np.eye(2)
-            pull = weighted @ (xy - links @ xx).ravel()
+            fitted = moves @ x.T
+            weighted = noise.times(fitted).reshape(2, -1)
+            precision = weighted @ fitted.reshape(2, -1).T
+            precision += (1e-9 + 1e-12 * precision.max()) * np.eye(2)
+            pull = weighted @ (y - links @ x.T).ravel()
             pull += np.linalg.cholesky(precision) @ rng.standard_normal(2)
             new = old + np.linalg.solve(precision, pull)
             if self._size_prior(each, *new) > self._size_prior(each, *old) - rng.exponential():

@@ -59,9 +59,3 @@ def orthogonal_step(score: Floats, slope: Floats) -> tuple[Floats, Floats]:
     # The jackknife: how far the estimate moves without each unit.
     moves = np.linalg.pinv(np.eye(n_own) - shares) @ (steps - shares @ step)[..., None]
     return step, np.sqrt((moves[..., 0] ** 2).sum(axis=0))
-
-
-def serial_inflation(scores: Floats) -> Floats:
-    """What first-order autocorrelation adds to the standard error of each column's sum."""
-    roots = np.maximum([autocorrelation_of(column) for column in centred(scores).T], 0.0)
-    return np.sqrt((1 + roots) / (1 - roots))

@@ -1,157 +1,110 @@
-"""The links and private effects: run the chain, and average what it saw."""
-
-from dataclasses import dataclass, replace
+"""The links and private effects at given dates: run the chain, and average what it saw."""
 
 import numpy as np
 
 from spillbreak.arrays import Floats, Ints
-from spillbreak.estimator.core.design import Design, constant_columns, split
-from spillbreak.estimator.core.penalty import lasso_at, least_squares_at
-from spillbreak.estimator.core.values import Breaks, regimes
+from spillbreak.estimator.core.design import constant_columns, split
+from spillbreak.estimator.core.values import Breaks, Errors, Network, PrivateEffects
 from spillbreak.estimator.pooled import tuning
-from spillbreak.estimator.pooled.chain import Chain
-from spillbreak.estimator.pooled.link_density import Layout
-from spillbreak.estimator.pooled.link_prior import LinkPrior
-from spillbreak.estimator.pooled.orthogonal_score import (
-    orthogonal_step,
-    serial_inflation,
-    unexplained_z,
-)
-from spillbreak.solver.regression import Regression, centred, whiten
+from spillbreak.estimator.pooled.chain import Chain, Draw, mean_of
+from spillbreak.estimator.pooled.cuts import Cuts
+from spillbreak.estimator.pooled.data import Data
+from spillbreak.estimator.pooled.orthogonal_score import orthogonal_step, unexplained_z
 
 
-@dataclass(frozen=True, eq=False)
-class Posterior:
-    """In the data's own units. Links are columns × receivers, effects groups × covariates."""
-
-    probability: Floats
-    links: Floats
-    effects: Floats
-    std_error: Floats
-    degrees_of_freedom: Floats
-
-
-def posterior(design: Design, breaks: Breaks, groups: Ints) -> Posterior:
-    # The chain's random numbers go to the units in an order that only their data decide.
-    order = _canonical_order(design)
-    sources = np.arange(design.x.shape[1]).reshape(design.n_units, -1)[order].ravel()
-    ordered = replace(
-        design,
-        y=design.y[:, order],
-        x=design.x[:, sources],
-        z=design.z[:, :, order],
-        unit_scale=design.unit_scale[order],
-    )
-    membership = groups[order]
-    labels = list(dict.fromkeys(membership))
-    relabel = np.argsort(labels)
-    found = _sample(ordered, breaks, relabel[membership])
-
-    def restored(values: Floats) -> Floats:
-        blocks = values.reshape(-1, len(sources), design.n_units)
-        return blocks[:, np.argsort(sources)][:, :, np.argsort(order)]
-
-    links = restored(found.links) * design.unit_scale / design.source_scale[:, None]
-    return Posterior(
-        restored(found.probability).reshape(found.links.shape),
-        links.reshape(found.links.shape),
-        found.effects[relabel],
-        found.std_error[relabel],
-        found.degrees_of_freedom[relabel],
-    )
-
-
-def _canonical_order(design: Design) -> Ints:
-    probe = np.cos(np.arange(design.n_periods) ** 2.0)
-    by_x = np.abs(probe @ centred(design.x)).reshape(design.n_units, -1).sum(axis=1)
-    return np.argsort(np.abs(probe @ centred(design.y)) + by_x, kind="stable")
-
-
-def _sample(design: Design, breaks: Breaks, membership: Ints) -> Posterior:
-    regression = design.regression(breaks)
-    spans = regimes(breaks, design.n_periods, of="private")
+def posterior(data: Data, breaks: Breaks, groups: Ints) -> PrivateEffects:
+    """With the network, in the data's own units and order."""
+    design, membership = data.design, groups[data.order]
+    # Groups too are numbered by their data, since each gets random numbers of its own.
+    relabel = np.argsort(list(dict.fromkeys(membership)))
+    chain = Chain(data, Cuts.of(breaks, design.n_periods), relabel[membership])
+    spans = chain.cuts.spans("private")
     varies = np.concatenate([~constant_columns(design.z[span]) for span in spans])
-    instruments = regression.unexposed(split(unexplained_z(design), spans) * varies)
-    # Groups × covariates: what x, the intercepts and the shocks leave must exceed rounding error.
-    members = np.eye(membership.max() + 1)[membership].T
-    left, whole = (members @ (each**2).sum(axis=0).T for each in (instruments, regression.z))
-    clusters = members @ varies.T
+    instruments = split(unexplained_z(design), spans) * varies
+    # Groups × covariates: what x, the intercepts and time effects leave must exceed rounding error.
+    left, whole = (
+        chain.members @ (each**2).sum(axis=0).T
+        for each in (design.regression(()).unexposed(instruments), chain.z.transpose(2, 0, 1))
+    )
+    clusters = chain.members @ varies.T
     identified = (clusters > 0) & (left > 1e-16 * whole)
-    clusters = np.where(identified, clusters, members.sum(axis=1, keepdims=True))
-    z = regression.z if membership.any() else regression.unexposed(regression.z)
-    z_scale = np.where(identified.any(axis=0), np.sqrt((centred(z) ** 2).mean(axis=(0, 2))), 1.0)
-    weights = (identified[membership] / z_scale).T
-    regression, instruments = replace(regression, z=z * weights), instruments * weights
-    chain = _start(design, breaks, regression, instruments, membership, z_scale)
+    clusters = np.where(identified, clusters, chain.members.sum(axis=1, keepdims=True))
+    chain.z *= identified[chain.membership].T[:, :, None]
+    instruments = instruments.transpose(1, 2, 0) * identified[chain.membership].T[:, :, None]
 
     steps = design.settings.sampler_steps
-    burn_in = [chain.step().effects for _ in range(round(tuning.BURN_IN * steps))]
+    burn_in = chain.start()
+    for _ in range(tuning.COUNTS):
+        chain.recount_factors()
+        burn_in = chain.settle(tuning.ROUND)
+    burn_in += [chain.step() for _ in range(round(tuning.BURN_IN * steps))]
     chain.held = clusters.min(axis=1, initial=len(membership)) >= tuning.FEWEST_CLUSTERS
-    chain.effects = np.mean(burn_in[len(burn_in) // 2 :], axis=0)
-    chance, links, kept = np.zeros_like(chain.states), np.zeros_like(chain.states), []
-    for _ in range(steps):
-        draw = chain.step()
-        chance += draw.chance / steps
-        links += draw.links / steps
-        kept.append((draw.effects, draw.effects_variance, draw.score, draw.slope))
-    effects, variance, score, slope = (np.array(each) for each in zip(*kept, strict=True))
+    chain.effects = mean_of(burn_in, "effects")
+    chain.instruments = _unexposed(instruments, chain, burn_in)
+    draws = [chain.step() for _ in range(steps)]
 
-    estimate, std_error = effects.mean(axis=0), np.sqrt(variance.mean(axis=0) + effects.var(axis=0))
-    errors = regression.residuals(links.T, estimate[membership].T) / chain.noise**2
-    by_period = whiten(errors[:, None], chain.autocorrelation) * whiten(
-        instruments, chain.autocorrelation
+    estimate, std_error, free = _private_effects(chain, draws, clusters)
+    estimate, std_error = np.where(identified, [estimate, std_error], np.nan)
+    estimate, std_error, free = (
+        values[relabel].reshape(len(relabel), len(spans), -1).transpose(1, 0, 2)
+        for values in (estimate, std_error, free)
     )
-    free = np.full(estimate.shape, design.n_periods / len(spans) - 1)
-    for group in range(len(members) if estimate.size else 0):
-        inside = membership == group
-        if chain.held[group]:
-            step, std_error[group] = orthogonal_step(score[:, inside], slope[:, inside])
-            estimate[group] += step
-            free[group] = clusters[group] - 1
-        else:
-            std_error[group] *= serial_inflation(by_period[:, :, inside].sum(axis=2))
-    estimate, std_error = np.where(identified, [estimate / z_scale, std_error / z_scale], np.nan)
-    return Posterior(np.minimum(chance.T, 1), links.T, estimate, std_error, free)
+    network = _network(chain, draws)
+    return PrivateEffects(
+        estimate / data.z_scale, std_error / data.z_scale, free, tuple(spans), groups, network
+    )
 
 
-def _start(
-    design: Design,
-    breaks: Breaks,
-    regression: Regression,
-    instruments: Floats,
-    membership: Ints,
-    z_scale: Floats,
-) -> Chain:
-    """A chain that starts from the post-Lasso fit."""
-    settings, n_units = design.settings, design.n_units
-    grouped = bool(membership.any())
-    strict = design.with_penalty(tuning.STRICT_START * settings.penalty)
-    fit = least_squares_at(design, breaks, lasso_at(strict, breaks, grouped), grouped)
-    n_covariates = design.x.shape[1] // n_units
-    regime, unit, covariate = np.unravel_index(
-        np.arange(len(fit.coef)), (len(fit.coef) // design.x.shape[1], n_units, n_covariates)
+def _unexposed(instruments: Floats, chain: Chain, draws: list[Draw]) -> Floats:
+    """Less each period's weighted fit on the loadings, so that errors in the factors do not count."""
+    if not len(chain.scores):
+        return instruments
+    weighted = mean_of(draws, "weights").mean(axis=1, keepdims=True) * chain.loadings
+    return (
+        instruments
+        - chain.loadings @ np.linalg.pinv(weighted.T @ chain.loadings) @ weighted.T @ instruments
     )
-    own = unit == np.arange(n_units)[:, None]
-    usable = np.abs(regression.x).max(axis=0) > 0
-    layout = Layout(own, usable, covariate, regime * n_covariates + covariate, design.x.shape[1])
-    # What a Lasso penalty this many times larger would add to the price of a link.
-    cost = (settings.penalty**2 - 1) * tuning.LEVEL**2 / 2
-    prior = LinkPrior(layout, design.n_periods, settings.nonnegative, cost)
-    states = np.ascontiguousarray(np.sign(fit.coef.T).clip(min=0 if settings.nonnegative else -1))
-    effects = np.array(
-        [np.median(fit.own[:, membership == g], axis=1) for g in range(membership.max() + 1)]
+
+
+def _private_effects(
+    chain: Chain, draws: list[Draw], clusters: Floats
+) -> tuple[Floats, Floats, Floats]:
+    effects, score, slope = (
+        np.array([getattr(each, name) for each in draws]) for name in ("effects", "score", "slope")
     )
-    rng = np.random.default_rng(settings.seed)
-    prior.update(states, fit.coef.T, np.ones(n_units), rng)
-    chain = Chain(
-        regression,
-        instruments,
-        membership,
-        prior,
-        states,
-        effects * z_scale,
-        design.autocorrelation,
-        rng,
+    estimate = effects.mean(axis=0)
+    std_error = np.sqrt(mean_of(draws, "effects_variance") + effects.var(axis=0))
+    free = np.full(estimate.shape, chain.cuts.n_periods / len(chain.cuts.spans("private")) - 1)
+    for group in np.flatnonzero(chain.held) if estimate.size else ():
+        inside = chain.membership == group
+        step, std_error[group] = orthogonal_step(score[:, inside], slope[:, inside])
+        estimate[group] += step
+        free[group] = clusters[group] - 1
+    return estimate, std_error, free
+
+
+def _network(chain: Chain, draws: list[Draw]) -> Network:
+    data, design = chain.data, chain.data.design
+    networks = chain.cuts.span_of_regime("spillover")
+    probability = np.minimum(mean_of(draws, "chance"), 1)
+    links = np.where(probability > 0.5, mean_of(draws, "links"), 0.0)
+    links = links.clip(min=0) if design.settings.nonnegative else links
+    links = links * design.unit_scale[:, None] / np.tile(design.source_scale, networks[-1] + 1)
+    return Network(
+        data.by_pair(links)[networks],
+        data.by_pair(probability)[networks],
+        errors=_errors(chain, draws),
     )
-    chain.update_shocks(regression.errors(fit.coef, chain.effects[membership].T))
-    return chain
+
+
+def _errors(chain: Chain, draws: list[Draw]) -> Errors:
+    data, scale = chain.data, chain.data.design.unit_scale[:, None]
+    typical = 1 / np.mean([1 / each.variance for each in draws], axis=0)
+    by_period = 1 / np.exp(np.log(typical / np.median(typical, axis=1, keepdims=True)).mean(axis=0))
+    return Errors(
+        n_factors=len(chain.scores) - chain.exposure.shape[1],
+        common=data.by_unit(mean_of(draws, "common") * scale).T,
+        residuals=data.by_unit(mean_of(draws, "errors") * scale).T,
+        period_weights=by_period,
+        cell_weights=data.by_unit(mean_of(draws, "weights") * typical).T,
+    )

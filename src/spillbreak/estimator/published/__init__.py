@@ -23,6 +23,6 @@ METHOD = Method(
     "the date, double machine learning for the private effect, and a post-Lasso network. Its "
     "criterion departs from theirs, by counting only the selected links.",
     prepare=_prepare,
-    preset={"weights": "inverse_rms", "folds": 2},
-    ignores=frozenset({"sampler_steps"}),
+    preset={"weights": "inverse_rms", "folds": 2, "factors": 0},
+    ignores=frozenset({"sampler_steps", "factors"}),
 )

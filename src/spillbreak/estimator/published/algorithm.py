@@ -1,34 +1,45 @@
 """The paper's Algorithm 1, with its information criterion and its groups."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from spillbreak.arrays import Floats, Ints
-from spillbreak.estimator.core.criterion import criterion
-from spillbreak.estimator.core.dating import UNBROKEN, scored, with_break
+from spillbreak.arrays import Ints
 from spillbreak.estimator.core.design import Design
-from spillbreak.estimator.core.penalty import lasso_at
-from spillbreak.estimator.core.search import lasso_search, refine
 from spillbreak.estimator.core.segmentation import by_unit, segment
 from spillbreak.estimator.core.settings import Settings
 from spillbreak.estimator.core.values import (
     Breaks,
+    BreakTest,
     Dating,
     Grouping,
     Kind,
     Network,
     PrivateEffects,
+    Search,
     regimes,
     regimes_within,
 )
+from spillbreak.estimator.published.criterion import criterion
 from spillbreak.estimator.published.cross_fit import Residuals, outcome_and_z
+from spillbreak.estimator.published.date_interval import inverted_test
+from spillbreak.estimator.published.dating import (
+    UNBROKEN,
+    candidates_by_count,
+    date_breaks,
+    scored,
+    with_break,
+)
 from spillbreak.estimator.published.double_lasso import deal_folds
+from spillbreak.estimator.published.drift import drift_test
 from spillbreak.estimator.published.noise import design_with_noise
+from spillbreak.estimator.published.penalty import lasso_at
 from spillbreak.estimator.published.post_lasso import post_lasso
+from spillbreak.estimator.published.search import lasso_search, refine
 from spillbreak.panel.panel import Panel
+from spillbreak.progress import Progress
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +59,7 @@ class Published:
             earlier, first, refine(self.design, earlier.breaks, first, unit_effects)
         )
         lasso = lasso_at(self.design, dating.breaks, unit_effects, start=first.solution)
-        return scored(self.design, dating, lasso, unit_effects, criterion)
+        return scored(self.design, dating, lasso, unit_effects)
 
     def private_effects(self, breaks: Breaks, membership: Ints) -> PrivateEffects:
         return self._solved(self._partialled(breaks, bool(membership.any())), membership)
@@ -100,11 +111,27 @@ class Published:
 
     def no_break(self, unit_effects: bool) -> Dating:
         lasso = lasso_at(self.design, (), unit_effects)
-        return scored(self.design, UNBROKEN, lasso, unit_effects, criterion)
+        return scored(self.design, UNBROKEN, lasso, unit_effects)
 
-    def objective(self, taken: Breaks, kind: Kind, unit_effects: bool) -> Floats:
-        return lasso_search(self.design, taken, kind, unit_effects, trace=True).objective
+    def search(
+        self, break_in: Kind, unit_effects: bool, most: int, progress: Progress | None
+    ) -> Iterator[Sequence[Dating]]:
+        return candidates_by_count(self, unit_effects, most, progress)
 
-    def review(self, candidates: Sequence[Dating], unit_effects: bool) -> Sequence[Dating]:
-        """The criterion alone decides."""
-        return candidates
+    def date(self, kinds: Sequence[Kind], unit_effects: bool) -> Dating:
+        return date_breaks(self, kinds, unit_effects)
+
+    def traced(self, dating: Dating, unit_effects: bool) -> Dating:
+        def whole(search: Search) -> Search:
+            if search.objective is None or not np.isnan(search.objective).any():
+                return search
+            found = lasso_search(self.design, search.given, search.kind, unit_effects, trace=True)
+            return replace(search, objective=found.objective)
+
+        return replace(dating, searches=tuple(map(whole, dating.searches)))
+
+    def break_test(self, draws: int, unit_effects: bool, progress: Progress | None) -> BreakTest:
+        return drift_test(self.design, draws, unit_effects, progress)
+
+    def date_interval(self, dating: Dating, which: int, level: float, unit_effects: bool) -> Ints:
+        return inverted_test(self.design, dating.breaks, which, level, unit_effects)

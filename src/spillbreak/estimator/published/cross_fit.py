@@ -7,9 +7,9 @@ import numpy as np
 
 from spillbreak.arrays import Floats, Ints
 from spillbreak.estimator.core.design import Design
-from spillbreak.estimator.core.penalty import lasso_at
 from spillbreak.estimator.core.values import Breaks
 from spillbreak.estimator.published.double_lasso import cross_fitted_residuals
+from spillbreak.estimator.published.penalty import lasso_at
 from spillbreak.solver.least_squares import solve_scaled
 from spillbreak.solver.regression import centred
 

@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from spillbreak.estimator.core.criterion import criterion
 from spillbreak.estimator.core.design import Design
-from spillbreak.estimator.core.noise import FLOOR, PilotFit, outcome_spread, with_pilot_noise
 from spillbreak.estimator.core.settings import Settings
+from spillbreak.estimator.published.pilot import FLOOR, PilotFit, outcome_spread, with_pilot_noise
 from spillbreak.panel.panel import Panel
 
 LEVEL = 0.75
@@ -23,4 +22,4 @@ def design_with_noise(panel: Panel, settings: Settings) -> Design:
         variance = 2 * pilot.refit.objective / max(pilot.degrees_of_freedom.sum(), 1)
         return replace(design, noise=float(np.sqrt(max(variance, FLOOR**2 * np.mean(spread**2)))))
 
-    return with_pilot_noise(replace(design, noise=typical / 2), update, criterion)
+    return with_pilot_noise(replace(design, noise=typical / 2), update)

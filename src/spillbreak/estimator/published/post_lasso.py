@@ -6,8 +6,8 @@ import numpy as np
 
 from spillbreak.arrays import Floats
 from spillbreak.estimator.core.design import Design
-from spillbreak.estimator.core.penalty import penalty_at
 from spillbreak.estimator.core.values import Breaks, regimes
+from spillbreak.estimator.published.penalty import penalty_at
 from spillbreak.estimator.published.standardised import standardised_penalty
 from spillbreak.solver.lasso import fit_lasso
 from spillbreak.solver.least_squares import fit_least_squares

@@ -8,7 +8,7 @@ import numpy as np
 
 from spillbreak.arrays import Floats
 from spillbreak.estimator.core.design import constant_columns
-from spillbreak.estimator.core.penalty import EXCLUDED
+from spillbreak.estimator.published.penalty import EXCLUDED
 from spillbreak.solver.regression import Regression, centred
 
 

@@ -1,14 +1,9 @@
 """The information criterion that compares numbers of breaks, kinds of break and groupings."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from spillbreak.estimator.core.design import Design
 from spillbreak.estimator.core.values import Breaks, regimes
-
-Criterion = Callable[[Design, Breaks, float, int, int], float]
-"""A function with the arguments of `criterion`."""
 
 
 def criterion(

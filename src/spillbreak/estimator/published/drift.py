@@ -5,25 +5,35 @@ Once the periods are whitened the fit does not depend on their order, so none ne
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from spillbreak.arrays import Floats
 from spillbreak.estimator.core.design import Design
-from spillbreak.estimator.core.penalty import whitened_lasso
-from spillbreak.estimator.core.values import Breaks
+from spillbreak.estimator.core.values import BreakTest
+from spillbreak.estimator.published.penalty import whitened_lasso
+from spillbreak.progress import Progress
 from spillbreak.solver.lasso import fit_lasso
 from spillbreak.solver.regression import Regression, Solution, centred
 
 WEIGHTING_ROUNDS = 2
 
 
-def similarities(design: Design, breaks: Breaks, unit_effects: bool) -> Floats:
-    """How alike the scores of two periods are: over all links, the selected ones, and z.
+def drift_test(
+    design: Design, draws: int, unit_effects: bool, progress: Progress | None
+) -> BreakTest:
+    rows: list[Floats] = []
+    for row in islice(drifts(design, similarities(design, unit_effects)), draws + 1):
+        if progress:
+            progress(len(rows), draws)
+        rows.append(row)
+    return BreakTest(*p_value_and_statistic(np.array(rows)), draws, block_length(design.n_periods))
 
-    `breaks` may be in the private effect only.
-    """
-    regression, lasso = _evenly_noisy_fit(design, breaks, unit_effects)
+
+def similarities(design: Design, unit_effects: bool) -> Floats:
+    """How alike the scores of two periods are: over all links, the selected ones, and z."""
+    regression, lasso = _evenly_noisy_fit(design, unit_effects)
     errors = _standardised(regression.residuals(lasso.coef, lasso.own))
     x = _standardised(regression.x)
     # What shrinkage leaves in a score grows with the source's square, so it is taken out in
@@ -40,14 +50,12 @@ def similarities(design: Design, breaks: Breaks, unit_effects: bool) -> Floats:
     return np.stack([_cosines(every), _cosines(selected), private @ private.T])
 
 
-def _evenly_noisy_fit(
-    design: Design, breaks: Breaks, unit_effects: bool
-) -> tuple[Regression, Solution]:
+def _evenly_noisy_fit(design: Design, unit_effects: bool) -> tuple[Regression, Solution]:
     """The Lasso on whitened periods, each divided by its own noise.
 
     Unweighted, the errors of the noisy periods would show as a drift in the calm ones.
     """
-    plain, penalty = whitened_lasso(design.whitened_for_x(), breaks, unit_effects)
+    plain, penalty = whitened_lasso(design.whitened_for_x(), (), unit_effects)
     regression, lasso = plain, fit_lasso(plain, penalty, design.settings.nonnegative)
     for _ in range(WEIGHTING_ROUNDS):
         errors = _standardised(plain.residuals(lasso.coef, lasso.own))

@@ -1,28 +1,18 @@
 """The search for one more break: the paper's steps 1 and 2."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from spillbreak.arrays import Floats, Ints
-from spillbreak.errors import InputError
-from spillbreak.estimator.core.design import Design, shortest_regime
-from spillbreak.estimator.core.penalty import penalties, spillover_edges
+from spillbreak.estimator.core.design import Design
+from spillbreak.estimator.core.diagnosis import no_room
 from spillbreak.estimator.core.values import Break, Breaks, Kind
+from spillbreak.estimator.published.penalty import penalties, spillover_edges
 from spillbreak.solver.regression import Regression, Solution
-from spillbreak.solver.scan import Scan, scan_lasso
+from spillbreak.solver.scan import scan_lasso
 
 Sides = tuple[Regression, Regression]
-Solve = Callable[[Sides, Floats], Scan]
-"""Finds the best of the Lasso problems between two sides, which have a row of penalties each."""
-Scanner = Callable[[Design, Sides, Ints, Solve], Scan]
-"""Sets up those problems, given the bounds of the regimes at each date."""
-
-
-class NoRoomError(InputError):
-    """Trimming leaves no date for a break."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,14 +23,6 @@ class LassoSearch:
     objective: Floats
     best: Break
     solution: Solution
-
-
-def no_room(design: Design, taken: Breaks) -> NoRoomError:
-    return NoRoomError(
-        f"There is no room for {'another' if taken else 'a'} break: each regime needs "
-        f"{shortest_regime(design.n_periods, design.settings.trim)} of the "
-        f"{design.n_periods} periods. Ask for fewer breaks, or lower `trim`."
-    )
 
 
 def added(taken: Breaks, position: int, kind: Kind) -> Breaks:
@@ -60,18 +42,12 @@ def either_side(
     )
 
 
-def plain_scan(design: Design, sides: Sides, edges: Ints, solve: Solve) -> Scan:
-    """A network for each regime, each under its own penalty."""
-    return solve(sides, penalties(design, edges))
-
-
 def lasso_search(
     design: Design,
     taken: Breaks,
     kind: Kind,
     unit_effects: bool = False,
     trace: bool = False,
-    scan: Scanner = plain_scan,
 ) -> LassoSearch:
     """Step 1: minimise the penalised objective over the coefficients and one more date.
 
@@ -80,10 +56,7 @@ def lasso_search(
     """
     ranges = [positions for _, positions in design.candidate_positions(taken)]
     if not ranges:
-        raise no_room(design, taken)
-
-    def solve(first: int, ceiling: float, sides: Sides, penalty: Floats) -> Scan:
-        return scan_lasso(*sides, first, penalty, design.settings.nonnegative, ceiling, trace)
+        raise no_room(design, len(taken))
 
     curves, ceiling, converged = [], np.inf, True
     for positions in ranges:
@@ -92,7 +65,8 @@ def lasso_search(
         )
         edges[:, edges[0] == positions[0]] = positions[:, None]
         sides = either_side(design, taken, kind, positions, unit_effects)
-        found = scan(design, sides, edges, partial(solve, positions[0], ceiling))
+        penalty, nonnegative = penalties(design, edges), design.settings.nonnegative
+        found = scan_lasso(*sides, positions[0], penalty, nonnegative, ceiling, trace)
         curves.append(found.objective)
         converged &= found.solution.converged
         if found.best >= 0:

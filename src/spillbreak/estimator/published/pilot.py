@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spillbreak.arrays import Floats
-from spillbreak.estimator.core.criterion import Criterion
 from spillbreak.estimator.core.design import Design, constant_columns
-from spillbreak.estimator.core.penalty import lasso_at, least_squares_at
-from spillbreak.estimator.core.search import Scanner, added, lasso_search, plain_scan
 from spillbreak.estimator.core.values import Breaks
+from spillbreak.estimator.published.criterion import criterion
+from spillbreak.estimator.published.penalty import lasso_at, least_squares_at
+from spillbreak.estimator.published.search import added, lasso_search
 from spillbreak.solver.regression import Solution, centred
 
 ROUNDS = 3
@@ -41,9 +41,7 @@ def outcome_spread(design: Design) -> tuple[float, Floats]:
     return typical, np.where(constant, typical, varying.std(axis=0))
 
 
-def with_pilot_noise(
-    start: Design, update: NoiseUpdate, criterion: Criterion, scan: Scanner = plain_scan
-) -> Design:
+def with_pilot_noise(start: Design, update: NoiseUpdate) -> Design:
     """Alternate between the post-Lasso fit and `update`, which takes the noise from it.
 
     In the model everything breaks once, or twice if that fits far better.
@@ -52,23 +50,23 @@ def with_pilot_noise(
     design = _alternated(start.with_penalty(1.0), (), update, rounds=1)
     breaks: Breaks = ()
     while len(breaks) < 2 and design.candidate_positions(breaks):
-        more = added(breaks, lasso_search(design, breaks, "both", scan=scan).best.position, "both")
-        if breaks and not _far_better(design, more, breaks, criterion):
+        more = added(breaks, lasso_search(design, breaks, "both").best.position, "both")
+        if breaks and not _far_better(design, more, breaks):
             break
         design, breaks = _alternated(design, more, update, ROUNDS), more
     return replace(design, settings=start.settings)
 
 
-def post_lasso_score(design: Design, breaks: Breaks, criterion: Criterion) -> tuple[float, float]:
+def post_lasso_score(design: Design, breaks: Breaks) -> tuple[float, float]:
     """The post-Lasso fit's squared errors, and its criterion."""
     lasso = lasso_at(design, breaks)
     squares = 2 * least_squares_at(design, breaks, lasso).objective
     return squares, criterion(design, breaks, squares, int(np.count_nonzero(lasso.coef)), 1)
 
 
-def _far_better(design: Design, more: Breaks, fewer: Breaks, criterion: Criterion) -> bool:
+def _far_better(design: Design, more: Breaks, fewer: Breaks) -> bool:
     (squares, score), (old_squares, old_score) = (
-        post_lasso_score(design, each, criterion) for each in (more, fewer)
+        post_lasso_score(design, each) for each in (more, fewer)
     )
     return score < old_score and squares < SECOND_BREAK_LEAVES * old_squares
 
