@@ -5,7 +5,6 @@ from dataclasses import replace
 from spillbreak.estimator.core.model import Model
 from spillbreak.estimator.core.values import Dating
 from spillbreak.estimator.pipeline import diagnose, estimate, estimate_at, prepare
-from spillbreak.estimator.published.dating import date_breaks
 
 
 def fitted(panel, settings, *model, **options):
@@ -17,11 +16,11 @@ def fitted_at(panel, settings, breaks, membership=None):
 
 
 def dated(panel, settings, kinds):
-    return date_breaks(prepare(panel, settings), kinds)
+    return prepare(panel, settings).date(tuple(kinds), False)
 
 
 def candidates(panel, settings, most=2, progress=None):
-    """The best model for each sequence of up to `most` breaks."""
+    """The models that the method compares, with up to `most` breaks."""
     model = Model(breaks=most)
     return diagnose(prepare(panel, settings), [model], progress)[model].candidates
 
