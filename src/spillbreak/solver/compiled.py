@@ -93,3 +93,8 @@ def helper(function: Function) -> Function:
 def hot_helper(function: Function) -> Function:
     """One whose loops take enough of the time to be worth vectorising."""
     return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
+def inline_helper(function: Function) -> Function:
+    """One that is called so often that passing its arguments would take longer than its work."""
+    return cast(Function, register_jitable(inline="always", **_OPTIONS)(function))

@@ -1,11 +1,13 @@
 """Gibbs sampling of which columns enter each regression, with the coefficients integrated out.
 
 Given its state (-1, 0 or +1), a coefficient is zero or normal around that multiple of `mean`.
+In the state `DIFFUSE` it is normal around zero, with a variance of its own.
 The sweep operator keeps each column's conditional evidence at hand, so that looking at a column
 is O(1). Only the rows of the columns that are in are stored, which keeps a change O(in × all).
 Each outcome weights the rows in its own way, so a row of its Gram matrix is made when first needed.
 """
 
+from spillbreak.solver.compiled import inline_helper
 from typing import NamedTuple
 
 import numpy as np
@@ -15,13 +17,18 @@ from spillbreak.solver import cholesky
 from spillbreak.solver.compiled import helper, hot_helper, kernel
 
 
+DIFFUSE = 2.0
+
+
 class Slab(NamedTuple):
     """The prior, as outcomes × columns. Columns beyond those of `log_odds` are always in."""
 
     log_odds: Floats  # of being in
-    positive: Floats  # chance of +1 when in
+    positive: Floats  # chance of +1 against -1
     mean: Floats
     ridge: Floats  # one over the variance; it covers every column
+    diffuse: Floats  # chance of `DIFFUSE` when in
+    diffuse_ridge: Floats
     interaction: Floats = np.zeros((0, 0))
     """Added to the log prior if column j and column j + stride are both in. It has a column for
     each such pair, which sets the stride."""
@@ -130,12 +137,14 @@ def sample_subsets(
     diagonal, right = table.diagonal, table.right
     xx, made_for = np.empty((columns, columns)), np.zeros(columns, np.int64)
     chance, stride = np.zeros((outcomes, optional)), optional - slab.interaction.shape[1]
+    ridges, shifts = np.empty(columns), np.empty(columns)  # of each column in its present state
     for i in range(outcomes):
         size = 0
         for j in range(columns):
-            diagonal[j], right[j] = design.squares[i, j] + slab.ridge[i, j], cross[i, 0, j]
+            ridges[j], shifts[j] = slab.ridge[i, j], 0.0
             if j < optional:
-                right[j] += states[i, j] * slab.ridge[i, j] * slab.mean[i, j]
+                ridges[j], shifts[j] = _prior_in(slab, i, j, states[i, j])
+            diagonal[j], right[j] = design.squares[i, j] + ridges[j], cross[i, 0, j] + shifts[j]
         for j in range(columns - 1, -1, -1):
             if j >= optional or states[i, j] != 0:
                 _make_row(design, i, j, xx)
@@ -143,44 +152,68 @@ def sample_subsets(
                 size, made_for[j] = size + 1, i + 1
         for turn in range(passes):
             for j in range(optional):
-                ridge, state = slab.ridge[i, j], states[i, j]
-                shift = ridge * slab.mean[i, j]
-                inverse, pull = 1 / max(diagonal[j], ridge), right[j]
+                # What the data alone say of this column, given the others that are in.
+                state, information, pull = states[i, j], diagonal[j], right[j]
                 if state != 0:
-                    inverse = min(max(-diagonal[j], 1 / (design.squares[i, j] + ridge)), 1 / ridge)
-                    pull = right[j] / inverse - state * shift
-                base = slab.log_odds[i, j] - 0.5 * shift * slab.mean[i, j]
+                    information = -1 / min(information, -1 / (design.squares[i, j] + ridges[j]))
+                    pull *= information
+                information, pull = max(information - ridges[j], 0.0), pull - shifts[j]
+                log_odds = slab.log_odds[i, j]
                 if j >= stride and states[i, j - stride] != 0:
-                    base += slab.interaction[i, j - stride]
+                    log_odds += slab.interaction[i, j - stride]
                 if j + stride < optional and states[i, j + stride] != 0:
-                    base += slab.interaction[i, j]
-                log_up = base + 0.5 * (pull + shift) ** 2 * inverse
-                log_down = base + 0.5 * (pull - shift) ** 2 * inverse
-                positive, new = slab.positive[i, j], 0.0
-                log_down = log_down if positive < 1 else -np.inf
-                top = max(log_up, log_down)
-                if top > -30:
-                    cut, width = max(top - 30, 0.0), np.sqrt(ridge * inverse)
-                    up = positive * width * np.exp(log_up - cut)
-                    down = (1 - positive) * width * np.exp(log_down - cut) if log_down > -9 else 0
-                    chance[i, j] += (up + down) / (1 + up + down) / passes
-                    draw = uniforms[turn, i, j] * (1 + up + down)
-                    new = 1.0 if draw < up else -1.0 if draw < up + down else 0.0
-                if new != state:
-                    if state != 0:
-                        _leave(table, size, j)
-                        size -= 1
-                    right[j] += (new - state) * shift
-                    if new != 0:
-                        if made_for[j] != i + 1:
-                            _make_row(design, i, j, xx)
-                        _enter(table, size, xx, j)
-                        size, made_for[j] = size + 1, i + 1
-                    states[i, j] = new
+                    log_odds += slab.interaction[i, j]
+                up, down, diffuse = _odds(slab, i, j, log_odds, information, pull)
+                total = 1 + up + down + diffuse
+                chance[i, j] += (total - 1) / total / passes
+                draw, new = uniforms[turn, i, j] * total, 0.0
+                if draw < total - 1:
+                    new = 1.0 if draw < up else -1.0 if draw < up + down else DIFFUSE
+                if new == state:
+                    continue
+                if state != 0:
+                    _leave(table, size, j)
+                    size -= 1
+                ridge, shift = _prior_in(slab, i, j, new)
+                diagonal[j], right[j] = information + ridge, pull + shift
+                states[i, j], ridges[j], shifts[j] = new, ridge, shift
+                if new != 0:
+                    if made_for[j] != i + 1:
+                        _make_row(design, i, j, xx)
+                    _enter(table, size, xx, j)
+                    size, made_for[j] = size + 1, i + 1
         for j in range(optional):
-            cross[i, 0, j] += states[i, j] * slab.ridge[i, j] * slab.mean[i, j]
-        _solve(table, size, xx, slab.ridge[i], cross[i], normals[i])
+            cross[i, 0, j] += shifts[j]
+        _solve(table, size, xx, ridges, cross[i], normals[i])
     return chance
+
+
+@inline_helper
+def _prior_in(slab: Slab, i: int, j: int, state: float) -> tuple[float, float]:
+    """The precision of a coefficient in this state, and that times its mean."""
+    if state == DIFFUSE:
+        return slab.diffuse_ridge[i, j], 0.0
+    return slab.ridge[i, j], state * slab.ridge[i, j] * slab.mean[i, j]
+
+
+@inline_helper
+def _odds(
+    slab: Slab, i: int, j: int, log_odds: float, information: float, pull: float
+) -> tuple[float, float, float]:
+    """Of the states +1, -1 and `DIFFUSE` against 0. Odds beyond e³⁰ are scaled down to it."""
+    ridge, wide, positive = slab.ridge[i, j], slab.diffuse_ridge[i, j], slab.positive[i, j]
+    shift, inverse, wide_inverse = ridge * slab.mean[i, j], 1 / (information + ridge), 1 / (information + wide)
+    base = log_odds - 0.5 * shift * slab.mean[i, j]
+    up = base + 0.5 * (pull + shift) ** 2 * inverse
+    down = base + 0.5 * (pull - shift) ** 2 * inverse if positive < 1 else -np.inf
+    diffuse = log_odds + 0.5 * pull**2 * wide_inverse if positive < 1 or pull > 0 else -np.inf
+    cut = max(max(max(up, down), diffuse) - 30, 0.0)
+    width = (1 - slab.diffuse[i, j]) * np.sqrt(ridge * inverse)
+    return (
+        positive * width * np.exp(up - cut) if up - cut > -12 else 0.0,
+        (1 - positive) * width * np.exp(down - cut) if down - cut > -12 else 0.0,
+        slab.diffuse[i, j] * np.sqrt(wide * wide_inverse) * np.exp(diffuse - cut),
+    )
 
 
 @helper

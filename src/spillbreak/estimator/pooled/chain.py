@@ -48,6 +48,7 @@ class Draw:
     errors: Floats
     variance: Floats
     """Of a cell that is no outlier."""
+    by_period: Floats
     weights: Floats
     autocorrelation: Floats
 
@@ -60,7 +61,8 @@ class Chain:
     coefficients with a variance that is learnt, so a column that is not needed costs little.
     """
 
-    def __init__(self, data: Data, cuts: Cuts, membership: Ints) -> None:
+    def __init__(self, data: Data, cuts: Cuts, membership: Ints, passes: int) -> None:
+        self.passes = passes
         design, settings = data.design, data.design.settings
         self.data, self.rng = data, np.random.default_rng(settings.seed)
         self.y = np.ascontiguousarray(design.y.T)
@@ -82,7 +84,7 @@ class Chain:
         )
         self.effects = np.zeros((len(self.members), design.z.shape[1]))
         self.spreads = np.ones(len(data.proxies))
-        self.prior = LinkPrior(self._layout(design.x), design.n_periods, settings)
+        self.prior = LinkPrior(self._layout(design.x), data.information, settings)
         self.recut(cuts)
 
     def recut(self, cuts: Cuts) -> None:
@@ -128,6 +130,7 @@ class Chain:
 
     def recount_factors(self) -> None:
         """From what the links leave, so that a true hub makes no factor."""
+        if tuning.RESTART: self.noise.restart(self.errors, self.cuts)
         n_known = self.exposure.shape[1]
         left = self.errors + self.common - self.exposure @ self.scores[:n_known]
         count = self.data.design.settings.factors
@@ -156,7 +159,7 @@ class Chain:
         ridge = np.hstack([slab.ridge, np.tile(np.r_[FLAT, self.spreads**-2], (n_units, 1))])
         solved, normals = cross[:, : 1 + n_own].copy(), rng.standard_normal(ridge.shape)
         design = Weighted(columns, precision.main, precision.beside, precision.squares(columns))
-        uniforms = rng.random((tuning.PASSES, n_units, n_links))
+        uniforms = rng.random((self.passes, n_units, n_links))
         chance = sample_subsets(
             design, slab._replace(ridge=ridge), self.states, uniforms, solved, normals
         )
@@ -205,6 +208,7 @@ class Chain:
             self.common,
             self.errors,
             variance,
+            self.noise.by_period,
             1 / (variance * self.noise.by_cell),
             self.noise.autocorrelation,
         )

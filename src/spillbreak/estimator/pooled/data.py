@@ -1,5 +1,6 @@
 """The panel as the sampler sees it: standardised, and in an order that only its numbers decide."""
 
+from spillbreak.estimator.pooled import tuning
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -28,7 +29,7 @@ class Data:
         design = Design.of(panel, settings, level=1.0)
         y, z = centred(design.y), centred(design.z) * ~constant_columns(design.z)
         source_scale = np.where(design.x.any(axis=0), design.x.std(axis=0), 1.0)
-        design = replace(design, y=y, x=centred(design.x) / source_scale, z=z)
+        design = replace(design, y=y, x=(centred(design.x) if tuning.CENTRE else design.x) / source_scale, z=z)
         design = design.rescaled(_spread(design))
         z_scale = np.sqrt((design.z**2).mean(axis=(0, 2)))
         z_scale[z_scale == 0] = 1.0
@@ -46,6 +47,13 @@ class Data:
         count = count_factors(whiten(design.x, autocorrelation_of(design.x)).T)
         count = count if settings.factors != 0 else 0
         return cls(design, order, z_scale, principal_components(design.x.T, count))
+
+    @property
+    def information(self) -> float:
+        """The sum of squares that a typical source has of its own, beyond those components."""
+        x = self.design.x[:, self.design.x.any(axis=0)]
+        left = x - self.proxies.T @ (self.proxies @ x) / len(x)
+        return max(float((left**2).sum()) / max(x.shape[1], 1), 1.0)
 
     def by_unit(self, values: Floats) -> Floats:
         """With the first axis back in the panel's order of units."""

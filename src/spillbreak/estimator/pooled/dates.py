@@ -1,5 +1,6 @@
 """The likelihood of each date, from how well either regime predicts each period."""
 
+from spillbreak.arrays import Flags
 from dataclasses import replace
 
 import numpy as np
@@ -57,27 +58,33 @@ def date_costs(chain: Chain, draws: list[Draw], which: int) -> tuple[Floats, Flo
     first_shocks = old_shocks + new - old
 
     variance = 1 / np.mean([1 / each.variance for each in draws], axis=0)
+    by_period = 1 / np.mean([1 / each.by_period for each in draws], axis=0)
     weights = mean_of(draws, "weights")
     before, after = (
-        np.log(variance[:, span]).mean(axis=1) for span in cuts.spans()[which : which + 2]
+        (variance / by_period)[:, span].mean(axis=1, keepdims=True) for span in cuts.spans()[which : which + 2]
     )
-    # A change that all units share belongs to the periods, and says nothing of the date.
-    rise = np.exp(after - before - np.mean(after - before))[:, None]
     is_old = np.arange(cuts.n_periods) < cuts.positions[which]
+    if tuning.NORM:
+        rise=np.exp(np.log(after/before).mean()); before,after=np.where(is_old,before,before*rise),np.where(is_old,after/rise,after)
 
-    def cost(shocks: Floats, fitted: Floats, scale: Floats) -> Floats:
-        doubt = shocks.var(axis=0, ddof=1)
-        free = 1 - np.minimum(doubt * weights, tuning.MOST_LEVERAGE) * fitted
-        spread = np.where(fitted, scale / free, scale + doubt)
-        squares = (shocks.mean(axis=0) / free) ** 2 / spread
-        freedom = noise.cell_freedom
-        return (np.log(spread) + (freedom + 1) * np.log1p(squares / freedom)).sum(axis=0) / 2
+    def cost(shocks: Floats, fitted: Flags, scale: Floats) -> Floats:
+        """With the period's own variance at its best for this regime."""
+        unsure = shocks.var(axis=0, ddof=1)
+        free = 1 - np.minimum(unsure * weights, tuning.MOST_LEVERAGE) * fitted
+        squares = (shocks.mean(axis=0) / free) ** 2 + tuning.QUIETEST**2
+        unsure = np.where(fitted, variance / free - variance, unsure)
+        cells, periods, level = noise.cell_freedom, noise.period_freedom, by_period
+        for _ in range(8):
+            spread = level * scale + unsure
+            share = level * scale / spread
+            pull = share * (cells + 1) * squares / (cells * spread + squares)
+            level = (periods + level * pull.sum(axis=0)) / (periods + share.sum(axis=0))
+        spread = level * scale + unsure
+        of_cells = np.log(spread) + (cells + 1) * np.log1p(squares / spread / cells)
+        return (of_cells.sum(axis=0) + periods * (np.log(level) + 1 / level)) / 2
 
-    as_old = cost(old_shocks, is_old, np.where(is_old, variance, variance / rise))
-    as_new, as_first = (
-        cost(shocks, ~is_old, np.where(is_old, variance * rise, variance))
-        for shocks in (new_shocks, first_shocks)
-    )
+    as_old = cost(old_shocks, is_old, before)
+    as_new, as_first = (cost(shocks, ~is_old, after) for shocks in (new_shocks, first_shocks))
     preference = as_new - as_old
     return -np.r_[0, preference.cumsum()[:-1]] + as_first - as_new, preference
 

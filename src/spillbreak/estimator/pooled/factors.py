@@ -4,6 +4,7 @@ A latent factor is an AR(1) with Student's t shocks. Time effects are one more f
 loadings are known and whose scores are free.
 """
 
+from spillbreak.estimator.pooled.noise import scale_mixture
 import numpy as np
 from numpy.random import Generator
 from scipy.linalg.lapack import dpbtrf, dtbtrs
@@ -50,12 +51,11 @@ def factor_prior(scores: Floats, n_free: int, rng: Generator) -> Precision:
     lagged = scores[:, :-1]
     roots = (lagged * scores[:, 1:]).sum(axis=1) / ((lagged**2).sum(axis=1) + 1)
     roots = roots.clip(-tuning.MOST_PERSISTENT, tuning.MOST_PERSISTENT)
-    freedom = tuning.FACTOR_FREEDOM
-    squares = whitened(scores, roots) ** 2 / (1 - roots[:, None] ** 2)
-    weights = (
-        rng.chisquare(freedom + 1, scores.shape) / (freedom + squares) / (1 - roots[:, None] ** 2)
-    )
-    weights[:n_free] = 1e-12
+    roots[:n_free], weights = 0.0, np.full(scores.shape, 1e-12)
+    if len(scores) > n_free:
+        shock = 1 - roots[n_free:, None] ** 2
+        squares = whitened(scores, roots)[n_free:] ** 2 / shock
+        weights[n_free:] = 1 / (shock * scale_mixture(squares, np.array(1), rng)[0])
     return Precision(weights, roots)
 
 

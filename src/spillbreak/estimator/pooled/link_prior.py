@@ -5,6 +5,7 @@ for each receiver, which leans on the receiver's noise as far as the data agree.
 depends on the units of any series. A unit's link to itself has a class of its own.
 """
 
+from spillbreak.solver.subsets import DIFFUSE
 import numpy as np
 from numpy.random import Generator
 
@@ -19,17 +20,17 @@ from spillbreak.solver.subsets import Slab
 class LinkPrior:
     """The prior's current parameters, and their Gibbs updates."""
 
-    def __init__(self, layout: Layout, n_periods: int, settings: Settings) -> None:
+    def __init__(self, layout: Layout, information: float, settings: Settings) -> None:
         n_units, nonnegative = len(layout.own), settings.nonnegative
         self.nonnegative, self.cost = nonnegative, settings.penalty**2 - 1
-        self.smallest = tuning.SMALLEST_SIZE / np.sqrt(n_periods)
+        self.smallest = tuning.SMALLEST_SIZE / np.sqrt(information)
         self.classes = 2 * layout.covariate + layout.own
         n_classes = 2 * (layout.covariate.max() + 1)
         self.mean = np.full(n_classes, max(0.7, self.smallest))
         self.spread = self.mean.copy()
         self.positive = np.full(n_classes, 1.0 if nonnegative else 0.5)
         self.scale, self.scale_spread = np.ones(n_units), 0.5
-        self.typical = self.mean.copy()
+        self.typical, self.diffuse = self.mean.copy(), 1 / (1 + 2 * tuning.TYPICAL_LINKS)
         self.density = LinkDensity(layout)
 
     def relay(self, layout: Layout, states: Floats, rng: Generator) -> None:
@@ -42,6 +43,7 @@ class LinkPrior:
         """Put each receiver's scale at its noise, and keep the links' typical size."""
         change = np.exp(np.log(self.scale / noise).mean())
         self.scale, self.mean, self.spread = noise, self.mean * change, self.spread * change
+        self.typical = self.typical * change
 
     def slab(self) -> Slab:
         log_odds, interaction = self.density.log_odds_and_interaction()
@@ -50,6 +52,8 @@ class LinkPrior:
             self.positive[self.classes],
             self.mean[self.classes] * self.scale[:, None],
             (self.spread[self.classes] * self.scale[:, None]) ** -2.0,
+            np.full(log_odds.shape, self.diffuse),
+            (self.typical[self.classes] * self.scale[:, None]) ** -2.0,
             interaction,
         )
 
@@ -61,6 +65,15 @@ class LinkPrior:
     def update(self, states: Floats, links: Floats, noise: Floats, rng: Generator) -> None:
         present = states != 0
         self.density.update(present, rng)
+        diffuse = states == DIFFUSE
+        self.diffuse = rng.beta(0.5 + diffuse.sum(), tuning.TYPICAL_LINKS + present.sum() - diffuse.sum())
+        # The prior is worth one link of the typical size among all classes of the covariate.
+        covariates = self.classes[present] // 2
+        count, squares = (
+            np.bincount(covariates, each, len(self.mean) // 2) for each in (None, (links / self.scale[:, None])[present] ** 2)
+        )
+        self.typical = np.sqrt((squares + 1) / (count + 1)).repeat(2)
+        present &= ~diffuse
         receiver, classes = np.nonzero(present)[0], self.classes[present]
         signs = states[present]
         sizes = links[present] * signs
@@ -79,7 +92,7 @@ class LinkPrior:
         so `update` alone would creep (Yu and Meng's interweaving).
         """
         for each in range(0, len(self.mean), 2):  # the classes of links between units
-            inside = (self.classes == each) & (states != 0)
+            inside = (self.classes == each) & (np.abs(states) == 1)
             if inside.sum() < 3:
                 continue
             old = np.array([self.mean[each], self.spread[each]])
@@ -134,9 +147,7 @@ class LinkPrior:
         n_classes = len(self.mean)
         count = np.bincount(classes, minlength=n_classes)
         total, squares = (np.bincount(classes, sizes**power, n_classes) for power in (1, 2))
-        # The prior is worth one link of the typical size among all classes of the covariate.
-        pooled = (squares.reshape(-1, 2).sum(axis=1) + 1) / (count.reshape(-1, 2).sum(axis=1) + 1)
-        typical = self.typical = np.sqrt(pooled).repeat(2)
+        typical = self.typical
         centre = (total + typical) / (count + 1)
         scatter = np.maximum(squares + typical**2 - (count + 1) * centre**2, 0)
         scatter += (tuning.EXPECTED_SPREAD * typical) ** 2

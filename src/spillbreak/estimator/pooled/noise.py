@@ -24,7 +24,8 @@ class Noise:
         self.sigma, self.by_regime = np.ones(n_units), np.ones((n_units, 1))
         # A crash must start with little weight, or links would be drawn to explain it.
         self.by_period = np.maximum((y**2).mean(axis=0), 1.0)
-        self.by_cell, self.cell_freedom = np.ones_like(y), tuning.FREEDOMS[-1]
+        self.by_cell = np.ones_like(y)
+        self.period_freedom = self.cell_freedom = tuning.FREEDOMS[-1]
         self.regime_of = np.zeros(y.shape[1], dtype=np.int64)
         self.autocorrelation = np.zeros(n_units)
 
@@ -32,6 +33,16 @@ class Noise:
         middles = [(span.start + span.stop) // 2 for span in cuts.spans()]
         self.by_regime = self.by_regime[:, self.regime_of[middles]]
         self.regime_of = cuts.span_of_period()
+
+    def restart(self, errors: Floats, cuts: Cuts) -> None:
+        """From median squares, since a variance creeps when most of its cells count as outliers."""
+        squares = (whitened(errors, self.autocorrelation) ** 2 + tuning.QUIETEST**2) / self.by_period
+        medians = np.column_stack([np.median(squares[:, span], axis=1) for span in cuts.spans()]) / 0.455
+        current = self.sigma[:, None] ** 2 * self.by_regime
+        variance = np.where(medians < current / 9, medians, current)
+        low = (medians < current / 9).any(axis=1)
+        self.sigma = np.where(low, np.sqrt(variance.min(axis=1)), self.sigma)
+        self.by_regime = variance / self.sigma[:, None] ** 2
 
     @property
     def variance(self) -> Floats:
@@ -54,7 +65,7 @@ class Noise:
         self.sigma = np.where(taken, proposal, self.sigma)
 
         left = (squares / (self.variance * self.by_cell)).sum(axis=0) * self.by_period
-        self.by_period, _ = scale_mixture(left, np.array(n_units), rng)
+        self.by_period, self.period_freedom = scale_mixture(left, np.array(n_units), rng)
 
         if self.by_regime.shape[1] > 1:
             inside = np.eye(self.by_regime.shape[1])[self.regime_of]

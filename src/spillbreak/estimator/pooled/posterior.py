@@ -17,7 +17,7 @@ def posterior(data: Data, breaks: Breaks, groups: Ints) -> PrivateEffects:
     design, membership = data.design, groups[data.order]
     # Groups too are numbered by their data, since each gets random numbers of its own.
     relabel = np.argsort(list(dict.fromkeys(membership)))
-    chain = Chain(data, Cuts.of(breaks, design.n_periods), relabel[membership])
+    chain = Chain(data, Cuts.of(breaks, design.n_periods), relabel[membership], tuning.PASSES)
     spans = chain.cuts.spans("private")
     varies = np.concatenate([~constant_columns(design.z[span]) for span in spans])
     instruments = split(unexplained_z(design), spans) * varies

@@ -1,5 +1,6 @@
 """Add one break at a time: a scan proposes a date, a chain settles it, and tests judge it."""
 
+from spillbreak.estimator.pooled.break_test import scans, null_draws, largest_summary
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -34,19 +35,13 @@ class Fit:
 
     @property
     def has_room(self) -> bool:
-        return bool(self._ranges(self.chain.cuts.positions))
-
-    def scan(self, part: Part, taken: Sequence[int]) -> Scan:
-        return Scan(self.chain, self.draws, part, self._ranges(taken))
-
-    def _ranges(self, taken: Sequence[int]) -> list[tuple[slice, Ints]]:
-        others = tuple(Break(position, "both") for position in taken)
-        return self.chain.data.design.candidate_positions(others)
+        taken = tuple(Break(each, "both") for each in self.chain.cuts.positions)
+        return bool(self.chain.data.design.candidate_positions(taken))
 
 
 def dated_fit(data: Data, cuts: Cuts, membership: Ints) -> Fit:
     """A chain that starts at `cuts`, and moves them until they stay."""
-    chain = Chain(data, cuts, membership)
+    chain = Chain(data, cuts, membership, tuning.SEARCH_PASSES)
     draws = chain.start()
     for turn in range(tuning.MOST_ROUNDS):
         if turn < tuning.COUNTS:
@@ -68,13 +63,11 @@ def with_one_more(fit: Fit, parts: tuple[Part, ...]) -> Fit:
         raise no_room(chain.data.design, len(chain.cuts.positions))
     found = []
     for part in parts:
-        scan = fit.scan(part, chain.cuts.positions)
-        null = next(scan.resampled(BATCH // 2))
-        for (_, positions), curves in zip(scan.ranges, scan.observed(), strict=True):
-            curve = ((curves.T - null.mean(axis=1)) / np.maximum(null.std(axis=1), 1e-9)).max(
-                axis=1
-            )
-            found.append((curve.max(), int(positions[curve.argmax()])))
+        regimes = scans(chain, fit.draws, part, chain.cuts.positions)
+        null = next(null_draws(regimes, BATCH // 2, chain.data.design.settings))
+        for scan in regimes:
+            curve = largest_summary(scan.observed(), null)
+            found.append((curve.max(), int(scan.positions[curve.argmax()])))
     return dated_fit(chain.data, chain.cuts.added(max(found)[1], parts), chain.membership)
 
 
@@ -88,14 +81,10 @@ def _test(
     cuts = fit.chain.cuts
     null = fit.chain.branch(cuts.without(which, part))
     kept = [null.step() for _ in range(2 * tuning.ROUND)][tuning.ROUND // 2 + 1 :]
-    scan = Fit(null, kept).scan(part, cuts.positions[:which] + cuts.positions[which + 1 :])
-    (observed,) = (
-        curves.max(axis=1)
-        for (span, _), curves in zip(scan.ranges, scan.observed(), strict=True)
-        if span.start < cuts.positions[which] < span.stop
-    )
-    batches = []
-    for batch in scan.resampled(draws):
+    regimes = scans(null, kept, part, cuts.positions[:which] + cuts.positions[which + 1 :])
+    own = next(each for each in regimes if each.span.stop > cuts.positions[which])
+    observed, batches = own.observed().max(axis=1), []
+    for batch in null_draws(regimes, draws, null.data.design.settings):
         batches.append(batch)
         p_value, statistic = p_value_and_statistic(observed, np.hstack(batches))
         if p_value * BATCH * len(batches) > hopeless:

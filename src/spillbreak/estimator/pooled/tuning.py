@@ -51,3 +51,9 @@ FEWEST_CLUSTERS = 5
 """A group needs this many units whose z varies to cluster its errors by unit."""
 MOST_MISSING_INFORMATION = 0.9
 """The largest share of a score's slope that the chain's noisy estimate of that may take."""
+NET=0.5
+NORM=0
+SEARCH_PASSES=4
+TYPICAL_LINKS=20
+CENTRE=1
+RESTART=1
