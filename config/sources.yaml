@@ -1,4 +1,4 @@
-# Every data source that a study can name. docs/data.md describes them.
+# Every data source that a study can name, or that the simulations use. See docs/data.md.
 # A source with a sha256 is pinned: other bytes are refused. One without floats: any file that
 # passes its reader's checks is taken, and its checksum is recorded.
 # `other_names` holds the names under which a browser saves the file from each address.
@@ -212,4 +212,67 @@ countryinfo:
   package: countryinfo
   credit: The Python package countryinfo
   licence: MIT
+  redistribute: true
+
+# The rest serve only the simulations on real noise.
+
+gvar:
+  title: GVAR quarterly data
+  reader: gvar
+  file: pesaranData.rda
+  other_names:
+    - content_sha256_e0263a0cb425*
+  addresses:
+    - https://raw.githubusercontent.com/cran/BGVAR/50ab45df0558d2fbbf45c494892ee05d2e205475/data/pesaranData.rda
+    - https://cdn.jsdelivr.net/gh/cran/BGVAR@50ab45df0558d2fbbf45c494892ee05d2e205475/data/pesaranData.rda
+    - https://archive.softwareheritage.org/api/1/content/sha256:e0263a0cb425758ade2ad26c2a58beb4411eec1dda5cb6bda60472e81036e05a/raw/
+  sha256: e0263a0cb425758ade2ad26c2a58beb4411eec1dda5cb6bda60472e81036e05a
+  credit: Mohaddes and Raissi, GVAR database, as saved in the R package BGVAR
+  licence: GPL-3 (the package)
+  redistribute: true
+
+house_prices:
+  title: US house prices and incomes by state
+  reader: house_prices
+  file: HousePricesUS.rda
+  other_names:
+    - content_sha256_dddcadbc1e5c*
+  addresses:
+    - https://raw.githubusercontent.com/cran/pder/498bba1227ac15add830996f5cf80498b63a052d/data/HousePricesUS.rda
+    - https://cdn.jsdelivr.net/gh/cran/pder@498bba1227ac15add830996f5cf80498b63a052d/data/HousePricesUS.rda
+    - https://archive.softwareheritage.org/api/1/content/sha256:dddcadbc1e5c165ebe87656d81ff082f04db15607b95bd1c7b92e9f955847dd5/raw/
+  sha256: dddcadbc1e5c165ebe87656d81ff082f04db15607b95bd1c7b92e9f955847dd5
+  credit: Holly, Pesaran and Yamagata, as saved in the R package pder
+  licence: GPL-2 or later (the package)
+  redistribute: true
+
+fx_rates:
+  title: Daily exchange rates per Swiss franc
+  reader: fx_rates
+  file: FXRatesCHF.rda
+  other_names:
+    - content_sha256_b067d3e1a97b*
+  addresses:
+    - https://raw.githubusercontent.com/cran/fxregime/c350cd8433bc89480ff3ebcf746572387d1fffca/data/FXRatesCHF.rda
+    - https://cdn.jsdelivr.net/gh/cran/fxregime@c350cd8433bc89480ff3ebcf746572387d1fffca/data/FXRatesCHF.rda
+    - https://archive.softwareheritage.org/api/1/content/sha256:b067d3e1a97bac495ab90b57289f690272b9f38bdb442b334a677e2176f1115d/raw/
+  sha256: b067d3e1a97bac495ab90b57289f690272b9f38bdb442b334a677e2176f1115d
+  credit: US Federal Reserve, as saved in the R package fxregime
+  licence: GPL-2 or GPL-3 (the package)
+  redistribute: true
+
+light_tunnel:
+  title: Light tunnel measurements
+  reader: light_tunnel
+  file: lt_uniform_reference.csv
+  other_names:
+    - uniform_reference.csv
+    - content_sha256_dabfabf99e79*
+  addresses:
+    - https://raw.githubusercontent.com/lkania/Causal-Regularization/4bcfdaec3246dbed90f19b22012a5f274b09d3b7/experiments/chamber/data/uniform_reference.csv
+    - https://cdn.jsdelivr.net/gh/lkania/Causal-Regularization@4bcfdaec3246dbed90f19b22012a5f274b09d3b7/experiments/chamber/data/uniform_reference.csv
+    - https://archive.softwareheritage.org/api/1/content/sha256:dabfabf99e7919941a761335c813063b243f35e0302eb53cfdf69d7c9368719f/raw/
+  sha256: dabfabf99e7919941a761335c813063b243f35e0302eb53cfdf69d7c9368719f
+  credit: Gamella, Peters and Bühlmann, the causal chambers
+  licence: CC BY 4.0
   redistribute: true

@@ -19,6 +19,10 @@ Reader = Literal[
     "gravity",
     "unctad_fdi",
     "oecd_fdi",
+    "gvar",
+    "house_prices",
+    "fx_rates",
+    "light_tunnel",
 ]
 FILE_NAME = r'^\w[^\x00-\x1f/\\:*?"<>|]*$'
 """A name with no folder in it, and no sign that Windows forbids."""

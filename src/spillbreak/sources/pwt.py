@@ -7,7 +7,7 @@ import pandas as pd
 
 from spillbreak.arrays import Floats
 from spillbreak.sources.sample import Sample
-from spillbreak.sources.tables import country_years, open_table, require_series
+from spillbreak.sources.tables import as_codes, country_years, open_table, require_series
 
 _SCHOOLING_YEARS = np.array([0, 4, 8, 108])
 _RETURNS = np.array([0.134, 0.101, 0.068])
@@ -31,6 +31,16 @@ def read_schooling(path: Path, sample: Sample) -> pd.DataFrame:
     tidy = country_years(open_table(path), "countrycode", "year", {"schooling": "yr_sch"}, sample)
     require_series(tidy, "schooling", "schooling (yr_sch)", sample, gaps=False)
     return tidy
+
+
+def read_accounts(path: Path) -> pd.DataFrame:
+    """`country`, `year`, and real `gdp`, `investment` and `consumption`, for every country."""
+    table = open_table(path)
+    table = table.assign(**{name: np.nan for name in ("csh_i", "rconna") if name not in table})
+    world = Sample(list(as_codes(table["countrycode"]).unique()), first_year=0)
+    columns = {"gdp": "rgdpna", "investment": "csh_i", "consumption": "rconna"}
+    tidy = country_years(table, "countrycode", "year", columns, world)
+    return tidy.assign(investment=tidy["investment"] * tidy["gdp"])
 
 
 def dollars_per_pound(path: Path) -> pd.Series:

@@ -1,4 +1,4 @@
-"""Reading the data frame in an R file."""
+"""Reading the data frames and matrices in an R file."""
 
 import bz2
 import gzip
@@ -42,15 +42,41 @@ class _Parser(ParserXDR):
 
 def read_r_frame(path: Path, columns: list[str]) -> pd.DataFrame:
     """Those of `columns` that the file's first object has."""
+    frame = next(iter(_objects(path).values()))
+    vectors = _items(frame)
+    return pd.DataFrame({name: _values(vectors[name]) for name in columns if name in vectors})
+
+
+def read_r_matrix(path: Path, name: str) -> pd.DataFrame:
+    """A matrix of the package zoo, with its index as the numbers that R stores."""
+    return _matrix(_objects(path)[name])
+
+
+def read_r_matrices(path: Path, name: str) -> dict[str, pd.DataFrame]:
+    """A named list of such matrices."""
+    return {key: _matrix(each) for key, each in _items(_objects(path)[name]).items()}
+
+
+def _matrix(matrix: RObject) -> pd.DataFrame:
+    attributes = _attributes(matrix)
+    cells = _values(matrix).reshape(attributes["dim"].value, order="F")
+    return pd.DataFrame(
+        cells, _values(attributes["index"]), _values(attributes["dimnames"].value[1])
+    )
+
+
+def _items(named: RObject) -> dict[str, RObject]:
+    return dict(zip(_values(_attributes(named)["names"]), named.value, strict=True))
+
+
+def _objects(path: Path) -> dict[str, RObject]:
     raw = path.read_bytes()
     raw = _DECOMPRESS.get(raw[:2], bytes)(raw)
     if not raw.startswith(_HEADERS):
         raise UnusableFileError("is not an R data file")
     body = memoryview(raw)[len(_HEADERS[0]) :]
     parser = _Parser(body, expand_altrep=True, altrep_constructor_dict=DEFAULT_ALTREP_MAP)
-    frame = parser.parse_all().object.value[0]
-    vectors = dict(zip(_values(_attributes(frame)["names"]), frame.value, strict=True))
-    return pd.DataFrame({name: _values(vectors[name]) for name in columns if name in vectors})
+    return _tagged(parser.parse_all().object)
 
 
 def _values(vector: RObject) -> Any:
@@ -64,7 +90,11 @@ def _values(vector: RObject) -> Any:
 
 
 def _attributes(value: RObject) -> dict[str, RObject]:
-    found, link = {}, value.attributes
+    return _tagged(value.attributes)
+
+
+def _tagged(link: RObject | None) -> dict[str, RObject]:
+    found = {}
     while link is not None and link.tag is not None:
         symbol = link.tag.referenced_object or link.tag
         found[symbol.value.value.decode()], link = link.value

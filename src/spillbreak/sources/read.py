@@ -1,5 +1,7 @@
 """Any source's file as a tidy table of the study's countries."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from zipfile import BadZipFile
 
@@ -21,7 +23,13 @@ def _read_unctad(path: Path, sample: Sample) -> pd.DataFrame:
     return read_fdi(path, sample)
 
 
-_READERS = {
+def _read_trial(reader: str, path: Path, sample: Sample) -> pd.DataFrame:
+    from spillbreak.sources import trials  # It imports rdata too.
+
+    return getattr(trials, f"read_{reader}")(path)
+
+
+_READERS: dict[str, Callable[[Path, Sample], pd.DataFrame]] = {
     "pwt": pwt.read_pwt,
     "pwt_labor": pwt.read_schooling,
     "oecd_rd": oecd.read_rd,
@@ -32,6 +40,10 @@ _READERS = {
     "gravity": cepii.read_gravity,
     "unctad_fdi": _read_unctad,
     "oecd_fdi": oecd.read_fdi,
+    **{
+        reader: partial(_read_trial, reader)
+        for reader in ("gvar", "house_prices", "fx_rates", "light_tunnel")
+    },
 }
 
 
