@@ -2,11 +2,13 @@
 # each replaces the one here, so a file's `replications` lists all that it runs.
 format_version: 1
 
-# A panel depends only on this seed, its design and its replication's number.
-seed: 2026
+# A panel depends only on this seed, its design or case, and its replication's number.
+seed: 2027
 
-# Replications of each design, by suite and method. Both methods see the same panels.
+# Replications of each design or case, by suite and method. Both methods see the same panels.
 replications:
+  real_noise: {published: 100, pooled: 100}   # 12 cases on real series, if their files can be had
+  stress: {published: 100, pooled: 100}       # 8 made-up cases with awkward noise
   paper: {published: 1000, pooled: 200}       # the paper's 48 designs
   no_break: {published: 200, pooled: 200}     # their 16 twins with no break
   harder: {published: 100, pooled: 100}       # 17 harder designs and 15 twins, N=24, T=38

@@ -10,5 +10,7 @@ from spillbreak.study.job import job
 
 with job(snakemake):
     plan = Plan.model_validate(read_json(snakemake.input.plan))
-    outcome = gather(plan, map(Path, snakemake.input.chunks), Path(snakemake.input.published))
+    sources = {name: each["sha256"] for name, each in read_json(snakemake.input.sources).items()}
+    chunks = map(Path, snakemake.input.chunks)
+    outcome = gather(plan, chunks, Path(snakemake.input.published), sources)
     write_report(outcome, Path(snakemake.output.report).parent)

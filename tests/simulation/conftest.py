@@ -1,15 +1,20 @@
 """A study with made-up estimates, so that tables and targets are tested without any fitting."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from spillbreak.bundle import ROOT
-from spillbreak.estimator.core.values import Network, PrivateEffects, regimes
-from spillbreak.simulation import measures
+from spillbreak.estimator.core.values import Break, Network, PrivateEffects, regimes
+from spillbreak.simulation import case_measures, measures
+from spillbreak.simulation.cases import CASES
 from spillbreak.simulation.designs import SUITES
 from spillbreak.simulation.draw import draw
 from spillbreak.simulation.outcome import Outcome, read_published
+from spillbreak.simulation.planting import plant, plant_break, sparse_network
+from spillbreak.simulation.series import RealSeries
 
 
 def made_up_scores(suite, method, design, replication):
@@ -42,6 +47,37 @@ def made_up_scores(suite, method, design, replication):
     return scores
 
 
+def made_up_case_scores(method, case, replication):
+    """On a stand-in for the case's panel. `pooled` is always right, and `published` never."""
+    rng, right = np.random.default_rng(replication), method == "pooled"
+    noise, x, z = rng.standard_normal((3, 30, 24))
+    links = None if case.holds == "nothing" else sparse_network(rng, 24, 1.0)
+    panel = plant(noise, x, links, z if case.holds == "private" else None)
+    if case.holds == "break" or case.name == "malaysia":
+        panel = plant_break(rng, noise, x, 1.0, date=10)
+    if case.name == "malaysia":
+        panel = replace(panel, links=0 * panel.links, anchors=((0, 1),))
+    effect = panel.links[..., None]
+    network = Network(effect, effect) if right else Network(1 - effect)
+    breaks = (Break(10 if right else 21, "spillover"),) if panel.date or not right else ()
+    one = np.ones((1, 1, 1))
+    effects = PrivateEffects(0.5 * right * one, 0.1 * one, 9 * one, (slice(0, 30),), np.zeros(24))
+    return (
+        case_measures.score_breaks(breaks, panel)
+        | case_measures.score_links(network, panel)
+        | case_measures.score_private_effect(effects, panel)
+        | case_measures.score_anchors(network, breaks, panel)
+        | ({"date_interval//coverage": float(right)} if case.holds == "break" else {})
+    )
+
+
+@pytest.fixture(scope="session")
+def series(mirror):
+    if not (mirror / "trials").is_dir():
+        pytest.skip("needs the simulations' sources, in the mirror's folder trials")
+    return RealSeries.in_folder(mirror)
+
+
 @pytest.fixture(scope="session")
 def outcome():
     scores = {
@@ -52,4 +88,9 @@ def outcome():
         for method in ("published", "pooled")
         for design in designs
     }
-    return Outcome(1, scores, read_published(ROOT / "config/published/monte_carlo.csv"))
+    cases = {
+        (method, case): pd.DataFrame(made_up_case_scores(method, case, each) for each in range(3))
+        for method in ("published", "pooled")
+        for case in CASES.values()
+    }
+    return Outcome(1, scores, read_published(ROOT / "config/published/monte_carlo.csv"), cases)

@@ -12,6 +12,7 @@ from spillbreak.report.monte_carlo.paper_tables import paper_tables
 from spillbreak.report.monte_carlo.summary import headlines
 from spillbreak.simulation.comparisons import calibration, mean_of_cells, paired_losses
 from spillbreak.simulation.designs import Design
+from spillbreak.simulation.standards import shortfalls
 from spillbreak.simulation.targets import in_each, on_average, targets
 
 pytestmark = pytest.mark.slow
@@ -19,7 +20,7 @@ pytestmark = pytest.mark.slow
 
 def only(outcome, suite, method):
     scores = {key: each for key, each in outcome.scores.items() if key[:2] == (suite, method)}
-    return replace(outcome, scores=scores)
+    return replace(outcome, scores=scores, cases={})
 
 
 def printed(table):
@@ -88,6 +89,27 @@ def test_targets_go_either_way(outcome, monkeypatch):
         assert (good[measure], bad[measure]) == ("met", "missed")
 
 
+def test_the_cases_targets_go_either_way(outcome, monkeypatch):
+    monkeypatch.setattr("spillbreak.simulation.targets.FEWEST_REPS", 3)
+
+    def verdicts(cases):
+        found = targets(replace(outcome, cases=cases))["pooled, on real and awkward noise"]
+        return {each.verdict for each in found}
+
+    wrong = {("pooled", c): each for (m, c), each in outcome.cases.items() if m == "published"}
+    assert verdicts(outcome.cases) == {"met"}
+    assert verdicts(wrong) == {"missed", "not run"}  # Some need probabilities.
+
+
+def test_a_shortfall_is_on_the_mean_of_the_regimes(outcome):
+    names = ["break_type//right_kind", "network/before/rmse", "network/after/rmse"]
+    scores = pd.DataFrame([[1, 0.4, 0.1], [0, 0.6, 0.1]], columns=names)
+    study = replace(outcome, scores={("harder", "pooled", Design(24, 38, variant="hubs")): scores})
+    found = shortfalls(study)
+    assert found.value.tolist() == pytest.approx([0.99 - 0.5 - 0.005, 0.3 - 0.15 - 0.005])
+    assert found.std_error.tolist() == pytest.approx(np.sqrt(2) * np.array([0.5, 0.05]))
+
+
 def test_losses_are_paired_panel_by_panel(outcome):
     design = Design(24, 38, variant="hubs")
     noisy = pd.DataFrame({"break_type//right_kind": [1.0, 0.0, 1.0, 0.5]})
@@ -110,8 +132,13 @@ def test_the_files_of_a_whole_study(outcome, tmp_path):
     assert set(cells.break_in) == {"none", "spillover", "private", "both"}
     assert "0.882" in (tmp_path / "tables/published_network_erdos_renyi.tex").read_text("utf-8")
     assert "| Network RMSE | 0.212 |" in (tmp_path / "summary.md").read_text(encoding="utf-8")
+    summary = (tmp_path / "summary.md").read_text(encoding="utf-8")
+    assert summary.index("Real noise") < summary.index("Made-up noise") < summary.index("paper's")
+    cases = pd.read_csv(tmp_path / "cases.csv", index_col=["case", "method", "measure"])
+    assert cases.index.is_unique
+    assert cases.value["hubs", "pooled", "recall"] == 1
     with browser.opened(tmp_path / "report.html") as page:
-        assert page.locator("img").count() == 2
+        assert page.locator("img").count() == 3
         assert "[0.882]" in page.inner_text("#table-published_network_erdos_renyi")
 
 

@@ -69,7 +69,7 @@ def test_growing_a_study_keeps_its_chunks_and_gives_the_same_tables(local, tmp_p
     suites = ["--suite", "paper", "--suite", "inference"]
     succeed(tmp_path, *options, *suites, "--reps", "2", "--", "--until", "simulate_chunk")
     # What a stopped run leaves: a later chunk done, and an earlier one not.
-    (tmp_path / "results/simulations/chunks/seed-2026/paper/published/0-1.npz").unlink()
+    (tmp_path / "results/simulations/chunks/seed-2027/paper/published/0-1.npz").unlink()
     before = chunks(tmp_path)
 
     resumed = succeed(tmp_path, *options, "--suite", "paper", "--reps", "3")
@@ -79,6 +79,34 @@ def test_growing_a_study_keeps_its_chunks_and_gives_the_same_tables(local, tmp_p
     assert after.keys() - before.keys() == {"paper/published/0-1.npz", "paper/published/2-3.npz"}
     assert tables(tmp_path) == tables(local)
     assert not succeed(tmp_path, *options, "--suite", "paper", "--reps", "3").stderr
+
+
+def test_with_no_source_the_report_says_what_is_left_out(tmp_path):
+    run = succeed(tmp_path, "--suite", "real_noise", "--reps", "1", "--mirror", tmp_path)
+    assert run.stderr.count("Going on without") == 6
+    assert "That leaves out malaysia." in run.stderr
+    assert "Put FXRatesCHF.rda in data/raw" in tables(tmp_path)["summary.md"].decode()
+
+
+def test_a_new_source_file_reruns_only_its_own_cases(tmp_path, mirror, series):
+    own, work = tmp_path / "mirror", tmp_path / "work"
+    own.mkdir()
+    shutil.copyfile(mirror / "trials/lt_uniform_reference.csv", own / "lt_uniform_reference.csv")
+    world = pd.read_csv(mirror / "updates/pwt110.csv.bz2")
+    world = world[["countrycode", "year", "rgdpna", "rtfpna", "hc"]]
+    world.to_csv(own / "pwt110.csv", index=False)
+    options = ["--suite", "real_noise", "--method", "published", "--reps", "1", "--mirror", own]
+    succeed(work, *options)
+    before = chunks(work)
+    assert len(before) == 2
+
+    world.query("year < 2022").to_csv(work / "data/raw/pwt110.csv", index=False)
+    succeed(work, *options)
+    assert dict(chunks(work).items() - before.items()).keys() == {
+        "published/tiny_economies/0-1.npz"
+    }
+    cases = pd.read_csv(work / "results/simulations/cases.csv")
+    assert set(cases.case) == {"light_tunnel", "tiny_economies"}
 
 
 def test_a_mistake_gets_one_message_and_writes_nothing(tmp_path):

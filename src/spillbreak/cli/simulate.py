@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from spillbreak.cli.options import Cores, Directory, SnakemakeArguments
+from spillbreak.cli.options import Cores, Directory, Mirror, Offline, SnakemakeArguments
 
 
 def command(
@@ -21,7 +21,8 @@ def command(
         typer.Option(
             "--suite",
             metavar="NAME",
-            help="paper, no_break, harder, harder_large or inference; repeatable.  [default: all]",
+            help="real_noise, stress, paper, no_break, harder, harder_large or inference; "
+            "repeatable.  [default: all]",
         ),
     ] = None,
     reps: Annotated[
@@ -38,22 +39,40 @@ def command(
     ] = None,
     directory: Directory = Path(),
     cores: Cores = None,
+    mirror: Mirror = None,
+    offline: Offline = False,
 ) -> None:
     """Run the Monte Carlo study. A stopped run resumes, and more replications add to the old."""
     from spillbreak.bundle import ROOT
+    from spillbreak.errors import InputError
+    from spillbreak.simulation.case_sources import SAMPLE, obtain_sources
     from spillbreak.simulation.plan import load_plan
+    from spillbreak.sources.download import Downloader
+    from spillbreak.sources.obtain import Obtainer
+    from spillbreak.sources.store import Store
     from spillbreak.study.launch import is_dry_run, run_workflow
     from spillbreak.study.ledger import Ledger
     from spillbreak.study.lock import only_run_in
+    from spillbreak.study.receipts import receipt_for
     from spillbreak.study.repair import repairing
 
     plan = load_plan(ROOT / "config/simulations.yaml", config, suites or (), methods or (), reps)
+    if mirror and plan.sources() and not mirror.is_dir():
+        raise InputError(f"The mirror {mirror} is not a folder. Correct or remove it.")
     for suite, method, count in plan.parts():
         print(f"{suite:<13}{method:<10}{count:>7,} of each design", flush=True)
-    settings = {"target": "simulate", "simulations": plan.model_dump_json()}
     ledger, arguments = Ledger(directory, "simulations"), arguments or []
-    with only_run_in(directory), repairing(ledger, ledger.audit(), is_dry_run(arguments)):
-        run_workflow(directory, settings, cores=cores, arguments=arguments)
+    dry_run = is_dry_run(arguments)
+    with only_run_in(directory):
+        obtainer = Obtainer(Store(directory), SAMPLE, mirror, Downloader(offline))
+        editions = obtain_sources(plan.sources(), obtainer, dry_run)
+        settings = {
+            "target": "simulate",
+            "simulations": plan.model_dump_json(),
+            "simulation_sources": {name: receipt_for(each) for name, each in editions.items()},
+        }
+        with repairing(ledger, ledger.audit(), dry_run):
+            run_workflow(directory, settings, cores=cores, arguments=arguments)
     report = directory / "results/simulations/report.html"
     if report.exists():
         print(f"Summary: {report.with_name('summary.md')}\nReport:  {report}")

@@ -26,6 +26,13 @@ def mean_and_error(values: Floats) -> tuple[float, float]:
     return float(np.mean(values)), float(error)
 
 
+def ratio_and_error(parts: Floats, wholes: Floats) -> tuple[float, float]:
+    """A ratio of sums over panels. Its standard error allows for a panel's pairs sharing a fit."""
+    share = parts.sum() / wholes.sum()
+    spread = np.sqrt(np.sum((parts - share * wholes) ** 2)) if len(parts) > 1 else np.nan
+    return float(share), float(spread / wholes.sum())
+
+
 def _cells(scores: pd.DataFrame) -> Iterator[tuple[str, str, str, float, int, float]]:
     for name in sorted(scores.columns):
         table, regime, measure = name.split("/")
@@ -39,6 +46,12 @@ def _cells(scores: pd.DataFrame) -> Iterator[tuple[str, str, str, float, int, fl
         yield table, regime, measure, mean, len(values), error
         if measure == "length":
             yield table, regime, "median_length", np.median(values), len(values), _of_median(values)
+
+        if measure == "sure_true_links":
+            sure = values + scores["links//sure_false_links"].to_numpy()
+            if sure.any():
+                share, error = ratio_and_error(values, sure)
+                yield table, regime, "sure_precision", share, len(values), error
 
 
 def _of_median(values: Floats) -> float:

@@ -1,11 +1,10 @@
-"""Run a chunk of replications. Its file holds every replication's scores, unrounded."""
+"""Run a chunk of replications of a suite's designs."""
 
-import io
-
-import numpy as np
+import pandas as pd
 
 from spillbreak.estimator.methods import MethodName, settings_for
 from spillbreak.progress import Progress
+from spillbreak.simulation.chunk_file import pack
 from spillbreak.simulation.designs import SUITES, Suite
 from spillbreak.simulation.replication import replicate, replicate_inference
 
@@ -29,13 +28,5 @@ def run_chunk(
             error.add_note(f"In replication {replication} of {design!r}, with seed {seed}.")
             raise
         progress(len(rows), len(cases))
-    names = sorted({name for row in rows for name in row})
-    file = io.BytesIO()
-    np.savez_compressed(
-        file,
-        design=[design.name for design, _ in cases],
-        replication=[replication for _, replication in cases],
-        names=names,
-        scores=[[row.get(name, np.nan) for name in names] for row in rows],
-    )
-    return file.getvalue()
+    index = pd.MultiIndex.from_tuples([(design.name, at) for design, at in cases])
+    return pack(pd.DataFrame(rows, index))

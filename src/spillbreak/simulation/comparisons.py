@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from spillbreak.simulation.averages import mean_and_error
+from spillbreak.simulation.averages import mean_and_error, ratio_and_error
 from spillbreak.simulation.designs import Suite
 from spillbreak.simulation.measures import PROBABILITY_BINS
 from spillbreak.simulation.outcome import HARDER, Outcome, describe
@@ -51,16 +51,27 @@ def paired_losses(outcome: Outcome) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def calibration(outcome: Outcome, suites: tuple[Suite, ...]) -> pd.DataFrame:
-    """For each bin of link probability: the pairs, their mean probability, the share linked.
-
-    The standard error is that of a ratio of sums over panels, since a panel's pairs share a fit.
-    """
-    fits = [
+def planted_in_real_noise(outcome: Outcome) -> list[pd.DataFrame]:
+    """The scores of each case of real noise with planted links, if they have probabilities."""
+    return [
         scores
-        for (suite, _, _), scores in outcome.scores.items()
-        if suite in suites and "calibration/0/pairs" in scores
+        for (_, case), scores in outcome.cases.items()
+        if case.sources and case.holds != "known" and "calibration/0/pairs" in scores
     ]
+
+
+def calibration(outcome: Outcome, suites: tuple[Suite, ...]) -> pd.DataFrame:
+    return calibration_of(
+        [
+            scores
+            for (suite, _, _), scores in outcome.scores.items()
+            if suite in suites and "calibration/0/pairs" in scores
+        ]
+    )
+
+
+def calibration_of(fits: list[pd.DataFrame]) -> pd.DataFrame:
+    """For each bin of link probability: the pairs, their mean probability, the share linked."""
     rows = []
     for index in range(PROBABILITY_BINS if fits else 0):
         pairs, expected, links = (
@@ -68,7 +79,6 @@ def calibration(outcome: Outcome, suites: tuple[Suite, ...]) -> pd.DataFrame:
             for name in ("pairs", "expected", "links")
         )
         if total := pairs.sum():
-            share = links.sum() / total
-            error = np.sqrt(np.sum((links - share * pairs) ** 2)) / total
-            rows.append((index, int(total), expected.sum() / total, share, error))
+            share, error = ratio_and_error(links, pairs)
+            rows.append((index, int(np.ceil(total)), expected.sum() / total, share, error))
     return pd.DataFrame(rows, columns=["bin", "pairs", "probability", "linked", "std_error"])

@@ -2,8 +2,10 @@
 
 from typing import Any
 
+from spillbreak.simulation.cases import CASES
 from spillbreak.simulation.designs import VARIANTS
 
+SUITE_NAMES = {"real_noise": "Real noise", "stress": "Made-up noise"}
 NETWORK_NAMES = {"erdos_renyi": "Erdős–Rényi", "continuous": "Continuous"}
 BREAK_NAMES = {
     "none": "no break",
@@ -31,6 +33,16 @@ MEASURE_NAMES = {
     ("date_interval", "median_length"): "Median length of the date interval",
     ("break_test", "rejected"): "Rejections at 5%",
     ("fit", "converged"): "Converged",
+    ("breaks", "false_break"): "False break",
+    ("breaks", "one_break"): "One break",
+    ("breaks", "dated"): "Dated",
+    ("links", "false_links"): "False links",
+    ("links", "sure_false_links"): "False links over 0.95",
+    ("links", "true_links"): "True links",
+    ("links", "recall"): "Recall",
+    ("links", "sure_precision"): "True among links over 0.95",
+    ("anchors", "unchanged"): "HKD and DKK unchanged",
+    ("anchors", "dated_and_unchanged"): "Both",
 }
 
 
@@ -42,6 +54,10 @@ def design_name(cell: Any) -> str:
     if cell.variant == "paper":
         return f"{NETWORK_NAMES[cell.network]}, DGP {cell.dgp}"
     return VARIANTS[cell.variant] + (", AR(1) errors" if cell.errors == "ar1" else "")
+
+
+def case_name(cell: Any) -> str:
+    return CASES[cell.case].title
 
 
 def cell_name(cell: Any) -> str:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import stdtrit
 
-from spillbreak.arrays import Ints
+from spillbreak.arrays import Flags, Floats, Ints
 from spillbreak.estimator.core.values import KINDS, Breaks, Network, PrivateEffects, regimes
 from spillbreak.simulation.draw import Truth
 
@@ -69,6 +69,10 @@ def score_probabilities(network: Network, truth: Truth) -> Scores:
     distinct = [0, *(r + 1 for r, each in enumerate(truth.breaks) if each.kind != "private")]
     probability = network.probability[distinct, :, :, 0][:, pairs].ravel()
     linked = truth.links[distinct][:, pairs].ravel() != 0
+    return tally_probabilities(probability, linked)
+
+
+def tally_probabilities(probability: Floats, linked: Flags) -> Scores:
     bins = np.minimum((probability * PROBABILITY_BINS).astype(int), PROBABILITY_BINS - 1)
     return {
         f"calibration/{index}/{name}": float(total)

@@ -1,17 +1,18 @@
 """Everything that a simulation study measured, gathered from its chunks."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from spillbreak.estimator.methods import MethodName
 from spillbreak.simulation.averages import CELL, average
+from spillbreak.simulation.cases import Case
+from spillbreak.simulation.chunk_file import unpack
 from spillbreak.simulation.designs import SUITES, Design, Suite
-from spillbreak.simulation.plan import Plan
+from spillbreak.simulation.plan import Plan, cases_of
 
 DESIGN = ["network", "errors", "break_in", "dgp", "N", "T"]
 HARDER: tuple[Suite, ...] = ("harder", "harder_large")
@@ -25,16 +26,40 @@ class Outcome:
     scores: dict[tuple[Suite, MethodName, Design], pd.DataFrame]
     """Each frame has a row a replication, in order, and a column a score."""
     published: pd.DataFrame
+    cases: dict[tuple[MethodName, Case], pd.DataFrame] = field(default_factory=dict)
+    """The same for the cases."""
+    sources: dict[str, str | None] = field(default_factory=dict)
+    """The checksum of each source that the cases need, or None if it could not be had."""
 
     @cached_property
     def cells(self) -> pd.DataFrame:
         """A row for each method, design and measure. `paper` is the value printed in the paper."""
-        cells = pd.concat(
-            average(scores).assign(suite=suite, method=method, **describe(design))
-            for (suite, method, design), scores in self.scores.items()
+        cells = _stacked(
+            [
+                average(scores).assign(suite=suite, method=method, **describe(design))
+                for (suite, method, design), scores in self.scores.items()
+            ],
+            {"suite": "", "method": ""} | describe(SUITES["paper"][0]),
         )
         printed = self.published.rename(columns={"value": "paper"}).assign(suite="paper")
         return cells.merge(printed, how="left", on=["suite", *DESIGN, *CELL])
+
+    @cached_property
+    def case_cells(self) -> pd.DataFrame:
+        """A row for each method, case and measure. `reps` of its `draws` had the measure."""
+        return _stacked(
+            [
+                average(scores).assign(
+                    suite=case.suite,
+                    case=case.name,
+                    holds=case.holds,
+                    method=method,
+                    draws=len(scores),
+                )
+                for (method, case), scores in self.cases.items()
+            ],
+            {"suite": "", "case": "", "holds": "", "method": "", "draws": 0},
+        )
 
     def select(self, **wanted: str | tuple[str, ...]) -> pd.DataFrame:
         """The cells whose columns have the given value, or one of the given values."""
@@ -46,6 +71,13 @@ class Outcome:
     @property
     def methods(self) -> list[MethodName]:
         return list(dict.fromkeys(method for _, method, _ in self.scores))
+
+
+def _stacked(cells: list[pd.DataFrame], labels: Mapping[str, object]) -> pd.DataFrame:
+    """With no cells, a frame that still has the columns and types of those with such `labels`."""
+    if cells:
+        return pd.concat(cells, ignore_index=True)
+    return average(pd.DataFrame({"//": [0.0]})).assign(**labels).iloc[:0]
 
 
 def describe(design: Design) -> dict[str, str | int]:
@@ -66,21 +98,30 @@ def read_published(path: Path) -> pd.DataFrame:
     return pd.read_csv(path, dtype={"dgp": str}, keep_default_na=False)
 
 
-def gather(plan: Plan, files: Iterable[Path], published: Path) -> Outcome:
+def gather(
+    plan: Plan,
+    files: Iterable[Path],
+    published: Path,
+    sources: Mapping[str, str | None] | None = None,
+) -> Outcome:
     """Put replications in order before any sum, so that no cell depends on the chunks."""
-    files = list(files)
-    scores = {}
+    files, sources = list(files), dict(sources or {})
+    missing = [name for name, sha256 in sources.items() if sha256 is None]
+
+    def rows_in(*folders: str) -> pd.DataFrame:
+        mine = [file for file in files if file.parent.parts[-len(folders) :] == folders]
+        rows = pd.concat(map(unpack, mine))
+        return rows[~rows.index.duplicated()].sort_index()
+
+    def first(count: int, name: str, rows: pd.DataFrame) -> pd.DataFrame:
+        return rows.loc[name].loc[list(range(count))].dropna(axis="columns", how="all")
+
+    scores, cases = {}, {}
     for suite, method, count in plan.parts():
-        mine = [file for file in files if file.parent.parts[-2:] == (suite, method)]
-        rows = pd.concat(map(_read_chunk, mine))
-        rows = rows[~rows.index.duplicated()].sort_index()
-        for design in SUITES[suite]:
-            wanted = rows.loc[design.name].loc[list(range(count))]
-            scores[suite, method, design] = wanted.dropna(axis="columns", how="all")
-    return Outcome(plan.seed, scores, read_published(published))
-
-
-def _read_chunk(path: Path) -> pd.DataFrame:
-    with np.load(path) as chunk:
-        index = pd.MultiIndex.from_arrays([chunk["design"], chunk["replication"]])
-        return pd.DataFrame(chunk["scores"], index, chunk["names"])
+        for case in cases_of(suite, missing):
+            cases[method, case] = first(count, case.name, rows_in(suite, method, case.name))
+        if suite in SUITES:
+            rows = rows_in(suite, method)
+            for design in SUITES[suite]:
+                scores[suite, method, design] = first(count, design.name, rows)
+    return Outcome(plan.seed, scores, read_published(published), cases, sources)

@@ -1,23 +1,29 @@
 """Which suites and methods a simulation study runs, and in which chunks."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple, get_args
 
 import yaml
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from spillbreak.errors import InputError
 from spillbreak.estimator.methods import METHODS, MethodName
+from spillbreak.simulation.cases import CASES, Case, CaseSuite
 from spillbreak.simulation.designs import SUITES, Suite
 
 FORMAT_VERSION = 1
 
+AnySuite = Literal[CaseSuite, Suite]
+ALL_SUITES: tuple[AnySuite, ...] = get_args(AnySuite)
+
 # Replications of every design in a suite that keep one core busy for a minute or two: long
 # beside a job's start-up, and short enough that a stopped run loses little.
-_CHUNK_SIZES: dict[Suite, dict[MethodName, int]] = {
+_CHUNK_SIZES: dict[AnySuite, dict[MethodName, int]] = {
+    "real_noise": {"published": 50, "pooled": 25},  # of one case
+    "stress": {"published": 100, "pooled": 100},
     "paper": {"published": 50, "pooled": 4},
     "no_break": {"published": 50, "pooled": 15},
     "harder": {"published": 15, "pooled": 10},
@@ -29,17 +35,18 @@ Count = Annotated[int, Field(ge=0, le=1_000_000, strict=True)]
 
 
 class Chunk(NamedTuple):
-    """Replications `start` to `stop` − 1 of every design in a suite, by one method."""
+    """Replications `start` to `stop` − 1 of one case or all a suite's designs, by one method."""
 
     seed: int
-    suite: Suite
+    suite: AnySuite
     method: MethodName
     start: int
     stop: int
+    case: str = ""
 
     def path(self, folder: Path) -> Path:
         name = f"{self.start}-{self.stop}.npz"
-        return folder / f"seed-{self.seed}" / self.suite / self.method / name
+        return folder / f"seed-{self.seed}" / self.suite / self.method / self.case / name
 
 
 class Plan(BaseModel):
@@ -49,27 +56,45 @@ class Plan(BaseModel):
 
     format_version: Count = FORMAT_VERSION
     seed: int = Field(ge=0, strict=True)
-    replications: dict[Suite, dict[MethodName, Count]]
+    replications: dict[AnySuite, dict[MethodName, Count]]
     chunk_size: int | None = Field(default=None, ge=1, strict=True)
 
-    def parts(self) -> list[tuple[Suite, MethodName, int]]:
+    def parts(self) -> list[tuple[AnySuite, MethodName, int]]:
         """Each suite and method that runs, with its replications, in a fixed order."""
         return [
             (suite, method, count)
-            for suite in SUITES
+            for suite in ALL_SUITES
             for method in METHODS
             if (count := self.replications.get(suite, {}).get(method, 0))
         ]
 
-    def chunks(self, folder: Path) -> list[Chunk]:
-        """The chunks that hold the replications: those already in `folder`, and new ones."""
+    def sources(self) -> list[str]:
+        """Those that its cases need."""
+        cases = (case for suite, _, _ in self.parts() for case in cases_of(suite))
+        return list(dict.fromkeys(name for case in cases for name in case.sources))
+
+    def chunks(self, folder: Path, missing: Collection[str] = ()) -> list[Chunk]:
+        """The chunks that hold the replications: those already in `folder`, and new ones.
+
+        A case that needs one of the `missing` sources has none.
+        """
         chunks = []
         for suite, method, count in self.parts():
-            done = _spans_in(Chunk(self.seed, suite, method, 0, 0).path(folder).parent)
             sizes = _CHUNK_SIZES[suite]
-            spans = cover(count, self.chunk_size or sizes.get(method, min(sizes.values())), done)
-            chunks += [Chunk(self.seed, suite, method, *span) for span in spans]
+            size = self.chunk_size or sizes.get(method, min(sizes.values()))
+            # A case has chunks of its own, so that a new file reruns only the cases that read it.
+            names = [""] if suite in SUITES else [case.name for case in cases_of(suite, missing)]
+            for name in names:
+                done = _spans_in(Chunk(self.seed, suite, method, 0, 0, name).path(folder).parent)
+                chunks += [
+                    Chunk(self.seed, suite, method, *s, name) for s in cover(count, size, done)
+                ]
         return chunks
+
+
+def cases_of(suite: AnySuite, missing: Collection[str] = ()) -> list[Case]:
+    """A suite's cases that need none of the `missing` sources."""
+    return [c for c in CASES.values() if c.suite == suite and set(c.sources).isdisjoint(missing)]
 
 
 def cover(count: int, size: int, done: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
@@ -104,13 +129,13 @@ def load_plan(
 ) -> Plan:
     """Each key of `overlay` replaces the default's. The other arguments then narrow the plan."""
     plan = _validated(_read(default) | (_read(overlay) if overlay else {}), overlay or default)
-    _check_names("suite", suites, list(SUITES))
+    _check_names("suite", suites, ALL_SUITES)
     _check_names("method", methods, list(METHODS))
     if reps is not None and not 1 <= reps <= 1_000_000:
         raise InputError(f"The number of replications must be from 1 to 1,000,000, not {reps}.")
-    replications: dict[Suite, dict[MethodName, int]] = {}
+    replications: dict[AnySuite, dict[MethodName, int]] = {}
     for suite, method, count in plan.parts():
-        if suite in (suites or SUITES) and method in (methods or METHODS):
+        if suite in (suites or ALL_SUITES) and method in (methods or METHODS):
             replications.setdefault(suite, {})[method] = reps or count
     if not replications:
         raise InputError(
@@ -142,7 +167,7 @@ def _validated(content: dict[str, Any], path: Path) -> Plan:
     where = f"In {path}: "
     _check_names("key", content, list(Plan.model_fields), where)
     if isinstance(replications := content.get("replications"), dict):
-        _check_names("suite", replications, list(SUITES), where)
+        _check_names("suite", replications, ALL_SUITES, where)
         for counts in replications.values():
             _check_names("method", counts if isinstance(counts, dict) else (), list(METHODS), where)
     try:

@@ -1,18 +1,27 @@
 """What each method is meant to reach, beside what it reached.
 
-A target for an average is met or missed as measured. A target for each design allows two Monte
-Carlo standard errors in each.
+A target for an average is met or missed as measured. A target for each design or case allows two
+Monte Carlo standard errors in each.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from math import inf, nan
+from typing import Any
 
 import pandas as pd
 
-from spillbreak.simulation.comparisons import gaps_to_paper, mean_of_cells, paired_losses
-from spillbreak.simulation.labels import cell_name
+from spillbreak.simulation.averages import average
+from spillbreak.simulation.comparisons import (
+    calibration_of,
+    gaps_to_paper,
+    mean_of_cells,
+    paired_losses,
+    planted_in_real_noise,
+)
+from spillbreak.simulation.labels import case_name, cell_name
 from spillbreak.simulation.outcome import HARDER, Outcome
+from spillbreak.simulation.standards import shortfalls
 
 FEWEST_REPS = 20
 """With fewer, two standard errors excuse almost any value, so no verdict is given."""
@@ -36,11 +45,64 @@ class Target:
 def targets(outcome: Outcome) -> dict[str, list[Target]]:
     """Every target, under the heading of its method and designs."""
     return {
+        "pooled, on real and awkward noise": [*_on_cases(outcome), *_on_probabilities(outcome)],
         "published, on the paper's designs": list(_replication(outcome)),
         "pooled, on the paper's designs": list(_on_paper_designs(outcome)),
         "pooled, on the harder designs": list(_on_harder_designs(outcome)),
         "pooled, inference": list(_inference(outcome)),
     }
+
+
+def _on_cases(outcome: Outcome) -> Iterator[Target]:
+    cells = outcome.case_cells.query("method == 'pooled'")
+
+    def each(title: str, measure: str, which: str, **bounds: float) -> Target:
+        mine = cells[cells.measure == measure].query(which)
+        return in_each(title, mine, name=case_name, **bounds)
+
+    def one(title: str, measure: str, case: str, **bounds: float) -> Target:
+        return _single(each(title, measure, f"case == '{case}'", **bounds))
+
+    yield each("A break found where there is none", "false_break", "holds != 'break'", high=0.05)
+    empty = "holds == 'nothing'"
+    yield each("False links over 0.5, in a panel with none", "false_links", empty, high=4)
+    yield each("False links over 0.95, in a panel with none", "sure_false_links", empty, high=0.2)
+    yield one("Links of 0.3 in growth noise: recall", "recall", "growth_links", low=0.68)
+    title = "Links of 0.3 in growth noise: true among those over 0.95"
+    yield one(title, "sure_precision", "growth_links", low=0.95)
+    yield one("Three real hubs: recall", "recall", "hubs", low=0.98)
+    yield one("Three real hubs: false links", "false_links", "hubs", high=2)
+    yield one("A break of 0.5 in growth noise: dated", "dated", "growth_break", low=0.85)
+    yield one("A break of 0.3 in interest-rate noise: dated", "dated", "rates_break", low=0.9)
+    yield each("Coverage of the date in real noise", "coverage", "holds == 'break'", low=0.92)
+    yield each("Coverage of δ in real noise", "coverage", "holds == 'private'", low=0.9)
+    title = "Malaysia: dated, with HKD and DKK unchanged"
+    yield one(title, "dated_and_unchanged", "malaysia", low=0.9)
+    yield one("The light tunnel: true links", "true_links", "light_tunnel", low=23)
+    yield one("The light tunnel: false links", "false_links", "light_tunnel", high=0.1)
+
+
+def _on_probabilities(outcome: Outcome) -> Iterator[Target]:
+    """Over all the cases of real noise with planted links."""
+    fits = planted_in_real_noise(outcome)
+    reps = min(map(len, fits), default=0)
+    cells = average(pd.concat(fits) if fits else pd.DataFrame()).assign(reps=reps)
+    sure = cells[cells.measure == "sure_precision"]
+    title = "True among links over 0.95, in real noise"
+    yield _single(in_each(title, sure, low=0.95, name=lambda _: "All planted links"))
+    bins = calibration_of(fits)
+    yield in_each(
+        "Share linked less probability, by tenth, in real noise",
+        bins.assign(value=bins.linked - bins.probability, reps=reps),
+        low=-0.07,
+        high=0.07,
+        name=lambda cell: f"Probabilities of {cell.bin / 10:g} to {(cell.bin + 1) / 10:g}",
+    )
+
+
+def _single(target: Target) -> Target:
+    """A target for one cell, which has no worst cell to name."""
+    return replace(target, goal=target.goal.removesuffix(" in each cell"), note="")
 
 
 def _replication(outcome: Outcome) -> Iterator[Target]:
@@ -53,7 +115,7 @@ def _on_paper_designs(outcome: Outcome) -> Iterator[Target]:
     def cells(**wanted: str) -> pd.DataFrame:
         return outcome.select(suite="paper", method="pooled", **wanted)
 
-    yield on_average("Right kind of break", cells(measure="right_kind"), low=0.97)
+    yield on_average("Right kind of break", cells(measure="right_kind"), low=0.99)
     yield in_each("Right kind of break", cells(measure="right_kind"), low=0.9)
     false_breaks = outcome.select(suite="no_break", method="pooled", measure="found_break")
     yield on_average("A break found where there is none", false_breaks, high=0.05)
@@ -67,13 +129,15 @@ def _on_paper_designs(outcome: Outcome) -> Iterator[Target]:
         rmse = _over_paper(cells(table="network", measure="rmse", network=network))
         yield on_average(f"RMSE of {title} networks, × the paper's", rmse, high=high)
     rmse = cells(table="network", measure="rmse")
+    yield on_average("Network RMSE", rmse, high=0.133)
     ratios = rmse.assign(value=rmse.value / rmse.paper, std_error=rmse.std_error / rmse.paper)
     yield in_each("Network RMSE, × the paper's", ratios, high=1)
     bias = cells(measure="bias")
     absolute = bias.assign(value=bias.value.abs())
     yield on_average("Private effect, absolute bias", absolute, high=0.015)
-    rmse = _over_paper(cells(table="private_effect", measure="rmse"))
-    yield on_average("Private effect, RMSE × the paper's", rmse, high=0.75)
+    rmse = cells(table="private_effect", measure="rmse")
+    yield on_average("Private effect, RMSE", rmse, high=0.043)
+    yield on_average("Private effect, RMSE × the paper's", _over_paper(rmse), high=0.75)
     coverage = cells(table="private_effect", measure="coverage")
     yield on_average("Coverage of its 95% interval", coverage, low=0.93, high=0.97)
     yield in_each("Coverage of its 95% interval", coverage, low=0.9)
@@ -84,6 +148,7 @@ def _on_harder_designs(outcome: Outcome) -> Iterator[Target]:
         return outcome.select(suite=HARDER, method="pooled", **wanted)
 
     yield in_each("Loss of pooled less that of published", paired_losses(outcome), high=0)
+    yield in_each("Shortfall from the fixed standards", shortfalls(outcome), high=0)
     false_breaks = cells(measure="found_break", break_in="none")
     yield in_each("A break found where there is none", false_breaks, high=0.1)
     coverage = cells(table="private_effect", measure="coverage")
@@ -125,7 +190,13 @@ def on_average(measure: str, cells: pd.DataFrame, low: float = -inf, high: float
     return replace(target, value=value, std_error=error, verdict=verdict, reps=cells.reps.min())
 
 
-def in_each(measure: str, cells: pd.DataFrame, low: float = -inf, high: float = inf) -> Target:
+def in_each(
+    measure: str,
+    cells: pd.DataFrame,
+    low: float = -inf,
+    high: float = inf,
+    name: Callable[[Any], str] = cell_name,
+) -> Target:
     target = Target(measure, f"{_bounds(low, high)} in each cell")
     if cells.empty:
         return target
@@ -139,9 +210,9 @@ def in_each(measure: str, cells: pd.DataFrame, low: float = -inf, high: float = 
         std_error=worst.std_error,
         verdict=_verdict(not missed.any(), cells),
         reps=cells.reps.min(),
-        note=f"{missed.sum()} of {len(cells)} miss. Worst: {cell_name(worst)}",
+        note=f"{missed.sum()} of {len(cells)} miss. Worst: {name(worst)}",
         misses=tuple(
-            f"{cell_name(cell)}: {cell.value:.3f}"
+            f"{name(cell)}: {cell.value:.3f}"
             for cell in cells.loc[excess[missed].sort_values(ascending=False).index].itertuples()
         ),
     )

@@ -12,24 +12,33 @@ Place = Callable[[Any], tuple[str, Mapping[str, object], tuple[str, str]]]
 """From a cell to its panel's heading, its row's labels and its column's two headings."""
 
 _PANEL = ("", "Panel")
-_ONE_LINE_COLUMNS = 4  # a wider table stacks the parts of each cell
+_ONE_LINE_PARTS = 12  # a table with more numbers in a row stacks the parts of each cell
 _LINES = {"value": ("ours", "{}"), "std_error": ("s.e.", "({})"), "paper": ("paper", "[{}]")}
 
 
 def lay_out(
-    name: str, title: str, cells: pd.DataFrame, place: Place, note: str = "", spec: str = ".3f"
+    name: str,
+    title: str,
+    cells: pd.DataFrame,
+    place: Place,
+    note: str = "",
+    spec: str = ".3f",
+    rows: pd.DataFrame | None = None,
 ) -> Table:
-    """Panels, rows and columns come in the order in which `cells` first reach them."""
+    """Panels, rows and columns come in the order in which `cells` first reach them.
+
+    `rows` holds the same cells in another order, for panels and rows that need their own.
+    """
     lines = [line for line in _LINES if line != "paper" or cells.paper.notna().any()]
     panels: dict[str, dict[tuple[Any, ...], dict[tuple[str, str], Any]]] = {}
-    for cell in cells.itertuples():
+    for cell in (cells if rows is None else rows).itertuples():
         panel, labels, column = place(cell)
         panels.setdefault(panel, {}).setdefault(tuple(labels.items()), {})[column] = cell
     columns = list(dict.fromkeys(place(cell)[2] for cell in cells.itertuples()))
 
     full, shown = [], []
-    for panel, rows in panels.items():
-        for stub_items, row in rows.items():
+    for panel, stubs in panels.items():
+        for stub_items, row in stubs.items():
             stub = {("", key): value for key, value in stub_items}
             texts = []
             for line in lines:
@@ -42,7 +51,7 @@ def lay_out(
                         for v in values.values()
                     ]
                 )
-            if len(columns) <= _ONE_LINE_COLUMNS:
+            if len(columns) * len(lines) <= _ONE_LINE_PARTS:
                 texts = [[" ".join(parts).strip() for parts in zip(*texts, strict=True)]]
             for text in texts:
                 shown.append({_PANEL: panel, **stub, **dict(zip(columns, text, strict=True))})

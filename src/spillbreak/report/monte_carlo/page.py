@@ -6,13 +6,16 @@ import pandas as pd
 
 from spillbreak.files import write_text
 from spillbreak.report.monte_carlo import figures, summary
+from spillbreak.report.monte_carlo.case_tables import case_tables, left_out, source_tables
 from spillbreak.report.monte_carlo.harder_tables import harder_tables, inference_tables
 from spillbreak.report.monte_carlo.paper_tables import added_tables, paper_tables
-from spillbreak.report.page import Block, Details, Figure, Page, Section
+from spillbreak.report.page import Block, Details, Figure, Notice, Page, Section
 from spillbreak.report.table import Table
-from spillbreak.simulation.comparisons import calibration
+from spillbreak.simulation.comparisons import calibration, calibration_of, planted_in_real_noise
 from spillbreak.simulation.outcome import HARDER, Outcome
 from spillbreak.text import csv_text
+
+_CASE_COLUMNS = ["suite", "case", "table", "measure", "value", "method", "reps", "std_error"]
 
 
 def write_report(outcome: Outcome, folder: Path) -> None:
@@ -21,6 +24,8 @@ def write_report(outcome: Outcome, folder: Path) -> None:
     write_text(folder / "monte_carlo.csv", csv_text(outcome.cells.loc[on_paper, columns]))
     harder = outcome.cells.loc[~on_paper, ["variant", *columns]].drop(columns="dgp")
     write_text(folder / "harder_designs.csv", csv_text(harder))
+    cases = outcome.case_cells[_CASE_COLUMNS]
+    write_text(folder / "cases.csv", csv_text(cases))
     write_text(folder / "summary.md", summary.markdown(outcome))
     (folder / "figures").mkdir(exist_ok=True)
     summary.target_table(outcome).save(folder / "tables")  # even if the page has none to show
@@ -37,10 +42,12 @@ def _page(outcome: Outcome) -> Page:
             "changes. “pooled” is spillbreak's default. Both see the same panels. "
             "γ stands for the spillovers and δ for the private effect. In the paper's numbering, "
             "DGP 1.X has independent errors and DGP 2.X autoregressive ones; the break is in γ "
-            "(X.1), in δ (X.2) or in both (X.3)."
+            "(X.1), in δ (X.2) or in both (X.3).",
+            *map(Notice, left_out(outcome)),
         ],
         sections=[
             Section("In brief", [table for table in overview if table.body()]),
+            Section("Real and awkward noise", _cases(outcome)),
             Section("Against the paper", [*_comparison(outcome), *summary.gap_tables(outcome)]),
             *(
                 Section(f"The paper's tables: {method}", paper_tables(outcome, method))
@@ -48,9 +55,22 @@ def _page(outcome: Outcome) -> Page:
             ),
             Section("What the paper leaves out", _folded(added_tables(outcome))),
             Section("Harder designs", harder_tables(outcome)),
-            Section("Inference", [*_calibration(outcome), *_folded(inference_tables(outcome))]),
+            Section("Inference", _inference(outcome)),
         ],
     )
+
+
+def _cases(outcome: Outcome) -> list[Block]:
+    if not outcome.cases:
+        return []
+    opening = (
+        "Each panel is fitted once with default options, so the method chooses the number of "
+        "breaks. A series that is rotated in time keeps its volatility, its outliers and its "
+        "common shocks, and loses any real link to the others."
+    )
+    curve = {"Planted links in real noise": calibration_of(planted_in_real_noise(outcome))}
+    curves = _calibration("cases_calibration", curve)
+    return [opening, *case_tables(outcome), *curves, *source_tables(outcome)]
 
 
 def _folded(tables: list[Table]) -> list[Block]:
@@ -67,11 +87,15 @@ def _comparison(outcome: Outcome) -> list[Block]:
     return [Figure("against_paper", title, lambda: figures.against_paper(cells), note)]
 
 
-def _calibration(outcome: Outcome) -> list[Block]:
+def _inference(outcome: Outcome) -> list[Block]:
     curves = {
         "The paper's designs": calibration(outcome, ("paper", "no_break")),
         "Harder designs": calibration(outcome, HARDER),
     }
+    return [*_calibration("calibration", curves), *_folded(inference_tables(outcome))]
+
+
+def _calibration(name: str, curves: dict[str, pd.DataFrame]) -> list[Block]:
     curves = {title: bins for title, bins in curves.items() if not bins.empty}
     if not curves:
         return []
@@ -83,6 +107,6 @@ def _calibration(outcome: Outcome) -> list[Block]:
     )
     formats: dict[object, str] = dict.fromkeys(("probability", "linked", "std_error"), ".3f")
     return [
-        Figure("calibration", title, lambda: figures.calibration_plot(curves), note),
-        Table("calibration", title, frame, formats=formats | {"pairs": ",d"}, group_by="designs"),
+        Figure(name, title, lambda: figures.calibration_plot(curves), note),
+        Table(name, title, frame, formats=formats | {"pairs": ",d"}, group_by="designs"),
     ]

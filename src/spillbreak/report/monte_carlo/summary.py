@@ -3,6 +3,7 @@
 import pandas as pd
 
 from spillbreak.number_text import number
+from spillbreak.report.monte_carlo.case_tables import case_tables, left_out
 from spillbreak.report.table import Table
 from spillbreak.simulation.comparisons import gaps_to_paper, mean_of_cells
 from spillbreak.simulation.labels import MEASURE_NAMES, cell_name
@@ -73,8 +74,8 @@ def target_table(outcome: Outcome) -> Table:
         "Monte Carlo standard errors in parentheses. A target for each cell allows two of them, "
         "and shows the worst cell."
     )
-    if left_out := len(frame) - len(run):
-        note += f" This run does not measure the other {left_out} targets."
+    if unmeasured := len(frame) - len(run):
+        note += f" This run does not measure the other {unmeasured} targets."
     return Table(
         "targets", "Targets", frame, note, shown, group_by="Method and designs", verdicts=("Met",)
     )
@@ -108,17 +109,19 @@ def gap_tables(outcome: Outcome) -> list[Table]:
 
 
 def replications(outcome: Outcome) -> str:
-    counts = outcome.cells.groupby(["suite", "method"], sort=False).reps.max()
+    cells = pd.concat([outcome.case_cells, outcome.cells])
+    counts = cells.groupby(["suite", "method"], sort=False).reps.max()
     listed = "; ".join(
         f"{suite} " + ", ".join(f"{count:,} ({method})" for (_, method), count in each.items())
         for suite, each in counts.groupby("suite", sort=False)
     )
-    return f"Seed {outcome.seed}. Replications of each design: {listed}."
+    return f"Seed {outcome.seed}. Replications of each design or case: {listed or 'none'}."
 
 
 def markdown(outcome: Outcome) -> str:
-    parts = ["# Monte Carlo summary", replications(outcome)]
-    for table in (headlines(outcome), target_table(outcome), *gap_tables(outcome)):
+    parts = ["# Monte Carlo summary", replications(outcome), *left_out(outcome)]
+    overview = (headlines(outcome), target_table(outcome))
+    for table in (*case_tables(outcome), *overview, *gap_tables(outcome)):
         if table.body():
             parts += [f"## {table.title}", *_markdown_tables(table), table.note]
     missed = [t for group in targets(outcome).values() for t in group if t.misses]
@@ -132,7 +135,7 @@ def markdown(outcome: Outcome) -> str:
 
 
 def _markdown_tables(table: Table) -> list[str]:
-    names = [str(name) for name in table.columns]
+    names = [", ".join(filter(None, c)) if isinstance(c, tuple) else str(c) for c in table.columns]
     parts = []
     for heading, rows in table.body():
         lines = (f"| {' | '.join(row)} |" for row in (names, ["---"] * len(names), *rows))

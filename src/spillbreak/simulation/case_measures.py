@@ -1,0 +1,70 @@
+"""How close a fit with any number of breaks came to a case's truth. Names are as in `measures`."""
+
+import numpy as np
+from scipy.special import stdtrit
+
+from spillbreak.estimator.core.values import Breaks, Network, PrivateEffects
+from spillbreak.simulation.measures import LEVEL, Scores, tally_probabilities
+from spillbreak.simulation.planting import Draw
+
+LIKELY, SURE = 0.5, 0.95
+"""The probabilities over which links are counted."""
+NEGLIGIBLE = 0.05
+"""The largest link, or change in one, that leaves a currency's peg as it was."""
+
+
+def score_breaks(found: Breaks, draw: Draw) -> Scores:
+    if draw.date is None:
+        return {"breaks//false_break": float(bool(found))}
+    dated = len(found) == 1 and abs(found[0].position - draw.date) <= draw.tolerance
+    return {"breaks//one_break": float(len(found) == 1), "breaks//dated": float(dated)}
+
+
+def score_links(network: Network, draw: Draw) -> Scores:
+    """The first regime against the true first and the last against the true last, averaged."""
+    if not draw.counted.any():
+        return {}
+    true = draw.links[[0, -1]][:, draw.counted] != 0
+    if network.probability is None:
+        found, scores = network.effect[[0, -1], :, :, 0][:, draw.counted] != 0, {}
+    else:
+        probability = network.probability[[0, -1], :, :, 0][:, draw.counted]
+        found, sure = probability > LIKELY, probability > SURE
+        totals = {"links//sure_false_links": float(np.sum(sure & ~true))}
+        if true.any():
+            totals["links//sure_true_links"] = float(np.sum(sure & true))
+            totals |= tally_probabilities(probability.ravel(), true.ravel())
+        scores = {name: total / 2 for name, total in totals.items()}
+    scores["links//false_links"] = float(np.sum(found & ~true) / 2)
+    if true.any():
+        scores["links//true_links"] = float(np.sum(found & true) / 2)
+        scores["links//recall"] = float(found[true].mean())
+    return scores
+
+
+def score_private_effect(effects: PrivateEffects, draw: Draw) -> Scores:
+    """Where a false break splits the effect, each part counts by its share of the periods."""
+    if draw.private_effect is None:
+        return {}
+    at, lengths = np.s_[:, 0, 0], [span.stop - span.start for span in effects.spans]
+    error = effects.estimate[at] - draw.private_effect
+    margin = stdtrit(effects.degrees_of_freedom[at], (1 + LEVEL) / 2) * effects.std_error[at]
+    measured = {"bias": error, "squared_error": error**2, "coverage": np.abs(error) <= margin}
+    return {
+        f"private_effect//{name}": float(np.average(values, weights=lengths))
+        for name, values in measured.items()
+    }
+
+
+def score_anchors(network: Network, found: Breaks, draw: Draw) -> Scores:
+    """Whether the pegs that held are left alone. A fit with no break does that for nothing."""
+    if not draw.anchors:
+        return {}
+    unchanged = True
+    for receiver, anchor in draw.anchors:
+        effects = network.effect[:, receiver, :, 0]
+        others = np.abs(np.delete(effects, anchor, axis=1)) > NEGLIGIBLE
+        unchanged &= bool(np.ptp(effects[:, anchor]) < NEGLIGIBLE and (others == others[0]).all())
+    dated = score_breaks(found, draw)["breaks//dated"]
+    scores = {"anchors//dated_and_unchanged": dated * unchanged}
+    return scores | ({"anchors//unchanged": float(unchanged)} if found else {})

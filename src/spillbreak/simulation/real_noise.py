@@ -1,0 +1,119 @@
+"""Panels of real series, whose truth is planted or is known from how they arose."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.random import Generator
+
+from spillbreak.arrays import Floats
+from spillbreak.simulation.planting import (
+    Draw,
+    panel_of,
+    plant,
+    plant_break,
+    rotated,
+    sparse_network,
+)
+
+if TYPE_CHECKING:  # Reading a plan needs the cases' names, and should not wait for pandas.
+    from spillbreak.simulation.series import RealSeries
+
+STATES = 30
+TUNNEL_ROWS = 40
+PEG_ENDED = np.datetime64("2005-07-21")
+PEGGED, BASKET = ["MYR", "CNY", "HKD", "DKK"], ["USD", "EUR", "JPY", "GBP"]
+
+
+def growth_placebo(rng: Generator, series: "RealSeries") -> Draw:
+    return _placebo(rng, series.oecd("gdp"), series.oecd("investment"))
+
+
+def rates_placebo(rng: Generator, series: "RealSeries") -> Draw:
+    return _placebo(rng, series.gvar("interest_rate"), series.gvar("log_gdp"))
+
+
+def inflation_placebo(rng: Generator, series: "RealSeries") -> Draw:
+    return _placebo(rng, series.gvar("inflation"), series.gvar("log_gdp"))
+
+
+def house_price_placebo(rng: Generator, series: "RealSeries") -> Draw:
+    """The series are too short to have many rotations, so each draw has its own states."""
+    prices, incomes = series.states("price"), series.states("income")
+    chosen = rng.choice(prices.shape[1], STATES, replace=False)
+    return _placebo(rng, prices[:, chosen], incomes[:, chosen])
+
+
+def tiny_economies(rng: Generator, series: "RealSeries") -> Draw:
+    """Not rotated: both share the world's shocks, but the tiny economies drive nothing."""
+    oecd, tiny = series.oecd_and_tiny()
+    return plant(oecd, rng.permutation(tiny, axis=1)[:, : oecd.shape[1]])
+
+
+def growth_links(rng: Generator, series: "RealSeries") -> Draw:
+    (noise,) = rotated(rng, series.oecd("gdp"))
+    return plant(noise, series.oecd("investment"), sparse_network(rng, noise.shape[1], 0.3))
+
+
+def growth_break(rng: Generator, series: "RealSeries") -> Draw:
+    (noise,) = rotated(rng, series.oecd("gdp"))
+    return plant_break(rng, noise, series.oecd("investment"), 0.5, int(rng.integers(22, 38)))
+
+
+def rates_break(rng: Generator, series: "RealSeries") -> Draw:
+    """The noise stays in place, so that the break comes long after its volatility fell."""
+    (x,) = rotated(rng, series.gvar("log_gdp"))
+    return plant_break(rng, series.gvar("interest_rate"), x, 0.3, 101)
+
+
+def growth_private(rng: Generator, series: "RealSeries") -> Draw:
+    noise, z = rotated(rng, series.oecd("gdp"), series.oecd("consumption"))
+    return plant(noise, series.oecd("investment"), sparse_network(rng, noise.shape[1], 0.3), z)
+
+
+def rates_private(rng: Generator, series: "RealSeries") -> Draw:
+    x, z = rotated(rng, series.gvar("log_gdp"), series.gvar("inflation"))
+    return plant(series.gvar("interest_rate"), x, sparse_network(rng, x.shape[1], 0.3), z)
+
+
+def light_tunnel(rng: Generator, series: "RealSeries") -> Draw:
+    """Receivers of pure noise make the panel square, and are not scored."""
+    inputs, sensors = series.light_tunnel()
+    rows = np.sort(rng.choice(len(inputs), TUNNEL_ROWS, replace=False))
+    n_units, n_real = inputs.shape[1], sensors.shape[1]
+    y = np.hstack([sensors.to_numpy()[rows], rng.standard_normal((TUNNEL_ROWS, n_units - n_real))])
+    links, counted = np.zeros((n_units, n_units)), np.zeros((n_units, n_units), dtype=bool)
+    links[:n_real] = [[_reaches(source, sensor) for source in inputs] for sensor in sensors]
+    counted[:n_real] = True
+    return Draw(panel_of(y, inputs.to_numpy()[rows]), links[None], counted)
+
+
+def malaysia(rng: Generator, series: "RealSeries") -> Draw:
+    """A year each side of the peg's end. Each end of the window moves by up to 20 trading days."""
+    returns = series.currency_returns()
+    year = np.timedelta64(365, "D")
+    start, date, stop = returns.index.searchsorted(PEG_ENDED + year * np.arange(-1, 2), "right")
+    start, stop = np.array([start, stop]) + rng.integers(-20, 21, 2)
+    window = returns.iloc[start:stop]
+    panel = panel_of(window[PEGGED].to_numpy(), window[BASKET].to_numpy())
+    anchors = (PEGGED.index("HKD"), BASKET.index("USD")), (PEGGED.index("DKK"), BASKET.index("EUR"))
+    # The rest of the ringgit's and the yuan's baskets is not known, so no link is counted.
+    links, counted = np.zeros((2, 4, 4)), np.zeros((4, 4), dtype=bool)
+    return Draw(panel, links, counted, int(date - start), tolerance=10, anchors=anchors)
+
+
+def _placebo(rng: Generator, y: Floats, x: Floats) -> Draw:
+    """The sources are shuffled too, since a study may have more draws than there are rotations."""
+    return plant(y, rng.permutation(rotated(rng, x)[0], axis=1))
+
+
+def _reaches(source: str, sensor: str) -> bool:
+    """The tunnel's wiring. Its three light sensors stand before, between and behind two polarisers.
+
+    >>> _reaches("pol_1", "vis_3"), _reaches("pol_1", "vis_2"), _reaches("l_21", "ir_2")
+    (True, False, True)
+    """
+    if source.startswith("pol_"):
+        return sensor in (f"angle_{source[-1]}", "ir_3", "vis_3")
+    if source.startswith("l_"):  # the small lamps beside each sensor
+        return sensor in (f"ir_{source[2]}", f"vis_{source[2]}")
+    return not sensor.startswith("angle_")  # the light source's three colours
