@@ -36,12 +36,11 @@ def add_squares(
     totals: Floats,
     constant: Floats,
     weights: Floats,
-    threshold: float,
     summaries: Floats,
 ) -> None:
-    """Add one outcome's squared t statistics to `summaries` (4 × positions × draws).
+    """Add one outcome's squared t statistics to `summaries` (3 × positions × draws).
 
-    These are their sum, their sum with `weights`, their excess over `threshold`, and their largest.
+    These are their sum, their sum with `weights`, and their largest.
     `errors` is periods × draws and `totals` is `x @ errors`. `constant` holds the constant's sums
     before each position, and last over all periods.
     """
@@ -55,7 +54,6 @@ def add_squares(
             totals[j],
             constant,
             weights[j],
-            threshold,
             running,
             summaries,
         )
@@ -70,7 +68,6 @@ def _add_source(
     total: Floats,
     constant: Floats,
     weight: float,
-    threshold: float,
     running: Floats,
     summaries: Floats,
 ) -> None:
@@ -89,6 +86,5 @@ def _add_source(
             square = (change + d * constant[last, draw]) ** 2
             summaries[0, at, draw] += square
             summaries[1, at, draw] += weight * square
-            summaries[2, at, draw] += square - threshold if square > threshold else 0.0
-            largest = summaries[3, at, draw]
-            summaries[3, at, draw] = square if square > largest else largest
+            largest = summaries[2, at, draw]
+            summaries[2, at, draw] = square if square > largest else largest

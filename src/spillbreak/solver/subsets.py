@@ -7,15 +7,13 @@ is O(1). Only the rows of the columns that are in are stored, which keeps a chan
 Each outcome weights the rows in its own way, so a row of its Gram matrix is made when first needed.
 """
 
-from spillbreak.solver.compiled import inline_helper
 from typing import NamedTuple
 
 import numpy as np
 
 from spillbreak.arrays import Floats, Ints
 from spillbreak.solver import cholesky
-from spillbreak.solver.compiled import helper, hot_helper, kernel
-
+from spillbreak.solver.compiled import helper, hot_helper, inline_helper, kernel
 
 DIFFUSE = 2.0
 
@@ -138,8 +136,10 @@ def sample_subsets(
     xx, made_for = np.empty((columns, columns)), np.zeros(columns, np.int64)
     chance, stride = np.zeros((outcomes, optional)), optional - slab.interaction.shape[1]
     ridges, shifts = np.empty(columns), np.empty(columns)  # of each column in its present state
+    # A column's odds hold until some state changes, which is seldom in a sparse regression.
+    odds, as_of, changes = np.empty((optional, 3)), np.zeros(optional, np.int64), 0
     for i in range(outcomes):
-        size = 0
+        size, changes = 0, changes + 1
         for j in range(columns):
             ridges[j], shifts[j] = slab.ridge[i, j], 0.0
             if j < optional:
@@ -158,12 +158,16 @@ def sample_subsets(
                     information = -1 / min(information, -1 / (design.squares[i, j] + ridges[j]))
                     pull *= information
                 information, pull = max(information - ridges[j], 0.0), pull - shifts[j]
-                log_odds = slab.log_odds[i, j]
-                if j >= stride and states[i, j - stride] != 0:
-                    log_odds += slab.interaction[i, j - stride]
-                if j + stride < optional and states[i, j + stride] != 0:
-                    log_odds += slab.interaction[i, j]
-                up, down, diffuse = _odds(slab, i, j, log_odds, information, pull)
+                if as_of[j] != changes:
+                    log_odds, as_of[j] = slab.log_odds[i, j], changes
+                    if j >= stride and states[i, j - stride] != 0:
+                        log_odds += slab.interaction[i, j - stride]
+                    if j + stride < optional and states[i, j + stride] != 0:
+                        log_odds += slab.interaction[i, j]
+                    odds[j, 0], odds[j, 1], odds[j, 2] = _odds(
+                        slab, i, j, log_odds, information, pull
+                    )
+                up, down, diffuse = odds[j, 0], odds[j, 1], odds[j, 2]
                 total = 1 + up + down + diffuse
                 chance[i, j] += (total - 1) / total / passes
                 draw, new = uniforms[turn, i, j] * total, 0.0
@@ -176,7 +180,7 @@ def sample_subsets(
                     size -= 1
                 ridge, shift = _prior_in(slab, i, j, new)
                 diagonal[j], right[j] = information + ridge, pull + shift
-                states[i, j], ridges[j], shifts[j] = new, ridge, shift
+                states[i, j], ridges[j], shifts[j], changes = new, ridge, shift, changes + 1
                 if new != 0:
                     if made_for[j] != i + 1:
                         _make_row(design, i, j, xx)
@@ -202,7 +206,11 @@ def _odds(
 ) -> tuple[float, float, float]:
     """Of the states +1, -1 and `DIFFUSE` against 0. Odds beyond e³⁰ are scaled down to it."""
     ridge, wide, positive = slab.ridge[i, j], slab.diffuse_ridge[i, j], slab.positive[i, j]
-    shift, inverse, wide_inverse = ridge * slab.mean[i, j], 1 / (information + ridge), 1 / (information + wide)
+    shift, inverse, wide_inverse = (
+        ridge * slab.mean[i, j],
+        1 / (information + ridge),
+        1 / (information + wide),
+    )
     base = log_odds - 0.5 * shift * slab.mean[i, j]
     up = base + 0.5 * (pull + shift) ** 2 * inverse
     down = base + 0.5 * (pull - shift) ** 2 * inverse if positive < 1 else -np.inf

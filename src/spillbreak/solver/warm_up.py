@@ -15,7 +15,7 @@ def compile_small_kernels() -> None:
     """Call each on a problem of size one, which leaves its machine code in numba's cache."""
     matrix, cube = np.ones((1, 1)), np.ones((1, 1, 1))
     regress(matrix, matrix > 0, cube)
-    terms, constant, summaries = np.ones((1, 1, 4)), np.ones((2, 1)), np.ones((4, 1, 1))
+    terms, constant, summaries = np.ones((1, 1, 4)), np.ones((2, 1)), np.ones((3, 1, 1))
     add_squares(
-        matrix, matrix, np.ones(1, np.int64), terms, matrix, constant, np.ones(1), 1.0, summaries
+        matrix, matrix, np.ones(1, np.int64), terms, matrix, constant, np.ones(1), summaries
     )

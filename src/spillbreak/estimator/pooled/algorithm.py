@@ -54,7 +54,7 @@ class Pooled:
         return dating
 
     def break_test(self, draws: int, unit_effects: bool, progress: Progress | None) -> BreakTest:
-        return search.first_test(self.data, draws, unit_effects, progress)
+        return search.first_test(self.data, draws, unit_effects)
 
     def date_interval(self, dating: Dating, which: int, level: float, unit_effects: bool) -> Ints:
         """A break that the test does not support may have any date."""

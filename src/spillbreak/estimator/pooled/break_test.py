@@ -1,144 +1,106 @@
-"""Whether links or private effects change within a regime, judged from a fit in which they do not.
+"""Whether a part of the model changes within a regime, judged from a fit in which it does not.
 
-Each regressor has a t statistic for a change in its slope at each date. A few summaries of these
-serve one changed link as well as a redrawn network. Their null distribution comes from moving
-blocks of periods of the standardised residuals, all units together, against the regressors.
+One statistic joins the scan's summaries, so that it serves a single changed link as well as a
+redrawn network. Its null distribution comes from moving blocks of periods of the residuals, all
+units together, against the regressors. That keeps what dependence the model left in them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import ceil
-from spillbreak.arrays import Flags
-from spillbreak.estimator.core.values import Break
-from spillbreak.estimator.core.settings import Settings
-from collections.abc import Iterator
 
 import numpy as np
-from numpy.random import Generator
 
-from spillbreak.arrays import Floats, Ints
+from spillbreak.arrays import Floats
+from spillbreak.estimator.core.values import Break, Evidence
 from spillbreak.estimator.pooled import tuning
-from spillbreak.estimator.pooled.chain import Chain, Draw, mean_of
 from spillbreak.estimator.pooled.cuts import Part
-from spillbreak.estimator.pooled.noise import whitened
-from spillbreak.solver.contrasts import add_squares, contrast_terms
+from spillbreak.estimator.pooled.fit import Fit, shocks_of
+from spillbreak.estimator.pooled.scan import Residuals, Scan
 
-BATCH = 100
-
-
-def block_length(n_periods: int) -> int:
-    return round(n_periods ** (1 / 3))
+FIRST_BATCH, LARGEST_BATCH = 100, 250
 
 
-class Scan:
-    """The summaries for one part of the model, at the dates that could split one regime."""
+def evidence(fit: Fit, which: int, draws: int | None = None) -> Evidence:
+    """For one cut of the fit. Bonferroni's correction pays for testing two parts.
 
-    def __init__(
-        self, chain: Chain, draws: list[Draw], part: Part, span: slice, positions: Ints
-    ) -> None:
-        design, root = chain.data.design, mean_of(draws, "autocorrelation")
-        self.span, self.positions, self.by_unit = span, positions, len(chain.members) > 1
-        weights = np.sqrt(np.mean([1 / each.variance[:, span] for each in draws], axis=0))
-        scores = np.mean([each.weights * whitened(each.errors, root) for each in draws], axis=0)
-        self.residuals = _standardised(scores[:, span] / weights)
-
-        cuts = positions - span.start
-        ones = weights * whitened(np.ones_like(scores), root)[:, span]
-        before = np.arange(ones.shape[1]) < cuts[:, None]
-        self.constant = np.vstack([before, np.ones_like(before[0])]) * ones[:, None]
-
-        networks = len(chain.cuts.spans("spillover"))
-        network = chain.cuts.span_of_period("spillover")[span.start]
-        chance, links = (
-            np.split(mean_of(draws, name), networks, axis=1)[network] for name in ("chance", "links")
-        )
-        self.linked = (chance > 0.5) * 1.0
-        # Regressors with one slope for all units: each z, or the spillovers as they were fitted.
-        spillovers = (links * self.linked) @ design.x.T
-        shared = design.z.transpose(1, 2, 0) if part == "private" else spillovers[None]
-        shared = weights * whitened(shared, root)[..., span]
-        a, b, c, d = np.moveaxis(contrast_terms(shared, ones, cuts), -1, 0)[..., None]
-        self.contrasts = (a * before + b) * shared[:, :, None] + (c * before + d) * ones[:, None]
-        # A unit's change has the standard error a, which gives its share of the common change.
-        self.shares = np.divide(1, a, out=np.zeros_like(a), where=a > 0)
-        self.shares /= np.linalg.norm(self.shares, axis=1, keepdims=True) + 1e-100
-
-        self.sources = []
-        for unit in range(design.n_units if part == "spillover" else 0):
-            x = _net_of_linked(whitened(design.x.T, root[unit])[:, span], chance[unit] > 0.5)
-            x *= weights[unit]
-            self.sources.append((x, contrast_terms(x, ones[unit], cuts)))
-
-    def observed(self) -> Floats:
-        """Summaries × positions."""
-        return self._summaries(self.residuals[..., None])[..., 0]
-
-    def resampled(self, draws: int, block: int, rng: Generator) -> Floats:
-        """Summaries × draws: the largest over the positions."""
-        return self._summaries(_moved(self.residuals, block, draws, rng)).max(axis=1)
-
-    def _summaries(self, errors: Floats) -> Floats:
-        """Summaries × positions × draws, from errors that are units × periods × draws."""
-        changes = self.contrasts @ errors
-        common = (self.shares * changes).sum(axis=1) ** 2
-        if not self.sources:
-            return np.concatenate([common, (changes**2).sum(axis=1)]) if self.by_unit else common
-        pairs, cuts = np.zeros((4, *common.shape[1:])), self.positions - self.span.start
-        for (x, terms), own, constant, linked in zip(
-            self.sources, errors, self.constant @ errors, self.linked, strict=True
-        ):
-            add_squares(x, own, cuts, terms, x @ own, constant, linked, tuning.NOTABLE**2, pairs)
-        return np.concatenate([common, pairs])
+    Unless `draws` are asked for, resampling stops early if it is hopeless (Besag and Clifford).
+    """
+    parts = fit.cuts.parts[which]
+    limits = (tuning.DRAWS, tuning.HOPELESS) if draws is None else (draws, draws + 1)
+    tests = [_test(fit, which, part, *limits) for part in parts]
+    p_values = (min(len(parts) * p_value, 1.0) for p_value, _ in tests)
+    statistic = max(statistic for _, statistic in tests)
+    return Evidence(dict(zip(parts, p_values, strict=True)), statistic, tuning.LEVEL)
 
 
-def scans(chain: Chain, draws: list[Draw], part: Part, taken: Sequence[int]) -> list[Scan]:
+def likeliest_position(fit: Fit, parts: Sequence[Part]) -> int:
+    """Where the fit's residuals most suggest one more cut."""
+    shocks = shocks_of(fit.draws)
+    found: list[tuple[float, int]] = []
+    for part in parts:
+        scans = _scans(fit, Residuals(shocks, shocks), part, fit.cuts.positions)
+        curve = next(_statistics(fit, scans, FIRST_BATCH))[:, 0]
+        found += zip(curve, np.concatenate([each.positions for each in scans]), strict=True)
+    return int(max(found)[1])
+
+
+def _test(fit: Fit, which: int, part: Part, draws: int, hopeless: int) -> tuple[float, float]:
+    """The largest statistic between the other cuts, against the null's largest anywhere."""
+    cuts = fit.cuts
+    chain = fit.chain.branch(cuts.without(which, part))
+    null = Fit(chain, [chain.step() for _ in range(2 * tuning.ROUND)][tuning.ROUND // 2 + 1 :])
+    absorbed = _absorbed(fit, null, which) if part == "spillover" else 0.0
+    # Under the null both fits leave alike errors. Otherwise only these are free of the break.
+    residuals = Residuals(shocks_of(null.draws, absorbed), shocks_of(fit.draws[-1:]))
+    scans = _scans(null, residuals, part, cuts.positions[:which] + cuts.positions[which + 1 :])
+    own = np.repeat(np.arange(len(scans)), [len(each.positions) for each in scans]) == next(
+        at for at, each in enumerate(scans) if each.span.stop > cuts.positions[which]
+    )
+    for values in _statistics(null, scans, draws):
+        statistic = float(values[own, 0].max())
+        reached = 1 + int((values[:, 1:].max(axis=0) >= statistic - 1e-9).sum())
+        if reached > hopeless:
+            break
+    return reached / values.shape[1], statistic
+
+
+def _absorbed(fit: Fit, null: Fit, which: int) -> Floats:
+    """What to give back to the null's errors, whose chance links soak up some of a real change.
+
+    The two regimes' average network soaks up none, but alone it would bring in their own errors.
+    """
+    spans, networks = fit.cuts.spans(), fit.networks("links")
+    at = fit.cuts.span_of_regime("spillover")[which]
+    old, new = ((1 / fit.variance[:, span]).sum(axis=1)[:, None] for span in spans[which:][:2])
+    average = (old * networks[at] + new * networks[at + 1]) / (old + new)
+    gap = (null.networks("links")[at] - average) @ fit.chain.data.design.x.T
+    absorbed = np.zeros_like(gap)
+    for span in spans[which:][:2]:
+        absorbed[:, span] = gap[:, span] - gap[:, span].mean(axis=1, keepdims=True)
+    return tuning.GIVEN_BACK * absorbed
+
+
+def _scans(fit: Fit, residuals: Residuals, part: Part, taken: Sequence[int]) -> list[Scan]:
     """One for each regime between the `taken` positions that has room for a break."""
-    ranges = chain.data.design.candidate_positions(tuple(Break(each, "both") for each in taken))
+    ranges = fit.chain.data.design.candidate_positions(tuple(Break(at, "both") for at in taken))
     stride = ceil(sum(len(positions) for _, positions in ranges) / tuning.MOST_DATES)
     return [
-        Scan(chain, draws, part, span, positions[(len(positions) - 1) % stride // 2 :: stride])
+        Scan(fit, residuals, part, span, positions[(len(positions) - 1) % stride // 2 :: stride])
         for span, positions in ranges
     ]
 
 
-def null_draws(found: list[Scan], draws: int, settings: Settings) -> Iterator[Floats]:
-    """In batches of summaries × draws: the largest over all regimes and dates."""
-    rng = np.random.default_rng(settings.seed)
-    for done in range(0, draws, BATCH):
-        size = min(BATCH, draws - done)
-        yield np.max([scan.resampled(size, block_length(scan.residuals.shape[1]), rng) for scan in found], axis=0)
+def _statistics(fit: Fit, scans: list[Scan], draws: int) -> Iterator[Floats]:
+    """Positions × (the data, then ever more draws of the null): the summaries' joint excess.
 
-
-def _standardised(residuals: Floats) -> Floats:
-    """To a mean square of 1 in each unit, and then nearly so in each period."""
-    residuals = residuals / (np.sqrt((residuals**2).mean(axis=1, keepdims=True)) + 1e-100)
-    prior = tuning.PERIOD_PRIOR
-    return residuals / np.sqrt(((residuals**2).sum(axis=0) + prior) / (len(residuals) + prior))
-
-
-def _net_of_linked(x: Floats, linked: Flags) -> Floats:
-    """A new source matters by what the receiver's present ones leave of it."""
-    x = x - x.mean(axis=1, keepdims=True)
-    if 0 < linked.sum() < tuning.NET*x.shape[1]:
-        x[~linked] -= x[~linked] @ np.linalg.pinv(x[linked]) @ x[linked]
-    return x
-
-
-def _moved(residuals: Floats, block: int, draws: int, rng: Generator) -> Floats:
-    """Units × periods × draws: blocks of periods in a random order, each with a random sign."""
-    n_periods = residuals.shape[1]
-    blocks = (np.arange(n_periods) + rng.integers(block, size=(draws, 1))) // block
-    keys = np.take_along_axis(rng.uniform(-1, 1, (draws, n_periods + 1)), blocks, axis=1)
-    order = np.argsort(np.abs(keys), axis=1, kind="stable")
-    signs = np.sign(np.take_along_axis(keys, order, axis=1))
-    return np.ascontiguousarray(residuals[:, order.T] * signs.T)
-
-
-def largest_summary(summaries: Floats, null: Floats) -> Floats:
-    """For each column, in standard deviations of that summary's null distribution."""
-    spread = np.maximum(null.std(axis=1, keepdims=True), 1e-9)
-    return ((summaries - null.mean(axis=1, keepdims=True)) / spread).max(axis=0)
-
-
-def p_value_and_statistic(observed: Floats, null: Floats) -> tuple[float, float]:
-    largest = largest_summary(np.column_stack([observed, null]), null)
-    return float(np.mean(largest >= largest[0] - 1e-9)), float(largest[0])
+    Cube roots of sums of squares are nearly normal (Wilson and Hilferty), so all count alike.
+    """
+    rng = np.random.default_rng(fit.chain.data.design.settings.seed)
+    roots = np.cbrt(np.hstack([each.observed() for each in scans]))
+    while (done := roots.shape[2] - 1) < draws:
+        size = min(max(done, FIRST_BATCH), LARGEST_BATCH, draws - done)
+        batch = np.hstack([each.resampled(size, rng) for each in scans])
+        roots = np.concatenate([roots, np.cbrt(batch)], axis=2)
+        spread = np.maximum(roots[..., 1:].std(axis=2, keepdims=True), 1e-9)
+        excess = (roots - roots[..., 1:].mean(axis=2, keepdims=True)) / spread
+        yield np.sqrt((np.maximum(excess, 0) ** 2).sum(axis=0))

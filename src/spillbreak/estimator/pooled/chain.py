@@ -120,25 +120,23 @@ class Chain:
         """Steps with the search between hubs and factors, which are no draws of the posterior."""
         return [self.step(searching=True) for _ in range(steps)]
 
-    def start(self) -> list[Draw]:
-        """The first steps, in which the noise falls fast and each receiver's scale follows it."""
-        draws = []
-        for _ in range(tuning.ROUND):
-            draws += self.settle(1)
-            self.prior.follow(self.noise.sigma)
-        return draws
-
-    def recount_factors(self) -> None:
+    def recount_factors(self, last: bool = False) -> None:
         """From what the links leave, so that a true hub makes no factor."""
-        if tuning.RESTART: self.noise.restart(self.errors, self.cuts)
+        if tuning.RESTART:
+            self.noise.restart(self.errors, self.cuts)
         n_known = self.exposure.shape[1]
-        left = self.errors + self.common - self.exposure @ self.scores[:n_known]
+        left = (
+            self.errors + self.common - self.exposure @ self.scores[:n_known]
+            if last
+            else self.errors + self.loadings[:, n_known:] @ self.scores[n_known:]
+        )
         count = self.data.design.settings.factors
         if count == "auto":
             weights = np.sqrt(self.noise.precision.weights)
             count = count_factors(whitened(left, self.noise.autocorrelation) * weights)
         if count != len(self.scores) - n_known:
             self.scores = np.vstack([self.scores[:n_known], principal_components(left, count)])
+            self.loadings = self.exposure
             n_others = len(self.cuts.positions) + len(self.data.proxies)
             self.spreads = np.r_[self.spreads[:n_others], np.ones(count)]
 
@@ -192,7 +190,7 @@ class Chain:
             self.scores[n_known:] = latent
             self.loadings = np.hstack([self.exposure, drawn[:, columns.shape[1] - len(latent) :]])
             self._update_factors(links, precision, searching)
-        self.noise.update(self.errors, self.prior.noise_penalty, rng)
+        self.noise.update(self.errors, self.prior.scale, self.prior.scale_spread, rng)
         self.prior.update(self.states, links, self.noise.sigma, rng)
         variance = self.noise.variance
         return Draw(

@@ -1,6 +1,5 @@
 """The panel as the sampler sees it: standardised, and in an order that only its numbers decide."""
 
-from spillbreak.estimator.pooled import tuning
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -9,6 +8,7 @@ import numpy as np
 from spillbreak.arrays import Floats, Ints
 from spillbreak.estimator.core.design import Design, constant_columns
 from spillbreak.estimator.core.settings import Settings
+from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.factors import count_factors, principal_components
 from spillbreak.panel.panel import Panel
 from spillbreak.solver.least_squares import solve_scaled
@@ -29,7 +29,9 @@ class Data:
         design = Design.of(panel, settings, level=1.0)
         y, z = centred(design.y), centred(design.z) * ~constant_columns(design.z)
         source_scale = np.where(design.x.any(axis=0), design.x.std(axis=0), 1.0)
-        design = replace(design, y=y, x=(centred(design.x) if tuning.CENTRE else design.x) / source_scale, z=z)
+        design = replace(
+            design, y=y, x=(centred(design.x) if tuning.CENTRE else design.x) / source_scale, z=z
+        )
         design = design.rescaled(_spread(design))
         z_scale = np.sqrt((design.z**2).mean(axis=(0, 2)))
         z_scale[z_scale == 0] = 1.0

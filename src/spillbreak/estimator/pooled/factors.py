@@ -4,14 +4,13 @@ A latent factor is an AR(1) with Student's t shocks. Time effects are one more f
 loadings are known and whose scores are free.
 """
 
-from spillbreak.estimator.pooled.noise import scale_mixture
 import numpy as np
 from numpy.random import Generator
 from scipy.linalg.lapack import dpbtrf, dtbtrs
 
 from spillbreak.arrays import Floats
 from spillbreak.estimator.pooled import tuning
-from spillbreak.estimator.pooled.noise import Precision, whitened
+from spillbreak.estimator.pooled.noise import Precision, scale_mixture, whitened
 
 
 def count_factors(values: Floats) -> int:

@@ -13,7 +13,7 @@ from scipy.special import expit, gammaln
 
 from spillbreak.arrays import Flags, Floats, Ints
 from spillbreak.estimator.pooled import tuning
-from spillbreak.estimator.pooled.draws import pick
+from spillbreak.estimator.pooled.draws import pick, pick_or_first
 
 CONCENTRATIONS, KEEPING = np.array(tuning.CONCENTRATIONS), np.array(tuning.KEEPING)
 
@@ -89,8 +89,7 @@ class LinkDensity:
         chances = KEEPING[:, None, None]
         by_column = np.log(chances * same + (1 - chances) * by_luck).sum(axis=1) * comparable
         evidence = (by_column @ self.membership[self.late]).T
-        evidence[:, 0] += np.log(len(KEEPING) - 1)
-        self.keeping = KEEPING[pick(evidence, rng)][layout.block[self.late]] * comparable
+        self.keeping = KEEPING[pick_or_first(evidence, rng)][layout.block[self.late]] * comparable
         either = self.keeping + (1 - self.keeping) * by_luck
         return same & (rng.random(same.shape) * either < self.keeping)
 

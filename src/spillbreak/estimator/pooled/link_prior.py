@@ -5,7 +5,6 @@ for each receiver, which leans on the receiver's noise as far as the data agree.
 depends on the units of any series. A unit's link to itself has a class of its own.
 """
 
-from spillbreak.solver.subsets import DIFFUSE
 import numpy as np
 from numpy.random import Generator
 
@@ -14,7 +13,7 @@ from spillbreak.estimator.core.settings import Settings
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.link_density import Layout, LinkDensity
 from spillbreak.estimator.pooled.noise import Precision
-from spillbreak.solver.subsets import Slab
+from spillbreak.solver.subsets import DIFFUSE, Slab
 
 
 class LinkPrior:
@@ -39,11 +38,11 @@ class LinkPrior:
         if states.any():
             self.density.update(states != 0, rng)
 
-    def follow(self, noise: Floats) -> None:
-        """Put each receiver's scale at its noise, and keep the links' typical size."""
+    def _centre_scales(self, noise: Floats) -> None:
+        """Make the scales equal the noise on average, which changes no link's prior."""
         change = np.exp(np.log(self.scale / noise).mean())
-        self.scale, self.mean, self.spread = noise, self.mean * change, self.spread * change
-        self.typical = self.typical * change
+        self.scale, self.typical = self.scale / change, self.typical * change
+        self.mean, self.spread = self.mean * change, self.spread * change
 
     def slab(self) -> Slab:
         log_odds, interaction = self.density.log_odds_and_interaction()
@@ -57,20 +56,19 @@ class LinkPrior:
             interaction,
         )
 
-    def noise_penalty(self, noise: Floats, scale: Floats | None = None) -> Floats:
-        """Minus the log prior of each receiver's noise, given its scale."""
-        scale = self.scale if scale is None else scale
-        return np.log(noise / scale) ** 2 / (2 * self.scale_spread**2)
-
     def update(self, states: Floats, links: Floats, noise: Floats, rng: Generator) -> None:
+        self._centre_scales(noise)
         present = states != 0
         self.density.update(present, rng)
         diffuse = states == DIFFUSE
-        self.diffuse = rng.beta(0.5 + diffuse.sum(), tuning.TYPICAL_LINKS + present.sum() - diffuse.sum())
+        self.diffuse = rng.beta(
+            0.5 + diffuse.sum(), tuning.TYPICAL_LINKS + present.sum() - diffuse.sum()
+        )
         # The prior is worth one link of the typical size among all classes of the covariate.
         covariates = self.classes[present] // 2
         count, squares = (
-            np.bincount(covariates, each, len(self.mean) // 2) for each in (None, (links / self.scale[:, None])[present] ** 2)
+            np.bincount(covariates, each, len(self.mean) // 2)
+            for each in (None, (links / self.scale[:, None])[present] ** 2)
         )
         self.typical = np.sqrt((squares + 1) / (count + 1)).repeat(2)
         present &= ~diffuse
@@ -131,7 +129,7 @@ class LinkPrior:
 
         def log_density(scale: Floats) -> Floats:
             fit = product / scale - square / (2 * scale**2) - count * np.log(scale)
-            return fit - self.noise_penalty(noise, scale)
+            return fit - np.log(noise / scale) ** 2 / (2 * self.scale_spread**2)
 
         step = 2 / np.sqrt(information + self.scale_spread**-2)
         for _ in range(2):

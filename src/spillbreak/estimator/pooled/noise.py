@@ -4,8 +4,6 @@
 so that a factor which the data do not need stays near 1.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.random import Generator
 from scipy.special import gammaln
@@ -13,7 +11,7 @@ from scipy.special import gammaln
 from spillbreak.arrays import Floats
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.cuts import Cuts
-from spillbreak.estimator.pooled.draws import pick
+from spillbreak.estimator.pooled.draws import pick_or_first
 
 
 class Noise:
@@ -25,7 +23,7 @@ class Noise:
         # A crash must start with little weight, or links would be drawn to explain it.
         self.by_period = np.maximum((y**2).mean(axis=0), 1.0)
         self.by_cell = np.ones_like(y)
-        self.period_freedom = self.cell_freedom = tuning.FREEDOMS[-1]
+        self.period_freedom = self.cell_freedom = tuning.FREEDOMS[0]
         self.regime_of = np.zeros(y.shape[1], dtype=np.int64)
         self.autocorrelation = np.zeros(n_units)
 
@@ -36,8 +34,12 @@ class Noise:
 
     def restart(self, errors: Floats, cuts: Cuts) -> None:
         """From median squares, since a variance creeps when most of its cells count as outliers."""
-        squares = (whitened(errors, self.autocorrelation) ** 2 + tuning.QUIETEST**2) / self.by_period
-        medians = np.column_stack([np.median(squares[:, span], axis=1) for span in cuts.spans()]) / 0.455
+        squares = (
+            whitened(errors, self.autocorrelation) ** 2 + tuning.QUIETEST**2
+        ) / self.by_period
+        medians = (
+            np.column_stack([np.median(squares[:, span], axis=1) for span in cuts.spans()]) / 0.455
+        )
         current = self.sigma[:, None] ** 2 * self.by_regime
         variance = np.where(medians < current / 9, medians, current)
         low = (medians < current / 9).any(axis=1)
@@ -53,16 +55,19 @@ class Noise:
     def precision(self) -> "Precision":
         return Precision(1 / (self.variance * self.by_cell), self.autocorrelation)
 
-    def update(self, errors: Floats, penalty: Callable[[Floats], Floats], rng: Generator) -> None:
-        """`penalty` is minus the log prior of each σ."""
+    def update(self, errors: Floats, scale: Floats, scale_spread: float, rng: Generator) -> None:
+        """Each log σ is normal around that of its `scale`, plus a constant."""
         n_units, n_periods = errors.shape
         self._update_autocorrelation(errors, rng)
         squares = whitened(errors, self.autocorrelation) ** 2 + tuning.QUIETEST**2
 
         left = (squares / (self.variance * self.by_cell)).sum(axis=1)
-        proposal = self.sigma * np.sqrt(left / rng.chisquare(n_periods, n_units))
-        taken = penalty(proposal) - penalty(self.sigma) < rng.exponential(size=n_units)
-        self.sigma = np.where(taken, proposal, self.sigma)
+        own = np.log(self.sigma) + np.log(left / rng.chisquare(n_periods, n_units)) / 2
+        gaps = own - np.log(scale)
+        # The likelihood of log σ is taken as normal, so that a far start needs no small steps.
+        share = 1 / (1 + 2 * n_periods * scale_spread**2)
+        jitter = np.sqrt(share * (1 - share) / 2 / n_periods) * rng.standard_normal(n_units)
+        self.sigma = np.exp(own - share * (gaps - gaps.mean()) + jitter)
 
         left = (squares / (self.variance * self.by_cell)).sum(axis=0) * self.by_period
         self.by_period, self.period_freedom = scale_mixture(left, np.array(n_units), rng)
@@ -84,7 +89,7 @@ class Noise:
         total = weights.sum(axis=1)
         means = weights @ own / total
         misfit = weights * (own - means[:, None]) ** 2 - np.log(weights)
-        at = pick(-(misfit.sum(axis=1) + np.log(total)) / 2, rng)
+        at = pick_or_first(-(misfit.sum(axis=1) + np.log(total)) / 2, rng)
         mean = means[at] + rng.standard_normal() / np.sqrt(total[at])
         share = weights[at] * spreads[at] ** 2
         drawn = (
@@ -129,5 +134,5 @@ def scale_mixture(squares: Floats, count: Floats, rng: Generator) -> tuple[Float
     grid = np.array(tuning.FREEDOMS).reshape(-1, 1, 1)
     constants = gammaln((grid + count) / 2) - gammaln(grid / 2) - count / 2 * np.log(grid)
     evidence = constants - (grid + count) / 2 * np.log1p(squares / grid)
-    freedom = tuning.FREEDOMS[pick(evidence.sum(axis=(1, 2)), rng)]
+    freedom = tuning.FREEDOMS[pick_or_first(evidence.sum(axis=(1, 2)), rng)]
     return (freedom + squares) / rng.chisquare(freedom + count, squares.shape), freedom

@@ -33,9 +33,9 @@ def posterior(data: Data, breaks: Breaks, groups: Ints) -> PrivateEffects:
     instruments = instruments.transpose(1, 2, 0) * identified[chain.membership].T[:, :, None]
 
     steps = design.settings.sampler_steps
-    burn_in = chain.start()
-    for _ in range(tuning.COUNTS):
-        chain.recount_factors()
+    burn_in = chain.settle(tuning.ROUND)
+    for turn in range(tuning.COUNTS):
+        chain.recount_factors(turn == tuning.COUNTS - 1)
         burn_in = chain.settle(tuning.ROUND)
     burn_in += [chain.step() for _ in range(round(tuning.BURN_IN * steps))]
     chain.held = clusters.min(axis=1, initial=len(membership)) >= tuning.FEWEST_CLUSTERS

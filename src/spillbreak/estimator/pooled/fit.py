@@ -1,0 +1,43 @@
+"""A chain with some of its draws, and their averages."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from spillbreak.arrays import Floats
+from spillbreak.estimator.pooled.chain import Chain, Draw
+from spillbreak.estimator.pooled.cuts import Cuts
+from spillbreak.estimator.pooled.noise import whitened
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    chain: Chain
+    draws: list[Draw]
+
+    @property
+    def cuts(self) -> Cuts:
+        return self.chain.cuts
+
+    def stacked(self, name: str) -> Floats:
+        """A field of `Draw`, with the draws as a new first axis."""
+        return np.array([getattr(each, name) for each in self.draws])
+
+    def mean(self, name: str) -> Floats:
+        return self.stacked(name).mean(axis=0)
+
+    def networks(self, name: str) -> list[Floats]:
+        """The mean of a field of the links, as receivers × sources for each network."""
+        return np.split(self.mean(name), len(self.cuts.spans("spillover")), axis=1)
+
+    @cached_property
+    def variance(self) -> Floats:
+        """Of a cell that is no outlier."""
+        return 1 / (1 / self.stacked("variance")).mean(axis=0)
+
+
+def shocks_of(draws: list[Draw], added: Floats | float = 0.0) -> Floats:
+    """The whitened errors in standard deviations, with outliers drawn in as the model does."""
+    scores = [each.weights * whitened(each.errors + added, each.autocorrelation) for each in draws]
+    return np.mean(scores, axis=0) / np.sqrt(np.mean([1 / each.variance for each in draws], axis=0))
