@@ -1,5 +1,6 @@
-"""Prepare the method for the panel, and compare models with 0 to 2 breaks of each kind."""
+"""Prepare the method for the panel, and choose the number and kinds of breaks."""
 
+from spillbreak.checks.room import check_room
 from spillbreak.estimator import pipeline
 from spillbreak.estimator.methods import MethodSettings
 from spillbreak.files import read_json, read_value, write_value
@@ -10,7 +11,9 @@ with job(snakemake) as progress:
     given, output = snakemake.input, snakemake.output
     panel = read_value(given.panel)
     models = StudyModels.of(read_json(given.models), panel)
-    estimator = pipeline.prepare(panel, MethodSettings(**read_json(given.settings)))
+    settings = MethodSettings(**read_json(given.settings))
+    check_room(panel, settings, models.saved["stated"].breaks)
+    estimator = pipeline.prepare(panel, settings)
     write_value(output.diagnosed, pipeline.diagnose(estimator, models.all, progress))
     write_value(output.estimator, estimator)
     write_value(output.models, models)

@@ -2,8 +2,12 @@
 
 from pathlib import Path
 
+import pandas as pd
+
+from spillbreak.checks.cautions import unpaired_units
 from spillbreak.files import read_json, read_value, write_json, write_text
 from spillbreak.report.data_sections import change_blocks, source_blocks
+from spillbreak.report.page import Bullets
 from spillbreak.report.sections import read_analyses
 from spillbreak.report.series_figure import series_figure
 from spillbreak.report.study import StudyReport
@@ -15,8 +19,13 @@ with job(snakemake):
     text = read_json(given.text)
     analyses = read_analyses(given.results, text["imposed"])
     card = read_value(given.scorecard[0]) if given.scorecard else None
+    first, reading = next(iter(analyses.values())).main, read_json(given.notes)
+    cautions = reading["cautions"]
+    for pairs in given.own_pairs:
+        table = pd.read_csv(pairs, dtype=str, keep_default_na=False)
+        cautions += unpaired_units(table, first.panel, "The table of pairs")
     names = Names.of(
-        next(iter(analyses.values())).main,
+        first,
         **read_json(given.names),
         level=card and card.claims.rules.robust_level,
     )
@@ -29,8 +38,9 @@ with job(snakemake):
         text["departures"],
         card,
         read_value(given.direction[0]) if given.direction else None,
-        data=[*series, *source_blocks(read_json(given.sources))],
+        data=[Bullets(reading["notes"]), *series, *source_blocks(read_json(given.sources))],
         changes=change_blocks(Path(given.changes)),
+        cautions=cautions,
     )
     page, path = report.page(), Path(snakemake.output.page)
     write_text(path, page.html(path.parent))

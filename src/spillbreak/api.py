@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Hashable
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from spillbreak.errors import InputError, SpillbreakWarning
@@ -33,6 +34,7 @@ def fit(
     breaks: int | Literal["auto"] = "auto",
     break_in: Kind | Literal["auto"] = "auto",
     groups: int | Literal["auto"] = 1,
+    factors: int | Literal["auto"] | None = None,
     seed: int = 0,
     progress: bool = True,
     **options: Any,
@@ -59,11 +61,15 @@ def fit(
     method
         "pooled", or "published" for our reading of the estimator of Okui, Sun and Wang.
     breaks
-        0, 1 or 2, or "auto" to let the information criterion choose.
+        Their number, or "auto". "pooled" then adds breaks for as long as its test supports them,
+        and "published" takes up to two, by its information criterion.
     break_in
         What changes at a break: "spillover", "private", "both", or "auto".
     groups
         The number of groups of units with a private effect of their own, or "auto".
+    factors
+        The number of latent factors, or "auto": common shocks that reach each unit with a loading
+        of its own. By default "pooled" finds their number. "published" takes only 0.
     seed
         Fixes every random draw, those of the result's tests included.
     progress
@@ -106,6 +112,8 @@ def fit(
         advice = suggestion(name, known) or f" The options are {', '.join(known)}."
         raise InputError(f"There is no option {name!r}.{advice}")
     preparing = {name: options.pop(name) for name in _PANEL_OPTIONS if name in options}
+    if factors is not None:
+        options["factors"] = int(factors) if isinstance(factors, np.integer) else factors
     settings = settings_for(method, seed=seed, **options)
     prepared = prepare_panel(frame, options_for(unit, time, y, x, z, **preparing))
     result = fit_prepared(prepared, settings, Model(breaks, break_in, groups), progress)
@@ -122,10 +130,12 @@ def fit_prepared(
 ) -> Result:
     """Fit a panel that is already checked. Cautions are left on the result, not raised."""
     from spillbreak.checks.cautions import cautions
+    from spillbreak.checks.room import check_room
     from spillbreak.estimator.pipeline import estimate, prepare
 
     if settings.time_effects:
         check_variation_across_units(prepared.panel)
+    check_room(prepared.panel, settings, model.breaks)
     model.check(prepared.panel)
     with progress_bar("Fitting", progress, "the first fit after an install compiles") as report:
         estimates = estimate(prepare(prepared.panel, settings), model, report)
@@ -133,6 +143,6 @@ def fit_prepared(
         estimates,
         options=model.options,
         notes=prepared.notes,
-        cautions=(*prepared.cautions, *cautions(estimates)),
+        cautions=(*prepared.cautions, *cautions(estimates, model)),
         progress=progress,
     )

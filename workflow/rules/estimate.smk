@@ -102,6 +102,7 @@ rule network:
 rule save:
     input:
         estimates=f"{DERIVED}/{{method}}/saved.pkl",
+        models=f"{DERIVED}/{{method}}/models.pkl",
         notes=rules.panel.output.notes,
         code=code("save"),
     output:

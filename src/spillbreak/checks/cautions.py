@@ -3,12 +3,20 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
+from spillbreak.arrays import Floats
+from spillbreak.checks.room import most_factors
 from spillbreak.checks.unit_root import looks_integrated
 from spillbreak.estimator.core.design import constant_columns, redundant_sources, shortest_regime
 from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.model import MAX_BREAKS, Model
+from spillbreak.estimator.core.tables import break_dates
 from spillbreak.estimator.core.values import regimes
+from spillbreak.estimator.methods import method_of
+from spillbreak.number_text import p_is
 from spillbreak.panel.panel import Panel
+from spillbreak.text import counted, label, listing
 
 NAMED_AT_MOST = 5
 DISTANT_ZERO = 3.0
@@ -20,18 +28,59 @@ SHARED_CD = 4.0
 """Residuals share a shock when their mean correlation and Pesaran's CD both exceed these."""
 
 
-def cautions(estimates: Estimates) -> list[str]:
-    return list(cautions_by_topic(estimates).values())
+def cautions(estimates: Estimates, model: Model | None = None) -> list[str]:
+    """`model` is what the fit was asked for. Without it, the breaks are taken as imposed."""
+    return list(cautions_by_topic(estimates, model).values())
 
 
-def cautions_by_topic(estimates: Estimates) -> dict[str, str]:
+def cautions_by_topic(estimates: Estimates, model: Model | None = None) -> dict[str, str]:
     """Two fits' cautions share a topic if they make the same point, whatever their figures."""
     panel = estimates.panel
     found = {text: text for text in (*_unit_roots(panel), *_redundant_x(panel), *_edges(estimates))}
     for text in _common_shock(estimates):
         found["common shock"] = text
-    rest = (*_distant_zero(estimates), *_crowded(estimates), *_unfinished(estimates))
+    rest = [*_unsupported(estimates)]
+    if model is not None and model.breaks == "auto" and model.kinds is None:
+        rest += _limit_reached(estimates)
+    rest += [*_distant_zero(estimates), *_crowded(estimates), *_unfinished(estimates)]
     return found | {text: text for text in rest}
+
+
+def unpaired_units(pairs: pd.DataFrame, panel: Panel, name: str) -> list[str]:
+    """About a user's table of pair covariates, which is called `name`."""
+    paired = {label(unit) for unit in (*pairs["source"], *pairs["receiver"])}
+    if not (unpaired := [unit for unit in panel.units if label(unit) not in paired]):
+        return []
+    return [
+        f"{name} has no row for {listing(unpaired)}, so the regressions leave their pairs out. "
+        "Check how it spells them."
+    ]
+
+
+def _unsupported(estimates: Estimates) -> Iterator[str]:
+    dates = break_dates(estimates.panel, estimates.dating.breaks)
+    for date, test in zip(dates, estimates.dating.evidence, strict=False):
+        if not test.supported:
+            yield (
+                f"The break after {label(date)} is imposed, and the method's test does not support "
+                f"it ({p_is(test.p_value)}, where it needs under {test.level:g}). Its date and the "
+                "differences between its regimes may be chance. Compare with `breaks` set to auto."
+            )
+
+
+def _limit_reached(estimates: Estimates) -> Iterator[str]:
+    design, breaks = estimates.estimator.design, estimates.dating.breaks
+    if not design.candidate_positions(breaks):
+        shortest = shortest_regime(design.n_periods, design.settings.trim)
+        yield (
+            f"The search stopped at {counted(len(breaks), 'break')} because there was no room for "
+            f"another: each regime needs {shortest} periods. There may be more. Try a lower `trim`."
+        )
+    elif len(breaks) == MAX_BREAKS and not method_of(design.settings).sequential:
+        yield (
+            f"The criterion chose {MAX_BREAKS} breaks, the most that this method compares unasked. "
+            "There may be more. Give `breaks` a larger number, and compare the criterion."
+        )
 
 
 def _unfinished(estimates: Estimates) -> Iterator[str]:
@@ -85,10 +134,12 @@ def _edges(estimates: Estimates) -> Iterator[str]:
             )
 
 
-def _common_shock(estimates: Estimates) -> Iterator[str]:
+def _residuals(estimates: Estimates) -> Floats:
     panel = estimates.panel
-    if estimates.settings.time_effects:
-        return
+    if modelled := estimates.network.errors:
+        # As the fit weighs them, or one crash that it has set aside would make them correlate.
+        weights = modelled.period_weights[:, None] * modelled.cell_weights
+        return modelled.residuals * np.sqrt(weights) * ~constant_columns(panel.y)
     errors = panel.y - estimates.private_effects.contribution(panel.z)
     spans = regimes(estimates.dating.breaks, panel.n_periods)
     for span, links in zip(spans, estimates.network.effect, strict=True):
@@ -96,6 +147,17 @@ def _common_shock(estimates: Estimates) -> Iterator[str]:
     if estimates.settings.standardised:
         for span in regimes(estimates.dating.breaks, panel.n_periods, of="spillover"):
             errors[span] -= errors[span].mean(axis=0)
+    return errors
+
+
+def _common_shock(estimates: Estimates) -> Iterator[str]:
+    panel, modelled = estimates.panel, estimates.network.errors
+    cure = "Try the option `time_effects`."
+    if modelled and modelled.n_factors < most_factors(panel):
+        cure = f"Try the option `factors`, set to {modelled.n_factors + 1}."
+    elif estimates.settings.time_effects:
+        return
+    errors = _residuals(estimates)
     errors = errors[:, ~constant_columns(errors)]
     pairs = errors.shape[1] * (errors.shape[1] - 1) / 2
     if pairs == 0:
@@ -104,13 +166,14 @@ def _common_shock(estimates: Estimates) -> Iterator[str]:
     if correlation > max(SHARED_CORRELATION, SHARED_CD / np.sqrt(pairs * panel.n_periods)):
         yield (
             f"The units' residuals move together (mean correlation {correlation:.2f}). A shock "
-            "common to all can pass for a break, or for a source with many links. "
-            "Try the option `time_effects`."
+            f"common to all can pass for a break, or for a source with many links. {cure}"
         )
 
 
 def _distant_zero(estimates: Estimates) -> Iterator[str]:
-    """Each unit has one intercept, so a changed coefficient shifts y by the series' mean."""
+    """With one intercept a unit, a changed coefficient shifts y by the series' mean."""
+    if estimates.network.errors:  # Its intercepts shift at every break.
+        return
     panel, checked = estimates.panel, []
     if not estimates.settings.demean_first and any(each.breaks for each in estimates.candidates):
         checked.append((panel.x_names, panel.x, "use the option `demean_first`"))

@@ -134,7 +134,10 @@ def net_of_factor(fit: Estimates) -> Estimates:
     It is partialled out of x and z too, which is to control for it in each regime.
     """
     panel, spans = fit.panel, [each.span for each in spillover_regimes(fit)]
-    factor = np.linalg.svd(centred(panel.y) / _spread(panel.y), full_matrices=False)[0][:, 0]
+    y = centred(panel.y)
+    if fit.network.errors:  # A shift in its intercepts is no shock, but could be the component.
+        y = np.vstack([centred(y[span]) for span in regimes(fit.dating.breaks, panel.n_periods)])
+    factor = np.linalg.svd(y / _spread(panel.y), full_matrices=False)[0][:, 0]
 
     def net(values: Floats) -> Floats:
         left = np.array(values, dtype=float)

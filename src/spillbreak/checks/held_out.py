@@ -1,6 +1,7 @@
 """Whether the network predicts periods that it was not fitted on."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ from scipy import special
 
 from spillbreak.arrays import Floats, Ints
 from spillbreak.errors import InputError
+from spillbreak.estimator.core.design import constant_columns
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import spillover_regimes
 from spillbreak.estimator.core.model import Model
@@ -65,12 +67,11 @@ def held_out_fit(
                 f"More folds make the blocks shorter. {error}"
             ) from None
         for name, residual in _residuals(fit, panel, kept).items():
-            error_of = errors.setdefault(name, np.empty_like(panel.y))
-            error_of[held] = residual[held] - residual[kept].mean(axis=0)
+            errors.setdefault(name, np.empty_like(panel.y))[held] = residual[held]
         if progress:
             progress(done, folds)
 
-    variance = _common_shock_removed(panel.y, estimates).var(axis=0)
+    variance = _without_time_effects(panel.y, estimates).var(axis=0)
     weight = np.divide(1, variance, out=np.zeros_like(variance), where=np.ptp(panel.y, axis=0) > 0)
     losses = pd.DataFrame({name: (each**2 * weight).mean(axis=1) for name, each in errors.items()})
     network = losses[NETWORK]
@@ -86,7 +87,7 @@ def held_out_fit(
 
 
 def _residuals(fit: Estimates, panel: Panel, kept: Ints) -> dict[str, Floats]:
-    """Each prediction's residuals in every period, before the units' intercepts are taken out."""
+    """Each prediction's residuals in every period."""
     # A held-out period takes the regime of the nearest period that was fitted.
     nearest = np.abs(np.arange(panel.n_periods)[:, None] - kept).argmin(axis=1)
     x = panel.x - panel.x[kept].mean(axis=0) if fit.settings.demean_first else panel.x
@@ -109,22 +110,66 @@ def _residuals(fit: Estimates, panel: Panel, kept: Ints) -> dict[str, Floats]:
     # The other benchmarks get the private effect too, or z alone could win it for the network.
     if panel.z_names:
         residuals["unit means and z"] = net
+    terms = _Terms.of(fit, kept, nearest)
     own = np.concatenate(own_by_regime, axis=-1)
-    residuals["own x, by least squares"] = _after_unit_slopes(net, own, kept)
+    residuals["own x, by least squares"] = net - terms.slopes_times(own, net)
     # Without this one, a fit with no link could win by its own effects or its intercepts.
     residuals["own x, as the fit has it"] = net - own_effects
-    return {name: _common_shock_removed(each, fit) for name, each in residuals.items()}
+    return {
+        name: _without_factors(_without_time_effects(terms.levelled(each), fit), fit)
+        for name, each in residuals.items()
+    }
 
 
-def _common_shock_removed(values: Floats, fit: Estimates) -> Floats:
+@dataclass(frozen=True, eq=False)
+class _Terms:
+    """What a fit's model of the errors gives its network, and so every benchmark gets as well.
+
+    Arrays have a row for each period, and `weights` are zero in those that are held out.
+    """
+
+    regime: Ints
+    """Each has intercepts of its own."""
+    weights: Floats
+    common: Floats
+
+    @classmethod
+    def of(cls, fit: Estimates, kept: Ints, nearest: Ints) -> Self:
+        weights, common = np.zeros((2, len(nearest), fit.panel.n_units))
+        weights[kept], cuts = 1.0, []
+        if errors := fit.network.errors:
+            weights[kept] = errors.period_weights[:, None] * errors.cell_weights
+            common[kept], cuts = errors.common, [each.position for each in fit.dating.breaks]
+        return cls(np.searchsorted(cuts, nearest, side="right"), weights, common)
+
+    def levelled(self, y: Floats) -> Floats:
+        return self._centred(y - self.common)
+
+    def slopes_times(self, x: Floats, y: Floats) -> Floats:
+        """Each unit's least-squares prediction of its y from its own columns of x."""
+        root = np.sqrt(self.weights)
+        columns = np.array([root * self._centred(each) for each in x.transpose(2, 0, 1)])
+        inverse = np.linalg.pinv(columns.T, rcond=1e-10)
+        return (x * np.einsum("ikt,ti->ik", inverse, root * self.levelled(y))).sum(axis=-1)
+
+    def _centred(self, values: Floats) -> Floats:
+        inside = np.eye(self.regime.max() + 1)[self.regime].T
+        return values - (inside @ (self.weights * values) / (inside @ self.weights))[self.regime]
+
+
+def _without_factors(values: Floats, fit: Estimates) -> Floats:
+    """No prediction can know a held-out period's factors, so errors along the loadings are free."""
+    if (errors := fit.network.errors) is None or not errors.n_factors:
+        return values
+    scale = np.where(constant_columns(fit.panel.y), 1.0, fit.panel.y.std(axis=0))
+    common = _without_time_effects(errors.common, fit) / scale
+    loadings = np.linalg.svd(common, full_matrices=False)[2][: errors.n_factors]
+    return values - (values / scale) @ loadings.T @ loadings * scale
+
+
+def _without_time_effects(values: Floats, fit: Estimates) -> Floats:
     """No prediction can know a held-out period's time effect, so none is charged for it."""
     return values - values.mean(axis=1, keepdims=True) if fit.settings.time_effects else values
-
-
-def _after_unit_slopes(y: Floats, x: Floats, kept: Ints) -> Floats:
-    centred = (x[kept] - x[kept].mean(axis=0)).transpose(1, 0, 2)
-    slopes = np.einsum("ikt,ti->ik", np.linalg.pinv(centred, rcond=1e-10), y[kept])
-    return y - (x * slopes).sum(axis=-1)
 
 
 def _p_value(gain: Floats, scale: float) -> float:

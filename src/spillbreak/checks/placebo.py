@@ -10,6 +10,7 @@ import pandas as pd
 
 from spillbreak.arrays import Ints
 from spillbreak.errors import InputError
+from spillbreak.estimator.core.diagnosis import NoRoomError
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import fall_in_density, spillover_regimes
 from spillbreak.estimator.core.values import Break, Dating
@@ -79,7 +80,10 @@ def placebo(estimates: Estimates, draws: int = 99, progress: Progress | None = N
         panel = replace(estimates.panel, x=np.roll(estimates.panel.x, shift, axis=0))
         estimator = prepare(panel, estimates.settings)
         fixed = estimate_at(estimator, estimates.dating, membership)
-        searched = estimate(estimator, estimates.same_model) if fixed.dating.breaks else fixed
+        searched = None
+        # Breaks that fall anywhere may leave no room for the last of several.
+        with suppress(NoRoomError):
+            searched = estimate(estimator, estimates.same_model) if fixed.dating.breaks else None
         found = _statistics(fixed, searched)
         rows += [(*key, shift, *found[key]) for key in real if key in found]
         if progress:
@@ -106,7 +110,7 @@ def _compare(value: float, score: float, placebos: pd.DataFrame) -> tuple[float,
     return value, values.mean(), values.quantile(0.05), values.quantile(0.95), p_value
 
 
-def _statistics(fixed: Estimates, searched: Estimates) -> Statistics:
+def _statistics(fixed: Estimates, searched: Estimates | None) -> Statistics:
     found: Statistics = {}
     spare = fixed.panel.n_units
 
@@ -118,7 +122,9 @@ def _statistics(fixed: Estimates, searched: Estimates) -> Statistics:
         score = fall_in_density(before + spare, after + spare)
         found[design, "fall_in_density", which] = fall_in_density(before, after), score
 
-    fits = {FIXED: fixed, SEARCHED: searched} if fixed.dating.breaks else {FIXED: fixed}
+    fits = (
+        {FIXED: fixed, SEARCHED: searched} if searched and fixed.dating.breaks else {FIXED: fixed}
+    )
     for design, fit in fits.items():
         counts = [regime.n_links for regime in spillover_regimes(fit)]
         found[design, "links", 0] = sum(counts), sum(counts)
@@ -138,6 +144,11 @@ def _links_in_windows(fit: Estimates, old: slice, new: slice) -> list[int]:
     # The private effect is the whole sample's, so that a short window need not estimate it.
     net = panel.y - fit.private_effects.contribution(panel.z)
     without_z = replace(panel, y=net, z=panel.z[:, :, :0], z_names=())
-    window = without_z.take_periods(np.arange(new.start - length, new.start + length))
-    refit = estimate_at(prepare(window, fit.settings), Dating((Break(length, "spillover"),)))
+    start = new.start - length
+    window = without_z.take_periods(np.arange(start, new.start + length))
+    breaks = [Break(length, "spillover")]
+    if fit.network.errors:  # Its intercepts also shift where only the private effect breaks.
+        private = (each.position - start for each in fit.dating.breaks if each.kind == "private")
+        breaks += [Break(at, "private") for at in private if 0 < at < 2 * length]
+    refit = estimate_at(prepare(window, fit.settings), Dating(tuple(sorted(breaks))))
     return [each.n_links for each in spillover_regimes(refit)]

@@ -24,6 +24,7 @@ class Choices(BaseModel):
     nonnegative: tuple[bool, ...] = (False, True)
     trim: tuple[Annotated[float, Field(gt=0, lt=0.5)], ...] = (0.1, 0.15, 0.2)
     time_effects: tuple[bool, ...] = (False, True)
+    factors: tuple[Literal["auto"] | Annotated[int, Field(ge=0, strict=True)], ...] = ("auto", 0)
     split: tuple[Literal["contiguous", "alternating"], ...] = ("contiguous", "alternating")
     lag: tuple[Annotated[int, Field(ge=0)], ...] = (0, 1)
     """Periods by which x is lagged."""

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from spillbreak.checks.plan import Choices
+from spillbreak.checks.room import check_room
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.settings import Settings
@@ -16,6 +17,8 @@ from spillbreak.panel.panel import Panel
 LEAVE_OUT, OTHER_EDITION = "leave_out", "other_edition"
 MULTIPLES = ("penalty", "selection_level")
 """The settings that a reading multiplies, where it replaces the others."""
+_ONLY_ALONE = ("factors",)
+"""A fit without its factors shows what they are worth, but is too poor a reading to combine."""
 _CHANCE_OF_CHANGE = 1 / 3
 """With which a combination changes each choice. At one half, a single wrong choice, such as a
 lag where there is none, would be in so many readings that no true finding could be robust."""
@@ -73,7 +76,7 @@ def list_readings(
         changes = {
             name: values[int(rng.integers(len(values)))]
             for name, values in others.items()
-            if rng.random() < _CHANCE_OF_CHANGE
+            if name not in _ONLY_ALONE and rng.random() < _CHANCE_OF_CHANGE
         }
         if len(changes) > 1 and changes not in combined:
             combined.append(changes)
@@ -95,7 +98,9 @@ def vary(
     if LEAVE_OUT in rest:
         panel = _without(panel, panel.units.index(rest.pop(LEAVE_OUT)))
     rest |= {name: getattr(settings, name) * rest[name] for name in MULTIPLES if name in rest}
-    return panel, settings.model_copy(update=rest)
+    settings = settings.model_copy(update=rest)
+    check_room(panel, settings)
+    return panel, settings
 
 
 def _lagged(panel: Panel, lag: int) -> Panel:

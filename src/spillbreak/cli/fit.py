@@ -68,13 +68,16 @@ def command(
     difference: Annotated[Several, _option("[COL...]", "Then difference these, or all.")] = None,
     fill_gaps: Annotated[bool, _option(None, "Interpolate between values.", "--fill-gaps")] = False,
     method: Annotated[str, _option("NAME", "pooled (the default) or published.")] = "pooled",
-    breaks: Annotated[str, _option("N", "auto (the default), 0, 1 or 2.")] = "auto",
+    breaks: Annotated[str, _option("N", "auto (the default), or their number.")] = "auto",
     break_in: Annotated[
         str, _option("KIND", "auto (the default), spillover, private or both.")
     ] = "auto",
     groups: Annotated[
         str, _option("N", "Groups of private effects: 1 (the default), N or auto.")
     ] = "1",
+    factors: Annotated[
+        Text, _option("N", "Latent common shocks, for pooled: auto (the default) or N.")
+    ] = None,
     seed: Annotated[int, _option("N", "Fixes every random draw. The default is 0.")] = 0,
     penalty: Annotated[float | None, _option("FACTOR", "Multiplies the method's penalty.")] = None,
     trim: Annotated[
@@ -83,7 +86,9 @@ def command(
     nonnegative: Annotated[
         bool, _option(None, "Allow only positive links.", "--nonnegative")
     ] = False,
-    time_effects: Annotated[bool, _option(None, "Allow common shocks.", "--time-effects")] = False,
+    time_effects: Annotated[
+        bool, _option(None, "Allow a shock alike for all units.", "--time-effects")
+    ] = False,
     setting: Annotated[Several, _option("NAME=VALUE", "Any other setting.", "--set")] = None,
     robustness: Annotated[
         bool, _option(None, "Add the robustness checks.", "--robustness")
@@ -129,10 +134,12 @@ def command(
         time_format=time_format,
         uneven_periods=uneven_periods,
     )
-    overrides: dict[str, Any] = {"seed": seed, "penalty": penalty, "trim": trim}
+    overrides: dict[str, Any] = {"seed": seed, "penalty": penalty, "trim": trim, "factors": factors}
     overrides |= {"nonnegative": nonnegative or None, "time_effects": time_effects or None}
     overrides = {name: value for name, value in overrides.items() if value is not None}
     overrides |= dict(map(_name_and_value, setting or ()))
+    if "factors" in overrides:
+        overrides["factors"] = _count(overrides["factors"])
     model = Model(_count(breaks), break_in, _count(groups))
     result = fit_file(
         panel,
@@ -145,8 +152,9 @@ def command(
         overwrite=overwrite,
     )
     print(result.summary(), end="\n\n", flush=True)
-    for caution in result.cautions:
-        print(f"Warning: {caution}", file=sys.stderr)
+    if not (sys.stdout.isatty() and sys.stderr.isatty()):  # The summary has just shown them there.
+        for caution in result.cautions:
+            print(f"Warning: {caution}", file=sys.stderr)
     print(f"Report: {(out / 'report.html').resolve()}")
 
 

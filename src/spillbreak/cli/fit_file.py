@@ -2,12 +2,10 @@
 
 import warnings
 from contextlib import nullcontext
-from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
-
 from spillbreak.api import fit_prepared
+from spillbreak.checks.cautions import unpaired_units
 from spillbreak.checks.run import run_checks
 from spillbreak.cli.out_folder import OutFolder
 from spillbreak.estimator.core.model import Model
@@ -24,7 +22,7 @@ from spillbreak.result.files import FILE_NAMES
 from spillbreak.result.result import Result
 from spillbreak.second_core import meanwhile
 from spillbreak.solver.warm_up import compile_small_kernels, small_kernels_are_cached
-from spillbreak.text import csv_text, listing
+from spillbreak.text import csv_text
 
 
 def fit_file(
@@ -42,10 +40,7 @@ def fit_file(
     folder = OutFolder(out, (path, pairs) if pairs else (path,), overwrite)
     folder.check([*FILE_NAMES, "report.html"])
     prepared = read_panel(path, options)
-    covariates = None
-    if pairs:
-        covariates, cautions = _read_covariates(pairs, prepared.panel, options)
-        prepared = replace(prepared, cautions=(*prepared.cautions, *cautions))
+    covariates, of_pairs = _read_covariates(pairs, prepared.panel, options) if pairs else (None, [])
     with nullcontext() if small_kernels_are_cached() else meanwhile(compile_small_kernels):
         result = fit_prepared(prepared, settings, model)
 
@@ -64,6 +59,8 @@ def fit_file(
     ):
         warnings.simplefilter("always", UserWarning)
         result.save(partial)
+        # The saved files hold no regression, so they are the same with any pairs.
+        result.cautions += tuple(of_pairs)
         if len(prepared.filled):
             write_text(partial / "filled_cells.csv", csv_text(prepared.filled))
         write_fit_report(
@@ -83,14 +80,7 @@ def _read_covariates(
     path: Path, panel: Panel, options: PanelOptions
 ) -> tuple[PairCovariates, list[str]]:
     table = read_pairs(path, panel, FileOptions(encoding=options.encoding, decimal=options.decimal))
-    paired = set(pd.concat([table["source"], table["receiver"]]))
-    cautions = []
-    if unpaired := [unit for unit in panel.units if unit not in paired]:
-        cautions.append(
-            f"{path.name} has no row for {listing(unpaired)}, so the regressions leave their "
-            "pairs out. Check how it spells them."
-        )
-    return pair_covariates(table, panel.units), cautions
+    return pair_covariates(table, panel.units), unpaired_units(table, panel, path.name)
 
 
 def _plainly(warning: str) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from spillbreak.estimator.core.values import Dating, Grouping
+from spillbreak.number_text import p_is
 from spillbreak.plots.style import (
     BLUE,
     GREY,
@@ -22,7 +23,7 @@ _LOOKS = {
     "spillover": ("Spillovers", BLUE, "o-"),
     "private": ("Private effect", RED, "s--"),
     "both": ("Both", "#e69f00", "^-."),
-    "mixed": ("Two different kinds", GREY, "x"),
+    "mixed": ("Different kinds", GREY, "x"),
 }
 
 
@@ -35,7 +36,7 @@ def objective(
         ax.set(xticks=[], yticks=[])
         return note(ax, "The model has no break")
     search, last = dating.searches[which], dating.breaks[which].position - 1
-    # A second break's candidates lie on both sides of the first: leave the gap between them open.
+    # A later break's candidates lie on both sides of the others: leave the gaps between them open.
     dates = np.arange(search.positions.min(), search.positions.max() + 1)
     curves = [(search.refined, "Minus the log likelihood ratio", BLUE, "-")]
     if search.objective is not None:
@@ -75,12 +76,33 @@ def criterion_by_breaks(
             counts, values = zip(*((len(m.breaks), m.criterion) for m in models), strict=True)
             ax.plot(counts, values, style, color=colour, linewidth=1.2, markersize=5, label=name)
     ax.plot([0] * len(unbroken), [each.criterion for each in unbroken], "o", color="black")
+    return _finish(_ring_choice(ax, candidates, chosen), "Number of breaks")
+
+
+def tests_by_breaks(
+    candidates: Sequence[Dating], chosen: Dating | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """Draw a sequential method's criterion, with the p-value of each model's weakest break."""
+    ax = tidy(axes_or_new(ax, 5.0))
+    points = [(len(each.breaks), each.criterion) for each in candidates]
+    ax.plot(*zip(*points, strict=True), "o-", color=BLUE, linewidth=1.2, markersize=5)
+    for point, each in zip(points, candidates, strict=True):
+        if each.evidence:
+            text = p_is(max(test.p_value for test in each.evidence))
+            ax.annotate(text, point, (0, 10), textcoords="offset points", ha="center", fontsize=8)
+    _finish(_ring_choice(ax, candidates, chosen), "Number of breaks")
+    ax.margins(0.14)
+    ax.set_ylabel("Running sum of log(p / level)")
+    return ax
+
+
+def _ring_choice(ax: Axes, candidates: Sequence[Dating], chosen: Dating | None) -> Axes:
     best = min(candidates, key=lambda each: each.criterion)
     _ring(ax, len(best.breaks), best.criterion, "Lowest")
     if chosen is not None and chosen.breaks != best.breaks:
         _ring(ax, len(chosen.breaks), chosen.criterion, "Estimated", marker="s")
     ax.set_xticks(range(1 + max(len(each.breaks) for each in candidates)))
-    return _finish(ax, "Number of breaks")
+    return ax
 
 
 def criterion_by_groups(grouping: Grouping | None, *, ax: Axes | None = None) -> Axes:

@@ -1,6 +1,7 @@
 """Whole figures of one fit, with a panel for each regime."""
 
 from bisect import bisect_right
+from math import ceil
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,6 +11,7 @@ from spillbreak.arrays import Floats
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.values import regimes
+from spillbreak.estimator.methods import method_of
 from spillbreak.plots import curves, graph, heatmap
 from spillbreak.plots.fonts import families_for
 from spillbreak.plots.style import new_figure
@@ -51,6 +53,13 @@ def draw_graph(
     return _titled(ax, estimates, regime, covariate)
 
 
+def draw_criterion(estimates: Estimates, *, ax: Axes | None = None) -> Axes:
+    """What the method chose the number of breaks by."""
+    sequential = method_of(estimates.settings).sequential
+    draw = curves.tests_by_breaks if sequential else curves.criterion_by_breaks
+    return draw(estimates.candidates or (estimates.dating,), estimates.dating, ax=ax)
+
+
 def heatmaps_figure(
     estimates: Estimates,
     covariate: int = 0,
@@ -60,8 +69,10 @@ def heatmaps_figure(
 ) -> Figure:
     """Each distinct network side by side, on one scale. Pass `limit` to share it between fits."""
     shown, side = _distinct_regimes(estimates), heatmap.side_for(estimates.panel.units)
-    figure = new_figure(side * len(shown) + 0.9, side + 0.2)
-    for ax, regime in zip(figure.subplots(1, len(shown), squeeze=False)[0], shown, strict=True):
+    rows, columns = _grid(len(shown))
+    figure = new_figure(side * columns + 0.9, (side + 0.2) * rows)
+    for at, regime in enumerate(shown, start=1):
+        ax = figure.add_subplot(rows, columns, at)
         draw_heatmap(
             estimates,
             regime,
@@ -71,16 +82,18 @@ def heatmaps_figure(
             colorbar=False,
             ax=ax,
         )
-    heatmap.add_colorbar(ax, _values(estimates, covariate, probability), probability=probability)
+    values = _values(estimates, covariate, probability)
+    heatmap.add_colorbar(figure.axes[columns - 1], values, probability=probability)
     return figure
 
 
 def graphs_figure(estimates: Estimates, covariate: int = 0) -> Figure:
     """Each distinct network as a graph, side by side."""
     shown, side = _distinct_regimes(estimates), graph.side_for(estimates.panel.units)
-    figure = new_figure(side * len(shown), side + 0.6)
-    for ax, regime in zip(figure.subplots(1, len(shown), squeeze=False)[0], shown, strict=True):
-        draw_graph(estimates, regime, covariate, ax=ax)
+    rows, columns = _grid(len(shown))
+    figure = new_figure(side * columns, (side + 0.6) * rows)
+    for at, regime in enumerate(shown, start=1):
+        ax = draw_graph(estimates, regime, covariate, ax=figure.add_subplot(rows, columns, at))
         effects = estimates.network.effect[regime, :, :, covariate]
         links = int(np.count_nonzero(effects) - np.count_nonzero(np.diag(effects)))
         ax.title.set_text(f"{ax.get_title()}: {counted(links, 'link')}")
@@ -92,11 +105,20 @@ def criterion_figure(estimates: Estimates) -> Figure:
     count = 1 if estimates.grouping is None else 2
     figure = new_figure(4.8 * count)
     axes = figure.subplots(1, count, squeeze=False)[0]
-    candidates = estimates.candidates or (estimates.dating,)
-    curves.criterion_by_breaks(candidates, estimates.dating, ax=axes[0])
+    draw_criterion(estimates, ax=axes[0])
     if estimates.grouping is not None:
         curves.criterion_by_groups(estimates.grouping, ax=axes[1])
     return figure
+
+
+def _grid(count: int) -> tuple[int, int]:
+    """Rows and columns. More than three panels in a row would be too small to read on a page.
+
+    >>> _grid(3), _grid(4), _grid(5)
+    ((1, 3), (2, 2), (2, 3))
+    """
+    rows = ceil(count / 3)
+    return rows, ceil(count / rows)
 
 
 def _values(estimates: Estimates, covariate: int, probability: bool = False) -> Floats:

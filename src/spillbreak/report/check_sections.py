@@ -131,7 +131,8 @@ def _held_out(held_out: HeldOutFit | Unavailable, names: Names, tag: str) -> lis
         return _not_run(held_out)
     return [
         f"The periods are cut into {held_out.folds} blocks. Each is predicted from a fit to the "
-        "others, in which dates, links and private effects are all found anew. "
+        "others, in which dates, links and private effects are all found anew. Any latent "
+        "factors and shifts in level that it finds are allowed for in the benchmarks too. "
         + evidence.held_out_sentence(held_out, names),
         check_tables.held_out_table(held_out, names, f"checks/held_out{tag}"),
     ]

@@ -12,6 +12,7 @@ from spillbreak.estimator.core.link_regimes import spillover_regimes
 from spillbreak.number_text import number
 from spillbreak.report.table import Table
 from spillbreak.report.words import Names
+from spillbreak.text import label
 
 STATISTICS = {
     "links": "Links, all regimes together",
@@ -73,15 +74,18 @@ def readings_table(readings: Readings, name: str) -> Table:
         "reading": "Reading",
         "breaks_picked": "Breaks picked",
         "break_date": "Date",
-        "break_date_2": "Second date",
         "links": "Links",
         "fall_in_density": "Fall",
         "private_effect": "Private effect",
         "std_error": "Std. error",
     }
     shown = frame.filter(list(headings)).rename(columns=headings)
+    if "break_date_2" in frame:
+        dates = frame.filter(regex="^break_date").astype(object).to_numpy()
+        shown = shown.assign(Date=["; ".join(map(label, row)) for row in dates])
+        shown = shown.rename(columns={"Date": "Dates", "Fall": "First fall"})
     note = " ".join(f"Not fitted: {tally.describe(each)}. {why}" for each, why in readings.failed)
-    return Table(name, "Every reading", frame, note, shown, {"Fall": ".0%"})
+    return Table(name, "Every reading", frame, note, shown, {"Fall": ".0%", "First fall": ".0%"})
 
 
 def survival_table(readings: Readings, name: str) -> Table:

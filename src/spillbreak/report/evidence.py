@@ -9,9 +9,11 @@ from spillbreak.checks.placebo import FIXED, SEARCHED, WINDOWS, Placebo
 from spillbreak.checks.readings import Readings
 from spillbreak.checks.run import Checks
 from spillbreak.checks.tally import FALL_MARGIN, SURVIVAL
+from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import fall_in_density
 from spillbreak.estimator.core.tables import break_dates
 from spillbreak.number_text import p_is
+from spillbreak.report.model_words import support_sentences
 from spillbreak.report.story import change_in_words
 from spillbreak.report.words import Names
 from spillbreak.text import counted, label, listing
@@ -47,7 +49,10 @@ def readings_sentences(readings: Readings) -> list[str]:
     return [*date_sentences(readings), *sentences]
 
 
-def break_test_sentences(checks: Checks, names: Names) -> list[str]:
+def break_test_sentences(checks: Checks, names: Names, fit: Estimates | None) -> list[str]:
+    """A fit that tested its own breaks is judged by that test, and at that test's level."""
+    if fit and (own := support_sentences(fit)):
+        return own
     if isinstance(checks.break_test, Unavailable):
         return []
     p_value = checks.break_test.p_value
@@ -191,18 +196,20 @@ def held_out_sentence(held_out: HeldOutFit, names: Names, figures: bool = True) 
     )
 
 
-def break_evidence(checks: Checks, names: Names) -> list[str]:
+def break_evidence(checks: Checks, names: Names, fit: Estimates | None = None) -> list[str]:
     """A date is firm only if most readings give it and the test finds a break at all."""
     readings, test = checks.readings, checks.break_test
     if isinstance(readings, Unavailable) or not (breaks := readings.fitted[0].fit.dating.breaks):
-        return break_test_sentences(checks, names)
+        return break_test_sentences(checks, names, fit)
     broken = not isinstance(test, Unavailable) and test.p_value <= names.level
+    if fit and fit.dating.evidence:
+        broken = all(each.supported for each in fit.dating.evidence)
     verdict = "firm" if broken and readings.same_dates >= SURVIVAL else "uncertain"
     start = "The date is {}: it holds" if len(breaks) == 1 else "The dates are {}: they hold"
     same, count = readings.table["same_dates"].sum(), counted(len(readings.table), "reading")
     return [
         f"{start.format(verdict)} in {same} of {count}.",
-        *break_test_sentences(checks, names),
+        *break_test_sentences(checks, names, fit),
     ]
 
 
@@ -223,11 +230,11 @@ def lacks_evidence(checks: Checks, names: Names) -> bool:
     return any(not isinstance(t, Unavailable) and t.p_value > names.level for t in tests)
 
 
-def short_verdict(checks: Checks, names: Names, of_this_fit: bool) -> list[str]:
+def short_verdict(checks: Checks, names: Names, fit: Estimates, of_this_fit: bool) -> list[str]:
     """For a method that is not the subject of the story."""
     doubt = ["Its checks do not confirm a network."] if lacks_evidence(checks, names) else []
     if not (isinstance(shocks := checks.common_shocks, Unavailable) or shocks.passed):
         doubt += common_shock_verdict(shocks, names)
     if doubt and not of_this_fit:
         doubt.insert(0, "The study's model is imposed for this method's checks.")
-    return break_test_sentences(checks, names) + doubt
+    return break_test_sentences(checks, names, fit) + doubt

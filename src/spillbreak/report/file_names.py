@@ -32,4 +32,5 @@ def figure_names(imposed: Mapping[str, bool], n_x: int, has_z: bool) -> list[str
 
 def table_names(methods: Sequence[str], has_z: bool) -> list[str]:
     kinds = ["criterion", "regimes", "strongest_links"] + ["private_effects", "groups"] * has_z
-    return [f"{kind}_{method}" for kind in kinds for method in methods]
+    tests = [f"break_tests_{method}" for method in methods if METHODS[method].sequential]
+    return [f"{kind}_{method}" for kind in kinds for method in methods] + tests

@@ -47,12 +47,13 @@ def write_fit_report(
     first_screen: list[Block] = [Beside(graph, opening.findings(fit, checks, names))]
     first_screen += dict.fromkeys(notices)
 
-    breaks, network, private = estimate_sections(analysis, names)
+    breaks, network, private, errors = estimate_sections(analysis, names)
     sections = [
         Section("Overview", [overview_table({method: analysis})]),
         Section(network.title, [*network.blocks, *other_graphs]),
         breaks,
         private,
+        errors,
         Section("What explains the links", regression_blocks(analysis)),
         Section("How far it can be trusted", check_sections(checks, names) if checks else []),
         Section(
@@ -72,4 +73,5 @@ def write_fit_report(
 def _settings(fit: Estimates, options: Mapping[str, Any]) -> Table:
     given = {**fit.settings.model_dump(), **options}
     frame = pd.DataFrame({"Option": given.keys(), "Value": map(value_text, given.values())})
-    return Table("settings", "The options of this fit", frame)
+    shown = frame[~frame["Option"].isin(METHODS[fit.settings.method].ignores)]
+    return Table("settings", "The options of this fit", frame, shown=shown)

@@ -10,6 +10,7 @@ from functools import partial
 import matplotlib.figure
 
 from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.methods import method_of
 from spillbreak.plots import curves, figures
 from spillbreak.plots.heatmap import shared_limit
 from spillbreak.plots.style import new_figure
@@ -30,7 +31,14 @@ _SPECIFICATIONS = {
 
 def criterion_figure(fits: Fits, tag: str) -> Figure:
     draw = partial(figures.criterion_figure, fits["main"])
-    return Figure(f"criterion{tag}", "The information criterion", draw, "Lower is better.")
+    title, note = "The information criterion", "Lower is better."
+    if method_of(fits["main"].settings).sequential:
+        title = "The choice of model"
+        note += (
+            " Breaks are added one at a time. The curve over their number falls while the test "
+            "supports them, and each p-value is that of the model's least supported break."
+        )
+    return Figure(f"criterion{tag}", title, draw, note)
 
 
 def objective_figure(fits: Fits, tag: str) -> Figure:
@@ -38,6 +46,11 @@ def objective_figure(fits: Fits, tag: str) -> Figure:
         "The date is the lowest point of the refinement. That step holds the Lasso's links fixed, "
         "so a sharp dip does not mean that the date is precise: see its interval."
     )
+    if all(each.objective is None for fit in fits.values() for each in fit.dating.searches):
+        note = (
+            "The date is the lowest point, with any other break held in place. Even where nothing "
+            "changes some date is lowest, so see the break's test and its interval."
+        )
     return Figure(f"objective{tag}", "The objective over dates", partial(_objectives, fits), note)
 
 

@@ -9,6 +9,8 @@ import pandas as pd
 from spillbreak.estimator.core import tables as frames
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import falls_in_density, spillover_regimes
+from spillbreak.estimator.methods import method_of
+from spillbreak.report.model_words import shown_tests
 from spillbreak.report.table import Table
 from spillbreak.report.words import Names, same_model, span_in_words
 from spillbreak.text import label
@@ -30,6 +32,8 @@ def method_tables(fits: Fits, names: Names, tag: str) -> dict[str, Table]:
         "regimes": _regimes(fits, tag),
         "strongest_links": _strongest_links(fits["main"], names, tag),
     }
+    if method_of(fits["main"].settings).sequential:
+        tables["break_tests"] = _break_tests(fits, tag)
     if fits["main"].panel.z_names:
         tables["private_effects"] = _private_effects(fits, names, tag)
     grouped = fits["main"] if fits["main"].n_groups > 1 else fits.get("two_groups")
@@ -69,7 +73,32 @@ def _criterion(fit: Estimates, tag: str) -> Table:
     )
     title = "Every candidate model and its criterion"
     shown = shown.rename(columns=_heading)
-    return Table(f"criterion{tag}", title, frame, "", shown, {"Criterion": ".4f"}, "Choice")
+    note = (
+        "The p-value is that of the model's least supported break. For breaks, the criterion is "
+        "the running sum of log(p / level)."
+    ) * ("p_value" in frame)
+    formats = {"Criterion": ".4f", "p-value": "p"}
+    return Table(f"criterion{tag}", title, frame, note, shown, formats, "Choice")
+
+
+def _break_tests(fits: Fits, tag: str) -> Table:
+    discussed = _distinct({key: fits[key] for key in ("main", "stated") if key in fits})
+    frame = pd.DataFrame(
+        {"Model": model, **row}
+        for model, fit in discussed.items()
+        for row in shown_tests(fit).to_dict("records")
+    )
+    if frame.empty:
+        frame = pd.DataFrame(columns=["Model", "Break", "Supported"])
+    # A model that allows one part alone has no p-value for the other.
+    frame = frame[sorted(frame, key=lambda name: name in ("Level", "Supported"))]
+    shown = frame.drop(columns=["Model"] * (len(discussed) == 1))
+    note = (
+        "Each break is tested with the others in place, and is supported if a p-value is under the "
+        "level. The p-values allow for the search over dates, and for testing both parts."
+    )
+    title = "The test of each break"
+    return Table(f"break_tests{tag}", title, frame, note, shown, group_by="Model")
 
 
 def _regimes(fits: Fits, tag: str) -> Table:

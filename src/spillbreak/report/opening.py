@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from spillbreak.checks.run import Checks
 from spillbreak.estimator.core.estimates import Estimates
-from spillbreak.report import evidence, story
+from spillbreak.report import evidence, model_words, story
 from spillbreak.report.page import Finding
 from spillbreak.report.words import Names
 
@@ -15,13 +15,14 @@ def findings(fit: Estimates, checks: Checks | None, names: Names) -> list[Findin
     """Those that follow `story.break_sentence`, for a fit that replicates no paper."""
     found = story.link_sentences(fit) + story.pick_sentences(fit)
     parts = {"The links": found + story.effect_sentences(fit, names)}
+    parts["The break"] = model_words.support_sentences(fit)
     if checks is None:
         parts[_TRUST] = [
             "Some links may be there by chance. The robustness checks, which say how far these "
             "findings can be trusted, were not run."
         ]
     else:
-        parts["The break"] = evidence.break_evidence(checks, names)
+        parts["The break"] = evidence.break_evidence(checks, names, fit)
         parts[_TRUST] = evidence.link_evidence(checks, names)
         parts[_TRUST] += [evidence.NO_REFUTATION] * evidence.lacks_evidence(checks, names)
     return [finding(label, sentences) for label, sentences in parts.items() if sentences]

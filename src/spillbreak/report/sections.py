@@ -1,7 +1,7 @@
 """The sections that a study's report shares with that of a single fit."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +14,15 @@ from spillbreak.checks.run import Checks
 from spillbreak.estimator.core.diagnosis import choose
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import falls_in_density, spillover_regimes
-from spillbreak.estimator.core.tables import break_dates, private_effects_table
+from spillbreak.estimator.core.model import Model
+from spillbreak.estimator.core.tables import break_dates, common_share, private_effects_table
 from spillbreak.explain.links import LinkRegressions
 from spillbreak.files import read_value
 from spillbreak.number_text import MISSING, number
 from spillbreak.report.check_sections import check_sections, headline
 from spillbreak.report.fit_figures import method_figures
 from spillbreak.report.fit_tables import method_tables
+from spillbreak.report.model_words import factor_sentences, weight_sentences
 from spillbreak.report.page import Block, Details, Notice, Section
 from spillbreak.report.regression_tables import regression_tables
 from spillbreak.report.story import hub_sentences
@@ -39,6 +41,8 @@ class Analysis:
     checks: Checks | None = None
     imposed: bool = True
     """Whether the main fit is of the study's model, which is the one that is checked."""
+    models: Mapping[str, Model] = field(default_factory=dict)
+    """What each fit was asked for."""
 
     @property
     def main(self) -> Estimates:
@@ -59,8 +63,9 @@ def read_analyses(paths: Iterable[str], imposed: Mapping[str, bool]) -> dict[str
             fits=each["estimates"],
             intervals=each["date_intervals"],
             regressions=each.get("regressions"),
-            checks=Checks(**{field.name: each[field.name] for field in fields(Checks)}),
+            checks=Checks(**{check.name: each[check.name] for check in fields(Checks)}),
             imposed=imposed[method],
+            models=each["models"].reported if "models" in each else {},
         )
         for method, each in found.items()
     }
@@ -71,7 +76,8 @@ def warnings(analyses: Mapping[str, Analysis], names: Names) -> list[Notice]:
     fits = _distinct_fits(analyses)
     given: dict[str, dict[str, str]] = {}
     for title, (analysis, key) in fits.items():
-        for topic, text in cautions_by_topic(names.applied_to(analysis.fits[key])).items():
+        fit = names.applied_to(analysis.fits[key])
+        for topic, text in cautions_by_topic(fit, analysis.models.get(key)).items():
             given.setdefault(topic, {})[title] = text
     notices = []
     for texts in given.values():
@@ -94,7 +100,7 @@ def _distinct_fits(analyses: Mapping[str, Analysis]) -> dict[str, tuple[Analysis
 
 
 def estimate_sections(analysis: Analysis, names: Names, tag: str = "") -> list[Section]:
-    """The choice of model, the network and the private effect."""
+    """The choice of model, the network, the private effect and the errors."""
     figures = method_figures(analysis.fits, tag, analysis.imposed)
     tables = method_tables(analysis.fits, names, tag)
     network: list[Block] = [*figures["main"]]
@@ -102,7 +108,9 @@ def estimate_sections(analysis: Analysis, names: Names, tag: str = "") -> list[S
         network += figures["stated"]
     network += [tables["regimes"], Details("The strongest links", [tables["strongest_links"]])]
     private: list[Block] = [tables[key] for key in ("private_effects", "groups") if key in tables]
+    tests = tables.get("break_tests")
     choice: list[Block] = [
+        *([tests] if tests and len(tests.frame) else []),
         *figures["choice"],
         Details("Every candidate model", [tables["criterion"]]),
     ]
@@ -110,6 +118,19 @@ def estimate_sections(analysis: Analysis, names: Names, tag: str = "") -> list[S
         Section("Breaks", choice),
         Section("The network", network),
         Section("The private effect", [*private, *figures["two_groups"]]),
+        Section("Common shocks and outliers", _error_blocks(analysis.main, names)),
+    ]
+
+
+def _error_blocks(fit: Estimates, names: Names) -> list[Block]:
+    if fit.network.errors is None:
+        return []
+    return [
+        f"A latent factor is a shock that reaches each {names.unit} with a strength of its own. "
+        + " ".join(factor_sentences(fit, names.y)),
+        f"A noisy {names.period} counts for less than the median one, and so does an outlying "
+        f"cell, which is one {names.unit} in one {names.period}. "
+        + " ".join(weight_sentences(fit)),
     ]
 
 
@@ -136,6 +157,7 @@ def _overview(analysis: Analysis, key: str) -> dict[str, str | None]:
     panel, test = fit.panel, analysis.checks and analysis.checks.break_test
     intervals = [runs_in_words(each, panel.periods) for each in analysis.intervals[key]]
     effects = private_effects_table(panel, fit.dating.breaks, fit.private_effects)
+    errors = fit.network.errors
     pick = choose(fit.candidates) if fit.candidates else fit.dating
     return {
         "The criterion picks": breaks_in_words(panel, pick),
@@ -143,6 +165,9 @@ def _overview(analysis: Analysis, key: str) -> dict[str, str | None]:
         f"Its {LEVEL:.0%} interval": "; ".join(intervals) or None,
         "Test of no break, p-value": (
             None if not test or isinstance(test, Unavailable) else number(test.p_value, "p")
+        ),
+        "Latent factors (common share of variance)": (
+            None if errors is None else f"{errors.n_factors} ({common_share(fit):.0%})"
         ),
         "Links in each regime": "; ".join(f"{each.n_links:,}" for each in spillover_regimes(fit)),
         "Change in density": "; ".join(number(-each, "+,.0%") for each in falls_in_density(fit))

@@ -31,7 +31,7 @@ def link_sentences(fit: Estimates) -> list[str]:
     counts += [f"{regime.n_links:,} from {regime.label}" for regime in later]
     falls = falls_in_density(fit)
     change = f", {change_in_words(falls[0])}" if len(falls) == 1 and np.isfinite(falls[0]) else ""
-    return [f"The network has {listing(counts)}{change}."]
+    return [f"The network has {listing(counts, most=len(counts))}{change}."]
 
 
 def pick_sentences(fit: Estimates) -> list[str]:
@@ -60,7 +60,8 @@ def hub_sentences(fits: Sequence[Estimates], names: Names) -> list[str]:
 
 def _hubs(fit: Estimates) -> list[Hashable]:
     count = fit.panel.n_units
-    if fit.settings.time_effects or count < _FEWEST_FOR_HUBS:
+    has_factors = fit.network.errors is not None and fit.settings.factors != 0
+    if has_factors or fit.settings.time_effects or count < _FEWEST_FOR_HUBS:
         return []
     reach = np.max([regime.linked.sum(axis=0) for regime in spillover_regimes(fit)], axis=0)
     return [fit.panel.units[at] for at in np.flatnonzero(reach >= _HUB_SHARE * (count - 1))]

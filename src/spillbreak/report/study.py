@@ -22,6 +22,7 @@ from spillbreak.report.page import (
     Page,
     Section,
 )
+from spillbreak.report.remains import TITLE, remains_blocks
 from spillbreak.report.scorecard_tables import (
     coefficients_beside,
     scorecard_tables,
@@ -51,18 +52,22 @@ class StudyReport:
     direction: Direction | None = None
     data: Sequence[Block] = ()
     changes: Sequence[Block] = ()
+    cautions: Sequence[str] = ()
+    """Those of reading the data."""
 
     def page(self) -> Page:
         """A replication shows the paper's exhibits and folds the rest. Any other study shows its
         overview, warnings and first method."""
         card, names, panel = self.scorecard, self.names, self._first.main.panel
         overview = [self._terms(), *overview_blocks(self.analyses, names)]
+        notices = [*map(Notice, self.cautions), *warnings(self.analyses, names)]
         sections = [
             Section("The paper's exhibits", self._exhibits(card) if card else []),
+            Section(TITLE, self._remains),
             Section("What changed", self.changes),
             Section("Scorecard", self._scorecard_blocks(card) if card else [], folded=True),
             Section("Overview", overview, folded=bool(card)),
-            Section("Warnings", warnings(self.analyses, names), folded=bool(card)),
+            Section("Warnings", notices, folded=bool(card)),
             *map(self._method_section, self.analyses),
             *study_check_sections(self.analyses, names),
             Section("The data", self.data, folded=True),
@@ -99,11 +104,21 @@ class StudyReport:
         """For a terminal: the first screen, and the short scorecard if there is one."""
         paragraphs = [self.title, *filter(None, [self.notice]), self.verdict]
         paragraphs += [f"{each.label}. {each.text}" for each in self.findings]
+        paragraphs += [
+            f"{TITLE}: {each.label.lower()}. {each.text}"
+            for each in self._remains
+            if isinstance(each, Finding)
+        ]
         parts = [textwrap.fill(each, 79) for each in paragraphs]
         if self.scorecard:
             table = "\n".join(short_scorecard(self.scorecard))
             parts += [table, textwrap.fill(replication.FAIRNESS, 79)]
         return "\n\n".join(parts).replace("−", "-") + "\n"
+
+    @cached_property
+    def _remains(self) -> list[Block]:
+        card = self.scorecard
+        return remains_blocks(self.analyses, card.claims, self.names) if card else []
 
     def _exhibits(self, card: Scorecard) -> list[Block]:
         figures = method_figures(self._first.fits, "_published", imposed=True)
@@ -133,7 +148,7 @@ class StudyReport:
         sentences += story.link_sentences(fit) + story.pick_sentences(fit)
         if checks:
             sentences += evidence.short_verdict(
-                checks, self.names, same_model(fit, analysis.stated)
+                checks, self.names, fit, same_model(fit, analysis.stated)
             )
         return " ".join(sentences)
 

@@ -58,7 +58,10 @@ def breaks_in_words(panel: Panel, dating: Dating) -> str:
     for kind, run in groupby(dated, key=lambda each: each[0]):
         dates = [date for _, date in run]
         count = "a break" if len(dates) == 1 else "breaks"
-        parts.append(f"{count} in {_CHANGED[kind]} after {listing(dates)}")
+        parts.append(f"{count} in {_CHANGED[kind]} after {listing(dates, most=len(dates))}")
+    if len(parts) > 2:
+        dates = break_dates(panel, dating.breaks)
+        return f"{len(dates)} breaks of different kinds, after {listing(dates, most=len(dates))}"
     return " and ".join(parts) or "no break"
 
 

@@ -5,10 +5,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from spillbreak.errors import InputError
 from spillbreak.estimator.core import tables
 from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.values import Evidence
 from spillbreak.files import as_json, atomic_folder, read_json, write_text
 from spillbreak.text import csv_text, label, listing
 
@@ -16,7 +18,13 @@ FORMAT_VERSION = 1
 FILE_NAMES = ("summary.json", "links.csv", "private_effects.csv", "criterion.csv", "groups.csv")
 
 
-def save_result(estimates: Estimates, notes: Sequence[str], folder: Path, overwrite: bool) -> None:
+def save_result(
+    estimates: Estimates,
+    notes: Sequence[str],
+    cautions: Sequence[str],
+    folder: Path,
+    overwrite: bool,
+) -> None:
     """Write every file or none."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder to save the result in.")
@@ -27,7 +35,7 @@ def save_result(estimates: Estimates, notes: Sequence[str], folder: Path, overwr
             "have saved. Name another folder, or give overwrite=True."
         )
     with atomic_folder(folder) as partial:
-        for name, text in result_files(estimates, notes).items():
+        for name, text in result_files(estimates, notes, cautions).items():
             write_text(partial / name, text)
 
 
@@ -39,7 +47,9 @@ def _holds_a_result(folder: Path) -> bool:
         return False
 
 
-def result_files(estimates: Estimates, notes: Sequence[str]) -> dict[str, str]:
+def result_files(
+    estimates: Estimates, notes: Sequence[str], cautions: Sequence[str] = ()
+) -> dict[str, str]:
     """Each file's text, by its name."""
     panel, breaks = estimates.panel, estimates.dating.breaks
     private_effects = tables.private_effects_table(panel, breaks, estimates.private_effects)
@@ -48,12 +58,15 @@ def result_files(estimates: Estimates, notes: Sequence[str]) -> dict[str, str]:
         "private_effects.csv": csv_text(private_effects),
         "criterion.csv": csv_text(tables.criterion_table(estimates)),
         "groups.csv": csv_text(tables.groups_table(estimates)),
-        "summary.json": as_json({**_summary(estimates), "notes": list(notes)}),
+        "summary.json": as_json(
+            {**_summary(estimates), "notes": list(notes), "cautions": list(cautions)}
+        ),
     }
 
 
 def _summary(estimates: Estimates) -> dict[str, Any]:
     panel, breaks = estimates.panel, estimates.dating.breaks
+    further = tables.further_evidence(estimates)
     return {
         "format_version": FORMAT_VERSION,
         "method": estimates.settings.method,
@@ -65,13 +78,43 @@ def _summary(estimates: Estimates) -> dict[str, Any]:
         "z": list(panel.z_names),
         "n_units": panel.n_units,
         "n_periods": panel.n_periods,
-        "regimes": [
-            {key: _plain(value) for key, value in regime.items()}
-            for regime in tables.regimes_table(estimates).to_dict("records")
-        ],
+        "regimes": _records(tables.regimes_table(estimates)),
         "converged": bool(estimates.dating.converged and estimates.network.converged),
         "settings": estimates.settings.model_dump(),
+        "break_evidence": [_evidence(each) for each in estimates.dating.evidence],
+        "further_break": _evidence(further) if further else None,
+        **_errors(estimates),
     }
+
+
+def _evidence(test: Evidence) -> dict[str, Any]:
+    return {
+        "p_value": _plain(test.p_value),
+        "p_values": {part: _plain(p_value) for part, p_value in test.p_values.items()},
+        "level": test.level,
+        "supported": bool(test.supported),
+    }
+
+
+def _errors(estimates: Estimates) -> dict[str, Any]:
+    if (errors := estimates.network.errors) is None:
+        return {"factors": None, "down_weighted": None}
+    share = _plain(tables.common_share(estimates))
+    periods, cells = tables.down_weighted(estimates)
+    return {
+        "factors": {"count": errors.n_factors, "variance_share": share},
+        "down_weighted": {
+            "threshold": tables.LOW_WEIGHT,
+            "n_periods": len(periods),
+            "periods": _records(periods.head(tables.LOWEST_SHOWN)),
+            "n_cells": len(cells),
+            "cells": _records(cells.head(tables.LOWEST_SHOWN)),
+        },
+    }
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return [{key: _plain(value) for key, value in row.items()} for row in table.to_dict("records")]
 
 
 def _plain(value: object) -> int | float | str:

@@ -103,7 +103,10 @@ class Result:
 
     @property
     def criterion(self) -> pd.DataFrame:
-        """Every candidate model, with its information criterion. Lower is better."""
+        """Every candidate model with its `criterion`, of which lower is better.
+
+        A method that tests its breaks adds the `p_value` of each model's least supported one.
+        """
         return tables.criterion_table(self.estimates)
 
     @property
@@ -123,14 +126,14 @@ class Result:
 
     def summary(self) -> Summary:
         """The fit at a glance: text when printed, and tables in a notebook."""
-        return summarise(self.estimates, self.notes)
+        return summarise(self.estimates, self.notes, self.cautions)
 
     def save(self, folder: str | Path, *, overwrite: bool = False) -> None:
         """Write summary.json and four CSV files. They replace only an earlier result's, unasked."""
-        save_result(self.estimates, self.notes, Path(folder), overwrite)
+        save_result(self.estimates, self.notes, self.cautions, Path(folder), overwrite)
 
     def break_test(self, draws: int = 999) -> BreakTest:
-        """Test that there is no break, by permuting blocks of periods. See its `p_value`."""
+        """Test that there is no break, by the method's own resampling test. See its `p_value`."""
         from spillbreak.checks.break_test import break_test
 
         with progress_bar("Testing for a break", self._progress) as report:
@@ -211,15 +214,16 @@ class Result:
         return objective(self.estimates.traced_dating(), self.estimates.panel.periods, which, ax=ax)
 
     def plot_criterion(self, by: str = "breaks", *, ax: Axes | None = None) -> Axes:
-        """Draw the information criterion by the number of "breaks" or of "groups"."""
-        from spillbreak.plots.curves import criterion_by_breaks, criterion_by_groups
+        """Draw the criterion by the number of "breaks" or of "groups"."""
+        from spillbreak.plots.curves import criterion_by_groups
+        from spillbreak.plots.figures import draw_criterion
 
         found = self.estimates
         if by == "groups":
             return criterion_by_groups(found.grouping, ax=ax)
         if by != "breaks":
             raise InputError(f"The criterion is drawn by 'breaks' or by 'groups', not by {by!r}.")
-        return criterion_by_breaks(found.candidates or (found.dating,), found.dating, ax=ax)
+        return draw_criterion(found, ax=ax)
 
     def __repr__(self) -> str:
         panel = self.estimates.panel

@@ -9,6 +9,7 @@ import pandas as pd
 
 from spillbreak.estimator.core import tables
 from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.report.model_words import factor_sentences, shown_tests, weight_sentences
 from spillbreak.text import counted, label, listing
 
 _CHANGED = {
@@ -17,7 +18,7 @@ _CHANGED = {
     "both": "the spillovers and the private effect",
 }
 _STRONGEST = 5
-_TEXT_COLUMNS = {"Periods", "Term", "Source", "Receiver", "Covariate", "Members"}
+_TEXT_COLUMNS = {"Break", "Periods", "Term", "Source", "Receiver", "Covariate", "Members"}
 
 
 class Summary(str):
@@ -37,8 +38,10 @@ class Summary(str):
         return self._html
 
 
-def summarise(estimates: Estimates, notes: Sequence[str] = ()) -> Summary:
-    """The model, its breaks, and a table each for regimes, private effects, groups and links."""
+def summarise(
+    estimates: Estimates, notes: Sequence[str] = (), cautions: Sequence[str] = ()
+) -> Summary:
+    """The model, its breaks, shocks and outliers, the tables of its estimates, and the warnings."""
     panel = estimates.panel
     title = f"Spillovers of {listing(panel.x_names)} on {label(panel.y_name)}"
     lines = [
@@ -52,7 +55,9 @@ def summarise(estimates: Estimates, notes: Sequence[str] = ()) -> Summary:
     ]
     if not estimates.dating.breaks:
         lines.append("No break")
+    lines += factor_sentences(estimates, label(panel.y_name)) + weight_sentences(estimates)
     sections = {
+        "Tests of the breaks": shown_tests(estimates),
         "Regimes": _regimes(estimates),
         "Private effects": _private_effects(estimates),
         "Groups": _groups(estimates),
@@ -64,6 +69,10 @@ def summarise(estimates: Estimates, notes: Sequence[str] = ()) -> Summary:
         if not table.empty:
             text += ["", heading, *_text_table(table)]
             html.append(_html_table(heading, table))
+    if cautions:
+        text += ["", "Warnings", *(f"- {each}" for each in cautions)]
+        items = "".join(f"<li>{_html(each)}</li>" for each in cautions)
+        html.append(f"<p><strong>Warnings</strong></p><ul>{items}</ul>")
     # The two classes keep a notebook's MathJax away from a $ in a name.
     page = f'<div class="tex2jax_ignore mathjax_ignore">{"".join(html)}</div>'
     return Summary("\n".join(text), page)

@@ -1,16 +1,20 @@
 """One plain sentence from a failed validation of a study file."""
 
+import re
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
+_BRANCH = re.compile(r"\[|^constrained-int$")
+
 
 def explain(error: ValidationError, model: type[BaseModel], within: str = "") -> str:
     # A misspelt key also leaves the right one missing: name the misspelling.
     problem = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
-    keys = [key for key in problem["loc"] if isinstance(key, str) and "[" not in key]
+    # Pydantic names the branch of a union as if it were a key.
+    keys = [key for key in problem["loc"] if isinstance(key, str) and not _BRANCH.search(key)]
     place = ".".join(filter(None, [within, *keys]))
     if problem["type"] == "extra_forbidden":
         known = _keys_at(model, keys[:-1]) + ([] if within or keys[:-1] else ["extends"])
@@ -29,6 +33,8 @@ def _expectation(problem: Any) -> str:
     kind = problem["type"]
     if "groups" in problem["loc"]:
         return "Give 'auto' or a number from 1 up"
+    if {"breaks", "factors"} & set(problem["loc"]) and kind not in ("method", "tuple_type"):
+        return "Give 'auto' or a whole number from 0 up"
     if kind in ("model_type", "dict_type"):
         return "It should hold `key: value` lines"
     if kind == "tuple_type":

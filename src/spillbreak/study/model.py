@@ -129,7 +129,7 @@ class OwnPanel(PanelOptions, Terms):
 class Model(Section):
     """The model that the study states, whatever the criterion picks."""
 
-    breaks: Literal["auto", 0, 1, 2] = "auto"
+    breaks: Literal["auto"] | Annotated[int, Field(ge=0)] = "auto"
     break_in: Literal["auto", "spillover", "private", "both"] = "auto"
     groups: Literal["auto"] | Annotated[int, Field(ge=1)] = 1
     imposed_on: tuple[MethodName, ...] = tuple(METHODS)

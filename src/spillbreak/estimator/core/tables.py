@@ -7,10 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from spillbreak.estimator.core.design import constant_columns
 from spillbreak.estimator.core.estimates import Estimates
-from spillbreak.estimator.core.values import Breaks, Dating, PrivateEffects, regimes
+from spillbreak.estimator.core.values import Breaks, Dating, Evidence, PrivateEffects, regimes
 from spillbreak.panel.panel import Panel
 from spillbreak.text import label
+
+LOW_WEIGHT = 0.25
+"""Below this a period or cell is reported as weighted down: its noise is over twice the usual."""
+LOWEST_SHOWN = 5
 
 
 def break_dates(panel: Panel, breaks: Breaks) -> list[Hashable]:
@@ -74,7 +79,10 @@ def groups_table(estimates: Estimates) -> pd.DataFrame:
 
 
 def criterion_table(estimates: Estimates) -> pd.DataFrame:
-    """The models compared to choose the breaks, then those compared to choose the groups."""
+    """The models compared to choose the breaks, then those compared to choose the groups.
+
+    Where the breaks were tested, `p_value` is that of a model's least supported break.
+    """
 
     def row(choice: str, dating: Dating, groups: int, value: float, chosen: bool) -> dict[str, Any]:
         dates = break_dates(estimates.panel, dating.breaks)
@@ -102,7 +110,46 @@ def criterion_table(estimates: Estimates) -> pd.DataFrame:
         count = estimates.n_groups
         for groups, value in enumerate(grouping.criteria, start=1):
             rows.append(row("groups", grouping.dating, groups, value, groups == count))
-    return pd.DataFrame(rows)
+    table = pd.DataFrame(rows)
+    if any(each.evidence for each in candidates):
+        tests = map(_weakest, candidates)
+        table["p_value"] = pd.Series([each.p_value if each else np.nan for each in tests])
+    return table
+
+
+def further_evidence(estimates: Estimates) -> Evidence | None:
+    """The test of the model with one more break, if the method tried and tested that."""
+    count = len(estimates.dating.breaks) + 1
+    return next((_weakest(e) for e in estimates.candidates if len(e.breaks) == count), None)
+
+
+def _weakest(dating: Dating) -> Evidence | None:
+    """A model is supported only if each of its breaks is."""
+    return max(dating.evidence, key=lambda each: each.p_value, default=None)
+
+
+def common_share(estimates: Estimates) -> float:
+    """The share of a unit's variance of y that is due to common shocks, averaged over units."""
+    errors, y = estimates.network.errors, estimates.panel.y
+    assert errors is not None
+    varies = ~constant_columns(y)
+    return float(np.mean(errors.common[:, varies].var(axis=0) / y[:, varies].var(axis=0)))
+
+
+def down_weighted(estimates: Estimates) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The periods, and the cells, whose `weight` is under `LOW_WEIGHT`. The lowest come first."""
+    errors, panel = estimates.network.errors, estimates.panel
+    assert errors is not None
+    periods, units = labels_index(panel.periods), labels_index(panel.units)
+    (low,) = np.nonzero(errors.period_weights < LOW_WEIGHT)
+    period, unit = np.nonzero(errors.cell_weights < LOW_WEIGHT)
+    by_period = pd.DataFrame({"period": periods[low], "weight": errors.period_weights[low]})
+    by_cell = pd.DataFrame({"unit": units[unit], "period": periods[period]})
+    by_cell["weight"] = errors.cell_weights[period, unit]
+    return (
+        by_period.sort_values("weight", kind="stable", ignore_index=True),
+        by_cell.sort_values("weight", kind="stable", ignore_index=True),
+    )
 
 
 def regimes_table(estimates: Estimates) -> pd.DataFrame:

@@ -1,0 +1,30 @@
+"""Refuse more breaks or factors than a panel can hold, before any time is spent on the fit."""
+
+from numbers import Integral
+
+from spillbreak.errors import InputError
+from spillbreak.estimator.core.design import shortest_regime
+from spillbreak.estimator.core.settings import Settings
+from spillbreak.panel.panel import Panel
+from spillbreak.text import counted
+
+
+def most_factors(panel: Panel) -> int:
+    """One more would explain every cell."""
+    return min(panel.n_units, panel.n_periods) - 1
+
+
+def check_room(panel: Panel, settings: Settings, breaks: int | str = "auto") -> None:
+    if settings.factors != "auto" and settings.factors > most_factors(panel):
+        raise InputError(
+            f"There is no room for factors={settings.factors} in {panel.n_units} units and "
+            f"{panel.n_periods} periods. Give 'auto', or at most {most_factors(panel)}."
+        )
+    shortest = shortest_regime(panel.n_periods, settings.trim)
+    most = max(panel.n_periods // shortest - 1, 0)
+    if isinstance(breaks, Integral) and int(breaks) > most:
+        raise InputError(
+            f"There is no room for breaks={breaks}: each regime needs {shortest} of the "
+            f"{panel.n_periods} periods, which allows {counted(most, 'break')} at most. "
+            "Ask for fewer breaks, or lower `trim`."
+        )

@@ -1,0 +1,86 @@
+"""A fit's tests of its breaks, common shocks and outliers, as its summary and report give them."""
+
+import pandas as pd
+
+from spillbreak.estimator.core import tables
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.number_text import number, p_is
+from spillbreak.text import counted, label, listing
+
+_PARTS = {"spillover": "Spillovers, p", "private": "Private effect, p"}
+
+
+def shown_tests(fit: Estimates) -> pd.DataFrame:
+    """A row of text for each break that the method tested, and one for a further break."""
+    dates = tables.break_dates(fit.panel, fit.dating.breaks)
+    tests = {
+        f"After {label(at)}": each for at, each in zip(dates, fit.dating.evidence, strict=False)
+    }
+    if further := tables.further_evidence(fit):
+        tests["A further break" if dates else "A first break"] = further
+    return pd.DataFrame(
+        {
+            "Break": name,
+            **{_PARTS[part]: number(p_value, "p") for part, p_value in each.p_values.items()},
+            "Level": f"{each.level:g}",
+            "Supported": number(each.supported),
+        }
+        for name, each in tests.items()
+    )
+
+
+def support_sentences(fit: Estimates) -> list[str]:
+    """Nothing for a method that does not test its breaks."""
+    own, further, verdicts = fit.dating.evidence, tables.further_evidence(fit), []
+    dates = tables.break_dates(fit.panel, fit.dating.breaks)
+    for supported, verb in ((True, "supports"), (False, "does not support")):
+        found = [
+            f"{label(date)} ({p_is(each.p_value)})"
+            for date, each in zip(dates, own, strict=False)
+            if each.supported == supported
+        ]
+        if found:
+            after = listing(found, most=len(found))
+            verdicts.append(f"{verb} the break{'s' * (len(found) > 1)} after {after}")
+    if further:
+        verb = "supports" if further.supported else "does not support"
+        verdicts.append(f"{verb} {'a further one' if own else 'a break'} ({p_is(further.p_value)})")
+    if not verdicts:
+        return []
+    level = (further or own[0]).level
+    return [f"The method's own test, at the level {level:g}, {', and '.join(verdicts)}."]
+
+
+def factor_sentences(fit: Estimates, y: str) -> list[str]:
+    """Nothing for a method that does not model its errors."""
+    errors, settings = fit.network.errors, fit.settings
+    if errors is None:
+        return []
+    count = counted(errors.n_factors, "latent factor") if errors.n_factors else "no latent factor"
+    start = f"The fit {'finds' if settings.factors == 'auto' else 'is given'} {count}."
+    if (share := tables.common_share(fit)) < 0.005 and not errors.n_factors:
+        return [start]
+    shocks = "Common shocks" + ", time effects included," * settings.time_effects
+    return [f"{start} {shocks} make up {share:.0%} of the variance of {y}."]
+
+
+def weight_sentences(fit: Estimates) -> list[str]:
+    if fit.network.errors is None:
+        return []
+    periods, cells = tables.down_weighted(fit)
+    under = f"under {tables.LOW_WEIGHT:g} of the usual weight"
+    if periods.empty and cells.empty:
+        return [f"No period or cell has {under}."]
+    named = {
+        "period": [label(each) for each in periods["period"]],
+        "cell": [f"{label(row.unit)} in {label(row.period)}" for row in cells.itertuples()],
+    }
+    sentences = []
+    for (noun, names), table in zip(named.items(), (periods, cells), strict=True):
+        if names:
+            weighted = map("{} ({:.2g})".format, names, table["weight"])
+            sentences.append(
+                f"{counted(len(names), noun)} {'has' if len(names) == 1 else 'have'} {under}: "
+                f"{listing(weighted, most=tables.LOWEST_SHOWN)}."
+            )
+    return sentences
