@@ -86,3 +86,23 @@ def test_a_fit_with_intercepts_for_each_regime_predicts_with_them(density, passe
     found = held_out_fit(fitted(panel, settings, **MODEL.options), MODEL)
     assert found.table.relative_error[0] < 0.5
     assert (found.p_value <= 0.1) == passes
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("density", "passes"), [(0.15, True), (0, False)])
+@pytest.mark.parametrize("trouble", ["shift", "factor", "outlier"])
+def test_what_the_model_of_the_errors_finds_is_free_to_every_benchmark(trouble, density, passes):
+    panel, _ = planted_panel(12, 80, ((40, "spillover"),), density, n_z=0, x_mean=3)
+    rng = np.random.default_rng(1)
+    if trouble == "shift":
+        panel.y[40:] += rng.normal(0, 3, 12)
+    elif trouble == "factor":
+        panel.y[:] += np.outer(rng.normal(0, 4, 80), rng.uniform(0.5, 1.5, 12))
+    else:
+        panel.y[5] += rng.normal(0, 10, 12)
+    found = held_out_fit(fitted(panel, settings_for("pooled"), 0), MODEL, folds=5)
+    assert (found.p_value <= 0.1) == passes
+    if not passes:
+        assert found.table.relative_error.min() > 0.9
+    elif trouble == "factor":
+        assert found.table.relative_error.max() < 0.6

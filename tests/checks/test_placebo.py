@@ -68,3 +68,14 @@ def test_each_of_two_breaks_has_its_own_fall():
     found = placebo(fitted(panel, settings_for("published"), 2, groups=2), draws=2)
     falls = found.table.query("statistic == 'fall_in_density'")
     assert list(falls["break"]) == [1, 2] * 3
+
+
+@pytest.mark.slow
+def test_placebos_that_leave_no_room_for_every_break_do_not_stop_the_check():
+    breaks = ((20, "spillover"), (40, "private"), (60, "spillover"), (80, "spillover"))
+    panel, _ = planted_panel(6, 100, breaks, density=0.3)
+    real = fitted(panel, settings_for("pooled", trim=0.18), 4)
+    found = placebo(real, 3)
+    assert found.n_draws == 3
+    assert found.row("links")["real"] > found.row("links")["high"]
+    assert list(found.table.query("design == 'equal windows'")["break"].unique()) == [1, 2, 3]

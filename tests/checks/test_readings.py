@@ -10,7 +10,8 @@ from spillbreak.checks.plan import Choices
 from spillbreak.checks.readings import Readings, run_readings
 from spillbreak.checks.tally import Reading
 from spillbreak.checks.variations import DataChoices, alternatives, list_readings, vary
-from spillbreak.estimator.methods import settings_for
+from spillbreak.errors import InputError
+from spillbreak.estimator.methods import METHODS, settings_for
 
 NOTHING = Choices(**{name: () for name in Choices.model_fields if name != "leave_out"}, leave_out=0)
 
@@ -116,3 +117,17 @@ def test_a_standardised_fit_varies_its_level_and_tries_the_adaptive_selection(fi
     others = alternatives(real, Choices(selection_level=(0.5, 1)))
     assert (others["selection"], others["selection_level"]) == (["adaptive"], [0.5])
     assert vary(real, {"selection_level": 0.5})[1].selection_level == 1
+
+
+def test_no_reading_changes_a_setting_that_the_method_ignores(fit, method):
+    others = alternatives(fit("noise", method), Choices())
+    assert not METHODS[method].ignores & set(others)
+    readings = list_readings(others, 30, seed=0)
+    assert [each for each in readings if "factors" in each] == [{"factors": 0}] * (
+        method == "pooled"
+    )
+
+
+def test_a_reading_with_too_many_factors_is_not_fitted(fit):
+    with pytest.raises(InputError, match="no room for factors=7 in 7 units"):
+        vary(fit("noise", "pooled"), {"factors": 7, "leave_out": "u00"})

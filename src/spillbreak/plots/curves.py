@@ -38,8 +38,9 @@ def objective(
     search, last = dating.searches[which], dating.breaks[which].position - 1
     # A later break's candidates lie on both sides of the others: leave the gaps between them open.
     dates = np.arange(search.positions.min(), search.positions.max() + 1)
-    curves = [(search.refined, "Minus the log likelihood ratio", BLUE, "-")]
+    curves, measure = [(search.refined, "", BLUE, "-")], "Minus the log likelihood ratio"
     if search.objective is not None:
+        measure = "Objective"
         curves = [
             (search.objective, "Lasso search", GREY, "--"),
             (search.refined, "Least-squares refinement", BLUE, "-"),
@@ -51,7 +52,7 @@ def objective(
         ax.plot(dates - 1, curve, dashes, marker=marker, color=colour, linewidth=1.3, label=name)
     ax.axvline(last, color=RED, linewidth=0.9, label=f"Break after {plot_label(periods[last], 20)}")
     label_periods(ax, periods)
-    ax.set(xlabel="Last period of the old regime", ylabel="Objective")
+    ax.set(xlabel="Last period of the old regime", ylabel=measure)
     ax.ticklabel_format(axis="y", scilimits=(-3, 4), useMathText=True, useOffset=False)
     ax.legend(frameon=False, fontsize=8)
     return ax
@@ -89,9 +90,9 @@ def tests_by_breaks(
     for point, each in zip(points, candidates, strict=True):
         if each.evidence:
             text = p_is(max(test.p_value for test in each.evidence))
-            ax.annotate(text, point, (0, 10), textcoords="offset points", ha="center", fontsize=8)
+            ax.annotate(text, point, (6, 6), textcoords="offset points", fontsize=8)
     _finish(_ring_choice(ax, candidates, chosen), "Number of breaks")
-    ax.margins(0.14)
+    ax.margins(0.2, 0.12)
     ax.set_ylabel("Running sum of log(p / level)")
     return ax
 
