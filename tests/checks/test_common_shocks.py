@@ -24,6 +24,8 @@ from spillbreak.sources.sample import Sample
 CODES = "AUS AUT BEL CAN CHE DEU DNK ESP FIN FRA GBR IRL ITA JPN KOR NLD NOR PRT SWE USA"
 COUNTRIES = CODES.split()
 STANDARDISED = settings_for("published", selection="standardised")
+MISLED = [STANDARDISED, settings_for("published")]
+"""The settings under which a shared shock makes links."""
 CRASH = 20
 
 
@@ -64,7 +66,7 @@ def panel_with(request, growth):
 
 
 @pytest.fixture(
-    params=[STANDARDISED, settings_for("published"), settings_for("pooled")],
+    params=[*MISLED, settings_for("pooled")],
     ids=["standardised", "adaptive", "pooled"],
 )
 def checked(request, panel_with):
@@ -85,6 +87,14 @@ def test_planted_links_stand(checked, truth):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("truth", ["factor", "crash"])
+def test_the_default_method_leaves_the_check_next_to_no_link_to_find(panel_with, truth):
+    found = common_shocks(fitted(panel_with(truth), settings_for("pooled"), 0), periods=4)
+    assert found.factor["links"].sum() <= 4
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("checked", [*MISLED, settings_for("pooled", factors=0)], indirect=True)
 def test_links_made_by_a_common_factor_fall(checked):
     found = checked("factor")
     assert found.rests_on_factor and not found.passed
@@ -92,6 +102,7 @@ def test_links_made_by_a_common_factor_fall(checked):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("checked", MISLED, indirect=True)
 def test_the_period_of_a_crash_is_named(checked):
     found = checked("crash")
     assert found.carrying_periods[0] == CRASH

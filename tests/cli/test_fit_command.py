@@ -110,6 +110,23 @@ def test_options_reach_the_fit(tmp_path, quick):
 def test_a_caution_is_printed_as_a_warning(quick):
     done = quick("--x", "w", "--breaks", "0", frame=FRAME.assign(w=1))
     assert done.code == 0 and "Warning: 'w' is constant" in done.err
+    assert "- 'w' is constant" in done.out
+
+
+@pytest.mark.parametrize("option", [["--factors", "2"], ["--set", "factors=2"]])
+def test_the_number_of_factors_reaches_the_fit(tmp_path, quick, option):
+    done = quick("--method", "pooled", "--breaks", "0", *option)
+    assert done.code == 0 and "is given 2 latent factors" in done.out
+    assert json.loads((tmp_path / "out" / "summary.json").read_bytes())["factors"]["count"] == 2
+
+
+def test_a_unit_that_the_pairs_lack_is_warned_of_but_changes_no_saved_file(tmp_path, quick):
+    pairs = pd.DataFrame(permutations(NAMES[:-1], 2), columns=["source", "receiver"])
+    path = saved(tmp_path, pairs.assign(distance=range(20)), "pairs.csv")
+    assert "pairs.csv has no row for Côte" in quick("--breaks", "0", "--pairs", path).err
+    quick("--breaks", "0", out="plain")
+    one, other = (contents(tmp_path / each)["summary.json"] for each in ("out", "plain"))
+    assert one == other
 
 
 @pytest.mark.parametrize(
@@ -120,6 +137,9 @@ def test_a_caution_is_printed_as_a_warning(quick):
         (["--z"], FRAME, "--z needs the name of a column"),
         (["--log"], FRAME, "not positive"),
         (["--breaks", "many"], FRAME, "breaks='many'"),
+        (["--breaks", "9"], FRAME, "no room for breaks=9"),
+        (["--factors", "2"], FRAME, "needs the method 'pooled'"),
+        (["--method", "pooled", "--factors", "few"], FRAME, "factors='few'"),
         (["--groups", "2"], FRAME, "need a z"),
         (["--set", "pennalty=2"], FRAME, "Did you mean 'penalty'"),
         (["--set", "trim"], FRAME, "has no value"),

@@ -19,6 +19,7 @@ from spillbreak.checks.readings import Readings, run_readings
 from spillbreak.checks.run import Checks
 from spillbreak.checks.tally import Reading
 from spillbreak.estimator.core.model import Model
+from spillbreak.estimator.core.values import Evidence
 from spillbreak.estimator.methods import settings_for
 from spillbreak.explain.links import explain_links
 from spillbreak.report import evidence
@@ -138,3 +139,37 @@ def test_a_date_is_firm_only_if_the_readings_and_the_break_test_agree(agreeing, 
     checks = replace(Checks(*[Unavailable("")] * 5), readings=readings, break_test=test)
     text = evidence.break_evidence(checks, Names.of(fits[0]))[0]
     assert text.startswith(f"The date is {verdict}: it holds in {agreeing} of 6 readings")
+
+
+@pytest.mark.slow
+def test_four_breaks_with_their_tests_and_checks(tmp_path):
+    breaks = ((30, "spillover"), (60, "both"), (90, "spillover"), (120, "spillover"))
+    fit = fitted(planted_panel(6, 150, breaks, 0.3)[0], settings_for("pooled"))
+    checks = Checks(
+        run_readings(fit, FEW.model_copy(update={"penalty": (), "leave_out": 0}), combinations=0),
+        placebo(fit, 1),
+        *[Unavailable("")] * 3,
+    )
+    with opened(write_fit_report(fit, tmp_path, regressions_of(fit), checks)) as page:
+        text = page.locator("body").text_content()
+        verdicts = page.locator("#table-break_tests td:last-child").all_inner_texts()
+    assert_reads_cleanly(text)
+    assert verdicts == ["yes"] * 4
+    for expected in ["after 1990, 2020, 2050 and 2080", "1990; 2020; 2050; 2080", "latent factor"]:
+        assert expected in text
+    assert not re.search("information criterion|Lasso|permut", text)
+
+
+@pytest.mark.parametrize(("p_value", "verdict"), [(0.002, "firm"), (0.03, "uncertain")])
+def test_a_fit_that_tests_its_breaks_is_judged_at_its_own_level(p_value, verdict):
+    fit = estimates_with(np.ones((2, 3, 3)), [(5, "spillover")])
+    tested = replace(fit.dating, evidence=(Evidence({"spillover": p_value}, 3.0, 0.005),))
+    fit = replace(fit, dating=tested)
+    checks = replace(
+        Checks(*[Unavailable("")] * 5),
+        readings=Readings((Reading({}, fit),)),
+        break_test=BreakTest(0.03, 1, 99, 1),
+    )
+    text = " ".join(evidence.break_evidence(checks, Names.of(fit), fit))
+    assert f"The date is {verdict}" in text
+    assert ("does not support the break after 2005" in text) == (verdict == "uncertain")

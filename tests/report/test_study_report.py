@@ -21,7 +21,10 @@ def test_the_papers_report_opens_with_the_verdict_and_then_its_exhibits(paper_ru
         numbers = exhibits.locator("figcaption b").all_inner_texts()
         assert numbers == ["Figure 1.", "Figure 2.", "Table 6.", "Figure 3."]
         assert exhibits.get_by_text("The paper says").count() == 4
-        assert page.locator("main > section > h2").all_inner_texts() == ["The paper's exhibits"]
+        assert page.locator("main > section > h2").all_inner_texts() == [
+            "The paper's exhibits",
+            "Once common shocks are allowed for",
+        ]
         assert page.locator("img:visible").count() == 5
     for phrase in [
         *["break in 2009", "run the other way", "1 as printed and 6 reversed", "likely cause"],
@@ -60,6 +63,21 @@ def test_the_rest_of_the_papers_report_unfolds(paper_run):
     assert len(ids) == len(set(ids))
     for warning in ("unit root", "residuals move together", "links run from"):
         assert sum(warning in notice for notice in notices) == text.count(warning) == 1
+
+
+def test_what_is_left_of_the_network_agrees_with_the_saved_estimates(paper_run):
+    published, pooled = (
+        pd.read_csv(paper_run.results / method / "links.csv").query("source != receiver")
+        for method in ("published", "pooled")
+    )
+    summary = json.loads((paper_run.results / "pooled/summary.json").read_text())
+    assert summary["break_dates"] == []
+    links = published.query("effect != 0").merge(pooled, on=["source", "receiver"])
+    kept = f"keeps {(links.probability > 0.5).sum()} of the {len(links)} links"
+    html = (paper_run.results / "report.html").read_text(encoding="utf-8")
+    assert kept in html and kept in " ".join(paper_run.output.split())
+    assert f"finds {summary['factors']['count']} latent factor" in html
+    assert "does not show that the authors are wrong" in html
 
 
 def test_the_scorecard_agrees_with_the_saved_estimates(paper_run):

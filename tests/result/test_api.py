@@ -60,7 +60,12 @@ def test_a_constant_or_duplicated_x_gives_a_warning_and_a_sound_result(extra, x,
         ({"break": 1}, "Did you mean 'breaks'"),
         ({"method": "ols"}, "no method 'ols'"),
         ({"trim": 0.7}, "trim=0.7"),
-        ({"breaks": 3}, "breaks=3"),
+        ({"breaks": -1}, "breaks=-1"),
+        ({"breaks": 6}, "no room for breaks=6: .* allows 5 breaks at most"),
+        ({"breaks": 600, "method": "published"}, "no room for breaks=600"),
+        ({"factors": -1}, "factors=-1"),
+        ({"factors": np.int64(30)}, "no room for factors=30 .* at most 5"),
+        ({"factors": 1, "method": "published"}, "needs the method 'pooled'"),
     ],
 )
 def test_a_bad_option_is_a_value_error_that_says_what_to_do(option, message):

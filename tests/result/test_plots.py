@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from made_up import made_up_estimates
 from matplotlib.patches import FancyArrowPatch
+from stages import given
 
 from spillbreak import Result
+from spillbreak.estimator.methods import settings_for
 from spillbreak.plots.figures import criterion_figure, graphs_figure, heatmaps_figure
 from spillbreak.plots.style import new_figure, save_figure
 
@@ -95,3 +97,17 @@ def test_a_saved_figure_has_the_same_bytes_each_time(tmp_path):
     for kind in ("png", "pdf"):
         assert (tmp_path / f"a.{kind}").read_bytes() == (tmp_path / f"b.{kind}").read_bytes()
     assert b"CreationDate" not in (tmp_path / "a.pdf").read_bytes()
+
+
+@pytest.mark.parametrize("figure", [heatmaps_figure, graphs_figure])
+def test_many_regimes_go_in_rows_of_three(figure):
+    estimates = made_up_estimates(breaks=[(at, "spillover") for at in range(4, 28, 4)])
+    places = [ax.get_subplotspec().get_geometry()[:3] for ax in figure(estimates).axes]
+    assert places == [(3, 3, at) for at in range(7)]
+
+
+def test_only_an_information_criterion_is_called_one():
+    sequential = made_up_estimates()
+    other = given(sequential, settings=settings_for("published"))
+    labels = [Result(each).plot_criterion(ax=axes()).get_ylabel() for each in (sequential, other)]
+    assert labels == ["Running sum of log(p / level)", "Information criterion"]

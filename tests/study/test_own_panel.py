@@ -15,7 +15,7 @@ from spillbreak.study.load import load_study
 
 pytestmark = pytest.mark.slow
 
-FIRMS = ["NA", "007", "=cmd", "Côte", "a,b", "f", "g", "h", "i", "j"]
+FIRMS = ["NA", "007", "=cmd", "Côte", "a,b", "f", "g", "h", "i", "Total"]
 
 
 @pytest.fixture
@@ -36,7 +36,9 @@ def test_a_users_panel_is_built_as_fit_would_and_reruns_by_content(tmp_path, fra
 
     done = run.replicate()
     assert done.returncode == 0, done.stderr
-    fitted = sb.fit(frame, "firm", "year", "sales", "rd", "staff", groups=2, progress=False)
+    with pytest.warns(sb.SpillbreakWarning, match="looks like an aggregate"):
+        fitted = sb.fit(frame, "firm", "year", "sales", "rd", "staff", groups=2, progress=False)
+    assert "looks like an aggregate" in (run.results / "report.html").read_text(encoding="utf-8")
     fitted.save(tmp_path / "direct")
     direct = {path.name: path.read_bytes() for path in (tmp_path / "direct").iterdir()}
     assert {path.name: path.read_bytes() for path in run.results.glob("pooled/*.*")} == direct
@@ -58,3 +60,24 @@ def test_a_users_panel_is_built_as_fit_would_and_reruns_by_content(tmp_path, fra
     done = run.replicate()
     assert (done.returncode, "Traceback" in done.stderr) == (2, False)
     assert "Côte" in done.stderr
+
+
+def test_a_study_may_state_as_many_breaks_as_there_is_room_for(tmp_path):
+    panel, _ = planted_panel(5, 80, [(at, "spillover") for at in (20, 40, 60)], 0.4, n_z=0)
+    long_frame(panel).to_csv(tmp_path / "panel.csv", index=False)
+    pairs = pd.DataFrame(permutations(panel.units[1:], 2), columns=["source", "receiver"])
+    pairs.assign(km=pairs.index % 7).to_csv(tmp_path / "pairs.csv", index=False)
+    roles = {"unit": "unit", "time": "time", "y": "y", "x": "x"}
+    study = {"panel": {"file": "panel.csv", "pairs": "pairs.csv", **roles}}
+    study["methods"] = ["published"]
+    run = StudyRun(tmp_path, "many")
+
+    write_study(run.study_file, **study, model={"breaks": 6})
+    done = run.replicate("--cores", "1")
+    assert done.returncode == 2 and "no room for breaks=6" in done.stderr
+
+    write_study(run.study_file, **study, model={"breaks": 3})
+    done = run.replicate("--cores", "1")
+    assert done.returncode == 0, done.stderr
+    assert "after 1980, 2000 and 2020" in " ".join(done.stdout.split())
+    assert "has no row for u00" in (run.results / "report.html").read_text(encoding="utf-8")

@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 from stages import fitted
 
+from spillbreak.checks.cautions import cautions
+from spillbreak.estimator.core.model import Model
 from spillbreak.files import read_value, sha256_of
 from spillbreak.result.files import result_files
 from spillbreak.sources.pwt import schooling_from
@@ -73,7 +75,7 @@ def test_the_rules_save_what_the_librarys_chain_finds(paper_run, method):
     for name, model in study.models(method).items():
         folder = paper_run.results / method / ("" if name == "main" else f"other_models/{name}")
         chained = fitted(panel, study.methods[method], **model)
-        for file, text in result_files(chained, notes).items():
+        for file, text in result_files(chained, notes, cautions(chained, Model(**model))).items():
             assert (folder / file).read_bytes() == text.encode(), (name, file)
 
 

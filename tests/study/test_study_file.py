@@ -35,7 +35,9 @@ MISTAKES = {
     "extends: paper\nmethods: [lasso]": "no method 'lasso'",
     "extends: paper\nmethods: [pooled]": "checked with the method `published`",
     "extends: paper\nclaims: paper\nmodel: {breaks: 2}": "add `claims: null`",
-    "extends: paper\nmodel: {breaks: 3}": "`model.breaks` cannot be 3",
+    "extends: paper\nmodel: {breaks: -1}": "`model.breaks` cannot be -1. Give 'auto' or a whole",
+    "extends: paper\nmethods: {pooled: {factors: few}}": "`methods.pooled.factors` cannot be 'few'",
+    "extends: paper\nmethods: {published: {factors: 1}}": "needs the method 'pooled'",
     "extends: paper\nmodel: {groups: 0}": "`model.groups` cannot be 0. Give 'auto' or a number",
     "extends: paper\nmodel: {groups: 25}": "more than the number of countries",
     "extends: paper\nrobustness: {readings: {trimm: [0.1]}}": "Did you mean `trim`?",
@@ -106,6 +108,7 @@ def test_another_sample_is_not_scored_as_the_paper(load):
 
 def test_another_model_is_not_scored_as_the_paper(load):
     assert load("extends: paper\nmodel: {breaks: auto}").claims is None
+    assert load("extends: paper\nmodel: {breaks: 4}").model.breaks == 4
 
 
 def test_a_renamed_file_is_not_swapped_for_the_bundled_one(load):
