@@ -7,7 +7,7 @@ from spillbreak.bundle import ROOT
 from spillbreak.estimator.core.values import Errors
 from spillbreak.replication.claims import read_claims
 from spillbreak.replication.remains import remains
-from spillbreak.report.remains import remains_blocks
+from spillbreak.report.remains import remains_blocks, remains_findings
 from spillbreak.report.sections import Analysis
 from spillbreak.report.words import Names
 
@@ -50,6 +50,7 @@ def test_a_study_with_no_method_that_allows_for_shocks_has_no_such_section():
     )
     analyses = {"published": Analysis({"main": paper()}, {})}
     assert remains_blocks(analyses, claims, Names.of(paper())) == []
+    assert remains_findings(analyses) == []
     # Its settings give this one no factor.
     analyses["pooled"] = Analysis({"main": with_probabilities(np.zeros((1, 3, 3)))}, {})
     assert remains_blocks(analyses, claims, Names.of(paper())) == []

@@ -7,7 +7,7 @@ import pytest
 from browser import opened
 from drawn import estimates_with
 from planted import planted_panel
-from stages import fitted
+from stages import fitted, given
 
 from spillbreak.checks.attempt import Unavailable
 from spillbreak.checks.break_test import BreakTest, break_test
@@ -19,10 +19,10 @@ from spillbreak.checks.readings import Readings, run_readings
 from spillbreak.checks.run import Checks
 from spillbreak.checks.tally import Reading
 from spillbreak.estimator.core.model import Model
-from spillbreak.estimator.core.values import Evidence
+from spillbreak.estimator.core.values import Errors, Evidence
 from spillbreak.estimator.methods import settings_for
 from spillbreak.explain.links import explain_links
-from spillbreak.report import evidence
+from spillbreak.report import evidence, story
 from spillbreak.report.fit import write_fit_report
 from spillbreak.report.words import Names
 
@@ -173,3 +173,12 @@ def test_a_fit_that_tests_its_breaks_is_judged_at_its_own_level(p_value, verdict
     text = " ".join(evidence.break_evidence(checks, Names.of(fit), fit))
     assert f"The date is {verdict}" in text
     assert ("does not support the break after 2005" in text) == (verdict == "uncertain")
+
+
+def test_a_hub_is_warned_of_unless_the_fit_could_tell_it_from_a_factor():
+    fit = estimates_with(np.eye(10)[[0] * 10][None])
+    errors = Errors(0, 0 * fit.panel.y, fit.panel.y, np.ones(10), np.ones((10, 10)))
+    modelled = replace(fit, network=replace(fit.network, errors=errors))
+    fits = [fit, *(given(modelled, settings=settings_for(factors=each)) for each in (0, "auto"))]
+    said = [" ".join(story.hub_sentences([each], Names.of(each))) for each in fits]
+    assert ["links run from u0" in each for each in said] == [True, True, False]

@@ -16,7 +16,7 @@ def test_the_papers_report_opens_with_the_verdict_and_then_its_exhibits(paper_ru
         assert box["y"] + box["height"] < page.viewport_size["height"]
         assert header.locator("#figure-network_published img").is_visible()
         assert header.locator(".lead").inner_text().count(".") == 1
-        assert header.locator(".finding").count() == 4
+        assert header.locator(".finding").count() == 5
         exhibits = page.locator("main .beside")
         numbers = exhibits.locator("figcaption b").all_inner_texts()
         assert numbers == ["Figure 1.", "Figure 2.", "Table 6.", "Figure 3."]
@@ -61,7 +61,7 @@ def test_the_rest_of_the_papers_report_unfolds(paper_run):
     assert all(source["sha256"] in files for source in sources)
     assert not re.findall(r"\b[xyz]\b|[Rr]egime \d|beforehand", text)
     assert len(ids) == len(set(ids))
-    for warning in ("unit root", "residuals move together", "links run from"):
+    for warning in ("unit root", "residuals move together", "is imposed, and"):
         assert sum(warning in notice for notice in notices) == text.count(warning) == 1
 
 
@@ -73,7 +73,7 @@ def test_what_is_left_of_the_network_agrees_with_the_saved_estimates(paper_run):
     summary = json.loads((paper_run.results / "pooled/summary.json").read_text())
     assert summary["break_dates"] == []
     links = published.query("effect != 0").merge(pooled, on=["source", "receiver"])
-    kept = f"keeps {(links.probability > 0.5).sum()} of the {len(links)} links"
+    kept = f"keeps {(links.probability > 0.5).sum() or 'none'} of the {len(links)} links"
     html = (paper_run.results / "report.html").read_text(encoding="utf-8")
     assert kept in html and kept in " ".join(paper_run.output.split())
     assert f"finds {summary['factors']['count']} latent factor" in html

@@ -48,8 +48,8 @@ def objective_figure(fits: Fits, tag: str) -> Figure:
     )
     if all(each.objective is None for fit in fits.values() for each in fit.dating.searches):
         note = (
-            "The date is the lowest point, with any other break held in place. Even where nothing "
-            "changes some date is lowest, so see the break's test and its interval."
+            "Each date against the fitted one, with any other break held in place. Even where "
+            "nothing changes some date is lowest, so see the break's test and its interval."
         )
     return Figure(f"objective{tag}", "The objective over dates", partial(_objectives, fits), note)
 

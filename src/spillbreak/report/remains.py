@@ -2,14 +2,11 @@
 
 from collections.abc import Mapping
 
-import pandas as pd
-
 from spillbreak.estimator.core.estimates import Estimates
-from spillbreak.estimator.core.link_regimes import spillover_regimes
 from spillbreak.estimator.methods import PAPERS_METHOD
 from spillbreak.replication.claims import Claims
 from spillbreak.replication.remains import KEPT, Remains, allows_for_shocks, remains
-from spillbreak.report import model_words
+from spillbreak.report import model_words, story
 from spillbreak.report.page import Block, Finding
 from spillbreak.report.sections import Analysis
 from spillbreak.report.table import Table
@@ -18,50 +15,70 @@ from spillbreak.text import counted
 
 TITLE = "Once common shocks are allowed for"
 _RESPECT = (
-    "This does not show that the authors are wrong. It is another model than theirs, fitted to our "
-    "data and not to theirs. A factor can also absorb true spillovers that reach most countries "
-    "alike, and a panel of this size can miss weak links. Where a link is lost, these data cannot "
-    "tell it from a shared shock or from chance."
+    "This does not show that the authors are wrong. Both the model and the data differ from "
+    "theirs. A factor can also absorb true spillovers that reach most countries alike, and a panel "
+    "of this size can miss weak links. Where a link is lost, these data cannot tell it from a "
+    "shared shock or from chance."
 )
+
+
+def remains_findings(analyses: Mapping[str, Analysis]) -> list[Finding]:
+    """For the first screen."""
+    if (other := _allowing(analyses)) is None:
+        return []
+    fit = other.main
+    left = remains(analyses[PAPERS_METHOD].stated, fit, ())
+    text = (
+        f"Our {fit.settings.method} method keeps {left.kept or 'none'} of the "
+        f"{counted(left.links, 'link')}, and finds {breaks_in_words(fit.panel, fit.dating)}."
+    )
+    return [Finding("Net of common shocks", text)]
 
 
 def remains_blocks(analyses: Mapping[str, Analysis], claims: Claims, names: Names) -> list[Block]:
     """Nothing if no method of the study allows for common shocks."""
-    other = next((each for each in analyses.values() if allows_for_shocks(each.main)), None)
-    if other is None:
+    if (other := _allowing(analyses)) is None:
         return []
     paper, fit = analyses[PAPERS_METHOD].stated, other.main
     left = remains(paper, fit, claims.named_links)
     blocks: list[Block] = [
-        Finding(f"The {fit.settings.method} method", _findings(fit, left)),
         f"A shock such as a recession moves {names.x} and {names.y} in many countries at once, "
-        "which can look like a network. This method allows for such shocks, and for changing "
-        "volatility. "
+        f"which can look like a network. The {fit.settings.method} method allows for such shocks, "
+        "and for changing volatility. "
         + " ".join(model_words.factor_sentences(fit, names.y) + model_words.weight_sentences(fit)),
-        " ".join(model_words.support_sentences(fit)),
+        Finding("What is left", _what_is_left(fit, left, names)),
     ]
     if not same_model(fit, other.stated):
         imposed = remains(paper, other.stated, claims.named_links)
-        blocks.append(
-            f"With the paper's model imposed and the date left free, it "
-            f"{_findings(other.stated, imposed).removeprefix('It ')}"
-        )
-    return [*filter(None, blocks), _named_table(left), _RESPECT]
+        text = _what_is_left(other.stated, imposed, names)
+        blocks.append(Finding("With the paper's kind of break imposed", text))
+    return [*blocks, _named_table(left), _RESPECT]
 
 
-def _findings(fit: Estimates, left: Remains) -> str:
-    links = sum(each.n_links for each in spillover_regimes(fit))
-    named = f", and {left.named_kept} of the {len(left.named)} that the paper names, either way"
-    return (
-        f"It has {counted(links, 'link')} and {breaks_in_words(fit.panel, fit.dating)}. With a "
-        f"probability over {KEPT:g}, it keeps {left.kept} of the {counted(left.links, 'link')} of "
-        f"the {PAPERS_METHOD} method{named * bool(len(left.named))}."
+def _allowing(analyses: Mapping[str, Analysis]) -> Analysis | None:
+    return next((each for each in analyses.values() if allows_for_shocks(each.main)), None)
+
+
+def _what_is_left(fit: Estimates, left: Remains, names: Names) -> str:
+    own = int(fit.network.effect.any(axis=(0, 3)).trace())
+    named = (
+        f", and {left.named_kept or 'none'} of the {len(left.named)} that the paper names, in "
+        "either direction"
     )
+    sentences = [
+        *story.link_sentences(fit),
+        f"With a probability over {KEPT:g}, it keeps {left.kept or 'none'} of the "
+        f"{counted(left.links, 'link')} of the {PAPERS_METHOD} method"
+        f"{named * bool(len(left.named))}.",
+        f"A country's own {names.x} has an effect in {own or 'none'} of the "
+        f"{fit.panel.n_units} countries.",
+    ]
+    return " ".join(sentences + model_words.support_sentences(fit))
 
 
 def _named_table(left: Remains) -> Table:
     headings = ["Source", "Receiver", "As printed", "Exchanged"]
-    shown: pd.DataFrame = left.named.set_axis(headings, axis=1)
+    shown = left.named.set_axis(headings, axis=1)
     title = "The probability of each link that the paper names, with common shocks allowed for"
     note = "Before the paper's break. Exchanged, the link runs from the receiver to the source."
     formats = dict.fromkeys(headings[2:], ".2f")

@@ -22,7 +22,7 @@ from spillbreak.report.page import (
     Page,
     Section,
 )
-from spillbreak.report.remains import TITLE, remains_blocks
+from spillbreak.report.remains import TITLE, remains_blocks, remains_findings
 from spillbreak.report.scorecard_tables import (
     coefficients_beside,
     scorecard_tables,
@@ -63,7 +63,7 @@ class StudyReport:
         notices = [*map(Notice, self.cautions), *warnings(self.analyses, names)]
         sections = [
             Section("The paper's exhibits", self._exhibits(card) if card else []),
-            Section(TITLE, self._remains),
+            Section(TITLE, remains_blocks(self.analyses, card.claims, names) if card else []),
             Section("What changed", self.changes),
             Section("Scorecard", self._scorecard_blocks(card) if card else [], folded=True),
             Section("Overview", overview, folded=bool(card)),
@@ -96,7 +96,8 @@ class StudyReport:
     def findings(self) -> list[Finding]:
         first, *others = self.analyses.values()
         if self.scorecard:
-            return replication.findings(self.scorecard, self.direction, first, self.names)
+            found = replication.findings(self.scorecard, self.direction, first, self.names)
+            return found + remains_findings(self.analyses)
         found = opening.findings(first.stated, first.checks, self.names)
         return found + [Finding("The other method", self._in_brief(each)) for each in others]
 
@@ -104,21 +105,11 @@ class StudyReport:
         """For a terminal: the first screen, and the short scorecard if there is one."""
         paragraphs = [self.title, *filter(None, [self.notice]), self.verdict]
         paragraphs += [f"{each.label}. {each.text}" for each in self.findings]
-        paragraphs += [
-            f"{TITLE}: {each.label.lower()}. {each.text}"
-            for each in self._remains
-            if isinstance(each, Finding)
-        ]
         parts = [textwrap.fill(each, 79) for each in paragraphs]
         if self.scorecard:
             table = "\n".join(short_scorecard(self.scorecard))
             parts += [table, textwrap.fill(replication.FAIRNESS, 79)]
         return "\n\n".join(parts).replace("−", "-") + "\n"
-
-    @cached_property
-    def _remains(self) -> list[Block]:
-        card = self.scorecard
-        return remains_blocks(self.analyses, card.claims, self.names) if card else []
 
     def _exhibits(self, card: Scorecard) -> list[Block]:
         figures = method_figures(self._first.fits, "_published", imposed=True)
