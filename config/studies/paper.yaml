@@ -76,6 +76,7 @@ robustness:
     nonnegative: [false, true]
     trim: [0.1, 0.15, 0.2]
     time_effects: [false, true]
+    factors: [auto, 0]
     split: [contiguous, alternating]
     lag: [0, 1]
     leave_out: 30  # up to this many countries, one at a time
