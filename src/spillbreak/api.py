@@ -91,7 +91,7 @@ def fit(
     >>> import numpy as np, pandas as pd, spillbreak as sb
     >>> rng = np.random.default_rng(0)
     >>> rd, staff, noise = rng.normal(size=(3, 40, 5))
-    >>> sales = 0.5 * staff + 0.2 * noise
+    >>> sales = 0.5 * staff + 0.1 * noise
     >>> sales[:20, 1] += rd[:20, 0]
     >>> sales[20:, 2] += rd[20:, 0]
     >>> years, firms = range(1980, 2020), list("ABCDE")

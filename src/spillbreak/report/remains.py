@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.methods import PAPERS_METHOD
 from spillbreak.replication.claims import Claims
@@ -60,7 +62,7 @@ def _allowing(analyses: Mapping[str, Analysis]) -> Analysis | None:
 
 
 def _what_is_left(fit: Estimates, left: Remains, names: Names) -> str:
-    own = int(fit.network.effect.any(axis=(0, 3)).trace())
+    own = int(np.trace(fit.network.effect.any(axis=(0, 3))))
     named = (
         f", and {left.named_kept or 'none'} of the {len(left.named)} that the paper names, in "
         "either direction"
