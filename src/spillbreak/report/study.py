@@ -22,6 +22,7 @@ from spillbreak.report.page import (
     Page,
     Section,
 )
+from spillbreak.report.remains import TITLE, remains_blocks, remains_findings
 from spillbreak.report.scorecard_tables import (
     coefficients_beside,
     scorecard_tables,
@@ -51,18 +52,22 @@ class StudyReport:
     direction: Direction | None = None
     data: Sequence[Block] = ()
     changes: Sequence[Block] = ()
+    cautions: Sequence[str] = ()
+    """Those of reading the data."""
 
     def page(self) -> Page:
         """A replication shows the paper's exhibits and folds the rest. Any other study shows its
         overview, warnings and first method."""
         card, names, panel = self.scorecard, self.names, self._first.main.panel
         overview = [self._terms(), *overview_blocks(self.analyses, names)]
+        notices = [*map(Notice, self.cautions), *warnings(self.analyses, names)]
         sections = [
             Section("The paper's exhibits", self._exhibits(card) if card else []),
+            Section(TITLE, remains_blocks(self.analyses, card.claims, names) if card else []),
             Section("What changed", self.changes),
             Section("Scorecard", self._scorecard_blocks(card) if card else [], folded=True),
             Section("Overview", overview, folded=bool(card)),
-            Section("Warnings", warnings(self.analyses, names), folded=bool(card)),
+            Section("Warnings", notices, folded=bool(card)),
             *map(self._method_section, self.analyses),
             *study_check_sections(self.analyses, names),
             Section("The data", self.data, folded=True),
@@ -91,7 +96,8 @@ class StudyReport:
     def findings(self) -> list[Finding]:
         first, *others = self.analyses.values()
         if self.scorecard:
-            return replication.findings(self.scorecard, self.direction, first, self.names)
+            found = replication.findings(self.scorecard, self.direction, first, self.names)
+            return found + remains_findings(self.analyses)
         found = opening.findings(first.stated, first.checks, self.names)
         return found + [Finding("The other method", self._in_brief(each)) for each in others]
 
@@ -133,7 +139,7 @@ class StudyReport:
         sentences += story.link_sentences(fit) + story.pick_sentences(fit)
         if checks:
             sentences += evidence.short_verdict(
-                checks, self.names, same_model(fit, analysis.stated)
+                checks, self.names, fit, same_model(fit, analysis.stated)
             )
         return " ".join(sentences)
 
