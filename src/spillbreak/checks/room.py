@@ -15,11 +15,6 @@ def most_factors(panel: Panel) -> int:
 
 
 def check_room(panel: Panel, settings: Settings, breaks: int | str = "auto") -> None:
-    if settings.factors != "auto" and settings.factors > most_factors(panel):
-        raise InputError(
-            f"There is no room for factors={settings.factors} in {panel.n_units} units and "
-            f"{panel.n_periods} periods. Give 'auto', or at most {most_factors(panel)}."
-        )
     shortest = shortest_regime(panel.n_periods, settings.trim)
     most = max(panel.n_periods // shortest - 1, 0)
     if isinstance(breaks, Integral) and int(breaks) > most:

@@ -79,25 +79,24 @@ def diagnose(
         model.check(estimator.panel)
 
     sequential = method_of(estimator.design.settings).sequential
-    every_kind: Kind = "both" if estimator.panel.z.shape[2] else "spillover"
 
     @cache
-    def searched(break_in: Kind, unit_effects: bool) -> Iterator[Sequence[Dating]]:
+    def searched(break_in: Kind | None, unit_effects: bool) -> Iterator[Sequence[Dating]]:
         alike = [each for each in models if each.unit_effects == unit_effects]
         most = max(max(each.most_breaks, each.compare_breaks) for each in alike)
         return estimator.search(break_in, unit_effects, most, progress)
 
     @cache
-    def up_to(count: int, break_in: Kind, unit_effects: bool) -> tuple[Dating, ...]:
+    def up_to(count: int, break_in: Kind | None, unit_effects: bool) -> tuple[Dating, ...]:
         fewer = up_to(count - 1, break_in, unit_effects) if count else ()
         return (*fewer, *next(searched(break_in, unit_effects), ()))
 
     def candidates(model: Model, comparing: bool) -> tuple[Dating, ...]:
         if not sequential:
             most = max(model.most_breaks, model.compare_breaks * comparing)
-            return up_to(most, every_kind, model.unit_effects)
+            return up_to(most, None, model.unit_effects)
         free = comparing or model.break_in == "auto"
-        search = every_kind if free else cast(Kind, model.break_in), model.unit_effects
+        search = None if free else cast(Kind, model.break_in), model.unit_effects
         count = 0 if model.breaks == "auto" else int(model.breaks)
         if comparing or model.breaks == "auto":
             while len(choose(up_to(count, *search)).breaks) == count:

@@ -38,11 +38,11 @@ class Estimator(Protocol):
     def design(self) -> Design: ...
 
     def search(
-        self, break_in: Kind, unit_effects: bool, most: int, progress: Progress | None
+        self, break_in: Kind | None, unit_effects: bool, most: int, progress: Progress | None
     ) -> Iterator[Sequence[Dating]]:
         """The candidates with no break, then those with one more, for as long as there is room.
 
-        Only a `sequential` method keeps to `break_in`. `most` sets the length of the progress bar.
+        Only a `sequential` method keeps to a `break_in`. `most` sets the length of the progress bar.
         """
 
     def date(self, kinds: Sequence[Kind], unit_effects: bool) -> Dating:

@@ -10,6 +10,7 @@ import numpy as np
 from spillbreak.arrays import Floats, Ints
 
 Kind = Literal["spillover", "private", "both"]
+Part = Literal["spillover", "private"]
 KINDS: tuple[Kind, ...] = ("spillover", "private", "both")
 
 
@@ -60,6 +61,8 @@ class Search:
     """The objective whose minimum is the reported date."""
     given: Breaks = ()
     """The breaks that were already in place."""
+    p_values: Floats | None = None
+    """Of a test of each position, if the search gives one."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,7 @@ class BreakTest:
 class Evidence:
     """A method's test of one break, with the others in place."""
 
-    p_values: Mapping[Kind, float]
+    p_values: Mapping[Part, float]
     """For a change in the "spillover" and in the "private" effect, if each was allowed."""
     statistic: float
     level: float

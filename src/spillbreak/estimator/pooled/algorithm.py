@@ -20,7 +20,6 @@ from spillbreak.estimator.core.values import (
 )
 from spillbreak.estimator.pooled import search
 from spillbreak.estimator.pooled.data import Data
-from spillbreak.estimator.pooled.dates import likely_positions
 from spillbreak.estimator.pooled.groups import weighted_groups
 from spillbreak.estimator.pooled.posterior import posterior
 from spillbreak.panel.panel import Panel
@@ -41,7 +40,7 @@ class Pooled:
         return self.data.design
 
     def search(
-        self, break_in: Kind, unit_effects: bool, most: int, progress: Progress | None
+        self, break_in: Kind | None, unit_effects: bool, most: int, progress: Progress | None
     ) -> Iterator[Sequence[Dating]]:
         found = search.one_by_one(self.data, break_in, unit_effects, most, progress)
         return ([each] for each in found)
@@ -60,7 +59,10 @@ class Pooled:
         """A break that the test does not support may have any date."""
         evidence = dating.evidence or search.evidence_at(self.data, dating.breaks, unit_effects)
         curve = dating.searches[which]
-        return likely_positions(curve, level) if evidence[which].supported else curve.positions
+        if curve.p_values is None or not evidence[which].supported:
+            return curve.positions
+        passed = curve.positions[curve.p_values > 1 - level]
+        return np.arange(passed[0], passed[-1] + 1)
 
     def group(self, dating: Dating, most: int) -> Grouping:
         own = self.private_effects(dating.breaks, np.arange(self.panel.n_units))

@@ -11,9 +11,8 @@ from math import ceil
 import numpy as np
 
 from spillbreak.arrays import Floats
-from spillbreak.estimator.core.values import Break, Evidence
+from spillbreak.estimator.core.values import Break, Evidence, Part
 from spillbreak.estimator.pooled import tuning
-from spillbreak.estimator.pooled.cuts import Part
 from spillbreak.estimator.pooled.fit import Fit, shocks_of
 from spillbreak.estimator.pooled.scan import Residuals, Scan
 

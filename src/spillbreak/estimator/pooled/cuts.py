@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Literal, Self
+from typing import Self
 
 import numpy as np
 
-from spillbreak.arrays import Ints
-from spillbreak.estimator.core.values import Breaks, Kind
+from spillbreak.arrays import Floats, Ints
+from spillbreak.estimator.core.values import Breaks, Kind, Part
 
-Part = Literal["spillover", "private"]
 PARTS: dict[Kind, tuple[Part, ...]] = {
     "spillover": ("spillover",),
     "private": ("private",),
@@ -46,10 +45,21 @@ class Cuts:
     def span_of_regime(self, part: Part) -> Ints:
         return np.cumsum([0, *(part in each for each in self.parts)])
 
+    def carried(self, values: Floats, old: Self, part: Part | None = None) -> Floats:
+        """A block of columns for each span: that of the `old` span which holds its middle."""
+        middles = [(span.start + span.stop) // 2 for span in self.spans(part)]
+        blocks = np.split(values, len(old.spans(part)), axis=1)
+        return np.hstack([blocks[at] for at in old.span_of_period(part)[middles]])
+
     def added(self, position: int, parts: tuple[Part, ...]) -> Self:
         pairs = sorted([*zip(self.positions, self.parts, strict=True), (position, parts)])
         positions, all_parts = zip(*pairs, strict=True)
         return replace(self, positions=positions, parts=all_parts)
+
+    def moved(self, which: int, position: int) -> Self:
+        return replace(
+            self, positions=(*self.positions[:which], position, *self.positions[which + 1 :])
+        )
 
     def without(self, which: int, part: Part) -> Self:
         parts = list(self.parts)

@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 
 from spillbreak.arrays import Floats, Ints
+from spillbreak.errors import InputError
 from spillbreak.estimator.core.design import Design, constant_columns
 from spillbreak.estimator.core.settings import Settings
-from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.factors import count_factors, principal_components
 from spillbreak.panel.panel import Panel
 from spillbreak.solver.least_squares import solve_scaled
@@ -18,20 +18,25 @@ from spillbreak.solver.regression import autocorrelation_of, centred, whiten
 @dataclass(frozen=True, eq=False)
 class Data:
     design: Design
-    """Centred and scaled, with the units in `order`, so that a seed deals the same random numbers to the same unit."""
+    """Centred and scaled, with the units in `order`."""
     order: Ints
+    """So that a seed deals the same random numbers to a unit wherever it stands."""
     z_scale: Floats
     proxies: Floats
     """x's principal components, as rows. They stand in for shocks that x and y share."""
 
     @classmethod
     def of(cls, panel: Panel, settings: Settings) -> Self:
+        most = min(panel.n_units, panel.n_periods) - 1
+        if settings.factors != "auto" and settings.factors > most:
+            raise InputError(
+                f"There is no room for factors={settings.factors} in {panel.n_units} units and "
+                f"{panel.n_periods} periods. Give 'auto', or at most {most}."
+            )
         design = Design.of(panel, settings, level=1.0)
         y, z = centred(design.y), centred(design.z) * ~constant_columns(design.z)
         source_scale = np.where(design.x.any(axis=0), design.x.std(axis=0), 1.0)
-        design = replace(
-            design, y=y, x=(centred(design.x) if tuning.CENTRE else design.x) / source_scale, z=z
-        )
+        design = replace(design, y=y, x=centred(design.x) / source_scale, z=z)
         design = design.rescaled(_spread(design))
         z_scale = np.sqrt((design.z**2).mean(axis=(0, 2)))
         z_scale[z_scale == 0] = 1.0
@@ -62,7 +67,7 @@ class Data:
         return values[np.argsort(self.order)]
 
     def by_pair(self, values: Floats) -> Floats:
-        """From receivers × columns to networks × receivers × sources × covariates, in the panel's order."""
+        """From receivers × columns to the layout of a `Network`, in the panel's order."""
         n_units, back = len(self.order), np.argsort(self.order)
         blocks = values.reshape(n_units, -1, n_units, self.design.x.shape[1] // n_units)
         return blocks.transpose(1, 0, 2, 3)[:, back][:, :, back]

@@ -1,44 +1,42 @@
 """The likelihood of each date, from how well either regime predicts each period."""
 
-from dataclasses import replace
-
 import numpy as np
+from scipy.special import ndtr
 
 from spillbreak.arrays import Flags, Floats, Ints
 from spillbreak.estimator.core.design import shortest_regime
-from spillbreak.estimator.core.values import Kind, Search
+from spillbreak.estimator.core.values import Part, Search
 from spillbreak.estimator.pooled import tuning
-from spillbreak.estimator.pooled.cuts import Cuts, Part
+from spillbreak.estimator.pooled.cuts import Cuts
 from spillbreak.estimator.pooled.fit import Fit
 from spillbreak.estimator.pooled.noise import whitened
 
 
-def likeliest_cuts(fit: Fit) -> Cuts:
-    """Each cut at its best date, given the others."""
-    cuts = fit.cuts
-    for which in range(len(cuts.positions)):
-        positions = _allowed(fit, cuts, which)
-        best = int(positions[_costs(fit, which)[0][positions].argmin()])
-        cuts = replace(
-            cuts, positions=(*cuts.positions[:which], best, *cuts.positions[which + 1 :])
+def best_dates(fit: Fit) -> tuple[Cuts, tuple[Search, ...]]:
+    """Each cut at its best date given the others, and the curve behind each."""
+    cuts, searches = fit.cuts, []
+    for which, old in enumerate(fit.cuts.positions):
+        positions, (costs, preference) = _allowed(fit, cuts, which), _costs(fit, which)
+        costs = costs[positions] - costs[old]
+        before, after = fit.cuts.spans()[which : which + 2]
+        noise = np.sqrt(np.mean(np.diff(preference[before.start : after.stop]) ** 2) / 2) + 1e-9
+        # Small errors add up over a long move, so it has to gain more than they could.
+        objective = costs + tuning.FAR_MOVE * noise * np.sqrt(
+            np.abs(positions - old).clip(min=1) - 1
         )
-    return cuts
+        at = objective.argmin()
+        p_values = _p_values(costs - costs[at], noise * np.sqrt(np.abs(positions - positions[at])))
+        searches.append(Search("both", positions, None, objective, p_values=p_values))
+        cuts = cuts.moved(which, int(positions[at]))
+    return cuts, tuple(searches)
 
 
-def date_search(fit: Fit, which: int, kind: Kind) -> Search:
-    """Minus the log likelihood ratio of each date against the fit's."""
-    positions, (costs, preference) = _allowed(fit, fit.cuts, which), _costs(fit, which)
-    if hasattr(tuning, "LOG"):
-        tuning.LOG.append(
-            ("date", len(fit.cuts.positions), which, fit.cuts, preference, costs, positions)
-        )
-    return Search(kind, positions, None, costs[positions] - costs[fit.cuts.positions[which]])
-
-
-def likely_positions(search: Search, level: float) -> Ints:
-    """From the first to the last that a likelihood ratio test passes, by Hansen's (2000) limit."""
-    passed = search.positions[search.refined <= -np.log(1 - np.sqrt(level))]
-    return np.arange(passed[0], passed[-1] + 1)
+def _p_values(loss: Floats, std_error: Floats) -> Floats:
+    """The larger of two tests of each date: by Hansen's (2000) limit of the likelihood ratio,
+    which trusts the model, and by the loss over its standard error, which does not.
+    """
+    by_model = 1 - np.expm1(-loss.clip(min=0)) ** 2
+    return np.maximum(by_model, ndtr(-loss / np.maximum(std_error, 1e-9)))
 
 
 def _allowed(fit: Fit, cuts: Cuts, which: int) -> Ints:

@@ -62,4 +62,5 @@ def best_exchange(
         return None
     density = DENSITIES[by_density[way, column].argmax()]
     kept = density * odds[0][way, column, 0] > (1 - density) * odds[1][way, column, 0]
+    kept &= (positive[column] < 1) | (left[way, column] > 0)
     return int(column), shifts[way, column], np.where(kept, left[way, column], 0.0)

@@ -6,16 +6,16 @@ is otherwise drawn afresh. A unit's link to itself has a density of its own.
 """
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.random import Generator
 from scipy.special import expit, gammaln
 
 from spillbreak.arrays import Flags, Floats, Ints
+from spillbreak.estimator.core.design import Design
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.draws import pick, pick_or_first
-
-CONCENTRATIONS, KEEPING = np.array(tuning.CONCENTRATIONS), np.array(tuning.KEEPING)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +27,15 @@ class Layout:
     covariate: Ints  # of each column
     block: Ints  # of each column: one number for each regime and covariate
     n_sources: int  # the columns of one regime
+
+    @classmethod
+    def of(cls, x: Floats, design: Design) -> Self:
+        """`x` holds the design's sources once for each network."""
+        n_units, n_sources = design.n_units, design.x.shape[1]
+        shape = x.shape[1] // n_sources, n_units, n_sources // n_units
+        regime, unit, covariate = np.indices(shape).reshape(3, -1)
+        own = unit == np.arange(n_units)[:, None]
+        return cls(own, x.any(axis=0), covariate, regime * shape[2] + covariate, n_sources)
 
 
 class LinkDensity:
@@ -41,15 +50,15 @@ class LinkDensity:
         self.keeping = np.zeros_like(layout.usable[self.late], dtype=float)
 
         densities = expit(np.linspace(-np.log(4 * n_units**2), 2.5, 48))
-        self.hits = np.outer(CONCENTRATIONS, densities).ravel()
-        self.misses = np.outer(CONCENTRATIONS, 1 - densities).ravel()
+        self.hits = np.outer(tuning.CONCENTRATIONS, densities).ravel()
+        self.misses = np.outer(tuning.CONCENTRATIONS, 1 - densities).ravel()
         # The three factors of a beta-binomial's evidence, as counts × priors.
         self.rising = [
             gammaln(each + np.arange(n_units)[:, None]) - gammaln(each)
             for each in (self.hits, self.misses, self.hits + self.misses)
         ]
         # Flat in log odds while sparse, and sceptical of dense networks.
-        self.density_prior = np.tile(3 * np.log1p(-densities), len(CONCENTRATIONS))
+        self.density_prior = np.tile(3 * np.log1p(-densities), len(tuning.CONCENTRATIONS))
         self.membership = np.eye(layout.block.max() + 1)[layout.block] * layout.usable[:, None]
 
     def log_odds_and_interaction(self) -> tuple[Floats, Floats]:
@@ -86,10 +95,11 @@ class LinkDensity:
         comparable = layout.usable[self.early] & layout.usable[self.late]
         same = present[:, self.early] == after
         by_luck = expit(np.where(after, 1, -1) * self.fresh[:, self.late])
-        chances = KEEPING[:, None, None]
+        grid = np.array(tuning.KEEPING)
+        chances = grid[:, None, None]
         by_column = np.log(chances * same + (1 - chances) * by_luck).sum(axis=1) * comparable
         evidence = (by_column @ self.membership[self.late]).T
-        self.keeping = KEEPING[pick_or_first(evidence, rng)][layout.block[self.late]] * comparable
+        self.keeping = grid[pick_or_first(evidence, rng)][layout.block[self.late]] * comparable
         either = self.keeping + (1 - self.keeping) * by_luck
         return same & (rng.random(same.shape) * either < self.keeping)
 

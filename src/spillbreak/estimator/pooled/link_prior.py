@@ -1,6 +1,7 @@
 """The sparse prior on links, which is learnt from all units together.
 
-A link is absent, or normal around plus or minus a typical size. Sizes are relative to a scale
+A link is absent, normal around plus or minus a typical size, or now and then normal around zero
+with that size as its spread. Sizes are relative to a scale
 for each receiver, which leans on the receiver's noise as far as the data agree. Nothing here
 depends on the units of any series. A unit's link to itself has a class of its own.
 """
@@ -21,14 +22,14 @@ class LinkPrior:
 
     def __init__(self, layout: Layout, information: float, settings: Settings) -> None:
         n_units, nonnegative = len(layout.own), settings.nonnegative
-        self.nonnegative, self.cost = nonnegative, settings.penalty**2 - 1
+        self.nonnegative, self.cost = nonnegative, tuning.LINK_COST + settings.penalty**2 - 1
         self.smallest = tuning.SMALLEST_SIZE / np.sqrt(information)
         self.classes = 2 * layout.covariate + layout.own
         n_classes = 2 * (layout.covariate.max() + 1)
         self.mean = np.full(n_classes, max(0.7, self.smallest))
         self.spread = self.mean.copy()
         self.positive = np.full(n_classes, 1.0 if nonnegative else 0.5)
-        self.scale, self.scale_spread = np.ones(n_units), 0.5
+        self.scale, self.scale_spread, self.noise = np.ones(n_units), 0.5, np.ones(n_units)
         self.typical, self.diffuse = self.mean.copy(), 1 / (1 + 2 * tuning.TYPICAL_LINKS)
         self.density = LinkDensity(layout)
 
@@ -46,17 +47,20 @@ class LinkPrior:
 
     def slab(self) -> Slab:
         log_odds, interaction = self.density.log_odds_and_interaction()
+        # Or a receiver with a tiny scale would seem linked to every hub.
+        scale = np.maximum(self.scale, self.noise * self.smallest / self.mean[0])[:, None]
         return Slab(
             log_odds - self.cost,
             self.positive[self.classes],
-            self.mean[self.classes] * self.scale[:, None],
-            (self.spread[self.classes] * self.scale[:, None]) ** -2.0,
+            self.mean[self.classes] * scale,
+            (self.spread[self.classes] * scale) ** -2.0,
             np.full(log_odds.shape, self.diffuse),
-            (self.typical[self.classes] * self.scale[:, None]) ** -2.0,
+            (self.typical[self.classes] * scale) ** -2.0,
             interaction,
         )
 
     def update(self, states: Floats, links: Floats, noise: Floats, rng: Generator) -> None:
+        self.noise = noise
         self._centre_scales(noise)
         present = states != 0
         self.density.update(present, rng)

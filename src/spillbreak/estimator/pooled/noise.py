@@ -1,7 +1,8 @@
-"""The errors of one unit: an AR(1) whose shocks have variance σ²(unit) κ(unit, regime) w(period) v(cell).
+"""The errors: for each unit an AR(1), whose shocks have the variance σ² κ w v.
 
-κ, w and v are inverse gamma around 1. Each has degrees of freedom of its own, which are learnt,
-so that a factor which the data do not need stays near 1.
+σ belongs to the unit, κ to the unit in a regime, w to the period and v to the cell. The last three
+are inverse gamma around 1, each with degrees of freedom that are learnt, so that one which the
+data do not need stays near 1.
 """
 
 import numpy as np
@@ -27,24 +28,9 @@ class Noise:
         self.regime_of = np.zeros(y.shape[1], dtype=np.int64)
         self.autocorrelation = np.zeros(n_units)
 
-    def recut(self, cuts: Cuts) -> None:
-        middles = [(span.start + span.stop) // 2 for span in cuts.spans()]
-        self.by_regime = self.by_regime[:, self.regime_of[middles]]
+    def recut(self, cuts: Cuts, old: Cuts) -> None:
+        self.by_regime = cuts.carried(self.by_regime, old)
         self.regime_of = cuts.span_of_period()
-
-    def restart(self, errors: Floats, cuts: Cuts) -> None:
-        """From median squares, since a variance creeps when most of its cells count as outliers."""
-        squares = (
-            whitened(errors, self.autocorrelation) ** 2 + tuning.QUIETEST**2
-        ) / self.by_period
-        medians = (
-            np.column_stack([np.median(squares[:, span], axis=1) for span in cuts.spans()]) / 0.455
-        )
-        current = self.sigma[:, None] ** 2 * self.by_regime
-        variance = np.where(medians < current / 9, medians, current)
-        low = (medians < current / 9).any(axis=1)
-        self.sigma = np.where(low, np.sqrt(variance.min(axis=1)), self.sigma)
-        self.by_regime = variance / self.sigma[:, None] ** 2
 
     @property
     def variance(self) -> Floats:
@@ -60,6 +46,8 @@ class Noise:
         n_units, n_periods = errors.shape
         self._update_autocorrelation(errors, rng)
         squares = whitened(errors, self.autocorrelation) ** 2 + tuning.QUIETEST**2
+        # Cells first: an outlier that its period has taken up is seldom given back.
+        self.by_cell, self.cell_freedom = scale_mixture(squares / self.variance, np.array(1), rng)
 
         left = (squares / (self.variance * self.by_cell)).sum(axis=1)
         own = np.log(self.sigma) + np.log(left / rng.chisquare(n_periods, n_units)) / 2
@@ -76,8 +64,6 @@ class Noise:
             inside = np.eye(self.by_regime.shape[1])[self.regime_of]
             left = (squares / (self.variance * self.by_cell)) @ inside * self.by_regime
             self.by_regime, _ = scale_mixture(left, inside.sum(axis=0), rng)
-
-        self.by_cell, self.cell_freedom = scale_mixture(squares / self.variance, np.array(1), rng)
 
     def _update_autocorrelation(self, errors: Floats, rng: Generator) -> None:
         """Each unit's is normal around a common one, with a spread that is learnt."""

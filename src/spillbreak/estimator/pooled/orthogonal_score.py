@@ -38,8 +38,10 @@ def unexplained_z(design: Design) -> Floats:
     return left.reshape(design.z.shape)
 
 
-def orthogonal_step(score: Floats, slope: Floats) -> tuple[Floats, Floats]:
-    """A Newton step on the instruments' pooled score, and its error clustered by unit."""
+def orthogonal_step(score: Floats, slope: Floats) -> tuple[Floats, Floats, Floats]:
+    """A Newton step on the instruments' pooled score, its error clustered by unit, and the
+    effective number of those clusters.
+    """
     n_own = slope.shape[3]
     # Louis's identity: not knowing which links are in flattens the score. The gap between the
     # chain's halves restores the variance that a slow chain hides in its mean.
@@ -58,4 +60,5 @@ def orthogonal_step(score: Floats, slope: Floats) -> tuple[Floats, Floats]:
     step = steps.sum(axis=0)
     # The jackknife: how far the estimate moves without each unit.
     moves = np.linalg.pinv(np.eye(n_own) - shares) @ (steps - shares @ step)[..., None]
-    return step, np.sqrt((moves[..., 0] ** 2).sum(axis=0))
+    clusters = 1 / np.maximum((np.einsum("iaa->ia", shares) ** 2).sum(axis=0), 1 / len(shares))
+    return step, np.sqrt((moves[..., 0] ** 2).sum(axis=0)), clusters

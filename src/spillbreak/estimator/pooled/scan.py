@@ -6,8 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from spillbreak.arrays import Flags, Floats, Ints
+from spillbreak.estimator.core.values import Part
 from spillbreak.estimator.pooled import tuning
-from spillbreak.estimator.pooled.cuts import Part
 from spillbreak.estimator.pooled.fit import Fit
 from spillbreak.estimator.pooled.noise import whitened
 from spillbreak.solver.contrasts import add_squares, contrast_terms

@@ -10,10 +10,11 @@ from spillbreak.estimator.core.diagnosis import no_room
 from spillbreak.estimator.core.values import Break, Breaks, BreakTest, Dating, Evidence, Kind
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.break_test import evidence, likeliest_position
-from spillbreak.estimator.pooled.chain import Chain
+from spillbreak.estimator.pooled.chain import Chain, Draw
+from spillbreak.estimator.pooled.controls import Block
 from spillbreak.estimator.pooled.cuts import PARTS, Cuts
 from spillbreak.estimator.pooled.data import Data
-from spillbreak.estimator.pooled.dates import date_search, likeliest_cuts
+from spillbreak.estimator.pooled.dates import best_dates
 from spillbreak.estimator.pooled.fit import Fit
 from spillbreak.estimator.pooled.scan import block_length
 from spillbreak.progress import Progress
@@ -22,18 +23,18 @@ UNBROKEN = Dating((), criterion=0.0)
 
 
 def one_by_one(
-    data: Data, kind: Kind, unit_effects: bool, most: int, progress: Progress | None = None
+    data: Data, kind: Kind | None, unit_effects: bool, most: int, progress: Progress | None = None
 ) -> Iterator[Dating]:
     """The model with no break, then with one more each time, for as long as there is room.
 
-    Each step adds log(p / level) to the criterion, so the lowest is the last that is supported.
+    With no `kind`, the tests say what changes. Each step adds log(p / level) to the criterion, so the lowest is the last that is supported.
     """
     yield UNBROKEN
     fit, criterion, failed = _unbroken(data, unit_effects), 0.0, 0.0
     found: tuple[Evidence, ...] = ()
     while _has_room(fit):
         known = dict(zip(fit.cuts.positions, found, strict=True))
-        fit = _with_one_more(fit, kind)
+        fit = _with_one_more(fit, kind or _everything(data))
         positions = fit.cuts.positions
         new = {at: evidence(fit, which) for which, at in enumerate(positions) if at not in known}
         if all(each.supported for each in new.values()):
@@ -46,7 +47,7 @@ def one_by_one(
         criterion += float(np.log(p_value / tuning.LEVEL))
         if progress:
             progress(len(found), max(most, len(found) + (not failed)))
-        dating = _dating(fit, [each.kind for each in found])
+        dating = _dating(fit, [kind or each.kind for each in found])
         yield replace(dating, criterion=criterion, evidence=found)
 
 
@@ -67,8 +68,7 @@ def evidence_at(data: Data, breaks: Breaks, unit_effects: bool) -> tuple[Evidenc
 
 def first_test(data: Data, draws: int, unit_effects: bool) -> BreakTest:
     """The search's test of its first break, with all of these draws."""
-    kind: Kind = "both" if data.design.z.shape[1] else "spillover"
-    found = evidence(_with_one_more(_unbroken(data, unit_effects), kind), 0, draws)
+    found = evidence(_with_one_more(_unbroken(data, unit_effects), _everything(data)), 0, draws)
     return BreakTest(found.p_value, found.statistic, draws, block_length(data.design.n_periods))
 
 
@@ -81,21 +81,22 @@ def _with_one_more(fit: Fit, kind: Kind) -> Fit:
     if not _has_room(fit):
         raise no_room(fit.chain.data.design, len(fit.cuts.positions))
     cuts = fit.cuts.added(likeliest_position(fit, PARTS[kind]), PARTS[kind])
-    if hasattr(tuning, "LOG"):
-        tuning.LOG.append(("date", "proposal", cuts.positions))
     return _settled(fit.chain.data, cuts, fit.chain.membership)
 
 
 def _settled(data: Data, cuts: Cuts, membership: Ints) -> Fit:
     """A chain that starts at `cuts`, and moves them after each round until they stay for two."""
     chain = Chain(data, cuts, membership, tuning.SEARCH_PASSES)
-    chain.settle(tuning.ROUND)
-    draws = []
+    # x's components would keep a dense network out for long, so they wait for one round.
+    chain.controls.proxies.spreads[:] = tuning.QUIETEST
+    chain.settle()
+    chain.controls.proxies = Block(data.proxies)
+    draws: list[Draw] = []
     for turn in range(1, tuning.MOST_ROUNDS + 1):
         if turn <= tuning.COUNTS:
-            chain.recount_factors()
-        draws += chain.settle(tuning.ROUND)
-        best = likeliest_cuts(Fit(chain, draws))
+            chain.recount_factors(with_proxies=False)
+        draws += chain.settle()
+        best, _ = best_dates(Fit(chain, draws))
         if best == chain.cuts and len(draws) > tuning.ROUND:
             break
         if best != chain.cuts and turn < tuning.MOST_ROUNDS:
@@ -105,8 +106,9 @@ def _settled(data: Data, cuts: Cuts, membership: Ints) -> Fit:
 
 
 def _dating(fit: Fit, kinds: Sequence[Kind]) -> Dating:
-    searches = tuple(date_search(fit, which, kind) for which, kind in enumerate(kinds))
-    return Dating(tuple(map(Break, fit.cuts.positions, kinds)), searches, criterion=0.0)
+    cuts, curves = best_dates(fit)
+    searches = tuple(replace(each, kind=kind) for each, kind in zip(curves, kinds, strict=True))
+    return Dating(tuple(map(Break, cuts.positions, kinds)), searches, criterion=0.0)
 
 
 def _has_room(fit: Fit) -> bool:
@@ -116,3 +118,7 @@ def _has_room(fit: Fit) -> bool:
 
 def _membership(data: Data, unit_effects: bool) -> Ints:
     return np.arange(data.design.n_units) * unit_effects
+
+
+def _everything(data: Data) -> Kind:
+    return "both" if data.design.z.shape[1] else "spillover"

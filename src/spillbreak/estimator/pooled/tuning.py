@@ -1,49 +1,81 @@
-"""The constants of this method. All were fixed on simulations."""
+"""The constants of this method, each with its reason.
 
-LEVEL = 0.005
-DRAWS, HOPELESS = 999, 15
+All were fixed on panels with a known truth. benchmarks/constants.py shows what each is worth.
+"""
+
+# The break test
+
+LEVEL = 0.003
+"""A break needs a p-value below this. A fit makes several tests, and any one can spoil it."""
+DRAWS = 1999
+"""Enough for a p-value below the level even when two parts share it."""
+HOPELESS = 15
+"""Resampling stops once this many draws have reached the statistic."""
 MOST_DATES = 32
-NOTABLE = 2.0
+"""That a scan tries. Neighbouring dates of a long panel say nearly the same."""
 PERIOD_PRIOR = 4.0
-USED = [0, 1, 2, 3, 4]
-FREEDOMS = (1000.0, 40.0, 15.0, 8.0, 5.0, 3.0, 2.0, 1.0)
-AUTOCORRELATION_SPREADS = (0.0, 0.05, 0.1, 0.2, 0.35)
-MOST_PERSISTENT = 0.95
-ABOVE_EDGE = 1.1
-UNITS_A_FACTOR = 4
-PERIODS_A_FACTOR = 8
-FACTOR_FREEDOM = 4.0
-EXCHANGE_GAIN = 4.0
+"""Units' worth of pull towards 1 on each period's scale, which a few units cannot measure."""
+GIVEN_BACK = 0.3
+"""Of what the null's links soak up. With less a short regime hides, and with more noise passes."""
+
+# The dates
+
+FAR_MOVE = 2.0
+"""Standard errors that a date must gain by a move, or it drifts where the model fits badly."""
 MOST_LEVERAGE = 0.8
-ROUND = 6
-MOST_ROUNDS = 8
-COUNTS = 3
+"""Of a period on its own regime. A few draws can put it above 1, which is impossible."""
 
 # The prior on links
 
 SMALLEST_SIZE = 2.5
 """In standard errors. Smaller typical links could not be told from none, nor be counted."""
+LINK_COST = 0.2
+"""Taken from each link's log odds. Real errors are never quite independent of the sources."""
 NARROWEST = 0.08
 """The least relative spread of link sizes, and of receivers' scales around their noise."""
 EXPECTED_SPREAD = 0.35
 """The prior's guess at that of link sizes, which is worth two links."""
 WIDEST = 2.0
 """The largest spread of the scales' logs. With no links to hold it, it would drift without end."""
+TYPICAL_LINKS = 20.0
+"""The prior has seen this many links of the typical size, and half a link of any other."""
 CONCENTRATIONS = (0.5, 2.0, 8.0, 32.0, 1000.0)
 """How alike the sources are in density: from a few hubs to all the same."""
 KEEPING = (0.0, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.87, 0.93, 0.97)
 """The chances that a pair keeps its state at a break. Half of the prior is on the first."""
 
+# The noise
+
+FREEDOMS = (1000.0, 40.0, 15.0, 8.0, 5.0, 3.0, 2.0, 1.0)
+"""Degrees of freedom, from normal to Cauchy. Half of the prior is on the first."""
+AUTOCORRELATION_SPREADS = (0.0, 0.05, 0.1, 0.2, 0.35)
+"""Of the units' coefficients around their mean. Half of the prior is on the first."""
+MOST_PERSISTENT = 0.95
+"""Of an autocorrelation. Nearer 1, the intercept is lost."""
+QUIETEST = 1e-3
+"""The least noise, as a share of the outcome's spread, so that an exact peg can be fitted."""
+
+# The factors
+
+ABOVE_EDGE = 1.1
+"""A factor's eigenvalue over the Marchenko–Pastur edge, which noise reaches by chance."""
+UNITS_A_FACTOR, PERIODS_A_FACTOR = 4, 8
+"""With more factors than these allow, too little would be left to find the links."""
+EXCHANGE_GAIN = 4.0
+"""In log evidence. An exchange between a hub and the factors gains a little by chance alone."""
+
 # The chain
 
-STRICT_START = 2.0
-"""The start's penalty, in multiples: the chain adds true links sooner than it sheds false ones."""
+ROUND = 6
+"""Steps between two counts of the factors, or two moves of the dates."""
+COUNTS = 3
+"""Rounds that start with a count, since links that are still missing pass for a factor."""
+MOST_ROUNDS = 8
+"""In which the dates may move."""
+PASSES, SEARCH_PASSES = 10, 4
+"""Over the links in each step: for the estimates, and in the search, which needs less."""
 BURN_IN = 0.25
-"""Steps spent settling, as a share of those that are averaged."""
-PASSES = 10
-"""Passes over the links between updates of everything else, which cost about as much."""
-QUIETEST = 1e-3
-"""The least noise, as a share of its first estimate."""
+"""Further steps before the averaging starts, as a share of those that are averaged."""
 
 # The private effect's standard error
 
@@ -51,14 +83,3 @@ FEWEST_CLUSTERS = 5
 """A group needs this many units whose z varies to cluster its errors by unit."""
 MOST_MISSING_INFORMATION = 0.9
 """The largest share of a score's slope that the chain's noisy estimate of that may take."""
-NET = 0.5
-NORM = 0
-SEARCH_PASSES = 4
-TYPICAL_LINKS = 20
-CENTRE = 1
-RESTART = 1
-G0 = 1e-3
-FOLLOW = 1
-POOL = 1
-DF = 1.5
-GIVEN_BACK = 0.3

@@ -114,7 +114,7 @@ class Published:
         return scored(self.design, UNBROKEN, lasso, unit_effects)
 
     def search(
-        self, break_in: Kind, unit_effects: bool, most: int, progress: Progress | None
+        self, break_in: Kind | None, unit_effects: bool, most: int, progress: Progress | None
     ) -> Iterator[Sequence[Dating]]:
         return candidates_by_count(self, unit_effects, most, progress)
 
