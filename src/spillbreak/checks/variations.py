@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from spillbreak.checks.plan import Choices
-from spillbreak.checks.room import check_room
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.settings import Settings
@@ -99,7 +98,6 @@ def vary(
         panel = _without(panel, panel.units.index(rest.pop(LEAVE_OUT)))
     rest |= {name: getattr(settings, name) * rest[name] for name in MULTIPLES if name in rest}
     settings = settings.model_copy(update=rest)
-    check_room(panel, settings)
     return panel, settings
 
 

@@ -1,4 +1,4 @@
-"""Compiling the kernels that share nothing with the Lasso and the sampler, which a fit compiles first."""
+"""Compiling the kernels that share nothing with those that a fit compiles first."""
 
 import numpy as np
 

@@ -42,7 +42,7 @@ class Estimator(Protocol):
     ) -> Iterator[Sequence[Dating]]:
         """The candidates with no break, then those with one more, for as long as there is room.
 
-        Only a `sequential` method keeps to a `break_in`. `most` sets the length of the progress bar.
+        Only a `sequential` method keeps to a `break_in`. `most` sizes the progress bar.
         """
 
     def date(self, kinds: Sequence[Kind], unit_effects: bool) -> Dating:

@@ -26,7 +26,7 @@ class Settings(BaseModel):
     time_effects: bool = False
     """Allow a shock common to all units in each period."""
     factors: Annotated[int, Field(ge=0, strict=True)] | Literal["auto"]
-    """The number of latent factors: common shocks that reach each unit with a loading of its own."""
+    """The number of latent factors: common shocks, with a loading for each unit."""
     count: Literal["selected", "printed"] = "selected"
     """Whether the criterion counts the selected links, or all N² of each regime as printed."""
     split: Literal["contiguous", "alternating"] = "contiguous"

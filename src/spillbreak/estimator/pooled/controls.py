@@ -39,7 +39,7 @@ class Controls:
         )
 
     def recut(self, cuts: Cuts) -> None:
-        series = 1.0 * (np.arange(cuts.n_periods) >= np.reshape(cuts.positions, (-1, 1)))
+        series = np.where(np.arange(cuts.n_periods) >= np.reshape(cuts.positions, (-1, 1)), 1.0, 0)
         if len(series) != len(self.steps.series):
             self.steps = Block(series)
         self.steps.series = series

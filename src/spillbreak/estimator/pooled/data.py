@@ -56,11 +56,11 @@ class Data:
         return cls(design, order, z_scale, principal_components(design.x.T, count))
 
     @property
-    def information(self) -> float:
-        """The sum of squares that a typical source has of its own, beyond those components."""
-        x = self.design.x[:, self.design.x.any(axis=0)]
+    def information(self) -> Floats:
+        """The sum of squares that each source has of its own, beyond those components."""
+        x = self.design.x
         left = x - self.proxies.T @ (self.proxies @ x) / len(x)
-        return max(float((left**2).sum()) / max(x.shape[1], 1), 1.0)
+        return np.where(x.any(axis=0), (left**2).sum(axis=0).clip(min=1), len(x))
 
     def by_unit(self, values: Floats) -> Floats:
         """With the first axis back in the panel's order of units."""

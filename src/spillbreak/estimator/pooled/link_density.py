@@ -35,7 +35,9 @@ class Layout:
         shape = x.shape[1] // n_sources, n_units, n_sources // n_units
         regime, unit, covariate = np.indices(shape).reshape(3, -1)
         own = unit == np.arange(n_units)[:, None]
-        return cls(own, x.any(axis=0), covariate, regime * shape[2] + covariate, n_sources)
+        return cls(
+            own, np.abs(x).max(axis=0) > 0, covariate, regime * shape[2] + covariate, n_sources
+        )
 
 
 class LinkDensity:

@@ -20,10 +20,12 @@ from spillbreak.solver.subsets import DIFFUSE, Slab
 class LinkPrior:
     """The prior's current parameters, and their Gibbs updates."""
 
-    def __init__(self, layout: Layout, information: float, settings: Settings) -> None:
+    def __init__(self, layout: Layout, information: Floats, settings: Settings) -> None:
         n_units, nonnegative = len(layout.own), settings.nonnegative
-        self.nonnegative, self.cost = nonnegative, tuning.LINK_COST + settings.penalty**2 - 1
-        self.smallest = tuning.SMALLEST_SIZE / np.sqrt(information)
+        self.nonnegative, self.cost = nonnegative, settings.penalty**2 - 1
+        self.smallest = tuning.SMALLEST_SIZE / np.sqrt(np.median(information))
+        self.visible = tuning.SMALLEST_SIZE / np.sqrt(information)
+        """The smallest typical link from each source, in units of the noise."""
         self.classes = 2 * layout.covariate + layout.own
         n_classes = 2 * (layout.covariate.max() + 1)
         self.mean = np.full(n_classes, max(0.7, self.smallest))
@@ -47,8 +49,9 @@ class LinkPrior:
 
     def slab(self) -> Slab:
         log_odds, interaction = self.density.log_odds_and_interaction()
-        # Or a receiver with a tiny scale would seem linked to every hub.
-        scale = np.maximum(self.scale, self.noise * self.smallest / self.mean[0])[:, None]
+        # Links too small to be seen would cost nothing, and fill the column of any likely hub.
+        visible = np.resize(self.visible, log_odds.shape[1]) / self.mean[self.classes]
+        scale = np.maximum(self.scale[:, None], self.noise[:, None] * visible)
         return Slab(
             log_odds - self.cost,
             self.positive[self.classes],

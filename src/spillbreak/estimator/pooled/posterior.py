@@ -1,6 +1,7 @@
 """The links and private effects at given dates: run the chain, and average what it saw."""
 
 import numpy as np
+from scipy.special import expit, logit
 
 from spillbreak.arrays import Floats, Ints
 from spillbreak.estimator.core.design import constant_columns, split
@@ -79,7 +80,8 @@ def _private_effects(fit: Fit) -> tuple[Floats, Floats, Floats]:
 def _network(fit: Fit) -> Network:
     data, design = fit.chain.data, fit.chain.data.design
     networks = fit.cuts.span_of_regime("spillover")
-    probability = np.minimum(fit.mean("chance"), 1)
+    discount = tuning.UNSEEN_FACTORS * bool(len(fit.chain.controls.factors.series))
+    probability = expit(logit(np.minimum(fit.mean("chance"), 1)) - discount)
     links = np.where(probability > 0.5, fit.mean("links"), 0.0)
     links = links.clip(min=0) if design.settings.nonnegative else links
     links = links * design.unit_scale[:, None] / np.tile(design.source_scale, networks[-1] + 1)

@@ -27,7 +27,8 @@ def one_by_one(
 ) -> Iterator[Dating]:
     """The model with no break, then with one more each time, for as long as there is room.
 
-    With no `kind`, the tests say what changes. Each step adds log(p / level) to the criterion, so the lowest is the last that is supported.
+    With no `kind`, the tests say what changes. Each step adds log(p / level) to the criterion, so
+    the lowest is the last that is supported.
     """
     yield UNBROKEN
     fit, criterion, failed = _unbroken(data, unit_effects), 0.0, 0.0

@@ -27,11 +27,11 @@ MOST_LEVERAGE = 0.8
 
 # The prior on links
 
-SMALLEST_SIZE = 2.5
+SMALLEST_SIZE = 2.8
 """In standard errors. Smaller typical links could not be told from none, nor be counted."""
-LINK_COST = 0.2
-"""Taken from each link's log odds. Real errors are never quite independent of the sources."""
-NARROWEST = 0.08
+UNSEEN_FACTORS = 0.3
+"""Taken from each link's log odds where there are factors, for those too weak to be counted."""
+NARROWEST = 0.15
 """The least relative spread of link sizes, and of receivers' scales around their noise."""
 EXPECTED_SPREAD = 0.35
 """The prior's guess at that of link sizes, which is worth two links."""
@@ -57,7 +57,7 @@ QUIETEST = 1e-3
 
 # The factors
 
-ABOVE_EDGE = 1.1
+ABOVE_EDGE = 1.2
 """A factor's eigenvalue over the Marchenko–Pastur edge, which noise reaches by chance."""
 UNITS_A_FACTOR, PERIODS_A_FACTOR = 4, 8
 """With more factors than these allow, too little would be left to find the links."""

@@ -27,7 +27,7 @@ UNBROKEN = Dating(())
 def candidates_by_count(
     estimator: "Published", unit_effects: bool, most: int, progress: Progress | None = None
 ) -> Iterator[list[Dating]]:
-    """The model with no break, then for each number of breaks the best of each sequence of kinds."""
+    """For 0, 1, 2, ... breaks, the best model of each sequence of kinds."""
     kinds: Sequence[Kind] = KINDS if estimator.panel.z.shape[2] else ("spillover",)
     done, total = 0, sum(len(kinds) ** count for count in range(1, most + 1))
     parents = [estimator.no_break(unit_effects)]
