@@ -23,7 +23,6 @@ from spillbreak.estimator.core.values import Network
 from spillbreak.estimator.methods import settings_for
 from spillbreak.estimator.pipeline import estimate_at, prepare
 from spillbreak.estimator.published import double_lasso, noise
-from spillbreak.estimator.published.dating import date_breaks
 from spillbreak.estimator.published.post_lasso import select_and_refit
 from spillbreak.estimator.published.standardised import standardised_penalty
 from spillbreak.simulation.averages import CELL, average
@@ -44,7 +43,7 @@ PUBLISHED = read_published(ROOT / "config/published/monte_carlo.csv")
 def dated(design, replication):
     panel, truth = draw(design, SEED, replication)
     estimator = prepare(panel, SETTINGS)
-    return estimator, truth, date_breaks(estimator, [design.break_in])
+    return estimator, truth, estimator.date([design.break_in], unit_effects=False)
 
 
 def private_effect_scores(design, replication, levels):

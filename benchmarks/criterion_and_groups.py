@@ -14,10 +14,9 @@ import numpy as np
 import pandas as pd
 
 from spillbreak.bundle import ROOT
-from spillbreak.estimator.core.diagnosis import search_candidates
-from spillbreak.estimator.core.model import MAX_BREAKS, Model
+from spillbreak.estimator.core.model import Model
 from spillbreak.estimator.core.segmentation import segment
-from spillbreak.estimator.pipeline import estimate, estimate_at, prepare
+from spillbreak.estimator.pipeline import diagnose, estimate, estimate_at, prepare
 from spillbreak.estimator.published.criterion import criterion
 from spillbreak.estimator.published.penalty import lasso_at, least_squares_at
 from spillbreak.estimator.published.post_lasso import post_lasso
@@ -45,7 +44,7 @@ def criterion_rows(panel, own):
     for penalty, count in product((1, 2, 3), ("selected", "printed")):
         settings = own.model_copy(update={"penalty": penalty, "count": count})
         estimator, scores = prepare(panel, settings), {}
-        for dating in search_candidates(estimator, MAX_BREAKS, unit_effects=False):
+        for dating in diagnose(estimator, [Model()])[Model()].candidates:
             name = ", ".join(f"{b.kind} {panel.periods[b.position - 1]}" for b in dating.breaks)
             for errors, fit in residual_readings(estimator, dating).items():
                 scores.setdefault(errors, {})[name or "none"] = criterion(

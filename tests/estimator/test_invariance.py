@@ -75,4 +75,4 @@ def test_stages_use_one_thread_and_restore_the_callers():
         before = threads()
         candidates(noisy_panel(0), settings_for("pooled"), 1, lambda *_: during.append(threads()))
         assert threads() == before
-    assert during == 3 * [{1} if before else set()]
+    assert during == [{1} if before else set()]

@@ -10,9 +10,8 @@ from stages import dated, fitted_at
 from spillbreak.estimator.core.segmentation import segment
 from spillbreak.estimator.core.values import Break
 from spillbreak.estimator.methods import settings_for
-from spillbreak.estimator.pipeline import prepare
+from spillbreak.estimator.pipeline import prepare, traced
 from spillbreak.estimator.published import double_lasso, noise
-from spillbreak.estimator.published.dating import traced
 
 PUBLISHED = settings_for("published")
 

@@ -11,11 +11,10 @@ from stages import candidates, fitted, fitted_at
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.diagnosis import choose
 from spillbreak.estimator.methods import settings_for
-from spillbreak.estimator.pipeline import prepare
-from spillbreak.estimator.published.dating import traced
+from spillbreak.estimator.pipeline import prepare, traced
 from spillbreak.result.result import Result
 
-POOLED = settings_for("pooled")
+POOLED, PUBLISHED = settings_for("pooled"), settings_for("published")
 both_methods = pytest.mark.parametrize("method", ["published", "pooled"])
 
 
@@ -79,7 +78,8 @@ def test_time_effects_absorb_a_common_shock(method):
     shocked = replace(panel, y=panel.y + shock)
     fit = fitted(shocked, settings_for(method, time_effects=True), 1, "spillover")
     assert_recovered(fit, truth)
-    assert np.abs(fitted(shocked, settings_for(method), 1).network.effect - truth.links).max() > 0.9
+    blind = fitted(shocked, settings_for(method, factors=0), 1)
+    assert np.abs(blind.network.effect - truth.links).max() > 0.9
 
 
 @both_methods
@@ -132,11 +132,10 @@ def test_an_effect_is_missing_where_z_does_not_vary(method):
     assert np.isfinite(fit.network.effect).all()
 
 
-@both_methods
-def test_ruling_dates_out_changes_no_search(method):
+def test_ruling_dates_out_changes_no_search():
     panel, _ = planted_panel(9, 40, ())
-    estimator = prepare(panel, settings_for(method))
-    for dating in candidates(panel, settings_for(method)):
+    estimator = prepare(panel, PUBLISHED)
+    for dating in candidates(panel, PUBLISHED):
         for quick, full in zip(dating.searches, traced(estimator, dating).searches, strict=True):
             assert np.isfinite(full.objective).all()
             assert np.nanargmin(quick.objective) == full.objective.argmin()
@@ -153,8 +152,8 @@ def test_the_printed_count_misses_a_clear_break():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"breaks": 3}, "'auto', 0, 1 or 2"),
-        ({"breaks": True}, "'auto', 0, 1 or 2"),
+        ({"breaks": -1}, "'auto', or a number"),
+        ({"breaks": True}, "'auto', or a number"),
         ({"break_in": "links"}, "'spillover', 'private' or 'both'"),
         ({"groups": 11}, "from 1 to 10"),
         ({"breaks": 2}, "lower `trim`"),
@@ -181,7 +180,7 @@ def test_an_effect_is_missing_when_time_effects_absorb_its_z(method):
 
 
 def test_the_plotted_objective_covers_the_dates_that_the_fit_ruled_out():
-    fit = fitted(planted_panel()[0], POOLED, 1)
+    fit = fitted(planted_panel()[0], PUBLISHED, 1)
     assert np.isnan(fit.dating.searches[0].objective).any()
     curve = Result(fit).plot_objective(ax=Figure().subplots()).lines[0].get_ydata()
     assert len(curve) == 43

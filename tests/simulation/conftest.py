@@ -53,9 +53,9 @@ def made_up_case_scores(method, case, replication):
     noise, x, z = rng.standard_normal((3, 30, 24))
     links = None if case.holds == "nothing" else sparse_network(rng, 24, 1.0)
     panel = plant(noise, x, links, z if case.holds == "private" else None)
-    if case.holds == "break" or case.name == "malaysia":
+    if case.holds == "break" or "malaysia" in case.name:
         panel = plant_break(rng, noise, x, 1.0, date=10)
-    if case.name == "malaysia":
+    if "malaysia" in case.name:
         panel = replace(panel, links=0 * panel.links, anchors=((0, 1),))
     effect = panel.links[..., None]
     network = Network(effect, effect) if right else Network(1 - effect)

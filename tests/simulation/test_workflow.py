@@ -84,7 +84,7 @@ def test_growing_a_study_keeps_its_chunks_and_gives_the_same_tables(local, tmp_p
 def test_with_no_source_the_report_says_what_is_left_out(tmp_path):
     run = succeed(tmp_path, "--suite", "real_noise", "--reps", "1", "--mirror", tmp_path)
     assert run.stderr.count("Going on without") == 6
-    assert "That leaves out malaysia." in run.stderr
+    assert "That leaves out malaysia" in run.stderr
     assert "Put FXRatesCHF.rda in data/raw" in tables(tmp_path)["summary.md"].decode()
 
 

@@ -70,6 +70,7 @@ _CASES = (
     Case(real_noise.rates_private, "A private effect in interest-rate noise", "private", _GVAR),
     Case(real_noise.light_tunnel, "The light tunnel, 40 rows", "known", ("light_tunnel",)),
     Case(real_noise.malaysia, "Malaysia leaves its peg", "known", ("fx_rates",)),
+    Case(real_noise.malaysia_majors, "The same, on four major currencies", "known", ("fx_rates",)),
     Case(stress.shared_factor, "A factor in x and the errors", "nothing"),
     Case(stress.crash, "A crash in x and y", "nothing"),
     Case(stress.seasonality, "Seasonality in x and y", "nothing"),

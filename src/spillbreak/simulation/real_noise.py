@@ -22,6 +22,7 @@ STATES = 30
 TUNNEL_ROWS = 40
 PEG_ENDED = np.datetime64("2005-07-21")
 PEGGED, BASKET = ["MYR", "CNY", "HKD", "DKK"], ["USD", "EUR", "JPY", "GBP"]
+NEIGHBOURS = ["SGD", "KRW", "TWD", "THB"]
 
 
 def growth_placebo(rng: Generator, series: "RealSeries") -> Draw:
@@ -88,16 +89,27 @@ def light_tunnel(rng: Generator, series: "RealSeries") -> Draw:
 
 
 def malaysia(rng: Generator, series: "RealSeries") -> Draw:
+    return _peg(rng, series, BASKET + NEIGHBOURS)
+
+
+def malaysia_majors(rng: Generator, series: "RealSeries") -> Draw:
+    """Without the currencies that the ringgit came to follow, its links hardly change."""
+    return _peg(rng, series, BASKET)
+
+
+def _peg(rng: Generator, series: "RealSeries", sources: list[str]) -> Draw:
     """A year each side of the peg's end. Each end of the window moves by up to 20 trading days."""
     returns = series.currency_returns()
     year = np.timedelta64(365, "D")
     start, date, stop = returns.index.searchsorted(PEG_ENDED + year * np.arange(-1, 2), "right")
     start, stop = np.array([start, stop]) + rng.integers(-20, 21, 2)
     window = returns.iloc[start:stop]
-    panel = panel_of(window[PEGGED].to_numpy(), window[BASKET].to_numpy())
+    padding = rng.standard_normal((len(window), len(sources) - len(PEGGED)))
+    panel = panel_of(np.hstack([window[PEGGED], padding]), window[sources].to_numpy())
     anchors = (PEGGED.index("HKD"), BASKET.index("USD")), (PEGGED.index("DKK"), BASKET.index("EUR"))
     # The rest of the ringgit's and the yuan's baskets is not known, so no link is counted.
-    links, counted = np.zeros((2, 4, 4)), np.zeros((4, 4), dtype=bool)
+    links = np.zeros((2, len(sources), len(sources)))
+    counted = links[0] != 0
     return Draw(panel, links, counted, int(date - start), tolerance=10, anchors=anchors)
 
 

@@ -56,7 +56,7 @@ def replicate_inference(design: Design, settings: Settings, seed: int, replicati
     panel, truth = draw(design, seed, replication)
     settings = _settings_in(design, settings, replication).model_copy(update={"sampler_steps": 10})
     kinds = tuple(each.kind for each in truth.breaks)
-    estimates = estimate(prepare(panel, settings), Model(kinds=kinds))
+    estimates = estimate(prepare(panel, settings), Model(kinds=kinds, compare_breaks=1))
     return _score_break_test(estimates) | (_score_intervals(estimates, truth) if kinds else {})
 
 
@@ -77,7 +77,10 @@ def _score_estimates(estimates: Estimates, truth: Truth) -> Scores:
 
 
 def _score_break_test(estimates: Estimates) -> Scores:
-    return {"break_test//rejected": float(break_test(estimates, PERMUTATIONS).p_value <= 0.05)}
+    # A search that tested its first break has made this very test.
+    made = (each.evidence[0] for each in estimates.candidates if len(each.evidence) == 1)
+    test = next(made, None) or break_test(estimates, PERMUTATIONS)
+    return {"break_test//rejected": float(test.p_value <= 0.05)}
 
 
 def _score_intervals(estimates: Estimates, truth: Truth) -> Scores:

@@ -1,5 +1,7 @@
 """The links and private effects at given dates: run the chain, and average what it saw."""
 
+from dataclasses import fields
+
 import numpy as np
 from scipy.special import expit, logit
 
@@ -7,11 +9,13 @@ from spillbreak.arrays import Floats, Ints
 from spillbreak.estimator.core.design import constant_columns, split
 from spillbreak.estimator.core.values import Breaks, Errors, Network, PrivateEffects
 from spillbreak.estimator.pooled import tuning
-from spillbreak.estimator.pooled.chain import Chain
+from spillbreak.estimator.pooled.chain import Chain, Draw
 from spillbreak.estimator.pooled.cuts import Cuts
 from spillbreak.estimator.pooled.data import Data
 from spillbreak.estimator.pooled.fit import Fit
 from spillbreak.estimator.pooled.orthogonal_score import orthogonal_step, unexplained_z
+
+_BATCHES = 10
 
 
 def posterior(data: Data, breaks: Breaks, groups: Ints) -> PrivateEffects:
@@ -43,9 +47,9 @@ def posterior(data: Data, breaks: Breaks, groups: Ints) -> PrivateEffects:
     burn_in = Fit(chain, draws + [chain.step() for _ in range(round(tuning.BURN_IN * steps))])
     chain.held = clusters.min(axis=1, initial=len(membership)) >= tuning.FEWEST_CLUSTERS
     chain.effects, chain.instruments = burn_in.mean("effects"), _unexposed(instruments, burn_in)
-    fit = Fit(chain, [chain.step() for _ in range(steps)])
+    fit, of_effects = _sampled(chain, steps)
 
-    estimate, std_error, free = _private_effects(fit)
+    estimate, std_error, free = _private_effects(fit, *of_effects)
     estimate, std_error = np.where(identified, [estimate, std_error], np.nan)
     estimate, std_error, free = (
         values[relabel].reshape(len(relabel), len(spans), -1).transpose(1, 0, 2)
@@ -53,6 +57,16 @@ def posterior(data: Data, breaks: Breaks, groups: Ints) -> PrivateEffects:
     )
     estimate, std_error = estimate / data.z_scale, std_error / data.z_scale
     return PrivateEffects(estimate, std_error, free, tuple(spans), groups, _network(fit))
+
+
+def _sampled(chain: Chain, steps: int) -> tuple[Fit, list[Floats]]:
+    """Batches' means, so that memory stays small, and every step's effects, score and slope."""
+    means, of_effects = [], []
+    for batch in np.array_split(range(steps), min(steps, _BATCHES)):
+        fit = Fit(chain, [chain.step() for _ in batch])
+        means.append(Draw(*(fit.mean(each.name) for each in fields(Draw))))
+        of_effects += [(each.effects, each.score, each.slope) for each in fit.draws]
+    return Fit(chain, means), [np.array(each) for each in zip(*of_effects, strict=True)]
 
 
 def _unexposed(instruments: Floats, fit: Fit) -> Floats:
@@ -63,9 +77,10 @@ def _unexposed(instruments: Floats, fit: Fit) -> Floats:
     return instruments - loadings @ np.linalg.pinv(weighted.T @ loadings) @ weighted.T @ instruments
 
 
-def _private_effects(fit: Fit) -> tuple[Floats, Floats, Floats]:
+def _private_effects(
+    fit: Fit, effects: Floats, score: Floats, slope: Floats
+) -> tuple[Floats, Floats, Floats]:
     """A group too small to cluster by unit keeps its posterior mean and standard deviation."""
-    effects, score, slope = map(fit.stacked, ("effects", "score", "slope"))
     estimate = effects.mean(axis=0)
     std_error = np.sqrt(fit.mean("effects_variance") + effects.var(axis=0))
     free = np.full(estimate.shape, fit.cuts.n_periods / len(fit.cuts.spans("private")) - 1)

@@ -25,7 +25,7 @@ _LINKS = "Links are counted over a probability of 0.5; a method without one coun
 _TABLES = {
     "cases_false_findings": _Layout(
         "False breaks, and false links in a panel",
-        "case != 'malaysia'",
+        "case not in ('malaysia', 'malaysia_majors')",
         ["false_break", "false_links", "sure_false_links"],
         _LINKS,
     ),
@@ -53,7 +53,7 @@ _TABLES = {
     ),
     "cases_malaysia": _Layout(
         "The end of Malaysia's peg",
-        "case == 'malaysia'",
+        "case in ('malaysia', 'malaysia_majors')",
         ["dated", "unchanged", "dated_and_unchanged"],
         "A fit is dated if it has exactly one break, within ten trading days of 21 July 2005. "
         "The middle share is among the fits with a break.",
