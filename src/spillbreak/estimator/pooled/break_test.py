@@ -6,6 +6,7 @@ units together, against the regressors. That keeps what dependence the model lef
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from math import ceil
 
 import numpy as np
@@ -32,11 +33,11 @@ def evidence(fit: Fit, which: int, draws: int | None = None) -> Evidence:
     return Evidence(dict(zip(parts, p_values, strict=True)), statistic, tuning.LEVEL)
 
 
-def likeliest_position(fit: Fit, parts: Sequence[Part]) -> int:
-    """Where the fit's residuals most suggest one more cut."""
-    shocks = shocks_of(fit.draws)
+def likeliest_position(fits: Sequence[Fit], parts: Sequence[Part]) -> int:
+    """Where the residuals of these fits, which have the same cuts, most suggest one more."""
     found: list[tuple[float, int]] = []
-    for part in parts:
+    for fit, part in product(fits, parts):
+        shocks = shocks_of(fit.draws)
         scans = _scans(fit, Residuals(shocks, shocks), part, fit.cuts.positions)
         curve = next(_statistics(fit, scans, FIRST_BATCH))[:, 0]
         found += zip(curve, np.concatenate([each.positions for each in scans]), strict=True)

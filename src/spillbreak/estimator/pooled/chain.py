@@ -55,14 +55,18 @@ class Chain:
 
         # The loadings and scores of the time effects: one column and one row, or none.
         self.exposure = self.y[:, :0] if design.exposure is None else design.exposure[:, None]
-        self.time_effects = self.exposure.T @ self.y
-        self.errors = self.y - self.exposure @ self.time_effects
+        self.own = design.z.transpose(1, 2, 0)
+        if len(self.members) == 1:  # The time effects take what the units' z share.
+            self.own = self.own - self.exposure @ (self.exposure.T @ self.own)
+        self.effects = np.tile(data.first_effects, (len(self.members), 1))
+        net = self.y - np.einsum("ait,a->it", self.own, self.effects[0])
+        self.time_effects = self.exposure.T @ net
+        self.errors = net - self.exposure @ self.time_effects
         self.of_proxies = self.of_factors = np.zeros_like(self.y)
-        self.noise, self.controls = Noise(self.errors), Controls(data.proxies)
+        self.noise, self.controls = Noise(self.errors, data.floor), Controls(data.proxies)
 
         self.cuts = Cuts(design.n_periods)
         self.states = np.zeros((design.n_units, design.x.shape[1]))
-        self.effects = np.zeros((len(self.members), design.z.shape[1]))
         self.prior = LinkPrior(Layout.of(design.x, design), data.information, design.settings)
         self.recut(cuts)
 
@@ -73,7 +77,7 @@ class Chain:
         self.effects = cuts.carried(self.effects, self.cuts, "private")
         self.noise.recut(cuts, self.cuts)
         self.cuts, self.x = cuts, split(design.x, cuts.spans("spillover"))
-        self.z = split(design.z, cuts.spans("private")).transpose(1, 2, 0).copy()
+        self.z = split(self.own.transpose(2, 0, 1), cuts.spans("private")).transpose(1, 2, 0).copy()
         self.instruments = self.z[:0]
         self.controls.recut(cuts)
         self.prior.relay(Layout.of(self.x, design), self.states, self.rng)

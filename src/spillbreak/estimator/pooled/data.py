@@ -9,6 +9,7 @@ from spillbreak.arrays import Floats, Ints
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.design import Design, constant_columns
 from spillbreak.estimator.core.settings import Settings
+from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.factors import count_factors, principal_components
 from spillbreak.panel.panel import Panel
 from spillbreak.solver.least_squares import solve_scaled
@@ -34,10 +35,13 @@ class Data:
                 f"{panel.n_periods} periods. Give 'auto', or at most {most}."
             )
         design = Design.of(panel, settings, level=1.0)
-        y, z = centred(design.y), centred(design.z) * ~constant_columns(design.z)
+        y, z = (
+            design.y - np.median(design.y, axis=0),
+            centred(design.z) * ~constant_columns(design.z),
+        )
         source_scale = np.where(design.x.any(axis=0), design.x.std(axis=0), 1.0)
         design = replace(design, y=y, x=centred(design.x) / source_scale, z=z)
-        design = design.rescaled(_spread(design))
+        design = design.rescaled(_spread(design, panel.y))
         z_scale = np.sqrt((design.z**2).mean(axis=(0, 2)))
         z_scale[z_scale == 0] = 1.0
 
@@ -62,6 +66,27 @@ class Data:
         left = x - self.proxies.T @ (self.proxies @ x) / len(x)
         return np.where(x.any(axis=0), (left**2).sum(axis=0).clip(min=1), len(x))
 
+    @property
+    def floor(self) -> Floats:
+        """Added to each squared error, as units × periods.
+
+        Where one value repeats, as zero does in counts, the noise would otherwise shrink onto it
+        and every other value would pass for an outlier.
+        """
+        y = self.design.y.T
+        counts = [np.unique(row, return_inverse=True, return_counts=True)[1:] for row in y]
+        repeats = np.array([count[at] - 1 for at, count in counts]) / y.shape[1]
+        return tuning.QUIETEST**2 + repeats**2 * np.minimum(y.var(axis=1, keepdims=True), 1)
+
+    @property
+    def first_effects(self) -> Floats:
+        """By least squares within periods, which a z that the units share cannot mislead."""
+        exposure = 1 / self.design.unit_scale / np.linalg.norm(1 / self.design.unit_scale)
+        within = replace(self.design.regression(()), exposure=exposure).unexposed
+        y, z = within(_clipped(self.design.y)), within(self.design.z)
+        matrix = np.einsum("tai,tbi->ab", z, z) + 1e-6 * np.eye(z.shape[1])
+        return np.linalg.solve(matrix, np.einsum("tai,ti->a", z, y))
+
     def by_unit(self, values: Floats) -> Floats:
         """With the first axis back in the panel's order of units."""
         return values[np.argsort(self.order)]
@@ -73,16 +98,23 @@ class Data:
         return blocks.transpose(1, 0, 2, 3)[:, back][:, :, back]
 
 
-def _spread(design: Design) -> Floats:
+def _spread(design: Design, raw: Floats) -> Floats:
     """Each outcome's standard deviation, net of time effects and of its own z."""
     regression = design.regression(())
-    y, z = regression.unexposed(design.y), regression.unexposed(design.z)
+    y, z = _clipped(regression.unexposed(design.y)), regression.unexposed(design.z)
     spread = y.std(axis=0)
-    varies = ~constant_columns(design.y) & (spread > 0)
+    varies = spread > 1e-12 * np.abs(raw).max(axis=0)
     if z.shape[1]:
         own = solve_scaled(np.einsum("tai,tbi->iab", z, z), np.einsum("tai,ti->ia", z, y))
         spread = np.maximum((y - np.einsum("tai,ia->ti", z, own)).std(axis=0), 1e-3 * spread)
     return np.where(varies, spread, np.sqrt(np.mean(y**2)) or 1.0)
+
+
+def _clipped(y: Floats) -> Floats:
+    """So that a wild value, such as a code for a missing one, sets no scale."""
+    low, middle, high = np.quantile(y, [0.1, 0.5, 0.9], axis=0)
+    reach = np.where(high > low, 10 * (high - low), np.inf)
+    return centred(y.clip(middle - reach, middle + reach))
 
 
 def _canonical_order(design: Design) -> Ints:

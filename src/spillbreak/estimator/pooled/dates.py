@@ -25,6 +25,9 @@ def best_dates(fit: Fit) -> tuple[Cuts, tuple[Search, ...]]:
             np.abs(positions - old).clip(min=1) - 1
         )
         at = objective.argmin()
+        # Preferences also vary with the size of x, which is no noise, so the model's own bounds it.
+        gain = (preference[before].mean() - preference[after].mean()) / 2
+        noise = min(noise, tuning.MOST_DISPERSION * np.sqrt(2 * abs(gain)))
         p_values = _p_values(costs - costs[at], noise * np.sqrt(np.abs(positions - positions[at])))
         searches.append(Search("both", positions, None, objective, p_values=p_values))
         cuts = cuts.moved(which, int(positions[at]))
@@ -68,7 +71,7 @@ def _period_costs(fit: Fit, shocks: Floats, regime: int, fitted: Flags) -> Float
     scale = (fit.variance / level)[:, fit.cuts.spans()[regime]].mean(axis=1, keepdims=True)
     unsure = shocks.var(axis=0, ddof=1)
     leverage = np.minimum((unsure * fit.mean("weights")).mean(axis=0), tuning.MOST_LEVERAGE)
-    squares = shocks.mean(axis=0) ** 2 + unsure * fitted + tuning.QUIETEST**2
+    squares = shocks.mean(axis=0) ** 2 + unsure * fitted + fit.chain.noise.floor
     unsure = unsure * ~fitted
     for _ in range(8):  # of the EM algorithm
         spread = level * scale + unsure
@@ -91,5 +94,5 @@ def _fitted(fit: Fit, regime: int) -> Floats:
 
     effects = of_regime("drawn_effects", "private")[:, fit.chain.membership]
     fitted = of_regime("drawn_links", "spillover") @ design.x.T
-    fitted += np.einsum("tai,dia->dit", design.z, effects)
+    fitted += np.einsum("ait,dia->dit", fit.chain.own, effects)
     return fitted + fit.stacked("intercepts")[:, :, regime, None]

@@ -18,7 +18,8 @@ from spillbreak.estimator.pooled.draws import pick_or_first
 class Noise:
     """The current draw. Arrays are units × periods, or units × regimes."""
 
-    def __init__(self, y: Floats) -> None:
+    def __init__(self, y: Floats, floor: Floats) -> None:
+        self.floor = floor
         n_units = len(y)
         self.sigma, self.by_regime = np.ones(n_units), np.ones((n_units, 1))
         # A crash must start with little weight, or links would be drawn to explain it.
@@ -45,7 +46,7 @@ class Noise:
         """Each log σ is normal around that of its `scale`, plus a constant."""
         n_units, n_periods = errors.shape
         self._update_autocorrelation(errors, rng)
-        squares = whitened(errors, self.autocorrelation) ** 2 + tuning.QUIETEST**2
+        squares = whitened(errors, self.autocorrelation) ** 2 + self.floor
         # Cells first: an outlier that its period has taken up is seldom given back.
         self.by_cell, self.cell_freedom = scale_mixture(squares / self.variance, np.array(1), rng)
 

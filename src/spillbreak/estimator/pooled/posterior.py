@@ -30,7 +30,7 @@ def posterior(data: Data, breaks: Breaks, groups: Ints) -> PrivateEffects:
     # Groups × covariates: what x, the intercepts and time effects leave must exceed rounding error.
     left, whole = (
         chain.members @ (each**2).sum(axis=0).T
-        for each in (design.regression(()).unexposed(instruments), chain.z.transpose(2, 0, 1))
+        for each in (design.regression(()).unexposed(instruments), split(design.z, spans))
     )
     clusters = chain.members @ varies.T
     identified = (clusters > 0) & (left > 1e-16 * whole)
@@ -47,6 +47,10 @@ def posterior(data: Data, breaks: Breaks, groups: Ints) -> PrivateEffects:
     burn_in = Fit(chain, draws + [chain.step() for _ in range(round(tuning.BURN_IN * steps))])
     chain.held = clusters.min(axis=1, initial=len(membership)) >= tuning.FEWEST_CLUSTERS
     chain.effects, chain.instruments = burn_in.mean("effects"), _unexposed(instruments, burn_in)
+    if chain.held.tolist() == [True]:
+        # The factors would take up any change in what the units' z share. The fit stays as it is.
+        own = _unexposed(chain.z, burn_in)
+        chain.y, chain.z = chain.y - np.einsum("ait,a->it", chain.z - own, chain.effects[0]), own
     fit, of_effects = _sampled(chain, steps)
 
     estimate, std_error, free = _private_effects(fit, *of_effects)

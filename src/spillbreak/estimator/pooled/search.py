@@ -31,12 +31,12 @@ def one_by_one(
     the lowest is the last that is supported.
     """
     yield UNBROKEN
-    fit, criterion, failed = _unbroken(data, unit_effects), 0.0, 0.0
+    fits, criterion, failed = _unbroken(data, unit_effects), 0.0, 0.0
     found: tuple[Evidence, ...] = ()
-    while _has_room(fit):
-        known = dict(zip(fit.cuts.positions, found, strict=True))
-        fit = _with_one_more(fit, kind or _everything(data))
-        positions = fit.cuts.positions
+    while _has_room(fits[0]):
+        known = dict(zip(fits[0].cuts.positions, found, strict=True))
+        fit = _with_one_more(fits, kind or _everything(data))
+        fits, positions = [fit], fit.cuts.positions
         new = {at: evidence(fit, which) for which, at in enumerate(positions) if at not in known}
         if all(each.supported for each in new.values()):
             # The new break may account for what seemed to be an earlier one's doing.
@@ -56,10 +56,10 @@ def of_kinds(data: Data, kinds: Sequence[Kind], unit_effects: bool) -> Dating:
     """Dates alone, with no test."""
     if not kinds:
         return UNBROKEN
-    fit = _unbroken(data, unit_effects)
+    fits = _unbroken(data, unit_effects)
     for kind in kinds:
-        fit = _with_one_more(fit, kind if len(set(kinds)) == 1 else "both")
-    return _dating(fit, kinds)
+        fits = [_with_one_more(fits, kind if len(set(kinds)) == 1 else "both")]
+    return _dating(fits[0], kinds)
 
 
 def evidence_at(data: Data, breaks: Breaks, unit_effects: bool) -> tuple[Evidence, ...]:
@@ -73,25 +73,38 @@ def first_test(data: Data, draws: int, unit_effects: bool) -> BreakTest:
     return BreakTest(found.p_value, found.statistic, draws, block_length(data.design.n_periods))
 
 
-def _unbroken(data: Data, unit_effects: bool) -> Fit:
-    return _settled(data, Cuts(data.design.n_periods), _membership(data, unit_effects))
+def _unbroken(data: Data, unit_effects: bool) -> list[Fit]:
+    """Before latent factors and after: they clear the view, but may take up the break itself."""
+    chain = _started(data, Cuts(data.design.n_periods), _membership(data, unit_effects))
+    plain = Fit(chain, chain.settle())
+    chain.recount_factors(with_proxies=False)
+    if not len(chain.controls.factors.series):
+        return [plain]
+    chain.settle()
+    return [plain, Fit(chain, chain.settle())]
 
 
-def _with_one_more(fit: Fit, kind: Kind) -> Fit:
+def _with_one_more(fits: list[Fit], kind: Kind) -> Fit:
     """By a new chain, since the old one may have taken a hub that changes for a factor."""
-    if not _has_room(fit):
-        raise no_room(fit.chain.data.design, len(fit.cuts.positions))
-    cuts = fit.cuts.added(likeliest_position(fit, PARTS[kind]), PARTS[kind])
-    return _settled(fit.chain.data, cuts, fit.chain.membership)
+    chain = fits[0].chain
+    if not _has_room(fits[0]):
+        raise no_room(chain.data.design, len(chain.cuts.positions))
+    cuts = chain.cuts.added(likeliest_position(fits, PARTS[kind]), PARTS[kind])
+    return _settled(chain.data, cuts, chain.membership)
+
+
+def _started(data: Data, cuts: Cuts, membership: Ints) -> Chain:
+    """x's components would keep a dense network out for long, so they wait for one round."""
+    chain = Chain(data, cuts, membership, tuning.SEARCH_PASSES)
+    chain.controls.proxies.spreads[:] = tuning.QUIETEST
+    chain.settle()
+    chain.controls.proxies = Block(data.proxies)
+    return chain
 
 
 def _settled(data: Data, cuts: Cuts, membership: Ints) -> Fit:
     """A chain that starts at `cuts`, and moves them after each round until they stay for two."""
-    chain = Chain(data, cuts, membership, tuning.SEARCH_PASSES)
-    # x's components would keep a dense network out for long, so they wait for one round.
-    chain.controls.proxies.spreads[:] = tuning.QUIETEST
-    chain.settle()
-    chain.controls.proxies = Block(data.proxies)
+    chain = _started(data, cuts, membership)
     draws: list[Draw] = []
     for turn in range(1, tuning.MOST_ROUNDS + 1):
         if turn <= tuning.COUNTS:

@@ -15,13 +15,15 @@ MOST_DATES = 32
 """That a scan tries. Neighbouring dates of a long panel say nearly the same."""
 PERIOD_PRIOR = 4.0
 """Units' worth of pull towards 1 on each period's scale, which a few units cannot measure."""
-GIVEN_BACK = 0.3
+GIVEN_BACK = 0.5
 """Of what the null's links soak up. With less a short regime hides, and with more noise passes."""
 
 # The dates
 
 FAR_MOVE = 2.0
 """Standard errors that a date must gain by a move, or it drifts where the model fits badly."""
+MOST_DISPERSION = 1.5
+"""Of a period's evidence on the date, over what the model implies. Real noise stays below it."""
 MOST_LEVERAGE = 0.8
 """Of a period on its own regime. A few draws can put it above 1, which is impossible."""
 
