@@ -93,8 +93,11 @@ def block_length(n_periods: int) -> int:
 
 
 def _standardised(shocks: Floats) -> Floats:
-    """To a mean square of 1 in each unit, and then nearly so in each period."""
-    shocks = shocks / (np.sqrt((shocks**2).mean(axis=1, keepdims=True)) + 1e-100)
+    """To a mean square of 1 in each unit's nearby periods, and then nearly so in each period."""
+    periods = np.arange(shocks.shape[1])
+    nearby = np.abs(periods[:, None] - periods) <= tuning.NEARBY
+    squares = shocks**2 @ nearby / nearby.sum(axis=0)
+    shocks = shocks / np.sqrt(np.maximum(squares, tuning.LEAST_SQUARE))
     prior = tuning.PERIOD_PRIOR
     return shocks / np.sqrt(((shocks**2).sum(axis=0) + prior) / (len(shocks) + prior))
 

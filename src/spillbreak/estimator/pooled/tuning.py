@@ -13,9 +13,13 @@ HOPELESS = 15
 """Resampling stops once this many draws have reached the statistic."""
 MOST_DATES = 32
 """That a scan tries. Neighbouring dates of a long panel say nearly the same."""
+NEARBY = 12
+"""Periods on each side that give a residual its scale, since volatility drifts within a regime."""
+LEAST_SQUARE = 0.2
+"""The least such scale, squared. Where the fit is exact, what is left is only the fit's error."""
 PERIOD_PRIOR = 4.0
 """Units' worth of pull towards 1 on each period's scale, which a few units cannot measure."""
-GIVEN_BACK = 0.5
+GIVEN_BACK = 0.45
 """Of what the null's links soak up. With less a short regime hides, and with more noise passes."""
 
 # The dates
