@@ -5,7 +5,7 @@ All were fixed on panels with a known truth. benchmarks/constants.py shows what 
 
 # The break test
 
-LEVEL = 0.003
+LEVEL = 0.004
 """A break needs a p-value below this. A fit makes several tests, and any one can spoil it."""
 DRAWS = 1999
 """Enough for a p-value below the level even when two parts share it."""
@@ -19,7 +19,7 @@ LEAST_SQUARE = 0.2
 """The least such scale, squared. Where the fit is exact, what is left is only the fit's error."""
 PERIOD_PRIOR = 4.0
 """Units' worth of pull towards 1 on each period's scale, which a few units cannot measure."""
-GIVEN_BACK = 0.45
+GIVEN_BACK = 0.5
 """Of what the null's links soak up. With less a short regime hides, and with more noise passes."""
 
 # The dates
