@@ -7,7 +7,7 @@ seed: 2027
 
 # Replications of each design or case, by suite and method. Both methods see the same panels.
 replications:
-  real_noise: {published: 100, pooled: 100}   # 12 cases on real series, if their files can be had
+  real_noise: {published: 100, pooled: 100}   # 13 cases on real series, if their files can be had
   stress: {published: 100, pooled: 100}       # 8 made-up cases with awkward noise
   paper: {published: 1000, pooled: 200}       # the paper's 48 designs
   no_break: {published: 200, pooled: 200}     # their 16 twins with no break

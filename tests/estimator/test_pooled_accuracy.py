@@ -57,15 +57,18 @@ def test_noise_has_no_break_and_next_to_no_links():
 
 
 def test_a_group_of_one_gets_errors_that_allow_for_autocorrelation():
-    """Only the first unit's z and errors are persistent, which whitening cannot fully undo."""
-    reported, membership, root = [], np.array([1] + 7 * [0]), 0.7
+    """Only the first unit's z and errors are persistent, so it is whitened by its own root."""
+    found, membership = [], np.array([1] + 7 * [0])
     for seed in range(12):
         panel, _ = planted_panel(8, 120, (), 0.0, seed=seed)
-        series = autoregressive((120, 2), root, seed + 99)
+        series = autoregressive((120, 2), 0.7, seed + 99)
         panel.z[:, 0, 0], panel.y[:, 0] = series[:, 0], series.sum(axis=1)
-        reported.append(fitted_at(panel, POOLED, (), membership).private_effects.std_error[0, 1, 0])
-    of_least_squares = np.sqrt((1 + root**2) / (1 - root**2) / 120)  # 0.09 if independent
-    assert np.mean(reported) == pytest.approx(of_least_squares, rel=0.2)
+        effects = fitted_at(panel, POOLED, (), membership).private_effects
+        found.append((effects.estimate[0, 1, 0] - 1, effects.std_error[0, 1, 0]))
+    errors, reported = np.transpose(found)
+    of_gls = 1 / np.sqrt(120)  # that of least squares is 0.16
+    assert np.mean(reported) == pytest.approx(of_gls, rel=0.2)
+    assert np.sqrt(np.mean(errors**2)) < 1.4 * of_gls
 
 
 @pytest.mark.filterwarnings("error")

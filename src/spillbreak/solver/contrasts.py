@@ -24,7 +24,7 @@ def contrast_terms(x: Floats, ones: Floats, positions: Ints) -> Floats:
     early, late = np.where(varies, early, 1.0), np.where(varies, late, 1.0)
     first, second = (varies / np.sqrt(1 / early + 1 / late) / each for each in (early, late))
     terms = first + second, -second, -first * means[0] - second * means[1], second * means[1]
-    return np.stack(terms, axis=-1)
+    return np.ascontiguousarray(np.stack(terms, axis=-1))
 
 
 @kernel

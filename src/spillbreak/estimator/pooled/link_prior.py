@@ -1,9 +1,9 @@
 """The sparse prior on links, which is learnt from all units together.
 
 A link is absent, normal around plus or minus a typical size, or now and then normal around zero
-with that size as its spread. Sizes are relative to a scale
-for each receiver, which leans on the receiver's noise as far as the data agree. Nothing here
-depends on the units of any series. A unit's link to itself has a class of its own.
+with that size as its spread. Sizes are relative to a scale for each receiver, which leans on the
+receiver's noise as far as the data agree. Nothing here depends on the units of any series. A
+unit's link to itself has a class of its own.
 """
 
 import numpy as np

@@ -1,0 +1,125 @@
+"""What each constant of `pooled` is worth: its measures as it stands, and at other values.
+
+    SPILLBREAK_MIRROR=FOLDER python benchmarks/constants.py [--reps 50] [CONSTANT]...
+
+Each constant is tried on the cases or designs that gave the reason for it, with the same panels
+at every value. Without the mirror, the cases on real series are left out.
+"""
+
+import argparse
+import os
+import time
+from functools import cache
+from pathlib import Path
+from unittest.mock import patch
+
+import pandas as pd
+
+from spillbreak.estimator.methods import settings_for
+from spillbreak.estimator.pooled import tuning
+from spillbreak.simulation.averages import mean_and_error
+from spillbreak.simulation.case_runs import run_case
+from spillbreak.simulation.cases import CASES
+from spillbreak.simulation.designs import APPLICATION_SIZE, Design
+from spillbreak.simulation.replication import replicate
+from spillbreak.simulation.series import RealSeries
+
+SEED = 7
+TWO, STABLE = ("two_breaks", "right_kind"), ("persistent_x, no break", "rejected")
+DENSE, HUBS = ("baseline", "rmse"), ("hubs", "false_links")
+GROWTH, RATES = ("growth_break", "dated"), ("rates_break", "dated")
+SEASONS, PEG = ("seasonality", "false_links"), ("malaysia", "dated_and_unchanged")
+
+# Each constant's other values, then the cases and measures that it is judged on.
+TRIALS = {
+    "LEVEL": ([0.002, 0.05], TWO, ("persistent_x, no break", "found_break")),
+    "DRAWS": ([299], TWO),
+    "HOPELESS": ([2000], ("gaussian", "false_break")),
+    "MOST_DATES": ([8, 200], RATES),
+    "NEARBY": ([3, 1000], RATES, TWO),
+    "LEAST_SQUARE": ([1e-9], RATES),
+    "PERIOD_PRIOR": ([1e-9, 1e9], PEG, GROWTH),
+    "GIVEN_BACK": ([0.0, 1.0], TWO, STABLE),
+    "FAR_MOVE": ([0.0], TWO, GROWTH),
+    "MOST_DISPERSION": ([0.5, 100.0], ("growth_break", "coverage"), ("growth_break", "length")),
+    "MOST_LEVERAGE": ([0.0], GROWTH),
+    "SMALLEST_SIZE": ([1.0, 4.0], SEASONS, ("gaussian", "recall")),
+    "UNSEEN_FACTORS": ([0.0], ("growth_links", "false_links"), ("growth_links", "recall")),
+    "NARROWEST": ([0.03, 0.4], DENSE),
+    "EXPECTED_SPREAD": ([0.1, 1.0], DENSE),
+    "WIDEST": ([0.2], ("light_tunnel", "true_links")),
+    "TYPICAL_LINKS": ([1e6], PEG, DENSE),
+    "CONCENTRATIONS": ([(1000.0,)], HUBS),
+    "KEEPING": ([(0.0, 0.0)], ("growth_break", "recall")),
+    "FREEDOMS": ([(1000.0, 1000.0)], ("spike", "false_links"), DENSE),
+    "AUTOCORRELATION_SPREADS": ([(0.0, 0.0)], ("growth_links", "recall")),
+    "MOST_PERSISTENT": ([0.0], ("growth_links", "false_links")),
+    "QUIETEST": ([0.1], PEG),
+    "ABOVE_EDGE": ([0.9, 100.0], ("tiny_economies", "false_links"), DENSE),
+    "UNITS_A_FACTOR": ([24], SEASONS),
+    "PERIODS_A_FACTOR": ([60], SEASONS),
+    "EXCHANGE_GAIN": ([1e9], ("tiny_economies", "false_links")),
+    "ROUND": ([3, 12], TWO),
+    "COUNTS": ([1], ("shared_factor", "false_links")),
+    "MOST_ROUNDS": ([2], PEG),
+    "PASSES": ([2], DENSE),
+    "SEARCH_PASSES": ([1, 10], TWO),
+    "BURN_IN": ([0.0, 1.0], DENSE),
+    "FEWEST_CLUSTERS": ([1000], ("rates_private", "coverage")),
+    "MOST_MISSING_INFORMATION": ([1e-9], ("dependent_z", "coverage")),
+}
+
+
+@cache
+def scores(name, changes, reps):
+    """Each replication's scores, and the CPU seconds of one, with these constants changed."""
+    settings, start = settings_for("pooled"), time.process_time()
+    with patch.dict(vars(tuning), changes):
+        if name in CASES:
+            series = RealSeries.in_folder(mirror()) if CASES[name].sources else None
+            table = run_case(CASES[name], settings, SEED, range(reps), series)
+        else:
+            variant, _, stable = name.partition(", ")
+            kind = "none" if stable else "spillover"
+            design = Design(*APPLICATION_SIZE, break_in=kind, variant=variant)
+            table = pd.DataFrame(replicate(design, settings, SEED, each) for each in range(reps))
+    return table, (time.process_time() - start) / reps
+
+
+def mirror():
+    return Path(os.environ["SPILLBREAK_MIRROR"]) if os.environ.get("SPILLBREAK_MIRROR") else None
+
+
+def cell(name, measure, changes, reps):
+    table, seconds = scores(name, changes, reps)
+    values = table.filter(regex=f"/{measure}$").mean(axis="columns").dropna().to_numpy()
+    if not len(values):
+        return "–", seconds
+    return "{:.3f} ({:.3f})".format(*mean_and_error(values)), seconds
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("constants", nargs="*", metavar="CONSTANT")
+    parser.add_argument("--reps", type=int, default=50)
+    options = parser.parse_args()
+    every = [name for name in vars(tuning) if name.isupper()]
+    if unknown := sorted({*every, *options.constants} - TRIALS.keys()):
+        parser.error(f"There is no trial of {', '.join(unknown)}.")
+    scores("baseline", (), 1)  # compiles
+    print("| constant | changed to | case | measure | as it is | changed | time |")
+    print("|---" * 7 + "|")
+    for constant in options.constants or every:
+        others, *trials = TRIALS[constant]
+        for name, measure in trials:
+            if name in CASES and CASES[name].sources and not mirror():
+                continue
+            standing, seconds = cell(name, measure, (), options.reps)
+            for value in others:
+                changed, taken = cell(name, measure, ((constant, value),), options.reps)
+                row = constant, value, name, measure, standing, changed, f"×{taken / seconds:.1f}"
+                print("|", " | ".join(map(str, row)), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()
