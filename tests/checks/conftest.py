@@ -27,8 +27,10 @@ def _panel(truth, seed, n_units, n_periods):
 
 
 @cache
-def _fit(truth, method="published", seed=0, n_units=8, n_periods=60):
-    return fitted(_panel(truth, seed, n_units, n_periods), settings_for(method), 1, "spillover")
+def _fit(truth, method="published", seed=0, n_units=8, n_periods=60, **settings):
+    return fitted(
+        _panel(truth, seed, n_units, n_periods), settings_for(method, **settings), 1, "spillover"
+    )
 
 
 @pytest.fixture
