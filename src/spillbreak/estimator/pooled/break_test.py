@@ -91,7 +91,7 @@ def _scans(fit: Fit, residuals: Residuals, part: Part, taken: Sequence[int]) -> 
 
 
 def _statistics(fit: Fit, scans: list[Scan], draws: int) -> Iterator[Floats]:
-    """Positions × (the data, then ever more draws of the null): the summaries' joint excess.
+    """Positions × (the data, then ever more draws of the null), in standard deviations of the null.
 
     Cube roots of sums of squares are nearly normal (Wilson and Hilferty), so all count alike.
     """
@@ -101,6 +101,13 @@ def _statistics(fit: Fit, scans: list[Scan], draws: int) -> Iterator[Floats]:
         size = min(max(done, FIRST_BATCH), LARGEST_BATCH, draws - done)
         batch = np.hstack([each.resampled(size, rng) for each in scans])
         roots = np.concatenate([roots, np.cbrt(batch)], axis=2)
-        spread = np.maximum(roots[..., 1:].std(axis=2, keepdims=True), 1e-9)
-        excess = (roots - roots[..., 1:].mean(axis=2, keepdims=True)) / spread
-        yield np.sqrt((np.maximum(excess, 0) ** 2).sum(axis=0))
+        excess = _in_deviations(roots, roots[..., 1:])
+        # Joined with the others, the last summary would be drowned where one pair changes alone.
+        joint = np.sqrt((np.maximum(excess[:-1], 0) ** 2).sum(axis=0))
+        both = np.stack([joint, excess[-1]] if len(excess) > 1 else excess)
+        yield _in_deviations(both, both[..., 1:].max(axis=1, keepdims=True)).max(axis=0)
+
+
+def _in_deviations(values: Floats, null: Floats) -> Floats:
+    spread = np.maximum(null.std(axis=2, keepdims=True), 1e-9)
+    return (values - null.mean(axis=2, keepdims=True)) / spread

@@ -38,6 +38,6 @@ class Fit:
 
 
 def shocks_of(draws: list[Draw], added: Floats | float = 0.0) -> Floats:
-    """The whitened errors in standard deviations, with outliers drawn in as the model does."""
-    scores = [each.weights * whitened(each.errors + added, each.autocorrelation) for each in draws]
-    return np.mean(scores, axis=0) / np.sqrt(np.mean([1 / each.variance for each in draws], axis=0))
+    """The whitened errors each over its own standard deviation, which bounds an outlier."""
+    shocks = (whitened(each.errors + added, each.autocorrelation) for each in draws)
+    return np.mean([np.sqrt(d.weights) * each for d, each in zip(draws, shocks, strict=True)], 0)
