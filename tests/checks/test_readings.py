@@ -12,6 +12,7 @@ from spillbreak.checks.tally import Reading
 from spillbreak.checks.variations import DataChoices, alternatives, list_readings, vary
 from spillbreak.errors import InputError
 from spillbreak.estimator.methods import METHODS, settings_for
+from spillbreak.estimator.pipeline import prepare
 
 NOTHING = Choices(**{name: () for name in Choices.model_fields if name != "leave_out"}, leave_out=0)
 
@@ -130,4 +131,4 @@ def test_no_reading_changes_a_setting_that_the_method_ignores(fit, method):
 
 def test_a_reading_with_too_many_factors_is_not_fitted(fit):
     with pytest.raises(InputError, match="no room for factors=7 in 7 units"):
-        vary(fit("noise", "pooled"), {"factors": 7, "leave_out": "u00"})
+        prepare(*vary(fit("noise", "pooled"), {"factors": 7, "leave_out": "u00"}))

@@ -104,7 +104,7 @@ def _statistics(fit: Fit, scans: list[Scan], draws: int) -> Iterator[Floats]:
         excess = _in_deviations(roots, roots[..., 1:])
         # Joined with the others, the last summary would be drowned where one pair changes alone.
         joint = np.sqrt((np.maximum(excess[:-1], 0) ** 2).sum(axis=0))
-        both = np.stack([joint, excess[-1]] if len(excess) > 1 else excess)
+        both = np.stack([joint, excess[-1]]) if len(excess) > 1 else excess
         yield _in_deviations(both, both[..., 1:].max(axis=1, keepdims=True)).max(axis=0)
 
 
