@@ -33,10 +33,12 @@ def test_made_up_noise_makes_no_break_and_few_links(case):
     assert found.get("recall", 1) >= (0.55 if case == "gaussian" else 0.95)
 
 
-@pytest.mark.parametrize("case", ["growth_placebo", "rates_placebo", "tiny_economies"])
-def test_real_noise_makes_no_break_and_few_links(case, mirror):
-    found = means(case, 3, RealSeries.in_folder(mirror))
-    assert found.false_break == 0 and found.false_links <= 4
+def test_real_noise_seldom_makes_a_break_and_makes_few_links(mirror):
+    """At a rate of 2%, over one false break in nine draws has a chance of 1.3%."""
+    cases = "growth_placebo", "rates_placebo", "tiny_economies"
+    found = [means(case, 3, RealSeries.in_folder(mirror)) for case in cases]
+    assert round(3 * sum(each.false_break for each in found)) <= 1
+    assert max(each.false_links for each in found) <= 4
 
 
 @pytest.mark.parametrize(

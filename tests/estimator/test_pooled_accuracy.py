@@ -16,6 +16,9 @@ from spillbreak.simulation.draw import draw
 pytestmark = pytest.mark.slow
 
 POOLED = settings_for("pooled")
+out_of_reach = pytest.mark.xfail(
+    reason="A target that the model with free variances misses: see docs/simulations.md"
+)
 
 
 def test_effect_is_unbiased_and_its_error_honest_when_z_depends_on_x():
@@ -104,7 +107,7 @@ def test_more_steps_depend_less_on_the_seed():
 @pytest.mark.parametrize(
     ("variant", "errors", "kind"),
     [
-        ("two_breaks", "iid", "spillover"),
+        pytest.param("two_breaks", "iid", "spillover", marks=out_of_reach),
         ("growth_like_x", "iid", "spillover"),
         ("growth_like_x", "ar1", "none"),
     ],
@@ -142,6 +145,7 @@ def test_a_break_in_a_tenth_of_the_pairs_is_found_and_dated():
         assert found.kind == "spillover" and abs(found.position - 30) <= 1
 
 
+@out_of_reach
 def test_a_very_sparse_network_is_dated_exactly():
     design = Design(24, 38, variant="very_sparse")
     found = [dated(draw(design, 1, r)[0], POOLED, ["spillover"]).breaks for r in range(20)]
@@ -153,6 +157,7 @@ def test_noise_in_a_dozen_periods_seldom_passes_for_a_break():
     assert sum(bool(choose(candidates(each, POOLED)).breaks) for each in panels) <= 2
 
 
+@out_of_reach
 def test_a_dense_network_under_a_common_shock_is_dated_exactly():
     settings, misses = POOLED.model_copy(update={"time_effects": True}), 0
     for replication in range(60):

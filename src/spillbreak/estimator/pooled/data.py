@@ -81,7 +81,8 @@ class Data:
     @property
     def first_effects(self) -> Floats:
         """By least squares within periods, which a z that the units share cannot mislead."""
-        exposure = 1 / self.design.unit_scale / np.linalg.norm(1 / self.design.unit_scale)
+        exposure, n_units = self.design.exposure, self.design.n_units
+        exposure = np.full(n_units, n_units**-0.5) if exposure is None else exposure
         within = replace(self.design.regression(()), exposure=exposure).unexposed
         y, z = within(_clipped(self.design.y)), within(self.design.z)
         matrix = np.einsum("tai,tbi->ab", z, z) + 1e-6 * np.eye(z.shape[1])
