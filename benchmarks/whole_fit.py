@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 
 import spillbreak as sb
 
-SIZES = ["24x38", "60x95", "120x190", "200x200", "240x380"]
+SIZES = ["24x38", "60x95", "120x190", "200x200"]
 LINKS = 5
 
 
