@@ -6,9 +6,13 @@ import numpy as np
 import pandas as pd
 
 from spillbreak.arrays import Floats
-from spillbreak.checks.room import most_factors
 from spillbreak.checks.unit_root import looks_integrated
-from spillbreak.estimator.core.design import constant_columns, redundant_sources, shortest_regime
+from spillbreak.estimator.core.design import (
+    constant_columns,
+    redundant_sources,
+    room_for_factors,
+    shortest_regime,
+)
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.model import MAX_BREAKS, Model
 from spillbreak.estimator.core.tables import break_dates
@@ -153,7 +157,7 @@ def _residuals(estimates: Estimates) -> Floats:
 def _common_shock(estimates: Estimates) -> Iterator[str]:
     panel, modelled = estimates.panel, estimates.network.errors
     cure = "Try the option `time_effects`."
-    if modelled and modelled.n_factors < most_factors(panel):
+    if modelled and modelled.n_factors < room_for_factors(panel):
         cure = f"Try the option `factors`, set to {modelled.n_factors + 1}."
     elif estimates.settings.time_effects:
         return

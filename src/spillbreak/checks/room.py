@@ -1,4 +1,4 @@
-"""Refuse more breaks or factors than a panel can hold, before any time is spent on the fit."""
+"""Refuse more breaks than a panel can hold, before any time is spent on the fit."""
 
 from numbers import Integral
 
@@ -7,11 +7,6 @@ from spillbreak.estimator.core.design import shortest_regime
 from spillbreak.estimator.core.settings import Settings
 from spillbreak.panel.panel import Panel
 from spillbreak.text import counted
-
-
-def most_factors(panel: Panel) -> int:
-    """One more would explain every cell."""
-    return min(panel.n_units, panel.n_periods) - 1
 
 
 def check_room(panel: Panel, settings: Settings, breaks: int | str = "auto") -> None:

@@ -97,8 +97,7 @@ def vary(
     if LEAVE_OUT in rest:
         panel = _without(panel, panel.units.index(rest.pop(LEAVE_OUT)))
     rest |= {name: getattr(settings, name) * rest[name] for name in MULTIPLES if name in rest}
-    settings = settings.model_copy(update=rest)
-    return panel, settings
+    return panel, settings.model_copy(update=rest)
 
 
 def _lagged(panel: Panel, lag: int) -> Panel:

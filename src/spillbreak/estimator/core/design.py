@@ -119,6 +119,11 @@ def shortest_regime(n_periods: int, trim: float) -> int:
     return max(SHORTEST_REGIME, math.ceil(round(trim * n_periods, 9)))
 
 
+def room_for_factors(panel: Panel) -> int:
+    """One more would explain every cell."""
+    return min(panel.n_units, panel.n_periods) - 1
+
+
 def split(values: Floats, spans: list[slice]) -> Floats:
     """Repeat the second axis once for each span, with zeros outside the span's periods."""
     width = values.shape[1]

@@ -7,7 +7,7 @@ import numpy as np
 
 from spillbreak.arrays import Floats, Ints
 from spillbreak.errors import InputError
-from spillbreak.estimator.core.design import Design, constant_columns
+from spillbreak.estimator.core.design import Design, constant_columns, room_for_factors
 from spillbreak.estimator.core.settings import Settings
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.factors import count_factors, principal_components
@@ -28,7 +28,7 @@ class Data:
 
     @classmethod
     def of(cls, panel: Panel, settings: Settings) -> Self:
-        most = min(panel.n_units, panel.n_periods) - 1
+        most = room_for_factors(panel)
         if settings.factors != "auto" and settings.factors > most:
             raise InputError(
                 f"There is no room for factors={settings.factors} in {panel.n_units} units and "
