@@ -2,5 +2,6 @@
 replications:
   real_noise: {published: 20, pooled: 100}
   stress: {published: 20, pooled: 100}
+  features: {pooled: 100}
   paper: {published: 5, pooled: 5}
   harder: {published: 6, pooled: 6}

@@ -246,6 +246,21 @@ house_prices:
   licence: GPL-2 or later (the package)
   redistribute: true
 
+state_borders:
+  title: Which US states touch
+  reader: state_borders
+  file: usaw49.rda
+  other_names:
+    - content_sha256_55a02e21ed17*
+  addresses:
+    - https://raw.githubusercontent.com/cran/pder/498bba1227ac15add830996f5cf80498b63a052d/data/usaw49.rda
+    - https://cdn.jsdelivr.net/gh/cran/pder@498bba1227ac15add830996f5cf80498b63a052d/data/usaw49.rda
+    - https://archive.softwareheritage.org/api/1/content/sha256:55a02e21ed1721834d1f6baa44e6880571d419b0b9c41de73b43b6d17d39ecf8/raw/
+  sha256: 55a02e21ed1721834d1f6baa44e6880571d419b0b9c41de73b43b6d17d39ecf8
+  credit: Holly, Pesaran and Yamagata, as saved in the R package pder
+  licence: GPL-2 or later (the package)
+  redistribute: true
+
 fx_rates:
   title: Daily exchange rates per Swiss franc
   reader: fx_rates

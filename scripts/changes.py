@@ -10,7 +10,7 @@ from spillbreak.study.job import job
 from spillbreak.study.updates.cells import country_data, own_data
 from spillbreak.study.updates.compare import compare
 from spillbreak.study.updates.history import remember
-from spillbreak.study.updates.snapshot import edition_in_words, take_snapshot
+from spillbreak.study.updates.snapshot import edition_in_words, prior_values, take_snapshot
 from spillbreak.text import csv_text
 
 with job(snakemake):
@@ -37,6 +37,8 @@ with job(snakemake):
         pairs=[pd.read_csv(p, dtype=str, keep_default_na=False, na_values="") for p in given.pairs],
         estimates=estimates,
         regressions=dict(zip(estimates, map(pd.read_csv, given.regressions), strict=False)),
+        # That of countries comes from the pairs.
+        of_prior=prior_values(read_value(given.prior[0])) if given.prior else None,
     )
     previous = remember(Path(snakemake.params.history), snapshot)
     changes = compare(previous, snapshot)

@@ -10,9 +10,11 @@ from spillbreak.study.models import StudyModels
 with job(snakemake) as progress:
     given, output = snakemake.input, snakemake.output
     panel = read_value(given.panel)
-    models = StudyModels.of(read_json(given.models), panel)
+    models = StudyModels.of(read_json(given.models), panel, **read_json(given.periods))
     settings = MethodSettings(**read_json(given.settings))
-    check_room(panel, settings, models.saved["stated"].breaks)
+    stated = models.saved["stated"]
+    if not stated.break_dates:
+        check_room(panel, settings, stated.breaks)
     estimator = pipeline.prepare(panel, settings)
     write_value(output.diagnosed, pipeline.diagnose(estimator, models.all, progress))
     write_value(output.estimator, estimator)

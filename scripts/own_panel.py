@@ -5,7 +5,7 @@ from spillbreak.reading.options import PanelOptions
 from spillbreak.reading.read import read_panel
 from spillbreak.study.job import job
 from spillbreak.study.panel_table import panel_table
-from spillbreak.text import csv_text
+from spillbreak.text import csv_text, label
 
 with job(snakemake):
     options, output = PanelOptions(**read_json(snakemake.input.options)), snakemake.output
@@ -14,6 +14,9 @@ with job(snakemake):
     table = panel_table(prepared.panel, options.unit, options.time)
     write_value(output.panel, prepared.panel)
     write_value(output.levels, prepared.given)
-    write_json(output.notes, {"notes": prepared.notes, "cautions": prepared.cautions})
+    notes = {"notes": prepared.notes, "cautions": prepared.cautions, "left_out": prepared.left_out}
+    write_json(output.notes, notes)
+    periods = list(map(label, prepared.given.periods))
+    write_json(output.periods, {"in_table": periods, "time_format": options.time_format})
     write_text(output.table, csv_text(table, float_format=None))
     write_text(output.filled, csv_text(prepared.filled))

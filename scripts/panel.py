@@ -22,6 +22,7 @@ with job(snakemake):
     write_value(output.levels, levels)
     write_value(output.panel, panel)
     write_json(output.notes, {"notes": [], "cautions": []})
+    write_json(output.periods, {"in_table": sorted(map(str, set(series["year"])))})
     write_text(output.table, csv_text(panel_table(panel, "country", "year"), float_format=None))
     write_text(output.series, csv_text(series))
     write_text(output.filled, csv_text(filled))

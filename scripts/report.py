@@ -30,6 +30,7 @@ with job(snakemake):
         level=card and card.claims.rules.robust_level,
     )
     series = [series_figure(path, text["x"]) for path in given.series]
+    notes = [*reading["notes"], *text["method_notes"]]
     report = StudyReport(
         text["title"],
         analyses,
@@ -38,7 +39,7 @@ with job(snakemake):
         text["departures"],
         card,
         read_value(given.direction[0]) if given.direction else None,
-        data=[Bullets(reading["notes"]), *series, *source_blocks(read_json(given.sources))],
+        data=[Bullets(notes), *series, *source_blocks(read_json(given.sources))],
         changes=change_blocks(Path(given.changes)),
         cautions=cautions,
     )

@@ -9,8 +9,11 @@ _QUIET = ["--disable-background-networking", "--disable-component-update", "--di
 
 
 @contextmanager
-def opened(path, width=1280, height=800):
-    """The page at `path`, checked to need no other file, to log no error and to fit the window."""
+def opened(path, width=1280, height=800, **options):
+    """The page at `path`, checked to need no other file, to log no error and to fit the window.
+
+    The checks are made again after the test has used the page.
+    """
     from playwright.sync_api import sync_playwright
 
     names = ("chromium", "chromium-browser", "google-chrome")
@@ -19,14 +22,22 @@ def opened(path, width=1280, height=800):
         pytest.skip("Chromium is not installed")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=_QUIET)
-        page = browser.new_page(viewport={"width": width, "height": height}, offline=True)
+        viewport = {"width": width, "height": height}
+        page = browser.new_page(viewport=viewport, offline=True, **options)
         problems, requests = [], []
         page.on("console", lambda message: problems.append(message.text))
         page.on("request", lambda request: requests.append(request.url))
+        page.on("pageerror", problems.append)
         page.goto(path.resolve().as_uri())
-        assert not problems
-        assert [url for url in requests if not url.startswith("data:")] == [page.url]
+
+        def check():
+            assert not problems, problems
+            assert [url for url in requests if not url.startswith("data:")] == [address]
+            assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
+
+        address = page.url
+        check()
         assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
-        assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
         yield page
+        check()
         browser.close()

@@ -19,6 +19,7 @@ data:
     geography: countryinfo
     trade: null
     fdi: null
+  link_prior: [distance, border, language]
 
 robustness:
   data:

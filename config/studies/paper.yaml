@@ -27,6 +27,8 @@ data:
     interpolate: share
     leading_gaps: hold
     measure: flow
+  # The question of the paper's Tobit, asked within the model. Only `pooled` can use it.
+  link_prior: [distance, border, language, trade]
 
 methods:
   published:

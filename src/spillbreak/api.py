@@ -1,7 +1,8 @@
 """The library's one entry point."""
 
 import warnings
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
+from os import PathLike
 from typing import Any, Literal
 
 import numpy as np
@@ -11,15 +12,28 @@ from spillbreak.errors import InputError, SpillbreakWarning
 from spillbreak.estimator.core.model import Model
 from spillbreak.estimator.core.settings import Settings
 from spillbreak.estimator.core.values import Kind
-from spillbreak.estimator.methods import MethodName, settings_for
+from spillbreak.estimator.methods import (
+    MethodName,
+    check_able,
+    method_of,
+    options_needed,
+    settings_for,
+)
 from spillbreak.progress import progress_bar
+from spillbreak.reading.break_dates import resolve_break_dates
 from spillbreak.reading.frame import Columns, PreparedPanel, options_for, prepare_panel
+from spillbreak.reading.link_prior import with_link_prior
 from spillbreak.reading.variation import check_variation_across_units
 from spillbreak.result.result import Result
 from spillbreak.text import suggestion
 
 _PANEL_OPTIONS = ("log", "difference", "fill_gaps", "time_format", "uneven_periods", "decimal")
-_MODEL_OPTIONS = ("breaks", "break_in", "groups", "progress")
+_NAMED_OPTIONS = (
+    *("breaks", "break_in", "break_dates", "groups", "lags", "own_lags", "unbalanced"),
+    *("sources", "receivers", "link_prior", "progress"),
+)
+
+Labels = Hashable | Iterable[Hashable]
 
 
 def fit(
@@ -33,8 +47,15 @@ def fit(
     method: MethodName = "pooled",
     breaks: int | Literal["auto"] = "auto",
     break_in: Kind | Literal["auto"] = "auto",
+    break_dates: Labels | None = None,
     groups: int | Literal["auto"] = 1,
     factors: int | Literal["auto"] | None = None,
+    lags: int | Iterable[int] = 0,
+    own_lags: int = 0,
+    unbalanced: bool = False,
+    sources: Labels | None = None,
+    receivers: Labels | None = None,
+    link_prior: pd.DataFrame | str | PathLike[str] | None = None,
     seed: int = 0,
     progress: bool = True,
     **options: Any,
@@ -51,7 +72,7 @@ def fit(
     Parameters
     ----------
     frame
-        A long, balanced table: one row for each unit and period, in any order.
+        A long table: one row for each unit and period, in any order.
     unit, time, y
         The columns (or levels of the index) of the unit, the period and the outcome.
     x
@@ -65,11 +86,27 @@ def fit(
         and "published" takes up to two, by its information criterion.
     break_in
         What changes at a break: "spillover", "private", "both", or "auto".
+    break_dates
+        Known dates, in place of a search: the last period of each old regime, as the frame labels
+        it. The break test is then of those dates.
     groups
         The number of groups of units with a private effect of their own, or "auto".
     factors
         The number of latent factors, or "auto": common shocks that reach each unit with a loading
         of its own. By default "pooled" finds their number. "published" takes only 0.
+    lags
+        The lag or lags at which x enters: 2 is lag 2 alone, and [0, 1, 2] is all three. Lag 1 of
+        `rd` is the covariate `rd(-1)`. With no lag 0, x may be y itself, for a Granger network.
+    own_lags
+        How many of a unit's own past outcomes enter as private effects.
+    unbalanced
+        Whether to accept missing cells and rows. Nothing is interpolated without `fill_gaps`.
+    sources, receivers
+        The units in each role; all by default. A source needs only x, and a receiver only y and z.
+        If no unit has both roles, x may be y itself, even at lag 0.
+    link_prior
+        A table, or its file, with the columns `source` and `receiver`, any pair covariates that
+        may make a link likelier, and optionally `allowed`, which is false for a pair ruled out.
     seed
         Fixes every random draw, those of the result's tests included.
     progress
@@ -107,7 +144,7 @@ def fit(
     >>> print(result.private_effects["estimate"].round(1).item())
     0.5
     """
-    known = [*_PANEL_OPTIONS, *_MODEL_OPTIONS, *Settings.model_fields]
+    known = [*_PANEL_OPTIONS, *_NAMED_OPTIONS, *Settings.model_fields]
     for name in options.keys() - set(known):
         advice = suggestion(name, known) or f" The options are {', '.join(known)}."
         raise InputError(f"There is no option {name!r}.{advice}")
@@ -115,8 +152,15 @@ def fit(
     if factors is not None:
         options["factors"] = int(factors) if isinstance(factors, np.integer) else factors
     settings = settings_for(method, seed=seed, **options)
-    prepared = prepare_panel(frame, options_for(unit, time, y, x, z, **preparing))
-    result = fit_prepared(prepared, settings, Model(breaks, break_in, groups), progress)
+    preparing |= {"lags": lags, "own_lags": own_lags, "unbalanced": unbalanced}
+    reading = options_for(unit, time, y, x, z, sources=sources, receivers=receivers, **preparing)
+    prepared = prepare_panel(frame, reading)
+    if link_prior is not None:
+        prepared = with_link_prior(prepared, link_prior, reading)
+    dates = resolve_break_dates(
+        break_dates, prepared.panel.periods, prepared.given.periods, reading.time_format
+    )
+    result = fit_prepared(prepared, settings, Model(breaks, break_in, groups, dates), progress)
     for caution in result.cautions:
         warnings.warn(caution, SpillbreakWarning, stacklevel=2)
     return result
@@ -133,9 +177,11 @@ def fit_prepared(
     from spillbreak.checks.room import check_room
     from spillbreak.estimator.pipeline import estimate, prepare
 
+    check_able(method_of(settings), options_needed(prepared.panel))
     if settings.time_effects:
         check_variation_across_units(prepared.panel)
-    check_room(prepared.panel, settings, model.breaks)
+    if not model.break_dates:
+        check_room(prepared.panel, settings, model.breaks)
     model.check(prepared.panel)
     with progress_bar("Fitting", progress, "the first fit after an install compiles") as report:
         estimates = estimate(prepare(prepared.panel, settings), model, report)

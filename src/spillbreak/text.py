@@ -70,6 +70,8 @@ def csv_cell(value: object) -> object:
     >>> csv_cell("=1+1"), csv_cell("-0.5"), csv_cell("USA")
     ("'=1+1", '-0.5', 'USA')
     """
+    if isinstance(value, dt.datetime) and value == value:  # NaT is missing, and stays so.
+        return label(value)
     if not isinstance(value, str) or _NUMBER.fullmatch(value):
         return value
     is_formula = value.lstrip()[:1] in ("=", "+", "-", "@") and len(value) > 1

@@ -83,6 +83,7 @@ def test_the_papers_deposit_has_what_a_data_editor_asks_for(paper_run, tmp_path)
         name[len("results/paper/") :]: each["needs"] for name, each in manifest["results"].items()
     }
     assert needs["published/links.csv"] == ["pwt", "rd", "schooling"]
+    assert needs["pooled/links.csv"] == ["geography", "pwt", "rd", "schooling", "trade"]
     assert "fdi" in needs["tables/regressions_published.csv"]
 
     headings = re.findall(r"^##+ (.*)", readme, re.MULTILINE)

@@ -14,6 +14,7 @@ from in_process import run
 from planted import long_frame, planted_panel
 from study_runs import StudyRun, write_study
 
+from spillbreak.result.files import FILE_NAMES
 from spillbreak.study.environment import environment_digest
 
 pytestmark = pytest.mark.slow
@@ -54,11 +55,18 @@ def test_a_users_data_stay_out_of_a_public_archive_and_the_command_says_so(study
     files = members(study.directory / "public.zip")
     assert RAW not in files and "results/firms/panel.csv" not in files
     assert "results/firms/published/links.csv" in files
+    assert not [name for name in files if name.endswith("residuals.csv")]
+    assert "results/firms/published/residuals.csv" in members(study.directory / "private.zip")
     a_value = f"{PANEL.y[0, 0]:.12f}"[:9].encode()
     assert a_value in members(study.directory / "private.zip")["results/firms/panel.csv"]
     assert not [name for name, content in files.items() if a_value in content]
     assert f"Left out {RAW}" in (study.directory / "public.txt").read_text()
     assert f"`{RAW}`" in files["README.md"].decode().split("are omitted")[1]
+
+
+def test_the_readme_describes_every_file_of_a_result(study):
+    readme = members(study.directory / "private.zip")["README.md"].decode()
+    assert not [name for name in FILE_NAMES if f"\n| `{name}` | " not in readme]
 
 
 def test_a_private_copy_has_the_data_and_is_marked(study):

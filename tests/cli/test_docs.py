@@ -4,8 +4,11 @@ import inspect
 import re
 import shlex
 from pathlib import Path
+from types import SimpleNamespace
 
 import matplotlib
+import numpy as np
+import pandas as pd
 import pytest
 import typer
 from firms import firms
@@ -30,17 +33,8 @@ def blocks(name):
     return re.findall(r"^```(\w+)\n(.*?)^```", page(name), re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.filterwarnings("ignore::spillbreak.SpillbreakWarning")
-@pytest.mark.parametrize(
-    ("pages", "made"),
-    [
-        (["tutorial", "commands"], ["growth/report.html", "network.pdf", "two_x/report.html"]),
-        (["api"], ["probabilities.png", "firms/links.csv"]),
-    ],
-    ids=["tutorial and commands", "api"],
-)
-def test_the_code_runs(tmp_path, monkeypatch, pages, made):
-    monkeypatch.chdir(tmp_path)
+def run_pages(*pages):
+    """In the current folder. Returns the names that their code defines."""
     matplotlib.use("agg")
     names = {}
     for language, code in (block for name in pages for block in blocks(name)):
@@ -49,7 +43,47 @@ def test_the_code_runs(tmp_path, monkeypatch, pages, made):
         elif language == "sh":
             done = run(*shlex.split(code.replace("\\\n", ""))[1:])
             assert done.code == 0, done.err
-    assert all((tmp_path / name).is_file() for name in made)
+    return SimpleNamespace(**names)
+
+
+def likely(table, *columns):
+    return set(
+        table.query("probability > 0.5")[[*columns, "source", "receiver"]].itertuples(index=False)
+    )
+
+
+@pytest.mark.filterwarnings("ignore::spillbreak.SpillbreakWarning")
+def test_the_api_pages_code_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_pages("api")
+    assert all(Path(name).is_file() for name in ("probabilities.png", "firms/links.csv"))
+
+
+@pytest.mark.filterwarnings("ignore::spillbreak.SpillbreakWarning")
+def test_the_tutorial_finds_what_it_says(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    changed = ("display.precision", "display.max_columns", "display.width")
+    with pd.option_context({name: pd.get_option(name) for name in changed}):
+        made = run_pages("tutorial", "commands")
+    files = ("markets/report.html", "network.pdf", "granger/report.html")
+    assert all(Path(name).is_file() for name in files)
+
+    sugar, coffee = ("sugar_world", "sugar_us"), ("coffee_arabica", "coffee_robustas")
+    for result in (made.result, made.quota, *made.variants):
+        assert len(result.break_dates) == 1
+        assert likely(result.links, "regime") == {(0, *sugar), (0, *coffee), (1, *coffee)}
+        assert likely(result.changes) == {sugar}
+    effects = made.result.links.set_index(["source", "receiver"]).sort_index().effect
+    assert [*effects[sugar], *effects[coffee]] == pytest.approx([0.9, 0, 0.9, 0.75], abs=0.06)
+    assert (
+        "1981-03" <= made.interval[0] <= "1981-10" and "1982-03" <= made.interval[-1] <= "1982-10"
+    )
+    assert made.quota.break_test().p_value < 0.01
+    links = made.placebo.table.query("design == 'fixed date' and statistic == 'links'").iloc[0]
+    assert links["mean"] < 1 and links.p_value <= 0.1
+    assert made.held_out.table.relative_error.max() < 0.8
+    teas = np.log(made.wide[["tea_mombasa", "tea_columbo"]]).diff().dropna()
+    assert np.polyfit(*teas.T.to_numpy(), 1)[0] == pytest.approx(0.2, abs=0.05)
 
 
 def test_the_study_file_in_the_archive_page_loads(tmp_path):

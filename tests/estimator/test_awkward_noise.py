@@ -25,7 +25,7 @@ def means(case, draws, series=None):
     return scores.rename(columns=lambda name: name.split("/")[-1]).mean()
 
 
-@pytest.mark.parametrize("case", [name for name, case in CASES.items() if not case.sources])
+@pytest.mark.parametrize("case", [name for name, case in CASES.items() if case.suite == "stress"])
 def test_made_up_noise_makes_no_break_and_few_links(case):
     found = means(case, 3)
     assert found.false_break == 0

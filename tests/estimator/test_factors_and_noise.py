@@ -54,7 +54,8 @@ def test_each_units_noise_and_autocorrelation_are_learnt():
     roots, sizes = np.repeat([0.0, 0.6], 5), np.geomspace(0.1, 1, 10)
     errors = np.array([autoregressive(400, root, seed) for seed, root in enumerate(roots)])
     errors *= sizes[:, None]
-    noise, rng = Noise(errors, np.zeros_like(errors)), np.random.default_rng(0)
+    noise = Noise(errors, np.zeros_like(errors), np.isfinite(errors), autocorrelated=True)
+    rng = np.random.default_rng(0)
     drawn = []
     for _ in range(40):
         noise.update(errors, np.ones(10), 2.0, rng)

@@ -11,8 +11,8 @@ from spillbreak.estimator.pooled.link_density import Layout, LinkDensity
 def test_log_odds_and_interactions_give_each_history_its_chance():
     regimes = np.arange(3)
     own = np.zeros((1, 3), dtype=bool)
-    density = LinkDensity(Layout(own, ~own[0], 0 * regimes, regimes, n_sources=1))
-    density.fresh, density.keeping = np.array([[-1.0, 0.4, -2.0]]), np.array([0.6, 0.3])
+    density = LinkDensity(Layout(own, ~own, 0 * regimes, regimes, n_sources=1, n_periods=9))
+    density.fresh, density.keeping = np.array([[-1.0, 0.4, -2.0]]), np.array([[0.6, 0.3]])
     histories, fresh = np.array(list(product([0, 1], repeat=3))), expit(density.fresh[0])
 
     def chance(history):

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,6 +8,7 @@ from drawn import estimates_with
 from spillbreak.errors import InputError
 from spillbreak.explain.links import explain_links
 from spillbreak.explain.pairs import read_pair_files
+from spillbreak.panel.panel import PriorKnowledge
 
 N = 10
 
@@ -116,3 +119,19 @@ def test_each_x_and_each_distinct_network_has_its_own_regressions(geography):
 def test_a_bad_table_of_pairs_is_refused_with_the_cause(geography, spoil, message):
     with pytest.raises(InputError, match=message):
         explain_links(estimates_with(network(1)), spoil(geography))
+
+
+def test_a_pair_whose_link_could_not_be_estimated_is_no_zero_in_the_regression(geography):
+    distance = geography.pivot_table("distance", "receiver", "source").to_numpy()
+    fit = estimates_with(1 + 2 * distance + 1e-4 * network(2)[..., 0], [(5, "spillover")])
+    y, x, allowed = fit.panel.y.copy(), fit.panel.x.copy(), np.ones((N, N), dtype=bool)
+    # u0 is no receiver, u1 is a source only after the break, and u3 cannot reach u2.
+    y[:, 0], x[:5, 1], allowed[2, 3] = np.nan, np.nan, False
+    fit.network.effect[:, 0] = fit.network.effect[0, :, 1] = fit.network.effect[:, 2, 3] = 0
+    known = PriorKnowledge(("distance",), distance[..., None], allowed)
+    panel = replace(fit.panel, y=y, x=x, link_prior=known)
+    found = explain_links(replace(fit, estimator=replace(fit.estimator, panel=panel)), geography)
+    assert found.samples.query("model == 'ols'").pairs.tolist() == [90 - 9 - 8 - 1, 90 - 9 - 1]
+    slopes = found.coefficients.query("term == 'distance'").coefficient
+    assert list(slopes) == pytest.approx([2] * 4, abs=1e-3)
+    assert "a prior that depends on distance" in found.notes[0]

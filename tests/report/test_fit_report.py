@@ -59,7 +59,7 @@ def test_two_breaks_several_covariates_groups_and_hostile_names(tmp_path):
     texts = {"notes": ["Logs were taken."], "cautions": ["Take care."]}
     with opened(write_fit_report(fit, tmp_path, regressions_of(fit), checks, **texts)) as page:
         text = page.locator("body").text_content()
-        assert page.locator("script, i").count() == 0
+        assert page.locator("body script, i").count() == 0
         assert page.locator("img").count() == len(list(tmp_path.glob("figures/**/*.png"))) == 11
     assert_reads_cleanly(text)
     for expected in [
@@ -86,7 +86,7 @@ def test_an_empty_network_with_no_z(tmp_path, breaks):
     assert "It finds no link between any two units." in html
     assert "the network is empty, so there is nothing to explain" in html
     assert ("finds no break" in html) == (breaks == 0)
-    assert_reads_cleanly(re.sub(r'src="[^"]*"', "", html))
+    assert_reads_cleanly(re.sub(r'(?s)src="[^"]*"|<script.*?</script>', "", html))
 
 
 @pytest.mark.slow

@@ -26,6 +26,9 @@ def test_the_papers_report_opens_with_the_verdict_and_then_its_exhibits(paper_ru
             "Once common shocks are allowed for",
         ]
         assert page.locator("img:visible").count() == 5
+        tobit = page.locator("section section", has=page.locator("#table-link_prior_pooled"))
+        assert "Table 6." in tobit.inner_text() and "log distance" in tobit.inner_text()
+        assert page.locator("#explorer_published, #explorer_pooled").count() == 2
     for phrase in [
         *["break in 2009", "run the other way", "1 as printed and 6 reversed", "likely cause"],
         *[

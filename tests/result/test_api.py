@@ -4,6 +4,7 @@ import time
 from importlib.resources import files
 
 import numpy as np
+import pandas as pd
 import pytest
 from planted import long_frame, planted_panel
 
@@ -115,3 +116,17 @@ def test_progress_shows_only_once_the_work_is_long(monkeypatch, capsys, terminal
             time.sleep(0.02)
             shown += capsys.readouterr().err
     assert line in shown
+
+
+def test_own_lags_take_the_diagonal_of_a_granger_network():
+    y = np.random.default_rng(0).normal(size=(120, 4))
+    for t in range(1, len(y)):
+        y[t] += 0.4 * y[t - 1] + [0, 0.6 * y[t - 1, 0], 0, 0]
+    frame = pd.DataFrame(y, columns=list("ABCD")).melt(ignore_index=False).reset_index()
+    roles = "variable", "index", "value", "value"
+    result = sb.fit(frame, *roles, lags=1, own_lags=1, breaks=0, progress=False)
+    links = result.links.query("probability > 0.5")
+    assert links[["source", "receiver", "covariate"]].to_numpy().tolist() == [
+        ["A", "B", "value(-1)"]
+    ]
+    assert result.private_effects["estimate"].item() == pytest.approx(0.4, abs=0.1)

@@ -30,6 +30,7 @@ def test_links_and_network_put_each_effect_with_its_receiver_and_source():
         "covariate",
         "effect",
         "probability",
+        "q_value",
     ]
     assert len(result.links) == effect.size
     for link in result.links.itertuples():

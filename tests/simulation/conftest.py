@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from spillbreak.bundle import ROOT
-from spillbreak.estimator.core.values import Break, Network, PrivateEffects, regimes
+from spillbreak.estimator.core.values import Break, Network, PrivateEffects, Uncertainty, regimes
 from spillbreak.simulation import case_measures, measures
 from spillbreak.simulation.cases import CASES
 from spillbreak.simulation.designs import SUITES
@@ -15,6 +15,13 @@ from spillbreak.simulation.draw import draw
 from spillbreak.simulation.outcome import Outcome, read_published
 from spillbreak.simulation.planting import plant, plant_break, sparse_network
 from spillbreak.simulation.series import RealSeries
+
+_GAINS = ("twin//prior_gain", "weight//true_coverage", "weight//useless_coverage")
+_LOSSES = ("twin//gaps_cost", "twin//useless_cost", "break_test//at_date")
+MADE_UP_FEATURES = {
+    right: dict.fromkeys(_GAINS, float(right)) | dict.fromkeys(_LOSSES, float(not right))
+    for right in (False, True)
+}
 
 
 def made_up_scores(suite, method, design, replication):
@@ -52,19 +59,25 @@ def made_up_case_scores(method, case, replication):
     rng, right = np.random.default_rng(replication), method == "pooled"
     noise, x, z = rng.standard_normal((3, 30, 24))
     links = None if case.holds == "nothing" else sparse_network(rng, 24, 1.0)
-    panel = plant(noise, x, links, z if case.holds == "private" else None)
-    if case.holds == "break" or "malaysia" in case.name:
+    panel = plant(noise, x, links, z if case.holds in ("private", "own_lags", "gaps") else None)
+    if case.holds in ("break", "changes") or "malaysia" in case.name:
         panel = plant_break(rng, noise, x, 1.0, date=10)
     if "malaysia" in case.name:
-        panel = replace(panel, links=0 * panel.links, anchors=((0, 1),))
+        panel = replace(panel, links=0 * panel.links, anchors=((0, 1),), planted=False)
     effect = panel.links[..., None]
-    network = Network(effect, effect) if right else Network(1 - effect)
+    bounds, changed = Uncertainty(effect, effect, effect), np.abs(np.diff(effect, axis=0))
+    network = Network(effect, effect, uncertainty=bounds, changed=changed)
+    network = network if right else Network(1 - effect)
     breaks = (Break(10 if right else 21, "spillover"),) if panel.date or not right else ()
     one = np.ones((1, 1, 1))
     effects = PrivateEffects(0.5 * right * one, 0.1 * one, 9 * one, (slice(0, 30),), np.zeros(24))
     return (
         case_measures.score_breaks(breaks, panel)
         | case_measures.score_links(network, panel)
+        | case_measures.score_intervals(network, panel)
+        | case_measures.score_q_values(1 - network.effect[..., 0], panel)
+        | case_measures.score_changes(network, panel)
+        | (MADE_UP_FEATURES[right] if case.noise else {})
         | case_measures.score_private_effect(effects, panel)
         | case_measures.score_anchors(network, breaks, panel)
         | ({"date_interval//coverage": float(right)} if case.holds == "break" else {})

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from spillbreak.estimator.core.values import Break, Network, PrivateEffects
+from spillbreak.estimator.core.values import Break, Network, PrivateEffects, Uncertainty
 from spillbreak.simulation import case_measures
 from spillbreak.simulation.averages import average
 from spillbreak.simulation.planting import plant
@@ -93,3 +93,31 @@ def test_a_peg_is_unchanged_if_its_anchor_and_its_set_of_links_are(after, unchan
     }
     no_break = case_measures.score_anchors(Network(effect[:1]), (), draw)
     assert no_break == {"anchors//dated_and_unchanged": 0}
+
+
+def test_a_false_link_is_covered_only_by_an_interval_that_holds_zero():
+    effect = np.array([[5, 1.1, 0.3], [0.5, 0, 0.1], [0, 0, 0]])[None, :, :, None]
+    network = Network(effect, uncertainty=Uncertainty(effect, effect - 0.2, effect + 0.2))
+    scores = case_measures.score_intervals(network, DRAW)
+    assert scores == {"links//covered": 2, "links//uncovered": 2}
+    assert not case_measures.score_intervals(network, replace(DRAW, planted=False))
+
+
+def test_the_false_share_is_pooled_over_panels():
+    q_values = np.array([[[0, 0.1, 0.05], [0.11, 0, 1], [1, 1, 0]]])
+    scores = [case_measures.score_q_values(each, DRAW) for each in (q_values, 0 * q_values)]
+    assert average(pd.DataFrame(scores)).set_index("measure").value["false_share"] == 5 / 8
+
+
+def test_changes_are_named_exactly_only_with_no_other_and_one_break():
+    links = np.array([DRAW.links[0], [[0, 2, 0], [1, 0, -1], [0, 0, 0]]])
+
+    def scored(*changed):
+        network = Network(links[..., None], changed=np.array(changed)[..., None])
+        scores = case_measures.score_changes(network, replace(BROKEN, links=links))
+        return [value for name, value in scores.items() if name.startswith("changes")]
+
+    right = [[0, 0.6, 0.5], [0, 1, 1], [0, 0, 0]]
+    assert scored(right) == [1, 1, 0]
+    assert scored([[0, 0.4, 0], [0.9, 0, 1], [0, 0, 0]]) == [0, 0.5, 1]
+    assert scored(right, right) == [0, 0]

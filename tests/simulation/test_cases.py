@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from spillbreak.errors import InputError
-from spillbreak.estimator.methods import settings_for
-from spillbreak.simulation.case_runs import fit_and_score, run_case
+from spillbreak.estimator.methods import options_needed, settings_for
+from spillbreak.simulation.case_fits import fit_and_score
+from spillbreak.simulation.case_runs import run_case
 from spillbreak.simulation.cases import CASES
-from spillbreak.simulation.plan import cases_of
 from spillbreak.simulation.planting import plant_break, rotated
 from spillbreak.simulation.series import RealSeries
 from spillbreak.sources.manifest import bundled_sources
@@ -26,24 +26,28 @@ def noise_of(draw):
 def check_draws(case, series=None):
     def drawn(seed, replication):
         panel = case.draw(seed, replication, series).panel
-        assert np.isfinite(panel.y).all() and panel.x.shape[:2] == panel.y.shape
+        assert panel.x.shape[:2] == panel.y.shape and tuple(options_needed(panel)) == case.needs
         return panel.y.tobytes() + panel.x.tobytes()
 
     assert drawn(1, 0) == drawn(1, 0)
     assert len({drawn(seed, each) for seed in (1, 2) for each in range(5)}) == 10
     draw = case.draw(1, 0, series)
-    if case.holds != "known":
+    if case.holds != "known" and not case.noise:
         assert draw.links.any() == (case.holds != "nothing")
         assert (draw.date is not None) == (case.holds == "break")
         assert draw.panel.z.shape[2] == (case.holds == "private")
 
 
-@pytest.mark.parametrize("case", cases_of("stress"), ids=lambda case: case.name)
+@pytest.mark.parametrize(
+    "case", [c for c in CASES.values() if not c.sources], ids=lambda case: case.name
+)
 def test_made_up_draws_repeat_and_differ(case):
     check_draws(case)
 
 
-@pytest.mark.parametrize("case", cases_of("real_noise"), ids=lambda case: case.name)
+@pytest.mark.parametrize(
+    "case", [c for c in CASES.values() if c.sources], ids=lambda case: case.name
+)
 def test_real_draws_repeat_and_differ_and_need_only_their_own_sources(case, mirror, series):
     def file(source):
         return (find(source, mirror) + find(source, mirror, within="*/"))[0]
@@ -90,8 +94,8 @@ def test_the_tunnels_links_are_those_of_its_makers_graph(mirror, series):
 def test_the_ringgit_follows_the_dollar_up_to_the_date_and_no_further(series):
     draw = CASES["malaysia"].draw(1, 0, series)
     gaps = np.abs(draw.panel.y[:, :, None] - draw.panel.x[:, None, :, 0])
-    assert gaps[: draw.date, 0, 0].max() < 1e-3 < gaps[draw.date, 0, 0]
-    assert all(gaps[:, receiver].mean(axis=0).argmin() == of for receiver, of in draw.anchors)
+    assert gaps[: draw.date, 0, 4].max() < 1e-3 < gaps[draw.date, 0, 4]
+    assert all(np.nanargmin(gaps[:, receiver].mean(axis=0)) == of for receiver, of in draw.anchors)
 
 
 def test_a_missing_file_is_named(tmp_path):

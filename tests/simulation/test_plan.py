@@ -62,6 +62,12 @@ def test_a_missing_source_leaves_out_only_its_cases(tmp_path):
     assert not load_plan(DEFAULT, suites=["stress", "paper"]).sources()
 
 
+def test_a_method_gets_only_the_cases_that_it_can_fit(tmp_path):
+    plan = plan_from(tmp_path, "replications: {real_noise: {published: 1}}")
+    assert len(plan.chunks(tmp_path)) == 10
+    assert not {"fx_rates", "light_tunnel"} & set(plan.sources())
+
+
 def test_a_missing_file(tmp_path):
     with pytest.raises(InputError, match="cannot be read"):
         load_plan(DEFAULT, tmp_path / "absent.yaml")

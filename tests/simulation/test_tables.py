@@ -89,11 +89,12 @@ def test_targets_go_either_way(outcome, monkeypatch):
         assert (good[measure], bad[measure]) == ("met", "missed")
 
 
-def test_the_cases_targets_go_either_way(outcome, monkeypatch):
+@pytest.mark.parametrize("group", ["pooled, on real and awkward noise", "pooled, features"])
+def test_the_cases_targets_go_either_way(outcome, monkeypatch, group):
     monkeypatch.setattr("spillbreak.simulation.targets.FEWEST_REPS", 3)
 
     def verdicts(cases):
-        found = targets(replace(outcome, cases=cases))["pooled, on real and awkward noise"]
+        found = targets(replace(outcome, cases=cases))[group]
         return {each.verdict for each in found}
 
     wrong = {("pooled", c): each for (m, c), each in outcome.cases.items() if m == "published"}
@@ -138,7 +139,7 @@ def test_the_files_of_a_whole_study(outcome, tmp_path):
     assert cases.index.is_unique
     assert cases.value["hubs", "pooled", "recall"] == 1
     with browser.opened(tmp_path / "report.html") as page:
-        assert page.locator("img").count() == 3
+        assert page.locator("img").count() == 4
         assert "[0.882]" in page.inner_text("#table-published_network_erdos_renyi")
 
 

@@ -91,7 +91,7 @@ def test_with_no_source_the_report_says_what_is_left_out(tmp_path):
 def test_a_new_source_file_reruns_only_its_own_cases(tmp_path, mirror, series):
     own, work = tmp_path / "mirror", tmp_path / "work"
     own.mkdir()
-    shutil.copyfile(mirror / "trials/lt_uniform_reference.csv", own / "lt_uniform_reference.csv")
+    shutil.copyfile(mirror / "trials/HousePricesUS.rda", own / "HousePricesUS.rda")
     world = pd.read_csv(mirror / "updates/pwt110.csv.bz2")
     world = world[["countrycode", "year", "rgdpna", "rtfpna", "hc"]]
     world.to_csv(own / "pwt110.csv", index=False)
@@ -106,7 +106,7 @@ def test_a_new_source_file_reruns_only_its_own_cases(tmp_path, mirror, series):
         "published/tiny_economies/0-1.npz"
     }
     cases = pd.read_csv(work / "results/simulations/cases.csv")
-    assert set(cases.case) == {"light_tunnel", "tiny_economies"}
+    assert set(cases.case) == {"house_price_placebo", "tiny_economies"}
 
 
 def test_a_mistake_gets_one_message_and_writes_nothing(tmp_path):

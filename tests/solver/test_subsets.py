@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from spillbreak.estimator.pooled.noise import Precision
-from spillbreak.solver.subsets import DIFFUSE, Slab, Weighted, sample_subsets
+from spillbreak.solver.subsets import DIFFUSE, Slab, Tallies, Weighted, sample_subsets
 
 
 def weighted(x, weights, roots):
@@ -31,7 +31,8 @@ def test_chances_equal_the_exact_posterior(interaction):
     of_state = {-1: (1 - diffuse) * (1 - positive), 1: (1 - diffuse) * positive, DIFFUSE: diffuse}
     subsets = np.array(list(product([-1, 0, 1, DIFFUSE], repeat=4)))
 
-    def weight(states):
+    def posterior(states):
+        """The subset's weight, and given it the coefficients' means and mean squares."""
         prior = np.prod(
             [d * of_state[s] if s else 1 - d for s, d in zip(states, density, strict=True)]
         )
@@ -40,19 +41,30 @@ def test_chances_equal_the_exact_posterior(interaction):
         means = np.r_[np.where(states == DIFFUSE, 0, mean * states), 0]
         spreads = np.r_[np.where(states == DIFFUSE, wide, spread * linked), 3]
         covariance = np.linalg.inv(precision) + (x * spreads**2) @ x.T
-        return prior * multivariate_normal.pdf(y, x @ means, covariance)
+        gain = (x * spreads**2).T @ np.linalg.inv(covariance)
+        centre, variance = means + gain @ (y - x @ means), spreads**2 * (1 - np.diag(gain @ x))
+        weight = prior * multivariate_normal.pdf(y, x @ means, covariance)
+        return weight, centre[:4], (centre**2 + variance)[:4]
 
-    exact = np.average(subsets != 0, axis=0, weights=list(map(weight, subsets)))
+    weights, *moments = zip(*map(posterior, subsets), strict=True)
+    inside = subsets != 0
+    exact, means, squares = (np.average(each, 0, weights) for each in (inside, *moments))
     values = np.log(density / (1 - density)), positive, mean, 0, diffuse, wide**-2.0
     slab = Slab(*(np.ones((1, 4)) * value for value in values), np.array([interaction]))
     slab = slab._replace(ridge=np.array([[spread] * 4 + [3]]) ** -2.0)
     states, cross = np.zeros((1, 4)), (y @ precision @ x)[None, None]
+    sums = np.zeros((1, 4, len(Tallies._fields)))
     chances = [
-        sample_subsets(design, slab, states, rng.random((100, 1, 4)), cross.copy(), np.ones((1, 5)))
-        for _ in range(300)
+        sample_subsets(design, slab, states, uniforms, cross.copy(), np.ones((1, 5)), sums)
+        for uniforms in rng.random((300, 100, 1, 4))
     ]
     assert np.ptp(exact) > 0.3
     np.testing.assert_allclose(np.mean(chances, axis=0)[0], exact, atol=0.01)
+    seen = Tallies(*sums[0].T / 300)
+    np.testing.assert_allclose(seen[:3], [exact, means, squares], atol=0.01)
+    if interaction:
+        switched = np.average(inside[:, :2] != inside[:, 2:], 0, weights)
+        np.testing.assert_allclose(seen.switched[2:], switched, atol=0.01)
 
 
 def test_coefficients_and_noise_given_the_subset():
@@ -63,7 +75,7 @@ def test_coefficients_and_noise_given_the_subset():
     slab = Slab(*(np.full((4, 3), value) for value in (0.0, 0.5, 0.7, 0.0, 0.1, 0.5)))
     slab = slab._replace(ridge=np.full((4, 4), 2.0))
     cross, normals = np.tile(target, (4, 2, 1)), np.eye(4)
-    sample_subsets(design, slab, states, np.ones((0, 4, 3)), cross, normals)
+    sample_subsets(design, slab, states, np.ones((0, 4, 3)), cross, normals, np.zeros((4, 3, 0)))
 
     covariance = np.linalg.inv(x[:, inside].T @ precision @ x[:, inside] + np.diag([2, 0.5, 2]))
     for found, prior in zip(cross[0], ([2 * 0.7, 0, 0], 0), strict=True):

@@ -29,7 +29,8 @@ def real(obtainer, mirror):
     ("name", "shape"),
     [
         ("gvar", (28 * 163, 5)),
-        ("house_prices", (49 * 29, 4)),
+        ("house_prices", (49 * 29, 5)),
+        ("state_borders", (49, 50)),
         ("fx_rates", (9819, 26)),
         ("light_tunnel", (10_000, 20)),
     ],

@@ -1,8 +1,11 @@
 """The reference's first example, run on a planted panel."""
 
+import datetime as dt
 import re
-from itertools import permutations
+from itertools import chain, permutations
 
+import in_process
+import numpy as np
 import pandas as pd
 import pytest
 import yaml
@@ -11,6 +14,7 @@ from study_runs import StudyRun, write_study
 
 import spillbreak as sb
 from spillbreak import bundle
+from spillbreak.files import read_json
 from spillbreak.study.load import load_study
 
 pytestmark = pytest.mark.slow
@@ -81,3 +85,38 @@ def test_a_study_may_state_as_many_breaks_as_there_is_room_for(tmp_path):
     assert done.returncode == 0, done.stderr
     assert "after 1980, 2000 and 2020" in " ".join(done.stdout.split())
     assert "has no row for u00" in (run.results / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.filterwarnings("ignore::spillbreak.SpillbreakWarning")
+def test_lags_gaps_roles_dates_and_a_prior_work_alike_in_all_three_places(tmp_path, monkeypatch):
+    monkeypatch.setattr("spillbreak.report.fit.write_fit_report", lambda *given, **texts: None)
+    panel, _ = planted_panel(5, 30, [(15, "spillover")], n_z=0)
+    frame, units = long_frame(panel).drop(index=[0, 1, 42, 77]), list(panel.units)
+    frame["time"] = pd.to_datetime(frame["time"].astype(str), format="%Y")
+    frame.to_csv(tmp_path / "panel.csv", index=False)
+    pairs = pd.DataFrame(permutations(units, 2), columns=["source", "receiver"])
+    pairs = pairs.assign(km=pairs.index % 7, allowed=pairs.index != 2)
+    pairs.to_csv(prior := tmp_path / "prior.csv", index=False)
+    options = {"unit": "unit", "time": "time", "y": "y", "x": "x", "lags": [0, 1], "own_lags": 1}
+    options |= {"sources": units[:2], "receivers": units[1:4], "link_prior": str(prior)}
+    date = dt.date(panel.periods[14], 1, 1)
+
+    fitted = sb.fit(frame, **options, unbalanced=True, break_dates=date.year, progress=False)
+    assert fitted.break_dates == [pd.Timestamp(date)]
+    fitted.save(tmp_path / "direct")
+    flags = [[f"--{key.replace('_', '-')}", *np.ravel(value)] for key, value in options.items()]
+    flags += [["--unbalanced", "--break-dates", date, "--out", tmp_path / "command"]]
+    done = in_process.run("fit", tmp_path / "panel.csv", *chain(*flags))
+    assert done.code == 0, done.err
+    run, own = StudyRun(tmp_path, "all"), {"file": "panel.csv", "unbalanced": True, **options}
+    write_study(run.study_file, panel=own, model={"break_dates": date})
+    done = run.replicate("--cores", "1")
+    assert done.returncode == 0, done.stderr
+    assert "published is not run" in done.stderr
+
+    for path in (tmp_path / "direct").iterdir():
+        for folder in (tmp_path / "command", run.results / "pooled"):
+            assert (folder / path.name).read_text("utf-8") == path.read_text("utf-8")
+    assert load_study(run.results / "study.yaml") == load_study(run.study_file)
+    sources = read_json(run.results / "sources.json")["sources"]
+    assert [each["file"] for each in sources] == ["panel.csv", "prior.csv"]

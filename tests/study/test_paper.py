@@ -70,7 +70,8 @@ def test_the_papers_model_is_estimated_under_both_readings_and_methods(paper_run
 
 @pytest.mark.parametrize("method", ["published", "pooled"])
 def test_the_rules_save_what_the_librarys_chain_finds(paper_run, method):
-    study, panel = load_study(paper_run.study_file), read_value(paper_run.derived / "panel.pkl")
+    study = load_study(paper_run.study_file)
+    panel = read_value(paper_run.derived / {"pooled": "link_prior.pkl"}.get(method, "panel.pkl"))
     notes = json.loads((paper_run.results / method / "summary.json").read_text("utf-8"))["notes"]
     for name, model in study.models(method).items():
         folder = paper_run.results / method / ("" if name == "main" else f"other_models/{name}")

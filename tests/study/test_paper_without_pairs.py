@@ -5,6 +5,7 @@ import re
 
 import pandas as pd
 import pytest
+from study_runs import write_study
 
 VERDICTS = ["reproduced", "robust", "alternative_reproduced", "reproduced_exchanged"]
 
@@ -15,6 +16,8 @@ def lacking(request, paper_run, tmp_path_factory):
     run = paper_run.copy(tmp_path_factory.mktemp("lacking"))
     for name in request.param:
         (run.directory / "data/raw" / name).unlink()
+    if "trade.RData" in request.param:  # `pooled` has trade in its link prior, and would run again.
+        write_study(run.study_file, extends="paper", methods=["published"])
     done = run.replicate(env={"SPILLBREAK_MIRROR": ""})
     assert done.returncode == 0, done.stderr
     return run, done, "trade and FDI" if "trade.RData" in request.param else "FDI"

@@ -2,6 +2,7 @@ import re
 from pathlib import Path
 
 import pytest
+import yaml
 
 from spillbreak import bundle
 from spillbreak.cli import main
@@ -64,6 +65,12 @@ MISTAKES = {
     OWN.replace("y: y, ", ""): "`panel.y` is missing",
     OWN + "model: {groups: 2}": "need a `panel.z`",
     OWN + "claims: paper": "need `data`",
+    OWN.replace("}", ", unbalanced: true}") + "methods: [published]": "Set `methods: [pooled]`",
+    OWN.replace("}", ", lags: [-1]}"): "`panel.lags` cannot be [-1]. A lag is a whole number",
+    OWN.replace("}", ", sources: [SE, NO]}"): "with quotes around one such as 'NO'",
+    OWN + "model: {breaks: 2, break_dates: 2009}": "Set `breaks: auto`",
+    "extends: paper\nclaims: paper\nmodel: {break_dates: 2009}": "add `claims: null`",
+    "extends: paper\ndata: {link_prior: [km]}": "'distance', 'border', 'language' or 'trade'",
     OWN: "There is no file",
 }
 
@@ -147,3 +154,25 @@ def test_only_a_study_of_rd_keeps_the_other_edition():
 )
 def test_a_file_outside_the_working_folder_is_recorded_with_no_absolute_path(file, recorded):
     assert path_from(Path("/project/out/results/s"), Path(file).resolve()) == recorded
+
+
+def test_only_the_able_methods_run_unless_the_study_names_others(load):
+    study = load(OWN.replace("}", ", own_lags: 1, receivers: a}"))
+    assert list(study.methods) == ["pooled"] and "published is not run" in study.method_notes[0]
+    assert list(study.models("pooled")) == ["main", "stated", "spillover", "both"]
+    study = load(OWN.replace("}", ", lags: [1, 2], link_prior: b.csv}"))
+    assert list(map(study.uses_link_prior, study.methods)) == [False, True] and study.n_x == 2
+
+
+def test_known_dates_replace_an_inherited_number_of_breaks(load):
+    study = load("extends: paper\nmodel: {break_dates: [1991, 2008-12-31]}")
+    models = study.models("published")
+    assert models["main"]["break_dates"] == models["two_groups"]["break_dates"]
+    assert (models["main"]["break_dates"], study.claims) == (("1991", "2008-12-31"), None)
+
+
+def test_keys_at_their_defaults_leave_a_released_analysis_as_it_was(load):
+    path = bundle.ROOT / "tests/released/format_1/study.yaml"
+    stored, analysis = yaml.safe_load(path.read_bytes()), load_study(path).analysis
+    assert all(analysis[name].keys() <= stored[name].keys() for name in ("panel", "model"))
+    assert load(OWN.replace("}", ", lags: 1}")).analysis["panel"]["lags"] == (1,)

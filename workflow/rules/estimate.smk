@@ -3,6 +3,7 @@
 # They have priority, so that the main tables appear before the robustness checks finish.
 
 SAVED = ["summary.json", "links.csv", "private_effects.csv", "criterion.csv", "groups.csv"]
+SAVED += ["changes.csv", "connectedness.csv", "residuals.csv", "link_prior.csv"]
 
 fit_settings = setting("settings_{fit}", lambda wildcards: FITS[wildcards.fit])
 fit_models = setting("models_{fit}", lambda wildcards: STUDY.models(FITS[wildcards.fit].method))
@@ -24,7 +25,8 @@ rule compile:
 rule diagnose:
     input:
         compiled=rules.compile.output[0],
-        panel=PANEL,
+        panel=lambda wildcards: prepared_for(FITS[wildcards.fit].method).panel,
+        periods=rules.panel.output.periods,
         settings=fit_settings,
         models=fit_models,
         code=code("diagnose"),
@@ -103,7 +105,7 @@ rule save:
     input:
         estimates=f"{DERIVED}/{{method}}/saved.pkl",
         models=f"{DERIVED}/{{method}}/models.pkl",
-        notes=rules.panel.output.notes,
+        notes=lambda wildcards: prepared_for(wildcards.method).notes,
         code=code("save"),
     output:
         [f"{RESULTS}/{{method}}/{name}" for name in SAVED],

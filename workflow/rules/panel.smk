@@ -1,10 +1,13 @@
-# Build the panel, and the covariates of pairs that explain the links.
+# Build the panel, and the covariates of pairs that explain the links or make them likelier.
+
+from spillbreak.study.model import ROLE_OF_COVARIATE
 
 PANEL = f"{DERIVED}/panel.pkl"
 LEVELS = f"{DERIVED}/levels.pkl"
 PAIR_ROLES = [role for role in ("geography", "trade", "fdi", "pairs") if role in ROLES]
-PANEL_ROLES = [role for role in ROLES if role not in (*PAIR_ROLES, "rd_alternative")]
+PANEL_ROLES = [role for role in ROLES if role not in (*PAIR_ROLES, "rd_alternative", "link_prior")]
 PAIRS = [f"{DERIVED}/pairs/{role}.csv" for role in PAIR_ROLES]
+WITH_PRIOR = {"panel": f"{DERIVED}/link_prior.pkl", "notes": f"{DERIVED}/link_prior_notes.json"}
 
 if STUDY.data:
 
@@ -24,6 +27,7 @@ if STUDY.data:
             panel=PANEL,
             levels=LEVELS,
             notes=f"{DERIVED}/panel_notes.json",
+            periods=f"{DERIVED}/periods.json",
             table=f"{RESULTS}/panel.csv",
             series=f"{RESULTS}/series.csv",
             filled=f"{RESULTS}/filled_cells.csv",
@@ -47,6 +51,24 @@ if STUDY.data:
         run:
             run_script("pairs", locals())
 
+    rule link_prior:
+        input:
+            panel=PANEL,
+            notes=rules.panel.output.notes,
+            pairs=[
+                path
+                for role, path in zip(PAIR_ROLES, PAIRS)
+                if role in map(ROLE_OF_COVARIATE.get, STUDY.data.link_prior)
+            ],
+            covariates=setting("link_prior", STUDY.data.link_prior),
+            code=code("link_prior"),
+        output:
+            **WITH_PRIOR,
+        log:
+            f"{LOGS}/link_prior.log",
+        run:
+            run_script("link_prior", locals())
+
 else:
 
     rule panel:
@@ -58,6 +80,7 @@ else:
             panel=PANEL,
             levels=LEVELS,
             notes=f"{DERIVED}/panel_notes.json",
+            periods=f"{DERIVED}/periods.json",
             table=f"{RESULTS}/panel.csv",
             filled=f"{RESULTS}/filled_cells.csv",
         log:
@@ -77,7 +100,26 @@ else:
         run:
             run_script("own_pairs", locals())
 
+    rule link_prior:
+        input:
+            receipt=receipt("link_prior"),
+            panel=PANEL,
+            notes=rules.panel.output.notes,
+            options=setting("link_prior", STUDY.panel.model_dump(include={"encoding", "decimal"})),
+            code=code("own_link_prior"),
+        output:
+            **WITH_PRIOR,
+        log:
+            f"{LOGS}/link_prior.log",
+        run:
+            run_script("own_link_prior", locals())
 
-DATA = [*rules.panel.output, *PAIRS]
+
+def prepared_for(*names):
+    """The panel and its notes. They have the link prior only if one of these methods uses it."""
+    return (rules.link_prior if any(map(STUDY.uses_link_prior, names)) else rules.panel).output
+
+
+DATA = list(dict.fromkeys([*rules.panel.output, *PAIRS, *prepared_for(*METHODS)]))
 DATA += expand(TIDY, role=PANEL_ROLES + PAIR_ROLES) if STUDY.data else []
 TARGETS += DATA

@@ -2,7 +2,6 @@
 
 from spillbreak.report.file_names import figure_names, table_names
 
-N_X = len(STUDY.panel.x) if STUDY.panel else 1
 IMPOSED = {method: method in STUDY.model.imposed_on for method in METHODS}
 CHECKS = ["readings", "placebo", "common_shocks", "held_out", "break_test", "date_intervals"]
 NAMES = setting("names", STUDY.names)
@@ -27,7 +26,8 @@ rule figures:
         options=setting("figures", {"imposed": IMPOSED, "x": STUDY.data and STUDY.data.x}),
         code=code("figures"),
     output:
-        figure_files(figure_names(IMPOSED, N_X, STUDY.has_z) + ["series"] * bool(STUDY.data)),
+        figure_files(figure_names(IMPOSED, STUDY.n_x, STUDY.has_groups)),
+        figure_files(["series"] * bool(STUDY.data)),
     log:
         f"{LOGS}/figures.log",
     priority: 10
@@ -41,7 +41,7 @@ rule tables:
         names=NAMES,
         code=code("tables"),
     output:
-        table_files(table_names(METHODS, STUDY.has_z)),
+        table_files(table_names(METHODS, STUDY.has_z, STUDY.has_groups)),
     log:
         f"{LOGS}/tables.log",
     priority: 10
@@ -51,6 +51,7 @@ rule tables:
 
 TEXT = STUDY.model_dump(include={"title", "notice", "departures"}) | {
     "imposed": IMPOSED,
+    "method_notes": STUDY.method_notes,
     "x": STUDY.data and STUDY.data.x,
 }
 
@@ -125,7 +126,7 @@ rule report:
         direction=[f"{DERIVED}/direction.pkl"] if STUDY.claims else [],
         series=[f"{RESULTS}/series.csv"] if STUDY.data else [],
         names=NAMES,
-        notes=rules.panel.output.notes,
+        notes=prepared_for(*METHODS).notes,
         own_pairs=PAIRS if STUDY.panel else [],
         sources=f"{RESULTS}/sources.json",
         changes=CHANGES,

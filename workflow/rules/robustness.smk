@@ -56,10 +56,8 @@ rule common_shocks:
 rule held_out:
     input:
         estimates=f"{DERIVED}/{{method}}/estimates.pkl",
-        options=setting(
-            "held_out",
-            {"model": STUDY.model.options, "folds": ROBUSTNESS.held_out_folds},
-        ),
+        models=f"{DERIVED}/{{method}}/models.pkl",
+        folds=setting("held_out", ROBUSTNESS.held_out_folds),
         code=code("held_out"),
     output:
         f"{DERIVED}/{{method}}/held_out.pkl",

@@ -1,15 +1,17 @@
 # What changed since the previous edition of the data.
 
 CHANGES = f"{RESULTS}/changes/summary.json"
+OWN_PRIOR = "link_prior" in ROLES and any(map(STUDY.uses_link_prior, METHODS))
 
 
 rule changes:
     input:
         sources=rules.provenance.output.sources,
-        roles=setting("changes", PANEL_ROLES + PAIR_ROLES),
+        roles=setting("changes", PANEL_ROLES + PAIR_ROLES + ["link_prior"] * OWN_PRIOR),
         panel=PANEL,
         levels=LEVELS,
         pairs=PAIRS,
+        prior=[WITH_PRIOR["panel"]] * OWN_PRIOR,
         estimates=expand(rules.network.output.reported, fit=METHODS),
         regressions=[f"{RESULTS}/tables/regressions_{method}.csv" for method in METHODS if PAIRS],
         analysis=setting("analysis", STUDY.analysis),

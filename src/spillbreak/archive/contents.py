@@ -94,6 +94,8 @@ def repeating_data(
         revealing.add("report.html")
     if f"results/{results.name}/series.csv" in origins:
         revealing |= {"figures/series.png", "figures/series.pdf", "report.html"}
+    # A model's fitted values and residuals add up to y.
+    revealing |= {name.split("/", 2)[2] for name in origins if name.endswith("/residuals.csv")}
     return [name for name in origins if name.split("/", 2)[2] in revealing]
 
 

@@ -19,6 +19,7 @@ def break_test(
     if not isinstance(draws, Integral) or draws < 19:
         raise InputError(f"draws={draws!r} cannot be used. Give a whole number of at least 19.")
     estimator = estimates.estimator
-    if not estimator.design.candidate_positions(()):
+    known = estimates.same_model.positions(estimates.panel)
+    if not (known or estimator.design.candidate_positions(())):
         raise no_room(estimator.design, 0)
-    return estimator.break_test(int(draws), estimates.n_groups > 1, progress)
+    return estimator.break_test(known, int(draws), estimates.n_groups > 1, progress)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from spillbreak.arrays import Floats
+from spillbreak.checks.dynamics import dynamic_cautions
 from spillbreak.checks.unit_root import looks_integrated
 from spillbreak.estimator.core.design import (
     constant_columns,
@@ -14,19 +14,24 @@ from spillbreak.estimator.core.design import (
     shortest_regime,
 )
 from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.link_regimes import spillover_regimes
 from spillbreak.estimator.core.model import MAX_BREAKS, Model
+from spillbreak.estimator.core.residuals import fit_weights, residuals
 from spillbreak.estimator.core.tables import break_dates
 from spillbreak.estimator.core.values import regimes
 from spillbreak.estimator.methods import method_of
 from spillbreak.number_text import p_is
+from spillbreak.panel.moments import deviations, filled, varies
 from spillbreak.panel.panel import Panel
-from spillbreak.text import counted, label, listing
+from spillbreak.text import counted, label, listing, option
 
 NAMED_AT_MOST = 5
 DISTANT_ZERO = 3.0
 """Standard deviations between a series and zero, beyond which its origin sways the breaks."""
 CROWDED = 0.6
 """Links for each unit and period of a regime, beyond which chance links fit almost anything."""
+SHORT = 12
+"""Periods with data, below which chance fits a unit so well that its noise seems too small."""
 SHARED_CORRELATION = 0.1
 SHARED_CD = 4.0
 """Residuals share a shock when their mean correlation and Pesaran's CD both exceed these."""
@@ -43,10 +48,11 @@ def cautions_by_topic(estimates: Estimates, model: Model | None = None) -> dict[
     found = {text: text for text in (*_unit_roots(panel), *_redundant_x(panel), *_edges(estimates))}
     for text in _common_shock(estimates):
         found["common shock"] = text
-    rest = [*_unsupported(estimates)]
-    if model is not None and model.breaks == "auto" and model.kinds is None:
+    rest = [*_unsupported(estimates), *_absent(estimates), *dynamic_cautions(estimates)]
+    if model and model.breaks == "auto" and model.kinds is None and not estimates.dating.known:
         rest += _limit_reached(estimates)
-    rest += [*_distant_zero(estimates), *_crowded(estimates), *_unfinished(estimates)]
+    rest += [*_distant_zero(estimates), *_crowded(estimates), *_too_short(estimates)]
+    rest += _unfinished(estimates)
     return found | {text: text for text in rest}
 
 
@@ -64,12 +70,38 @@ def unpaired_units(pairs: pd.DataFrame, panel: Panel, name: str) -> list[str]:
 def _unsupported(estimates: Estimates) -> Iterator[str]:
     dates = break_dates(estimates.panel, estimates.dating.breaks)
     for date, test in zip(dates, estimates.dating.evidence, strict=False):
-        if not test.supported:
+        if test.supported:
+            continue
+        figures = f"{p_is(test.p_value)}, where it needs under {test.level:g}"
+        if estimates.dating.known:
+            yield (
+                f"The method's test does not support a change after {label(date)} ({figures}), "
+                "so the differences between the regimes on its two sides may be chance."
+            )
+        else:
             yield (
                 f"The break after {label(date)} is imposed, and the method's test does not support "
-                f"it ({p_is(test.p_value)}, where it needs under {test.level:g}). Its date and the "
-                "differences between its regimes may be chance. Compare with `breaks` set to auto."
+                f"it ({figures}). Its date and the differences between its regimes may be chance. "
+                "Compare with `breaks` set to auto."
             )
+
+
+def _absent(estimates: Estimates) -> Iterator[str]:
+    panel = estimates.panel
+    roles = (
+        ("source", "from", panel.is_source, panel.x),
+        ("receiver", "to", panel.is_receiver, panel.y[..., None]),
+    )
+    for regime in spillover_regimes(estimates):
+        for role, way, has_role, values in roles:
+            absent = np.flatnonzero(has_role & np.isnan(values[regime.span]).all(axis=(0, 2)))
+            if units := [panel.units[at] for at in absent]:
+                noun, it = (role, "it") if len(units) == 1 else (f"{role}s", "them")
+                yield (
+                    f"There is no data from {regime.label} for the {noun} {listing(units)}, so "
+                    f"links {way} {it} are not estimated there. Read their 0 as unknown, and not "
+                    "as a link that appeared or went at the break."
+                )
 
 
 def _limit_reached(estimates: Estimates) -> Iterator[str]:
@@ -101,8 +133,12 @@ def _unfinished(estimates: Estimates) -> Iterator[str]:
 
 def _unit_roots(panel: Panel) -> Iterator[str]:
     series = [panel.y, *panel.x.transpose(2, 0, 1), *panel.z.transpose(2, 0, 1)]
-    for name, values in zip((panel.y_name, *panel.x_names, *panel.z_names), series, strict=True):
-        if looks_integrated(values):
+    names = (panel.y_name, *panel.x_names, *panel.z_names)
+    # What holds for y need not be said again of its lags.
+    lags = {name for name, lag in zip(panel.x_names, panel.x_lags_of_y, strict=False) if lag}
+    lags.update(names[len(names) - panel.own_lags :])
+    for name, values in zip(names, series, strict=True):
+        if name not in lags and looks_integrated(values):
             yield (
                 f"{name!r} looks as if it has a unit root or a trend, which the method does not "
                 "allow: links and breaks may be spurious. Use its changes, even if it is "
@@ -111,14 +147,14 @@ def _unit_roots(panel: Panel) -> Iterator[str]:
 
 
 def _redundant_x(panel: Panel) -> Iterator[str]:
-    sources = panel.x.reshape(panel.n_periods, -1)
+    sources = filled(panel.x).reshape(panel.n_periods, -1)
     constant = constant_columns(sources)
     for flags, problem in (
         (constant, "is constant"),
         (redundant_sources(sources) & ~constant, "duplicates the series of an earlier source"),
     ):
         for name, flagged in zip(panel.x_names, flags.reshape(panel.n_units, -1).T, strict=True):
-            units = [str(panel.units[index]) for index in np.flatnonzero(flagged)]
+            units = [str(panel.units[index]) for index in np.flatnonzero(flagged & panel.is_source)]
             if units:
                 rest = len(units) - NAMED_AT_MOST
                 listed = ", ".join(units[:NAMED_AT_MOST]) + f" and {rest} more" * (rest > 0)
@@ -126,6 +162,8 @@ def _redundant_x(panel: Panel) -> Iterator[str]:
 
 
 def _edges(estimates: Estimates) -> Iterator[str]:
+    if estimates.dating.known:
+        return
     panel, breaks = estimates.panel, estimates.dating.breaks
     margin = shortest_regime(panel.n_periods, estimates.settings.trim)
     lengths = [span.stop - span.start for span in regimes(breaks, panel.n_periods)]
@@ -138,22 +176,6 @@ def _edges(estimates: Estimates) -> Iterator[str]:
             )
 
 
-def _residuals(estimates: Estimates) -> Floats:
-    panel = estimates.panel
-    if modelled := estimates.network.errors:
-        # As the fit weighs them, or one crash that it has set aside would make them correlate.
-        weights = modelled.period_weights[:, None] * modelled.cell_weights
-        return modelled.residuals * np.sqrt(weights) * ~constant_columns(panel.y)
-    errors = panel.y - estimates.private_effects.contribution(panel.z)
-    spans = regimes(estimates.dating.breaks, panel.n_periods)
-    for span, links in zip(spans, estimates.network.effect, strict=True):
-        errors[span] -= np.einsum("tjk,ijk->ti", panel.x[span], links)
-    if estimates.settings.standardised:
-        for span in regimes(estimates.dating.breaks, panel.n_periods, of="spillover"):
-            errors[span] -= errors[span].mean(axis=0)
-    return errors
-
-
 def _common_shock(estimates: Estimates) -> Iterator[str]:
     panel, modelled = estimates.panel, estimates.network.errors
     cure = "Try the option `time_effects`."
@@ -161,13 +183,18 @@ def _common_shock(estimates: Estimates) -> Iterator[str]:
         cure = f"Try the option `factors`, set to {modelled.n_factors + 1}."
     elif estimates.settings.time_effects:
         return
-    errors = _residuals(estimates)
-    errors = errors[:, ~constant_columns(errors)]
-    pairs = errors.shape[1] * (errors.shape[1] - 1) / 2
-    if pairs == 0:
+    # As the fit weighs them, or one crash that it has set aside would make them correlate.
+    errors = residuals(estimates) * np.sqrt(fit_weights(estimates))
+    errors = errors[:, varies(errors) & varies(panel.y)]
+    observed, errors = np.isfinite(errors).astype(float), deviations(errors)
+    # Each pair counts for as many periods as it has in common.
+    squares = (errors**2).T @ observed
+    shared = np.triu(observed.T @ observed, k=1) * (squares * squares.T > 0)
+    if not shared.any():
         return
-    correlation = np.triu(np.corrcoef(errors.T), k=1).sum() / pairs
-    if correlation > max(SHARED_CORRELATION, SHARED_CD / np.sqrt(pairs * panel.n_periods)):
+    correlations = errors.T @ errors / np.sqrt(np.where(shared, squares * squares.T, 1))
+    correlation = np.average(correlations, weights=shared)
+    if correlation > max(SHARED_CORRELATION, SHARED_CD / np.sqrt(shared.sum())):
         yield (
             f"The units' residuals move together (mean correlation {correlation:.2f}). A shock "
             f"common to all can pass for a break, or for a source with many links. {cure}"
@@ -176,7 +203,7 @@ def _common_shock(estimates: Estimates) -> Iterator[str]:
 
 def _distant_zero(estimates: Estimates) -> Iterator[str]:
     """With one intercept a unit, a changed coefficient shifts y by the series' mean."""
-    if estimates.network.errors:  # Its intercepts shift at every break.
+    if estimates.intercepts_shift:
         return
     panel, checked = estimates.panel, []
     if not estimates.settings.demean_first and any(each.breaks for each in estimates.candidates):
@@ -194,15 +221,27 @@ def _distant_zero(estimates: Estimates) -> Iterator[str]:
                 )
 
 
+def _too_short(estimates: Estimates) -> Iterator[str]:
+    panel = estimates.panel
+    length = np.isfinite(panel.y).sum() / panel.is_receiver.sum()
+    if estimates.network.probability is not None and length < SHORT:
+        yield (
+            f"The average unit has only {length:.1f} periods of data. With fewer than {SHORT}, "
+            "even a link with a high probability may be chance, and standard errors are too "
+            f"small. Use more periods, or fewer candidates: see {option('sources')}."
+        )
+
+
 def _crowded(estimates: Estimates) -> Iterator[str]:
     panel = estimates.panel
     level = "selection_level" if estimates.settings.standardised else "penalty"
-    starts = [0, *(each.position for each in estimates.dating.breaks)]
-    for span in regimes(estimates.dating.breaks, panel.n_periods, of="spillover"):
-        links = np.count_nonzero(estimates.network.effect[starts.index(span.start)]) / panel.n_units
-        if links > CROWDED * (span.stop - span.start):
+    cure = f"`{level}`" if estimates.dating.known else f"`{level}` or `trim`"
+    for regime in spillover_regimes(estimates):
+        counts = np.isfinite(panel.y[regime.span]).sum(axis=0)
+        if (links := np.count_nonzero(regime.effect)) > CROWDED * counts.sum():
+            receivers = np.count_nonzero(counts)
             yield (
-                f"The regime from {panel.periods[span.start]} has {links:.1f} links a unit on only "
-                f"{span.stop - span.start} periods, so many may be chance. Raise `{level}` or "
-                "`trim`, or use more periods."
+                f"The regime from {panel.periods[regime.span.start]} has {links / receivers:.1f} "
+                f"links a unit on only {counts.sum() / receivers:.0f} periods, so many may be "
+                f"chance. Raise {cure}, or use more periods."
             )

@@ -8,15 +8,14 @@ import pandas as pd
 
 from spillbreak.arrays import Floats, Ints
 from spillbreak.errors import InputError
-from spillbreak.estimator.core.design import constant_columns
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import LinkRegime, spillover_regimes
 from spillbreak.estimator.core.tables import labels_index
 from spillbreak.estimator.core.values import regimes
 from spillbreak.estimator.pipeline import estimate_at, prepare
+from spillbreak.panel.moments import deviations, principal_components, spread, varies
 from spillbreak.panel.panel import Panel
 from spillbreak.progress import Progress
-from spillbreak.solver.regression import centred
 from spillbreak.text import listing
 
 STANDING = 2 / 3
@@ -83,10 +82,13 @@ def common_shocks(
     if settings.standardised:
         # It can select nothing from level² periods or fewer, so any period would seem to carry.
         needed = max(needed, int(settings.selection_level**2) + 2)
+    if panel.is_receiver.sum() < 2:
+        raise InputError("A shock can be common only to several receivers, and the fit has one.")
     if (shortest := min(span.stop - span.start for span in spans)) < needed:
+        cure = "Move the break date" if estimates.dating.known else "Raise `trim`"
         raise InputError(
             f"A regime has only {shortest} periods, and the check for common shocks needs "
-            f"{needed}. Raise `trim`, or use more periods."
+            f"{needed}. {cure}, or use more periods."
         )
     left_out, rows = _most_exposed(panel, networks, periods), []
     for done, at in enumerate(left_out, start=1):
@@ -134,17 +136,20 @@ def net_of_factor(fit: Estimates) -> Estimates:
     It is partialled out of x and z too, which is to control for it in each regime.
     """
     panel, spans = fit.panel, [each.span for each in spillover_regimes(fit)]
-    y = centred(panel.y)
-    if fit.network.errors:  # A shift in its intercepts is no shock, but could be the component.
-        y = np.vstack([centred(y[span]) for span in regimes(fit.dating.breaks, panel.n_periods)])
-    factor = np.linalg.svd(y / _spread(panel.y), full_matrices=False)[0][:, 0]
+    # A shift in the intercepts is no shock, but could be the component.
+    shifts = fit.dating.breaks if fit.intercepts_shift else ()
+    y = np.vstack([deviations(panel.y[span]) for span in regimes(shifts, panel.n_periods)])
+    y = np.where(np.isnan(panel.y), np.nan, y / _spread(panel.y))
+    factor = principal_components(y, 1)[0][:, 0]
 
     def net(values: Floats) -> Floats:
         left = np.array(values, dtype=float)
         for span in spans:
-            scores = centred(factor[span])
-            loadings = np.tensordot(scores, centred(left[span]), 1) / (scores @ scores or 1.0)
-            left[span] -= np.multiply.outer(scores, loadings)
+            # Each series is regressed on the factor over the periods in which it has data.
+            scores = deviations(np.where(np.isnan(left[span].T), np.nan, factor[span]).T)
+            squares = (scores**2).sum(axis=0)
+            loadings = (scores * deviations(left[span])).sum(axis=0) / np.where(squares, squares, 1)
+            left[span] -= scores * loadings
         return left
 
     left = replace(panel, y=net(panel.y), x=net(panel.x), z=net(panel.z))
@@ -173,8 +178,9 @@ def _strength(panel: Panel, own: list[LinkRegime], refitted: list[LinkRegime]) -
 def _spillovers(panel: Panel, span: slice, network: LinkRegime) -> Floats:
     """What the links add to y in these periods, in each unit's standard deviations."""
     links = network.effect * network.linked[..., None]
-    return np.einsum("tjk,ijk->ti", centred(panel.x[span]), links) / _spread(panel.y)
+    added = np.einsum("tjk,ijk->ti", deviations(panel.x[span]), links)
+    return added * np.isfinite(panel.y[span]) / _spread(panel.y)
 
 
 def _spread(y: Floats) -> Floats:
-    return np.where(constant_columns(y), np.inf, y.std(axis=0))
+    return np.where(varies(y), spread(y), np.inf)

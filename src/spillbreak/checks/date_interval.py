@@ -3,6 +3,8 @@
 from collections.abc import Hashable
 from numbers import Real
 
+import numpy as np
+
 from spillbreak.arrays import Ints
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.estimates import Estimates
@@ -33,4 +35,6 @@ def date_interval(estimates: Estimates, level: float = LEVEL, which: int = 0) ->
             f"The model has no break number {which!r} to date: it has {len(breaks)}, "
             "counted from 0. Fit with breaks=1 to impose one."
         )
+    if estimates.dating.known:
+        return np.array([breaks[which].position])
     return estimates.estimator.date_interval(estimates.dating, which, level, estimates.n_groups > 1)

@@ -1,23 +1,26 @@
 """Whether the network predicts periods that it was not fitted on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from spillbreak.arrays import Floats, Ints
+from spillbreak.arrays import Flags, Floats, Ints
 from spillbreak.errors import InputError
-from spillbreak.estimator.core.design import constant_columns
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import spillover_regimes
 from spillbreak.estimator.core.model import Model
+from spillbreak.estimator.core.residuals import fit_weights
 from spillbreak.estimator.pipeline import estimate, prepare
+from spillbreak.panel.moments import mean, principal_components, spread, varies
 from spillbreak.panel.panel import Panel
 from spillbreak.progress import Progress
+from spillbreak.text import label
 
 NETWORK = "network"
+OWN_X = "own x, by least squares"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,13 +32,18 @@ class HeldOutFit:
     (`relative_error`), and the one-sided `p_value` of the network being no better."""
     losses: pd.DataFrame
     """Periods × predictions: the mean over units of the squared error, each in its unit's
-    variance of y."""
+    variance of y. NaN in a period that has no y to predict."""
     folds: int
 
     @property
     def p_value(self) -> float:
         """The largest, since the network has to beat every benchmark."""
         return float(self.table["p_value"].max())
+
+    @property
+    def has_own_x(self) -> bool:
+        """Whether a unit's own x is among the benchmarks: only if a receiver is a source too."""
+        return OWN_X in self.losses
 
     def __repr__(self) -> str:
         table = self.table.to_string(index=False, float_format="{:.3f}".format)
@@ -51,34 +59,42 @@ def held_out_fit(
     """Hold out each block of periods in turn, and predict it from a fit to the others.
 
     Only the panel and the settings of `estimates` are used. Dates, links, groups and whatever
-    `model` leaves to the criterion are found anew in each fold.
+    `model` leaves to the criterion are found anew in each fold. Known dates stay.
     """
     panel, settings = estimates.panel, estimates.settings
     folds = min(folds, panel.n_periods)
     everything = np.arange(panel.n_periods)
+    # How many known dates lie before each period.
+    side = np.searchsorted(model.positions(panel), everything, side="right")
     errors: dict[str, Floats] = {}
     for done, held in enumerate(np.array_split(everything, folds), start=1):
         kept = np.setdiff1d(everything, held)
         try:
-            fit = estimate(prepare(panel.take_periods(kept), settings), model)
+            of_fold = _with_kept_dates(model, panel, kept, side)
+            fit = estimate(prepare(panel.take_periods(kept), settings), of_fold)
         except InputError as error:
             raise InputError(
                 f"With one of {folds} blocks of periods held out, the rest cannot be fitted. "
                 f"More folds make the blocks shorter. {error}"
             ) from None
-        for name, residual in _residuals(fit, panel, kept).items():
+        # A held-out period takes the regime of the nearest fitted one on its side of a known date.
+        apart = np.abs(everything[:, None] - kept) + len(side) * (side[:, None] != side[kept])
+        for name, residual in _residuals(fit, panel, kept, apart.argmin(axis=1)).items():
             errors.setdefault(name, np.empty_like(panel.y))[held] = residual[held]
         if progress:
             progress(done, folds)
 
-    variance = _without_time_effects(panel.y, estimates).var(axis=0)
-    weight = np.divide(1, variance, out=np.zeros_like(variance), where=np.ptp(panel.y, axis=0) > 0)
-    losses = pd.DataFrame({name: (each**2 * weight).mean(axis=1) for name, each in errors.items()})
-    network = losses[NETWORK]
+    variance = pd.DataFrame(_without_time_effects(panel.y, estimates)).var(ddof=0).to_numpy()
+    weight = 1 / np.where(varies(panel.y) & (variance > 0), variance, np.inf)
+    losses = pd.DataFrame(
+        {name: pd.DataFrame(each**2 * weight).mean(axis=1) for name, each in errors.items()}
+    )
+    scored = losses.dropna()
+    network = scored[NETWORK]
     table = pd.DataFrame(
         [
             (name, network.mean() / loss.mean(), _p_value((loss - network).to_numpy(), loss.mean()))
-            for name, loss in losses.drop(columns=NETWORK).items()
+            for name, loss in scored.drop(columns=NETWORK).items()
         ],
         columns=["benchmark", "relative_error", "p_value"],
     )
@@ -86,11 +102,18 @@ def held_out_fit(
     return HeldOutFit(table, losses.set_axis(periods), folds)
 
 
-def _residuals(fit: Estimates, panel: Panel, kept: Ints) -> dict[str, Floats]:
-    """Each prediction's residuals in every period."""
-    # A held-out period takes the regime of the nearest period that was fitted.
-    nearest = np.abs(np.arange(panel.n_periods)[:, None] - kept).argmin(axis=1)
-    x = panel.x - panel.x[kept].mean(axis=0) if fit.settings.demean_first else panel.x
+def _with_kept_dates(model: Model, panel: Panel, kept: Ints, side: Ints) -> Model:
+    """A known date becomes the last period of its regime that the fold keeps."""
+    if len(set(side[kept])) <= len(model.break_dates):
+        raise InputError("The block holds a whole regime.")
+    last = kept[np.flatnonzero(np.diff(side[kept]))]
+    return replace(model, break_dates=tuple(label(panel.periods[at]) for at in last))
+
+
+def _residuals(fit: Estimates, panel: Panel, kept: Ints, nearest: Ints) -> dict[str, Floats]:
+    """Each prediction's residuals in every period. All are NaN in the same cells."""
+    centre = mean(panel.x[kept])
+    x = np.where(np.isnan(panel.x), centre, panel.x) - fit.settings.demean_first * centre
     effects = fit.private_effects
     span_of = np.searchsorted([span.stop for span in effects.spans], nearest, side="right")
     private = np.nan_to_num(effects.estimate)[span_of][:, effects.membership]
@@ -106,15 +129,16 @@ def _residuals(fit: Estimates, panel: Panel, kept: Ints) -> dict[str, Floats]:
             # Such a fit has intercepts for each regime, which belong to its predictions.
             for fitted in (spillovers, own_effects):
                 fitted[inside] += (net - fitted)[kept[regime.span]].mean(axis=0)
-    residuals = {NETWORK: net - spillovers, "unit means": panel.y}
+    residuals = {NETWORK: net - spillovers, "unit means": np.where(np.isnan(net), net, panel.y)}
     # The other benchmarks get the private effect too, or z alone could win it for the network.
     if panel.z_names:
         residuals["unit means and z"] = net
-    terms = _Terms.of(fit, kept, nearest)
-    own = np.concatenate(own_by_regime, axis=-1)
-    residuals["own x, by least squares"] = net - terms.slopes_times(own, net)
-    # Without this one, a fit with no link could win by its own effects or its intercepts.
-    residuals["own x, as the fit has it"] = net - own_effects
+    terms = _Terms.of(fit, kept, nearest, np.isfinite(net))
+    if panel.pairs.diagonal().any():
+        own = np.concatenate(own_by_regime, axis=-1)
+        residuals[OWN_X] = net - terms.slopes_times(own, net)
+        # Without this one, a fit with no link could win by its own effects or its intercepts.
+        residuals["own x, as the fit has it"] = net - own_effects
     return {
         name: _without_factors(_without_time_effects(terms.levelled(each), fit), fit)
         for name, each in residuals.items()
@@ -125,7 +149,8 @@ def _residuals(fit: Estimates, panel: Panel, kept: Ints) -> dict[str, Floats]:
 class _Terms:
     """What a fit's model of the errors gives its network, and so every benchmark gets as well.
 
-    Arrays have a row for each period, and `weights` are zero in those that are held out.
+    Arrays have a row for each period, and `weights` are zero in those that are held out, and in
+    missing cells. A unit that a fold never saw in a regime has no prediction there.
     """
 
     regime: Ints
@@ -134,12 +159,12 @@ class _Terms:
     common: Floats
 
     @classmethod
-    def of(cls, fit: Estimates, kept: Ints, nearest: Ints) -> Self:
-        weights, common = np.zeros((2, len(nearest), fit.panel.n_units))
-        weights[kept], cuts = 1.0, []
+    def of(cls, fit: Estimates, kept: Ints, nearest: Ints, observed: Flags) -> Self:
+        weights, common = np.zeros((2, *observed.shape))
+        weights[kept] = fit_weights(fit) * observed[kept]
         if errors := fit.network.errors:
-            weights[kept] = errors.period_weights[:, None] * errors.cell_weights
-            common[kept], cuts = errors.common, [each.position for each in fit.dating.breaks]
+            common[kept] = np.nan_to_num(errors.common)
+        cuts = [each.position for each in fit.dating.breaks if fit.intercepts_shift]
         return cls(np.searchsorted(cuts, nearest, side="right"), weights, common)
 
     def levelled(self, y: Floats) -> Floats:
@@ -149,27 +174,32 @@ class _Terms:
         """Each unit's least-squares prediction of its y from its own columns of x."""
         root = np.sqrt(self.weights)
         columns = np.array([root * self._centred(each) for each in x.transpose(2, 0, 1)])
-        inverse = np.linalg.pinv(columns.T, rcond=1e-10)
-        return (x * np.einsum("ikt,ti->ik", inverse, root * self.levelled(y))).sum(axis=-1)
+        inverse = np.linalg.pinv(np.nan_to_num(columns.T), rcond=1e-10)
+        slopes = np.einsum("ikt,ti->ik", inverse, np.nan_to_num(root * self.levelled(y)))
+        return (x * slopes).sum(axis=-1)
 
     def _centred(self, values: Floats) -> Floats:
         inside = np.eye(self.regime.max() + 1)[self.regime].T
-        return values - (inside @ (self.weights * values) / (inside @ self.weights))[self.regime]
+        sums, total = inside @ np.nan_to_num(self.weights * values), inside @ self.weights
+        return values - (sums / np.where(total, total, np.nan))[self.regime]
 
 
 def _without_factors(values: Floats, fit: Estimates) -> Floats:
     """No prediction can know a held-out period's factors, so errors along the loadings are free."""
     if (errors := fit.network.errors) is None or not errors.n_factors:
         return values
-    scale = np.where(constant_columns(fit.panel.y), 1.0, fit.panel.y.std(axis=0))
-    common = _without_time_effects(errors.common, fit) / scale
-    loadings = np.linalg.svd(common, full_matrices=False)[2][: errors.n_factors]
-    return values - (values / scale) @ loadings.T @ loadings * scale
+    scale = np.where(varies(fit.panel.y), spread(fit.panel.y), 1.0)
+    common = _without_time_effects(np.where(np.isnan(fit.panel.y), np.nan, errors.common), fit)
+    loadings = principal_components(common / scale, errors.n_factors)[1]
+    # Each period's errors are regressed on the loadings of the units that have one.
+    seen = np.isfinite(values)[..., None] * loadings.T
+    along = seen @ (np.linalg.pinv(seen, rcond=1e-10) @ np.nan_to_num(values / scale)[..., None])
+    return values - along[..., 0] * scale
 
 
 def _without_time_effects(values: Floats, fit: Estimates) -> Floats:
     """No prediction can know a held-out period's time effect, so none is charged for it."""
-    return values - values.mean(axis=1, keepdims=True) if fit.settings.time_effects else values
+    return values - mean(values.T)[:, None] if fit.settings.time_effects else values
 
 
 def _p_value(gain: Floats, scale: float) -> float:

@@ -8,13 +8,15 @@ from math import ceil
 import numpy as np
 import pandas as pd
 
-from spillbreak.arrays import Ints
+from spillbreak.arrays import Floats, Ints
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.diagnosis import NoRoomError
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import fall_in_density, spillover_regimes
 from spillbreak.estimator.core.values import Break, Dating
 from spillbreak.estimator.pipeline import estimate, estimate_at, prepare
+from spillbreak.panel.moments import filled, mean
+from spillbreak.panel.panel import Panel
 from spillbreak.progress import Progress
 
 FIXED, SEARCHED, WINDOWS = "fixed date", "date searched", "equal windows"
@@ -69,21 +71,21 @@ def placebo(estimates: Estimates, draws: int = 99, progress: Progress | None = N
     """Rotate every unit's x by the same number of periods, and fit the same model again.
 
     A rotation keeps each x's persistence and its correlation with the others. Each is fitted at
-    the fit's own dates, with the dates searched again, and on windows of equal length on the
-    two sides of each break. There are at most `draws` rotations, evenly spread.
+    the fit's own dates, with the dates searched again unless they are known, and on windows of
+    equal length on the two sides of each break. There are at most `draws` rotations, evenly spread.
     """
-    shifts = _shifts(estimates.panel.n_periods, draws)
-    real = _statistics(estimates, estimates)
-    membership = estimates.private_effects.membership
+    shifts = _shifts(estimates.panel, draws)
+    search = bool(estimates.dating.breaks) and not estimates.dating.known
+    real = _statistics(estimates, estimates if search else None)
+    membership, panel = estimates.private_effects.membership, _without_own_lags(estimates)
     rows = []
     for done, shift in enumerate(shifts, start=1):
-        panel = replace(estimates.panel, x=np.roll(estimates.panel.x, shift, axis=0))
-        estimator = prepare(panel, estimates.settings)
+        estimator = prepare(replace(panel, x=_rotated(panel.x, shift)), estimates.settings)
         fixed = estimate_at(estimator, estimates.dating, membership)
         searched = None
         # Breaks that fall anywhere may leave no room for the last of several.
         with suppress(NoRoomError):
-            searched = estimate(estimator, estimates.same_model) if fixed.dating.breaks else None
+            searched = estimate(estimator, estimates.same_model) if search else None
         found = _statistics(fixed, searched)
         rows += [(*key, shift, *found[key]) for key in real if key in found]
         if progress:
@@ -96,9 +98,48 @@ def placebo(estimates: Estimates, draws: int = 99, progress: Progress | None = N
     return Placebo(table, drawn.drop(columns="score"))
 
 
-def _shifts(n_periods: int, most: int) -> Ints:
-    nearest = ceil(_NEAREST * n_periods)
-    shifts = np.arange(nearest, n_periods - nearest + 1)
+def _without_own_lags(fit: Estimates) -> Panel:
+    """Where x is y's past, y less the fitted effect of the unit's own past.
+
+    A rotation takes that regressor away. Left in y, its part would be persistent noise that the
+    real fit did not have to face.
+    """
+    panel = fit.panel
+    if not any(panel.x_lags_of_y):
+        return panel
+    x = filled(panel.x) - fit.settings.demean_first * mean(panel.x)
+    y, past = np.array(panel.y, dtype=float), x * np.array(panel.x_lags_of_y, dtype=bool)
+    for each in spillover_regimes(fit):
+        y[each.span] -= np.einsum("tik,iik->ti", past[each.span], each.effect)
+    return replace(panel, y=y, x_lags_of_y=())
+
+
+def _rotated(x: Floats, shift: int) -> Floats:
+    """The gaps stay where they are, so that every placebo has the real fit's cells.
+
+    Values that land in a gap fill the cells that a gap lands on. They do so in reverse order, or a
+    short series would return to its own place.
+
+    >>> _rotated(np.array([np.nan, np.nan, 1, 2, 3, 4]), 2)
+    array([nan, nan,  4.,  3.,  1.,  2.])
+    """
+    rolled = np.roll(x, shift, axis=0)
+    # Transposed, a mask goes through one series after another.
+    series, gaps = rolled.T, np.isnan(x).T
+    backwards = series[..., ::-1][(gaps & ~np.isnan(series))[..., ::-1]]
+    series[np.isnan(series) & ~gaps], series[gaps] = backwards, np.nan
+    return rolled
+
+
+def _shifts(panel: Panel, most: int) -> Ints:
+    # Rotated back by its lag, y's past would be y itself.
+    nearest = ceil(_NEAREST * panel.n_periods) + max(panel.x_lags_of_y, default=0)
+    shifts = np.arange(nearest, panel.n_periods - nearest + 1)
+    if not len(shifts):
+        raise InputError(
+            f"The {panel.n_periods} periods are too few to rotate x clear of its lags. "
+            "Use fewer lags, or more periods."
+        )
     if len(shifts) <= most:
         return shifts
     return shifts[((np.arange(most) + 0.5) * len(shifts) / most).astype(int)]
@@ -112,7 +153,7 @@ def _compare(value: float, score: float, placebos: pd.DataFrame) -> tuple[float,
 
 def _statistics(fixed: Estimates, searched: Estimates | None) -> Statistics:
     found: Statistics = {}
-    spare = fixed.panel.n_units
+    spare = int(fixed.panel.is_receiver.sum())
 
     def record(design: str, which: int, before: int, after: int) -> None:
         found[design, "links_before", which] = before, before
@@ -122,9 +163,7 @@ def _statistics(fixed: Estimates, searched: Estimates | None) -> Statistics:
         score = fall_in_density(before + spare, after + spare)
         found[design, "fall_in_density", which] = fall_in_density(before, after), score
 
-    fits = (
-        {FIXED: fixed, SEARCHED: searched} if searched and fixed.dating.breaks else {FIXED: fixed}
-    )
+    fits = {FIXED: fixed, SEARCHED: searched} if searched else {FIXED: fixed}
     for design, fit in fits.items():
         counts = [regime.n_links for regime in spillover_regimes(fit)]
         found[design, "links", 0] = sum(counts), sum(counts)
@@ -143,11 +182,11 @@ def _links_in_windows(fit: Estimates, old: slice, new: slice) -> list[int]:
     length = min(old.stop - old.start, new.stop - new.start)
     # The private effect is the whole sample's, so that a short window need not estimate it.
     net = panel.y - fit.private_effects.contribution(panel.z)
-    without_z = replace(panel, y=net, z=panel.z[:, :, :0], z_names=())
+    without_z = replace(panel, y=net, z=panel.z[:, :, :0], z_names=(), own_lags=0)
     start = new.start - length
     window = without_z.take_periods(np.arange(start, new.start + length))
     breaks = [Break(length, "spillover")]
-    if fit.network.errors:  # Its intercepts also shift where only the private effect breaks.
+    if fit.intercepts_shift:  # Also where only the private effect breaks.
         private = (each.position - start for each in fit.dating.breaks if each.kind == "private")
         breaks += [Break(at, "private") for at in private if 0 < at < 2 * length]
     refit = estimate_at(prepare(window, fit.settings), Dating(tuple(sorted(breaks))))

@@ -51,7 +51,7 @@ class Readings:
 
     def __repr__(self) -> str:
         lines = [f"Readings: {len(self.fitted)} fitted, {len(self.failed)} could not be"]
-        if self.fitted[0].fit.dating.breaks:
+        if self.fitted[0].fit.dating.searches:
             lines.append(f"Same dates in {self.same_dates:.0%}")
         lines.append(f"Links that two thirds find: {self.surviving_links} of {len(self.links)}")
         if len(self.choices):
@@ -71,8 +71,8 @@ def run_readings(
     """Change each choice alone, then a seeded sample of them together, and fit the model again.
 
     Every reading keeps the fit's kinds of break and number of groups, and searches the dates
-    again. It also records which breaks the criterion would pick and, with `regroup`, which
-    groups, together with a fit of two groups.
+    again unless they are known. It also records which breaks the criterion would pick and, with
+    `regroup`, which groups, together with a fit of two groups.
     """
     others = alternatives(estimates, choices or Choices(), data)
     planned = list_readings(others, combinations, estimates.settings.seed)

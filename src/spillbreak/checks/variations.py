@@ -47,6 +47,12 @@ def alternatives(
         idle.add("selection_level")
     if not estimates.dating.breaks:
         idle.add("demean_first")
+    if estimates.dating.known:
+        idle.add("trim")
+    if panel.is_receiver.sum() == 1:  # They would explain all of its y.
+        idle.add("time_effects")
+    if any(panel.x_lags_of_y):  # The lags of a Granger network are its model, and no reading of it.
+        idle.add("lag")
     listed = choices.model_dump(exclude=idle)
     found = {
         name: [value for value in dict.fromkeys(values) if value != own[name]]
@@ -55,6 +61,9 @@ def alternatives(
     if data:
         found |= {name: list(values) for name, values in data.alternatives.items()}
     order = np.random.default_rng(estimates.settings.seed).permutation(panel.n_units)
+    for role in (panel.is_source, panel.is_receiver):
+        if role.sum() == 1:  # Without that unit there is no network.
+            order = order[~role[order]]
     found[LEAVE_OUT] = [panel.units[at] for at in sorted(order[: choices.leave_out])]
     return {name: values for name, values in found.items() if values}
 
@@ -90,22 +99,26 @@ def vary(
     """The fit's panel and settings under one reading."""
     panel, settings, rest = estimates.panel, estimates.settings, dict(changes)
     if data and (built := {name: rest.pop(name) for name in data.alternatives if name in rest}):
-        names = {name: getattr(panel, name) for name in ("y_name", "x_names", "z_names")}
-        panel = replace(data.build(built), **names)
+        panel = _like(panel, data.build(built))
     if lag := rest.pop("lag", 0):
         panel = _lagged(panel, lag)
     if LEAVE_OUT in rest:
-        panel = _without(panel, panel.units.index(rest.pop(LEAVE_OUT)))
+        left_out = panel.units.index(rest.pop(LEAVE_OUT))
+        panel = panel.take_units(np.delete(np.arange(panel.n_units), left_out))
     rest |= {name: getattr(settings, name) * rest[name] for name in MULTIPLES if name in rest}
     return panel, settings.model_copy(update=rest)
+
+
+def _like(own: Panel, built: Panel) -> Panel:
+    """A panel that was built another way, with the fit's names and prior knowledge."""
+    known = built.link_prior
+    if own.link_prior and not known:
+        known = own.link_prior.take_units(np.array([own.units.index(each) for each in built.units]))
+    names = {name: getattr(own, name) for name in ("y_name", "x_names", "z_names")}
+    return replace(built, link_prior=known, **names)
 
 
 def _lagged(panel: Panel, lag: int) -> Panel:
     if lag >= panel.n_periods - 1:
         raise InputError(f"A lag of {lag} leaves too few of the {panel.n_periods} periods.")
     return replace(panel.take_periods(np.arange(lag, panel.n_periods)), x=panel.x[:-lag])
-
-
-def _without(panel: Panel, unit: int) -> Panel:
-    y, x, z = (np.delete(values, unit, axis=1) for values in (panel.y, panel.x, panel.z))
-    return replace(panel, y=y, x=x, z=z, units=panel.units[:unit] + panel.units[unit + 1 :])

@@ -9,12 +9,18 @@ from typer.core import TyperCommand
 
 from spillbreak.errors import InputError
 
-_LISTS = ("--x", "--z", "--log", "--difference")
+_LISTS = {
+    **dict.fromkeys(("--x", "--z", "--log", "--difference"), "the name of a column"),
+    **dict.fromkeys(("--sources", "--receivers"), "the name of a unit"),
+    "--break-dates": "a period",
+    "--lags": "a number",
+}
+"""The options that take several values, and what each value is."""
 _ALL_IF_BARE = ("--log", "--difference")
 
 
 class Command(TyperCommand):
-    """Lets an option take several columns, as in `--x rd ads`."""
+    """Lets an option take several values, as in `--x rd ads`."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         return super().parse_args(ctx, _repeat_options(args))
@@ -39,7 +45,7 @@ def _repeat_options(arguments: list[str]) -> list[str]:
         if option in _ALL_IF_BARE:
             values = values or ["all"]
         elif option in _LISTS and not values:
-            raise InputError(f"{option} needs the name of a column after it.")
+            raise InputError(f"{option} needs {_LISTS[option]} after it.")
         spelt += [f"{option}={value}" for value in values] or [option]
     return spelt
 
@@ -67,11 +73,30 @@ def command(
     log: Annotated[Several, _option("[COL...]", "Take logs of these, or of all.", "--log")] = None,
     difference: Annotated[Several, _option("[COL...]", "Then difference these, or all.")] = None,
     fill_gaps: Annotated[bool, _option(None, "Interpolate between values.", "--fill-gaps")] = False,
+    unbalanced: Annotated[
+        bool, _option(None, "Accept missing cells and rows.", "--unbalanced")
+    ] = False,
+    lags: Annotated[
+        Several, _option("N...", "The lags at which x enters. The default is 0.")
+    ] = None,
+    own_lags: Annotated[str, _option("N", "How many of a unit's own past outcomes enter.")] = "0",
+    sources: Annotated[
+        Several, _option("UNIT...", "The units that may send links. By default all.")
+    ] = None,
+    receivers: Annotated[
+        Several, _option("UNIT...", "The units that may receive links. By default all.")
+    ] = None,
+    link_prior: Annotated[
+        Path | None, _option("FILE", "Pair covariates that may make a link likelier.")
+    ] = None,
     method: Annotated[str, _option("NAME", "pooled (the default) or published.")] = "pooled",
     breaks: Annotated[str, _option("N", "auto (the default), or their number.")] = "auto",
     break_in: Annotated[
         str, _option("KIND", "auto (the default), spillover, private or both.")
     ] = "auto",
+    break_dates: Annotated[
+        Several, _option("PERIOD...", "Known dates: each old regime's last period.")
+    ] = None,
     groups: Annotated[
         str, _option("N", "Groups of private effects: 1 (the default), N or auto.")
     ] = "1",
@@ -133,6 +158,11 @@ def command(
         decimal=decimal,
         time_format=time_format,
         uneven_periods=uneven_periods,
+        lags=" ".join(lags or ["0"]).replace(",", " ").split(),
+        own_lags=own_lags,
+        unbalanced=unbalanced,
+        sources=sources or None,
+        receivers=receivers or None,
     )
     overrides: dict[str, Any] = {"seed": seed, "penalty": penalty, "trim": trim, "factors": factors}
     overrides |= {"nonnegative": nonnegative or None, "time_effects": time_effects or None}
@@ -140,7 +170,7 @@ def command(
     overrides |= dict(map(_name_and_value, setting or ()))
     if "factors" in overrides:
         overrides["factors"] = _count(overrides["factors"])
-    model = Model(_count(breaks), break_in, _count(groups))
+    model = Model(_count(breaks), break_in, _count(groups), tuple(break_dates or ()))
     result = fit_file(
         panel,
         options,
@@ -148,6 +178,7 @@ def command(
         model,
         out,
         pairs=pairs,
+        link_prior=link_prior,
         robustness=robustness,
         overwrite=overwrite,
     )

@@ -2,6 +2,7 @@
 
 import warnings
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 
 from spillbreak.api import fit_prepared
@@ -15,6 +16,8 @@ from spillbreak.explain.pairs import PairCovariates, pair_covariates
 from spillbreak.files import write_text
 from spillbreak.panel.panel import Panel
 from spillbreak.progress import progress_bar
+from spillbreak.reading.break_dates import resolve_break_dates
+from spillbreak.reading.link_prior import with_link_prior
 from spillbreak.reading.options import FileOptions, PanelOptions
 from spillbreak.reading.pairs import read_pairs
 from spillbreak.reading.read import read_panel
@@ -33,13 +36,22 @@ def fit_file(
     out: Path,
     *,
     pairs: Path | None = None,
+    link_prior: Path | None = None,
     robustness: bool = False,
     overwrite: bool = False,
 ) -> Result:
-    """Fit, and write the result, figures, tables and report to `out`, whole or not at all."""
-    folder = OutFolder(out, (path, pairs) if pairs else (path,), overwrite)
+    """Fit, and write the result, figures, tables and report to `out`, whole or not at all.
+
+    The model's break dates are as the user typed them.
+    """
+    folder = OutFolder(out, tuple(filter(None, [path, pairs, link_prior])), overwrite)
     folder.check([*FILE_NAMES, "report.html"])
     prepared = read_panel(path, options)
+    if link_prior:
+        prepared = with_link_prior(prepared, link_prior, options)
+    periods = prepared.panel.periods, prepared.given.periods
+    dates = resolve_break_dates(model.break_dates, *periods, options.time_format)
+    model = replace(model, break_dates=dates)
     covariates, of_pairs = _read_covariates(pairs, prepared.panel, options) if pairs else (None, [])
     with nullcontext() if small_kernels_are_cached() else meanwhile(compile_small_kernels):
         result = fit_prepared(prepared, settings, model)

@@ -1,6 +1,6 @@
 """The registry of methods, and their settings."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -11,6 +11,7 @@ from spillbreak.errors import InputError
 from spillbreak.estimator import pooled, published
 from spillbreak.estimator.core.method import Method
 from spillbreak.estimator.core.settings import Selection, Settings
+from spillbreak.text import option
 
 METHODS: Mapping[str, Method] = {each.name: each for each in [published.METHOD, pooled.METHOD]}
 """In the order in which a report shows them."""
@@ -20,6 +21,8 @@ PAPERS_METHOD = published.METHOD.name
 """The one whose results the paper's tables and claims are compared with."""
 
 if TYPE_CHECKING:
+    from spillbreak.panel.panel import Panel
+
     MethodName = str
 else:
     MethodName = Literal[*METHODS]
@@ -49,6 +52,28 @@ class MethodSettings(Settings):
 
 def method_of(settings: Settings) -> Method:
     return METHODS[settings.method]
+
+
+def options_needed(panel: "Panel") -> list[str]:
+    """The options behind what this panel has, and a plain one has not."""
+    needed = {
+        "unbalanced": panel.has_gaps,
+        "sources": not panel.is_source.all(),
+        "receivers": not panel.is_receiver.all(),
+        "own_lags": panel.own_lags > 0,
+        "link_prior": panel.link_prior is not None,
+    }
+    return [name for name, is_needed in needed.items() if is_needed]
+
+
+def check_able(method: Method, options: Iterable[str]) -> None:
+    for name in options:
+        if name in method.lacks:
+            able = [each.name for each in METHODS.values() if name not in each.lacks]
+            raise InputError(
+                f"The method {method.name!r} cannot follow {option(name)}. "
+                f"Use the method {_either(able)}, or do without that option."
+            )
 
 
 def settings_for(method: str = pooled.METHOD.name, **overrides: Any) -> MethodSettings:

@@ -27,7 +27,7 @@ from spillbreak.estimator.core.values import (
     PrivateEffects,
     regimes,
 )
-from spillbreak.estimator.methods import method_of
+from spillbreak.estimator.methods import check_able, method_of, options_needed
 from spillbreak.panel.panel import Panel
 from spillbreak.progress import Progress
 
@@ -66,6 +66,7 @@ def estimate_at(estimator: Estimator, dating: Dating, membership: Ints | None = 
 @single_threaded
 def prepare(panel: Panel, settings: Settings) -> Estimator:
     """The method that `settings` names, with what it settles once for all models of the panel."""
+    check_able(method_of(settings), options_needed(panel))
     return method_of(settings).prepare(panel, settings)
 
 
@@ -103,14 +104,21 @@ def diagnose(
                 count += 1
         return up_to(count, *search)
 
+    at_dates = cache(estimator.at_dates)
+
     def diagnosis(model: Model) -> Diagnosis:
+        if known := model.positions(estimator.panel):
+            alike = None if model.break_in == "auto" else (cast(Kind, model.break_in),) * len(known)
+            found = tuple(at_dates(known, model.kinds or alike, model.unit_effects))
+            chosen = choose(found, len(known))
+            return Diagnosis(found, chosen.kinds, chosen)
         compared = candidates(model, comparing=True) if model.compare_breaks else None
         if model.kinds is None:
             own = candidates(model, comparing=False)
             chosen = choose(own, model.breaks, model.break_in)
             return Diagnosis(compared or own, chosen.kinds, chosen)
-        alike = (each for each in compared or () if each.kinds == model.kinds)
-        return Diagnosis(compared or (), model.kinds, next(alike, None))
+        matching = (each for each in compared or () if each.kinds == model.kinds)
+        return Diagnosis(compared or (), model.kinds, next(matching, None))
 
     return {model: diagnosis(model) for model in models}
 
@@ -142,7 +150,9 @@ def group(estimator: Estimator, dated: Mapping[Model, Specification]) -> dict[Mo
     def grouped(model: Model, given: Specification) -> Specification:
         if not (model.unit_effects or model.compare_groups):
             return given
-        dating = given.dating if model.unit_effects else by_unit(given.dating.kinds, True)
+        dating = given.dating
+        if not (model.unit_effects or dating.known):
+            dating = by_unit(dating.kinds, True)
         found = grouping(dating, model.most_groups)
         count = found.best_count if model.groups == "auto" else int(model.groups)
         if count == 1 and model.unit_effects:

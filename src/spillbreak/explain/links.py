@@ -7,11 +7,13 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
+from spillbreak.arrays import Flags
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import spillover_regimes
 from spillbreak.explain.pairs import PairCovariates, pair_covariates
 from spillbreak.explain.terms import CONSTANT, STATISTICS, Model
-from spillbreak.text import label
+from spillbreak.panel.panel import Panel
+from spillbreak.text import label, listing
 
 KEYS = ["covariate", "regime", "specification", "model"]
 
@@ -37,7 +39,8 @@ def explain_links(
     """Tobit and OLS of the links between different units, with negative ones censored at zero.
 
     `pairs` holds `source`, `receiver` and numeric covariates. A table with a `period` or `year`
-    column is averaged over each regime. A regression uses the pairs that have all its covariates.
+    column is averaged over each regime. A regression uses the pairs that have all its covariates,
+    and whose link could be estimated in that regime.
     """
     from spillbreak.explain.regression import regress  # statsmodels takes a second to load.
 
@@ -46,10 +49,16 @@ def explain_links(
         pairs = pair_covariates(pairs, panel.units)
     units = pd.Index([label(unit) for unit in panel.units])
     sources, receivers = (units.get_indexer(pairs.pairs.get_level_values(k)) for k in (0, 1))
-    present = (sources >= 0) & (receivers >= 0)
+    in_panel = (sources >= 0) & (receivers >= 0)
 
     coefficients, samples, notes = [], [], []
+    if names := panel.link_prior and panel.link_prior.names:
+        notes.append(
+            f"The links were estimated with a prior that depends on {listing(names)}, which "
+            "favours any such relation here. The prior's own weights are the fair test."
+        )
     for regime in spillover_regimes(estimates):
+        present = in_panel & _estimable(panel, regime.span)[receivers, sources]
         means, used = pairs.over(panel.periods[regime.span])
         means = means[present]
         empty = list(means.columns[means.isna().all()])
@@ -79,6 +88,12 @@ def explain_links(
         pd.DataFrame(samples, columns=[*KEYS, "pairs", "positive", "periods", "fit"]),
         tuple(dict.fromkeys(notes)),
     )
+
+
+def _estimable(panel: Panel, span: slice) -> Flags:
+    """Receivers × sources. Any other pair's 0 is no finding: it has no data, or was ruled out."""
+    together = np.isfinite(panel.y[span]).T @ np.isfinite(panel.x[span]).any(axis=2)
+    return together & panel.link_prior.allowed if panel.link_prior else together
 
 
 def _specifications(pairs: PairCovariates, empty: list[str]) -> Iterator[tuple[str, list[str]]]:

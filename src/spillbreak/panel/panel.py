@@ -4,15 +4,32 @@ from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Self
 
-from spillbreak.arrays import Floats, Ints
+import numpy as np
+
+from spillbreak.arrays import Flags, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class PriorKnowledge:
+    """What is known of each pair beforehand. Arrays start with receivers × sources."""
+
+    names: tuple[str, ...]
+    covariates: Floats
+    """One layer for each name, if any. NaN where it is not known. The diagonal is not used."""
+    allowed: Flags
+
+    def take_units(self, positions: Ints) -> Self:
+        at = np.ix_(positions, positions)
+        return replace(self, covariates=self.covariates[at], allowed=self.allowed[at])
 
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """A balanced panel of finite numbers, with periods in time order.
+    """A panel with periods in time order, and NaN in the cells that are missing.
 
     `y` is periods × units. `x` (the covariates that spill over) and `z` (those with only a
-    private effect) are periods × units × covariates; `z` may have no covariate.
+    private effect) are periods × units × covariates; `z` may have no covariate. A unit that is no
+    receiver has no y and no z, and one that is no source has no x.
     """
 
     y: Floats
@@ -23,6 +40,11 @@ class Panel:
     y_name: str = "y"
     x_names: tuple[str, ...] = ("x",)
     z_names: tuple[str, ...] = ("z",)
+    x_lags_of_y: tuple[int, ...] = ()
+    """For each x, which lag of y it is, or 0. Empty if none is."""
+    own_lags: int = 0
+    """This many of the last z are y(-1), y(-2) and so on."""
+    link_prior: PriorKnowledge | None = None
 
     @property
     def n_periods(self) -> int:
@@ -32,6 +54,36 @@ class Panel:
     def n_units(self) -> int:
         return self.y.shape[1]
 
+    @property
+    def is_receiver(self) -> Flags:
+        return np.isfinite(self.y).sum(axis=0) > 0
+
+    @property
+    def is_source(self) -> Flags:
+        return np.isfinite(self.x).sum(axis=(0, 2)) > 0
+
+    @property
+    def pairs(self) -> Flags:
+        """Units × units: whether the first is a receiver and the second a source."""
+        return np.outer(self.is_receiver, self.is_source)
+
+    @property
+    def pairs_between(self) -> Flags:
+        """The `pairs` of two different units."""
+        return self.pairs & ~np.eye(self.n_units, dtype=bool)
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether a unit lacks a value that its role needs."""
+        needed = self.y[:, self.is_receiver], self.z[:, self.is_receiver], self.x[:, self.is_source]
+        return any(np.isnan(each).any() for each in needed)
+
     def take_periods(self, positions: Ints) -> Self:
         y, x, z = self.y[positions], self.x[positions], self.z[positions]
         return replace(self, y=y, x=x, z=z, periods=tuple(self.periods[at] for at in positions))
+
+    def take_units(self, positions: Ints) -> Self:
+        y, x, z = self.y[:, positions], self.x[:, positions], self.z[:, positions]
+        known = self.link_prior and self.link_prior.take_units(positions)
+        units = tuple(self.units[at] for at in positions)
+        return replace(self, y=y, x=x, z=z, units=units, link_prior=known)

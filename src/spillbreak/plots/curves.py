@@ -32,9 +32,10 @@ def objective(
 ) -> Axes:
     """Draw what the method minimised over the candidate dates of one break."""
     ax = tidy(axes_or_new(ax))
-    if not dating.breaks:
+    if dating.known or not dating.breaks:
         ax.set(xticks=[], yticks=[])
-        return note(ax, "The model has no break")
+        given = "The date was given, so none was searched for"
+        return note(ax, given if dating.known else "The model has no break")
     search, last = dating.searches[which], dating.breaks[which].position - 1
     # A later break's candidates lie on both sides of the others: leave the gaps between them open.
     dates = np.arange(search.positions.min(), search.positions.max() + 1)
@@ -93,7 +94,8 @@ def tests_by_breaks(
             ax.annotate(text, point, (6, 6), textcoords="offset points", fontsize=8)
     _finish(_ring_choice(ax, candidates, chosen), "Number of breaks")
     ax.margins(0.2, 0.12)
-    ax.set_ylabel("Running sum of log(p / level)")
+    known = any(each.known for each in candidates)
+    ax.set_ylabel("log(p / level)" if known else "Running sum of log(p / level)")
     return ax
 
 

@@ -1,6 +1,8 @@
 """Whole figures of one fit, with a panel for each regime."""
 
 from bisect import bisect_right
+from collections.abc import Hashable
+from itertools import compress
 from math import ceil
 
 import numpy as np
@@ -12,6 +14,7 @@ from spillbreak.errors import InputError
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.values import regimes
 from spillbreak.estimator.methods import method_of
+from spillbreak.panel.panel import Panel
 from spillbreak.plots import curves, graph, heatmap
 from spillbreak.plots.fonts import families_for
 from spillbreak.plots.style import new_figure
@@ -32,9 +35,10 @@ def draw_heatmap(
     values = _values(estimates, covariate, probability)
     if limit is not None and not limit > 0:
         raise InputError(f"The limit of the colour scale must be positive, not {limit!r}.")
+    panel = estimates.panel
     ax = heatmap.heatmap(
-        values[regime],
-        estimates.panel.units,
+        values[regime][np.ix_(panel.is_receiver, panel.is_source)],
+        *_receivers_and_sources(panel),
         probability=probability,
         limit=limit or heatmap.shared_limit(values),
         colorbar=colorbar,
@@ -68,9 +72,10 @@ def heatmaps_figure(
     limit: float | None = None,
 ) -> Figure:
     """Each distinct network side by side, on one scale. Pass `limit` to share it between fits."""
-    shown, side = _distinct_regimes(estimates), heatmap.side_for(estimates.panel.units)
+    shown = _distinct_regimes(estimates)
+    height, width = map(heatmap.side_for, _receivers_and_sources(estimates.panel))
     rows, columns = _grid(len(shown))
-    figure = new_figure(side * columns + 0.9, (side + 0.2) * rows)
+    figure = new_figure(width * columns + 0.9, (height + 0.2) * rows)
     for at, regime in enumerate(shown, start=1):
         ax = figure.add_subplot(rows, columns, at)
         draw_heatmap(
@@ -109,6 +114,11 @@ def criterion_figure(estimates: Estimates) -> Figure:
     if estimates.grouping is not None:
         curves.criterion_by_groups(estimates.grouping, ax=axes[1])
     return figure
+
+
+def _receivers_and_sources(panel: Panel) -> tuple[list[Hashable], list[Hashable]]:
+    units = panel.units
+    return list(compress(units, panel.is_receiver)), list(compress(units, panel.is_source))
 
 
 def _grid(count: int) -> tuple[int, int]:

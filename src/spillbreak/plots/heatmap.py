@@ -43,7 +43,8 @@ def side_for(units: Sequence[Hashable]) -> float:
 
 def heatmap(
     values: Floats,
-    units: Sequence[Hashable],
+    receivers: Sequence[Hashable],
+    sources: Sequence[Hashable],
     *,
     probability: bool = False,
     limit: float | None = None,
@@ -51,8 +52,7 @@ def heatmap(
     ax: Axes | None = None,
 ) -> Axes:
     """Draw receivers × sources: effects from −`limit` to `limit`, or probabilities from 0 to 1."""
-    side = side_for(units)
-    ax = axes_or_new(ax, side + 0.9, side)
+    ax = axes_or_new(ax, side_for(sources) + 0.9, side_for(receivers))
     if probability:
         ax.imshow(values, cmap=_PROBABILITIES, vmin=0, vmax=1, interpolation="none")
     else:
@@ -61,7 +61,7 @@ def heatmap(
         ax.imshow(links, cmap=_EFFECTS, vmin=-limit, vmax=limit, interpolation="none")
         if not values.any():
             note(ax, "No links")
-    _label_units(ax, units)
+    _label_units(ax, receivers, sources)
     if colorbar:
         add_colorbar(ax, values, probability=probability)
     return ax
@@ -82,24 +82,28 @@ def add_colorbar(ax: Axes, values: Floats, *, probability: bool = False) -> None
     bar.ax.spines["outline"].set_linewidth(0.5)
 
 
-def _label_units(ax: Axes, units: Sequence[Hashable]) -> None:
+def _label_units(ax: Axes, receivers: Sequence[Hashable], sources: Sequence[Hashable]) -> None:
     """Name every unit where the type can be read, and every few units where it cannot."""
-    count = len(units)
-    points = min(ax.bbox.width, ax.bbox.height) * 72 / ax.figure.dpi / count
-    every = ceil(_SMALLEST_TYPE / (0.9 * points))
-    size = min(9.0, 0.9 * points * every)
-    ticks = range(0, count, every)
-    labels = [plot_label(units[at], width=18) for at in ticks]
-    upright = max(map(len, labels)) * size * 0.7 < points * every
-    fonts = families_for(labels)
-    ax.set_xticks(ticks, labels, rotation=0 if upright else 90, fontsize=size, family=fonts)
-    ax.set_yticks(ticks, labels, fontsize=size, family=fonts)
-    ax.tick_params(length=0 if every == 1 else 2, width=0.4, pad=2)
-    thinned = "" if every == 1 else f" (one in {every} named)"
-    ax.set_xlabel("Source" + thinned, fontsize=10)
-    ax.set_ylabel("Receiver" + thinned, fontsize=10)
+    box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
+    room = np.array([box.width / len(sources), box.height / len(receivers)]) * 72 / ax.figure.dpi
+    if len(sources) == len(receivers):
+        room[:] = room.min()
+    else:  # Square cells would squeeze a few sources of many receivers into a sliver.
+        ax.set_aspect("auto")
+    for axis, units, role, points in zip(
+        (ax.xaxis, ax.yaxis), (sources, receivers), ("Source", "Receiver"), room, strict=True
+    ):
+        every = ceil(_SMALLEST_TYPE / (0.9 * points))
+        size = min(9.0, 0.9 * points * every)
+        ticks = range(0, len(units), every)
+        labels = [plot_label(units[at], width=18) for at in ticks]
+        upright = axis is ax.yaxis or max(map(len, labels)) * size * 0.7 < points * every
+        fonts = families_for(labels)
+        axis.set_ticks(ticks, labels, rotation=0 if upright else 90, fontsize=size, family=fonts)
+        axis.set_tick_params(length=0 if every == 1 else 2, width=0.4, pad=2)
+        axis.set_label_text(role + f" (one in {every} named)" * (every > 1), fontsize=10)
     ax.spines[:].set_linewidth(0.5)
-    if count <= 60:
-        edges = np.arange(count - 1) + 0.5
-        ax.hlines(edges, -0.5, count - 0.5, color=LIGHT_GREY, linewidth=0.3)
-        ax.vlines(edges, -0.5, count - 0.5, color=LIGHT_GREY, linewidth=0.3)
+    rows, columns = len(receivers), len(sources)
+    if max(rows, columns) <= 60:
+        ax.hlines(np.arange(rows - 1) + 0.5, -0.5, columns - 0.5, color=LIGHT_GREY, linewidth=0.3)
+        ax.vlines(np.arange(columns - 1) + 0.5, -0.5, rows - 0.5, color=LIGHT_GREY, linewidth=0.3)

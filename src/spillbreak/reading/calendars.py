@@ -28,6 +28,8 @@ class Calendar:
     tick: Callable[[str], float]
     name: Callable[[float], str] | None = None
     """Names a tick that no label has, where the calendar can."""
+    moment: Callable[[str], dt.datetime] | None = None
+    """Reads a label, if the labels are dates."""
 
 
 def calendars(texts: Sequence[str], time_format: str | None = None) -> Iterator[Calendar]:
@@ -151,10 +153,10 @@ def _dated(read: Callable[[str], dt.datetime]) -> Iterator[Calendar]:
         moment = read(text)
         return (moment if moment.tzinfo else moment.replace(tzinfo=dt.UTC)).timestamp()
 
-    yield Calendar(month, partial(_name_part, 12))
-    yield Calendar(lambda text: read(text).toordinal(), _name_day)
-    yield Calendar(working_day, lambda tick: str(np.busday_offset(_EPOCH, round(tick))))
-    yield Calendar(second)
+    yield Calendar(month, partial(_name_part, 12), read)
+    yield Calendar(lambda text: read(text).toordinal(), _name_day, read)
+    yield Calendar(working_day, lambda tick: str(np.busday_offset(_EPOCH, round(tick))), read)
+    yield Calendar(second, moment=read)
 
 
 def _name_day(tick: float) -> str:

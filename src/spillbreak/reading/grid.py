@@ -24,6 +24,18 @@ class Grid:
     periods: tuple[Hashable, ...]
     unit_of_row: Ints
     period_of_row: Ints
+    places: Ints
+    """Of each period on an even calendar. They skip the periods for which no unit has a row."""
+
+    def on_calendar(self, values: Floats) -> Floats:
+        """Periods × units, with a row of NaN put in for each period that is absent."""
+        cells = np.full((self.places[-1] + 1, len(self.units)), np.nan)
+        cells[self.places] = values
+        return cells
+
+    def lagged(self, values: Floats, lag: int) -> Floats:
+        earlier = self.on_calendar(values)[np.maximum(self.places - lag, 0)]
+        return np.where((self.places >= lag)[:, None], earlier, np.nan)
 
     def spread(self, values: Floats) -> Floats:
         """A column as periods × units, with NaN where there is no row."""
@@ -56,9 +68,12 @@ def lay_out(table: pd.DataFrame, options: PanelOptions) -> Grid:
     """Sort the units by name and the periods by time, so that the order of rows does not matter."""
     unit_codes, units = _distinct(table, options.unit)
     period_codes, periods = _distinct(table, options.time)
-    limits.check_not_too_large(len(units), len(periods), len(options.x), len(options.z))
+    for name, lag in [("lags", max(options.lags)), ("own_lags", options.own_lags)]:
+        limits.check_lag(name, lag, len(periods) - bool(options.difference))
+    n_x, n_z = len(options.x) * len(options.lags), len(options.z) + options.own_lags
+    limits.check_not_too_large(len(units), len(periods), n_x, n_z)
     by_name = sorted(range(len(units)), key=lambda at: _natural_order(label(units[at])))
-    ranks = _rank(table[options.time], periods, options)
+    places, ranks = np.unique(_place(table[options.time], periods, options), return_inverse=True)
     # Of several spellings of one period, the same one is kept whatever the order of rows.
     spellings = sorted(zip(ranks, periods, strict=True), key=lambda pair: (pair[0], label(pair[1])))
     grid = Grid(
@@ -66,6 +81,7 @@ def lay_out(table: pd.DataFrame, options: PanelOptions) -> Grid:
         periods=tuple(dict(spellings).values()),
         unit_of_row=np.argsort(by_name)[unit_codes],
         period_of_row=ranks[period_codes],
+        places=places,
     )
     _refuse_duplicates(grid, table, options)
     return grid
@@ -116,9 +132,11 @@ def _natural_order(text: str) -> tuple[list[tuple[int, str]], str]:
     return [digits[at] if at % 2 else (0, part.casefold()) for at, part in enumerate(parts)], text
 
 
-def _rank(column: pd.Series, periods: list[Hashable], options: PanelOptions) -> Ints:
+def _place(column: pd.Series, periods: list[Hashable], options: PanelOptions) -> Ints:
     try:
-        return rank_periods(periods, options.time, options.time_format, options.uneven_periods)
+        return rank_periods(
+            periods, options.time, options.time_format, options.uneven_periods, options.unbalanced
+        )
     except UnreadablePeriodsError:
         if not (isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered):
             raise

@@ -1,10 +1,12 @@
 """The smallest and largest input that is accepted."""
 
 from spillbreak.errors import InputError
-from spillbreak.text import counted
+from spillbreak.text import counted, option
 
 MIN_UNITS = 2
 MIN_PERIODS = 6
+MIN_VALUES = 3
+"""Of a series with gaps: one for the intercept, one for a link, and one for the noise."""
 MAX_UNITS = 1_000
 MAX_PERIODS = 5_000
 MAX_SOURCES = 2_000
@@ -21,8 +23,8 @@ def check_not_too_large(units: int, periods: int, n_x: int, n_z: int) -> None:
     for count, most, what, cure in [
         (units, MAX_UNITS, "units", "Check the unit column, or fit a subset of the units."),
         (periods, MAX_PERIODS, "periods", "Check the time column, or use longer periods."),
-        (units * n_x, MAX_SOURCES, "series of x (units × columns)", "Use fewer x or units."),
-        (n_z, MAX_Z, "columns of z", "Use fewer."),
+        (units * n_x, MAX_SOURCES, "series of x (units × columns × lags)", "Use fewer of any."),
+        (n_z, MAX_Z, "columns of z, with any own lags", "Use fewer."),
         (units * periods, MAX_ROWS, "cells (units × periods)", "Use fewer units or periods."),
     ]:
         if count > most:
@@ -40,6 +42,20 @@ def check_not_too_small(units: int, periods: int) -> None:
         raise InputError(
             f"The panel has too few periods: {counted(periods, 'period')}, where at least "
             f"{MIN_PERIODS} are needed. Check the time column, or add periods."
+        )
+
+
+def check_lag(name: str, lag: int, periods: int) -> None:
+    """Refuse a lag that leaves too little of a panel that is otherwise long enough."""
+    most, needed = periods - MIN_PERIODS, MIN_PERIODS
+    if name == "own_lags":  # Their bias can be corrected only on more periods than lags.
+        most, needed = min(most, (periods - 1) // 2), max(needed, lag + 1)
+    if lag > most >= 0:
+        raise InputError(
+            f"A lag of {lag:,} is too long: it leaves {max(periods - lag, 0)} of the panel's "
+            f"{periods} periods, where at least {needed:,} are needed. "
+            + (f"Give {option(name)} at most {most}" if most else f"Do without {option(name)}")
+            + ", or add periods."
         )
 
 

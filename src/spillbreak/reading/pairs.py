@@ -12,11 +12,11 @@ from spillbreak.reading.grid import name_rows
 from spillbreak.reading.numbers import read_numbers
 from spillbreak.reading.options import FileOptions
 from spillbreak.reading.read import as_ids, as_periods, naming, read_table
-from spillbreak.reading.rows import Wanted
+from spillbreak.reading.rows import Table, Wanted
 from spillbreak.text import label, listing
 
-_PAIR = ("source", "receiver")
-_PERIOD_NAMES = ("period", "year", "quarter", "month", "date", "time")
+PAIR = ("source", "receiver")
+PERIOD_NAMES = ("period", "year", "quarter", "month", "date", "time")
 
 
 def read_pairs(path: str | Path, panel: Panel, options: FileOptions | None = None) -> pd.DataFrame:
@@ -26,37 +26,51 @@ def read_pairs(path: str | Path, panel: Panel, options: FileOptions | None = Non
     """
     options = options or FileOptions()
     with naming(path):
-        table = read_table(Path(path), Wanted(_PAIR), options)
-        names = [clean(label(name)) for name in table.frame.columns if clean(label(name))]
-        timed = [name for name in names if name_key(name) in _PERIOD_NAMES][:1]
-        covariates = [name for name in names if name_key(name) not in _PAIR and name not in timed]
-        frame = select_columns(table.frame, [*_PAIR, *timed, *covariates])
-        if not covariates:
-            raise InputError("It has no covariate. Add a column of numbers, such as distance.")
+        return match_pairs(read_table(Path(path), Wanted(PAIR), options), panel, options.decimal)
 
-        units = {label(unit): unit for unit in panel.units}
-        keys = pd.DataFrame({role: as_ids(frame[role]).map(units) for role in _PAIR})
-        if keys.dropna().empty:
-            raise InputError(
-                "No row joins two of the panel's units. Write source and receiver as the panel "
-                f"does: {listing(map(repr, units), most=3)}."
-            )
-        if timed:
-            keys["period"] = _match_periods(frame[timed[0]], panel)
-        known = keys.notna().all(axis=1).to_numpy()
-        keys, frame = keys[known], frame[known]
-        if (repeated := keys.duplicated().to_numpy()).any():
-            raise InputError(
-                f"There are duplicate rows for a pair: {name_rows(frame, repeated)}. Keep one, or "
-                "add a column 'period' if they are for different periods."
-            )
-        numbers = read_numbers(
-            frame[covariates],
-            lambda row: f"in {name_rows(frame, np.array([row]))}",
-            options.decimal,
-            usually_point=table.usually_point,
+
+def match_pairs(table: Table, panel: Panel, decimal: str | None = None) -> pd.DataFrame:
+    """What `read_pairs` makes of a table."""
+    names = [clean(label(name)) for name in table.frame.columns if clean(label(name))]
+    timed = [name for name in names if name_key(name) in PERIOD_NAMES][:1]
+    covariates = [name for name in names if name_key(name) not in PAIR and name not in timed]
+    frame = select_pair_columns(table.frame, panel, *timed, *covariates)
+    if not covariates:
+        raise InputError("It has no covariate. Add a column of numbers, such as distance.")
+
+    units = {label(unit): unit for unit in panel.units}
+    keys = pd.DataFrame({role: as_ids(frame[role]).map(units).array for role in PAIR})
+    if keys.dropna().empty:
+        raise InputError(
+            "No row joins two of the panel's units. Write source and receiver as the panel "
+            f"does: {listing(map(repr, units), most=3)}."
         )
+    if timed:
+        keys["period"] = _match_periods(frame[timed[0]], panel).array
+    known = keys.notna().all(axis=1).to_numpy()
+    keys, frame = keys[known], frame[known]
+    if (repeated := keys.duplicated().to_numpy()).any():
+        raise InputError(
+            f"There are duplicate rows for a pair: {name_rows(frame, repeated)}. Keep one, or "
+            "add a column 'period' if they are for different periods."
+        )
+    numbers = read_numbers(
+        frame[covariates],
+        lambda row: f"in {name_rows(frame, np.array([row]))}",
+        decimal,
+        usually_point=table.usually_point,
+    )
     return pd.concat([keys.reset_index(drop=True), pd.DataFrame(numbers)], axis=1)
+
+
+def select_pair_columns(frame: pd.DataFrame, panel: Panel, *others: str) -> pd.DataFrame:
+    names = set(map(name_key, frame.columns))
+    if len(names & set(map(name_key, panel.units))) > 1 and names.isdisjoint(PAIR):
+        raise InputError(
+            "It is a matrix, with a column for each unit. Reshape it to one row for each pair, "
+            "with the columns source and receiver (melt in pandas, reshape long in Stata)."
+        )
+    return select_columns(frame, [*PAIR, *others])
 
 
 def _match_periods(column: pd.Series, panel: Panel) -> pd.Series:

@@ -10,11 +10,12 @@ import pandas as pd
 from spillbreak.arrays import Floats, Ints
 from spillbreak.errors import InputError
 from spillbreak.reading.calendars import Calendar, calendars
+from spillbreak.reading.limits import MAX_PERIODS
 from spillbreak.text import label, listing, option
 
 
 @dataclass(frozen=True, eq=False)
-class _Reading:
+class Reading:
     """The labels under one calendar."""
 
     calendar: Calendar
@@ -33,10 +34,23 @@ class _Reading:
         return float(np.quantile(self.steps, 0.5, method="lower")) if len(self.steps) else 1.0
 
     @cached_property
+    def slack(self) -> float:
+        """Months as 2001.08, 2001.17 are rounded."""
+        return 0.0 if np.all(self.ticks % 1 == 0) else 0.15
+
+    @cached_property
     def jumps(self) -> Ints:
-        """The ranks after which the step is unusual. Months as 2001.08, 2001.17 are rounded."""
-        slack = 0.0 if np.all(self.ticks % 1 == 0) else 0.15
-        return np.flatnonzero(np.abs(self.steps / self.usual_step - 1) > slack)
+        """The ranks after which the step is unusual."""
+        return np.flatnonzero(np.abs(self.steps / self.usual_step - 1) > self.slack)
+
+    @cached_property
+    def places(self) -> Ints | None:
+        """Each rank's place on an even calendar from which some periods are absent, if it fits."""
+        steps = self.steps / self.usual_step
+        whole = np.maximum(steps.round(), 1)
+        if (np.abs(steps - whole) > self.slack * whole).any() or whole.sum() >= MAX_PERIODS:
+            return None
+        return np.cumsum([0, *whole]).astype(np.int64)
 
 
 def rank_periods(
@@ -44,16 +58,19 @@ def rank_periods(
     column: str = "time",
     time_format: str | None = None,
     uneven: bool = False,
+    absent: bool = False,
 ) -> Ints:
     """Each distinct label's place in time, from 0. Two spellings of a period share a place.
 
+    If periods may be `absent`, and are not just `uneven`, their places are skipped.
+
     >>> rank_periods(["Q1 2002", "Q3 2001", "Q4 2001"]).tolist()
     [2, 0, 1]
+    >>> rank_periods([2001, 2002, 2003, 2006], absent=True).tolist()
+    [0, 1, 2, 5]
     """
-    texts = [_as_text(each) for each in labels]
-    readings = _readings(texts, column, time_format)
-    most = max(each.ranks.max() for each in readings)
-    readings = [each for each in readings if each.ranks.max() == most]
+    texts = [as_text(each) for each in labels]
+    readings = readings_of(texts, column, time_format)
     if not uneven:
         # 01/02/2001 is settled if only one way of reading the column spaces the periods evenly.
         readings = [each for each in readings if not len(each.jumps)] or readings
@@ -65,16 +82,18 @@ def rank_periods(
                 f"in two ways that order them differently. Give their layout with "
                 f"{option('time_format')}, such as '%d/%m/%Y' or '%m/%d/%Y'."
             )
-    if len(best.jumps) and not uneven:
-        raise InputError(_explain_jumps(best, texts, column))
-    return best.ranks
+    if uneven or not len(best.jumps):
+        return best.ranks
+    if absent and best.places is not None:
+        return best.places[best.ranks]
+    raise InputError(_explain_jumps(best, texts, column))
 
 
 class UnreadablePeriodsError(InputError):
     """No calendar fits the labels."""
 
 
-def _as_text(period: Hashable) -> str:
+def as_text(period: Hashable) -> str:
     if isinstance(period, pd.Period) and period.freqstr[0] not in "YAQM":
         return label(period.start_time)
     if isinstance(period, pd.Timedelta):
@@ -82,16 +101,18 @@ def _as_text(period: Hashable) -> str:
     return label(period)
 
 
-def _readings(texts: list[str], column: str, time_format: str | None) -> list[_Reading]:
+def readings_of(texts: list[str], column: str, time_format: str | None) -> list[Reading]:
+    """Those that tell the most labels apart."""
     known = list(calendars(texts, time_format))
     readings = []
     for calendar in known:
         try:
-            readings.append(_Reading(calendar, np.array([calendar.tick(t) for t in texts], float)))
+            readings.append(Reading(calendar, np.array([calendar.tick(t) for t in texts], float)))
         except (ValueError, OverflowError):
             continue
     if readings:
-        return readings
+        most = max(each.ranks.max() for each in readings)
+        return [each for each in readings if each.ranks.max() == most]
     odd = min(([text for text in texts if not _fits(each, text)] for each in known), key=len)
     problem = f"do not fit the layout {time_format!r}" if time_format else "cannot be put in order"
     raise UnreadablePeriodsError(
@@ -109,7 +130,7 @@ def _fits(calendar: Calendar, text: str) -> bool:
     return True
 
 
-def _explain_jumps(reading: _Reading, texts: list[str], column: str) -> str:
+def _explain_jumps(reading: Reading, texts: list[str], column: str) -> str:
     by_rank = dict(zip(reading.ranks, texts, strict=True))
     ticks, step, name = np.unique(reading.ticks), reading.usual_step, reading.calendar.name
     places = []
@@ -123,8 +144,9 @@ def _explain_jumps(reading: _Reading, texts: list[str], column: str) -> str:
             )
         else:
             places.append(f"the step {between} is {'longer' if skipped > 0 else 'shorter'}")
+    holes = "" if reading.places is None else f", or {option('unbalanced')} to leave a hole"
     return (
         f"Whole periods are missing from column {column!r}, or they are unevenly spaced: "
         f"{listing(places, most=4)}. Add their rows, or use {option('uneven_periods')} to treat "
-        "the periods that are there as consecutive."
+        f"the periods that are there as consecutive{holes}."
     )

@@ -27,20 +27,33 @@ class Given:
 
 @dataclass(frozen=True, eq=False)
 class Transformed:
-    """Complete variables (periods × units), with the cells filled and the steps taken."""
+    """The variables on the whole grid, with the cells filled and the steps taken."""
 
     values: dict[str, Floats]
-    periods: tuple[Hashable, ...]
+    dropped: int
+    """How many of the first periods the differences cost."""
     filled: pd.DataFrame
     notes: tuple[str, ...]
     given: Given
 
 
-def transform(values: dict[str, Floats], grid: Grid, options: PanelOptions) -> Transformed:
-    """Apply the options to variables that have NaN in their gaps. Any gap left is an error."""
+def transform(
+    values: dict[str, Floats], needed: dict[str, Flags], grid: Grid, options: PanelOptions
+) -> Transformed:
+    """Apply the options to variables that have NaN in their gaps.
+
+    A gap that is left in a unit for which the variable is `needed` is an error, unless the panel
+    may be unbalanced.
+    """
     logged, differenced = _chosen(options, "log"), _chosen(options, "difference")
     steps = {n: ["log"] * (n in logged) + ["difference"] * (n in differenced) for n in values}
     given = Given(values, grid.periods, steps)
+    for name, series in values.items():
+        if np.isnan(series).all():
+            whose = "" if needed[name].all() else " for the units that need it"
+            raise InputError(
+                f"Column {name!r} is empty{whose}. Fill it in, or name another column."
+            )
     for name in logged:
         if (not_positive := values[name] <= 0).any():
             raise InputError(
@@ -50,8 +63,11 @@ def transform(values: dict[str, Floats], grid: Grid, options: PanelOptions) -> T
             )
     gaps = {name: np.isnan(series) for name, series in values.items()}
     if options.fill_gaps:
-        values = {name: _interpolated(series) for name, series in values.items()}
-    _refuse_gaps({name: np.isnan(series) for name, series in values.items()}, grid, options)
+        values = {name: _interpolated(series, grid) for name, series in values.items()}
+    left = {name: np.isnan(series) for name, series in values.items()}
+    if not options.unbalanced:
+        _refuse_gaps({name: cells & needed[name] for name, cells in left.items()}, grid, options)
+    gaps = {name: cells & ~left[name] for name, cells in gaps.items()}
     filled = pd.DataFrame(
         [
             (grid.units[unit], grid.periods[period], name, values[name][period, unit])
@@ -67,14 +83,12 @@ def transform(values: dict[str, Floats], grid: Grid, options: PanelOptions) -> T
     if logged:
         values = {name: np.log(v) if name in logged else v for name, v in values.items()}
         notes.append(f"Took the log of {listing(logged, most=60)}.")
-    periods = grid.periods
     if differenced:
-        values = {n: np.diff(v, axis=0) if n in differenced else v[1:] for n, v in values.items()}
+        values = {n: v - grid.lagged(v, 1) if n in differenced else v for n, v in values.items()}
         notes.append(
-            f"Differenced {listing(differenced, most=60)}, which drops {label(periods[0])}."
+            f"Differenced {listing(differenced, most=60)}, which drops {label(grid.periods[0])}."
         )
-        periods = periods[1:]
-    return Transformed(values, periods, filled, tuple(notes), given)
+    return Transformed(values, 1 if differenced else 0, filled, tuple(notes), given)
 
 
 def _chosen(options: PanelOptions, step: str) -> list[str]:
@@ -95,8 +109,9 @@ def _chosen(options: PanelOptions, step: str) -> list[str]:
     return [name for name in options.variables if name in chosen]
 
 
-def _interpolated(series: Floats) -> Floats:
-    return np.column_stack([fill_gaps(unit, leading="drop")[0] for unit in series.T])
+def _interpolated(series: Floats, grid: Grid) -> Floats:
+    units = grid.on_calendar(series).T
+    return np.column_stack([fill_gaps(unit, leading="drop")[0] for unit in units])[grid.places]
 
 
 def _refuse_gaps(gaps: dict[str, Flags], grid: Grid, options: PanelOptions) -> None:
@@ -109,8 +124,6 @@ def _refuse_gaps(gaps: dict[str, Flags], grid: Grid, options: PanelOptions) -> N
         problems.append(f"Rows are missing for {grid.name_cells(rows)}.")
     places: dict[str, list[str]] = {}
     for name, cells in gaps.items():
-        if cells.all():
-            raise InputError(f"Column {name!r} is empty. Fill it in, or name another column.")
         if (empty := cells & ~absent).any():
             places.setdefault(grid.name_cells(empty), []).append(repr(name))
     problems += [
@@ -121,4 +134,7 @@ def _refuse_gaps(gaps: dict[str, Flags], grid: Grid, options: PanelOptions) -> N
     else:
         cure = "Add the values, drop those units or periods, or interpolate gaps between two "
         cure += f"values with {option('fill_gaps')}."
-    raise InputError(f"{' '.join(problems[:4])} The panel must be balanced. {cure}")
+    raise InputError(
+        f"{' '.join(problems[:4])} The panel must be balanced, unless you accept its gaps with "
+        f"{option('unbalanced')}. {cure}"
+    )

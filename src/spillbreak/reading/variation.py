@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from spillbreak.arrays import Flags, Floats
+from spillbreak.arrays import Floats
 from spillbreak.errors import InputError
+from spillbreak.panel.moments import deviations, varies
 from spillbreak.panel.panel import Panel
 from spillbreak.reading.limits import LARGEST_NUMBER
 from spillbreak.text import listing, option
@@ -17,24 +18,24 @@ def check_variation(panel: Panel) -> None:
     for names, values in [(panel.x_names, panel.x), (panel.z_names, panel.z)]:
         columns |= dict(zip(names, np.moveaxis(values, -1, 0), strict=True))
     for name, series in columns.items():
-        if 0 < np.abs(series).max() < 1 / LARGEST_NUMBER:
+        if 0 < np.fmax.reduce(np.abs(series), axis=None) < 1 / LARGEST_NUMBER:
             raise InputError(f"The numbers in {name!r} are too small to work with. Rescale them.")
-    if not _varies(panel.y).any():
+    if not varies(panel.y, _ROUNDING).any():
         raise InputError(
             f"The outcome {panel.y_name!r} does not vary within units, so there is nothing to "
             "explain. Check that it is the right column."
         )
-    for at, name in enumerate(panel.z_names):
-        if not _varies(columns[name]).any():
+    # A receiver's own x competes with its z only where it may be a link.
+    own = panel.pairs.diagonal() & (panel.link_prior is None or panel.link_prior.allowed.diagonal())
+    others = dict(zip(panel.x_names, np.moveaxis(panel.x * own[:, None], -1, 0), strict=True))
+    for name, values in zip(panel.z_names, np.moveaxis(panel.z, -1, 0), strict=True):
+        if not varies(values, _ROUNDING).any():
             raise InputError(
                 f"{name!r} does not vary within units, so its private effect cannot be told from "
                 "the units' fixed effects. Leave it out of z."
             )
-        others = [*panel.x_names, *panel.z_names[:at]]
-        basis, target = (
-            np.column_stack([_within(columns[o]) for o in others]),
-            _within(columns[name]),
-        )
+        basis = np.column_stack([_within(each + 0 * values) for each in others.values()])
+        target = _within(values)
         weights = np.linalg.lstsq(basis, target, rcond=None)[0]
         if np.linalg.norm(target - basis @ weights) < 1e-7:
             used = [
@@ -44,25 +45,28 @@ def check_variation(panel: Panel) -> None:
                 f"Within units, {name!r} is collinear with {listing(used)}, so its private effect "
                 "cannot be estimated. Leave it out of z."
             )
+        others[name] = values
 
 
 def check_variation_across_units(panel: Panel) -> None:
     """Refuse a y or z that time effects absorb: one that moves alike for all units."""
+    if panel.is_receiver.sum() == 1:
+        raise InputError(
+            f"Time effects absorb the outcome of a single receiver. Add receivers, or do without "
+            f"{option('time_effects')}."
+        )
     series = [panel.y, *np.moveaxis(panel.z, -1, 0)]
     for name, values in zip((panel.y_name, *panel.z_names), series, strict=True):
-        within = _within(values).reshape(values.shape)
-        if np.linalg.norm(within - within.mean(axis=1, keepdims=True)) < 1e-7:
+        # Changes, and not deviations from a mean, which differs with the periods that a unit has.
+        changes = np.diff(values, axis=0)
+        if np.isfinite(changes).sum(axis=1).max() > 1 and not varies(changes.T, 1e-7).any():
             raise InputError(
                 f"{name!r} moves alike for all units, so time effects absorb it. "
                 f"Leave it out, or do without {option('time_effects')}."
             )
 
 
-def _varies(values: Floats) -> Flags:
-    return np.ptp(values, axis=0) > _ROUNDING * np.abs(values).max(axis=0)
-
-
 def _within(values: Floats) -> Floats:
-    """Deviations from the units' means, as one vector of length 1 (or 0)."""
-    deviations = ((values - values.mean(axis=0)) * _varies(values)).ravel()
-    return deviations / (np.linalg.norm(deviations) or 1.0)
+    """Deviations from the units' means, and 0 where missing, as one vector of length 1 (or 0)."""
+    within = (deviations(values) * varies(values, _ROUNDING)).ravel()
+    return within / (np.linalg.norm(within) or 1.0)

@@ -40,7 +40,8 @@ _LARGEST_RISE = -1.0
 
 def specification_curves(readings: Readings) -> Figure:
     """Each finding in rising order, above a grid that marks what each reading changes."""
-    shown = [column for column in _CURVES if column in readings.table][:3]
+    varying = readings.table.columns.drop(["break_date"] * readings.fitted[0].fit.dating.known)
+    shown = [column for column in _CURVES if column in varying][:3]
     marks = _marks(readings)
     below = 0.16 * max(len(marks), 2)
     figure = new_figure(1.9 + 2.9 * len(shown), 2.9 + below)
@@ -176,14 +177,25 @@ def strength_by_period(shocks: CommonShocks, names: Names) -> Figure:
 
 def headline_figure(readings: Readings, placebo: Placebo) -> Figure:
     """The dates that the readings give, and the real links and fall among the placebos'."""
-    figure = new_figure(9.6, 2.7)
-    dates, links, fall = figure.subplots(1, 3)
+    searched = not readings.fitted[0].fit.dating.known
+    figure = new_figure(9.6 if searched else 6.4, 2.7)
+    *dates, links, fall = figure.subplots(1, 2 + searched)
+    if searched:
+        _date_histogram(dates[0], readings)
+    placebo_histogram(links, placebo, placebo.links)
+    links.set_title("Links, against a placebo", fontsize=10)
+    placebo_histogram(fall, placebo, placebo.row("fall_in_density"))
+    fall.set_title("The fall, against a placebo", fontsize=10)
+    return figure
+
+
+def _date_histogram(dates: Axes, readings: Readings) -> None:
     positions, labels = _date_positions(readings)
     counts = np.bincount(positions, minlength=len(labels))
     colours = [RED if at == positions[0] else MID_GREY for at in range(len(labels))]
     tidy(dates).bar(range(len(labels)), counts, color=colours)
-    where = {"ha": "center", "va": "bottom", "fontsize": 9}
-    dates.text(positions[0], counts[positions[0]], labels[positions[0]], color=RED, **where)
+    own = positions[0]
+    dates.text(own, counts[own], labels[own], color=RED, ha="center", va="bottom", fontsize=9)
     dates.margins(y=0.15)
     dates.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     dates.xaxis.set_major_formatter(_period_formatter(labels))
@@ -191,8 +203,3 @@ def headline_figure(readings: Readings, placebo: Placebo) -> Figure:
     dates.set_xlabel("Date of the break", fontsize=9)
     dates.set_ylabel("Readings", fontsize=9)
     dates.set_title("The date, under each reading", fontsize=10)
-    placebo_histogram(links, placebo, placebo.links)
-    links.set_title("Links, against a placebo", fontsize=10)
-    placebo_histogram(fall, placebo, placebo.row("fall_in_density"))
-    fall.set_title("The fall, against a placebo", fontsize=10)
-    return figure

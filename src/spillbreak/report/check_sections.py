@@ -74,7 +74,7 @@ def _readings(readings: Readings | Unavailable, tag: str) -> list[Block]:
 
 def _what_matters(readings: Readings) -> list[str]:
     sentences, frame = [], readings.choices
-    for column in frame.columns.intersection(["date", "fall_in_density", "private_effect"]):
+    for column in (name for name in check_tables.movable(readings) if name != "links"):
         movers = frame.loc[frame[column] > 0, "choice"].map(check_tables.choice_in_words)
         finding = check_tables.FINDINGS[column].lower()
         sentences.append(
@@ -90,7 +90,7 @@ def _placebo(placebo: Placebo | Unavailable, names: Names, tag: str) -> list[Blo
         return _not_run(placebo)
     return [
         "A method that selects links finds some by chance, and it finds fewer in a short regime "
-        f"than in a long one. To see how many, every unit's {names.x} is rotated in time by the "
+        f"than in a long one. To see how many, each source's {names.x} is rotated in time by the "
         f"same number of periods, in {counted(placebo.n_draws, 'way')}, and the model is fitted "
         "again. "
         + " ".join(
@@ -115,8 +115,9 @@ def _common_shocks(shocks: CommonShocks | Unavailable, names: Names, tag: str) -
         f"A red {names.period} carries the links. A grey one below the line costs too few of them."
     )
     figures = [Figure(f"checks/left_out_periods{tag}", title, draw, note)]
+    moved = f"every {names.unit}'s" if names.x == names.y else f"both {names.x} and"
     return [
-        f"A shock that moves both {names.x} and {names.y} makes links that pass the placebo. So "
+        f"A shock that moves {moved} {names.y} makes links that pass the placebo. So "
         f"the model is fitted again without each of {counted(len(shocks.periods), names.period)} "
         f"in turn, and net of the first principal component of {names.y}. "
         + " ".join(evidence.common_shock_sentences(shocks, names)),
@@ -131,7 +132,7 @@ def _held_out(held_out: HeldOutFit | Unavailable, names: Names, tag: str) -> lis
         return _not_run(held_out)
     return [
         f"The periods are cut into {held_out.folds} blocks. Each is predicted from a fit to the "
-        "others, in which dates, links and private effects are all found anew. Any latent "
+        "others, in which links, private effects and unknown dates are all found anew. Any latent "
         "factors and shifts in level that it finds are allowed for in the benchmarks too. "
         + evidence.held_out_sentence(held_out, names),
         check_tables.held_out_table(held_out, names, f"checks/held_out{tag}"),

@@ -51,10 +51,16 @@ def choice_in_words(name: str, value: object = None) -> str:
     return f"{choice}{' ×' if name in MULTIPLES else ':'} {tally.value_text(value)}"
 
 
+def movable(readings: Readings) -> list[str]:
+    """The `FINDINGS` that this fit has, and that a choice could move."""
+    fixed = ["date"] * readings.fitted[0].fit.dating.known
+    return [name for name in readings.choices if name in FINDINGS and name not in fixed]
+
+
 def choices_table(readings: Readings, name: str) -> Table:
     frame = readings.choices
     shown = pd.DataFrame({"Choice changed alone": frame["choice"].map(choice_in_words)})
-    for column in frame.columns.intersection(list(FINDINGS)):
+    for column in movable(readings):
         shown[FINDINGS[column]] = [
             "stays" if not moved else "moves" if values == 1 else f"moves in {moved} of {values}"
             for moved, values in zip(frame[column], frame["values"], strict=True)
@@ -156,8 +162,10 @@ def held_out_table(held_out: HeldOutFit, names: Names, name: str) -> Table:
     note = (
         f"Mean squared errors, each in its {names.unit}'s variance of {names.y}: below 1, the "
         "network predicts better. The p-value is Diebold and Mariano's, for the network being no "
-        f"better. The benchmarks with own {names.x} include the private effect, if there is one."
+        "better."
     )
+    if held_out.has_own_x:
+        note += f" The benchmarks with own {names.x} include the private effect, if there is one."
     words = {"x": names.x, "z": names.z, "unit": names.unit}
     benchmarks = held_out.table["benchmark"].str.replace(
         r"\b(x|z|unit)\b", lambda word: words[word[0]], regex=True

@@ -13,7 +13,7 @@ from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import fall_in_density
 from spillbreak.estimator.core.tables import break_dates
 from spillbreak.number_text import p_is
-from spillbreak.report.model_words import support_sentences
+from spillbreak.report.model_words import known_date_sentences, support_sentences
 from spillbreak.report.story import change_in_words
 from spillbreak.report.words import Names
 from spillbreak.text import counted, label, listing
@@ -25,7 +25,7 @@ NO_REFUTATION = (
 
 def date_sentences(readings: Readings) -> list[str]:
     table, own = readings.table, readings.fitted[0].fit
-    if not own.dating.breaks:
+    if own.dating.known or not own.dating.breaks:
         return []
     dates = listing(break_dates(own.panel, own.dating.breaks))
     share = f"{table['same_dates'].sum()} of {counted(len(table), 'reasonable reading')}"
@@ -186,10 +186,8 @@ def held_out_sentence(held_out: HeldOutFit, names: Names, figures: bool = True) 
         verdict = "no better" if simplest["relative_error"] >= 1 else "not clearly better"
         return f"{start} {verdict} than {names.unit} means do{ratio}."
     if held_out.p_value <= names.level:
-        return (
-            f"{start} better than {names.unit} means do{ratio}, and better than a "
-            f"{names.unit}'s own {names.x} alone."
-        )
+        own = f", and better than a {names.unit}'s own {names.x} alone" * held_out.has_own_x
+        return f"{start} better than {names.unit} means do{ratio}{own}."
     return (
         f"{start} better than {names.unit} means do{ratio}, but not clearly better than a "
         f"{names.unit}'s own covariates alone ({p_is(held_out.p_value)})."
@@ -199,6 +197,8 @@ def held_out_sentence(held_out: HeldOutFit, names: Names, figures: bool = True) 
 def break_evidence(checks: Checks, names: Names, fit: Estimates | None = None) -> list[str]:
     """A date is firm only if most readings give it and the test finds a break at all."""
     readings, test = checks.readings, checks.break_test
+    if fit and fit.dating.known:
+        return known_date_sentences(fit) + break_test_sentences(checks, names, fit)
     if isinstance(readings, Unavailable) or not (breaks := readings.fitted[0].fit.dating.breaks):
         return break_test_sentences(checks, names, fit)
     broken = not isinstance(test, Unavailable) and test.p_value <= names.level

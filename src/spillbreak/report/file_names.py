@@ -14,7 +14,7 @@ def numbered(stem: str, position: int) -> str:
     return f"{stem}_x{position + 1}" if position else stem
 
 
-def figure_names(imposed: Mapping[str, bool], n_x: int, has_z: bool) -> list[str]:
+def figure_names(imposed: Mapping[str, bool], n_x: int, has_groups: bool) -> list[str]:
     """`imposed` says for each method whether its main fit is of the study's model.
 
     The first method's network opens the report.
@@ -24,13 +24,18 @@ def figure_names(imposed: Mapping[str, bool], n_x: int, has_z: bool) -> list[str
         kinds = ["heatmap", "probability"] if METHODS[method].link_probabilities else ["heatmap"]
         fits = [method] if is_imposed else [method, f"{method}_stated"]
         stems = [f"{kind}_{fit}" for kind in kinds for fit in fits]
-        stems += [f"heatmap_{method}_two_groups"] * has_z
+        stems += [f"heatmap_{method}_two_groups"] * has_groups
         names += [f"criterion_{method}", f"objective_{method}"]
         names += [numbered(stem, at) for stem in stems for at in range(n_x)]
     return names
 
 
-def table_names(methods: Sequence[str], has_z: bool) -> list[str]:
-    kinds = ["criterion", "regimes", "strongest_links"] + ["private_effects", "groups"] * has_z
-    tests = [f"break_tests_{method}" for method in methods if METHODS[method].sequential]
-    return [f"{kind}_{method}" for kind in kinds for method in methods] + tests
+def table_names(methods: Sequence[str], has_z: bool, has_groups: bool) -> list[str]:
+    kinds = ["criterion", "regimes", "strongest_links", "connectedness", "residuals"]
+    kinds += ["private_effects"] * has_z + ["groups"] * has_groups
+    names = []
+    for method in (METHODS[name] for name in methods):
+        own = ["break_tests"] * method.sequential + ["changed_links"] * method.link_probabilities
+        own += ["link_prior"] * ("link_prior" not in method.lacks)
+        names += [f"{kind}_{method.name}" for kind in kinds + own]
+    return names

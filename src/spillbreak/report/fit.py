@@ -15,16 +15,18 @@ from spillbreak.explain.links import LinkRegressions
 from spillbreak.report import opening, story
 from spillbreak.report.check_sections import check_sections
 from spillbreak.report.fit_figures import graph_figures
+from spillbreak.report.model_words import panel_sentences
 from spillbreak.report.page import Beside, Block, Bullets, Notice, Page, Section
 from spillbreak.report.sections import (
     Analysis,
     estimate_sections,
     overview_table,
+    prior_blocks,
     regression_blocks,
     warnings,
 )
 from spillbreak.report.table import Table
-from spillbreak.report.words import Names, span_in_words
+from spillbreak.report.words import Names, span_in_words, units_in_words
 from spillbreak.text import counted
 
 
@@ -42,7 +44,9 @@ def write_fit_report(
     panel, method, names = fit.panel, fit.settings.method, Names.of(fit)
     analysis = Analysis({"main": fit}, {"main": date_intervals(fit)}, regressions, checks)
 
-    graph, *other_graphs = graph_figures(fit, "")
+    # Of several lags, the first may have no link at all.
+    other_graphs = graph_figures(fit, "")
+    graph = other_graphs.pop(int(fit.network.effect.any(axis=(0, 1, 2)).argmax()))
     notices = [*map(Notice, cautions), *warnings({method: analysis}, names)]
     first_screen: list[Block] = [Beside(graph, opening.findings(fit, checks, names))]
     first_screen += dict.fromkeys(notices)
@@ -54,15 +58,19 @@ def write_fit_report(
         breaks,
         private,
         errors,
-        Section("What explains the links", regression_blocks(analysis)),
+        Section("What explains the links", prior_blocks(fit) + regression_blocks(analysis)),
         Section("How far it can be trusted", check_sections(checks, names) if checks else []),
         Section(
             "Data and method",
-            [Bullets(notes), METHODS[method].description, _settings(fit, options or {})],
+            [
+                Bullets([*notes, *panel_sentences(panel)]),
+                METHODS[method].description,
+                _settings(fit, options or {}),
+            ],
         ),
     ]
     subtitle = (
-        f"{counted(panel.n_units, 'unit')} and {counted(panel.n_periods, 'period')}, "
+        f"{units_in_words(panel)} and {counted(panel.n_periods, 'period')}, "
         f"{span_in_words(panel, slice(0, panel.n_periods))}"
     )
     lead = story.break_sentence(fit)
@@ -72,6 +80,8 @@ def write_fit_report(
 
 def _settings(fit: Estimates, options: Mapping[str, Any]) -> Table:
     given = {**fit.settings.model_dump(), **options}
+    if dates := given.get("break_dates"):
+        given["break_dates"] = ", ".join(dates)
     frame = pd.DataFrame({"Option": given.keys(), "Value": map(value_text, given.values())})
     shown = frame[~frame["Option"].isin(METHODS[fit.settings.method].ignores)]
     return Table("settings", "The options of this fit", frame, shown=shown)

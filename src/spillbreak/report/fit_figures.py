@@ -21,7 +21,7 @@ Fits = Mapping[str, Estimates]
 
 _HEATMAP_NOTE = (
     "A cell is the effect of the source in its column on the receiver in its row. White is no "
-    "link, and the diagonal holds the own effects."
+    "link{}."
 )
 _SPECIFICATIONS = {
     "spillover": "One break, in the spillovers",
@@ -32,7 +32,10 @@ _SPECIFICATIONS = {
 def criterion_figure(fits: Fits, tag: str) -> Figure:
     draw = partial(figures.criterion_figure, fits["main"])
     title, note = "The information criterion", "Lower is better."
-    if method_of(fits["main"].settings).sequential:
+    if fits["main"].dating.known:
+        title = "The choice of model"
+        note += " The breaks are at the given dates, and stay in whatever the criterion says."
+    elif method_of(fits["main"].settings).sequential:
         title = "The choice of model"
         note += (
             " Breaks are added one at a time. The curve over their number falls while the test "
@@ -51,13 +54,15 @@ def objective_figure(fits: Fits, tag: str) -> Figure:
             "Each date against the fitted one, with any other break held in place. Even where "
             "nothing changes some date is lowest, so see the break's test and its interval."
         )
+    if fits["main"].dating.known:
+        note = "The fit's dates were given. This is where a search would put one break. " + note
     return Figure(f"objective{tag}", "The objective over dates", partial(_objectives, fits), note)
 
 
 def _objectives(fits: Fits) -> matplotlib.figure.Figure:
     main = fits["main"]
     shown = [(fits[key].dating, 0, title) for key, title in _SPECIFICATIONS.items() if key in fits]
-    if all(dating.breaks != main.dating.breaks for dating, _, _ in shown):
+    if not main.dating.known and all(dating.breaks != main.dating.breaks for dating, _, _ in shown):
         curves_of_main = main.traced_dating()
         shown += [
             (curves_of_main, which, f"The fitted model's break {which + 1}")
@@ -80,14 +85,15 @@ def heatmap_figures(fits: Fits, key: str, tag: str) -> list[Figure]:
         "two_groups": (f"{tag}_two_groups", ", with two groups of units"),
     }[key]
     shown = [fits[each] for each in ("main", "stated", "two_groups") if each in fits]
+    note = _HEATMAP_NOTE.format(
+        ", and the diagonal holds the own effects" if fit.panel.pairs.all() else ""
+    )
     found = []
     for at, name in enumerate(fit.panel.x_names):
         title = (f" of {name}" if len(fit.panel.x_names) > 1 else "") + ending
         limit = shared_limit(*(each.network.effect[..., at] for each in shown))
         draw = partial(figures.heatmaps_figure, fit, at, limit=limit)
-        found.append(
-            Figure(numbered(f"heatmap{stem}", at), f"The links{title}", draw, _HEATMAP_NOTE)
-        )
+        found.append(Figure(numbered(f"heatmap{stem}", at), f"The links{title}", draw, note))
         if fit.network.probability is not None and key != "two_groups":
             found.append(
                 Figure(
@@ -117,7 +123,7 @@ def method_figures(fits: Fits, tag: str, imposed: bool) -> dict[str, list[Figure
     """A method's figures, by the fit that they show. `imposed`: "main" is the study's model."""
     main = fits["main"]
     found = {"choice": [criterion_figure(fits, tag)]}
-    if main.dating.breaks or "spillover" in fits:
+    if main.dating.searches or "spillover" in fits:
         found["choice"].append(objective_figure(fits, tag))
     found["main"] = heatmap_figures(fits, "main", tag)
     found["stated"] = [] if imposed else heatmap_figures(fits, "stated", tag)

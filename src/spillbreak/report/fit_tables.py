@@ -10,8 +10,10 @@ from spillbreak.estimator.core import tables as frames
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import falls_in_density, spillover_regimes
 from spillbreak.estimator.methods import method_of
+from spillbreak.report import link_tables
 from spillbreak.report.model_words import shown_tests
-from spillbreak.report.table import Table
+from spillbreak.report.residuals import residuals_table
+from spillbreak.report.table import Table, heading
 from spillbreak.report.words import Names, same_model, span_in_words
 from spillbreak.text import label
 
@@ -23,16 +25,22 @@ _MODELS = {
     "both": "One break, in both effects",
     "two_groups": "Two groups",
 }
-_STRONGEST = 10
 
 
 def method_tables(fits: Fits, names: Names, tag: str) -> dict[str, Table]:
     tables = {
         "criterion": _criterion(fits["main"], tag),
         "regimes": _regimes(fits, tag),
-        "strongest_links": _strongest_links(fits["main"], names, tag),
+        "strongest_links": link_tables.strongest_links_table(fits["main"], names, tag),
+        "connectedness": link_tables.connectedness_table(fits["main"], names, tag),
+        "residuals": residuals_table(fits["main"], names, tag),
     }
-    if method_of(fits["main"].settings).sequential:
+    method = method_of(fits["main"].settings)
+    if method.link_probabilities:
+        tables["changed_links"] = link_tables.changed_links_table(_discussed(fits), tag)
+    if "link_prior" not in method.lacks:
+        tables["link_prior"] = link_tables.link_prior_table(fits["main"], tag)
+    if method.sequential:
         tables["break_tests"] = _break_tests(fits, tag)
     if fits["main"].panel.z_names:
         tables["private_effects"] = _private_effects(fits, names, tag)
@@ -50,17 +58,16 @@ def _distinct(fits: Fits) -> dict[str, Estimates]:
     return found
 
 
+def _discussed(fits: Fits) -> dict[str, Estimates]:
+    return _distinct({key: fits[key] for key in ("main", "stated") if key in fits})
+
+
 def _by_model(name: str, title: str, frame: pd.DataFrame, note: str, formats: dict) -> Table:
     """A table with a subheading for each model, unless there is only one."""
     single = frame["model"].nunique() == 1
-    shown = frame.drop(columns=["model"] * single).rename(columns=_heading)
-    formats = {_heading(column): spec for column, spec in formats.items()}
+    shown = frame.drop(columns=["model"] * single).rename(columns=heading)
+    formats = {heading(column): spec for column, spec in formats.items()}
     return Table(name, title, frame, note, shown, formats, None if single else "Model")
-
-
-def _heading(column: str) -> str:
-    special = {"p_value": "p-value", "std_error": "Std. error", "low": "95% from", "high": "to"}
-    return special.get(column, column.replace("_", " ").capitalize())
 
 
 def _criterion(fit: Estimates, tag: str) -> Table:
@@ -72,17 +79,19 @@ def _criterion(fit: Estimates, tag: str) -> Table:
         note=[", ".join(marks.columns[row]) for row in marks.to_numpy()],
     )
     title = "Every candidate model and its criterion"
-    shown = shown.rename(columns=_heading)
+    shown = shown.rename(columns=heading)
     note = (
         "The p-value is that of the model's least supported break. For breaks, the criterion is "
         "the running sum of log(p / level)."
     ) * ("p_value" in frame)
+    if fit.dating.known:
+        note = note.replace("the running sum of ", "")
     formats = {"Criterion": ".4f", "p-value": "p"}
     return Table(f"criterion{tag}", title, frame, note, shown, formats, "Choice")
 
 
 def _break_tests(fits: Fits, tag: str) -> Table:
-    discussed = _distinct({key: fits[key] for key in ("main", "stated") if key in fits})
+    discussed = _discussed(fits)
     frame = pd.DataFrame(
         {"Model": model, **row}
         for model, fit in discussed.items()
@@ -93,10 +102,12 @@ def _break_tests(fits: Fits, tag: str) -> Table:
     # A model that allows one part alone has no p-value for the other.
     frame = frame[sorted(frame, key=lambda name: name in ("Level", "Supported"))]
     shown = frame.drop(columns=["Model"] * (len(discussed) == 1))
+    known = [fit.dating.known for fit in discussed.values()]
+    searched = "for the search over dates, and " * (not all(known))
     note = (
         "Each break is tested with the others in place, and is supported if a p-value is under the "
-        "level. The p-values allow for the search over dates, and for testing both parts."
-    )
+        f"level. The p-values allow {searched}for testing both parts."
+    ) + " A date that was given is tested at that date alone." * any(known)
     title = "The test of each break"
     return Table(f"break_tests{tag}", title, frame, note, shown, group_by="Model")
 
@@ -104,7 +115,8 @@ def _break_tests(fits: Fits, tag: str) -> Table:
 def _regimes(fits: Fits, tag: str) -> Table:
     rows = []
     for model, fit in _distinct(fits).items():
-        count = fit.panel.n_units
+        panel = fit.panel
+        pairs = max(1, panel.pairs_between.sum())
         falls = [np.nan, *falls_in_density(fit)]
         for regime, fall in zip(spillover_regimes(fit), falls, strict=True):
             rows.append(
@@ -112,14 +124,16 @@ def _regimes(fits: Fits, tag: str) -> Table:
                     "model": model,
                     "periods": regime.label,
                     "links": regime.n_links,
-                    "density": regime.n_links / (count * (count - 1)),
+                    "density": regime.n_links / pairs,
                     "fall_in_density": fall,
-                    "units_that_send": regime.linked.any(axis=0).mean(),
-                    "units_that_receive": regime.linked.any(axis=1).mean(),
+                    "units_that_send": regime.linked[:, panel.is_source].any(axis=0).mean(),
+                    "units_that_receive": regime.linked[panel.is_receiver].any(axis=1).mean(),
                     "own_effects": int(np.trace(regime.effect.any(axis=-1))),
                 }
             )
     note = "A link joins two different units. Density is the share of ordered pairs with one."
+    if not fits["main"].panel.pairs.all():
+        note += " The shares are of the sources, the receivers and the pairs that they make."
     shares = dict.fromkeys(["fall_in_density", "units_that_send", "units_that_receive"], ".0%")
     title = "The network in each regime"
     return _by_model(f"regimes{tag}", title, pd.DataFrame(rows), note, shares | {"density": ".1%"})
@@ -158,25 +172,3 @@ def _groups(fit: Estimates, tag: str) -> Table:
         for group, units in frame.groupby("group")["unit"]
     )
     return Table(f"groups{tag}", "The groups' members", frame, shown=shown)
-
-
-def _strongest_links(fit: Estimates, names: Names, tag: str) -> Table:
-    links = frames.links_table(fit)
-    size = np.abs(fit.network.effect) * fit.panel.x.std(axis=0)
-    labels = {regime.number: regime.label for regime in spillover_regimes(fit)}
-    wanted = (links["source"] != links["receiver"]) & links["regime"].isin(labels)
-    links = links.assign(size=size.ravel())[wanted & (links["effect"] != 0)]
-    links = links.sort_values(["regime", "size"], ascending=[True, False], kind="stable")
-    frame = links.groupby("regime").head(_STRONGEST).drop(columns="size")
-    frame = frame[["regime", "source", "receiver", *frame.columns[3:]]]
-    shown = frame.assign(regime=frame["regime"].map(labels))
-    shown = shown.drop(columns=["covariate"] * (len(fit.panel.x_names) == 1)).rename(
-        columns=_heading
-    )
-    note = (
-        f"Ranked by the effect of one standard deviation of the source's {names.x}. "
-        "links.csv has all."
-    )
-    formats = {"Probability": ".2f"}
-    title = "The strongest links"
-    return Table(f"strongest_links{tag}", title, frame, note, shown, formats, "Regime")

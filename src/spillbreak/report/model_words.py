@@ -1,13 +1,44 @@
-"""A fit's tests of its breaks, common shocks and outliers, as its summary and report give them."""
+"""A fit's panel, tests of its breaks, common shocks and outliers, for its summary and report."""
+
+import re
 
 import pandas as pd
 
 from spillbreak.estimator.core import tables
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.number_text import number, p_is
+from spillbreak.panel.panel import Panel
 from spillbreak.text import counted, label, listing
 
 _PARTS = {"spillover": "Spillovers, p", "private": "Private effect, p"}
+_LAGGED = re.compile(r"(.+)\(-(\d+)\)")
+
+
+def panel_sentences(panel: Panel) -> list[str]:
+    """What its lags and own lags mean, if it has any."""
+    sentences = []
+    if lagged := next(filter(None, map(_LAGGED.fullmatch, panel.x_names)), None):
+        earlier = counted(int(lagged[2]), "period")
+        sentences.append(f"Spillovers are lagged: {lagged[0]} is {lagged[1]} {earlier} earlier.")
+    if any(panel.x_lags_of_y):
+        sentences.append(
+            f"A link from past {panel.y_name} means that the source helps to predict the receiver, "
+            "in Granger's sense."
+        )
+    if panel.own_lags:
+        own = listing(panel.z_names[-panel.own_lags :])
+        sentences.append(f"A unit's own past enters among the private effects, as {own}.")
+    return sentences
+
+
+def known_date_sentences(fit: Estimates) -> list[str]:
+    if not fit.dating.known:
+        return []
+    dates = tables.break_dates(fit.panel, fit.dating.breaks)
+    named = listing(dates, most=len(dates))
+    if len(dates) == 1:
+        return [f"The date {named} was given: it has no interval, and the test is of that date."]
+    return [f"The dates {named} were given: they have no intervals, and the tests are of them."]
 
 
 def shown_tests(fit: Estimates) -> pd.DataFrame:

@@ -4,18 +4,23 @@ from collections.abc import Sequence
 
 from spillbreak.checks.run import Checks
 from spillbreak.estimator.core.estimates import Estimates
-from spillbreak.report import evidence, model_words, story
+from spillbreak.report import evidence, link_words, model_words, story
 from spillbreak.report.page import Finding
 from spillbreak.report.words import Names
 
 _TRUST = "How far to trust it"
+_MOST_BREAKS = 2
+"""Whose changes fit the first screen. The section on breaks has those of all."""
 
 
 def findings(fit: Estimates, checks: Checks | None, names: Names) -> list[Finding]:
     """Those that follow `story.break_sentence`, for a fit that replicates no paper."""
     found = story.link_sentences(fit) + story.pick_sentences(fit)
     parts = {"The links": found + story.effect_sentences(fit, names)}
-    parts["The break"] = model_words.support_sentences(fit)
+    parts["The break"] = model_words.known_date_sentences(fit) + model_words.support_sentences(fit)
+    changes = link_words.change_sentences(fit)
+    parts["What changed"] = changes if len(changes) <= _MOST_BREAKS else []
+    parts["What makes a link likelier"] = link_words.prior_sentences(fit)
     if checks is None:
         parts[_TRUST] = [
             "Some links may be there by chance. The robustness checks, which say how far these "

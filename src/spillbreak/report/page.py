@@ -10,12 +10,13 @@ import io
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import jinja2
 
 from spillbreak.files import atomic_file, write_text
 from spillbreak.release import this_release
+from spillbreak.report.explorer_script import scripts
 from spillbreak.report.table import Table
 from spillbreak.second_core import meanwhile
 
@@ -53,6 +54,15 @@ class Figure:
         stream = io.BytesIO()
         self.draw().savefig(stream, format="png", dpi=200, metadata={"Software": None})
         return stream.getvalue()
+
+
+@dataclass(frozen=True, eq=False)
+class Explorer:
+    """A network that the reader can explore. It is left out in print, and without JavaScript."""
+
+    name: str
+    """Its anchor in a page."""
+    data: Callable[[], dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -101,7 +111,7 @@ class Section:
     folded: bool = False
 
 
-Block = str | Bullets | Notice | Finding | Beside | Details | Section | Figure | Table
+Block = str | Bullets | Notice | Finding | Beside | Details | Section | Figure | Table | Explorer
 """A string is a paragraph. All text is plain: nothing in it is read as HTML."""
 
 
@@ -133,7 +143,10 @@ class Page:
             undefined=jinja2.StrictUndefined,
         )
         environment.filters["kind"] = lambda block: type(block).__name__
-        environment.globals.update(picture=picture, numbers=self._numbers())
+        environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+        blocks = _flattened([*self.opening, *self.sections])
+        needed = scripts() if any(isinstance(each, Explorer) for each in blocks) else None
+        environment.globals.update(picture=picture, numbers=self._numbers(), scripts=needed)
         return environment.get_template("page.html").render(page=self, release=this_release())
 
     def index(self) -> list[dict[str, str]]:

@@ -32,7 +32,8 @@ def remains_findings(analyses: Mapping[str, Analysis]) -> list[Finding]:
     left = remains(analyses[PAPERS_METHOD].stated, fit, ())
     text = (
         f"Our {fit.settings.method} method keeps {left.kept or 'none'} of the "
-        f"{counted(left.links, 'link')}, and finds {breaks_in_words(fit.panel, fit.dating)}."
+        f"{counted(left.links, 'link')}, and {'is given' if fit.dating.known else 'finds'} "
+        f"{breaks_in_words(fit.panel, fit.dating)}."
     )
     return [Finding("Net of common shocks", text)]
 

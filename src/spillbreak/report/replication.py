@@ -54,7 +54,8 @@ def findings(
     if checks := analysis.checks:
         links = evidence.link_evidence(checks, names, "In the paper's favour, ")
         found.append(finding("How far to trust it", links))
-        found.append(finding("The break", evidence.break_evidence(checks, names)))
+        given = analysis.stated if analysis.stated.dating.known else None
+        found.append(finding("The break", evidence.break_evidence(checks, names, given)))
     return [each for each in found if each.text]
 
 

@@ -1,6 +1,6 @@
 """The sections that a study's report shares with that of a single fit."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -19,12 +19,16 @@ from spillbreak.estimator.core.tables import break_dates, common_share, private_
 from spillbreak.explain.links import LinkRegressions
 from spillbreak.files import read_value
 from spillbreak.number_text import MISSING, number
+from spillbreak.report import link_words
 from spillbreak.report.check_sections import check_sections, headline
+from spillbreak.report.explorer import network_explorer
 from spillbreak.report.fit_figures import method_figures
 from spillbreak.report.fit_tables import method_tables
-from spillbreak.report.model_words import factor_sentences, weight_sentences
+from spillbreak.report.link_tables import link_prior_table
+from spillbreak.report.model_words import factor_sentences, known_date_sentences, weight_sentences
 from spillbreak.report.page import Block, Details, Notice, Section
 from spillbreak.report.regression_tables import regression_tables
+from spillbreak.report.residuals import residual_sentence
 from spillbreak.report.story import hub_sentences
 from spillbreak.report.table import Table
 from spillbreak.report.words import Names, breaks_in_words, runs_in_words, same_model
@@ -101,25 +105,56 @@ def _distinct_fits(analyses: Mapping[str, Analysis]) -> dict[str, tuple[Analysis
 
 def estimate_sections(analysis: Analysis, names: Names, tag: str = "") -> list[Section]:
     """The choice of model, the network, the private effect and the errors."""
+    main = analysis.main
     figures = method_figures(analysis.fits, tag, analysis.imposed)
     tables = method_tables(analysis.fits, names, tag)
-    network: list[Block] = [*figures["main"]]
+    network: list[Block] = [network_explorer(main, tag), *figures["main"]]
     if not same_model(analysis.main, analysis.stated):
         network += figures["stated"]
-    network += [tables["regimes"], Details("The strongest links", [tables["strongest_links"]])]
+    network += [
+        tables["regimes"],
+        *_paragraph(link_words.uncertainty_sentences(main)),
+        Details("The strongest links", [tables["strongest_links"]]),
+    ]
+    if any(regime.n_links for regime in spillover_regimes(main)):
+        network += _paragraph(link_words.connectedness_sentences(main))
+        network.append(Details("Connectedness", [tables["connectedness"]]))
     private: list[Block] = [tables[key] for key in ("private_effects", "groups") if key in tables]
-    tests = tables.get("break_tests")
+    changes = link_words.change_sentences(main)
+    if not same_model(main, analysis.stated) and (
+        stated := link_words.change_sentences(analysis.stated)
+    ):
+        changes += ["What follows is of the study's model.", *stated]
     choice: list[Block] = [
-        *([tests] if tests and len(tests.frame) else []),
-        *figures["choice"],
+        *_paragraph(known_date_sentences(analysis.stated)),
+        *_unless_empty(tables.get("break_tests")),
+        *_paragraph(changes),
+        *_unless_empty(tables.get("changed_links")),
+        # With the dates given, the criterion's curve over the number of breaks adds nothing.
+        *figures["choice"][main.dating.known and main.grouping is None :],
         Details("Every candidate model", [tables["criterion"]]),
     ]
     return [
         Section("Breaks", choice),
         Section("The network", network),
         Section("The private effect", [*private, *figures["two_groups"]]),
-        Section("Common shocks and outliers", _error_blocks(analysis.main, names)),
+        Section(
+            "Common shocks, outliers and residuals" if main.network.errors else "The residuals",
+            [
+                *_error_blocks(main, names),
+                residual_sentence(main, names.y),
+                Details(tables["residuals"].title, [tables["residuals"]]),
+            ],
+        ),
     ]
+
+
+def _paragraph(sentences: Sequence[str]) -> list[Block]:
+    return [" ".join(sentences)] if sentences else []
+
+
+def _unless_empty(table: Table | None) -> list[Block]:
+    return [table] if table and len(table.frame) else []
 
 
 def _error_blocks(fit: Estimates, names: Names) -> list[Block]:
@@ -130,7 +165,15 @@ def _error_blocks(fit: Estimates, names: Names) -> list[Block]:
         + " ".join(factor_sentences(fit, names.y)),
         f"A noisy {names.period} counts for less than the median one, and so does an outlying "
         f"cell, which is one {names.unit} in one {names.period}. "
+        + "So does a cell whose fit rests on a missing covariate. " * fit.panel.has_gaps
         + " ".join(weight_sentences(fit)),
+    ]
+
+
+def prior_blocks(fit: Estimates, tag: str = "") -> list[Block]:
+    return [
+        *_paragraph(link_words.prior_sentences(fit)),
+        *_unless_empty(link_prior_table(fit, tag)),
     ]
 
 
@@ -149,6 +192,8 @@ def overview_table(analyses: Mapping[str, Analysis]) -> Table:
     frame = pd.DataFrame(columns).dropna(how="all").fillna(MISSING)
     frame = frame.rename_axis("Finding").reset_index()
     note = "The break test and the date interval are not in the paper, and rest on simulations."
+    if any(each.stated.dating.known for each in analyses.values()):
+        note += " The test of no break is at the given dates."
     return Table("overview", "The findings at a glance", frame, note)
 
 
@@ -159,6 +204,8 @@ def _overview(analysis: Analysis, key: str) -> dict[str, str | None]:
     effects = private_effects_table(panel, fit.dating.breaks, fit.private_effects)
     errors = fit.network.errors
     pick = choose(fit.candidates) if fit.candidates else fit.dating
+    if fit.dating.known:
+        intervals = ["none: the date was given"]
     return {
         "The criterion picks": breaks_in_words(panel, pick),
         "Date of the break": "; ".join(map(label, break_dates(panel, fit.dating.breaks))) or None,

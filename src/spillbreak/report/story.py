@@ -17,7 +17,8 @@ _FEWEST_FOR_HUBS = 8
 
 
 def break_sentence(fit: Estimates) -> str:
-    return f"The {fit.settings.method} method finds {breaks_in_words(fit.panel, fit.dating)}."
+    verb = "is given" if fit.dating.known else "finds"
+    return f"The {fit.settings.method} method {verb} {breaks_in_words(fit.panel, fit.dating)}."
 
 
 def link_sentences(fit: Estimates) -> list[str]:
@@ -59,12 +60,13 @@ def hub_sentences(fits: Sequence[Estimates], names: Names) -> list[str]:
 
 
 def _hubs(fit: Estimates) -> list[Hashable]:
-    count = fit.panel.n_units
+    count = int(fit.panel.is_receiver.sum())
     has_factors = fit.network.errors is not None and fit.settings.factors != 0
     if has_factors or fit.settings.time_effects or count < _FEWEST_FOR_HUBS:
         return []
     reach = np.max([regime.linked.sum(axis=0) for regime in spillover_regimes(fit)], axis=0)
-    return [fit.panel.units[at] for at in np.flatnonzero(reach >= _HUB_SHARE * (count - 1))]
+    others = count - fit.panel.is_receiver
+    return [fit.panel.units[at] for at in np.flatnonzero(reach >= _HUB_SHARE * others)]
 
 
 def change_in_words(fall: float) -> str:

@@ -5,12 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.methods import METHODS
 from spillbreak.replication.card import Scorecard
 from spillbreak.replication.direction import Direction
-from spillbreak.report import evidence, opening, replication, story
+from spillbreak.report import evidence, link_words, opening, replication, story
 from spillbreak.report.direction import direction_blocks
 from spillbreak.report.fit_figures import graph_figures, method_figures
+from spillbreak.report.model_words import panel_sentences
 from spillbreak.report.page import (
     Beside,
     Block,
@@ -32,12 +34,13 @@ from spillbreak.report.sections import (
     Analysis,
     estimate_sections,
     overview_blocks,
+    prior_blocks,
     regression_blocks,
     study_check_sections,
     warnings,
 )
 from spillbreak.report.table import Table
-from spillbreak.report.words import Names, same_model, span_in_words
+from spillbreak.report.words import Names, same_model, span_in_words, units_in_words
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +78,7 @@ class StudyReport:
         ]
         units = "countries" if names.unit == "country" else "units"
         subtitle = (
-            f"The effect of {names.x} on {names.y}: {panel.n_units} {units}, "
+            f"The effect of {names.x} on {names.y}: {units_in_words(panel, units)}, "
             f"{span_in_words(panel, slice(0, panel.n_periods))}"
         )
         if card:
@@ -120,7 +123,28 @@ class StudyReport:
             "two_groups": figures["two_groups"][0],
         }
         more = {"network": direction_blocks(self.direction, self.names)} if self.direction else {}
+        if learner := self._learner:
+            method = learner.settings.method
+            more["regressions"] = [
+                f"The Tobit treats estimated links as data. The {method} method asks the same "
+                "question within its model, by letting each covariate shift the odds of a link.",
+                *prior_blocks(learner, f"_{method}"),
+            ]
         return replication.exhibit_sections(card, ours, more)
+
+    def _prior_blocks(self, method: str) -> list[Block]:
+        fit = self.analyses[method].main
+        if self._learner and "link_prior" in METHODS[method].lacks:
+            return [f"The {method} method cannot use the link prior, so it learns no weights."]
+        if self.scorecard and fit is self._learner:  # Its table stands beside the paper's Tobit.
+            return [" ".join(link_words.prior_sentences(fit))]
+        return prior_blocks(fit, f"_{method}")
+
+    @property
+    def _learner(self) -> Estimates | None:
+        """The first fit that learnt the weights of a link prior."""
+        fits = (analysis.main for analysis in self.analyses.values())
+        return next((fit for fit in fits if fit.network.prior_weights), None)
 
     def _method_section(self, method: str) -> Section:
         analysis, tag = self.analyses[method], f"_{method}"
@@ -129,7 +153,7 @@ class StudyReport:
         if self.scorecard and analysis is not self._first:
             blocks.append(self._in_brief(analysis))
         blocks += estimate_sections(analysis, self.names, tag)
-        blocks.append(Section("What explains the links", regressions))
+        blocks.append(Section("What explains the links", self._prior_blocks(method) + regressions))
         folded = bool(self.scorecard) or analysis is not self._first
         return Section(f"The {method} method", blocks, folded)
 
@@ -149,7 +173,7 @@ class StudyReport:
         return (
             f"A link is an effect of one {names.unit}'s {names.x} on another's {names.y}."
             f"{private} A break's date is the last {names.period} of the old regime."
-        )
+        ) + "".join(f" {each}" for each in panel_sentences(self._first.main.panel))
 
     def _departures(self) -> list[Block]:
         return [Bullets(self.departures)] if self.departures else []

@@ -15,6 +15,20 @@ from spillbreak.report.latex import latex_table
 from spillbreak.text import csv_text, label
 
 _NUMERIC = re.compile(r"[<(\[]?[−+-]?\d[\d\s.,%*<()\[\]e−+-]*|–|")
+_HEADINGS = {
+    "p_value": "p-value",
+    "q_value": "q-value",
+    "std_error": "Std. error",
+    "std_deviation": "Std. deviation",
+    "r_squared": "R²",
+    "low": "95% from",
+    "high": "to",
+}
+
+
+def heading(column: str) -> str:
+    """What readers see for a column of a CSV file."""
+    return _HEADINGS.get(column, column.replace("_", " ").capitalize())
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,10 +76,10 @@ class Table:
         ]
         return [
             (
-                label(heading),
+                label(title),
                 [[number(row[c], self.formats.get(c, "")) for c in self.columns] for row in run],
             )
-            for heading, run in groupby(records, key=lambda row: row.get(self.group_by, ""))
+            for title, run in groupby(records, key=lambda row: row.get(self.group_by, ""))
         ]
 
     def numeric(self) -> list[bool]:

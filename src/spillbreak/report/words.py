@@ -9,7 +9,7 @@ from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.tables import break_dates
 from spillbreak.estimator.core.values import Dating
 from spillbreak.panel.panel import Panel
-from spillbreak.text import label, listing
+from spillbreak.text import counted, label, listing
 
 _CHANGED = {
     "spillover": "the spillovers",
@@ -63,6 +63,14 @@ def breaks_in_words(panel: Panel, dating: Dating) -> str:
         dates = break_dates(panel, dating.breaks)
         return f"{len(dates)} breaks of different kinds, after {listing(dates, most=len(dates))}"
     return " and ".join(parts) or "no break"
+
+
+def units_in_words(panel: Panel, plural: str = "units") -> str:
+    """Such as "5 units", or "5 units (2 sources, 4 receivers, with missing cells)"."""
+    sources, receivers = int(panel.is_source.sum()), int(panel.is_receiver.sum())
+    roles = [counted(sources, "source"), counted(receivers, "receiver")] * (not panel.pairs.all())
+    remarks = ", ".join(roles + ["with missing cells"] * panel.has_gaps)
+    return f"{panel.n_units:,} {plural}" + f" ({remarks})" * bool(remarks)
 
 
 def span_in_words(panel: Panel, span: slice) -> str:

@@ -8,14 +8,17 @@ import numpy as np
 import pandas as pd
 
 from spillbreak.errors import InputError
-from spillbreak.estimator.core import tables
+from spillbreak.estimator.core import network_tables, tables
 from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.residuals import residuals_table
 from spillbreak.estimator.core.values import Evidence
 from spillbreak.files import as_json, atomic_folder, read_json, write_text
 from spillbreak.text import csv_text, label, listing
 
 FORMAT_VERSION = 1
-FILE_NAMES = ("summary.json", "links.csv", "private_effects.csv", "criterion.csv", "groups.csv")
+_FIRST_FILES = ("summary.json", "links.csv", "private_effects.csv", "criterion.csv", "groups.csv")
+"""Those of a result whose summary does not list its `files`."""
+FILE_NAMES = (*_FIRST_FILES, "changes.csv", "connectedness.csv", "residuals.csv", "link_prior.csv")
 
 
 def save_result(
@@ -28,23 +31,26 @@ def save_result(
     """Write every file or none."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder to save the result in.")
-    taken = [name for name in FILE_NAMES if (folder / name).exists()]
-    if taken and not overwrite and not _holds_a_result(folder):
+    earlier = _earlier_files(folder)
+    taken = [name for name in FILE_NAMES if (folder / name).exists() and name not in earlier]
+    if taken and not overwrite:
         raise InputError(
-            f"{folder} already holds {listing(taken)}, but no result that this spillbreak could "
-            "have saved. Name another folder, or give overwrite=True."
+            f"{folder} already holds {listing(taken)}, but not as part of a result that this "
+            "spillbreak could have saved. Name another folder, or give overwrite=True."
         )
     with atomic_folder(folder) as partial:
         for name, text in result_files(estimates, notes, cautions).items():
             write_text(partial / name, text)
 
 
-def _holds_a_result(folder: Path) -> bool:
+def _earlier_files(folder: Path) -> list[str]:
+    """The names that belong to a result in this folder, if it holds one."""
     try:
         summary = read_json(folder / "summary.json")
-        return bool("break_dates" in summary and summary["format_version"] <= FORMAT_VERSION)
+        is_result = "break_dates" in summary and summary["format_version"] <= FORMAT_VERSION
+        return list(summary.get("files", _FIRST_FILES)) if is_result else []
     except (OSError, ValueError, KeyError, TypeError):
-        return False
+        return []
 
 
 def result_files(
@@ -58,6 +64,10 @@ def result_files(
         "private_effects.csv": csv_text(private_effects),
         "criterion.csv": csv_text(tables.criterion_table(estimates)),
         "groups.csv": csv_text(tables.groups_table(estimates)),
+        "changes.csv": csv_text(network_tables.changes_table(estimates)),
+        "connectedness.csv": csv_text(network_tables.connectedness_table(estimates)),
+        "residuals.csv": csv_text(residuals_table(estimates)),
+        "link_prior.csv": csv_text(network_tables.link_prior_table(estimates)),
         "summary.json": as_json(
             {**_summary(estimates), "notes": list(notes), "cautions": list(cautions)}
         ),
@@ -69,14 +79,18 @@ def _summary(estimates: Estimates) -> dict[str, Any]:
     further = tables.further_evidence(estimates)
     return {
         "format_version": FORMAT_VERSION,
+        "files": list(FILE_NAMES),
         "method": estimates.settings.method,
         "break_dates": [_plain(date) for date in tables.break_dates(panel, breaks)],
+        "dates_known": estimates.dating.known,
         "break_in": [each.kind for each in breaks],
         "groups": estimates.n_groups,
         "y": panel.y_name,
         "x": list(panel.x_names),
         "z": list(panel.z_names),
         "n_units": panel.n_units,
+        "n_sources": int(panel.is_source.sum()),
+        "n_receivers": int(panel.is_receiver.sum()),
         "n_periods": panel.n_periods,
         "regimes": _records(tables.regimes_table(estimates)),
         "converged": bool(estimates.dating.converged and estimates.network.converged),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from numbers import Integral, Real
 from pathlib import Path
@@ -9,11 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from spillbreak.errors import InputError
-from spillbreak.estimator.core import tables
+from spillbreak.errors import InputError, SpillbreakWarning
+from spillbreak.estimator.core import network_tables, tables
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.model import Model
+from spillbreak.estimator.core.residuals import residuals_table
 from spillbreak.estimator.core.values import Kind
+from spillbreak.estimator.methods import METHODS
 from spillbreak.progress import progress_bar
 from spillbreak.result.files import save_result
 from spillbreak.result.summary import Summary, summarise
@@ -21,6 +24,7 @@ from spillbreak.text import counted, label, listing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from networkx import DiGraph
 
     from spillbreak.checks.break_test import BreakTest
     from spillbreak.checks.common_shocks import CommonShocks
@@ -67,7 +71,7 @@ class Result:
     ) -> None:
         self.estimates = estimates
         self.options = dict(options or {})
-        """The `breaks`, `break_in` and `groups` asked for, which a check's refits repeat."""
+        """The breaks and groups asked for, which a check's refits repeat."""
         self.notes = tuple(notes)
         """What was done to the data before the fit."""
         self.cautions = tuple(cautions)
@@ -88,9 +92,50 @@ class Result:
     def links(self) -> pd.DataFrame:
         """Every pair: `regime`, `receiver`, `source`, `covariate`, `effect` (0 for no link).
 
-        The method "pooled" adds each link's `probability`.
+        The method "pooled" adds each link's `probability`, `std_error`, 95% interval (`low`,
+        `high`) and `q_value`, the expected false share among the links at least this likely.
         """
         return tables.links_table(self.estimates)
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        """Every pair at each `break_date`: its effect `before` and `after`.
+
+        The method "pooled" adds the `probability` that the link appeared, went or changed its size.
+        """
+        table = network_tables.changes_table(self.estimates)
+        if "probability" not in table:
+            able = listing(repr(name) for name, each in METHODS.items() if each.link_probabilities)
+            warnings.warn(
+                f"The method {self.estimates.settings.method!r} gives no probability that a link "
+                "changed, so a difference between `before` and `after` may be chance. "
+                f"The method {able} gives one.",
+                SpillbreakWarning,
+                stacklevel=2,
+            )
+        return table
+
+    @property
+    def connectedness(self) -> pd.DataFrame:
+        """For each `regime` and `unit`, what it has `sent` to others and `received`, and the `net`.
+
+        These sum |effect| × sd(source's x) / sd(receiver's y). `links_sent`, `links_received` and
+        `links_net` count the links instead.
+        """
+        return network_tables.connectedness_table(self.estimates)
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        """For each receiver (`unit`) and `period`: `fitted`, `residual` and the fit's `weight`."""
+        return residuals_table(self.estimates)
+
+    @property
+    def link_prior(self) -> pd.DataFrame:
+        """What one unit of each pair covariate (`term`) adds to the log odds of a link.
+
+        It has `estimate`, `std_error`, and `low`, `high` at 95%. Empty without such covariates.
+        """
+        return network_tables.link_prior_table(self.estimates)
 
     @property
     def private_effects(self) -> pd.DataFrame:
@@ -111,25 +156,39 @@ class Result:
 
     @property
     def groups(self) -> pd.DataFrame:
-        """Each `unit` with its `group`."""
+        """Each receiver (`unit`) with its `group`."""
         return tables.groups_table(self.estimates)
 
     def network(self, regime: int = 0, covariate: str | None = None) -> pd.DataFrame:
         """One regime's effects, with receivers in rows and sources in columns."""
-        units = self.estimates.panel.units
-        return pd.DataFrame(
+        panel = self.estimates.panel
+        everyone = pd.DataFrame(
             self.estimates.network.effect[self._regime(regime), :, :, self._covariate(covariate)],
-            index=tables.labels_index(units, "receiver"),
-            columns=tables.labels_index(units, "source"),
+            index=tables.labels_index(panel.units, "receiver"),
+            columns=tables.labels_index(panel.units, "source"),
             copy=True,
         )
+        return everyone.loc[panel.is_receiver, panel.is_source]
+
+    def to_networkx(self, regime: int = 0, covariate: str | None = None) -> DiGraph:
+        """One regime's links as a directed graph, from source to receiver.
+
+        An edge has the numbers of its row in `links`, and the effect again as `weight`. Every unit
+        is a node, with its `own_effect` if it is both a source and a receiver.
+        """
+        from spillbreak.result.graph import directed_graph
+
+        panel, links = self.estimates.panel, self.links
+        name = panel.x_names[self._covariate(covariate)]
+        wanted = (links["regime"] == self._regime(regime)) & (links["covariate"] == name)
+        return directed_graph(panel.units, links[wanted])
 
     def summary(self) -> Summary:
         """The fit at a glance: text when printed, and tables in a notebook."""
         return summarise(self.estimates, self.notes, self.cautions)
 
     def save(self, folder: str | Path, *, overwrite: bool = False) -> None:
-        """Write summary.json and four CSV files. They replace only an earlier result's, unasked."""
+        """Write summary.json and the tables as CSV. Unasked, they replace only a result's own."""
         save_result(self.estimates, self.notes, self.cautions, Path(folder), overwrite)
 
     def break_test(self, draws: int = 999) -> BreakTest:
@@ -210,6 +269,11 @@ class Result:
         """Draw the objective over the candidate dates of break `which`."""
         from spillbreak.plots.curves import objective
 
+        if self.estimates.dating.known:
+            raise InputError(
+                "The break dates were given, so no search has an objective to draw. Fit without "
+                "`break_dates` to see which dates the data favour."
+            )
         which = self._break(which) if self.break_dates else 0
         return objective(self.estimates.traced_dating(), self.estimates.panel.periods, which, ax=ax)
 
@@ -228,7 +292,11 @@ class Result:
     def __repr__(self) -> str:
         panel = self.estimates.panel
         dates = f"break after {listing(self.break_dates)}" if self.break_dates else "no break"
-        return f"<Result: {panel.n_units} units, {panel.n_periods} periods, {dates}>"
+        known, units = "known " * self.estimates.dating.known, f"{panel.n_units} units"
+        if not panel.pairs.all():
+            sources, receivers = int(panel.is_source.sum()), int(panel.is_receiver.sum())
+            units = f"{counted(sources, 'source')}, {counted(receivers, 'receiver')}"
+        return f"<Result: {units}, {panel.n_periods} periods, {known}{dates}>"
 
     def _repr_html_(self) -> str:
         return self.summary()._repr_html_()

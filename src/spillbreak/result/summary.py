@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from html import escape
 from typing import Self
 
-import numpy as np
 import pandas as pd
 
-from spillbreak.estimator.core import tables
+from spillbreak.estimator.core import network_tables, tables
 from spillbreak.estimator.core.estimates import Estimates
-from spillbreak.report.model_words import factor_sentences, shown_tests, weight_sentences
+from spillbreak.number_text import number
+from spillbreak.report import link_words, model_words
+from spillbreak.report.residuals import residual_sentence
 from spillbreak.text import counted, label, listing
 
 _CHANGED = {
@@ -48,6 +49,7 @@ def summarise(
         f"{counted(panel.n_units, 'unit')}, {counted(panel.n_periods, 'period')} "
         f"({_span(estimates, slice(0, panel.n_periods))}), method {estimates.settings.method}",
         *notes,
+        *model_words.panel_sentences(panel),
         *[
             f"Break after {label(panel.periods[each.position - 1])}, in {_CHANGED[each.kind]}"
             for each in estimates.dating.breaks
@@ -55,12 +57,22 @@ def summarise(
     ]
     if not estimates.dating.breaks:
         lines.append("No break")
-    lines += factor_sentences(estimates, label(panel.y_name)) + weight_sentences(estimates)
+    lines += [
+        *model_words.known_date_sentences(estimates),
+        *link_words.change_sentences(estimates),
+        *link_words.uncertainty_sentences(estimates),
+        *link_words.connectedness_sentences(estimates),
+        *link_words.prior_sentences(estimates),
+        *model_words.factor_sentences(estimates, label(panel.y_name)),
+        *model_words.weight_sentences(estimates),
+        residual_sentence(estimates, label(panel.y_name)),
+    ]
     sections = {
-        "Tests of the breaks": shown_tests(estimates),
+        "Tests of the breaks": model_words.shown_tests(estimates),
         "Regimes": _regimes(estimates),
         "Private effects": _private_effects(estimates),
         "Groups": _groups(estimates),
+        "Weights of the link prior, in log odds": _prior_weights(estimates),
         "Strongest links between units": _strongest_links(estimates),
     }
     text = [title, "=" * len(title), *lines]
@@ -109,7 +121,7 @@ def _private_effects(estimates: Estimates) -> pd.DataFrame:
             "Estimate": f"{row.estimate:#.4g}",
             "Std. error": f"{row.std_error:#.3g}",
             "p-value": "<0.001" if row.p_value < 0.001 else f"{row.p_value:.3f}",
-            "95% interval": f"[{row.low:#.3g}, {row.high:#.3g}]",
+            "95% interval": _interval(row.low, row.high),
         }
         for row in table.itertuples()
     )
@@ -125,31 +137,41 @@ def _groups(estimates: Estimates) -> pd.DataFrame:
     )
 
 
+def _prior_weights(estimates: Estimates) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Term": label(row.term),
+            "Weight": f"{row.estimate:#.3g}",
+            "Std. error": f"{row.std_error:#.3g}",
+            "95% interval": _interval(row.low, row.high),
+        }
+        for row in network_tables.link_prior_table(estimates).itertuples()
+    )
+
+
 def _strongest_links(estimates: Estimates) -> pd.DataFrame:
-    """Ranked by the effect of one standard deviation of the source's x, so that units compare."""
-    panel, network, breaks = estimates.panel, estimates.network, estimates.dating.breaks
     rows = []
-    for regime, effect in enumerate(network.effect):
-        if regime and breaks[regime - 1].kind == "private":
-            continue
-        size = np.abs(effect) * panel.x.std(axis=0) * ~np.eye(panel.n_units, dtype=bool)[..., None]
-        order = np.argsort(-size, axis=None, kind="stable")[
-            : min(_STRONGEST, np.count_nonzero(size))
+    for link in link_words.strongest_links(estimates, _STRONGEST).to_dict("records"):
+        named = [
+            "regime",
+            "source",
+            "receiver",
+            *["covariate"] * (len(estimates.panel.x_names) > 1),
         ]
-        for at in zip(*np.unravel_index(order, size.shape), strict=True):
-            receiver, source, covariate = at
-            row = {
-                "Regime": str(regime),
-                "Source": label(panel.units[source]),
-                "Receiver": label(panel.units[receiver]),
-            }
-            if len(panel.x_names) > 1:
-                row["Covariate"] = label(panel.x_names[covariate])
-            row["Effect"] = f"{effect[at]:#.3g}"
-            if network.probability is not None:
-                row["Probability"] = f"{network.probability[regime][at]:.2f}"
-            rows.append(row)
+        row = {name.capitalize(): label(link[name]) for name in named}
+        row["Effect"] = f"{link['effect']:#.3g}"
+        if "std_error" in link:
+            row["Std. error"] = f"{link['std_error']:#.3g}"
+            row["95% interval"] = _interval(link["low"], link["high"])
+        if "probability" in link:
+            row["Probability"] = f"{link['probability']:.2f}"
+            row["q-value"] = number(link["q_value"], "p")
+        rows.append(row)
     return pd.DataFrame(rows)
+
+
+def _interval(low: float, high: float) -> str:
+    return f"[{low:#.3g}, {high:#.3g}]"
 
 
 def _text_table(table: pd.DataFrame) -> list[str]:

@@ -8,6 +8,12 @@ import pandas as pd
 from spillbreak.arrays import Floats
 
 CELL = ["table", "regime", "measure"]
+_SHARES = {
+    "links//sure_true_links": ("sure_precision", "links//sure_false_links"),
+    "links//covered": ("link_coverage", "links//uncovered"),
+    "links//q_false_links": ("false_share", "links//q_true_links"),
+}
+"""Counts whose share is pooled over the panels: the share's name, and the rest of its whole."""
 
 
 def average(scores: pd.DataFrame) -> pd.DataFrame:
@@ -37,7 +43,7 @@ def _cells(scores: pd.DataFrame) -> Iterator[tuple[str, str, str, float, int, fl
     for name in sorted(scores.columns):
         table, regime, measure = name.split("/")
         values = scores[name].dropna().to_numpy()
-        if table == "calibration" or not len(values):
+        if table.endswith("calibration") or not len(values):
             continue
         mean, error = mean_and_error(values)
         if measure == "squared_error":  # by the delta method
@@ -46,12 +52,11 @@ def _cells(scores: pd.DataFrame) -> Iterator[tuple[str, str, str, float, int, fl
         yield table, regime, measure, mean, len(values), error
         if measure == "length":
             yield table, regime, "median_length", np.median(values), len(values), _of_median(values)
-
-        if measure == "sure_true_links":
-            sure = values + scores["links//sure_false_links"].to_numpy()
-            if sure.any():
-                share, error = ratio_and_error(values, sure)
-                yield table, regime, "sure_precision", share, len(values), error
+        if name in _SHARES:
+            measure, rest = _SHARES[name]
+            if (wholes := values + scores[rest].dropna().to_numpy()).any():
+                share, error = ratio_and_error(values, wholes)
+                yield table, regime, measure, share, len(values), error
 
 
 def _of_median(values: Floats) -> float:

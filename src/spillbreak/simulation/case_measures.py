@@ -3,12 +3,14 @@
 import numpy as np
 from scipy.special import stdtrit
 
+from spillbreak.arrays import Floats
 from spillbreak.estimator.core.values import Breaks, Network, PrivateEffects
 from spillbreak.simulation.measures import LEVEL, Scores, tally_probabilities
 from spillbreak.simulation.planting import Draw
 
 LIKELY, SURE = 0.5, 0.95
 """The probabilities over which links are counted."""
+Q_LEVEL = 0.1
 NEGLIGIBLE = 0.05
 """The largest link, or change in one, that leaves a currency's peg as it was."""
 
@@ -40,6 +42,60 @@ def score_links(network: Network, draw: Draw) -> Scores:
         scores["links//true_links"] = float(np.sum(found & true) / 2)
         scores["links//recall"] = float(found[true].mean())
     return scores
+
+
+def score_intervals(network: Network, draw: Draw) -> Scores:
+    """Among the reported links. A false one is covered only if its interval holds zero."""
+    if network.uncertainty is None or not draw.planted:
+        return {}
+    true, intervals = draw.links[[0, -1]][:, draw.counted], network.uncertainty
+    effect, low, high = (
+        each[[0, -1], :, :, 0][:, draw.counted]
+        for each in (network.effect, intervals.low, intervals.high)
+    )
+    covered = ((low <= true) & (true <= high))[effect != 0]
+    return {
+        "links//covered": float(covered.sum() / 2),
+        "links//uncovered": float(np.sum(~covered) / 2),
+    }
+
+
+def score_q_values(q_values: Floats | None, draw: Draw) -> Scores:
+    """`q_values` is regimes × receivers × sources."""
+    if q_values is None or not draw.counted.any():
+        return {}
+    true = (draw.links[[0, -1]] != 0)[(q_values[[0, -1]] <= Q_LEVEL) & draw.counted]
+    return {
+        "links//q_true_links": float(true.sum() / 2),
+        "links//q_false_links": float(np.sum(~true) / 2),
+    }
+
+
+def score_changes(network: Network, draw: Draw) -> Scores:
+    """A fit that does not have exactly one break names no change, and has none to calibrate."""
+    if network.changed is None or draw.date is None or not draw.planted:
+        return {}
+    if len(network.changed) != 1:
+        return {"changes//named_exactly": 0.0, "changes//changes_found": 0.0}
+    true = (draw.links[0] != draw.links[-1])[draw.counted]
+    probability = network.changed[0, :, :, 0][draw.counted]
+    named = probability > LIKELY
+    return tally_probabilities(probability, true, "change_calibration") | {
+        "changes//named_exactly": float((named == true).all()),
+        "changes//changes_found": float(named[true].mean()),
+        "changes//false_changes": float(np.sum(named & ~true)),
+    }
+
+
+def score_weight(network: Network, true: float, name: str) -> Scores:
+    """Of the one covariate in the prior on links."""
+    if (weights := network.prior_weights) is None:
+        return {}
+    covered = weights.uncertainty.low[0] <= true <= weights.uncertainty.high[0]
+    return {
+        f"weight//{name}_bias": float(weights.estimate[0] - true),
+        f"weight//{name}_coverage": float(covered),
+    }
 
 
 def score_private_effect(effects: PrivateEffects, draw: Draw) -> Scores:

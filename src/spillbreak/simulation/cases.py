@@ -1,4 +1,4 @@
-"""The cases on which a fit with default options is measured, and their two suites."""
+"""The cases on which a fit is measured, and their suites."""
 
 import zlib
 from collections.abc import Callable
@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from spillbreak.simulation import real_noise, stress
+from spillbreak.simulation import features, noises, real_noise, stress
 from spillbreak.simulation.planting import Draw
 
 if TYPE_CHECKING:
     from spillbreak.simulation.series import RealSeries
 
-CaseSuite = Literal["real_noise", "stress"]
-Holds = Literal["nothing", "links", "break", "private", "known"]
+CaseSuite = Literal["real_noise", "stress", "features"]
+Feature = Literal["intervals", "changes", "known_date", "own_lags", "granger", "gaps", "prior"]
+Holds = Literal["nothing", "links", "break", "private", "known", Feature]
 """What is planted in a case's panels. In a "known" one nothing is, and the truth is real."""
 
 
@@ -25,14 +26,20 @@ class Case:
     holds: Holds
     sources: tuple[str, ...] = ()
     """By their names in config/sources.yaml."""
+    noise: noises.Noise | None = None
+    """That of a feature's case, whose `build` takes any."""
+    needs: tuple[str, ...] = ()
+    """The options of a fit without which a method cannot run it."""
 
     @property
     def name(self) -> str:
         """Identifies the case, and seeds its panels: to change it is to change every draw."""
-        return self.build.__name__
+        return self.build.__name__ + (f"_{self.noise.name}" if self.noise else "")
 
     @property
     def suite(self) -> CaseSuite:
+        if self.noise:
+            return "features"
         return "real_noise" if self.sources else "stress"
 
     def draw(self, seed: int, replication: int, series: "RealSeries | None" = None) -> Draw:
@@ -42,14 +49,24 @@ class Case:
         (60, 24)
         """
         rng = np.random.default_rng([seed, zlib.crc32(self.name.encode()), replication])
-        if not self.sources:
-            return self.build(rng)
-        if series is None:
+        if self.sources and series is None:
             raise TypeError(f"{self.name} needs real series. Give RealSeries.in_folder(MIRROR).")
-        return self.build(rng, series)
+        if self.noise:
+            return self.build(rng, self.noise.sampler(rng, series))
+        return self.build(rng, series) if self.sources else self.build(rng)
+
+
+def _in_each_noise(
+    build: Callable[..., Draw], title: str, holds: Feature, *real: noises.Noise, needs: str = ""
+) -> list[Case]:
+    return [
+        Case(build, f"{title}, in {each.title}", holds, each.sources, each, tuple(needs.split()))
+        for each in (noises.GAUSSIAN, *real)
+    ]
 
 
 _PWT, _GVAR = ("pwt100",), ("gvar",)
+_TUNNEL, _RATES, _ROLES = ("light_tunnel",), ("fx_rates",), ("sources", "receivers")
 _CASES = (
     Case(real_noise.growth_placebo, "OECD growth on rotated investment", "nothing", _PWT),
     Case(real_noise.rates_placebo, "Interest rates on rotated growth", "nothing", _GVAR),
@@ -68,9 +85,15 @@ _CASES = (
     Case(real_noise.rates_break, "A break of 0.3 in interest-rate noise", "break", _GVAR),
     Case(real_noise.growth_private, "A private effect in growth noise", "private", _PWT),
     Case(real_noise.rates_private, "A private effect in interest-rate noise", "private", _GVAR),
-    Case(real_noise.light_tunnel, "The light tunnel, 40 rows", "known", ("light_tunnel",)),
-    Case(real_noise.malaysia, "Malaysia leaves its peg", "known", ("fx_rates",)),
-    Case(real_noise.malaysia_majors, "The same, on four major currencies", "known", ("fx_rates",)),
+    Case(real_noise.light_tunnel, "The light tunnel, 40 rows", "known", _TUNNEL, needs=_ROLES),
+    Case(real_noise.malaysia, "Malaysia leaves its peg", "known", _RATES, needs=_ROLES),
+    Case(
+        real_noise.malaysia_majors,
+        "The same, on four major currencies",
+        "known",
+        _RATES,
+        needs=_ROLES,
+    ),
     Case(stress.shared_factor, "A factor in x and the errors", "nothing"),
     Case(stress.crash, "A crash in x and y", "nothing"),
     Case(stress.seasonality, "Seasonality in x and y", "nothing"),
@@ -79,5 +102,40 @@ _CASES = (
     Case(stress.level_shift, "Intercepts shift, and x has a mean", "links"),
     Case(stress.hubs, "Three real hubs", "links"),
     Case(stress.gaussian, "Links of 0.4 in Gaussian noise", "links"),
+    *_in_each_noise(features.varied_links, "Links of ±0.1 to ±1", "intervals", noises.YEARLY),
+    *_in_each_noise(features.two_changes, "Two links change", "changes", noises.QUARTERLY),
+    *_in_each_noise(
+        features.two_clear_changes, "Two links change clearly", "changes", noises.QUARTERLY
+    ),
+    *_in_each_noise(features.idle_date, "No break at the date", "known_date", noises.YEARLY),
+    *_in_each_noise(features.known_date, "A weak break at the date", "known_date", noises.YEARLY),
+    *_in_each_noise(
+        features.own_lag,
+        "An own lag",
+        "own_lags",
+        noises.YEARLY_SHUFFLED,
+        noises.YEARLY,
+        needs="own_lags",
+    ),
+    *_in_each_noise(
+        features.clear_own_lag,
+        "An own lag and strong links",
+        "own_lags",
+        noises.YEARLY,
+        needs="own_lags",
+    ),
+    *_in_each_noise(features.granger, "A sparse VAR", "granger", noises.QUARTERLY_SHUFFLED),
+    *_in_each_noise(features.gaps, "A tenth missing", "gaps", noises.YEARLY, needs="unbalanced"),
+    *_in_each_noise(
+        features.prior, "Links by distance", "prior", noises.YEARLY, needs="link_prior"
+    ),
+    Case(
+        features.contiguity,
+        "Links by real borders, in house prices",
+        "prior",
+        noises.HOUSES.sources,
+        noises.HOUSES,
+        ("link_prior",),
+    ),
 )
 CASES = {case.name: case for case in _CASES}

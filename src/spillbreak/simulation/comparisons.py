@@ -56,8 +56,26 @@ def planted_in_real_noise(outcome: Outcome) -> list[pd.DataFrame]:
     return [
         scores
         for (_, case), scores in outcome.cases.items()
-        if case.sources and case.holds != "known" and "calibration/0/pairs" in scores
+        if case.suite == "real_noise" and case.holds != "known" and "calibration/0/pairs" in scores
     ]
+
+
+def gap_calibration(outcome: Outcome) -> pd.DataFrame:
+    return _of_cases(outcome, ("gaps",), "calibration")
+
+
+def change_calibration(outcome: Outcome) -> pd.DataFrame:
+    """Over every case with a planted break."""
+    return _of_cases(outcome, ("break", "changes", "known_date"), "change_calibration")
+
+
+def _of_cases(outcome: Outcome, holds: tuple[str, ...], table: str) -> pd.DataFrame:
+    fits = [
+        scores.dropna(subset=f"{table}/0/pairs")
+        for (_, case), scores in outcome.cases.items()
+        if case.holds in holds and f"{table}/0/pairs" in scores
+    ]
+    return calibration_of(fits, table)
 
 
 def calibration(outcome: Outcome, suites: tuple[Suite, ...]) -> pd.DataFrame:
@@ -70,12 +88,12 @@ def calibration(outcome: Outcome, suites: tuple[Suite, ...]) -> pd.DataFrame:
     )
 
 
-def calibration_of(fits: list[pd.DataFrame]) -> pd.DataFrame:
+def calibration_of(fits: list[pd.DataFrame], table: str = "calibration") -> pd.DataFrame:
     """For each bin of link probability: the pairs, their mean probability, the share linked."""
     rows = []
     for index in range(PROBABILITY_BINS if fits else 0):
         pairs, expected, links = (
-            np.concatenate([scores[f"calibration/{index}/{name}"] for scores in fits])
+            np.concatenate([scores[f"{table}/{index}/{name}"] for scores in fits])
             for name in ("pairs", "expected", "links")
         )
         if total := pairs.sum():

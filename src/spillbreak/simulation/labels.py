@@ -5,7 +5,7 @@ from typing import Any
 from spillbreak.simulation.cases import CASES
 from spillbreak.simulation.designs import VARIANTS
 
-SUITE_NAMES = {"real_noise": "Real noise", "stress": "Made-up noise"}
+SUITE_NAMES = {"real_noise": "Real noise", "stress": "Made-up noise", "features": "Features"}
 NETWORK_NAMES = {"erdos_renyi": "Erdős–Rényi", "continuous": "Continuous"}
 BREAK_NAMES = {
     "none": "no break",
@@ -43,6 +43,28 @@ MEASURE_NAMES = {
     ("links", "sure_precision"): "True among links over 0.95",
     ("anchors", "unchanged"): "HKD and DKK unchanged",
     ("anchors", "dated_and_unchanged"): "Both",
+    ("links", "link_coverage"): "Coverage of reported links",
+    ("links", "false_share"): "False share at q ≤ 0.1",
+    ("changes", "named_exactly"): "All named, and no other",
+    ("changes", "changes_found"): "Share of changes named",
+    ("changes", "false_changes"): "False changes",
+    ("break_test", "at_date"): "Test of the date",
+    ("break_test", "searched"): "Test of all dates",
+    ("twin", "named_at_date"): "The same, told the date",
+    ("twin", "plain_bias"): "Bias as a plain z",
+    ("twin", "plain_coverage"): "Coverage as a plain z",
+    ("twin", "complete_recall"): "Recall if complete",
+    ("twin", "shorter_recall"): "Recall if complete and a fifth shorter",
+    ("twin", "gaps_cost"): "Fall in recall",
+    ("twin", "none_recall"): "Recall with no covariate",
+    ("twin", "prior_gain"): "Gain from the true one",
+    ("twin", "useless_cost"): "Cost of a useless one",
+    ("twin", "none_false_links"): "False links with none",
+    ("twin", "useless_false_links"): "False links with a useless one",
+    ("weight", "true_bias"): "Bias, true covariate",
+    ("weight", "true_coverage"): "Coverage, true covariate",
+    ("weight", "useless_bias"): "Bias, useless covariate",
+    ("weight", "useless_coverage"): "Coverage, useless covariate",
 }
 
 

@@ -72,10 +72,10 @@ def score_probabilities(network: Network, truth: Truth) -> Scores:
     return tally_probabilities(probability, linked)
 
 
-def tally_probabilities(probability: Floats, linked: Flags) -> Scores:
+def tally_probabilities(probability: Floats, linked: Flags, table: str = "calibration") -> Scores:
     bins = np.minimum((probability * PROBABILITY_BINS).astype(int), PROBABILITY_BINS - 1)
     return {
-        f"calibration/{index}/{name}": float(total)
+        f"{table}/{index}/{name}": float(total)
         for name, weights in (("pairs", None), ("expected", probability), ("links", linked))
         for index, total in enumerate(np.bincount(bins, weights, PROBABILITY_BINS))
     }

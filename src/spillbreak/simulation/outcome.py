@@ -118,7 +118,7 @@ def gather(
 
     scores, cases = {}, {}
     for suite, method, count in plan.parts():
-        for case in cases_of(suite, missing):
+        for case in cases_of(suite, missing, method):
             cases[method, case] = first(count, case.name, rows_in(suite, method, case.name))
         if suite in SUITES:
             rows = rows_in(suite, method)

@@ -24,6 +24,7 @@ ALL_SUITES: tuple[AnySuite, ...] = get_args(AnySuite)
 _CHUNK_SIZES: dict[AnySuite, dict[MethodName, int]] = {
     "real_noise": {"published": 50, "pooled": 25},  # of one case
     "stress": {"published": 100, "pooled": 100},
+    "features": {"published": 100, "pooled": 50},
     "paper": {"published": 50, "pooled": 4},
     "no_break": {"published": 50, "pooled": 15},
     "harder": {"published": 15, "pooled": 10},
@@ -70,7 +71,7 @@ class Plan(BaseModel):
 
     def sources(self) -> list[str]:
         """Those that its cases need."""
-        cases = (case for suite, _, _ in self.parts() for case in cases_of(suite))
+        cases = (case for suite, method, _ in self.parts() for case in cases_of(suite, (), method))
         return list(dict.fromkeys(name for case in cases for name in case.sources))
 
     def chunks(self, folder: Path, missing: Collection[str] = ()) -> list[Chunk]:
@@ -83,7 +84,8 @@ class Plan(BaseModel):
             sizes = _CHUNK_SIZES[suite]
             size = self.chunk_size or sizes.get(method, min(sizes.values()))
             # A case has chunks of its own, so that a new file reruns only the cases that read it.
-            names = [""] if suite in SUITES else [case.name for case in cases_of(suite, missing)]
+            cases = cases_of(suite, missing, method)
+            names = [""] if suite in SUITES else [case.name for case in cases]
             for name in names:
                 done = _spans_in(Chunk(self.seed, suite, method, 0, 0, name).path(folder).parent)
                 chunks += [
@@ -92,9 +94,15 @@ class Plan(BaseModel):
         return chunks
 
 
-def cases_of(suite: AnySuite, missing: Collection[str] = ()) -> list[Case]:
-    """A suite's cases that need none of the `missing` sources."""
-    return [c for c in CASES.values() if c.suite == suite and set(c.sources).isdisjoint(missing)]
+def cases_of(
+    suite: AnySuite, missing: Collection[str] = (), method: MethodName | None = None
+) -> list[Case]:
+    """A suite's cases that need none of the `missing` sources, and that `method` can fit."""
+    lacks = METHODS[method].lacks if method else ()
+    cases = (case for case in CASES.values() if case.suite == suite)
+    return [
+        c for c in cases if set(c.sources).isdisjoint(missing) and set(c.needs).isdisjoint(lacks)
+    ]
 
 
 def cover(count: int, size: int, done: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:

@@ -1,6 +1,7 @@
 """A case's panel with its truth, and the ways in which a truth is planted in given noise."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.random import Generator
@@ -27,6 +28,13 @@ class Draw:
     private_effect: float | None = None
     anchors: tuple[tuple[int, int], ...] = ()
     """Each receiver whose links are known not to change, with the source that it follows."""
+    planted: bool = True
+    """Otherwise the links' sizes and the exact date are not known."""
+    tested_date: int | None = None
+    """A date that the fit is told, whether or not anything breaks there."""
+    prior_weight: float | None = None
+    twins: Mapping[str, Panel] = field(default_factory=dict)
+    """The same data and truth, as a fit without the feature would be given them."""
 
 
 def panel_of(y: Floats, x: Floats, z: Floats | None = None) -> Panel:
@@ -34,6 +42,11 @@ def panel_of(y: Floats, x: Floats, z: Floats | None = None) -> Panel:
     covariates = np.empty((*y.shape, 0)) if z is None else z[:, :, None]
     units, periods = tuple(range(n_units)), tuple(range(1, n_periods + 1))
     return Panel(y, x[:, :, None], covariates, units, periods, z_names=("z",) * (z is not None))
+
+
+def panel_with_roles(y: Floats, x: Floats) -> Panel:
+    """The receivers come first, and then the sources."""
+    return panel_of(np.hstack([y, np.nan * x]), np.hstack([np.nan * y, x]))
 
 
 def sparse_network(rng: Generator, n_units: int, size: float) -> Floats:
@@ -53,9 +66,14 @@ def plant(noise: Floats, x: Floats, links: Floats | None = None, z: Floats | Non
 
 def plant_break(rng: Generator, noise: Floats, x: Floats, size: float, date: int) -> Draw:
     """A sparse network, in which each pair is drawn again at `date` with probability a half."""
-    n_periods, n_units = x.shape
+    n_units = x.shape[1]
     before, other = sparse_network(rng, n_units, size), sparse_network(rng, n_units, size)
     after = np.where(rng.random(before.shape) < 0.5, before, other)
+    return plant_change(noise, x, before, after, date)
+
+
+def plant_change(noise: Floats, x: Floats, before: Floats, after: Floats, date: int) -> Draw:
+    n_periods, n_units = x.shape
     y = np.vstack([x[:date] @ before.T, x[date:] @ after.T]) + noise
     counted = ~np.eye(n_units, dtype=bool)
     return Draw(panel_of(y, x), np.array([before, after]), counted, date, max(2, n_periods // 40))

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from spillbreak.arrays import Floats
 from spillbreak.simulation.planting import (
     Draw,
-    panel_of,
+    panel_with_roles,
     plant,
     plant_break,
     rotated,
@@ -77,15 +77,12 @@ def rates_private(rng: Generator, series: "RealSeries") -> Draw:
 
 
 def light_tunnel(rng: Generator, series: "RealSeries") -> Draw:
-    """Receivers of pure noise make the panel square, and are not scored."""
     inputs, sensors = series.light_tunnel()
     rows = np.sort(rng.choice(len(inputs), TUNNEL_ROWS, replace=False))
-    n_units, n_real = inputs.shape[1], sensors.shape[1]
-    y = np.hstack([sensors.to_numpy()[rows], rng.standard_normal((TUNNEL_ROWS, n_units - n_real))])
-    links, counted = np.zeros((n_units, n_units)), np.zeros((n_units, n_units), dtype=bool)
-    links[:n_real] = [[_reaches(source, sensor) for source in inputs] for sensor in sensors]
-    counted[:n_real] = True
-    return Draw(panel_of(y, inputs.to_numpy()[rows]), links[None], counted)
+    panel = panel_with_roles(sensors.to_numpy()[rows], inputs.to_numpy()[rows])
+    links = np.zeros(panel.pairs.shape)
+    links[panel.pairs] = [_reaches(source, sensor) for sensor in sensors for source in inputs]
+    return Draw(panel, links[None], panel.pairs, planted=False)
 
 
 def malaysia(rng: Generator, series: "RealSeries") -> Draw:
@@ -104,13 +101,13 @@ def _peg(rng: Generator, series: "RealSeries", sources: list[str]) -> Draw:
     start, date, stop = returns.index.searchsorted(PEG_ENDED + year * np.arange(-1, 2), "right")
     start, stop = np.array([start, stop]) + rng.integers(-20, 21, 2)
     window = returns.iloc[start:stop]
-    padding = rng.standard_normal((len(window), len(sources) - len(PEGGED)))
-    panel = panel_of(np.hstack([window[PEGGED], padding]), window[sources].to_numpy())
-    anchors = (PEGGED.index("HKD"), BASKET.index("USD")), (PEGGED.index("DKK"), BASKET.index("EUR"))
+    panel = panel_with_roles(window[PEGGED].to_numpy(), window[sources].to_numpy())
+    at = (PEGGED + sources).index
+    anchors = (at("HKD"), at("USD")), (at("DKK"), at("EUR"))
     # The rest of the ringgit's and the yuan's baskets is not known, so no link is counted.
-    links = np.zeros((2, len(sources), len(sources)))
+    links = np.zeros((2, *panel.pairs.shape))
     counted = links[0] != 0
-    return Draw(panel, links, counted, int(date - start), tolerance=10, anchors=anchors)
+    return Draw(panel, links, counted, int(date - start), 10, anchors=anchors, planted=False)
 
 
 def _placebo(rng: Generator, y: Floats, x: Floats) -> Draw:

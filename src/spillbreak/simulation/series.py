@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from spillbreak.arrays import Floats
+from spillbreak.arrays import Flags, Floats
 from spillbreak.errors import InputError
 from spillbreak.sources import trials
 from spillbreak.sources.manifest import bundled_sources
@@ -59,6 +59,13 @@ class RealSeries:
         """The standardised growth of `price` or `income`."""
         table = self._table("house_prices", trials.read_house_prices)
         return _standardised(_growth(table.pivot(index="year", columns="state", values=name)))
+
+    def borders(self) -> Flags:
+        """Which of the `states` touch."""
+        prices = self._table("house_prices", trials.read_house_prices)
+        names = prices.groupby("state").name.first().str.upper()
+        borders = self._table("state_borders", trials.read_state_borders).set_index("name")
+        return borders.loc[names, list(names)].to_numpy(bool)
 
     def currency_returns(self) -> pd.DataFrame:
         """Log returns, by trading day and currency."""

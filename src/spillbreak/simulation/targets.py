@@ -14,6 +14,8 @@ import pandas as pd
 from spillbreak.simulation.averages import average
 from spillbreak.simulation.comparisons import (
     calibration_of,
+    change_calibration,
+    gap_calibration,
     gaps_to_paper,
     mean_of_cells,
     paired_losses,
@@ -46,6 +48,7 @@ def targets(outcome: Outcome) -> dict[str, list[Target]]:
     """Every target, under the heading of its method and designs."""
     return {
         "pooled, on real and awkward noise": [*_on_cases(outcome), *_on_probabilities(outcome)],
+        "pooled, features": list(_on_features(outcome)),
         "published, on the paper's designs": list(_replication(outcome)),
         "pooled, on the paper's designs": list(_on_paper_designs(outcome)),
         "pooled, on the harder designs": list(_on_harder_designs(outcome)),
@@ -54,7 +57,7 @@ def targets(outcome: Outcome) -> dict[str, list[Target]]:
 
 
 def _on_cases(outcome: Outcome) -> Iterator[Target]:
-    cells = outcome.case_cells.query("method == 'pooled'")
+    cells = outcome.case_cells.query("method == 'pooled' and suite != 'features'")
 
     def each(title: str, measure: str, which: str, **bounds: float) -> Target:
         mine = cells[cells.measure == measure].query(which)
@@ -90,9 +93,44 @@ def _on_probabilities(outcome: Outcome) -> Iterator[Target]:
     sure = cells[cells.measure == "sure_precision"]
     title = "True among links over 0.95, in real noise"
     yield _single(in_each(title, sure, low=0.95, name=lambda _: "All planted links"))
-    bins = calibration_of(fits)
-    yield in_each(
-        "Share linked less probability, by tenth, in real noise",
+    title = "Share linked less probability, by tenth, in real noise"
+    yield _calibrated(title, calibration_of(fits), reps)
+
+
+def _on_features(outcome: Outcome) -> Iterator[Target]:
+    cells = outcome.case_cells.query("method == 'pooled'")
+
+    def each(title: str, measure: str, which: str = "holds != ''", **bounds: float) -> Target:
+        return in_each(
+            title, cells[cells.measure == measure].query(which), name=case_name, **bounds
+        )
+
+    # With weak links, an own lag cannot be told from the autocorrelation of that noise.
+    within = "suite == 'features' and case != 'own_lag_yearly'"
+    planted = "holds not in ('nothing', 'known')"
+    yield each("Coverage of reported links", "link_coverage", planted, low=0.9)
+    yield each("False share at q ≤ 0.1", "false_share", planted, high=0.12)
+    yield each("A break found where there is none", "false_break", within, high=0.05)
+    yield each("Two changes named, and no other", "named_exactly", "holds == 'changes'", low=0.8)
+    reps = min(cells.draws, default=0)
+    yield _calibrated("Share changed less probability, by tenth", change_calibration(outcome), reps)
+    idle = "case.str.startswith('idle_date')"
+    yield each("Size of the 5% test of a known date", "at_date", idle, high=0.05)
+    lagged = f"{within} and holds == 'own_lags'"
+    yield each("Coverage of an own lag at T=20", "coverage", lagged, low=0.9)
+    yield each("Fall in recall with a tenth missing", "gaps_cost", high=0.1)
+    yield each("Coverage of δ with a tenth missing", "coverage", "holds == 'gaps'", low=0.9)
+    title = "Share linked less probability, by tenth, with a tenth missing"
+    yield _calibrated(title, gap_calibration(outcome), reps)
+    yield each("Gain in recall from a true pair covariate", "prior_gain", low=0.15)
+    yield each("Cost in recall of a useless one", "useless_cost", high=0.02)
+    yield each("Coverage of a true covariate's weight", "true_coverage", low=0.9)
+    yield each("Coverage of a useless covariate's weight", "useless_coverage", low=0.9)
+
+
+def _calibrated(title: str, bins: pd.DataFrame, reps: int) -> Target:
+    return in_each(
+        title,
         bins.assign(value=bins.linked - bins.probability, reps=reps),
         low=-0.07,
         high=0.07,

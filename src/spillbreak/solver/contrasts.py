@@ -16,7 +16,10 @@ def contrast_terms(x: Floats, ones: Floats, positions: Ints) -> Floats:
     sums = [np.cumsum(each, axis=-1) for each in (ones * ones, x * ones, x * x)]
     before = [each[..., positions - 1] for each in sums]
     after = [whole[..., -1:] - part for whole, part in zip(sums, before, strict=True)]
-    means = [side[1] / side[0] for side in (before, after)]
+    means = [
+        side[1] / np.maximum(side[0], 1e-12 * sums[0][..., -1:] + 1e-300)
+        for side in (before, after)
+    ]
     early, late = (
         side[2] - side[1] * mean for side, mean in zip((before, after), means, strict=True)
     )

@@ -41,6 +41,19 @@ class Weighted(NamedTuple):
     squares: Floats  # outcomes × columns: the diagonal of each Gram matrix
 
 
+class Tallies(NamedTuple):
+    """Expectations for each column given the states of the others, as outcomes × columns."""
+
+    chance: Floats  # of being in
+    mean: Floats  # of the coefficient
+    square: Floats
+    switched: Floats  # chance that just one is in, of it and the column a stride before
+    # These three are times the chance. The data alone estimate pull / information.
+    information: Floats
+    pull: Floats
+    evidence: Floats  # pull² / information
+
+
 class _Tableau(NamedTuple):
     rows: Floats  # the swept rows of the columns that are in
     members: Ints
@@ -116,14 +129,21 @@ def _pivot(table: _Tableau, size: int, j: int, pivot: float, sign: float) -> Non
 
 @kernel
 def sample_subsets(
-    design: Weighted, slab: Slab, states: Floats, uniforms: Floats, cross: Floats, normals: Floats
+    design: Weighted,
+    slab: Slab,
+    states: Floats,
+    uniforms: Floats,
+    cross: Floats,
+    normals: Floats,
+    tallies: Floats,
 ) -> Floats:
     """Update `states` (outcomes × columns) in as many passes as `uniforms` has layers.
 
     `cross` (outcomes × targets × columns) holds weighted cross-products with each outcome, then
     with other targets. It is overwritten with the mean coefficients given the last subset, and
     `normals` (outcomes × columns) with noise of their covariance. Returns each column's chance of
-    being in, given the others, averaged over the passes.
+    being in, given the others, averaged over the passes. The averages of all the `Tallies` are
+    added to the last axis of `tallies`, unless that is empty.
     """
     (outcomes, optional), columns, passes = states.shape, normals.shape[1], len(uniforms)
     table = _Tableau(
@@ -170,6 +190,9 @@ def sample_subsets(
                 up, down, diffuse = odds[j, 0], odds[j, 1], odds[j, 2]
                 total = 1 + up + down + diffuse
                 chance[i, j] += (total - 1) / total / passes
+                if tallies.shape[2]:
+                    before = j >= stride and states[i, j - stride] != 0
+                    _tally(slab, i, j, odds[j], information, pull, before, passes, tallies[i, j])
                 draw, new = uniforms[turn, i, j] * total, 0.0
                 if draw < total - 1:
                     new = 1.0 if draw < up else -1.0 if draw < up + down else DIFFUSE
@@ -222,6 +245,33 @@ def _odds(
         (1 - positive) * width * np.exp(down - cut) if down - cut > -12 else 0.0,
         slab.diffuse[i, j] * np.sqrt(wide * wide_inverse) * np.exp(diffuse - cut),
     )
+
+
+@inline_helper
+def _tally(
+    slab: Slab,
+    i: int,
+    j: int,
+    odds: Floats,
+    information: float,
+    pull: float,
+    before: bool,
+    passes: int,
+    sums: Floats,
+) -> None:
+    weight = 1 / (1 + odds[0] + odds[1] + odds[2]) / passes
+    for k in range(3):
+        ridge, shift = _prior_in(slab, i, j, DIFFUSE if k == 2 else 1.0 - 2 * k)
+        variance = 1 / (information + ridge)
+        mean = (pull + shift) * variance
+        sums[1] += weight * odds[k] * mean
+        sums[2] += weight * odds[k] * (mean**2 + variance)
+    chance = weight * (odds[0] + odds[1] + odds[2])
+    sums[0] += chance
+    sums[3] += weight if before else chance
+    sums[4] += chance * information
+    sums[5] += chance * pull
+    sums[6] += chance * pull**2 / (information + 1e-12)
 
 
 @helper

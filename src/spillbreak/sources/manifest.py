@@ -21,6 +21,7 @@ Reader = Literal[
     "oecd_fdi",
     "gvar",
     "house_prices",
+    "state_borders",
     "fx_rates",
     "light_tunnel",
 ]

@@ -48,7 +48,7 @@ def read_r_frame(path: Path, columns: list[str]) -> pd.DataFrame:
 
 
 def read_r_matrix(path: Path, name: str) -> pd.DataFrame:
-    """A matrix of the package zoo, with its index as the numbers that R stores."""
+    """A matrix with named columns. One of the package zoo has its index, as R's numbers."""
     return _matrix(_objects(path)[name])
 
 
@@ -60,9 +60,8 @@ def read_r_matrices(path: Path, name: str) -> dict[str, pd.DataFrame]:
 def _matrix(matrix: RObject) -> pd.DataFrame:
     attributes = _attributes(matrix)
     cells = _values(matrix).reshape(attributes["dim"].value, order="F")
-    return pd.DataFrame(
-        cells, _values(attributes["index"]), _values(attributes["dimnames"].value[1])
-    )
+    index = _values(attributes["index"]) if "index" in attributes else None
+    return pd.DataFrame(cells, index, _values(attributes["dimnames"].value[1]))
 
 
 def _items(named: RObject) -> dict[str, RObject]:

@@ -42,7 +42,7 @@ _READERS: dict[str, Callable[[Path, Sample], pd.DataFrame]] = {
     "oecd_fdi": oecd.read_fdi,
     **{
         reader: partial(_read_trial, reader)
-        for reader in ("gvar", "house_prices", "fx_rates", "light_tunnel")
+        for reader in ("gvar", "house_prices", "state_borders", "fx_rates", "light_tunnel")
     },
 }
 

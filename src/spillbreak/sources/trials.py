@@ -32,11 +32,19 @@ def read_fx_rates(path: Path) -> pd.DataFrame:
 
 
 def read_house_prices(path: Path) -> pd.DataFrame:
-    """`state`, `year`, `price` and `income`."""
-    wanted = ["plate", "year", "price", "income"]
+    """`state`, its `name`, `year`, `price` and `income`."""
+    wanted = ["plate", "names", "year", "price", "income"]
     table = read_r_frame(path, wanted)
     require_columns(table.columns, wanted)
-    return table.astype({"plate": str, "year": int}).rename(columns={"plate": "state"})
+    table = table.astype({"plate": str, "names": str, "year": int})
+    return table.rename(columns={"plate": "state", "names": "name"})
+
+
+def read_state_borders(path: Path) -> pd.DataFrame:
+    """A state's `name` in capitals, and a column for each state: whether the two touch."""
+    touching = read_r_matrix(path, "usaw49").rename(columns={"TENNESSE": "TENNESSEE"}) > 0
+    touching.columns = touching.columns.str.replace("_", " ")
+    return touching.set_axis(touching.columns).reset_index(names="name")
 
 
 def read_light_tunnel(path: Path) -> pd.DataFrame:

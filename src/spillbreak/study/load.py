@@ -13,6 +13,7 @@ from spillbreak.sources.construction import Construction
 from spillbreak.sources.manifest import bundled_sources
 from spillbreak.study.messages import explain
 from spillbreak.study.model import FORMAT_VERSION, Study
+from spillbreak.study.own_files import KEY_OF_ROLE
 
 STUDIES = bundle.ROOT / "config" / "studies"
 RESERVED_NAMES = ("simulations", "code")
@@ -68,6 +69,8 @@ def _read(path: Path, extending: tuple[Path, ...]) -> dict[str, Any]:
     merged = _overlay(base, content)
     if "methods" in content:
         merged["methods"] = _methods(content["methods"], base.get("methods"))
+    if isinstance(model := content.get("model"), dict) and model.get("break_dates"):
+        merged["model"] = merged["model"] | {"breaks": model.get("breaks", "auto")}
     if _sample(merged) != _sample(base):
         # What the base says of its own data is not true of other countries or years.
         for key in {"title", "claims", "notice", "departures"} - set(content):
@@ -136,7 +139,7 @@ def _overlay(base: Any, over: Any, keys: tuple[str, ...] = ()) -> Any:
 
 def _resolve_paths(content: dict[str, Any], folder: Path) -> None:
     panel = content.get("panel")
-    for key in ("file", "pairs") if isinstance(panel, dict) else ():
+    for key in KEY_OF_ROLE.values() if isinstance(panel, dict) else ():
         if isinstance(name := content["panel"].get(key), str):
             content["panel"][key] = (folder / Path(name).expanduser()).resolve()
 

@@ -1,7 +1,7 @@
 """The study file's contents. docs/study-file.md is its reference."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, cast
 
 from pydantic import (
     BaseModel,
@@ -23,10 +23,11 @@ from spillbreak.estimator.methods import (
     MethodSettings,
     settings_for,
 )
-from spillbreak.reading.options import PanelOptions
+from spillbreak.reading.options import Dates, PanelOptions
 from spillbreak.sources.construction import Construction
 from spillbreak.sources.manifest import Source, Terms
 from spillbreak.sources.sample import Sample
+from spillbreak.text import counted, listing
 
 FORMAT_VERSION = 1
 
@@ -35,6 +36,17 @@ Country = Annotated[str, StringConstraints(pattern=r"^[A-Z]{3}$")]
 _ONE_SPILLOVER_BREAK = {"breaks": 1, "break_in": "spillover", "groups": 1}
 _NO_CLAIMS = ". To go without the scorecard, add `claims: null`"
 _NEED_Z = ("private", "both")
+_LATER_KEYS = {
+    "data": {"link_prior"},
+    "panel": {"lags", "own_lags", "unbalanced", "sources", "receivers"},
+    "model": {"break_dates"},
+}
+"""Those that the first release lacked. At their defaults, they leave an analysis as it was."""
+
+ROLE_OF_COVARIATE = {
+    **dict.fromkeys(("distance", "border", "language"), "geography"),
+    "trade": "trade",
+}
 
 READERS_OF_ROLE = {
     "pwt": ("pwt",),
@@ -91,6 +103,13 @@ class CountryData(Section):
     x: Literal["rd", "investment"] = "rd"
     sources: Sources
     construction: Construction = Construction()
+    link_prior: tuple[Literal["distance", "border", "language", "trade"], ...] = ()
+    """The pair covariates that may make a link likelier. Those with no data are left out."""
+
+    @field_validator("link_prior", mode="before")
+    @classmethod
+    def _one_or_none(cls, names: Any) -> Any:
+        return () if names is None else (names,) if isinstance(names, str) else names
 
     @field_validator("sources")
     @classmethod
@@ -120,10 +139,17 @@ class OwnPanel(PanelOptions, Terms):
     file: Path
     pairs: Path | None = None
     """A table of pair covariates."""
+    link_prior: Path | None = None
+    """A table of what is known of the links beforehand."""
 
     @property
     def options(self) -> dict[str, Any]:
         return self.model_dump(include=set(PanelOptions.model_fields))
+
+    def beyond(self, method: str) -> list[str]:
+        """The keys in use that keep a method from running. It can go without a link prior."""
+        lacking = sorted(METHODS[method].lacks - {"link_prior"})
+        return [key for key in lacking if getattr(self, key)]
 
 
 class Model(Section):
@@ -131,13 +157,25 @@ class Model(Section):
 
     breaks: Literal["auto"] | Annotated[int, Field(ge=0)] = "auto"
     break_in: Literal["auto", "spillover", "private", "both"] = "auto"
+    break_dates: Dates = ()
+    """As the study file writes them. `StudyModels` finds them among the panel's periods."""
     groups: Literal["auto"] | Annotated[int, Field(ge=1)] = 1
     imposed_on: tuple[MethodName, ...] = tuple(METHODS)
     """The methods whose results hold this model. The others' hold the criterion's pick."""
 
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.break_dates and self.breaks not in ("auto", len(self.break_dates)):
+            raise ValueError(
+                f"`breaks` is {self.breaks}, but `break_dates` has "
+                f"{counted(len(self.break_dates), 'date')}. "
+                "Set `breaks: auto`, or `break_dates: []`"
+            )
+        return self
+
     @property
     def options(self) -> dict[str, Any]:
-        return self.model_dump(exclude={"imposed_on"})
+        return self.model_dump(exclude={"imposed_on", *["break_dates"] * (not self.break_dates)})
 
 
 class Labels(Section):
@@ -146,6 +184,11 @@ class Labels(Section):
     y: str | None = None
     x: str | None = None
     z: str | None = None
+
+
+def _able_methods(panel: OwnPanel | None) -> dict[str, MethodSettings]:
+    able = [name for name in DEFAULT_METHODS if not (panel and panel.beyond(name))]
+    return {name: settings_for(name) for name in able}
 
 
 class Study(Section):
@@ -161,15 +204,17 @@ class Study(Section):
     data: CountryData | None = None
     panel: OwnPanel | None = None
     methods: dict[MethodName, MethodSettings] = Field(
-        default={name: settings_for(name) for name in DEFAULT_METHODS},
-        min_length=1,
+        default=cast(Any, None), validate_default=True, min_length=1
     )
+    """By default those of `DEFAULT_METHODS` that can follow the `panel`."""
     model: Model = Model()
     robustness: Robustness = Robustness()
 
     @field_validator("methods", mode="before")
     @classmethod
-    def _over_presets(cls, methods: Any) -> Any:
+    def _over_presets(cls, methods: Any, info: ValidationInfo) -> Any:
+        if methods is None:
+            return _able_methods(info.data.get("panel"))
         if not isinstance(methods, dict):
             return methods
         return {
@@ -186,6 +231,12 @@ class Study(Section):
                 "a study needs either `panel` (your own table) or `data` (countries), "
                 "and not both. `extends: paper` brings the paper's `data`"
             )
+        for name in self.methods:
+            if keys := self.panel and self.panel.beyond(name):
+                raise ValueError(
+                    f"the method `{name}` cannot follow `panel.{keys[0]}`. Set `methods: "
+                    f"[{', '.join(_able_methods(self.panel))}]`, or do without that key"
+                )
         if self.claims and self.data is None:
             raise ValueError("the paper's claims need `data`, not a `panel` of your own")
         if self.claims and PAPERS_METHOD not in self.methods:
@@ -194,8 +245,8 @@ class Study(Section):
             )
         if self.claims and self.models(PAPERS_METHOD)["main"] != _ONE_SPILLOVER_BREAK:
             raise ValueError(
-                "the paper's claims are about one break in the spillovers and one group, "
-                f"imposed on `published`{_NO_CLAIMS}"
+                "the paper's claims are about one break in the spillovers, at a date that is "
+                f"searched for, and one group, imposed on `published`{_NO_CLAIMS}"
             )
         if not self.has_z and (self.model.groups != 1 or self.model.break_in in _NEED_Z):
             raise ValueError("groups, and a break in the private effect, need a `panel.z`")
@@ -215,8 +266,35 @@ class Study(Section):
     @property
     def analysis(self) -> dict[str, Any]:
         """The settings that, with the data, decide the estimates."""
-        files = {"data": {"sources"}, "panel": {"file", "pairs", *Terms.model_fields}}
-        return self.model_dump(include={"data", "panel", "methods", "model"}, exclude=files)
+        idle = {"data": {"sources"}, "panel": {"file", "pairs", "link_prior", *Terms.model_fields}}
+        for name, keys in _LATER_KEYS.items():
+            if section := getattr(self, name):
+                unused = keys - section.model_dump(exclude_defaults=True).keys()
+                idle[name] = idle.get(name, set()) | unused
+        return self.model_dump(include={"data", "panel", "methods", "model"}, exclude=idle)
+
+    @property
+    def has_link_prior(self) -> bool:
+        return any(each.link_prior for each in (self.data, self.panel) if each)
+
+    def uses_link_prior(self, method: str) -> bool:
+        return self.has_link_prior and "link_prior" not in METHODS[method].lacks
+
+    @property
+    def method_notes(self) -> list[str]:
+        """Where a method cannot do what the study of a user's panel asks."""
+        if self.panel is None:
+            return []
+        notes = [
+            f"The method {name} is not run, since it cannot follow {listing(keys)}."
+            for name in DEFAULT_METHODS
+            if (keys := self.panel.beyond(name))
+        ]
+        return notes + [
+            f"The method {name} cannot follow link_prior, and treats all pairs alike."
+            for name in self.methods
+            if self.has_link_prior and not self.uses_link_prior(name)
+        ]
 
     @property
     def names(self) -> dict[str, str | None]:
@@ -231,12 +309,22 @@ class Study(Section):
 
     @property
     def has_z(self) -> bool:
-        return self.panel is None or bool(self.panel.z)
+        return self.panel is None or bool(self.panel.z or self.panel.own_lags)
+
+    @property
+    def has_groups(self) -> bool:
+        """Whether its units could differ in a private effect."""
+        return self.has_z and not (self.panel and len(self.panel.receivers or ()) == 1)
+
+    @property
+    def n_x(self) -> int:
+        return len(self.panel.x) * len(self.panel.lags) if self.panel else 1
 
     def models(self, method: str) -> dict[str, dict[str, Any]]:
-        """The `breaks`, `break_in` and `groups` of each model that a method estimates.
+        """The options of each model that a method estimates.
 
-        `main` is the one in the method's results folder, and `stated` is the study's own.
+        `main` is the one in the method's results folder, and `stated` is the study's own. Beside
+        known dates, `spillover` and `both` still show where a search would put one break.
         """
         stated = self.model.options
         picked = {"breaks": "auto", "break_in": "auto", "groups": 1}
@@ -247,5 +335,6 @@ class Study(Section):
         }
         if self.has_z:
             models["both"] = {"breaks": 1, "break_in": "both", "groups": 1}
+        if self.has_groups:
             models["two_groups"] = stated | {"groups": 2}
         return models

@@ -4,13 +4,15 @@ Each is saved as `fit` would save it. Those that the report discusses are also c
 other number of breaks and of groups, which changes none of their estimates.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.model import MAX_BREAKS, Model
 from spillbreak.panel.panel import Panel
+from spillbreak.reading.break_dates import resolve_break_dates
+from spillbreak.text import counted
 
 DISCUSSED = ("main", "stated")
 PLOTTED = ("spillover", "both")
@@ -23,13 +25,29 @@ class StudyModels:
     reported: Mapping[str, Model]
 
     @classmethod
-    def of(cls, options: Mapping[str, Mapping[str, Any]], panel: Panel) -> Self:
-        """From what `Study.models` gives."""
-        if (groups := options["stated"]["groups"]) != "auto" and groups > panel.n_units:
+    def of(
+        cls,
+        options: Mapping[str, Mapping[str, Any]],
+        panel: Panel,
+        in_table: Sequence[str] = (),
+        time_format: str | None = None,
+    ) -> Self:
+        """From what `Study.models` gives. The last two arguments help to find known dates."""
+        receivers = int(panel.is_receiver.sum())
+        if (groups := options["stated"]["groups"]) != "auto" and groups > receivers:
             raise InputError(
-                f"`model.groups` is {groups}, but there are {panel.n_units} units. Lower it."
+                f"`model.groups` is {groups}, but only {counted(receivers, 'unit')} can be "
+                "grouped. Lower it."
             )
-        saved = {name: Model(**each) for name, each in options.items()}
+        if receivers == 1 and "two_groups" in options:
+            only = panel.units[panel.is_receiver.argmax()]
+            raise InputError(f"Only {only} has outcomes. Name it in `panel.receivers`.")
+
+        def model(break_dates: Sequence[str] = (), **others: Any) -> Model:
+            dates = resolve_break_dates(break_dates, panel.periods, in_table, time_format)
+            return Model(**others, break_dates=dates)
+
+        saved = {name: model(**each) for name, each in options.items()}
         widened = {
             name: replace(
                 saved[name], compare_breaks=MAX_BREAKS, compare_groups=bool(panel.z_names)

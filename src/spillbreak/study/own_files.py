@@ -7,7 +7,7 @@ from typing import Any
 from spillbreak.files import sha256_of
 from spillbreak.study.model import Study
 
-KEY_OF_ROLE = {"panel": "file", "pairs": "pairs"}
+KEY_OF_ROLE = {"panel": "file", "pairs": "pairs", "link_prior": "link_prior"}
 """Where the study file's `panel` names each role's file."""
 
 

@@ -61,6 +61,7 @@ def replicate(
         derived, revised = directory / "data/derived" / loaded.name, False
         if loaded.panel:
             revised = _check_own_files(own_files(loaded), derived)
+            sys.stderr.writelines(f"{note}\n" for note in loaded.method_notes)
         if loaded.data and not dry_run:
             obtainer = Obtainer(Store(directory), loaded.data.sample, mirror, Downloader(offline))
             _obtain_all(loaded.name, loaded.data, obtainer, refresh)

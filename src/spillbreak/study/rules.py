@@ -18,7 +18,7 @@ from spillbreak.study.imports import library_files
 
 CODE = "data/derived/code"
 """Holds, for each script, the list of the code that it depends on."""
-_NUMERICAL_PACKAGES = ("matplotlib", "numba", "numpy", "pandas", "scipy", "statsmodels")
+_NUMERICAL_PACKAGES = ("matplotlib", "numba", "numpy", "pandas", "plotly", "scipy", "statsmodels")
 
 
 def code(script: str) -> Callable[[Any], str]:

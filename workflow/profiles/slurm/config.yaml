@@ -14,6 +14,7 @@ set-resources:
   read: {runtime: 30 * attempt, mem_mb: 2000 * attempt}
   panel: *light
   pairs: *light
+  link_prior: *light
   provenance: *light
   compile: *light
   diagnose: &estimation {runtime: 20 * attempt, mem_mb: 1500 * attempt}

@@ -47,7 +47,7 @@ class Design:
             y=np.array(panel.y, dtype=float),
             x=centred(x) if settings.demean_first else x,
             z=z,
-            unit_scale=np.ones(panel.n_units),
+            unit_scale=np.ones(panel.y.shape[1]),
             source_scale=np.ones(x.shape[1]),
             settings=settings,
             level=level,
@@ -121,7 +121,7 @@ def shortest_regime(n_periods: int, trim: float) -> int:
 
 def room_for_factors(panel: Panel) -> int:
     """One more would explain every cell."""
-    return min(panel.n_units, panel.n_periods) - 1
+    return min(int(panel.is_receiver.sum()), panel.n_periods) - 1
 
 
 def split(values: Floats, spans: list[slice]) -> Floats:

@@ -8,6 +8,7 @@ from spillbreak.estimator.core.settings import Settings
 from spillbreak.estimator.core.threads import single_threaded
 from spillbreak.estimator.core.values import Dating, Grouping, Network, PrivateEffects
 from spillbreak.panel.panel import Panel
+from spillbreak.text import label
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +36,19 @@ class Estimates:
         return int(self.private_effects.membership.max()) + 1
 
     @property
+    def intercepts_shift(self) -> bool:
+        """At every break, of whatever kind. A method that models the errors lets them."""
+        return self.network.errors is not None
+
+    @property
     def same_model(self) -> Model:
-        """For a refit: the same kinds of break and number of groups, but any dates and members."""
-        return Model(kinds=self.dating.kinds, groups=self.n_groups)
+        """For a refit: the same kinds of break and number of groups, but any members.
+
+        Dates that were searched are searched again.
+        """
+        known = self.dating.breaks if self.dating.known else ()
+        dates = tuple(label(self.panel.periods[each.position - 1]) for each in known)
+        return Model(kinds=self.dating.kinds, groups=self.n_groups, break_dates=dates)
 
     @single_threaded
     def traced_dating(self) -> Dating:

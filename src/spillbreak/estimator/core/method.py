@@ -48,11 +48,18 @@ class Estimator(Protocol):
     def date(self, kinds: Sequence[Kind], unit_effects: bool) -> Dating:
         """Breaks of these kinds. Raises `NoRoomError` if no date is left."""
 
+    def at_dates(
+        self, positions: Sequence[int], kinds: Sequence[Kind] | None, unit_effects: bool
+    ) -> Sequence[Dating]:
+        """The candidates that break at these known positions. With no `kinds`, it finds them."""
+
     def traced(self, dating: Dating, unit_effects: bool) -> Dating:
         """The same model, with its objective at the dates that the search skipped too."""
 
-    def break_test(self, draws: int, unit_effects: bool, progress: Progress | None) -> BreakTest:
-        """Test that nothing breaks."""
+    def break_test(
+        self, known: Sequence[int], draws: int, unit_effects: bool, progress: Progress | None
+    ) -> BreakTest:
+        """Test that nothing breaks: at the `known` positions if there are any, or else at all."""
 
     def date_interval(self, dating: Dating, which: int, level: float, unit_effects: bool) -> Ints:
         """The positions that one break may have, with the others held in place."""
@@ -79,6 +86,9 @@ class Method:
     """Its values of the settings that have no default."""
     ignores: frozenset[str] = frozenset()
     """The settings that make no difference to it."""
+    lacks: frozenset[str] = frozenset()
+    """The options that it cannot follow, as `methods.options_needed` names them."""
     link_probabilities: bool = False
+    """With them come the links' intervals, and the probability that each has changed."""
     sequential: bool = False
     """It adds breaks for as long as its test supports them, where others compare up to two."""

@@ -1,24 +1,33 @@
 """Which model to fit, and what to compare it with."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from numbers import Integral
+from typing import Any
+
+import numpy as np
 
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.values import KINDS, Kind
 from spillbreak.panel.panel import Panel
+from spillbreak.text import counted, label, listing, option
 
 MAX_BREAKS = 2
 """That a method compares unasked, unless it is sequential."""
 MAX_GROUPS = 6
+SHORTEST_KNOWN_REGIME = 3
+"""Periods: one for the intercept, one for a link, and one for the noise."""
 
 
 @dataclass(frozen=True)
 class Model:
-    """The first three fields are the options of `fit`. The criterion settles what is "auto"."""
+    """The first four fields are the options of `fit`. The criterion settles what is "auto"."""
 
     breaks: int | str = "auto"
     break_in: str = "auto"
     groups: int | str = 1
+    break_dates: tuple[str, ...] = ()
+    """Known dates in time order, each as the `label` of one of the panel's periods."""
     kinds: tuple[Kind, ...] | None = None
     """Each break's kind in time order, in place of `breaks` and `break_in`."""
     compare_breaks: int = 0
@@ -27,8 +36,20 @@ class Model:
     """Score every number of groups, even if it cannot be chosen."""
 
     @property
-    def options(self) -> dict[str, int | str]:
-        return {"breaks": self.breaks, "break_in": self.break_in, "groups": self.groups}
+    def options(self) -> dict[str, Any]:
+        options = {"breaks": self.breaks, "break_in": self.break_in, "groups": self.groups}
+        return {**options, "break_dates": self.break_dates} if self.break_dates else options
+
+    def positions(self, panel: Panel) -> tuple[int, ...]:
+        """The number of periods up to each known date."""
+        periods = [label(period) for period in panel.periods]
+        for date in self.break_dates:
+            if date not in periods:
+                raise InputError(
+                    f"The break date {date!r} is not a period of the panel, which runs from "
+                    f"{periods[0]} to {periods[-1]}. Give the last period of the old regime."
+                )
+        return tuple(sorted(periods.index(date) + 1 for date in self.break_dates))
 
     @property
     def unit_effects(self) -> bool:
@@ -38,7 +59,7 @@ class Model:
     @property
     def most_breaks(self) -> int:
         """Of the candidates that it is chosen from."""
-        if self.kinds is not None:
+        if self.kinds is not None or self.break_dates:
             return 0
         return MAX_BREAKS if self.breaks == "auto" else int(self.breaks)
 
@@ -60,11 +81,12 @@ class Model:
                 f"break_in={break_in!r} cannot be used. "
                 "Give 'auto', 'spillover', 'private' or 'both'."
             )
-        if not _auto_or_count(groups, 1, panel.n_units):
+        if not _auto_or_count(groups, 1, most := int(panel.is_receiver.sum())):
             raise InputError(
-                f"groups={groups!r} cannot be used. "
-                f"Give 'auto' or a number from 1 to {panel.n_units}."
+                f"groups={groups!r} cannot be used. Give 'auto' or a number from 1 to {most}."
             )
+        if self.break_dates:
+            self._check_dates(panel)
         if panel.z.shape[2]:
             return
         if break_in in ("private", "both"):
@@ -73,6 +95,29 @@ class Model:
             )
         if self.unit_effects or self.compare_groups:
             raise InputError("Groups differ in the effect of z, so they need a z. Use groups=1.")
+
+    def _check_dates(self, panel: Panel) -> None:
+        if self.breaks not in ("auto", len(self.break_dates)):
+            raise InputError(
+                f"breaks={self.breaks!r} does not go with {counted(len(self.break_dates), 'date')} "
+                f"in {option('break_dates')}. Leave `breaks` out."
+            )
+        for start, stop in pairwise([0, *self.positions(panel), panel.n_periods]):
+            if stop - start < SHORTEST_KNOWN_REGIME:
+                raise InputError(
+                    f"Breaking after {listing(self.break_dates)} leaves a regime of "
+                    f"{counted(stop - start, 'period')}, where it needs {SHORTEST_KNOWN_REGIME}. "
+                    "Move or drop a date. Each is the last period of its old regime."
+                )
+            absent = panel.is_source & np.isnan(panel.x[start:stop]).all(axis=(0, 2))
+            if absent.any():
+                raise InputError(
+                    f"There is no data from {label(panel.periods[start])} to "
+                    f"{label(panel.periods[stop - 1])} for the source "
+                    f"{listing(panel.units[at] for at in np.flatnonzero(absent))}, so links in "
+                    f"that regime cannot be estimated. Leave it out of {option('sources')}, or "
+                    "move the break date."
+                )
 
 
 def _auto_or_count(value: object, low: int, high: int) -> bool:

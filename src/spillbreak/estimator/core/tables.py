@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from spillbreak.estimator.core.design import constant_columns
+from spillbreak.arrays import Flags, Floats, Ints
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.values import Breaks, Dating, Evidence, PrivateEffects, regimes
+from spillbreak.panel.moments import spread, varies
 from spillbreak.panel.panel import Panel
 from spillbreak.text import label
 
@@ -28,23 +29,45 @@ def labels_index(labels: Sequence[Hashable], name: str | None = None) -> pd.Inde
     return pd.Index(list(labels), name=name, tupleize_cols=False)
 
 
-def links_table(estimates: Estimates) -> pd.DataFrame:
-    """Every pair of units, in every regime, for every covariate."""
-    panel, network = estimates.panel, estimates.network
-    regime, receiver, source, covariate = np.indices(network.effect.shape).reshape(4, -1)
-    units = labels_index(panel.units)
-    table = pd.DataFrame(
-        {
-            "regime": regime,
-            "receiver": units[receiver],
-            "source": units[source],
-            "covariate": labels_index(panel.x_names)[covariate],
-            "effect": network.effect.ravel() + 0.0,  # turns −0 into 0
-        }
+def pair_rows(panel: Panel, count: int) -> tuple[pd.DataFrame, tuple[Ints, ...]]:
+    """The labels of every pair and covariate, `count` times over, and their place in a network."""
+    at = np.nonzero(
+        np.broadcast_to(panel.pairs[..., None], (count, *panel.pairs.shape, len(panel.x_names)))
     )
-    if network.probability is not None:
-        table["probability"] = network.probability.ravel()
+    units, names = labels_index(panel.units), labels_index(panel.x_names)
+    columns = {"receiver": units[at[1]], "source": units[at[2]], "covariate": names[at[3]]}
+    return pd.DataFrame(columns), at
+
+
+def links_table(estimates: Estimates) -> pd.DataFrame:
+    """Every pair of a receiver and a source, in every regime, for every covariate."""
+    network = estimates.network
+    table, at = pair_rows(estimates.panel, len(network.effect))
+    table.insert(0, "regime", at[0])
+    table["effect"] = network.effect[at] + 0.0  # turns −0 into 0
+    if network.probability is None:
+        return table
+    table["probability"] = network.probability[at]
+    if network.uncertainty is not None:
+        for name in ("std_error", "low", "high"):
+            table[name] = getattr(network.uncertainty, name)[at] + 0.0
+    table["q_value"] = q_values(network.probability[at], between=at[1] != at[2])
     return table
+
+
+def q_values(probability: Floats, between: Flags) -> Floats:
+    """The expected false share among the rows that are at least as likely as each.
+
+    It is the larger of that among all rows and among those `between` two units, since own effects
+    are often sure, and would flatter the links of a reader who drops them.
+
+    >>> q_values(np.array([0.5, 1.0, 0.9, 0.9]), np.array([True, False, True, True])).round(3)
+    array([0.233, 0.   , 0.1  , 0.1  ])
+    """
+    levels, rank = np.unique(1 - probability, return_inverse=True)
+    counts = np.array([np.bincount(rank), np.bincount(rank, between)])
+    shares = (counts * levels).cumsum(axis=1) / np.maximum(counts.cumsum(axis=1), 1)
+    return np.maximum.accumulate(shares.max(axis=0))[rank]
 
 
 def private_effects_table(panel: Panel, breaks: Breaks, effects: PrivateEffects) -> pd.DataFrame:
@@ -73,9 +96,9 @@ def private_effects_table(panel: Panel, breaks: Breaks, effects: PrivateEffects)
 
 
 def groups_table(estimates: Estimates) -> pd.DataFrame:
-    """Each unit's group, counted from 0."""
-    units = labels_index(estimates.panel.units)
-    return pd.DataFrame({"unit": units, "group": estimates.private_effects.membership})
+    """Each receiver's group, counted from 0."""
+    units, kept = labels_index(estimates.panel.units), estimates.panel.is_receiver
+    return pd.DataFrame({"unit": units[kept], "group": estimates.private_effects.membership[kept]})
 
 
 def criterion_table(estimates: Estimates) -> pd.DataFrame:
@@ -132,8 +155,8 @@ def common_share(estimates: Estimates) -> float:
     """The share of a unit's variance of y that is due to common shocks, averaged over units."""
     errors, y = estimates.network.errors, estimates.panel.y
     assert errors is not None
-    varies = ~constant_columns(y)
-    return float(np.mean(errors.common[:, varies].var(axis=0) / y[:, varies].var(axis=0)))
+    common, kept = np.where(np.isnan(y), np.nan, errors.common), varies(y)
+    return float(np.mean((spread(common)[kept] / spread(y)[kept]) ** 2))
 
 
 def down_weighted(estimates: Estimates) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -141,8 +164,9 @@ def down_weighted(estimates: Estimates) -> tuple[pd.DataFrame, pd.DataFrame]:
     errors, panel = estimates.network.errors, estimates.panel
     assert errors is not None
     periods, units = labels_index(panel.periods), labels_index(panel.units)
-    (low,) = np.nonzero(errors.period_weights < LOW_WEIGHT)
-    period, unit = np.nonzero(errors.cell_weights < LOW_WEIGHT)
+    observed = np.isfinite(panel.y)
+    (low,) = np.nonzero((errors.period_weights < LOW_WEIGHT) & observed.any(axis=1))
+    period, unit = np.nonzero((errors.cell_weights < LOW_WEIGHT) & observed)
     by_period = pd.DataFrame({"period": periods[low], "weight": errors.period_weights[low]})
     by_cell = pd.DataFrame({"unit": units[unit], "period": periods[period]})
     by_cell["weight"] = errors.cell_weights[period, unit]
@@ -155,7 +179,7 @@ def down_weighted(estimates: Estimates) -> tuple[pd.DataFrame, pd.DataFrame]:
 def regimes_table(estimates: Estimates) -> pd.DataFrame:
     """Each regime's periods and links. Density is the share of pairs of two units with a link."""
     panel = estimates.panel
-    count = panel.n_units
+    pairs = int(panel.pairs_between.sum())
     rows = []
     for regime, span in enumerate(regimes(estimates.dating.breaks, panel.n_periods)):
         linked = estimates.network.effect[regime].any(axis=-1)
@@ -169,7 +193,7 @@ def regimes_table(estimates: Estimates) -> pd.DataFrame:
                 "periods": span.stop - span.start,
                 "links": between,
                 "own_effects": own,
-                "density": between / max(1, count * (count - 1)),
+                "density": between / max(1, pairs),
             }
         )
     return pd.DataFrame(rows)

@@ -112,6 +112,8 @@ class Dating:
     converged: bool = True
     evidence: tuple[Evidence, ...] = ()
     """For each break, if the method tested them."""
+    known: bool = False
+    """The dates were given, so there are no searches, and the tests are of those dates."""
 
     @property
     def kinds(self) -> tuple[Kind, ...]:
@@ -148,13 +150,17 @@ class PrivateEffects:
 
 @dataclass(frozen=True, eq=False)
 class Errors:
-    """What a method that models the errors made of them. Arrays are periods × units."""
+    """What a method that models the errors made of them. Arrays are periods × units.
+
+    Where y is missing, the residual is NaN and the cell's weight is 0.
+    """
 
     n_factors: int
     """Latent ones, so time effects are not counted."""
     common: Floats
     """What the factors and any time effects add to y."""
     residuals: Floats
+    """What the reported links and private effects, the intercepts and `common` leave of y."""
     period_weights: Floats
     """One for each period: its precision, against that of the median period."""
     cell_weights: Floats
@@ -162,10 +168,28 @@ class Errors:
 
 
 @dataclass(frozen=True, eq=False)
+class Uncertainty:
+    """Standard errors and 95% intervals, in the shape of their estimates."""
+
+    std_error: Floats
+    low: Floats
+    high: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class PriorWeights:
+    """What one unit of each pair covariate adds to the log odds of a link."""
+
+    estimate: Floats
+    uncertainty: Uncertainty
+
+
+@dataclass(frozen=True, eq=False)
 class Network:
     """The links (the paper's γ). Arrays are regimes × receivers × sources × covariates.
 
-    Regimes that differ only in the private effect repeat the same links.
+    Both of those axes hold all units, with zeros outside `Panel.pairs`. Regimes that differ only
+    in the private effect repeat the same links.
     """
 
     effect: Floats
@@ -173,6 +197,12 @@ class Network:
     probability: Floats | None = None
     converged: bool = True
     errors: Errors | None = None
+    uncertainty: Uncertainty | None = None
+    """It allows for the chance that there is no link."""
+    changed: Floats | None = None
+    """The probability that a link appeared, went or changed its size. Its first axis is breaks."""
+    prior_weights: PriorWeights | None = None
+    """If the panel's `link_prior` has covariates."""
 
 
 @dataclass(frozen=True, eq=False)

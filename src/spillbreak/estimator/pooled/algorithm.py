@@ -48,12 +48,19 @@ class Pooled:
     def date(self, kinds: Sequence[Kind], unit_effects: bool) -> Dating:
         return search.of_kinds(self.data, kinds, unit_effects)
 
+    def at_dates(
+        self, positions: Sequence[int], kinds: Sequence[Kind] | None, unit_effects: bool
+    ) -> Sequence[Dating]:
+        return [search.UNBROKEN, search.at_dates(self.data, positions, kinds, unit_effects)]
+
     def traced(self, dating: Dating, unit_effects: bool) -> Dating:
         """The search skips no date."""
         return dating
 
-    def break_test(self, draws: int, unit_effects: bool, progress: Progress | None) -> BreakTest:
-        return search.first_test(self.data, draws, unit_effects)
+    def break_test(
+        self, known: Sequence[int], draws: int, unit_effects: bool, progress: Progress | None
+    ) -> BreakTest:
+        return search.first_test(self.data, known, draws, unit_effects)
 
     def date_interval(self, dating: Dating, which: int, level: float, unit_effects: bool) -> Ints:
         """A break that the test does not support may have any date."""
@@ -65,8 +72,8 @@ class Pooled:
         return np.arange(passed[0], passed[-1] + 1)
 
     def group(self, dating: Dating, most: int) -> Grouping:
-        own = self.private_effects(dating.breaks, np.arange(self.panel.n_units))
-        return weighted_groups(self.design, dating, replace(own, network=None), most)
+        own = self.private_effects(dating.breaks, (self.panel.is_receiver.cumsum() - 1).clip(min=0))
+        return weighted_groups(self.data, dating, replace(own, network=None), most)
 
     def private_effects(self, breaks: Breaks, membership: Ints) -> PrivateEffects:
         return posterior(self.data, breaks, membership)

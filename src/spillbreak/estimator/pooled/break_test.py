@@ -14,45 +14,58 @@ import numpy as np
 from spillbreak.arrays import Floats
 from spillbreak.estimator.core.values import Break, Evidence, Part
 from spillbreak.estimator.pooled import tuning
-from spillbreak.estimator.pooled.fit import Fit, shocks_of
+from spillbreak.estimator.pooled.fit import Fit
 from spillbreak.estimator.pooled.scan import Residuals, Scan
 
 FIRST_BATCH, LARGEST_BATCH = 100, 250
+KNOWN_DATE_LEVEL = 0.05
+"""The customary one. A date that the user gives is tested once, and its break stays in anyway."""
 
 
-def evidence(fit: Fit, which: int, draws: int | None = None) -> Evidence:
-    """For one cut of the fit. Bonferroni's correction pays for testing two parts.
+def evidence(fit: Fit, which: int, draws: int | None = None, known: bool = False) -> Evidence:
+    """For one cut of the fit, at its own date alone if that is `known`.
 
-    Unless `draws` are asked for, resampling stops early if it is hopeless (Besag and Clifford).
+    Bonferroni's correction pays for testing two parts. Unless `draws` are asked for, resampling
+    stops early if it is hopeless (Besag and Clifford).
     """
     parts = fit.cuts.parts[which]
-    limits = (tuning.DRAWS, tuning.HOPELESS) if draws is None else (draws, draws + 1)
-    tests = [_test(fit, which, part, *limits) for part in parts]
+    level = KNOWN_DATE_LEVEL if known else tuning.LEVEL
+    hopeless = round(tuning.HOPELESS * level / tuning.LEVEL)
+    limits = (tuning.DRAWS, hopeless) if draws is None else (draws, draws + 1)
+    tests = [_test(fit, which, part, known, *limits) for part in parts]
     p_values = (min(len(parts) * p_value, 1.0) for p_value, _ in tests)
     statistic = max(statistic for _, statistic in tests)
-    return Evidence(dict(zip(parts, p_values, strict=True)), statistic, tuning.LEVEL)
+    return Evidence(dict(zip(parts, p_values, strict=True)), statistic, level)
 
 
 def likeliest_position(fits: Sequence[Fit], parts: Sequence[Part]) -> int:
     """Where the residuals of these fits, which have the same cuts, most suggest one more."""
     found: list[tuple[float, int]] = []
     for fit, part in product(fits, parts):
-        shocks = shocks_of(fit.draws)
+        shocks = fit.shocks()
         scans = _scans(fit, Residuals(shocks, shocks), part, fit.cuts.positions)
         curve = next(_statistics(fit, scans, FIRST_BATCH))[:, 0]
         found += zip(curve, np.concatenate([each.positions for each in scans]), strict=True)
     return int(max(found)[1])
 
 
-def _test(fit: Fit, which: int, part: Part, draws: int, hopeless: int) -> tuple[float, float]:
+def _test(
+    fit: Fit, which: int, part: Part, known: bool, draws: int, hopeless: int
+) -> tuple[float, float]:
     """The largest statistic between the other cuts, against the null's largest anywhere."""
     cuts = fit.cuts
     chain = fit.chain.branch(cuts.without(which, part))
     null = Fit(chain, [chain.step() for _ in range(2 * tuning.ROUND)][tuning.ROUND // 2 + 1 :])
-    absorbed = _absorbed(fit, null, which) if part == "spillover" else 0.0
+    # Giving back buys the search its power, but would make a test at one date reject too often.
+    absorbed = _absorbed(fit, null, which) if part == "spillover" and not known else 0.0
     # Under the null both fits leave alike errors. Otherwise only these are free of the break.
-    residuals = Residuals(shocks_of(null.draws, absorbed), shocks_of(fit.draws[-1:]))
-    scans = _scans(null, residuals, part, cuts.positions[:which] + cuts.positions[which + 1 :])
+    residuals = Residuals(null.shocks(absorbed), Fit(fit.chain, fit.draws[-1:]).shocks())
+    if known:
+        before, after = cuts.spans()[which : which + 2]
+        span = slice(before.start, after.stop)
+        scans = [Scan(null, residuals, part, span, np.array([after.start]))]
+    else:
+        scans = _scans(null, residuals, part, cuts.positions[:which] + cuts.positions[which + 1 :])
     own = np.repeat(np.arange(len(scans)), [len(each.positions) for each in scans]) == next(
         at for at, each in enumerate(scans) if each.span.stop > cuts.positions[which]
     )
@@ -71,12 +84,14 @@ def _absorbed(fit: Fit, null: Fit, which: int) -> Floats:
     """
     spans, networks = fit.cuts.spans(), fit.networks("links")
     at = fit.cuts.span_of_regime("spillover")[which]
-    old, new = ((1 / fit.variance[:, span]).sum(axis=1)[:, None] for span in spans[which:][:2])
+    weights = np.maximum(fit.seen, 1e-9) / fit.variance
+    old, new = (weights[:, span].sum(axis=1)[:, None] for span in spans[which:][:2])
     average = (old * networks[at] + new * networks[at + 1]) / (old + new)
     gap = (null.networks("links")[at] - average) @ fit.chain.data.design.x.T
     absorbed = np.zeros_like(gap)
     for span in spans[which:][:2]:
-        absorbed[:, span] = gap[:, span] - gap[:, span].mean(axis=1, keepdims=True)
+        level = np.average(gap[:, span], axis=1, weights=np.maximum(fit.seen[:, span], 1e-9))
+        absorbed[:, span] = gap[:, span] - level[:, None]
     return tuning.GIVEN_BACK * absorbed
 
 

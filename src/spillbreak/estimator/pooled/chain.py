@@ -15,7 +15,9 @@ from spillbreak.estimator.pooled.data import Data
 from spillbreak.estimator.pooled.hubs import best_exchange
 from spillbreak.estimator.pooled.link_density import Layout
 from spillbreak.estimator.pooled.link_prior import LinkPrior
+from spillbreak.estimator.pooled.nickell import leakage
 from spillbreak.estimator.pooled.noise import Noise, Precision, whitened
+from spillbreak.estimator.pooled.own_lags import OwnLags
 from spillbreak.solver.subsets import Weighted, sample_subsets
 
 
@@ -30,6 +32,8 @@ class Draw:
     effects_variance: Floats
     score: Floats  # each z, then each instrument, times the weighted residuals
     slope: Floats  # minus the derivative of those scores in the private effects
+    pair_weights: Floats
+    pair_squares: Floats
     # What was drawn.
     drawn_links: Floats
     drawn_effects: Floats
@@ -63,11 +67,13 @@ class Chain:
         self.time_effects = self.exposure.T @ net
         self.errors = net - self.exposure @ self.time_effects
         self.of_proxies = self.of_factors = np.zeros_like(self.y)
-        self.noise, self.controls = Noise(self.errors, data.floor), Controls(data.proxies)
+        self.noise = Noise(self.errors, data.floor, data.gaps.has_y, not data.dynamic)
+        self.controls = Controls(data.proxies)
+        self.lags = OwnLags(data, membership) if data.panel.own_lags else None
 
         self.cuts = Cuts(design.n_periods)
         self.states = np.zeros((design.n_units, design.x.shape[1]))
-        self.prior = LinkPrior(Layout.of(design.x, design), data.information, design.settings)
+        self.prior = LinkPrior(Layout.of(data, self.cuts.spans()), data)
         self.recut(cuts)
 
     def recut(self, cuts: Cuts) -> None:
@@ -80,7 +86,9 @@ class Chain:
         self.z = split(self.own.transpose(2, 0, 1), cuts.spans("private")).transpose(1, 2, 0).copy()
         self.instruments = self.z[:0]
         self.controls.recut(cuts)
-        self.prior.relay(Layout.of(self.x, design), self.states, self.rng)
+        self.prior.relay(Layout.of(self.data, cuts.spans("spillover")), self.states, self.rng)
+        self.tallies = np.zeros((*self.states.shape, 0))
+        """Give it a layer for each of the `Tallies`, and each step adds to them."""
 
     def branch(self, cuts: Cuts) -> Self:
         """A copy that goes on under other cuts."""
@@ -94,23 +102,26 @@ class Chain:
 
     def recount_factors(self, with_proxies: bool) -> None:
         """In what the links leave, so that a true hub makes no factor."""
-        left = self.errors + self.of_factors + with_proxies * self.of_proxies
+        left = (self.errors + self.of_factors + with_proxies * self.of_proxies) * self.noise.seen
         count = self.data.design.settings.factors
         if count == "auto":
-            shocks = whitened(left, self.noise.autocorrelation)
-            count = factors.count_factors(shocks * np.sqrt(self.noise.precision.weights))
+            shocks = whitened(left, self.noise.autocorrelation, self.noise.seen)
+            count = factors.count_factors(shocks * np.sqrt(self.noise.weights))
         if count != len(self.controls.factors.series):
             self.controls.factors = Block(factors.principal_components(left, count))
 
     def step(self, searching: bool = False) -> Draw:
         rng, noise, precision = self.rng, self.noise, self.noise.precision
-        n_links, n_own = self.x.shape[1], len(self.z)
+        z, instruments = self.z, self.instruments
+        if self.lags:
+            z, instruments = self.lags.with_last_errors(z, instruments, self.errors)
+        n_links, n_own = self.x.shape[1], len(z)
         controls, means, ridge = self.controls.stacked()
-        columns = np.hstack([self.x, controls.T])
+        columns = np.ascontiguousarray(np.hstack([self.x, controls.T]))
         net = self.y - self.exposure @ self.time_effects - self._private(self.effects)
 
         # Which links are in, with every coefficient of the unit integrated out.
-        series = np.concatenate([[net - means @ controls], self.z, self.instruments])
+        series = np.concatenate([[net - means @ controls], z, instruments])
         weighted = precision.times(series).transpose(1, 0, 2)
         cross = (weighted.reshape(-1, len(columns)) @ columns).reshape(len(net), len(series), -1)
         slab = self.prior.slab()
@@ -118,17 +129,22 @@ class Chain:
         design = Weighted(columns, precision.main, precision.beside, precision.squares(columns))
         solved, normals = cross[:, : 1 + n_own].copy(), rng.standard_normal(slab.ridge.shape)
         uniforms = rng.random((self.passes, *self.states.shape))
-        chance = sample_subsets(design, slab, self.states, uniforms, solved, normals)
+        chance = sample_subsets(design, slab, self.states, uniforms, solved, normals, self.tallies)
 
         # The private effects given those links, and then the coefficients given both.
         moments = weighted[:, 1:] @ series[: 1 + n_own].transpose(1, 2, 0)
         moments -= cross[:, 1:] @ solved.transpose(0, 2, 1)
         score, slope = moments[:, :, 0], moments[:, :, 1:]
+        if self.lags:
+            self.lags.adjust(score, slope, self._leakage(columns, slab.ridge), self.effects)
         expected, spread, change = self._effect_steps(score[:, :n_own], slope[:, :n_own])
         mean, drawn = (
             solved[:, 0] - np.einsum("iaj,ia->ij", solved[:, 1:], each[self.membership])
             for each in (expected, change)
         )
+        if self.lags:
+            noise.autocorrelation = self.lags.moved(change[:, -1])
+            expected, spread, change = expected[:, :-1], spread[:, :-1], change[:, :-1]
         expectations = chance, mean[:, :n_links], self.effects + expected, spread, score, slope
         self.effects = self.effects + change
         links, on_controls = np.split(drawn + normals, [n_links], axis=1)
@@ -142,13 +158,38 @@ class Chain:
         if loadings.size or self.exposure.size:
             self._update_factors(loadings, links, precision, searching)
         self.of_factors = loadings @ self.controls.factors.series
+        if self.data.gaps.in_regressors:
+            noise.inflate(self._added_variance(links))
         noise.update(self.errors, self.prior.scale, self.prior.scale_spread, rng)
         self.prior.update(self.states, links, noise.sigma, rng)
 
         common = self.exposure @ self.time_effects + self.of_proxies + self.of_factors
-        variance = noise.variance
-        of_noise = variance, noise.by_period, 1 / (variance * noise.by_cell), noise.autocorrelation
-        return Draw(*expectations, links, self.effects, intercepts, common, self.errors, *of_noise)
+        pairs = self.prior.pairs
+        return Draw(
+            *expectations,
+            *(pairs.mean, pairs.mean**2 + pairs.variance),
+            *(links, self.effects, intercepts, common, self.errors),
+            *(noise.variance, noise.by_period, noise.weights, noise.autocorrelation),
+        )
+
+    def _added_variance(self, links: Floats) -> Floats:
+        """What the missing regressors add to each cell."""
+        cuts, added = self.cuts, np.zeros_like(self.y)
+        networks = np.split(links, len(cuts.spans("spillover")), axis=1)
+        effects = np.split(self.effects[self.membership], len(cuts.spans("private")), axis=1)
+        places = cuts.span_of_regime("spillover"), cuts.span_of_regime("private")
+        for span, network, effect in zip(cuts.spans(), *places, strict=True):
+            whole = self.data.gaps.added_variance(networks[network], effects[effect])
+            added[:, span] = whole[:, span]
+        return added
+
+    def _leakage(self, columns: Floats, ridge: Floats) -> Floats:
+        fitted = np.ones(ridge.shape, dtype=bool)
+        fitted[:, : self.states.shape[1]] = self.states != 0
+        leaks = leakage(columns, fitted, ridge, self.noise.weights, self.cuts.spans("private"))
+        # Each common shock takes up one unit's worth of the errors.
+        n_shocks = len(self.time_effects) + len(self.controls.factors.series)
+        return leaks * (1 - n_shocks / len(self.y))
 
     def _private(self, effects: Floats) -> Floats:
         return np.einsum("ait,ia->it", self.z, effects[self.membership])

@@ -1,16 +1,19 @@
 """The panel as the sampler sees it: standardised, and in an order that only its numbers decide."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from spillbreak.arrays import Floats, Ints
+from spillbreak.arrays import Flags, Floats, Ints
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.design import Design, constant_columns, room_for_factors
 from spillbreak.estimator.core.settings import Settings
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.factors import count_factors, principal_components
+from spillbreak.estimator.pooled.gaps import Gaps, predicted
+from spillbreak.panel.moments import filled
 from spillbreak.panel.panel import Panel
 from spillbreak.solver.least_squares import solve_scaled
 from spillbreak.solver.regression import autocorrelation_of, centred, whiten
@@ -18,85 +21,142 @@ from spillbreak.solver.regression import autocorrelation_of, centred, whiten
 
 @dataclass(frozen=True, eq=False)
 class Data:
+    panel: Panel
     design: Design
-    """Centred and scaled, with the units in `order`."""
-    order: Ints
-    """So that a seed deals the same random numbers to a unit wherever it stands."""
+    """Centred and scaled. It has the y and z of the `receivers` and the x of the `sources`, with
+    expected values in their gaps."""
+    receivers: Ints
+    sources: Ints
+    """Both are places in the panel, sorted so that a seed deals the same random numbers to a unit
+    wherever it stands."""
     z_scale: Floats
     proxies: Floats
     """x's principal components, as rows. They stand in for shocks that x and y share."""
+    gaps: Gaps
 
     @classmethod
     def of(cls, panel: Panel, settings: Settings) -> Self:
         most = room_for_factors(panel)
         if settings.factors != "auto" and settings.factors > most:
             raise InputError(
-                f"There is no room for factors={settings.factors} in {panel.n_units} units and "
-                f"{panel.n_periods} periods. Give 'auto', or at most {most}."
+                f"There is no room for factors={settings.factors} in {panel.is_receiver.sum()} "
+                f"units and {panel.n_periods} periods. Give 'auto', or at most {most}."
             )
-        design = Design.of(panel, settings, level=1.0)
-        y, z = (
-            design.y - np.median(design.y, axis=0),
-            centred(design.z) * ~constant_columns(design.z),
+        # Twice, since the order comes from the standardised series.
+        receivers, sources = np.flatnonzero(panel.is_receiver), np.flatnonzero(panel.is_source)
+        key, design = np.zeros(panel.n_units), _standardised(panel, receivers, sources, settings)
+        probe = np.cos(np.arange(panel.n_periods) ** 2.0)
+        key[receivers] += np.abs(probe @ design.y)
+        key[sources] += np.abs(probe @ design.x).reshape(len(sources), -1).sum(axis=1)
+        receivers, sources = (
+            each[np.argsort(key[each], kind="stable")] for each in (receivers, sources)
         )
-        source_scale = np.where(design.x.any(axis=0), design.x.std(axis=0), 1.0)
-        design = replace(design, y=y, x=centred(design.x) / source_scale, z=z)
-        design = design.rescaled(_spread(design, panel.y))
+        design = _standardised(panel, receivers, sources, settings)
+
         z_scale = np.sqrt((design.z**2).mean(axis=(0, 2)))
         z_scale[z_scale == 0] = 1.0
+        has_y, has_z = np.isfinite(panel.y[:, receivers]).T, np.isfinite(panel.z[:, receivers]).T
+        has_x = np.isfinite(panel.x[:, sources]).reshape(design.x.shape)
+        count = _count_components(design.x, settings)
+        x, x_variance = predicted(design.x, has_x, np.empty((*has_x.shape, 0)), count)
 
-        order = _canonical_order(design)
-        sources = np.arange(len(source_scale)).reshape(design.n_units, -1)[order].ravel()
-        design = replace(
-            design,
-            y=design.y[:, order],
-            x=design.x[:, sources],
-            z=design.z[:, :, order] / z_scale[:, None],
-            unit_scale=design.unit_scale[order],
-            source_scale=source_scale[sources],
-        )
-        count = count_factors(whiten(design.x, autocorrelation_of(design.x)).T)
-        count = count if settings.factors != 0 else 0
-        return cls(design, order, z_scale, principal_components(design.x.T, count))
+        own_x = np.zeros_like(panel.x)
+        own_x[:, sources] = x.reshape(len(x), len(sources), -1)
+        z, z_variance = design.z / z_scale[:, None], np.zeros(has_z.shape)
+        for at in np.flatnonzero(~has_z.all(axis=(1, 2))):
+            predictors = own_x[:, receivers], _count_components(z[:, at], settings)
+            z[:, at], variance = predicted(z[:, at], has_z[at].T, *predictors)
+            z_variance[at] = variance.T
+        gaps = Gaps(has_y.copy(), has_x.T, has_z, x_variance.T, z_variance)
+        design, proxies = replace(design, x=x, z=z), principal_components(x.T, count)
+        return cls(panel, design, receivers, sources, z_scale, proxies, gaps)
 
-    @property
+    @cached_property
     def information(self) -> Floats:
         """The sum of squares that each source has of its own, beyond those components."""
         x = self.design.x
         left = x - self.proxies.T @ (self.proxies @ x) / len(x)
         return np.where(x.any(axis=0), (left**2).sum(axis=0).clip(min=1), len(x))
 
-    @property
+    @cached_property
     def floor(self) -> Floats:
         """Added to each squared error, as units × periods.
 
         Where one value repeats, as zero does in counts, the noise would otherwise shrink onto it
         and every other value would pass for an outlier.
         """
-        y = self.design.y.T
-        counts = [np.unique(row, return_inverse=True, return_counts=True)[1:] for row in y]
-        repeats = np.array([count[at] - 1 for at, count in counts]) / y.shape[1]
-        return tuning.QUIETEST**2 + repeats**2 * np.minimum(y.var(axis=1, keepdims=True), 1)
+        floor = np.full(self.gaps.has_y.shape, tuning.QUIETEST**2)
+        for row, y, seen in zip(floor, self.design.y.T, self.gaps.has_y, strict=True):
+            _, at, counts = np.unique(y[seen], return_inverse=True, return_counts=True)
+            row[seen] += ((counts[at] - 1) / len(at)) ** 2 * min(y[seen].var(), 1)
+        return floor
 
-    @property
+    @cached_property
     def first_effects(self) -> Floats:
         """By least squares within periods, which a z that the units share cannot mislead."""
         exposure, n_units = self.design.exposure, self.design.n_units
-        exposure = np.full(n_units, n_units**-0.5) if exposure is None else exposure
+        if exposure is None and n_units > 1:
+            exposure = np.full(n_units, n_units**-0.5)
         within = replace(self.design.regression(()), exposure=exposure).unexposed
-        y, z = within(_clipped(self.design.y)), within(self.design.z)
+        y, z = within(_clipped(self.design.y)), within(self.design.z * self.gaps.has_y.T[:, None])
         matrix = np.einsum("tai,tbi->ab", z, z) + 1e-6 * np.eye(z.shape[1])
         return np.linalg.solve(matrix, np.einsum("tai,ti->a", z, y))
 
-    def by_unit(self, values: Floats) -> Floats:
-        """With the first axis back in the panel's order of units."""
-        return values[np.argsort(self.order)]
+    @cached_property
+    def own(self) -> Flags:
+        """Receivers × columns of x: whether the column is the receiver's."""
+        return self.by_column(np.eye(self.panel.n_units, dtype=bool))
+
+    @cached_property
+    def allowed(self) -> Flags:
+        """Receivers × columns of x."""
+        known = self.panel.link_prior
+        return self.by_column(known.allowed) if known else np.ones_like(self.own)
+
+    @property
+    def dynamic(self) -> bool:
+        """Whether a unit's own past y is a regressor, which then accounts for all persistence."""
+        return bool(self.panel.own_lags or (any(self.panel.x_lags_of_y) and self.own.any()))
+
+    def by_column(self, values: np.ndarray) -> np.ndarray:
+        """From the panel's units × units to receivers × columns of x."""
+        return values[np.ix_(self.receivers, self.sources.repeat(self.panel.x.shape[2]))]
+
+    def by_unit(self, values: Floats, missing: float = 0.0) -> Floats:
+        """From receivers × periods to the layout of the panel's y."""
+        result = np.full(self.panel.y.shape, missing)
+        result[:, self.receivers] = np.where(self.gaps.has_y, values, missing).T
+        return result
 
     def by_pair(self, values: Floats) -> Floats:
-        """From receivers × columns to the layout of a `Network`, in the panel's order."""
-        n_units, back = len(self.order), np.argsort(self.order)
-        blocks = values.reshape(n_units, -1, n_units, self.design.x.shape[1] // n_units)
-        return blocks.transpose(1, 0, 2, 3)[:, back][:, :, back]
+        """From receivers × columns to the layout of a `Network`."""
+        _, n_units, n_covariates = self.panel.x.shape
+        blocks = values.reshape(len(values), -1, len(self.sources), n_covariates).swapaxes(0, 1)
+        result = np.zeros((len(blocks), n_units, n_units, n_covariates))
+        result[:, self.receivers[:, None], self.sources] = blocks
+        return result
+
+
+def _standardised(panel: Panel, receivers: Ints, sources: Ints, settings: Settings) -> Design:
+    """With each series' mean in its gaps."""
+    given = panel.y[:, receivers], panel.x[:, sources], panel.z[:, receivers]
+    y, x, z = map(filled, given)
+    design = Design.of(replace(panel, y=y, x=x, z=z), settings, level=1.0)
+    y_share, x_share = (np.isfinite(each).mean(axis=0).ravel() for each in given[:2])
+    varies = design.x.any(axis=0)
+    source_scale = np.where(varies, design.x.std(axis=0), 1.0) / np.where(varies, x_share, 1) ** 0.5
+    design = replace(
+        design,
+        y=y - np.median(y, axis=0),
+        x=centred(design.x) / source_scale,
+        z=centred(design.z) * ~constant_columns(design.z),
+        source_scale=source_scale,
+    )
+    return design.rescaled(_spread(design, y) / np.sqrt(y_share))
+
+
+def _count_components(series: Floats, settings: Settings) -> int:
+    return count_factors(whiten(series, autocorrelation_of(series)).T) * (settings.factors != 0)
 
 
 def _spread(design: Design, raw: Floats) -> Floats:
@@ -116,9 +176,3 @@ def _clipped(y: Floats) -> Floats:
     low, middle, high = np.quantile(y, [0.1, 0.5, 0.9], axis=0)
     reach = np.where(high > low, 10 * (high - low), np.inf)
     return centred(y.clip(middle - reach, middle + reach))
-
-
-def _canonical_order(design: Design) -> Ints:
-    probe = np.cos(np.arange(design.n_periods) ** 2.0)
-    by_x = np.abs(probe @ design.x).reshape(design.n_units, -1).sum(axis=1)
-    return np.argsort(np.abs(probe @ design.y) + by_x, kind="stable")

@@ -9,7 +9,7 @@ from spillbreak.estimator.core.values import Part, Search
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.cuts import Cuts
 from spillbreak.estimator.pooled.fit import Fit
-from spillbreak.estimator.pooled.noise import whitened
+from spillbreak.estimator.pooled.noise import whitened_variance
 
 
 def best_dates(fit: Fit) -> tuple[Cuts, tuple[Search, ...]]:
@@ -50,13 +50,13 @@ def _allowed(fit: Fit, cuts: Cuts, which: int) -> Ints:
 
 def _costs(fit: Fit, which: int) -> tuple[Floats, Floats]:
     """Minus the log likelihood of each position, and what each period gains in the old regime."""
-    net, root = fit.chain.y - fit.mean("common"), fit.mean("autocorrelation")
+    net = fit.chain.y - fit.mean("common")
     old, new = (net - _fitted(fit, regime) for regime in (which, which + 1))
     is_old = np.arange(fit.cuts.n_periods) < fit.cuts.positions[which]
-    as_old = _period_costs(fit, whitened(old, root), which, is_old)
-    as_new = _period_costs(fit, whitened(new, root), which + 1, ~is_old)
+    as_old = _period_costs(fit, fit.whitened(old), which, is_old)
+    as_new = _period_costs(fit, fit.whitened(new), which + 1, ~is_old)
     # The first period of the new regime follows an error of the old one.
-    as_first = _period_costs(fit, whitened(old, root) + new - old, which + 1, ~is_old)
+    as_first = _period_costs(fit, fit.whitened(old) + (new - old) * fit.seen, which + 1, ~is_old)
     preference = as_new - as_old
     return as_first - as_new - np.r_[0, preference.cumsum()[:-1]], preference
 
@@ -70,29 +70,37 @@ def _period_costs(fit: Fit, shocks: Floats, regime: int, fitted: Flags) -> Float
     level = 1 / (1 / fit.stacked("by_period")).mean(axis=0)
     scale = (fit.variance / level)[:, fit.cuts.spans()[regime]].mean(axis=1, keepdims=True)
     unsure = shocks.var(axis=0, ddof=1)
-    leverage = np.minimum((unsure * fit.mean("weights")).mean(axis=0), tuning.MOST_LEVERAGE)
+    leverage = (unsure * fit.mean("weights")).sum(axis=0) / fit.seen.sum(axis=0).clip(min=1)
+    leverage = np.minimum(leverage, tuning.MOST_LEVERAGE)
     squares = shocks.mean(axis=0) ** 2 + unsure * fitted + fit.chain.noise.floor
-    unsure = unsure * ~fitted
+    links, effects = (each.mean(axis=0) for each in _coefficients(fit, regime))
+    added = fit.chain.data.gaps.added_variance(links, effects)
+    unsure = unsure * ~fitted + whitened_variance(added, fit.mean("autocorrelation"))
     for _ in range(8):  # of the EM algorithm
         spread = level * scale + unsure
-        share = level * scale / spread
+        share = level * scale / spread * fit.seen
         pull = share * (cells + 1) * squares / (cells * spread + squares)
         level = (periods + level * pull.sum(axis=0)) / (periods + share.sum(axis=0))
     spread = level * scale + unsure
     of_cells = np.log(spread / (1 - leverage * fitted))
     of_cells += (cells + 1) * np.log1p(squares / spread / cells)
-    return (of_cells.sum(axis=0) + periods * (np.log(level) + 1 / level)) / 2
+    return ((of_cells * fit.seen).sum(axis=0) + periods * (np.log(level) + 1 / level)) / 2
 
 
 def _fitted(fit: Fit, regime: int) -> Floats:
     """Draws × units × periods: what one regime's coefficients give in every period."""
-    design, cuts = fit.chain.data.design, fit.cuts
+    links, effects = _coefficients(fit, regime)
+    fitted = links @ fit.chain.data.design.x.T + np.einsum("ait,dia->dit", fit.chain.own, effects)
+    return fitted + fit.stacked("intercepts")[:, :, regime, None]
+
+
+def _coefficients(fit: Fit, regime: int) -> tuple[Floats, Floats]:
+    """One regime's links and private effects, each as draws × units × regressors."""
+    cuts = fit.cuts
 
     def of_regime(name: str, part: Part) -> Floats:
         blocks = np.split(fit.stacked(name), len(cuts.spans(part)), axis=2)
         return blocks[cuts.span_of_regime(part)[regime]]
 
     effects = of_regime("drawn_effects", "private")[:, fit.chain.membership]
-    fitted = of_regime("drawn_links", "spillover") @ design.x.T
-    fitted += np.einsum("ait,dia->dit", fit.chain.own, effects)
-    return fitted + fit.stacked("intercepts")[:, :, regime, None]
+    return of_regime("drawn_links", "spillover"), effects

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spillbreak.arrays import Floats
+from spillbreak.arrays import Flags, Floats
 from spillbreak.estimator.pooled.chain import Chain, Draw
 from spillbreak.estimator.pooled.cuts import Cuts
 from spillbreak.estimator.pooled.noise import whitened
@@ -36,8 +36,18 @@ class Fit:
         """Of a cell that is no outlier."""
         return 1 / (1 / self.stacked("variance")).mean(axis=0)
 
+    @property
+    def seen(self) -> Flags:
+        return self.chain.data.gaps.has_y
 
-def shocks_of(draws: list[Draw], added: Floats | float = 0.0) -> Floats:
-    """The whitened errors each over its own standard deviation, which bounds an outlier."""
-    shocks = (whitened(each.errors + added, each.autocorrelation) for each in draws)
-    return np.mean([np.sqrt(d.weights) * each for d, each in zip(draws, shocks, strict=True)], 0)
+    def whitened(self, values: Floats) -> Floats:
+        """The two last axes are units and periods."""
+        return whitened(values, self.mean("autocorrelation"), self.seen)
+
+    def shocks(self, added: Floats | float = 0.0) -> Floats:
+        """The whitened errors each over its own standard deviation, which bounds an outlier."""
+        shocks = [
+            np.sqrt(each.weights) * whitened(each.errors + added, each.autocorrelation, self.seen)
+            for each in self.draws
+        ]
+        return np.mean(shocks, axis=0)

@@ -10,17 +10,19 @@ import numpy as np
 from numpy.random import Generator
 
 from spillbreak.arrays import Floats, Ints
-from spillbreak.estimator.core.settings import Settings
 from spillbreak.estimator.pooled import tuning
+from spillbreak.estimator.pooled.data import Data
 from spillbreak.estimator.pooled.link_density import Layout, LinkDensity
 from spillbreak.estimator.pooled.noise import Precision
+from spillbreak.estimator.pooled.pair_weights import PairWeights
 from spillbreak.solver.subsets import DIFFUSE, Slab
 
 
 class LinkPrior:
     """The prior's current parameters, and their Gibbs updates."""
 
-    def __init__(self, layout: Layout, information: Floats, settings: Settings) -> None:
+    def __init__(self, layout: Layout, data: Data) -> None:
+        settings, information = data.design.settings, data.information
         n_units, nonnegative = len(layout.own), settings.nonnegative
         self.nonnegative, self.cost = nonnegative, settings.penalty**2 - 1
         self.smallest = tuning.SMALLEST_SIZE / np.sqrt(np.median(information))
@@ -33,11 +35,13 @@ class LinkPrior:
         self.positive = np.full(n_classes, 1.0 if nonnegative else 0.5)
         self.scale, self.scale_spread, self.noise = np.ones(n_units), 0.5, np.ones(n_units)
         self.typical, self.diffuse = self.mean.copy(), 1 / (1 + 2 * tuning.TYPICAL_LINKS)
-        self.density = LinkDensity(layout)
+        self.pairs = PairWeights(data)
+        self.density = LinkDensity(layout, self.pairs)
 
     def relay(self, layout: Layout, states: Floats, rng: Generator) -> None:
         """Go on with another set of regimes."""
-        self.classes, self.density = 2 * layout.covariate + layout.own, LinkDensity(layout)
+        self.classes = 2 * layout.covariate + layout.own
+        self.density = LinkDensity(layout, self.pairs)
         if states.any():
             self.density.update(states != 0, rng)
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import gammaln
 
-from spillbreak.arrays import Floats
+from spillbreak.arrays import Flags, Floats
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.cuts import Cuts
 from spillbreak.estimator.pooled.draws import pick_or_first
@@ -18,13 +18,13 @@ from spillbreak.estimator.pooled.draws import pick_or_first
 class Noise:
     """The current draw. Arrays are units × periods, or units × regimes."""
 
-    def __init__(self, y: Floats, floor: Floats) -> None:
-        self.floor = floor
+    def __init__(self, y: Floats, floor: Floats, seen: Flags, autocorrelated: bool) -> None:
+        self.floor, self.seen, self.autocorrelated = floor, seen, autocorrelated
         n_units = len(y)
         self.sigma, self.by_regime = np.ones(n_units), np.ones((n_units, 1))
         # A crash must start with little weight, or links would be drawn to explain it.
-        self.by_period = np.maximum((y**2).mean(axis=0), 1.0)
-        self.by_cell = np.ones_like(y)
+        self.by_period = np.maximum((seen * y**2).sum(axis=0) / seen.sum(axis=0).clip(min=1), 1.0)
+        self.by_cell, self.inflation = np.ones_like(y), np.ones_like(y)
         self.period_freedom = self.cell_freedom = tuning.FREEDOMS[0]
         self.regime_of = np.zeros(y.shape[1], dtype=np.int64)
         self.autocorrelation = np.zeros(n_units)
@@ -39,16 +39,27 @@ class Noise:
         return (self.sigma[:, None] ** 2 * self.by_regime)[:, self.regime_of] * self.by_period
 
     @property
+    def weights(self) -> Floats:
+        return self.seen / (self.variance * self.by_cell * self.inflation)
+
+    @property
     def precision(self) -> "Precision":
-        return Precision(1 / (self.variance * self.by_cell), self.autocorrelation)
+        return Precision(self.weights, self.autocorrelation, self.seen)
+
+    def inflate(self, added: Floats) -> None:
+        """Allow for the variance that missing regressors add to each error."""
+        self.inflation = 1 + whitened_variance(added, self.autocorrelation) / self.variance
 
     def update(self, errors: Floats, scale: Floats, scale_spread: float, rng: Generator) -> None:
         """Each log σ is normal around that of its `scale`, plus a constant."""
-        n_units, n_periods = errors.shape
-        self._update_autocorrelation(errors, rng)
-        squares = whitened(errors, self.autocorrelation) ** 2 + self.floor
+        seen, n_units, n_periods = self.seen, len(errors), self.seen.sum(axis=1)
+        if self.autocorrelated:
+            self._update_autocorrelation(errors, rng)
+        squares = whitened(errors, self.autocorrelation, seen) ** 2 / self.inflation
+        squares += self.floor * seen
         # Cells first: an outlier that its period has taken up is seldom given back.
-        self.by_cell, self.cell_freedom = scale_mixture(squares / self.variance, np.array(1), rng)
+        left = (squares / self.variance)[seen]
+        self.by_cell[seen], self.cell_freedom = scale_mixture(left, np.array(1), rng)
 
         left = (squares / (self.variance * self.by_cell)).sum(axis=1)
         own = np.log(self.sigma) + np.log(left / rng.chisquare(n_periods, n_units)) / 2
@@ -59,16 +70,16 @@ class Noise:
         self.sigma = np.exp(own - share * (gaps - gaps.mean()) + jitter)
 
         left = (squares / (self.variance * self.by_cell)).sum(axis=0) * self.by_period
-        self.by_period, self.period_freedom = scale_mixture(left, np.array(n_units), rng)
+        self.by_period, self.period_freedom = scale_mixture(left, seen.sum(axis=0), rng)
 
         if self.by_regime.shape[1] > 1:
             inside = np.eye(self.by_regime.shape[1])[self.regime_of]
             left = (squares / (self.variance * self.by_cell)) @ inside * self.by_regime
-            self.by_regime, _ = scale_mixture(left, inside.sum(axis=0), rng)
+            self.by_regime, _ = scale_mixture(left, seen @ inside, rng)
 
     def _update_autocorrelation(self, errors: Floats, rng: Generator) -> None:
         """Each unit's is normal around a common one, with a spread that is learnt."""
-        weighted = errors[:, :-1] / (self.variance * self.by_cell)[:, 1:]
+        weighted = (errors * self.seen / self.inflation)[:, :-1] * self.weights[:, 1:]
         information = (weighted * errors[:, :-1]).sum(axis=1) + 1
         own = (weighted * errors[:, 1:]).sum(axis=1) / information
         spreads = np.array(tuning.AUTOCORRELATION_SPREADS)
@@ -88,14 +99,16 @@ class Noise:
 
 
 class Precision:
-    """For each row of `weights`, the tridiagonal precision matrix of an AR(1) over its columns."""
+    """For each row of `weights`, the tridiagonal precision matrix of an AR(1) over its columns.
 
-    def __init__(self, weights: Floats, autocorrelation: Floats) -> None:
-        root = autocorrelation[:, None]
-        self.weights, self.main, self.beside = weights, weights.copy(), np.zeros_like(weights)
-        self.beside[:, :-1] = -root * weights[:, 1:]
-        self.main[:, :1] *= 1 - root**2
-        self.main -= root * self.beside
+    The process starts afresh after a cell that is not `seen`.
+    """
+
+    def __init__(self, weights: Floats, autocorrelation: Floats, seen: Flags | None = None) -> None:
+        root, follows = autocorrelation[:, None], _follows(seen, weights.shape[-1])
+        self.weights, self.beside = weights, np.zeros_like(weights)
+        self.beside[:, :-1] = -root * (weights * follows)[:, 1:]
+        self.main = weights * (1 - root**2 * ~follows) - root * self.beside
 
     def times(self, values: Floats) -> Floats:
         """The two last axes of `values` are those of the weights."""
@@ -109,11 +122,30 @@ class Precision:
         return self.main @ x**2 + 2 * self.beside[:, :-1] @ (x[:-1] * x[1:])
 
 
-def whitened(values: Floats, autocorrelation: Floats) -> Floats:
-    """Prais and Winsten's transformation over the last axis, with a coefficient for each row."""
-    root = autocorrelation[..., None]
-    first = values[..., :1] * np.sqrt(1 - root**2)
-    return np.concatenate([first, values[..., 1:] - root * values[..., :-1]], axis=-1)
+def whitened(values: Floats, autocorrelation: Floats, seen: Flags | None = None) -> Floats:
+    """Prais and Winsten's transformation over the last axis, with a coefficient for each row.
+
+    It gives zero where a cell is not `seen`, and starts afresh after it.
+    """
+    root, follows = autocorrelation[..., None], _follows(seen, values.shape[-1])
+    result = values * np.where(follows, 1.0, np.sqrt(1 - root**2) * (seen is None or seen))
+    result[..., 1:] -= root * follows[..., 1:] * values[..., :-1]
+    return result
+
+
+def whitened_variance(variance: Floats, autocorrelation: Floats) -> Floats:
+    """What independent terms with this variance add to that of the whitened errors."""
+    result = variance.copy()
+    result[:, 1:] += autocorrelation[:, None] ** 2 * variance[:, :-1]
+    return result
+
+
+def _follows(seen: Flags | None, n_periods: int) -> Flags:
+    """Whether a cell and the one before it are both there."""
+    seen = np.ones(n_periods, dtype=bool) if seen is None else seen
+    follows = np.zeros_like(seen)
+    follows[..., 1:] = seen[..., 1:] & seen[..., :-1]
+    return follows
 
 
 def scale_mixture(squares: Floats, count: Floats, rng: Generator) -> tuple[Floats, float]:

@@ -7,23 +7,26 @@ So the score has mean zero without any sample split.
 import numpy as np
 
 from spillbreak.arrays import Floats
-from spillbreak.estimator.core.design import Design
 from spillbreak.estimator.pooled import tuning
+from spillbreak.estimator.pooled.data import Data
 from spillbreak.solver.lasso import fit_lasso
 from spillbreak.solver.least_squares import regress
 from spillbreak.solver.regression import Regression, autocorrelation_of, centred, whiten
 
 
-def unexplained_z(design: Design) -> Floats:
-    """The paper's e: post-Lasso residuals of each z on the sources, own x always among them."""
-    n_periods, n_own, n_units = design.z.shape
+def unexplained_z(data: Data) -> Floats:
+    """The paper's e: post-Lasso residuals of each z on the sources, own x always among them.
+
+    It is zero where z is missing. A lag of y is its own instrument.
+    """
+    design = data.design
+    n_periods, n_own, _ = design.z.shape
     if n_own == 0:
         return design.z
     z = centred(design.z).reshape(n_periods, -1)
     size = np.linalg.norm(z, axis=0)
     n_sources = design.x.shape[1]
-    owner = np.arange(n_sources) // (n_sources // n_units)
-    own = np.tile(owner[:, None] == np.arange(n_units), n_own)
+    own = np.tile(data.own.T, n_own)
     # Persistent series correlate by chance, so select on their quasi-differences.
     persistence = autocorrelation_of(z / np.where(size > 0, size, 1.0))
     white = Regression(whiten(z, persistence), whiten(design.x, persistence), z[:, None][:, :0])
@@ -35,12 +38,19 @@ def unexplained_z(design: Design) -> Floats:
         penalty = np.where(penalty > 0, penalty * np.where(own, 1e-3, 1.0), 1e100)
         support = own | (fit_lasso(white, penalty).coef != 0)
     left = z - centred(design.x) @ regress(white.x, support, white.y[None])[0]
-    return left.reshape(design.z.shape)
+    is_lag = np.arange(n_own)[:, None] >= n_own - data.panel.own_lags
+    left = np.where(is_lag, design.z, left.reshape(design.z.shape))
+    return left * data.gaps.has_z.transpose(2, 0, 1)
 
 
-def orthogonal_step(score: Floats, slope: Floats) -> tuple[Floats, Floats, Floats]:
+def orthogonal_step(
+    score: Floats, slope: Floats, rise: Floats | float = 0.0, last_prior: float = 0.0
+) -> tuple[Floats, Floats, Floats]:
     """A Newton step on the instruments' pooled score, its error clustered by unit, and the
     effective number of those clusters.
+
+    `rise` is the derivative of a correction that the scores hold. `last_prior` is the precision of
+    a prior on the last coefficient, which they and the slopes hold too.
     """
     n_own = slope.shape[3]
     # Louis's identity: not knowing which links are in flattens the score. The gap between the
@@ -48,6 +58,7 @@ def orthogonal_step(score: Floats, slope: Floats) -> tuple[Floats, Floats, Float
     early, late = (half.mean(axis=0) for half in np.array_split(score, 2))
     deviations = np.concatenate([centred(score) / np.sqrt(len(score)), (early - late)[None] / 2])
     missing = np.einsum("dia,dib->ab", deviations[:, :, n_own:], deviations[:, :, :n_own])
+    missing += rise
     given = slope[:, :, n_own:].mean(axis=0)
     total = given.sum(axis=0)
     shares = np.linalg.pinv(total) @ given
@@ -60,5 +71,6 @@ def orthogonal_step(score: Floats, slope: Floats) -> tuple[Floats, Floats, Float
     step = steps.sum(axis=0)
     # The jackknife: how far the estimate moves without each unit.
     moves = np.linalg.pinv(np.eye(n_own) - shares) @ (steps - shares @ step)[..., None]
+    variance = (moves[..., 0] ** 2).sum(axis=0) + inverse[:, -1] ** 2 * last_prior
     clusters = 1 / np.maximum((np.einsum("iaa->ia", shares) ** 2).sum(axis=0), 1 / len(shares))
-    return step, np.sqrt((moves[..., 0] ** 2).sum(axis=0)), clusters
+    return step, np.sqrt(variance), clusters

@@ -9,6 +9,7 @@ from spillbreak.arrays import Flags, Floats, Ints
 from spillbreak.estimator.core.values import Part
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.fit import Fit
+from spillbreak.estimator.pooled.nickell import bias_of_mean
 from spillbreak.estimator.pooled.noise import whitened
 from spillbreak.solver.contrasts import add_squares, contrast_terms
 
@@ -32,13 +33,17 @@ class Scan:
     def __init__(
         self, fit: Fit, residuals: Residuals, part: Part, span: slice, positions: Ints
     ) -> None:
-        design, root = fit.chain.data.design, fit.mean("autocorrelation")
+        data, design = fit.chain.data, fit.chain.data.design
+        root, seen = fit.mean("autocorrelation"), fit.seen[:, span]
         self.span, self.positions, self.by_unit = span, positions, len(fit.chain.members) > 1
-        self.tested = _standardised(residuals.tested[:, span])
-        self.pool = _standardised(residuals.resampled[:, span])
+        self.tested = _standardised(residuals.tested[:, span], seen)
+        # A gap that is moved onto a cell with data must not be quieter than that cell.
+        fillers = np.random.default_rng(design.settings.seed).standard_normal(seen.shape)
+        self.pool = np.where(seen, _standardised(residuals.resampled[:, span], seen), fillers)
+        self.length = max(seen.sum(axis=1).mean(), 2.0)
 
         cuts, weights = positions - span.start, fit.variance[:, span] ** -0.5
-        ones = weights * whitened(np.ones_like(residuals.tested), root)[:, span]
+        ones = weights * fit.whitened(np.ones_like(residuals.tested))[:, span]
         before = np.arange(ones.shape[1]) < cuts[:, None]
         self.constant = np.vstack([before, np.ones_like(before[0])]) * ones[:, None]
 
@@ -46,23 +51,34 @@ class Scan:
         self.linked = fit.networks("chance")[network] > 0.5
         spillovers = (fit.networks("links")[network] * self.linked) @ design.x.T
         shared = design.z.transpose(1, 2, 0) if part == "private" else spillovers[None]
-        shared = weights * whitened(shared, root)[..., span]
+        shared = weights * fit.whitened(shared)[..., span]
         a, b, c, d = np.moveaxis(contrast_terms(shared, ones, cuts), -1, 0)[..., None]
         self.contrasts = (a * before + b) * shared[:, :, None] + (c * before + d) * ones[:, None]
         # A unit's change has the standard error a, which sets its share of the common change.
         self.shares = np.divide(1, a, out=np.zeros_like(a), where=a > 0)
         self.shares /= np.linalg.norm(self.shares, axis=1, keepdims=True) + 1e-100
 
+        self.expected = np.zeros_like(a)
+        if part == "private" and (n_lags := data.panel.own_lags):
+            # Nickell's bias is larger on the shorter side of a date.
+            sides = np.stack([seen @ before.T.astype(float), seen @ (1.0 - before.T)])[..., None]
+            blocks = np.split(fit.mean("effects").mean(axis=0), len(fit.cuts.spans("private")))
+            effects = blocks[fit.cuts.span_of_period("private")[span.start]] / data.z_scale
+            early, late = bias_of_mean(effects[-n_lags:], sides).swapaxes(0, 1)
+            bias = (a + b)[-n_lags:] * early + b[-n_lags:] * late
+            self.expected[-n_lags:] = -bias / data.z_scale[-n_lags:, None, None, None]
+
         self.sources = []
         for unit in range(design.n_units if part == "spillover" else 0):
-            x = _net_of_linked(whitened(design.x.T, root[unit])[:, span], self.linked[unit])
-            x *= weights[unit]
+            x = whitened(design.x.T, root[unit], fit.seen[unit])[:, span]
+            x = _net_of_linked(np.ascontiguousarray(x), self.linked[unit], seen[unit])
+            x *= weights[unit] * data.allowed[unit, :, None]
             self.sources.append((x, contrast_terms(x, ones[unit], cuts)))
 
     def observed(self) -> Floats:
         """Summaries × positions × 1."""
         # The residuals, like the contrasts, are free of the intercepts. Resampled ones are not.
-        return self._summaries(self.tested[..., None]) * (1 - 1.5 / self.tested.shape[1])
+        return self._summaries(self.tested[..., None], self.expected) * (1 - 1.5 / self.length)
 
     def resampled(self, draws: int, rng: Generator) -> Floats:
         """Summaries × positions × draws, from blocks of periods in a random order and sign."""
@@ -74,9 +90,9 @@ class Scan:
         signs = np.sign(np.take_along_axis(keys, order, axis=1))
         return self._summaries(np.ascontiguousarray(self.pool[:, order.T] * signs.T))
 
-    def _summaries(self, errors: Floats) -> Floats:
+    def _summaries(self, errors: Floats, expected: Floats | float = 0.0) -> Floats:
         """From errors that are units × periods × draws."""
-        changes = self.contrasts @ errors
+        changes = self.contrasts @ errors - expected
         common = (self.shares * changes).sum(axis=1) ** 2
         if not self.sources:
             return np.concatenate([common, (changes**2).sum(axis=1)]) if self.by_unit else common
@@ -92,19 +108,19 @@ def block_length(n_periods: int) -> int:
     return round(n_periods ** (1 / 3))
 
 
-def _standardised(shocks: Floats) -> Floats:
+def _standardised(shocks: Floats, seen: Flags) -> Floats:
     """To a mean square of 1 in each unit's nearby periods, and then nearly so in each period."""
     periods = np.arange(shocks.shape[1])
-    nearby = np.abs(periods[:, None] - periods) <= tuning.NEARBY
-    squares = shocks**2 @ nearby / nearby.sum(axis=0)
+    nearby = (np.abs(periods[:, None] - periods) <= tuning.NEARBY) * 1.0
+    squares = shocks**2 @ nearby / np.maximum(seen @ nearby, 1)
     shocks = shocks / np.sqrt(np.maximum(squares, tuning.LEAST_SQUARE))
     prior = tuning.PERIOD_PRIOR
-    return shocks / np.sqrt(((shocks**2).sum(axis=0) + prior) / (len(shocks) + prior))
+    return shocks / np.sqrt(((shocks**2).sum(axis=0) + prior) / (seen.sum(axis=0) + prior))
 
 
-def _net_of_linked(x: Floats, linked: Flags) -> Floats:
+def _net_of_linked(x: Floats, linked: Flags, seen: Flags) -> Floats:
     """A new source matters by what the receiver's present ones leave of it, if they leave much."""
-    x = x - x.mean(axis=1, keepdims=True)
-    if 0 < linked.sum() < x.shape[1] / 2:
+    x = (x - x.sum(axis=1, keepdims=True) / max(seen.sum(), 1)) * seen
+    if 0 < linked.sum() < seen.sum() / 2:
         x[~linked] -= x[~linked] @ np.linalg.pinv(x[linked]) @ x[linked]
     return x

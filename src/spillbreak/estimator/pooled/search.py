@@ -9,7 +9,7 @@ from spillbreak.arrays import Ints
 from spillbreak.estimator.core.diagnosis import no_room
 from spillbreak.estimator.core.values import Break, Breaks, BreakTest, Dating, Evidence, Kind
 from spillbreak.estimator.pooled import tuning
-from spillbreak.estimator.pooled.break_test import evidence, likeliest_position
+from spillbreak.estimator.pooled.break_test import KNOWN_DATE_LEVEL, evidence, likeliest_position
 from spillbreak.estimator.pooled.chain import Chain, Draw
 from spillbreak.estimator.pooled.controls import Block
 from spillbreak.estimator.pooled.cuts import PARTS, Cuts
@@ -62,15 +62,40 @@ def of_kinds(data: Data, kinds: Sequence[Kind], unit_effects: bool) -> Dating:
     return _dating(fits[0], kinds)
 
 
+def at_dates(
+    data: Data, positions: Sequence[int], kinds: Sequence[Kind] | None, unit_effects: bool
+) -> Dating:
+    """Breaks at known dates, each with a test of its own date."""
+    fit = _held(data, positions, kinds, unit_effects)
+    found = tuple(evidence(fit, which, known=True) for which in range(len(positions)))
+    breaks = tuple(map(Break, positions, kinds or [each.kind for each in found]))
+    criterion = float(np.log(max(each.p_value for each in found) / KNOWN_DATE_LEVEL))
+    return Dating(breaks, criterion=criterion, evidence=found, known=True)
+
+
 def evidence_at(data: Data, breaks: Breaks, unit_effects: bool) -> tuple[Evidence, ...]:
     fit = _settled(data, Cuts.of(breaks, data.design.n_periods), _membership(data, unit_effects))
     return tuple(evidence(fit, which) for which in range(len(breaks)))
 
 
-def first_test(data: Data, draws: int, unit_effects: bool) -> BreakTest:
-    """The search's test of its first break, with all of these draws."""
-    found = evidence(_with_one_more(_unbroken(data, unit_effects), _everything(data)), 0, draws)
-    return BreakTest(found.p_value, found.statistic, draws, block_length(data.design.n_periods))
+def first_test(data: Data, known: Sequence[int], draws: int, unit_effects: bool) -> BreakTest:
+    """The search's test of its first break, or Bonferroni's of the known ones, with all draws."""
+    if known:
+        fit = _held(data, known, None, unit_effects)
+    else:
+        fit = _with_one_more(_unbroken(data, unit_effects), _everything(data))
+    tests = [evidence(fit, which, draws, bool(known)) for which in range(len(fit.cuts.positions))]
+    found = min(tests, key=lambda each: each.p_value)
+    p_value = min(len(tests) * found.p_value, 1.0)
+    return BreakTest(p_value, found.statistic, draws, block_length(data.design.n_periods))
+
+
+def _held(
+    data: Data, positions: Sequence[int], kinds: Sequence[Kind] | None, unit_effects: bool
+) -> Fit:
+    breaks = tuple(map(Break, positions, kinds or [_everything(data)] * len(positions)))
+    cuts = Cuts.of(breaks, data.design.n_periods)
+    return _settled(data, cuts, _membership(data, unit_effects), moving=False)
 
 
 def _unbroken(data: Data, unit_effects: bool) -> list[Fit]:
@@ -102,7 +127,7 @@ def _started(data: Data, cuts: Cuts, membership: Ints) -> Chain:
     return chain
 
 
-def _settled(data: Data, cuts: Cuts, membership: Ints) -> Fit:
+def _settled(data: Data, cuts: Cuts, membership: Ints, moving: bool = True) -> Fit:
     """A chain that starts at `cuts`, and moves them after each round until they stay for two."""
     chain = _started(data, cuts, membership)
     draws: list[Draw] = []
@@ -110,7 +135,7 @@ def _settled(data: Data, cuts: Cuts, membership: Ints) -> Fit:
         if turn <= tuning.COUNTS:
             chain.recount_factors(with_proxies=False)
         draws += chain.settle()
-        best, _ = best_dates(Fit(chain, draws))
+        best = best_dates(Fit(chain, draws))[0] if moving else cuts
         if best == chain.cuts and len(draws) > tuning.ROUND:
             break
         if best != chain.cuts and turn < tuning.MOST_ROUNDS:

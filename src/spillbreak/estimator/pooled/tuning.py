@@ -49,6 +49,10 @@ CONCENTRATIONS = (0.5, 2.0, 8.0, 32.0, 1000.0)
 """How alike the sources are in density: from a few hubs to all the same."""
 KEEPING = (0.0, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.87, 0.93, 0.97)
 """The chances that a pair keeps its state at a break. Half of the prior is on the first."""
+RESIZED_SHARES = (0.0, 0.03, 0.1, 0.3, 0.6, 0.9)
+"""Of the links that outlast a break, those that change size. Half the prior is on the first."""
+PAIR_WEIGHT_SPREAD = 1.5
+"""Of the prior on what one standard deviation of a pair covariate adds to a link's log odds."""
 
 # The noise
 
@@ -56,6 +60,12 @@ FREEDOMS = (1000.0, 40.0, 15.0, 8.0, 5.0, 3.0, 2.0, 1.0)
 """Degrees of freedom, from normal to Cauchy. Half of the prior is on the first."""
 AUTOCORRELATION_SPREADS = (0.0, 0.05, 0.1, 0.2, 0.35)
 """Of the units' coefficients around their mean. Half of the prior is on the first."""
+CLEAR_RESPONSE = 750.0
+"""The sum of squares of x's and z's effects, beyond which own lags differ from autocorrelation."""
+SERIAL_EVIDENCE = 2.5
+"""Standard errors that autocorrelation needs otherwise, since it would cost the lags' precision."""
+LAGGED_ERROR_SPREAD = 0.2
+"""Of its prior then, which decides where the data cannot say which persistence is whose."""
 MOST_PERSISTENT = 0.95
 """Of an autocorrelation. Nearer 1, the intercept is lost."""
 QUIETEST = 1e-3
@@ -72,6 +82,8 @@ EXCHANGE_GAIN = 4.0
 
 # The chain
 
+PERIODS_A_FIRST_LINK = 7.0
+"""At least so many for each link that the first step expects of a receiver."""
 ROUND = 6
 """Steps between two counts of the factors, or two moves of the dates."""
 COUNTS = 3

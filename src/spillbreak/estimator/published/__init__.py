@@ -25,4 +25,5 @@ METHOD = Method(
     prepare=_prepare,
     preset={"weights": "inverse_rms", "folds": 2, "factors": 0},
     ignores=frozenset({"sampler_steps", "factors"}),
+    lacks=frozenset({"unbalanced", "sources", "receivers", "own_lags", "link_prior"}),
 )

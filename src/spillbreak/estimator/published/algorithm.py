@@ -27,6 +27,7 @@ from spillbreak.estimator.published.cross_fit import Residuals, outcome_and_z
 from spillbreak.estimator.published.date_interval import inverted_test
 from spillbreak.estimator.published.dating import (
     UNBROKEN,
+    candidates_at,
     candidates_by_count,
     date_breaks,
     scored,
@@ -121,6 +122,11 @@ class Published:
     def date(self, kinds: Sequence[Kind], unit_effects: bool) -> Dating:
         return date_breaks(self, kinds, unit_effects)
 
+    def at_dates(
+        self, positions: Sequence[int], kinds: Sequence[Kind] | None, unit_effects: bool
+    ) -> Sequence[Dating]:
+        return candidates_at(self, positions, kinds, unit_effects)
+
     def traced(self, dating: Dating, unit_effects: bool) -> Dating:
         def whole(search: Search) -> Search:
             if search.objective is None or not np.isnan(search.objective).any():
@@ -130,8 +136,10 @@ class Published:
 
         return replace(dating, searches=tuple(map(whole, dating.searches)))
 
-    def break_test(self, draws: int, unit_effects: bool, progress: Progress | None) -> BreakTest:
-        return drift_test(self.design, draws, unit_effects, progress)
+    def break_test(
+        self, known: Sequence[int], draws: int, unit_effects: bool, progress: Progress | None
+    ) -> BreakTest:
+        return drift_test(self.design, draws, unit_effects, progress, known)
 
     def date_interval(self, dating: Dating, which: int, level: float, unit_effects: bool) -> Ints:
         return inverted_test(self.design, dating.breaks, which, level, unit_effects)

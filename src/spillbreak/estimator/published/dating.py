@@ -13,7 +13,7 @@ from spillbreak.estimator.core.design import Design
 from spillbreak.estimator.core.diagnosis import NoRoomError
 from spillbreak.estimator.core.values import KINDS, Break, Dating, Kind, Search
 from spillbreak.estimator.published.criterion import criterion
-from spillbreak.estimator.published.penalty import least_squares_at
+from spillbreak.estimator.published.penalty import lasso_at, least_squares_at
 from spillbreak.estimator.published.search import LassoSearch
 from spillbreak.progress import Progress
 from spillbreak.solver.regression import Solution
@@ -28,7 +28,7 @@ def candidates_by_count(
     estimator: "Published", unit_effects: bool, most: int, progress: Progress | None = None
 ) -> Iterator[list[Dating]]:
     """For 0, 1, 2, ... breaks, the best model of each sequence of kinds."""
-    kinds: Sequence[Kind] = KINDS if estimator.panel.z.shape[2] else ("spillover",)
+    kinds = _possible_kinds(estimator)
     done, total = 0, sum(len(kinds) ** count for count in range(1, most + 1))
     parents = [estimator.no_break(unit_effects)]
     while parents:
@@ -44,6 +44,25 @@ def candidates_by_count(
                 progress(done, max(done, total))
         order = sorted(found, key=lambda each: [KINDS.index(kind) for kind in each])
         parents = [found[each] for each in order]
+
+
+def candidates_at(
+    estimator: "Published",
+    positions: Sequence[int],
+    kinds: Sequence[Kind] | None,
+    unit_effects: bool,
+) -> list[Dating]:
+    """No break, and breaks at these positions: of the given kinds, or of every sequence."""
+    design, found = estimator.design, [estimator.no_break(unit_effects)]
+    for each in [kinds] if kinds else product(_possible_kinds(estimator), repeat=len(positions)):
+        dating = Dating(tuple(map(Break, positions, each)), known=True)
+        lasso = lasso_at(design, dating.breaks, unit_effects)
+        found.append(scored(design, dating, lasso, unit_effects))
+    return found
+
+
+def _possible_kinds(estimator: "Published") -> Sequence[Kind]:
+    return KINDS if estimator.panel.z.shape[2] else ("spillover",)
 
 
 def date_breaks(estimator: "Published", kinds: Sequence[Kind], unit_effects: bool) -> Dating:

@@ -3,7 +3,7 @@
 Once the periods are whitened the fit does not depend on their order, so none needs a refit.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
@@ -21,10 +21,14 @@ WEIGHTING_ROUNDS = 2
 
 
 def drift_test(
-    design: Design, draws: int, unit_effects: bool, progress: Progress | None
+    design: Design,
+    draws: int,
+    unit_effects: bool,
+    progress: Progress | None,
+    known: Sequence[int] = (),
 ) -> BreakTest:
     rows: list[Floats] = []
-    for row in islice(drifts(design, similarities(design, unit_effects)), draws + 1):
+    for row in islice(drifts(design, similarities(design, unit_effects), known), draws + 1):
         if progress:
             progress(len(rows), draws)
         rows.append(row)
@@ -74,12 +78,14 @@ def _weighted(values: Floats, weights: Floats) -> Floats:
     return ((values - np.average(values, axis=0, weights=weights**2)).T * weights).T
 
 
-def drifts(design: Design, alike: Floats) -> Iterator[Floats]:
+def drifts(design: Design, alike: Floats, known: Sequence[int] = ()) -> Iterator[Floats]:
     """Each layer's largest contrast between the periods before a date and those after.
 
-    First in the true order, and then without end in random ones.
+    The dates are the `known` ones, if any. First in the true order, and then without end in
+    random ones.
     """
-    n_periods, positions = design.n_periods, design.candidate_positions(())[0][1]
+    n_periods = design.n_periods
+    positions = np.array(known) if known else design.candidate_positions(())[0][1]
     alike = alike - alike.mean(axis=1, keepdims=True)
     alike = alike - alike.mean(axis=2, keepdims=True)
     diagonal = np.einsum("ktt->kt", alike)

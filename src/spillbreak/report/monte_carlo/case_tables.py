@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from spillbreak.number_text import number
 from spillbreak.report.monte_carlo.layout import in_order, lay_out
 from spillbreak.report.table import Table
 from spillbreak.simulation.cases import CASES
+from spillbreak.simulation.features import BY_BORDER, BY_DISTANCE
 from spillbreak.simulation.labels import MEASURE_NAMES, SUITE_NAMES
 from spillbreak.simulation.outcome import Outcome
 from spillbreak.sources.manifest import bundled_sources
@@ -22,18 +24,22 @@ class _Layout(NamedTuple):
 
 
 _LINKS = "Links are counted over a probability of 0.5; a method without one counts nonzero effects."
+_POOLED = (
+    "Coverage is of 95% intervals, among all reported links, false ones included. It and the "
+    "false share are pooled over the panels."
+)
 _TABLES = {
     "cases_false_findings": _Layout(
         "False breaks, and false links in a panel",
-        "case not in ('malaysia', 'malaysia_majors')",
+        "suite != 'features' and case not in ('malaysia', 'malaysia_majors')",
         ["false_break", "false_links", "sure_false_links"],
         _LINKS,
     ),
     "cases_links": _Layout(
         "Planted links",
         "holds in ('links', 'break', 'private')",
-        ["recall", "sure_precision"],
-        _LINKS,
+        ["recall", "sure_precision", "link_coverage", "false_share"],
+        f"{_LINKS} {_POOLED}",
     ),
     "cases_breaks": _Layout(
         "Planted breaks",
@@ -59,16 +65,88 @@ _TABLES = {
         "The middle share is among the fits with a break.",
     ),
 }
+_FEATURE_TABLES = {
+    "features_intervals": _Layout(
+        "Intervals and q-values of links",
+        "suite == 'features'",
+        ["link_coverage", "false_share"],
+        _POOLED,
+    ),
+    "features_changes": _Layout(
+        "Which links changed",
+        "holds in ('changes', 'break', 'known_date')",
+        ["named_exactly", "named_at_date", "changes_found", "false_changes"],
+        "A change is named if its probability is over 0.5. A fit that does not have exactly one "
+        "break names none, and false changes are counted among the other fits.",
+    ),
+    "features_known_dates": _Layout(
+        "Rejections at 5%, with the date known and unknown",
+        "holds == 'known_date'",
+        ["at_date", "searched"],
+        "",
+    ),
+    "features_own_lags": _Layout(
+        "An own lag of 0.5, at T=20",
+        "holds == 'own_lags'",
+        ["bias", "coverage", "plain_bias", "plain_coverage", "false_break"],
+        "The model takes errors to be serially uncorrelated. Growth that is not shuffled is "
+        "autocorrelated, and shows what happens when they are not.",
+        ".3f",
+    ),
+    "features_granger": _Layout(
+        "A Granger network", "holds == 'granger'", ["recall", "false_links", "false_break"], ""
+    ),
+    "features_gaps": _Layout(
+        "Late starters, early leavers and holes",
+        "holds == 'gaps'",
+        [
+            "recall",
+            "complete_recall",
+            "gaps_cost",
+            "shorter_recall",
+            "false_links",
+            "false_break",
+            "coverage",
+        ],
+        "A tenth of each of y, x and z is missing. The same draw is also fitted complete, "
+        "and with only as many periods as the gaps leave to a pair.",
+    ),
+    "features_prior": _Layout(
+        "A pair covariate in the prior, at T=20",
+        "holds == 'prior'",
+        [
+            "none_recall",
+            "prior_gain",
+            "useless_cost",
+            "false_links",
+            "none_false_links",
+            "useless_false_links",
+        ],
+        "Each draw is fitted with the covariate behind its links, with none, and with a useless "
+        "one, which is the true one with its units shuffled.",
+    ),
+    "features_prior_weights": _Layout(
+        "The covariate's weight, and its 95% interval",
+        "holds == 'prior'",
+        ["true_bias", "true_coverage", "useless_bias", "useless_coverage"],
+        f"The true weight is {number(BY_DISTANCE[1], 'g')} for distance, "
+        f"and {BY_BORDER[1]:g} for a border.",
+    ),
+}
 
 
-def case_tables(outcome: Outcome) -> list[Table]:
+def case_tables(outcome: Outcome, layouts: dict[str, _Layout] = _TABLES) -> list[Table]:
     every = outcome.case_cells.assign(paper=float("nan"), reps=outcome.case_cells.draws)
     tables = []
-    for name, layout in _TABLES.items():
+    for name, layout in layouts.items():
         cells = in_order(every.query(layout.which), "measure", layout.measures)
         if not cells.empty:
             tables.append(_table(name, layout, cells))
     return tables
+
+
+def feature_tables(outcome: Outcome) -> list[Table]:
+    return case_tables(outcome, _FEATURE_TABLES)
 
 
 def _table(name: str, layout: _Layout, cells: pd.DataFrame) -> Table:

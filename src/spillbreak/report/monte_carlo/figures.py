@@ -49,8 +49,8 @@ def calibration_plot(curves: dict[str, pd.DataFrame]) -> Figure:
     for ax, (title, bins) in zip(axes, curves.items(), strict=True):
         ax.errorbar(bins.probability, bins.linked, 2 * bins.std_error, fmt="o-", ms=4, color=RED)
         _square(ax, 0, 1, title)
-        ax.set_xlabel("Estimated probability of a link")
-    axes[0].set_ylabel("Share of those pairs that are linked")
+        ax.set_xlabel("Estimated probability")
+    axes[0].set_ylabel("Share of those pairs for which it holds")
     return figure
 
 

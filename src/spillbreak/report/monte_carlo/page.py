@@ -6,12 +6,23 @@ import pandas as pd
 
 from spillbreak.files import write_text
 from spillbreak.report.monte_carlo import figures, summary
-from spillbreak.report.monte_carlo.case_tables import case_tables, left_out, source_tables
+from spillbreak.report.monte_carlo.case_tables import (
+    case_tables,
+    feature_tables,
+    left_out,
+    source_tables,
+)
 from spillbreak.report.monte_carlo.harder_tables import harder_tables, inference_tables
 from spillbreak.report.monte_carlo.paper_tables import added_tables, paper_tables
 from spillbreak.report.page import Block, Details, Figure, Notice, Page, Section
 from spillbreak.report.table import Table
-from spillbreak.simulation.comparisons import calibration, calibration_of, planted_in_real_noise
+from spillbreak.simulation.comparisons import (
+    calibration,
+    calibration_of,
+    change_calibration,
+    gap_calibration,
+    planted_in_real_noise,
+)
 from spillbreak.simulation.outcome import HARDER, Outcome
 from spillbreak.text import csv_text
 
@@ -48,6 +59,7 @@ def _page(outcome: Outcome) -> Page:
         sections=[
             Section("In brief", [table for table in overview if table.body()]),
             Section("Real and awkward noise", _cases(outcome)),
+            Section("Features", _features(outcome)),
             Section("Against the paper", [*_comparison(outcome), *summary.gap_tables(outcome)]),
             *(
                 Section(f"The paper's tables: {method}", paper_tables(outcome, method))
@@ -56,12 +68,13 @@ def _page(outcome: Outcome) -> Page:
             Section("What the paper leaves out", _folded(added_tables(outcome))),
             Section("Harder designs", harder_tables(outcome)),
             Section("Inference", _inference(outcome)),
+            Section("Sources", source_tables(outcome)),
         ],
     )
 
 
 def _cases(outcome: Outcome) -> list[Block]:
-    if not outcome.cases:
+    if not (tables := case_tables(outcome)):
         return []
     opening = (
         "Each panel is fitted once with default options, so the method chooses the number of "
@@ -70,7 +83,15 @@ def _cases(outcome: Outcome) -> list[Block]:
     )
     curve = {"Planted links in real noise": calibration_of(planted_in_real_noise(outcome))}
     curves = _calibration("cases_calibration", curve)
-    return [opening, *case_tables(outcome), *curves, *source_tables(outcome)]
+    return [opening, *tables, *curves]
+
+
+def _features(outcome: Outcome) -> list[Block]:
+    curves = {
+        "Links, with a tenth of the cells missing": gap_calibration(outcome),
+        "Changes at a break": change_calibration(outcome),
+    }
+    return [*feature_tables(outcome), *_calibration("features_calibration", curves)]
 
 
 def _folded(tables: list[Table]) -> list[Block]:
@@ -100,7 +121,7 @@ def _calibration(name: str, curves: dict[str, pd.DataFrame]) -> list[Block]:
     if not curves:
         return []
     frame = pd.concat(curves, names=["designs"]).reset_index("designs").drop(columns="bin")
-    title = "Calibration of the link probabilities (pooled)"
+    title = "Calibration of the probabilities (pooled)"
     note = (
         "Pairs are binned by their estimated probability. Calibrated probabilities lie on the "
         "line. Bars span two Monte Carlo standard errors."

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from spillbreak.number_text import number
-from spillbreak.report.monte_carlo.case_tables import case_tables, left_out
+from spillbreak.report.monte_carlo.case_tables import case_tables, feature_tables, left_out
 from spillbreak.report.table import Table
 from spillbreak.simulation.comparisons import gaps_to_paper, mean_of_cells
 from spillbreak.simulation.labels import MEASURE_NAMES, cell_name
@@ -121,7 +121,7 @@ def replications(outcome: Outcome) -> str:
 def markdown(outcome: Outcome) -> str:
     parts = ["# Monte Carlo summary", replications(outcome), *left_out(outcome)]
     overview = (headlines(outcome), target_table(outcome))
-    for table in (*case_tables(outcome), *overview, *gap_tables(outcome)):
+    for table in (*case_tables(outcome), *feature_tables(outcome), *overview, *gap_tables(outcome)):
         if table.body():
             parts += [f"## {table.title}", *_markdown_tables(table), table.note]
     missed = [t for group in targets(outcome).values() for t in group if t.misses]

@@ -58,6 +58,21 @@ def pair_values(frames: Sequence[pd.DataFrame]) -> dict[str, dict[str, float]]:
     return values
 
 
+def prior_values(panel: Panel) -> dict[str, dict[str, float]]:
+    """What a panel's link prior says, as `pair_values` would give it."""
+    if (known := panel.link_prior) is None:
+        return {}
+    units = list(map(label, panel.units))
+    layers = np.moveaxis(np.dstack([known.covariates, known.allowed]), -1, 0)
+    return {
+        f"{name} of the link prior": {
+            str([units[j], units[i]]): float(values[i, j])
+            for i, j in np.argwhere(panel.pairs & np.isfinite(values))
+        }
+        for name, values in zip((*known.names, "allowed"), layers, strict=True)
+    }
+
+
 def findings_of(estimates: Estimates) -> dict[str, str]:
     """What a reader would quote, rounded as they would."""
     panel = estimates.panel
@@ -67,6 +82,8 @@ def findings_of(estimates: Estimates) -> dict[str, str]:
         "Breaks that the criterion picks": _breaks(panel, choose(estimates.candidates)),
         "Links by regime": ", ".join(map(str, regimes["links"])),
     }
+    if estimates.dating.known:
+        del findings["Breaks that the criterion picks"]
     if len(regimes) > 1 and (before := regimes["links"].iloc[0]):
         change = regimes["links"].iloc[-1] / before - 1
         findings["Density"] = f"{'rises' if change > 0 else 'falls'} by {abs(change):.0%}"
@@ -114,15 +131,15 @@ def take_snapshot(
     estimates: Mapping[str, Estimates],
     regressions: Mapping[str, pd.DataFrame] | None = None,
     editions: Mapping[str, str] | None = None,
+    of_prior: Mapping[str, dict[str, float]] | None = None,
 ) -> Snapshot:
     by_method = {method: findings_of(each) for method, each in estimates.items()}
     for method, table in (regressions or {}).items():
         by_method[method] |= regression_findings(table)
     findings = [[method, *item] for method, found in by_method.items() for item in found.items()]
     links = {method: links_of(each) for method, each in estimates.items()}
-    return Snapshot(
-        files, analysis, data, pair_values(pairs), findings, links, dict(editions or {})
-    )
+    values = pair_values(pairs) | dict(of_prior or {})
+    return Snapshot(files, analysis, data, values, findings, links, dict(editions or {}))
 
 
 def _breaks(panel: Panel, dating: Dating) -> str:

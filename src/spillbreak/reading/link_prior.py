@@ -1,0 +1,167 @@
+"""From a user's table of pairs to what is known of the links beforehand."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_numeric_dtype
+
+from spillbreak.arrays import Flags, Floats
+from spillbreak.errors import InputError
+from spillbreak.panel.panel import Panel, PriorKnowledge
+from spillbreak.reading import limits
+from spillbreak.reading.columns import name_key
+from spillbreak.reading.frame import PreparedPanel
+from spillbreak.reading.grid import is_blank, name_rows
+from spillbreak.reading.options import FileOptions
+from spillbreak.reading.pairs import PAIR, PERIOD_NAMES, match_pairs, select_pair_columns
+from spillbreak.reading.read import as_ids, naming, read_table
+from spillbreak.reading.rows import Table, Wanted
+from spillbreak.text import counted, label, listing, option
+
+ALLOWED = "allowed"
+_ANSWERS = {"true": 1, "yes": 1, "1": 1, "1.0": 1, "false": 0, "no": 0, "0": 0, "0.0": 0}
+
+
+def with_link_prior(
+    prepared: PreparedPanel, given: pd.DataFrame | str | PathLike[str], options: FileOptions
+) -> PreparedPanel:
+    known, cautions = read_link_prior(given, prepared.panel, options, prepared.left_out)
+    panel = replace(prepared.panel, link_prior=known)
+    return replace(prepared, panel=panel, cautions=(*prepared.cautions, *cautions))
+
+
+def read_link_prior(
+    given: pd.DataFrame | str | PathLike[str],
+    panel: Panel,
+    options: FileOptions,
+    left_out: Collection[str] = (),
+) -> tuple[PriorKnowledge, tuple[str, ...]]:
+    """What a table or its file says of the panel's pairs, and cautions.
+
+    Of `options`, which are the panel's, only the encoding and the decimal mark apply.
+    """
+    if not isinstance(given, pd.DataFrame | str | PathLike):
+        raise InputError(
+            f"A {type(given).__name__} cannot be used for {option('link_prior')}. Give a DataFrame "
+            "or a file with the columns source and receiver, and one for each pair covariate."
+        )
+    with naming("link_prior" if isinstance(given, pd.DataFrame) else Path(given)):
+        if isinstance(given, pd.DataFrame):
+            table = Table(given)
+        else:
+            shared = FileOptions(encoding=options.encoding, decimal=options.decimal)
+            table = read_table(Path(given), Wanted(PAIR), shared)
+        ends = select_pair_columns(table.frame, panel)
+        table = _without_words(table)
+        known = prior_knowledge(match_pairs(table, panel, options.decimal), panel)
+        check_covariates(known, panel)
+    named = {name for role in PAIR for name in as_ids(ends[role])} - {"", *left_out}
+    return known, (*table.cautions, *_unmatched(named, known, panel))
+
+
+def prior_knowledge(pairs: pd.DataFrame, panel: Panel) -> PriorKnowledge:
+    """From a table as `match_pairs` gives it. A pair's rows for several periods are averaged."""
+    places = {label(unit): at for at, unit in enumerate(panel.units)}
+    keys = [pairs[role].map(label).map(places) for role in ("receiver", "source")]
+    values = pairs.drop(columns=[*PAIR, "period"], errors="ignore")
+    is_covariate = np.array([name_key(name) != ALLOWED for name in values], bool)
+    means = values.groupby(keys).mean()
+    cells = np.full((panel.n_units, panel.n_units, means.shape[1]), np.nan)
+    cells[means.index.get_level_values(0), means.index.get_level_values(1)] = means
+    allowed = (cells[:, :, ~is_covariate] < 1).sum(axis=2) == 0  # NaN rules nothing out.
+    if panel.link_prior:
+        allowed &= panel.link_prior.allowed
+    return PriorKnowledge(tuple(means.columns[is_covariate]), cells[:, :, is_covariate], allowed)
+
+
+def check_covariates(known: PriorKnowledge, panel: Panel) -> None:
+    """Refuse a covariate whose weight cannot be learnt."""
+    if not (pairs := _open_pairs(known, panel)).any():
+        raise InputError(f"It rules out every link between two units. Set {ALLOWED!r} for some.")
+    if len(known.names) > limits.MAX_Z:
+        raise InputError(
+            f"It has {len(known.names):,} covariates, and the limit is {limits.MAX_Z}. Use fewer."
+        )
+    columns: list[Floats] = []
+    for name, values in zip(known.names, known.covariates[pairs].T, strict=True):
+        if np.isnan(values).all():
+            raise InputError(f"{name!r} is empty for the allowed pairs. Fill it in, or remove it.")
+        if np.nanmax(values) - np.nanmin(values) <= 1e-11 * np.nanmax(np.abs(values)):
+            cure = "Remove the column."
+            if np.isnan(values).any():
+                cure = "A pair with no value counts as unknown, not as 0: add the other pairs' "
+                cure += "values, such as 0 for units that do not touch."
+            raise InputError(
+                f"{name!r} is {np.nanmax(values):g} for every allowed pair that has it, so it "
+                f"cannot make one link likelier than another. {cure}"
+            )
+        centred = np.nan_to_num(values - np.nanmean(values))
+        centred /= np.abs(centred).max()
+        if columns:
+            weights = np.linalg.lstsq(basis := np.column_stack(columns), centred, rcond=None)[0]
+            if np.abs(centred - basis @ weights).max() < 1e-7:
+                used = [repr(known.names[at]) for at in np.flatnonzero(np.abs(weights) > 1e-6)]
+                raise InputError(
+                    f"Over the allowed pairs, {name!r} is collinear with {listing(used)}, so "
+                    "their weights cannot be told apart. Remove one of them."
+                )
+        columns.append(centred)
+
+
+def _open_pairs(known: PriorKnowledge, panel: Panel) -> Flags:
+    return panel.pairs_between & known.allowed
+
+
+def _without_words(table: Table) -> Table:
+    """Yes and no become numbers, and a column of other words, such as remarks, is left out."""
+    frame, kept, wordy = table.frame.copy(), [], []
+    for at, (name, column) in enumerate(table.frame.items()):
+        is_allowed = name_key(name) == ALLOWED
+        if is_allowed or not (name_key(name) in (*PAIR, *PERIOD_NAMES) or is_numeric_dtype(column)):
+            words = column.astype(object).map(name_key).astype(str)
+            answers = words.map(_ANSWERS).astype(float).to_numpy()
+            if not (unclear := np.isnan(answers) & ~is_blank(column)).any():
+                frame.isetitem(at, answers)
+            elif is_allowed:
+                raise InputError(
+                    f"Column {ALLOWED!r} holds {label(column[unclear].iloc[0])[:40]!r} "
+                    f"({name_rows(frame, unclear)}). Write true or false, yes or no, or 1 or 0."
+                )
+            elif np.isnan(answers).all() and not words.str.contains(r"\d").any():
+                wordy.append(repr(label(name)))
+                continue
+        kept.append(at)
+    cautions = [f"The link prior does not use {listing(wordy)}, with no number."] * bool(wordy)
+    return replace(table, frame=frame.iloc[:, kept], cautions=(*table.cautions, *cautions))
+
+
+def _unmatched(named: set[str], known: PriorKnowledge, panel: Panel) -> list[str]:
+    cautions, units = [], list(map(label, panel.units))
+    if strangers := sorted(named - set(units)):
+        cautions.append(
+            f"The link prior names {counted(len(strangers), 'unit')} that the panel does not "
+            f"have, whose rows are not used: {listing(strangers)}."
+        )
+    # A table that only rules some pairs out has no reason to name every unit.
+    only_bans = not known.names and not known.allowed.all()
+    if not only_bans and (absent := [unit for unit in units if unit not in named]):
+        cautions.append(
+            f"The link prior has no row for {listing(absent)}. Their pairs are all allowed."
+        )
+    pairs = _open_pairs(known, panel)
+    lacking = np.isnan(known.covariates[pairs]).sum(axis=0)
+    if by_name := [f"{n:,} lack {name}" for name, n in zip(known.names, lacking, strict=True) if n]:
+        cautions.append(
+            f"Of the link prior's {counted(int(pairs.sum()), 'allowed pair')}, {listing(by_name)}. "
+            "The fit puts those values at the mean. Each direction of a pair needs its own row."
+        )
+    if not known.names and known.allowed[panel.pairs].all():
+        cautions.append(
+            "The link prior changes nothing, since a pair with no row is allowed too. To rule a "
+            f"pair out, give it a row in which {ALLOWED!r} is false."
+        )
+    return cautions

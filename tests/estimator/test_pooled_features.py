@@ -1,0 +1,94 @@
+"""Intervals, changes, known dates, gaps, roles and own lags, against planted truths."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+from scipy.signal import lfilter
+from stages import fitted
+
+from spillbreak.estimator.methods import settings_for
+from spillbreak.panel.panel import PriorKnowledge
+from spillbreak.simulation.planting import panel_of
+
+POOLED = settings_for()
+
+
+def series(n_periods, n_units, seed=0):
+    return np.random.default_rng(seed).normal(size=(3, n_periods, n_units))
+
+
+def test_a_sure_links_standard_error_is_near_that_of_least_squares():
+    x, noise, _ = series(200, 6)
+    x, y = x * 3, noise * 10 + np.roll(x, 1, axis=1) * [5, 10, -20, 15, 30, -8]
+    network = fitted(panel_of(y, x), POOLED, 0).network
+    for unit in range(6):
+        plain, at = (
+            sm.OLS(y[:, unit], sm.add_constant(x[:, unit - 1])).fit(),
+            (0, unit, unit - 1, 0),
+        )
+        assert network.uncertainty.std_error[at] == pytest.approx(plain.bse[1], rel=0.2)
+        limits = network.uncertainty.low[at], network.uncertainty.high[at]
+        np.testing.assert_allclose(limits, plain.conf_int()[1], atol=plain.bse[1])
+
+
+def test_a_link_that_appears_and_one_that_doubles_are_named_among_210_pairs():
+    x, noise, _ = series(80, 15)
+    y = np.roll(x, 1, axis=1) + 0.4 * noise
+    y[40:, 3] += x[40:, 2]
+    y[40:, 7] -= x[40:, 11]
+    changed = fitted(panel_of(y, x), POOLED, break_dates=("40",)).network.changed[0, :, :, 0]
+    assert np.argwhere(changed > 0.5).tolist() == [[3, 2], [7, 11]]
+
+
+@pytest.mark.parametrize("method", ["pooled", "published"])
+def test_the_test_of_a_known_date_is_of_that_date(method):
+    """The links change and change back, so that the two halves are alike."""
+    x, noise, _ = series(80, 5)
+    y = np.roll(x, 1, axis=1) * np.repeat([1, -1, 1], [20, 40, 20])[:, None] + noise
+    estimator = fitted(panel_of(y, x), settings_for(method), break_dates=("40",)).estimator
+    middle, quarter = (estimator.break_test([at], 199, False, None).p_value for at in (40, 20))
+    assert quarter < 0.02 < 0.2 < middle
+
+
+def test_missing_cells_bias_neither_the_links_nor_the_private_effect():
+    x, noise, z = series(150, 8)
+    x, z = x + 50, z + x + series(150, 1, seed=1)[0]
+    y = 2 * np.roll(x, 1, axis=1) + z + 0.3 * noise
+    y, x, z = np.where(series(150, 8, seed=2) > 0.85, np.nan, [y, x, z])
+    y[:60, 0] = x[100:, 3] = np.nan
+    fit = fitted(panel_of(y, x, z), POOLED)
+    assert not fit.dating.breaks
+    links = 2 * np.roll(np.eye(8), -1, axis=1)
+    np.testing.assert_allclose(fit.network.effect[0, :, :, 0], links, atol=0.15)
+    assert fit.private_effects.estimate.item() == pytest.approx(1, abs=0.03)
+    assert np.array_equal(fit.network.errors.cell_weights == 0, np.isnan(y))
+
+
+def test_a_pair_that_is_ruled_out_or_has_no_data_gets_no_link_and_no_change():
+    x, noise, _ = series(40, 4)
+    y, allowed = np.roll(x, 1, axis=1) + 0.2 * noise, np.ones((4, 4), dtype=bool)
+    y[:20, 2], y[:, 0], allowed[3, 2] = np.nan, np.nan, False
+    panel = replace(panel_of(y, x), link_prior=PriorKnowledge((), np.empty((4, 4, 0)), allowed))
+    network = fitted(panel, POOLED, break_dates=("20",)).network
+    assert np.argwhere(network.effect[..., 0]).tolist() == [[0, 1, 0], [1, 1, 0], [1, 2, 1]]
+    assert not (network.probability[:, 3, 2].any() or network.changed[0, 2].any())
+
+
+@pytest.mark.parametrize(("autocorrelation", "link"), [(0.0, 0.0), (0.4, 2.0)])
+def test_an_own_lag_is_free_of_nickells_bias_and_of_the_errors_persistence(autocorrelation, link):
+    x, shocks, _ = series(51, 100)
+    errors = lfilter([1], [1, -autocorrelation], shocks, axis=0)
+    y = lfilter([1], [1, -0.5], link * np.roll(x, 1, axis=1) + errors, axis=0)
+    panel = replace(panel_of(y[-15:], x[-15:], y[-16:-1]), own_lags=1)
+    effects = fitted(panel, POOLED, 0).private_effects
+    assert effects.estimate.item() == pytest.approx(0.5, abs=0.04)
+    assert effects.std_error.item() < 0.04
+
+
+def test_own_lags_stay_bounded_where_a_unit_has_three_periods_to_show_them():
+    x, y, _ = series(14, 4)
+    panel = replace(panel_of(y[1:], x[1:], y[:-1]), own_lags=1)
+    fit = fitted(panel, POOLED, break_in="both", groups=4, break_dates=("3",))
+    assert np.abs(fit.private_effects.estimate).max() < 4
