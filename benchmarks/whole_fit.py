@@ -43,9 +43,12 @@ def measure(n_units, n_periods, method):
         start = time.process_time()
         result = fit(frame)
         seconds = time.process_time() - start
+    return seconds, peak_megabytes(), result.break_dates
+
+
+def peak_megabytes():
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
-    return seconds, megabytes, result.break_dates
+    return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def main():
