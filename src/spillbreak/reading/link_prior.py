@@ -20,6 +20,7 @@ from spillbreak.reading.options import FileOptions
 from spillbreak.reading.pairs import PAIR, PERIOD_NAMES, match_pairs, select_pair_columns
 from spillbreak.reading.read import as_ids, naming, read_table
 from spillbreak.reading.rows import Table, Wanted
+from spillbreak.reading.variation import collinear_with
 from spillbreak.text import counted, label, listing, option
 
 ALLOWED = "allowed"
@@ -86,7 +87,7 @@ def check_covariates(known: PriorKnowledge, panel: Panel) -> None:
         raise InputError(
             f"It has {len(known.names):,} covariates, and the limit is {limits.MAX_Z}. Use fewer."
         )
-    columns: list[Floats] = []
+    earlier: dict[str, Floats] = {}
     for name, values in zip(known.names, known.covariates[pairs].T, strict=True):
         if np.isnan(values).all():
             raise InputError(f"{name!r} is empty for the allowed pairs. Fill it in, or remove it.")
@@ -99,17 +100,12 @@ def check_covariates(known: PriorKnowledge, panel: Panel) -> None:
                 f"{name!r} is {np.nanmax(values):g} for every allowed pair that has it, so it "
                 f"cannot make one link likelier than another. {cure}"
             )
-        centred = np.nan_to_num(values - np.nanmean(values))
-        centred /= np.abs(centred).max()
-        if columns:
-            weights = np.linalg.lstsq(basis := np.column_stack(columns), centred, rcond=None)[0]
-            if np.abs(centred - basis @ weights).max() < 1e-7:
-                used = [repr(known.names[at]) for at in np.flatnonzero(np.abs(weights) > 1e-6)]
-                raise InputError(
-                    f"Over the allowed pairs, {name!r} is collinear with {listing(used)}, so "
-                    "their weights cannot be told apart. Remove one of them."
-                )
-        columns.append(centred)
+        if used := collinear_with(values, earlier):
+            raise InputError(
+                f"Over the allowed pairs, {name!r} is collinear with {listing(used)}, so "
+                "their weights cannot be told apart. Remove one of them."
+            )
+        earlier[name] = values
 
 
 def _open_pairs(known: PriorKnowledge, panel: Panel) -> Flags:

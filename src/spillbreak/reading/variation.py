@@ -1,5 +1,7 @@
 """Checks that a panel varies enough for its effects to be identified."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from spillbreak.arrays import Floats
@@ -34,13 +36,8 @@ def check_variation(panel: Panel) -> None:
                 f"{name!r} does not vary within units, so its private effect cannot be told from "
                 "the units' fixed effects. Leave it out of z."
             )
-        basis = np.column_stack([_within(each + 0 * values) for each in others.values()])
-        target = _within(values)
-        weights = np.linalg.lstsq(basis, target, rcond=None)[0]
-        if np.linalg.norm(target - basis @ weights) < 1e-7:
-            used = [
-                repr(o) for o, weight in zip(others, weights, strict=True) if abs(weight) > 1e-6
-            ]
+        rivals = {other: each + 0 * values for other, each in others.items()}
+        if used := collinear_with(values, rivals):
             raise InputError(
                 f"Within units, {name!r} is collinear with {listing(used)}, so its private effect "
                 "cannot be estimated. Leave it out of z."
@@ -66,7 +63,24 @@ def check_variation_across_units(panel: Panel) -> None:
             )
 
 
+def collinear_with(values: Floats, others: Mapping[str, Floats]) -> list[str]:
+    """The quoted names of the others that give `values` exactly, up to each column's mean.
+
+    >>> a, b = np.array([[0.0, 1, 2], [1, 0, 0]])
+    >>> collinear_with(5 - 2 * a, {"a": a, "b": b}), collinear_with(a, {"b": b})
+    (["'a'"], [])
+    """
+    if not others:
+        return []
+    basis, target = np.column_stack([_within(each) for each in others.values()]), _within(values)
+    weights = np.linalg.lstsq(basis, target, rcond=None)[0]
+    if np.linalg.norm(target - basis @ weights) >= 1e-7:
+        return []
+    return [repr(name) for name, weight in zip(others, weights, strict=True) if abs(weight) > 1e-6]
+
+
 def _within(values: Floats) -> Floats:
-    """Deviations from the units' means, and 0 where missing, as one vector of length 1 (or 0)."""
+    """Deviations from the columns' means, and 0 where missing, as one vector of length 1 (or 0)."""
     within = (deviations(values) * varies(values, _ROUNDING)).ravel()
+    within /= np.abs(within).max() or 1.0  # The squares of tiny numbers would vanish.
     return within / (np.linalg.norm(within) or 1.0)
