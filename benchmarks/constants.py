@@ -29,6 +29,7 @@ TWO, STABLE = ("two_breaks", "right_kind"), ("persistent_x, no break", "rejected
 DENSE, HUBS = ("baseline", "rmse"), ("hubs", "false_links")
 GROWTH, RATES = ("growth_break", "dated"), ("rates_break", "dated")
 SEASONS, PEG = ("seasonality", "false_links"), ("malaysia", "dated_and_unchanged")
+CHANCE = ("growth_break", "q_false_links")
 
 # Each constant's other values, then the cases and measures that it is judged on.
 TRIALS = {
@@ -79,6 +80,8 @@ TRIALS = {
     "PASSES": ([2], DENSE),
     "SEARCH_PASSES": ([1, 10], TWO),
     "BURN_IN": ([0.0, 1.0], DENSE),
+    "DISPUTED": ([0.0, 0.3], CHANCE),
+    "MOST_RUNS": ([1, 20], CHANCE),
     "FEWEST_CLUSTERS": ([1000], ("rates_private", "coverage")),
     "MOST_MISSING_INFORMATION": ([1e-9], ("dependent_z", "coverage")),
 }

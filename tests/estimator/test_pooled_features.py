@@ -9,6 +9,7 @@ from scipy.signal import lfilter
 from stages import fitted
 
 from spillbreak.estimator.methods import settings_for
+from spillbreak.estimator.pooled import tuning
 from spillbreak.panel.panel import PriorKnowledge
 from spillbreak.simulation.planting import panel_of
 
@@ -31,6 +32,24 @@ def test_a_sure_links_standard_error_is_near_that_of_least_squares():
         assert network.uncertainty.std_error[at] == pytest.approx(plain.bse[1], rel=0.2)
         limits = network.uncertainty.low[at], network.uncertainty.high[at]
         np.testing.assert_allclose(limits, plain.conf_int()[1], atol=plain.bse[1])
+
+
+def test_the_chain_runs_on_where_links_are_in_doubt_and_only_there(monkeypatch):
+    x, noise, _ = series(20, 20)
+
+    def probability(size, **options):
+        y = size * (np.roll(x, 1, axis=1) + np.roll(x, 2, axis=1)) + noise
+        return fitted(panel_of(y, x), settings_for(**options), 0).network.probability
+
+    settled = probability(0.6, sampler_steps=400, seed=9)
+
+    def error():
+        return np.mean([(probability(0.6, seed=seed) - settled) ** 2 for seed in range(3)])
+
+    default, clear = error(), probability(3)
+    monkeypatch.setattr(tuning, "MOST_RUNS", 1)
+    assert default < 0.6 * error()
+    np.testing.assert_array_equal(clear, probability(3))
 
 
 def test_a_link_that_appears_and_one_that_doubles_are_named_among_210_pairs():

@@ -65,7 +65,7 @@ def posterior(data: Data, breaks: Breaks, groups: Ints) -> PrivateEffects:
     fit, of_effects = _sampled(chain, steps)
 
     estimate, std_error, free = _private_effects(fit, *of_effects)
-    seen = Tallies(*np.moveaxis(chain.tallies, 2, 0) / steps)
+    seen = Tallies(*np.moveaxis(chain.tallies, 2, 0) / len(of_effects[0]))
     network = network_of(fit, seen, _errors(fit, reported_links(fit, seen), estimate))
     estimate, std_error = np.where(identified, [estimate, std_error], np.nan)
     estimate, std_error, free = (
@@ -87,13 +87,26 @@ def _response(fit: Fit) -> float:
 
 
 def _sampled(chain: Chain, steps: int) -> tuple[Fit, list[Floats]]:
-    """Batches' means, so that memory stays small, and every step's effects, score and slope."""
+    """Batches' means, so that memory stays small, and every step's effects, score and slope.
+
+    Links that are picked for a noisy probability are false more often than it says, so the chain
+    runs its `steps` again for as long as its halves disagree.
+    """
     means, of_effects = [], []
-    for batch in np.array_split(range(steps), min(steps, _BATCHES)):
-        fit = Fit(chain, [chain.step() for _ in batch])
-        means.append(Draw(*(fit.mean(each.name) for each in fields(Draw))))
-        of_effects += [(each.effects, each.score, each.slope) for each in fit.draws]
+    for _ in range(tuning.MOST_RUNS):
+        for batch in np.array_split(range(steps), min(steps, _BATCHES)):
+            fit = Fit(chain, [chain.step() for _ in batch])
+            means.append(Draw(*(fit.mean(each.name) for each in fields(Draw))))
+            of_effects += [(each.effects, each.score, each.slope) for each in fit.draws]
+        if _halves_agree(np.array([each.chance for each in means])):
+            break
     return Fit(chain, means), [np.array(each) for each in zip(*of_effects, strict=True)]
+
+
+def _halves_agree(chances: Floats) -> bool:
+    """On which links are likelier than not. One link may always lie on the line."""
+    early, late = (half.mean(axis=0) > 0.5 for half in np.array_split(chances, 2))
+    return bool((early != late).sum() <= 1 + tuning.DISPUTED * (early | late).sum())
 
 
 def _unexposed(instruments: Floats, fit: Fit) -> Floats:

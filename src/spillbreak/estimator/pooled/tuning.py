@@ -94,6 +94,10 @@ PASSES, SEARCH_PASSES = 10, 4
 """Over the links in each step: for the estimates, and in the search, which needs less."""
 BURN_IN = 0.25
 """Further steps before the averaging starts, as a share of those that are averaged."""
+DISPUTED = 0.1
+"""The share of links on which the chain's two halves may differ. With more, q-values run low."""
+MOST_RUNS = 5
+"""Of `sampler_steps` each. Links near one half stay disputed however long the chain runs."""
 
 # The private effect's standard error
 
