@@ -65,7 +65,6 @@ TRIALS = {
         ("own_lag_gaussian", "squared_error"),
         ("clear_own_lag_yearly", "coverage"),
     ),
-    "SERIAL_EVIDENCE": ([1e9], ("own_lag_yearly", "coverage")),
     "LAGGED_ERROR_SPREAD": ([0.05, 1.0], ("own_lag_yearly", "coverage")),
     "MOST_PERSISTENT": ([0.0], ("growth_links", "false_links")),
     "QUIETEST": ([0.1], PEG),

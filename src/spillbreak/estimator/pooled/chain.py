@@ -143,8 +143,8 @@ class Chain:
             for each in (expected, change)
         )
         if self.lags:
-            noise.autocorrelation = self.lags.moved(change[:, -1])
-            expected, spread, change = expected[:, :-1], spread[:, :-1], change[:, :-1]
+            noise.autocorrelation = self.lags.moved(change[:, len(self.z)])
+            expected, spread, change = np.array([expected, spread, change])[..., : len(self.z)]
         expectations = chance, mean[:, :n_links], self.effects + expected, spread, score, slope
         self.effects = self.effects + change
         links, on_controls = np.split(drawn + normals, [n_links], axis=1)

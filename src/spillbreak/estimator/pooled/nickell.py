@@ -58,6 +58,17 @@ def score_bias(leaks: Floats, coefficients: Floats) -> tuple[Floats, Floats]:
     return bias, (bias[..., None] - np.stack(nudged, axis=-1)) / 1e-4
 
 
+def cross_bias(leaks: Floats, coefficients: Floats, of_errors: Floats) -> Floats:
+    """Units × error lags × lags of y: minus the mean of the residuals times y at the sum of both.
+
+    That product is part of how a lag's score changes with the coefficients `of_errors`, and the
+    regressors' cross-products leave it out.
+    """
+    lagged = responses(coefficients, leaks.shape[1])
+    earlier = [lfilter(shift, [1, *-of_errors], lagged) for shift in np.eye(len(of_errors) + 1)[1:]]
+    return np.einsum("ih,ekh->iek", leaks, earlier)
+
+
 def bias_of_mean(coefficients: Floats, lengths: Floats) -> Floats:
     """Lags × the shape of `lengths`: the same bias, with only an intercept over so many periods."""
     summed = responses(coefficients, int(lengths.max()) + 1).cumsum(axis=1).cumsum(axis=1)

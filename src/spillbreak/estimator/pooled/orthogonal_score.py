@@ -44,13 +44,13 @@ def unexplained_z(data: Data) -> Floats:
 
 
 def orthogonal_step(
-    score: Floats, slope: Floats, rise: Floats | float = 0.0, last_prior: float = 0.0
+    score: Floats, slope: Floats, rise: Floats | float = 0.0, last_priors: Floats | None = None
 ) -> tuple[Floats, Floats, Floats]:
     """A Newton step on the instruments' pooled score, its error clustered by unit, and the
     effective number of those clusters.
 
-    `rise` is the derivative of a correction that the scores hold. `last_prior` is the precision of
-    a prior on the last coefficient, which they and the slopes hold too.
+    `rise` is the derivative of a correction that the scores hold. `last_priors` are the precisions
+    of priors on the last coefficients, which they and the slopes hold too.
     """
     n_own = slope.shape[3]
     # Louis's identity: not knowing which links are in flattens the score. The gap between the
@@ -71,6 +71,11 @@ def orthogonal_step(
     step = steps.sum(axis=0)
     # The jackknife: how far the estimate moves without each unit.
     moves = np.linalg.pinv(np.eye(n_own) - shares) @ (steps - shares @ step)[..., None]
-    variance = (moves[..., 0] ** 2).sum(axis=0) + inverse[:, -1] ** 2 * last_prior
+    variance = (moves[..., 0] ** 2).sum(axis=0)
+    if last_priors is not None:
+        last = slice(-len(last_priors), None)
+        # The scores curve in those coefficients, so what their step adds may be off by its size.
+        added = inverse[:, last] @ np.linalg.pinv(inverse[last, last]) @ step[last]
+        variance += inverse[:, last] ** 2 @ last_priors + added**2
     clusters = 1 / np.maximum((np.einsum("iaa->ia", shares) ** 2).sum(axis=0), 1 / len(shares))
     return step, np.sqrt(variance), clusters

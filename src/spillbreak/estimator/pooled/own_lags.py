@@ -1,8 +1,8 @@
 """A unit's own past outcomes as regressors: their scores, and the errors' autocorrelation.
 
-Only the response to x and z tells such lags from autocorrelated errors. Where that is faint, to
-estimate both would leave neither. So the errors have no autocorrelation unless that response is
-clear, or a test finds one. It is then one more private effect, that of the last error.
+The last errors are further regressors, each with a private effect. Little but the response to x and
+z tells them from the lags, and where that is faint a chain would wander between the two. So their
+effects stay at zero until they are released. The chain whitens by the first of them alone.
 """
 
 import numpy as np
@@ -11,29 +11,30 @@ from scipy.signal import lfilter
 from spillbreak.arrays import Floats, Ints
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.data import Data
-from spillbreak.estimator.pooled.nickell import score_bias
+from spillbreak.estimator.pooled.nickell import cross_bias, score_bias
 
-_FIXED = 1e9  # the precision of a prior that holds the autocorrelation at zero
+_FIXED = 1e9  # the precision of a prior that holds a coefficient at zero
 
 
 class OwnLags:
     def __init__(self, data: Data, membership: Ints) -> None:
         self.data, self.membership = data, membership
         self.groups = [np.flatnonzero(membership == each) for each in range(membership.max() + 1)]
-        self.autocorrelation, self.precision = np.zeros(len(self.groups)), _FIXED
+        self.autocorrelation = np.zeros(len(self.groups))
+        self.precision = np.full(tuning.LAGGED_ERRORS, _FIXED)
         self.rise = np.empty(0)
-        """For each unit, the derivatives of what `adjust` last added to its scores."""
-        self._tests: list[Floats] = []
+        """For each unit, what `adjust` last took from the slopes of its scores."""
 
     def with_last_errors(
         self, z: Floats, instruments: Floats, errors: Floats
     ) -> tuple[Floats, Floats]:
-        """Both with one more series, which whitening turns into the error of the period before."""
-        last = np.zeros((1, *errors.shape))
-        last[0, :, 1:] = (errors * self.data.gaps.has_y)[:, :-1]
+        """Both with more series, which whitening turns into the errors of the periods before."""
+        last = np.zeros((len(self.precision), *errors.shape))
+        for lag, series in enumerate(last, start=1):
+            series[:, lag:] = (errors * self.data.gaps.has_y)[:, :-lag]
         for units, root in zip(self.groups, self.autocorrelation, strict=True):
-            last[0, units] = lfilter([1.0], [1, -root], last[0, units])
-        return np.vstack([z, last]), np.vstack([instruments, last[: len(instruments)]])
+            last[:, units] = lfilter([1.0], [1, -root], last[:, units])
+        return np.vstack([z, last]), np.vstack([instruments, last[: len(last) * len(instruments)]])
 
     def adjust(self, score: Floats, slope: Floats, leaks: Floats, effects: Floats) -> None:
         """In place, for Nickell's bias and for the priors.
@@ -41,25 +42,26 @@ class OwnLags:
         A lag's coefficient is standard normal, or a regime of a few periods would let it explode.
         """
         (n_units, _, n_own), z_scale = slope.shape, self.data.z_scale
-        scale = z_scale[-self.data.panel.own_lags :]
+        scale, errors = z_scale[-self.data.panel.own_lags :], np.arange(-len(self.precision), 0)
         added, self.rise = np.zeros((n_units, n_own)), np.zeros((n_units, n_own, n_own))
-        priors = np.zeros(n_own)
-        priors[-1] = self.precision
+        priors, roots = np.zeros(n_own), np.outer(self.autocorrelation, errors == errors[0])
+        priors[errors] = self.precision
         for group, units in enumerate(self.groups):
             for span in range(leaks.shape[1]):
                 lags = (span + 1) * len(z_scale) + np.arange(-len(scale), 0)
-                bias, rise = score_bias(leaks[units, span], effects[group, lags] / scale)
+                given = leaks[units, span], effects[group, lags] / scale
+                (bias, rise), cross = score_bias(*given), cross_bias(*given, roots[group]) / scale
                 added[np.ix_(units, lags)], priors[lags] = bias / scale, scale**-2
                 self.rise[np.ix_(units, lags, lags)] = rise / np.outer(scale, scale)
-            root = self.autocorrelation[group, None]
-            added[units, -1:], self.rise[units, -1:, -1:] = score_bias(leaks[units].sum(1), root)
+                self.rise[np.ix_(units, errors, lags)] = cross
+                self.rise[np.ix_(units, lags, errors)] = cross.swapaxes(1, 2)
+            bias, rise = score_bias(leaks[units].sum(axis=1), roots[group])
+            added[np.ix_(units, errors)], self.rise[np.ix_(units, errors, errors)] = bias, rise
         # Each lag is its own instrument, so any second set of scores has the same bias.
         copies = score.shape[1] // n_own
-        score += np.tile(added, copies)
-        self._tests.append(self._test(score[:, :n_own], slope[:, :n_own]))
         shares = priors / np.bincount(self.membership)[self.membership, None]
-        values = np.column_stack([effects, self.autocorrelation])[self.membership]
-        score -= np.tile(shares * values, copies)
+        values = np.hstack([effects, roots])[self.membership]
+        score += np.tile(added - shares * values, copies)
         slope += np.tile(shares[:, None] * np.eye(n_own), (copies, 1))
 
     def moved(self, change: Floats) -> Floats:
@@ -68,20 +70,6 @@ class OwnLags:
         self.autocorrelation = (self.autocorrelation + change).clip(-most, most)
         return self.autocorrelation[self.membership]
 
-    def release(self, response: float) -> bool:
-        """Free the autocorrelation if the last steps' score test rejects zero, or if the sum of
-        squares of y's `response` to x and z, in units of the noise, is enough to measure it.
-        """
-        score, information = np.mean(self._tests[-2 * tuning.ROUND :], axis=0)
-        if response > tuning.CLEAR_RESPONSE or score**2 > tuning.SERIAL_EVIDENCE**2 * information:
-            self.precision = tuning.LAGGED_ERROR_SPREAD**-2
-        return self.precision != _FIXED
-
-    def _test(self, score: Floats, slope: Floats) -> Floats:
-        """The autocorrelation's score and information, net of each group's private effects."""
-        total = np.zeros(2)
-        for units in self.groups:
-            matrix = slope[units].sum(axis=0)
-            net = np.append(-np.linalg.pinv(matrix[:-1, :-1]) @ matrix[:-1, -1], 1.0)
-            total += net @ score[units].sum(axis=0), net @ matrix[-1]
-        return total
+    def release(self) -> None:
+        """From here on the effects of the last errors are estimated. Later ones are smaller."""
+        self.precision = (np.arange(1, len(self.precision) + 1) / tuning.LAGGED_ERROR_SPREAD) ** 2

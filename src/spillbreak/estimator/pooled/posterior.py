@@ -47,13 +47,15 @@ def posterior(data: Data, breaks: Breaks, groups: Ints) -> PrivateEffects:
         # At first x's components also stand in for links that are still missing.
         chain.recount_factors(with_proxies=turn > 0)
         draws = chain.settle()
-    if chain.lags and chain.lags.release(_response(Fit(chain, draws))):
+    if chain.lags and _response(Fit(chain, draws)) > tuning.CLEAR_RESPONSE:
+        chain.lags.release()
         chain.settle()
         draws = chain.settle()
     burn_in = Fit(chain, draws + [chain.step() for _ in range(round(tuning.BURN_IN * steps))])
     chain.held = clusters.min(axis=1, initial=len(membership)) >= tuning.FEWEST_CLUSTERS
     chain.effects, chain.instruments = burn_in.mean("effects"), _unexposed(instruments, burn_in)
     if chain.lags:
+        chain.lags.release()
         last = chain.lags.autocorrelation
         mean = chain.members @ burn_in.mean("autocorrelation") / chain.members.sum(axis=1)
         chain.noise.autocorrelation = chain.lags.moved(mean - last)

@@ -62,10 +62,10 @@ AUTOCORRELATION_SPREADS = (0.0, 0.05, 0.1, 0.2, 0.35)
 """Of the units' coefficients around their mean. Half of the prior is on the first."""
 CLEAR_RESPONSE = 750.0
 """The sum of squares of x's and z's effects, beyond which own lags differ from autocorrelation."""
-SERIAL_EVIDENCE = 2.5
-"""Standard errors that autocorrelation needs otherwise, since it would cost the lags' precision."""
+LAGGED_ERRORS = 2
+"""That own lags allow for. With one, a lag would take up a moving average or a slow drift."""
 LAGGED_ERROR_SPREAD = 0.2
-"""Of its prior then, which decides where the data cannot say which persistence is whose."""
+"""Of the prior on the latter, which decides where the data cannot say which persistence is whose."""
 MOST_PERSISTENT = 0.95
 """Of an autocorrelation. Nearer 1, the intercept is lost."""
 QUIETEST = 1e-3
