@@ -65,6 +65,11 @@ TRIALS = {
         ("own_lag_gaussian", "squared_error"),
         ("clear_own_lag_yearly", "coverage"),
     ),
+    "LAGGED_ERRORS": (
+        [1, 3],
+        ("own_lag_yearly", "coverage"),
+        ("own_lag_gaussian", "squared_error"),
+    ),
     "LAGGED_ERROR_SPREAD": ([0.05, 1.0], ("own_lag_yearly", "coverage")),
     "MOST_PERSISTENT": ([0.0], ("growth_links", "false_links")),
     "QUIETEST": ([0.1], PEG),

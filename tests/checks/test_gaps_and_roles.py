@@ -20,7 +20,7 @@ from spillbreak.estimator.core.model import Model
 from spillbreak.estimator.core.values import Break
 from spillbreak.estimator.methods import settings_for
 from spillbreak.panel.moments import principal_components
-from spillbreak.panel.panel import PriorKnowledge
+from spillbreak.panel.panel import Panel, PriorKnowledge
 
 
 def holed(values, seed=0, share=0.1):
@@ -105,9 +105,32 @@ def test_a_unit_root_is_seen_through_gaps():
 def test_a_unit_without_data_in_a_regime_is_named():
     panel, settings = incomplete(0.25).panel, settings_for("pooled")
     found = cautions(fitted_at(panel, settings, (Break(22, "spillover"),)))
-    assert [each.split(", so")[0] for each in found] == [
-        f"There is no data from 1961 to 1982 for the {role} u02" for role in ("source", "receiver")
+    assert [each.split(", for lack")[0] for each in found] == [
+        "From 1961 to 1982, no link is estimated from u02, nor to u02"
     ]
+
+
+@pytest.mark.parametrize(
+    ("x_cells", "y_cells", "value", "named"),
+    [
+        (np.s_[30:, 0, 0], np.s_[:0], np.nan, "from the rd of A"),
+        (np.s_[31:, 0], np.s_[:0], np.nan, "from A"),
+        (np.s_[30:, 0], np.s_[:0], 1.0, "from A"),
+        (np.s_[:0], np.s_[31:, 1], np.nan, "to B"),
+        (np.s_[45:, 0], np.s_[30:45, 1], np.nan, "for A to B"),
+    ],
+)
+def test_a_link_that_a_regime_cannot_show_is_unknown_and_no_change(x_cells, y_cells, value, named):
+    """A's rd reaches B throughout."""
+    rng = np.random.default_rng(0)
+    x, y = rng.normal(size=(60, 4, 2)), 0.3 * rng.normal(size=(60, 4))
+    y[:, 1] += np.where(np.isnan(value) | (np.arange(60) < 30), x[:, 0, 0], value)
+    x[x_cells], y[y_cells] = value, np.nan
+    panel = Panel(y, x, x[..., :0], tuple("ABCD"), tuple(range(60)), "y", ("rd", "ads"), ())
+    fit = fitted_at(panel, settings_for("pooled"), (Break(30, "spillover"),))
+    assert f"From 30 to 59, no link is estimated {named}, for lack" in " ".join(cautions(fit))
+    assert fit.network.probability[:, 1, 0, 0].round().tolist() == [1, 0]
+    assert fit.network.changed[0, 1, 0, 0] == 0
 
 
 def test_a_reading_keeps_the_prior_with_its_pairs():

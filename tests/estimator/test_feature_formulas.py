@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import statsmodels.api as sm
+from scipy.signal import lfilter
 from scipy.stats import norm
 
 from spillbreak.estimator.methods import settings_for
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.data import Data
 from spillbreak.estimator.pooled.link_posterior import resized, upper_limit
-from spillbreak.estimator.pooled.nickell import bias_of_mean, leakage, score_bias
+from spillbreak.estimator.pooled.nickell import bias_of_mean, cross_bias, leakage, score_bias
 from spillbreak.estimator.pooled.noise import Precision, whitened
 from spillbreak.estimator.pooled.pair_weights import PairWeights
 from spillbreak.panel.panel import PriorKnowledge
@@ -50,6 +51,16 @@ def test_the_bias_of_a_lags_score_is_its_mean_over_simulated_errors():
     bias, _ = score_bias(leaks.sum(axis=1), coefficients)
     assert min(np.abs(simulated)) > 0.5
     np.testing.assert_allclose(-bias[0], simulated, atol=0.03)
+
+
+def test_the_cross_term_is_the_mean_of_the_residuals_times_earlier_y():
+    shocks = np.random.default_rng(0).normal(size=(10, 200_000))
+    y = lfilter([1], np.convolve([1, -0.5], [1, -0.3]), shocks, axis=0)
+    left = shocks - shocks.mean(axis=0)
+    simulated = [(left[lag:] * y[:-lag]).sum(axis=0).mean() for lag in (2, 3)]
+    leaks = 1 - np.arange(10)[None] / 10  # of an intercept alone
+    found = cross_bias(leaks, np.array([0.5]), np.array([0.3, 0.0]))
+    np.testing.assert_allclose(-found[0, :, 0], simulated, atol=0.03)
 
 
 @pytest.mark.parametrize("n_periods", [5, 20])

@@ -95,15 +95,36 @@ def test_a_pair_that_is_ruled_out_or_has_no_data_gets_no_link_and_no_change():
     assert not (network.probability[:, 3, 2].any() or network.changed[0, 2].any())
 
 
-@pytest.mark.parametrize(("autocorrelation", "link"), [(0.0, 0.0), (0.4, 2.0)])
-def test_an_own_lag_is_free_of_nickells_bias_and_of_the_errors_persistence(autocorrelation, link):
-    x, shocks, _ = series(51, 100)
-    errors = lfilter([1], [1, -autocorrelation], shocks, axis=0)
+def own_lag_of_a_half(numerator, denominator, link, n_periods=15, n_units=100):
+    """With errors that are an ARMA process of these polynomials."""
+    x, shocks, _ = series(n_periods + 36, n_units)
+    errors = lfilter(numerator, denominator, shocks, axis=0)
     y = lfilter([1], [1, -0.5], link * np.roll(x, 1, axis=1) + errors, axis=0)
-    panel = replace(panel_of(y[-15:], x[-15:], y[-16:-1]), own_lags=1)
+    panel = replace(panel_of(y[36:], x[36:], y[35:-1]), own_lags=1)
     effects = fitted(panel, POOLED, 0).private_effects
-    assert effects.estimate.item() == pytest.approx(0.5, abs=0.04)
-    assert effects.std_error.item() < 0.04
+    return effects.estimate.item(), effects.std_error.item()
+
+
+def test_an_own_lag_is_free_of_nickells_bias_and_its_error_allows_for_autocorrelation():
+    estimate, std_error = own_lag_of_a_half([1], [1], link=0)
+    assert estimate == pytest.approx(0.5, abs=0.04)
+    # The information on the lag and on two lags of the errors (Box and Jenkins), and the prior.
+    information = 1400 * np.array([[1 / (1 - 0.5**2), 1, 0.5], [1, 1, 0], [0.5, 0, 1]])
+    information += np.diag([0, 1, 2]) ** 2 / tuning.LAGGED_ERROR_SPREAD**2
+    assert std_error == pytest.approx(np.linalg.inv(information)[0, 0] ** 0.5, rel=0.2)
+
+
+def test_strong_links_tell_an_own_lag_from_the_errors_persistence():
+    estimate, std_error = own_lag_of_a_half([1], [1, -0.4], link=2)
+    assert estimate == pytest.approx(0.5, abs=0.04) and std_error < 0.04
+
+
+def test_weak_links_leave_an_own_lags_interval_as_wide_as_the_errors_make_it():
+    estimate, std_error = own_lag_of_a_half([1], [1, -0.3], 0.7, n_periods=30, n_units=40)
+    assert abs(estimate - 0.5) < 2 * std_error < 0.3
+    # This moving average all but cancels the lag, so that y says little of either.
+    estimate, std_error = own_lag_of_a_half([1, -0.4], [1], 0.7, n_periods=30, n_units=40)
+    assert abs(estimate - 0.5) < 2 * std_error and std_error > 0.1
 
 
 def test_own_lags_stay_bounded_where_a_unit_has_three_periods_to_show_them():

@@ -11,6 +11,8 @@ YEARS = list(range(2001, 2013))
 DAYS = list(pd.bdate_range("2005-07-18", periods=10))
 MONTH_ENDS = list(pd.date_range("2005-01-31", periods=12, freq="ME"))
 QUARTERS = list(pd.period_range("2008Q1", periods=8, freq="Q"))
+FISCAL = list(pd.period_range("2006Q1", periods=8, freq="Q-MAR"))
+HOURS = list(pd.date_range("2005-07-21 09:00", periods=20, freq="h"))
 WRITTEN = [f"{day:02}/07/2005" for day in range(1, 23)]
 
 
@@ -31,6 +33,9 @@ WRITTEN = [f"{day:02}/07/2005" for day in range(1, 23)]
         (QUARTERS, ["Q4 2008", "q4-2008", "Q4 08"], "2008Q4"),
         (MONTH_ENDS, ["M7 2005"], "2005-07-31"),
         (QUARTERS, [pd.Timestamp("2009-03-31"), "2009-01-01"], "2009Q1"),
+        (FISCAL, ["2006-09-30", pd.Timestamp("2006-07-01"), "2007Q2"], "2007Q2"),
+        (list(pd.period_range("1987", periods=5, freq="Y-JUN")), ["1989-06-30"], "1989"),
+        (HOURS, ["2005-07-22 02:00", "2005-07-22T02:00"], "2005-07-22 02:00:00"),
         (["2001m6", "2001m7", "2001m8"], ["2001M07", "2001-07", "July 2001"], "2001m7"),
         (WRITTEN, ["02/07/2005", "2/7/2005", dt.date(2005, 7, 2), "2005-07-02"], "02/07/2005"),
         (["early", "middle", "late"], ["Middle"], "middle"),
@@ -67,6 +72,7 @@ def test_dates_come_back_in_time_order():
         (DAYS, "2005-07-23", "the nearest are 2005-07-22 and 2005-07-25"),
         (MONTH_ENDS, "2005-07-21", "the nearest are 2005-06-30 and 2005-07-31"),
         (MONTH_ENDS, "01/02/2005", "written in that way"),
+        (HOURS, "2005-07-21", "it covers 2005-07-21 09:00:00 to 2005-07-21 23:00:00"),
         (QUARTERS, 2009, "it covers 2009Q1 to 2009Q4"),
         (["early", "middle", "late"], "midle", "Did you mean 'middle'"),
         (YEARS, [[2009]], "not a period"),

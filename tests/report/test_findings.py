@@ -14,9 +14,11 @@ from spillbreak.checks.attempt import Unavailable
 from spillbreak.checks.readings import Readings
 from spillbreak.checks.run import Checks
 from spillbreak.checks.tally import Reading
-from spillbreak.estimator.core.values import Evidence
+from spillbreak.estimator.core.link_regimes import leading_covariate
+from spillbreak.estimator.core.values import Dating, Evidence
 from spillbreak.plots.style import new_figure
-from spillbreak.report import evidence, link_words, residuals
+from spillbreak.report import evidence, link_words, residuals, story
+from spillbreak.report.explorer import network_explorer
 from spillbreak.report.file_names import table_names
 from spillbreak.report.fit import write_fit_report
 from spillbreak.report.fit_tables import method_tables
@@ -96,6 +98,21 @@ def test_a_given_date_is_never_called_firm_or_uncertain():
         "The date 2005 was given: it has no interval, and the test is of that date."
     ]
     assert evidence.date_sentences(checks.readings) == []
+
+
+def test_one_idle_date_among_several_is_not_called_no_break():
+    fit = known(estimates_with(np.ones((3, 3, 3)), [(3, "spillover"), (6, "spillover")]))
+    fit = replace(fit, candidates=(Dating((), criterion=0), replace(fit.dating, criterion=1)))
+    assert story.pick_sentences(fit) == [
+        "The model is imposed: the criterion would pick fewer breaks than were given."
+    ]
+
+
+def test_the_first_lag_with_a_link_between_units_is_shown_first():
+    effect = np.zeros((2, 3, 3, 2))
+    effect[:, 0, 0, 0] = effect[1, 1, 0, 1] = 1
+    fit = with_links(made_up_estimates("ABC", x_names=("rd", "rd(-1)")), effect)
+    assert leading_covariate(fit) == network_explorer(fit).data()["first_covariate"] == 1
 
 
 def test_residuals_are_summed_up_over_the_cells_that_exist():

@@ -1,10 +1,12 @@
 """Reasons to treat a fit with care, as sentences for its user."""
 
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
+from spillbreak.arrays import Flags
 from spillbreak.checks.dynamics import dynamic_cautions
 from spillbreak.checks.unit_root import looks_integrated
 from spillbreak.estimator.core.design import (
@@ -48,7 +50,7 @@ def cautions_by_topic(estimates: Estimates, model: Model | None = None) -> dict[
     found = {text: text for text in (*_unit_roots(panel), *_redundant_x(panel), *_edges(estimates))}
     for text in _common_shock(estimates):
         found["common shock"] = text
-    rest = [*_unsupported(estimates), *_absent(estimates), *dynamic_cautions(estimates)]
+    rest = [*_unsupported(estimates), *_unknown_links(estimates), *dynamic_cautions(estimates)]
     if model and model.breaks == "auto" and model.kinds is None and not estimates.dating.known:
         rest += _limit_reached(estimates)
     rest += [*_distant_zero(estimates), *_crowded(estimates), *_too_short(estimates)]
@@ -86,22 +88,35 @@ def _unsupported(estimates: Estimates) -> Iterator[str]:
             )
 
 
-def _absent(estimates: Estimates) -> Iterator[str]:
+def _unknown_links(estimates: Estimates) -> Iterator[str]:
     panel = estimates.panel
-    roles = (
-        ("source", "from", panel.is_source, panel.x),
-        ("receiver", "to", panel.is_receiver, panel.y[..., None]),
-    )
+    if not estimates.intercepts_shift:  # A constant x then still shows its link, in the level of y.
+        return
+    # An x that never varies has a warning of its own.
+    wanted = panel.allowed[..., None] & varies(panel.x)
     for regime in spillover_regimes(estimates):
-        for role, way, has_role, values in roles:
-            absent = np.flatnonzero(has_role & np.isnan(values[regime.span]).all(axis=(0, 2)))
-            if units := [panel.units[at] for at in absent]:
-                noun, it = (role, "it") if len(units) == 1 else (f"{role}s", "them")
-                yield (
-                    f"There is no data from {regime.label} for the {noun} {listing(units)}, so "
-                    f"links {way} {it} are not estimated there. Read their 0 as unknown, and not "
-                    "as a link that appeared or went at the break."
-                )
+        if (unknown := wanted & ~panel.estimable(regime.span)).any():
+            yield (
+                f"From {regime.label}, no link is estimated {_which_links(panel, wanted, unknown)}"
+                ", for lack of data or of variation in x. Read their 0 as unknown, and not as a "
+                "link that is absent, or that appeared or went at a break."
+            )
+
+
+def _which_links(panel: Panel, wanted: Flags, unknown: Flags) -> str:
+    """The sources and receivers that lost all their `wanted` links, and then any other pairs."""
+    units, known = list(map(label, panel.units)), wanted & ~unknown
+    silent = np.asarray(unknown.any(axis=0) & ~known.any(axis=0))
+    deaf = np.asarray((unknown & ~silent).any(axis=(1, 2)) & ~known.any(axis=(1, 2)))
+    others = np.argwhere((unknown & ~silent).any(axis=2) & ~deaf[:, None])
+    sources = [
+        f"the {listing(compress(panel.x_names, lost))} of " * (not lost.all()) + unit
+        for unit, lost in zip(units, silent, strict=True)
+        if lost.any()
+    ]
+    named = {"from": sources, "to": [units[at] for at in np.flatnonzero(deaf)]}
+    named["for"] = [f"{units[source]} to {units[receiver]}" for receiver, source in others]
+    return ", nor ".join(f"{word} {listing(each)}" for word, each in named.items() if each)
 
 
 def _limit_reached(estimates: Estimates) -> Iterator[str]:

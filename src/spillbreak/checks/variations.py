@@ -51,7 +51,7 @@ def alternatives(
         idle.add("trim")
     if panel.is_receiver.sum() == 1:  # They would explain all of its y.
         idle.add("time_effects")
-    if any(panel.x_lags_of_y):  # The lags of a Granger network are its model, and no reading of it.
+    if panel.has_lagged_x:  # Lags that were asked for are the model, and no reading of it.
         idle.add("lag")
     listed = choices.model_dump(exclude=idle)
     found = {

@@ -7,12 +7,10 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from spillbreak.arrays import Flags
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import spillover_regimes
 from spillbreak.explain.pairs import PairCovariates, pair_covariates
 from spillbreak.explain.terms import CONSTANT, STATISTICS, Model
-from spillbreak.panel.panel import Panel
 from spillbreak.text import label, listing
 
 KEYS = ["covariate", "regime", "specification", "model"]
@@ -58,7 +56,7 @@ def explain_links(
             "favours any such relation here. The prior's own weights are the fair test."
         )
     for regime in spillover_regimes(estimates):
-        present = in_panel & _estimable(panel, regime.span)[receivers, sources]
+        present = in_panel & panel.estimable(regime.span)[receivers, sources].any(axis=1)
         means, used = pairs.over(panel.periods[regime.span])
         means = means[present]
         empty = list(means.columns[means.isna().all()])
@@ -88,12 +86,6 @@ def explain_links(
         pd.DataFrame(samples, columns=[*KEYS, "pairs", "positive", "periods", "fit"]),
         tuple(dict.fromkeys(notes)),
     )
-
-
-def _estimable(panel: Panel, span: slice) -> Flags:
-    """Receivers × sources. Any other pair's 0 is no finding: it has no data, or was ruled out."""
-    together = np.isfinite(panel.y[span]).T @ np.isfinite(panel.x[span]).any(axis=2)
-    return together & panel.link_prior.allowed if panel.link_prior else together
 
 
 def _specifications(pairs: PairCovariates, empty: list[str]) -> Iterator[tuple[str, list[str]]]:

@@ -1,5 +1,6 @@
 """The Panel value."""
 
+import re
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Self
@@ -7,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from spillbreak.arrays import Flags, Floats, Ints
+from spillbreak.panel.moments import deviations, varies
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +79,27 @@ class Panel:
         """Whether a unit lacks a value that its role needs."""
         needed = self.y[:, self.is_receiver], self.z[:, self.is_receiver], self.x[:, self.is_source]
         return any(np.isnan(each).any() for each in needed)
+
+    @property
+    def has_lagged_x(self) -> bool:
+        return any(self.x_lags_of_y) or any(re.search(r"\(-\d+\)$", name) for name in self.x_names)
+
+    @property
+    def allowed(self) -> Flags:
+        """The `pairs` that the link prior does not rule out."""
+        return self.pairs & self.link_prior.allowed if self.link_prior else self.pairs
+
+    def estimable(self, span: slice) -> Flags:
+        """Units × units × covariates: the `allowed` links that these periods say anything of.
+
+        The source's x must vary over the periods in which the receiver has a y.
+        """
+        x, has_y = self.x[span], np.isfinite(self.y[span]).astype(float)
+        moved = deviations(x) * varies(x)
+        count, total, squares = (
+            np.tensordot(has_y, each, (0, 0)) for each in (np.isfinite(x), moved, moved**2)
+        )
+        return (total**2 < (1 - 1e-9) * count * squares) & self.allowed[..., None]
 
     def take_periods(self, positions: Ints) -> Self:
         y, x, z = self.y[positions], self.x[positions], self.z[positions]

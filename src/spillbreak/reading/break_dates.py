@@ -91,16 +91,27 @@ def _place(
             tick = calendar.tick(text)
             return int((reading.ticks < tick).sum()), int((reading.ticks <= tick).sum())
     with suppress(ValueError, OverflowError):
-        spans = [_span(each, calendar) for each in texts]
+        spans = _spans(periods, calendar)
         wanted = date if isinstance(date, pd.Period) else _span_of_date(text, calendar, time_format)
         start, end = wanted.start_time, wanted.end_time
         for at, span in enumerate(spans):
             # A day stands for the month, quarter or year that it opens or closes.
-            if wanted.freqstr == "D" and start in (span.start_time, span.end_time.normalize()):
+            opens, closes = span.start_time, span.end_time
+            if wanted.freqstr == "D" and closes >= end and start in (opens, closes.normalize()):
                 return at, at + 1
         first = sum(span.start_time < start for span in spans)
         return first, max(first, sum(span.end_time <= end for span in spans))
     return None
+
+
+def _spans(periods: Sequence[Hashable], calendar: Calendar) -> list[pd.Period]:
+    """A Period knows its own stretch of time, which a fiscal year's label does not say."""
+    spans = [
+        each if isinstance(each, pd.Period) else _span(as_text(each), calendar) for each in periods
+    ]
+    # Among hours, the label of midnight is a whole day's.
+    finest = min(spans, key=lambda each: each.end_time - each.start_time)
+    return [each.asfreq(finest.freq, "start") for each in spans]
 
 
 def _span_of_date(text: str, calendar: Calendar, time_format: str | None) -> pd.Period:

@@ -28,7 +28,7 @@ def check_variation(panel: Panel) -> None:
             "explain. Check that it is the right column."
         )
     # A receiver's own x competes with its z only where it may be a link.
-    own = panel.pairs.diagonal() & (panel.link_prior is None or panel.link_prior.allowed.diagonal())
+    own = panel.allowed.diagonal()
     others = dict(zip(panel.x_names, np.moveaxis(panel.x * own[:, None], -1, 0), strict=True))
     for name, values in zip(panel.z_names, np.moveaxis(panel.z, -1, 0), strict=True):
         if not varies(values, _ROUNDING).any():

@@ -42,9 +42,10 @@ def readings_sentences(readings: Readings) -> list[str]:
     picked = (table["breaks_picked"] > 0).sum()
     sentences = [f"The criterion picks at least one break in {picked} of {len(table)} readings."]
     if len(readings.links):
+        count = readings.surviving_links
         sentences.append(
-            f"Two thirds of the readings find {readings.surviving_links or 'none'} of the "
-            f"{counted(len(readings.links), 'link')}."
+            f"Of the {counted(len(readings.links), 'link')}, {count or 'none'} "
+            f"{'is' if count < 2 else 'are'} found by two thirds of the readings."
         )
     return [*date_sentences(readings), *sentences]
 

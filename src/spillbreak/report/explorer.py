@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from spillbreak.estimator.core.estimates import Estimates
-from spillbreak.estimator.core.link_regimes import spillover_regimes
+from spillbreak.estimator.core.link_regimes import leading_covariate, spillover_regimes
 from spillbreak.estimator.core.tables import labels_index, links_table
 from spillbreak.plots.heatmap import shared_limit
 from spillbreak.report.page import Explorer
@@ -53,6 +53,7 @@ def _data(fit: Estimates) -> dict[str, Any]:
         "receivers": np.flatnonzero(panel.is_receiver).tolist(),
         "regimes": [regime.label for regime in regimes],
         "covariates": [label(name) for name in panel.x_names],
+        "first_covariate": leading_covariate(fit),
         "limits": [_rounded(shared_limit(each)) for each in np.moveaxis(fit.network.effect, -1, 0)],
         "probabilities": _THRESHOLDS,
         "fields": fields,

@@ -10,6 +10,7 @@ from spillbreak.checks.date_interval import date_intervals
 from spillbreak.checks.run import Checks
 from spillbreak.checks.tally import value_text
 from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.link_regimes import leading_covariate
 from spillbreak.estimator.methods import METHODS
 from spillbreak.explain.links import LinkRegressions
 from spillbreak.report import opening, story
@@ -44,9 +45,8 @@ def write_fit_report(
     panel, method, names = fit.panel, fit.settings.method, Names.of(fit)
     analysis = Analysis({"main": fit}, {"main": date_intervals(fit)}, regressions, checks)
 
-    # Of several lags, the first may have no link at all.
     other_graphs = graph_figures(fit, "")
-    graph = other_graphs.pop(int(fit.network.effect.any(axis=(0, 1, 2)).argmax()))
+    graph = other_graphs.pop(leading_covariate(fit))
     notices = [*map(Notice, cautions), *warnings({method: analysis}, names)]
     first_screen: list[Block] = [Beside(graph, opening.findings(fit, checks, names))]
     first_screen += dict.fromkeys(notices)

@@ -11,7 +11,6 @@ from spillbreak.checks.attempt import Unavailable
 from spillbreak.checks.cautions import cautions_by_topic
 from spillbreak.checks.date_interval import LEVEL, DateIntervals
 from spillbreak.checks.run import Checks
-from spillbreak.estimator.core.diagnosis import choose
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import falls_in_density, spillover_regimes
 from spillbreak.estimator.core.model import Model
@@ -29,7 +28,7 @@ from spillbreak.report.model_words import factor_sentences, known_date_sentences
 from spillbreak.report.page import Block, Details, Notice, Section
 from spillbreak.report.regression_tables import regression_tables
 from spillbreak.report.residuals import residual_sentence
-from spillbreak.report.story import hub_sentences
+from spillbreak.report.story import hub_sentences, pick_in_words
 from spillbreak.report.table import Table
 from spillbreak.report.words import Names, breaks_in_words, runs_in_words, same_model
 from spillbreak.text import label
@@ -203,11 +202,10 @@ def _overview(analysis: Analysis, key: str) -> dict[str, str | None]:
     intervals = [runs_in_words(each, panel.periods) for each in analysis.intervals[key]]
     effects = private_effects_table(panel, fit.dating.breaks, fit.private_effects)
     errors = fit.network.errors
-    pick = choose(fit.candidates) if fit.candidates else fit.dating
     if fit.dating.known:
         intervals = ["none: the date was given"]
     return {
-        "The criterion picks": breaks_in_words(panel, pick),
+        "The criterion picks": pick_in_words(fit),
         "Date of the break": "; ".join(map(label, break_dates(panel, fit.dating.breaks))) or None,
         f"Its {LEVEL:.0%} interval": "; ".join(intervals) or None,
         "Test of no break, p-value": (

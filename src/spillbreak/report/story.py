@@ -40,10 +40,18 @@ def pick_sentences(fit: Estimates) -> list[str]:
     pick = choose(fit.candidates) if fit.candidates else fit.dating
     if sorted(pick.kinds) == sorted(fit.dating.kinds):
         return []
-    words = breaks_in_words(fit.panel, pick)
+    words = pick_in_words(fit)
     if len(pick.breaks) > max(1, len(fit.dating.breaks)):
         words = f"{len(pick.breaks)} breaks, after {listing(break_dates(fit.panel, pick.breaks))}"
     return [f"The model is imposed: the criterion would pick {words}."]
+
+
+def pick_in_words(fit: Estimates) -> str:
+    pick = choose(fit.candidates) if fit.candidates else fit.dating
+    # Known dates are compared with no break only all together, so one idle date sinks them all.
+    if fit.dating.known and len(fit.dating.breaks) > 1 and not pick.breaks:
+        return "fewer breaks than were given"
+    return breaks_in_words(fit.panel, pick)
 
 
 def hub_sentences(fits: Sequence[Estimates], names: Names) -> list[str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.link_regimes import leading_covariate
 from spillbreak.estimator.methods import METHODS
 from spillbreak.replication.card import Scorecard
 from spillbreak.replication.direction import Direction
@@ -84,7 +85,7 @@ class StudyReport:
         if card:
             subtitle = f"A replication of {card.claims.authors}, on {names.x} and {names.y}"
         fit = self._first.stated
-        network = graph_figures(fit, f"_{fit.settings.method}")[0]
+        network = graph_figures(fit, f"_{fit.settings.method}")[leading_covariate(fit)]
         first_screen: list[Block] = [Notice(self.notice)] if self.notice else []
         first_screen += [Beside(network, self.findings), *[replication.FAIRNESS] * bool(card)]
         return Page(self.title, sections, subtitle, first_screen, self.verdict, "S" * bool(card))

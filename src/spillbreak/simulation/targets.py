@@ -105,19 +105,16 @@ def _on_features(outcome: Outcome) -> Iterator[Target]:
             title, cells[cells.measure == measure].query(which), name=case_name, **bounds
         )
 
-    # With weak links, an own lag cannot be told from the autocorrelation of that noise.
-    within = "suite == 'features' and case != 'own_lag_yearly'"
     planted = "holds not in ('nothing', 'known')"
     yield each("Coverage of reported links", "link_coverage", planted, low=0.9)
     yield each("False share at q ≤ 0.1", "false_share", planted, high=0.12)
-    yield each("A break found where there is none", "false_break", within, high=0.05)
+    yield each("A break found where there is none", "false_break", "suite == 'features'", high=0.05)
     yield each("Two changes named, and no other", "named_exactly", "holds == 'changes'", low=0.8)
     reps = min(cells.draws, default=0)
     yield _calibrated("Share changed less probability, by tenth", change_calibration(outcome), reps)
     idle = "case.str.startswith('idle_date')"
     yield each("Size of the 5% test of a known date", "at_date", idle, high=0.05)
-    lagged = f"{within} and holds == 'own_lags'"
-    yield each("Coverage of an own lag at T=20", "coverage", lagged, low=0.9)
+    yield each("Coverage of an own lag at T=20", "coverage", "holds == 'own_lags'", low=0.9)
     yield each("Fall in recall with a tenth missing", "gaps_cost", high=0.1)
     yield each("Coverage of δ with a tenth missing", "coverage", "holds == 'gaps'", low=0.9)
     title = "Share linked less probability, by tenth, with a tenth missing"

@@ -46,6 +46,12 @@ def spillover_regimes(estimates: Estimates) -> list[LinkRegime]:
     ]
 
 
+def leading_covariate(estimates: Estimates) -> int:
+    """The first x that joins two units. Of several lags, the first may have no link at all."""
+    between = ~np.eye(estimates.panel.n_units, dtype=bool)
+    return int(estimates.network.effect[:, between].any(axis=(0, 1)).argmax())
+
+
 def fall_in_density(before: int, after: int) -> float:
     """The share of the links that is lost: negative for a rise, and NaN if there were none.
 

@@ -110,8 +110,7 @@ class Data:
     @cached_property
     def allowed(self) -> Flags:
         """Receivers × columns of x."""
-        known = self.panel.link_prior
-        return self.by_column(known.allowed) if known else np.ones_like(self.own)
+        return self.by_column(self.panel.allowed)
 
     @property
     def dynamic(self) -> bool:

@@ -14,7 +14,6 @@ from numpy.random import Generator
 from scipy.special import expit, gammaln
 
 from spillbreak.arrays import Flags, Floats, Ints
-from spillbreak.estimator.core.design import split
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.data import Data
 from spillbreak.estimator.pooled.draws import pick, pick_or_first
@@ -29,7 +28,7 @@ class Layout:
     """Where each of the receivers × columns entries belongs."""
 
     own: Flags
-    usable: Flags  # allowed, and with data
+    usable: Flags  # allowed, and with an x that varies
     covariate: Ints  # of each column
     block: Ints  # of each column: one number for each regime and covariate
     n_sources: int  # the columns of one regime
@@ -40,9 +39,9 @@ class Layout:
         """With the columns of x once for each span that has a network."""
         x, shape = data.design.x, (len(spans), len(data.sources), data.panel.x.shape[2])
         regime, _, covariate = np.indices(shape).reshape(3, -1)
-        own, allowed = (np.tile(each, len(spans)) for each in (data.own, data.allowed))
-        periods = data.gaps.has_y @ split(data.gaps.has_x.T.astype(float), spans)
-        usable = allowed & (periods > 1) & split(x, spans).any(axis=0)
+        pairs, own = np.ix_(data.receivers, data.sources), np.tile(data.own, len(spans))
+        usable = np.hstack([data.panel.estimable(span)[pairs] for span in spans]).reshape(own.shape)
+        usable &= np.tile(x.any(axis=0), len(spans))
         length = data.gaps.has_y.sum(axis=1).mean()
         return cls(own, usable, covariate, regime * shape[2] + covariate, x.shape[1], length)
 

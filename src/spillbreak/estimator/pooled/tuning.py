@@ -65,7 +65,7 @@ CLEAR_RESPONSE = 750.0
 LAGGED_ERRORS = 2
 """That own lags allow for. With one, a lag would take up a moving average or a slow drift."""
 LAGGED_ERROR_SPREAD = 0.2
-"""Of the prior on the latter, which decides where the data cannot say which persistence is whose."""
+"""Of the prior on the first, which decides where the data cannot say whose persistence it is."""
 MOST_PERSISTENT = 0.95
 """Of an autocorrelation. Nearer 1, the intercept is lost."""
 QUIETEST = 1e-3

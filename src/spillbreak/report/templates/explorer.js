@@ -40,6 +40,7 @@ class Explorer {
     this.byProbability = this.data.fields.includes("probability");
     const asLink = row => Object.fromEntries(this.data.fields.map((field, at) => [field, row[at]]));
     this.networks = this.data.links.map(regime => regime.map(rows => rows.map(asLink)));
+    if (this.control("covariate")) this.control("covariate").value = this.data.first_covariate;
     this.setSteps();
     root.addEventListener("input", event => {
       if (event.target.name === "covariate" && !this.byProbability) this.setSteps();
