@@ -117,14 +117,26 @@ def counted(count: int, noun: str) -> str:
 
 
 def suggestion(name: object, known: Iterable[object]) -> str:
-    """A question that offers the nearest known name, with a space before it, or nothing.
+    """Advice on a name that is not known, with a space before it, or nothing.
 
     >>> suggestion("yaer", ["firm", "Year"])
     " Did you mean 'Year'?"
     """
     spellings = {label(each).casefold(): label(each) for each in known}
+    if is_several(name, spellings):
+        return " Give them as a list, or on the command line with spaces between them."
     nearest = get_close_matches(label(name).casefold(), spellings, n=1, cutoff=0.5)
     return f" Did you mean {spellings[nearest[0]]!r}?" if nearest else ""
+
+
+def is_several(name: object, known: Iterable[object]) -> bool:
+    """Whether it is known names that commas join.
+
+    >>> is_several("1975, 1989", range(2000)), is_several("Korea, Rep.", ["Korea"])
+    (True, False)
+    """
+    parts = [each.strip().casefold() for each in label(name).split(",")]
+    return len(parts) > 1 and set(parts) <= {label(each).casefold() for each in known}
 
 
 def option(name: str) -> str:

@@ -65,6 +65,7 @@ def test_dates_come_back_in_time_order():
     ("periods", "dates", "message"),
     [
         (YEARS, [2009, "2009"], "2009 is given twice"),
+        (YEARS, "2005,2009", "on the command line with spaces between them"),
         (YEARS, 1990, "the periods run from 2001 to 2012"),
         (YEARS, 2009.5, "the nearest are 2009 and 2010"),
         (YEARS, "2009Q2", "not a period"),

@@ -106,15 +106,15 @@ def _unknown_links(estimates: Estimates) -> Iterator[str]:
 def _which_links(panel: Panel, wanted: Flags, unknown: Flags) -> str:
     """The sources and receivers that lost all their `wanted` links, and then any other pairs."""
     units, known = list(map(label, panel.units)), wanted & ~unknown
-    silent = np.asarray(unknown.any(axis=0) & ~known.any(axis=0))
-    deaf = np.asarray((unknown & ~silent).any(axis=(1, 2)) & ~known.any(axis=(1, 2)))
-    others = np.argwhere((unknown & ~silent).any(axis=2) & ~deaf[:, None])
+    lost_x = np.asarray(unknown.any(axis=0) & ~known.any(axis=0))
+    lost_y = np.asarray((unknown & ~lost_x).any(axis=(1, 2)) & ~known.any(axis=(1, 2)))
+    others = np.argwhere((unknown & ~lost_x).any(axis=2) & ~lost_y[:, None])
     sources = [
         f"the {listing(compress(panel.x_names, lost))} of " * (not lost.all()) + unit
-        for unit, lost in zip(units, silent, strict=True)
+        for unit, lost in zip(units, lost_x, strict=True)
         if lost.any()
     ]
-    named = {"from": sources, "to": [units[at] for at in np.flatnonzero(deaf)]}
+    named = {"from": sources, "to": [units[at] for at in np.flatnonzero(lost_y)]}
     named["for"] = [f"{units[source]} to {units[receiver]}" for receiver, source in others]
     return ", nor ".join(f"{word} {listing(each)}" for word, each in named.items() if each)
 

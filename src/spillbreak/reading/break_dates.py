@@ -11,7 +11,7 @@ from spillbreak.errors import InputError
 from spillbreak.reading.calendars import Calendar, calendars
 from spillbreak.reading.columns import name_key
 from spillbreak.reading.periods import UnreadablePeriodsError, as_text, readings_of
-from spillbreak.text import label, listing, suggestion
+from spillbreak.text import is_several, label, listing, suggestion
 
 _CURE = "Give the last period of the old regime"
 _PLAIN_DATE = re.compile(r"[12]\d{3}(\D.*)?|.*[a-z].*[12]\d{3}", re.IGNORECASE)
@@ -62,6 +62,8 @@ def _find(date: Hashable, periods: Sequence[Hashable], time_format: str | None) 
         if name_key(period) == name_key(date):
             return period
     refusal = f"The break date {label(date)!r} is not a period of the panel"
+    if is_several(date, periods):
+        raise InputError(f"{refusal}.{suggestion(date, periods)}")
     where = f"the periods run from {label(periods[0])} to {label(periods[-1])}"
     if (place := _place(date, periods, time_format)) is None:
         nearest = "" if re.search(r"\d", label(date)) else suggestion(date, periods)
