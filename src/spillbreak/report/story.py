@@ -8,6 +8,7 @@ from spillbreak.estimator.core.diagnosis import choose
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import falls_in_density, spillover_regimes
 from spillbreak.estimator.core.tables import break_dates, private_effects_table
+from spillbreak.estimator.core.values import Dating
 from spillbreak.number_text import number
 from spillbreak.report.words import Names, breaks_in_words
 from spillbreak.text import counted, listing
@@ -37,7 +38,7 @@ def link_sentences(fit: Estimates) -> list[str]:
 
 def pick_sentences(fit: Estimates) -> list[str]:
     """The criterion's pick, if another model was imposed."""
-    pick = choose(fit.candidates) if fit.candidates else fit.dating
+    pick = _pick(fit)
     if sorted(pick.kinds) == sorted(fit.dating.kinds):
         return []
     words = pick_in_words(fit)
@@ -47,11 +48,15 @@ def pick_sentences(fit: Estimates) -> list[str]:
 
 
 def pick_in_words(fit: Estimates) -> str:
-    pick = choose(fit.candidates) if fit.candidates else fit.dating
+    pick = _pick(fit)
     # Known dates are compared with no break only all together, so one idle date sinks them all.
     if fit.dating.known and len(fit.dating.breaks) > 1 and not pick.breaks:
         return "fewer breaks than were given"
     return breaks_in_words(fit.panel, pick)
+
+
+def _pick(fit: Estimates) -> Dating:
+    return choose(fit.candidates) if fit.candidates else fit.dating
 
 
 def hub_sentences(fits: Sequence[Estimates], names: Names) -> list[str]:

@@ -48,8 +48,8 @@ def spillover_regimes(estimates: Estimates) -> list[LinkRegime]:
 
 def leading_covariate(estimates: Estimates) -> int:
     """The first x that joins two units. Of several lags, the first may have no link at all."""
-    between = ~np.eye(estimates.panel.n_units, dtype=bool)
-    return int(estimates.network.effect[:, between].any(axis=(0, 1)).argmax())
+    between = estimates.network.effect[:, estimates.panel.pairs_between]
+    return int(between.any(axis=(0, 1)).argmax())
 
 
 def fall_in_density(before: int, after: int) -> float:

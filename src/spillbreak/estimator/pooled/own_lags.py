@@ -23,15 +23,15 @@ class OwnLags:
         self.autocorrelation = np.zeros(len(self.groups))
         self.precision = np.full(tuning.LAGGED_ERRORS, _FIXED)
         self.rise = np.empty(0)
-        """For each unit, what `adjust` last took from the slopes of its scores."""
+        """For each unit, what Nickell's bias takes from the slopes that `adjust` last saw."""
 
     def with_last_errors(
         self, z: Floats, instruments: Floats, errors: Floats
     ) -> tuple[Floats, Floats]:
         """Both with more series, which whitening turns into the errors of the periods before."""
-        last = np.zeros((len(self.precision), *errors.shape))
+        last, seen = np.zeros((len(self.precision), *errors.shape)), errors * self.data.gaps.has_y
         for lag, series in enumerate(last, start=1):
-            series[:, lag:] = (errors * self.data.gaps.has_y)[:, :-lag]
+            series[:, lag:] = seen[:, :-lag]
         for units, root in zip(self.groups, self.autocorrelation, strict=True):
             last[:, units] = lfilter([1.0], [1, -root], last[:, units])
         return np.vstack([z, last]), np.vstack([instruments, last[: len(last) * len(instruments)]])
@@ -49,8 +49,9 @@ class OwnLags:
         for group, units in enumerate(self.groups):
             for span in range(leaks.shape[1]):
                 lags = (span + 1) * len(z_scale) + np.arange(-len(scale), 0)
-                given = leaks[units, span], effects[group, lags] / scale
-                (bias, rise), cross = score_bias(*given), cross_bias(*given, roots[group]) / scale
+                coefficients = effects[group, lags] / scale
+                bias, rise = score_bias(leaks[units, span], coefficients)
+                cross = cross_bias(leaks[units, span], coefficients, roots[group]) / scale
                 added[np.ix_(units, lags)], priors[lags] = bias / scale, scale**-2
                 self.rise[np.ix_(units, lags, lags)] = rise / np.outer(scale, scale)
                 self.rise[np.ix_(units, errors, lags)] = cross
