@@ -1,13 +1,14 @@
 """Read a user's covariates of pairs."""
 
-from spillbreak.files import read_value, write_csv
+from spillbreak.files import read_value, write_csv, write_json
 from spillbreak.reading.pairs import read_pairs
 from spillbreak.study.job import job
 from spillbreak.text import label
 
 with job(snakemake):
     path = snakemake.config["own_files"]["pairs"]
-    table = read_pairs(path, read_value(snakemake.input.panel))
+    table, cautions = read_pairs(path, read_value(snakemake.input.panel))
     for key in table.columns.intersection(["source", "receiver", "period"]):
         table[key] = table[key].map(label)
-    write_csv(snakemake.output[0], table)
+    write_csv(snakemake.output.table, table)
+    write_json(snakemake.output.cautions, cautions)

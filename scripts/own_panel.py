@@ -4,14 +4,16 @@ from spillbreak.files import read_json, write_json, write_text, write_value
 from spillbreak.reading.options import PanelOptions
 from spillbreak.reading.read import read_panel
 from spillbreak.study.job import job
+from spillbreak.study.own_files import key_of
 from spillbreak.study.panel_table import panel_table
 from spillbreak.text import csv_text, label
 
 with job(snakemake):
     options, output = PanelOptions(**read_json(snakemake.input.options)), snakemake.output
-    prepared = read_panel(snakemake.config["own_files"]["panel"], options)
+    files = [path for role, path in snakemake.config["own_files"].items() if key_of(role) == "file"]
+    prepared = read_panel(files, options)
     print(*prepared.notes, *prepared.cautions, sep="\n")
-    table = panel_table(prepared.panel, options.unit, options.time)
+    table = panel_table(prepared.panel, *prepared.axes)
     write_value(output.panel, prepared.panel)
     write_value(output.levels, prepared.given)
     notes = {"notes": prepared.notes, "cautions": prepared.cautions, "left_out": prepared.left_out}

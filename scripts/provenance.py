@@ -7,7 +7,7 @@ import yaml
 from spillbreak.files import read_json, write_json, write_text
 from spillbreak.sources.manifest import Source
 from spillbreak.study.job import job
-from spillbreak.study.own_files import KEY_OF_ROLE, path_from
+from spillbreak.study.own_files import path_from, with_places
 from spillbreak.study.provenance import own_provenance, provenance
 
 with job(snakemake):
@@ -19,6 +19,7 @@ with job(snakemake):
         write_json(snakemake.output.sources, provenance(sources, receipts, data["countries"]))
     else:
         write_json(snakemake.output.sources, own_provenance(study["panel"], receipts))
-    for role, path in snakemake.config["own_files"].items():
-        study["panel"][KEY_OF_ROLE[role]] = path_from(Path(snakemake.output.study).parent, path)
+        folder, files = Path(snakemake.output.study).parent, snakemake.config["own_files"]
+        places = {role: path_from(folder, path) for role, path in files.items()}
+        study["panel"] = with_places(study["panel"], places)
     write_text(snakemake.output.study, yaml.safe_dump(study, sort_keys=False, allow_unicode=True))

@@ -2,9 +2,6 @@
 
 from pathlib import Path
 
-import pandas as pd
-
-from spillbreak.checks.cautions import unpaired_units
 from spillbreak.files import read_json, read_value, write_json, write_text
 from spillbreak.report.data_sections import change_blocks, source_blocks
 from spillbreak.report.page import Bullets
@@ -20,10 +17,7 @@ with job(snakemake):
     analyses = read_analyses(given.results, text["imposed"])
     card = read_value(given.scorecard[0]) if given.scorecard else None
     first, reading = next(iter(analyses.values())).main, read_json(given.notes)
-    cautions = reading["cautions"]
-    for pairs in given.own_pairs:
-        table = pd.read_csv(pairs, dtype=str, keep_default_na=False)
-        cautions += unpaired_units(table, first.panel, "The table of pairs")
+    cautions = reading["cautions"] + [each for path in given.of_pairs for each in read_json(path)]
     names = Names.of(
         first,
         **read_json(given.names),

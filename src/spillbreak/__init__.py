@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 from spillbreak.errors import InputError, SpillbreakWarning
 
 if TYPE_CHECKING:
-    from spillbreak.api import fit
+    from spillbreak.api import fit, read
     from spillbreak.result.result import Result
 
-__all__ = ["InputError", "Result", "SpillbreakWarning", "fit"]
+__all__ = ["InputError", "Result", "SpillbreakWarning", "fit", "read"]
 
 # pandas and numba take seconds to load, so they wait until they are needed.
-_HOMES = {"fit": "spillbreak.api", "Result": "spillbreak.result.result"}
+_HOMES = {"fit": "spillbreak.api", "read": "spillbreak.api", "Result": "spillbreak.result.result"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,7 +1,7 @@
-"""The library's one entry point."""
+"""The library's entry points."""
 
 import warnings
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from os import PathLike
 from typing import Any, Literal
 
@@ -23,25 +23,29 @@ from spillbreak.progress import progress_bar
 from spillbreak.reading.break_dates import resolve_break_dates
 from spillbreak.reading.frame import Columns, PreparedPanel, options_for, prepare_panel
 from spillbreak.reading.link_prior import with_link_prior
+from spillbreak.reading.options import FileOptions, TableOptions
+from spillbreak.reading.read import long_frame, read_long
 from spillbreak.reading.variation import check_variation_across_units
 from spillbreak.result.result import Result
 from spillbreak.text import suggestion
 
+_SAMPLE_OPTIONS = ("units", "exclude", "start", "end", "where", "missing")
+_READ_OPTIONS = (*_SAMPLE_OPTIONS, *FileOptions.model_fields, "time_format", "uneven_periods")
 _PANEL_OPTIONS = ("log", "difference", "fill_gaps", "time_format", "uneven_periods", "decimal")
 _NAMED_OPTIONS = (
     *("breaks", "break_in", "break_dates", "groups", "lags", "own_lags", "unbalanced"),
-    *("sources", "receivers", "link_prior", "progress"),
+    *("sources", "receivers", "link_prior", "progress", *_SAMPLE_OPTIONS),
 )
 
 Labels = Hashable | Iterable[Hashable]
 
 
 def fit(
-    frame: pd.DataFrame,
-    unit: Hashable,
-    time: Hashable,
-    y: Hashable,
-    x: Columns,
+    frame: Any,
+    unit: Hashable = None,
+    time: Columns = None,
+    y: Hashable = None,
+    x: Columns = None,
     z: Columns | None = None,
     *,
     method: MethodName = "pooled",
@@ -56,6 +60,12 @@ def fit(
     sources: Labels | None = None,
     receivers: Labels | None = None,
     link_prior: pd.DataFrame | str | PathLike[str] | None = None,
+    units: Labels | None = None,
+    exclude: Labels | None = None,
+    start: Hashable = None,
+    end: Hashable = None,
+    where: Mapping[Hashable, Labels] | None = None,
+    missing: Labels | None = None,
     seed: int = 0,
     progress: bool = True,
     **options: Any,
@@ -72,13 +82,17 @@ def fit(
     Parameters
     ----------
     frame
-        A long table: one row for each unit and period, in any order.
-    unit, time, y
-        The columns (or levels of the index) of the unit, the period and the outcome.
+        A data frame of pandas, polars or Arrow: one row for each unit and period in any order,
+        or any other layout that `read` knows.
+    unit, time
+        The columns (or levels of the index) of the unit and the period. They may be left out where
+        the layout settles them. `time` may be a list, such as ["year", "quarter"].
+    y
+        The outcome.
     x
-        The column or columns that may spill over to other units.
+        The variable or variables that may spill over to other units.
     z
-        Any columns that affect only the unit's own outcome.
+        Any variables that affect only the unit's own outcome.
     method
         "pooled", or "published" for our reading of the estimator of Okui, Sun and Wang.
     breaks
@@ -107,6 +121,15 @@ def fit(
     link_prior
         A table, or its file, with the columns `source` and `receiver`, any pair covariates that
         may make a link likelier, and optionally `allowed`, which is false for a pair ruled out.
+    units, exclude
+        The units of the sample, and any to leave out. `exclude` also takes the words "aggregates"
+        and "incomplete".
+    start, end
+        The sample's first and last period, before any difference or lag.
+    where
+        The values that a row must have to be kept, such as {"sex": "T"}.
+    missing
+        Codes that mean a missing value, such as -999.
     seed
         Fixes every random draw, those of the result's tests included.
     progress
@@ -144,15 +167,14 @@ def fit(
     >>> print(result.private_effects["estimate"].round(1).item())
     0.5
     """
-    known = [*_PANEL_OPTIONS, *_NAMED_OPTIONS, *Settings.model_fields]
-    for name in options.keys() - set(known):
-        advice = suggestion(name, known) or f" The options are {', '.join(known)}."
-        raise InputError(f"There is no option {name!r}.{advice}")
+    _check_names(options, [*_PANEL_OPTIONS, *_NAMED_OPTIONS, *Settings.model_fields])
     preparing = {name: options.pop(name) for name in _PANEL_OPTIONS if name in options}
     if factors is not None:
         options["factors"] = int(factors) if isinstance(factors, np.integer) else factors
     settings = settings_for(method, seed=seed, **options)
     preparing |= {"lags": lags, "own_lags": own_lags, "unbalanced": unbalanced}
+    preparing |= {"units": units, "exclude": exclude, "start": start, "end": end}
+    preparing |= {"where": where, "missing": missing}
     reading = options_for(unit, time, y, x, z, sources=sources, receivers=receivers, **preparing)
     prepared = prepare_panel(frame, reading)
     if link_prior is not None:
@@ -164,6 +186,54 @@ def fit(
     for caution in result.cautions:
         warnings.warn(caution, SpillbreakWarning, stacklevel=2)
     return result
+
+
+def read(
+    paths: str | PathLike[str] | Iterable[str | PathLike[str]],
+    unit: Hashable = None,
+    time: Columns = None,
+    y: Hashable = None,
+    x: Columns = None,
+    z: Columns = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Read files as they were downloaded, into the long frame that `spillbreak fit` uses.
+
+    The frame has the columns of the unit and the period, and one of numbers for each variable.
+    Gaps are NaN, and nothing is filled, logged or differenced. Suspect values and aggregates give
+    a `SpillbreakWarning`.
+
+    Parameters
+    ----------
+    paths
+        A file, or several to be joined on unit and period.
+    unit, time
+        As for `fit`. Where the layout has no such column, they name the new one.
+    y, x, z
+        The variables to read, however they are laid out. By default all.
+    **options
+        `units`, `exclude`, `start`, `end`, `where` and `missing`, as for `fit`. What settles an
+        ambiguous file: `sheet`, `encoding`, `delimiter`, `decimal`, `time_format` and
+        `uneven_periods`.
+    """
+    _check_names(options, list(_READ_OPTIONS))
+    files = [paths] if isinstance(paths, str | PathLike) else paths
+    if isinstance(files, pd.DataFrame) or not isinstance(files, Iterable):
+        raise InputError(
+            f"Give the path of a file, or a list of paths, not a {type(paths).__name__}."
+        )
+    found = read_long(
+        list(map(str, files)), options_for(unit, time, y, x, z, TableOptions, **options)
+    )
+    for caution in found.cautions:
+        warnings.warn(caution, SpillbreakWarning, stacklevel=2)
+    return long_frame(found)
+
+
+def _check_names(options: Mapping[str, Any], known: list[str]) -> None:
+    for name in options.keys() - set(known):
+        advice = suggestion(name, known) or f" The options are {', '.join(known)}."
+        raise InputError(f"There is no option {name!r}.{advice}")
 
 
 def fit_prepared(

@@ -76,7 +76,7 @@ def test_any_ids_survive_a_file(tmp_path_factory, units, delimiter, encoding):
 
 WIDE = CLEAN.pivot(index="firm", columns="year", values="sales")
 MISTAKES = {
-    "Rows are missing for 007 in 2003; NA in 2001 and 2002.*--fill-gaps": CLEAN.drop([2, 24, 25]),
+    "Rows are missing for 007 in 2003; NA in 2001 and 2002.*--unbalanced": CLEAN.drop([2, 24, 25]),
     "Values of 'rd' are missing for 007 in 2003": changed("rd", np.nan),
     "Values of 'sales' are missing for 007 in 2003": changed("sales", ".."),
     "no unit has 2004 ": CLEAN[CLEAN["year"] != 2004],
@@ -98,16 +98,16 @@ MISTAKES = {
     "'rd' holds '2020-01-01": CLEAN.assign(rd=pd.Timestamp("2020-01-01")),
     "no column 'sales'. Did you mean 'sale'": CLEAN.rename(columns={"sales": "sale"}),
     "More than one column is called 'rd'": pd.concat([CLEAN, CLEAN["rd"]], axis=1),
-    "no column 'year'. The table looks wide.*2001.*long": WIDE.reset_index(),
-    "looks wide.*sales2001": WIDE.add_prefix("sales").reset_index(),
-    "no column 'firm'.*wide": WIDE.T.reset_index(),
+    "no variable 'sales'.*a column for each period.*called 'value'": WIDE.reset_index(),
+    "no variable 'rd'.*called 'sales'": WIDE.add_prefix("sales").reset_index(),
+    "no variable 'sales'.*a column for each unit": WIDE.T.reset_index(),
     "'staff' does not vary within units": CLEAN.assign(staff=CLEAN["firm"].str.len() / 3),
     "'staff' is collinear with 'rd'": CLEAN.assign(staff=2 * CLEAN["rd"] + 1),
     "outcome 'sales' does not vary": CLEAN.assign(sales=1),
     "too few units: 1 unit": CLEAN[:8],
     "too few periods: 3 periods": CLEAN[CLEAN["year"] < 2004],
     "no rows of data": CLEAN[:0],
-    "must be a pandas DataFrame, not a dict": CLEAN.to_dict(),
+    "must be a data frame .* not a dict": CLEAN.to_dict(),
 }
 
 
@@ -139,8 +139,10 @@ def test_input_beyond_the_limits_is_refused(tmp_path, monkeypatch):
         prepared(firms(units=range(1001)))
     with pytest.raises(InputError, match="5,001 periods, and the limit is 5,000"):
         prepared(firms(range(5001), units="A"))
+    monkeypatch.setattr(limits, "MAX_FILE_ROWS", 20)
+    CLEAN.to_parquet(tmp_path / "panel.parquet")
     with pytest.raises(InputError, match="more rows than the limit"):
-        read(saved(tmp_path, "firm\n" + "1\n" * (limits.MAX_ROWS + 500)))
+        read(tmp_path / "panel.parquet")
     monkeypatch.setattr(limits, "MAX_FILE_BYTES", 100)
     with pytest.raises(InputError, match="larger than the limit"):
         read(saved(tmp_path, CLEAN))

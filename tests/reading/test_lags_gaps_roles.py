@@ -93,9 +93,9 @@ def test_gaps_stay_gaps_and_spread_to_their_differences_and_lags():
 def test_only_holes_are_filled_and_only_on_request():
     frame = without(FRAME, FIRST, [2001, 2005]).query("year != 2006")
     found = prepared(frame, unbalanced=True, fill_gaps=True)
-    expected = wide(frame, "sales").interpolate(limit_area="inside")
+    expected = wide(frame, "sales").reindex(YEARS).interpolate(limit_area="inside")
     assert_layers(found.panel.y[..., None], found.panel.periods, [expected])
-    assert found.filled["period"].tolist() == [2005] * 3
+    assert found.filled["period"].value_counts().to_dict() == {2006: 12, 2005: 3}
 
 
 def test_a_unit_with_too_few_values_loses_that_role():

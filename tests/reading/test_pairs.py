@@ -11,7 +11,7 @@ PANEL = panel_of(firms(), **ROLES)
 def test_pairs_are_read_as_panels_are_and_get_the_panels_labels(tmp_path):
     text = "Trade\nSource;Receiver ;Year;trade\n007;NA;2001;1,5\nNA;007;2002;\n"
     text += "NA;X;2001;3\nNA;007;1990;4\n"
-    pairs = read_pairs(saved(tmp_path, text.encode("utf-16")), PANEL)
+    pairs, _ = read_pairs(saved(tmp_path, text.encode("utf-16")), PANEL)
     assert list(pairs) == ["source", "receiver", "period", "trade"]
     assert pairs.iloc[:, :3].to_numpy().tolist() == [["007", "NA", 2001], ["NA", "007", 2002]]
     np.testing.assert_array_equal(pairs["trade"], [1.5, np.nan])

@@ -4,11 +4,17 @@ import pytest
 from firms import ROLES, assert_holds, firms, panel_of
 
 from spillbreak import InputError
-from spillbreak.reading.periods import rank_periods
+from spillbreak.reading.frame import options_for, prepare_panel
 
 MONTHS = pd.date_range("1999-08-01", periods=18, freq="MS")
 QUARTERS = [(1999 + n // 4, n % 4 + 1) for n in range(2, 14)]
 DAYS = pd.date_range("2019-12-20", periods=30)
+
+
+def rank_periods(labels, time_format=None, uneven=False):
+    options = options_for(**ROLES, time_format=time_format, uneven_periods=uneven)
+    periods = prepare_panel(firms(labels), options).panel.periods
+    return [periods.index(each) for each in labels]
 
 
 def quarters(layout):
@@ -69,7 +75,7 @@ def test_periods_are_ordered_by_time_and_keep_their_labels(kind):
 @pytest.mark.parametrize("kind", IN_ORDER)
 def test_a_missing_period_is_noticed(kind):
     labels = IN_ORDER[kind]
-    with pytest.raises(InputError, match=r"periods are missing.*--uneven-periods|ambiguous"):
+    with pytest.raises(InputError, match=r"(?s)periods are missing.*--uneven-periods|ambiguous"):
         rank_periods(labels[:4] + labels[5:])
 
 
@@ -81,15 +87,15 @@ def test_a_missing_period_is_named_and_can_be_allowed(labels, named):
     gapped = labels[:4] + labels[5:]
     with pytest.raises(InputError, match=f"no unit has {named} "):
         rank_periods(gapped)
-    assert rank_periods(gapped, uneven=True).tolist() == list(range(len(gapped)))
+    assert rank_periods(gapped, uneven=True) == list(range(len(gapped)))
 
 
 def test_dates_that_can_be_ordered_in_two_ways_need_their_layout():
-    labels = ["01/02/2020", "02/01/2020", "03/07/2020"]
+    labels = ["01/02/2020", "02/01/2020", "03/07/2020", "09/09/2020", "10/10/2020", "11/11/2020"]
     with pytest.raises(InputError, match=r"ambiguous: '01/02/2020'.*--time-format"):
         rank_periods(labels, uneven=True)
-    assert rank_periods(labels, time_format="%d/%m/%Y", uneven=True).tolist() == [1, 0, 2]
-    assert rank_periods(labels, time_format="%m/%d/%Y", uneven=True).tolist() == [0, 1, 2]
+    assert rank_periods(labels, time_format="%d/%m/%Y", uneven=True) == [1, 0, 2, 3, 4, 5]
+    assert rank_periods(labels, time_format="%m/%d/%Y", uneven=True) == [0, 1, 2, 3, 4, 5]
 
 
 def test_the_label_that_does_not_fit_is_named():

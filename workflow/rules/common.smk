@@ -15,7 +15,7 @@ from spillbreak.study.failure import MESSAGES, leave_message
 from spillbreak.study.ledger import Ledger
 from spillbreak.study.load import load_study
 from spillbreak.study.lock import only_run_in
-from spillbreak.study.own_files import own_files
+from spillbreak.study.own_files import check_own_files, own_files
 from spillbreak.study.repair import repairing
 from spillbreak.study.rules import CODE, code, published, recorded
 from spillbreak.study.workers import run_in_worker
@@ -40,6 +40,7 @@ with reported_plainly():
         until_exit.enter_context(only_run_in(Path.cwd()))
         # Our commands do this themselves, where the user sees what it says.
         if MESSAGES not in os.environ:
+            check_own_files(STUDY)
             dry_run = workflow.output_settings.dryrun
             until_exit.enter_context(repairing(LEDGER, LEDGER.audit(), dry_run))
 

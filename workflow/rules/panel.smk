@@ -73,7 +73,7 @@ else:
 
     rule panel:
         input:
-            receipt=receipt("panel"),
+            **{f"receipt_{role}": receipt(role) for role in PANEL_ROLES},
             options=setting("panel", STUDY.panel.options),
             code=code("own_panel"),
         output:
@@ -94,7 +94,8 @@ else:
             panel=PANEL,
             code=code("own_pairs"),
         output:
-            f"{DERIVED}/pairs/pairs.csv",
+            table=f"{DERIVED}/pairs/pairs.csv",
+            cautions=f"{DERIVED}/pairs/cautions.json",
         log:
             f"{LOGS}/pairs.log",
         run:
@@ -121,5 +122,6 @@ def prepared_for(*names):
 
 
 DATA = list(dict.fromkeys([*rules.panel.output, *PAIRS, *prepared_for(*METHODS)]))
+DATA += [rules.pairs.output.cautions] if "pairs" in ROLES else []
 DATA += expand(TIDY, role=PANEL_ROLES + PAIR_ROLES) if STUDY.data else []
 TARGETS += DATA

@@ -127,7 +127,7 @@ rule report:
         series=[f"{RESULTS}/series.csv"] if STUDY.data else [],
         names=NAMES,
         notes=prepared_for(*METHODS).notes,
-        own_pairs=PAIRS if STUDY.panel else [],
+        of_pairs=[rules.pairs.output.cautions] if "pairs" in ROLES else [],
         sources=f"{RESULTS}/sources.json",
         changes=CHANGES,
         text=setting("report", TEXT),

@@ -13,7 +13,7 @@ from spillbreak.errors import InputError
 from spillbreak.files import as_json, read_json, sha256_of
 from spillbreak.release import commit_file
 from spillbreak.study.model import Study
-from spillbreak.study.own_files import KEY_OF_ROLE, own_files
+from spillbreak.study.own_files import key_of, own_files, with_places
 
 Content = Path | bytes
 
@@ -46,7 +46,7 @@ def raw_files(study: Study, results: Path, *, private: bool) -> dict[DataFile, P
         if sha256_of(path) != source["sha256"]:
             raise InputError(f"{path} changed while the archive was being made. Run this again.")
         name = path.name
-        if source["role"] in KEY_OF_ROLE:
+        if key_of(source["role"]):
             name = source["role"] + "/" + re.sub(r"[^\w.()+-]", "_", name).strip(".")
         placed = {"file": f"data/raw/{name}", "included": private or source["redistribute"]}
         found[DataFile.model_validate(source | placed)] = path
@@ -58,7 +58,7 @@ def frozen_study(results: Path, data: Sequence[DataFile]) -> bytes:
     study = yaml.safe_load((results / "study.yaml").read_bytes())
     by_role = {each.role: each for each in data}
     if study["panel"]:
-        study["panel"] |= {key: by_role[r].file for r, key in KEY_OF_ROLE.items() if r in by_role}
+        study["panel"] = with_places(study["panel"], {each.role: each.file for each in data})
     else:
         sources = study["data"]["sources"]
         for role in sources:

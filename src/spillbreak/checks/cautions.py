@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from itertools import compress
 
 import numpy as np
-import pandas as pd
 
 from spillbreak.arrays import Flags
 from spillbreak.checks.dynamics import dynamic_cautions
@@ -56,17 +55,6 @@ def cautions_by_topic(estimates: Estimates, model: Model | None = None) -> dict[
     rest += [*_distant_zero(estimates), *_crowded(estimates), *_too_short(estimates)]
     rest += _unfinished(estimates)
     return found | {text: text for text in rest}
-
-
-def unpaired_units(pairs: pd.DataFrame, panel: Panel, name: str) -> list[str]:
-    """About a user's table of pair covariates, which is called `name`."""
-    paired = {label(unit) for unit in (*pairs["source"], *pairs["receiver"])}
-    if not (unpaired := [unit for unit in panel.units if label(unit) not in paired]):
-        return []
-    return [
-        f"{name} has no row for {listing(unpaired)}, so the regressions leave their pairs out. "
-        "Check how it spells them."
-    ]
 
 
 def _unsupported(estimates: Estimates) -> Iterator[str]:

@@ -14,7 +14,7 @@ from spillbreak.errors import InputError, disk_fault
 from spillbreak.process import set_up_process
 from spillbreak.study.failure import WorkflowError
 
-COMMANDS = ("replicate", "simulate", "fit", "archive", "verify")
+COMMANDS = ("replicate", "simulate", "fit", "inspect", "archive", "verify")
 
 
 def build_app() -> typer.Typer:

@@ -34,7 +34,7 @@ def command(
     """
     from spillbreak.archive.build import build_archive
     from spillbreak.files import sha256_of
-    from spillbreak.study.own_files import KEY_OF_ROLE
+    from spillbreak.study.own_files import key_of
 
     manifest = build_archive(
         study,
@@ -57,7 +57,7 @@ def command(
         print(f"Left out {data.file}, since the right to redistribute it is not established.")
     for name in manifest.withheld:
         print(f"Left out {name}, which repeats such data.")
-    own = [each for each in manifest.data if each.role in KEY_OF_ROLE]
+    own = [each for each in manifest.data if key_of(each.role)]
     if set(own).intersection(left_out):
         print(
             "To deposit your data too, put `redistribute: true`, `licence` and `credit` under "

@@ -1,12 +1,12 @@
 """From a user's file to a folder of results. Every input is checked before the fit starts."""
 
 import warnings
+from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
 from spillbreak.api import fit_prepared
-from spillbreak.checks.cautions import unpaired_units
 from spillbreak.checks.run import run_checks
 from spillbreak.cli.out_folder import OutFolder
 from spillbreak.estimator.core.model import Model
@@ -29,7 +29,7 @@ from spillbreak.text import csv_text
 
 
 def fit_file(
-    path: Path,
+    files: Sequence[Path],
     options: PanelOptions,
     settings: Settings,
     model: Model,
@@ -44,9 +44,9 @@ def fit_file(
 
     The model's break dates are as the user typed them.
     """
-    folder = OutFolder(out, tuple(filter(None, [path, pairs, link_prior])), overwrite)
+    folder = OutFolder(out, tuple(filter(None, [*files, pairs, link_prior])), overwrite)
     folder.check([*FILE_NAMES, "report.html"])
-    prepared = read_panel(path, options)
+    prepared = read_panel(files, options)
     if link_prior:
         prepared = with_link_prior(prepared, link_prior, options)
     periods = prepared.panel.periods, prepared.given.periods
@@ -91,8 +91,9 @@ def fit_file(
 def _read_covariates(
     path: Path, panel: Panel, options: PanelOptions
 ) -> tuple[PairCovariates, list[str]]:
-    table = read_pairs(path, panel, FileOptions(encoding=options.encoding, decimal=options.decimal))
-    return pair_covariates(table, panel.units), unpaired_units(table, panel, path.name)
+    shared = FileOptions(encoding=options.encoding, decimal=options.decimal)
+    table, cautions = read_pairs(path, panel, shared, path.name)
+    return pair_covariates(table, panel.units), cautions
 
 
 def _plainly(warning: str) -> str:

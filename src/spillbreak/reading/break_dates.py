@@ -65,7 +65,7 @@ def _find(date: Hashable, periods: Sequence[Hashable], time_format: str | None) 
     if is_several(date, periods):
         raise InputError(f"{refusal}.{suggestion(date, periods)}")
     where = f"the periods run from {label(periods[0])} to {label(periods[-1])}"
-    if (place := _place(date, periods, time_format)) is None:
+    if (place := place_of(date, periods, time_format)) is None:
         nearest = "" if re.search(r"\d", label(date)) else suggestion(date, periods)
         raise InputError(f"{refusal}: {where}.{nearest} {_CURE}, written in that way.")
     first, last = place
@@ -78,7 +78,7 @@ def _find(date: Hashable, periods: Sequence[Hashable], time_format: str | None) 
     raise InputError(f"{refusal}: {where}. {_CURE}.")
 
 
-def _place(
+def place_of(
     date: Hashable, periods: Sequence[Hashable], time_format: str | None
 ) -> tuple[int, int] | None:
     """The slice of the periods that a date covers. It is empty if the date lies between two."""

@@ -13,11 +13,28 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+from spillbreak.reading.columns import plain_name
+
 _YEAR = r"(?P<year>[12]\d{3})"
 _DATE_FORMATS = [
     *("%Y-%m-%d", "%d-%m-%Y", "%m-%d-%Y", "%d-%m-%y", "%m-%d-%y", "%y-%m-%d"),
     *("%d-%b-%Y", "%d-%b-%y", "%b-%d-%Y", "%Y-%b-%d", "%b-%Y", "%Y-%b", "%b-%y", "%m-%Y", "%b"),
 ]
+# English first, then German, French, Spanish, Portuguese, Italian and Dutch, without accents.
+_MONTHS = {
+    "jan": "ene|gen",
+    "feb": "fev",
+    "mar": "mrz|mae|maa|mrt",
+    "apr": "avr|abr",
+    "may": "mai|mag|mei",
+    "jun": "juin|giu",
+    "jul": "juil|lug",
+    "aug": "aou|ago",
+    "sep": "set",
+    "oct": "okt|ott|out",
+    "nov": "nov",
+    "dec": "dez|dic",
+}
 _LATEST_SHORT_YEAR = 2040
 _EPOCH = dt.date(1970, 1, 1)
 _SPREADSHEET_EPOCH = dt.datetime(1899, 12, 30)
@@ -30,6 +47,10 @@ class Calendar:
     """Names a tick that no label has, where the calendar can."""
     moment: Callable[[str], dt.datetime] | None = None
     """Reads a label, if the labels are dates."""
+    per_year: int = 0
+    """If a tick is the year times this number, plus the part of the year."""
+    is_daily: bool = False
+    """Whether it counts days or less, so that a tick with no label may be a holiday."""
 
 
 def calendars(texts: Sequence[str], time_format: str | None = None) -> Iterator[Calendar]:
@@ -37,9 +58,11 @@ def calendars(texts: Sequence[str], time_format: str | None = None) -> Iterator[
     if time_format:
         yield from _dated(partial(_formatted, time_format))
         return
+    if short_years := _short_years(texts):
+        yield short_years
+        return
     yield Calendar(_number, "{:.10g}".format)
-    if "00" in texts:
-        yield Calendar(lambda text: _formatted("%y", text).year, "{:.0f}".format)
+    yield Calendar(_year, "{:.0f}".format, per_year=1)
     for letters, parts in [("qt", 4), ("m", 12), ("hs", 2)]:
         for pattern in [
             rf"{_YEAR}\W*_?[{letters}]?(?P<part>\d\d?)",
@@ -47,18 +70,58 @@ def calendars(texts: Sequence[str], time_format: str | None = None) -> Iterator[
             rf"[{letters}](?P<part>\d\d?)\W+(?P<year>\d\d)",
             rf"(?P<part>\d)[{letters}]\W*(?P<year>(19|20)?\d\d)",
         ]:
-            yield Calendar(partial(_part_of_year, pattern, parts), partial(_name_part, parts))
-    yield Calendar(_decimal_month, partial(_name_part, 12))
+            tick = partial(_part_of_year, pattern, parts)
+            yield Calendar(tick, partial(_name_part, parts), per_year=parts)
+    yield Calendar(_decimal_month, partial(_name_part, 12), per_year=12)
+    long_years = {int(text[:4]) for text in texts if re.fullmatch(r"\d{4}w53", text)}
+    yield Calendar(partial(_counted_week, long_years))
     yield Calendar(_week)
     yield Calendar(_fiscal_year)
     yield from _dated(_iso)
     yield from _dated(_serial)
     for layout in _DATE_FORMATS:
         yield from _dated(partial(_written_date, layout))
+    yield Calendar(partial(_count, _count_pattern(texts)))
+
+
+def month_number(name: str) -> int | None:
+    """
+    >>> month_number("März"), month_number("juillet"), month_number("spring")
+    (3, 7, None)
+    """
+    for number, (english, others) in enumerate(_MONTHS.items(), start=1):
+        if re.match(f"{english}|{others}", plain_name(name)):
+            return number
+    return None
+
+
+def _count_pattern(texts: Sequence[str]) -> str:
+    """A number between the words that most labels have around it, as in "wave 3"."""
     counts = filter(None, (re.fullmatch(r"(\D*)\d+(\D*)", text) for text in texts))
-    for words, _ in Counter(count.groups() for count in counts).most_common(1):
-        before, after = map(re.escape, words)
-        yield Calendar(partial(_count, rf"{before}(\d+){after}"))
+    usual = Counter(count.groups() for count in counts).most_common(1)
+    before, after = map(re.escape, usual[0][0] if usual else ("", ""))
+    return rf"{before}(\d+){after}"
+
+
+def _short_years(texts: Sequence[str]) -> Calendar | None:
+    """Years as 98, 99, 0, 1: as counts they would have a hole of a decade or more."""
+    pattern = _count_pattern(texts)
+    try:
+        counts = np.unique([_count(pattern, text) for text in texts])
+    except (ValueError, OverflowError):
+        return None
+    if len(counts) < 2 or counts[-1] > 99:
+        return None
+    steps = np.diff(counts)
+    latest, across_2000 = int(counts[steps.argmax()]), 100 + counts[0] - counts[-1]
+    if not (across_2000 <= 10 <= steps.max() > across_2000) or 2000 + latest > _LATEST_SHORT_YEAR:
+        return None
+
+    def year(text: str) -> int:
+        count = int(text) if text.isdecimal() else _count(pattern, text)
+        return count if count > 99 else count + (2000 if count <= latest else 1900)
+
+    return Calendar(year, "{:.0f}".format, per_year=1)
 
 
 def _match(pattern: str, text: str) -> re.Match[str]:
@@ -68,7 +131,14 @@ def _match(pattern: str, text: str) -> re.Match[str]:
 
 
 def _number(text: str) -> float:
+    if early := re.fullmatch(r"([\d,]+) ?BCE?", text):
+        return -float(early[1].replace(",", ""))
     return float(_match(r"[+-]?\d+([.,]\d*)?(e[+-]?\d\d?)?", text)[0].replace(",", "."))
+
+
+def _year(text: str) -> int:
+    """2001, or DataBank's 2001 [YR2001]."""
+    return int(_match(rf"{_YEAR}(?: ?\[yr(?P=year)\])?", text)["year"])
 
 
 def _count(pattern: str, text: str) -> int:
@@ -85,14 +155,18 @@ def _part_of_year(pattern: str, parts: int, text: str) -> int:
 
 def _name_part(parts: int, tick: float) -> str:
     year, part = divmod(round(tick), parts)
-    return (
-        f"{year}-{part + 1:02}" if parts == 12 else f"{year}{'Q' if parts == 4 else 'H'}{part + 1}"
-    )
+    return {1: "{}", 2: "{}H{}", 4: "{}Q{}", 12: "{}-{:02}"}[parts].format(year, part + 1)
 
 
 def _decimal_month(text: str) -> int:
     """2001.01 to 2001.12 stored as numbers, so that October has become 2001.1."""
     return _part_of_year(rf"{_YEAR}[.,](?P<part>\d\d)", 12, text.ljust(7, "0"))
+
+
+def _counted_week(long_years: set[int], text: str) -> int:
+    """Stata's 2020w45. Its years have 52 weeks, and so do others here unless a label says 53."""
+    year, week = map(int, _match(rf"{_YEAR}w(0?[1-9]|[1-4]\d|5[0-3])", text).groups())
+    return year * 52 + sum(each < year for each in long_years) + week
 
 
 def _week(text: str) -> int:
@@ -129,20 +203,34 @@ def _formatted(layout: str, text: str) -> dt.datetime:
 def _written_date(layout: str, text: str) -> dt.datetime:
     """A date with any separators, a month's name at any length, and perhaps a time of day."""
     found = _match(r"(.*?)(?:[ t]+(\d\d?):(\d\d)(?::(\d\d))?\s*([ap]m)?)?", text)
-    pieces = re.findall(r"\d+|[a-z]{3,}", found[1].lower())
-    day = _formatted(layout, "-".join(piece if piece.isdigit() else piece[:3] for piece in pieces))
+    pieces = re.findall(r"\d+|[^\W\d_]{3,}", found[1].lower())
+    day = _formatted(
+        layout, "-".join(each if each.isdigit() else _english(each) for each in pieces)
+    )
     hour, minute, second = (int(part or 0) for part in found.groups()[1:4])
     if found[5]:
         hour = hour % 12 + 12 * (found[5].lower() == "pm")
     return day.replace(hour=hour, minute=minute, second=second)
 
 
+@lru_cache(maxsize=100)
+def _english(month: str) -> str:
+    number = month_number(month)
+    return list(_MONTHS)[number - 1] if number else month
+
+
 def _dated(read: Callable[[str], dt.datetime]) -> Iterator[Calendar]:
-    """Dates may stand for months (so for quarters and years), days, working days or moments."""
+    """A date may stand for its month, quarter, year, week, day or working day, or a moment."""
     read = lru_cache(maxsize=None)(read)
 
-    def month(text: str) -> int:
-        return read(text).year * 12 + read(text).month - 1
+    def part_of_year(parts: int, text: str) -> int:
+        return read(text).year * parts + (read(text).month - 1) * parts // 12
+
+    def stata_week(text: str) -> int:
+        week, day = divmod(read(text).timetuple().tm_yday - 1, 7)
+        if day or week > 51:
+            raise ValueError(text)
+        return read(text).year * 52 + week
 
     def working_day(text: str) -> int:
         if read(text).weekday() > 4:
@@ -153,10 +241,21 @@ def _dated(read: Callable[[str], dt.datetime]) -> Iterator[Calendar]:
         moment = read(text)
         return (moment if moment.tzinfo else moment.replace(tzinfo=dt.UTC)).timestamp()
 
-    yield Calendar(month, partial(_name_part, 12), read)
-    yield Calendar(lambda text: read(text).toordinal(), _name_day, read)
-    yield Calendar(working_day, lambda tick: str(np.busday_offset(_EPOCH, round(tick))), read)
-    yield Calendar(second, moment=read)
+    for parts in (12, 4, 1):
+        yield Calendar(partial(part_of_year, parts), partial(_name_part, parts), read, parts)
+    yield Calendar(lambda text: (read(text).toordinal() - 1) // 7, _name_week, read)
+    yield Calendar(stata_week, moment=read)
+    yield Calendar(lambda text: read(text).toordinal(), _name_day, read, is_daily=True)
+    yield Calendar(working_day, _name_working_day, read, is_daily=True)
+    yield Calendar(second, moment=read, is_daily=True)
+
+
+def _name_week(tick: float) -> str:
+    return f"the week of {_name_day(7 * tick + 1)}"
+
+
+def _name_working_day(tick: float) -> str:
+    return str(np.busday_offset(_EPOCH, round(tick)))
 
 
 def _name_day(tick: float) -> str:

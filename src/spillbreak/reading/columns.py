@@ -1,16 +1,24 @@
-"""Finding the columns that a user named."""
+"""Finding the columns that a user named, and reading a column of labels."""
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from enum import StrEnum
 
+import numpy as np
 import pandas as pd
 
+from spillbreak.arrays import Flags, Ints
 from spillbreak.errors import InputError
 from spillbreak.text import label, listing, suggestion
 
-_ENDS_IN_PERIOD = re.compile(r"(^|\D)(1[89]|20)\d\d(\W?[qm]?\d\d?)*\]?$|^\d+$", re.IGNORECASE)
+TIME_NAMES = (
+    *("timeperiod", "date", "period", "time", "year", "quarter", "month", "week", "day"),
+    *("observationdate", "refdate", "yr", "fyear", "qtr", "datum", "jahr", "annee", "ano", "t"),
+)
+"""As `plain_name` spells them."""
+_WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,14})([.,]0+| \[YR\1\])?")
+"""Also DataBank's 2001 [YR2001]."""
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
 
 
@@ -19,6 +27,11 @@ class Numbering(StrEnum):
 
     LINE = "line"
     ROW = "row"
+    TABLE = "table"
+
+
+def numbered(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name=Numbering.ROW))
 
 
 def clean(text: str) -> str:
@@ -31,10 +44,22 @@ def name_key(name: object) -> str:
     return " ".join(clean(label(name)).casefold().split())
 
 
+def plain_name(name: object) -> str:
+    """Only a name's letters and digits.
+
+    >>> plain_name("Année (civile)"), plain_name("TIME_PERIOD")
+    ('anneecivile', 'timeperiod')
+    """
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name_key(name)))
+
+
 def find_column(names: Sequence[object], wanted: object) -> int | None:
     """The position of the column with this name: exactly, or else but for case and spaces."""
     exact = [at for at, name in enumerate(names) if clean(label(name)) == clean(label(wanted))]
     found = exact or [at for at, name in enumerate(names) if name_key(name) == name_key(wanted)]
+    # DataBank heads a column with a name and a code: "Population, total [SP.POP.TOTL]".
+    parts = (re.fullmatch(r"(.+) \[(.+)\]", name_key(name)) for name in names)
+    found = found or [at for at, p in enumerate(parts) if p and name_key(wanted) in p.groups()]
     if len(found) > 1:
         raise InputError(
             f"More than one column is called {label(wanted)!r} (columns "
@@ -43,40 +68,71 @@ def find_column(names: Sequence[object], wanted: object) -> int | None:
     return found[0] if found else None
 
 
+def with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
+    """A named level of the index counts as a column, and so does an index of dates."""
+    taken, frame = set(map(name_key, frame.columns)), frame.copy(deep=False)
+    frame.columns = frame.columns.to_flat_index()
+    for at, name in reversed(list(enumerate(frame.index.names))):
+        level = frame.index.get_level_values(at)
+        is_dates = isinstance(level, pd.DatetimeIndex | pd.PeriodIndex)
+        counts = is_dates if name is None else not isinstance(name, Numbering)
+        if counts and name_key(name := "" if name is None else name) not in taken:
+            frame.insert(0, name, level.array, allow_duplicates=True)
+    return frame
+
+
 def select_columns(frame: pd.DataFrame, wanted: Sequence[str]) -> pd.DataFrame:
-    """The wanted columns under the wanted names. A named level of the index counts as a column."""
-    levels = [name for name in frame.index.names if not isinstance(name, Numbering | None)]
-    selected = {}
+    """The wanted columns under the wanted names."""
+    frame, selected = with_index_as_columns(frame), {}
     for name in wanted:
-        if (at := find_column(list(frame.columns), name)) is not None:
-            selected[name] = frame.iloc[:, at].array
-        elif (at := find_column(levels, name)) is not None:
-            selected[name] = frame.index.get_level_values(levels[at]).array
-        else:
-            raise InputError(_explain_unknown(frame, name, wanted, [*frame.columns, *levels]))
+        if (at := find_column(list(frame.columns), name)) is None:
+            raise no_column(name, frame.columns)
+        selected[name] = frame.iloc[:, at].array
     return pd.DataFrame(selected, index=frame.index.to_flat_index())
 
 
-def _explain_unknown(
-    frame: pd.DataFrame, name: str, wanted: Sequence[str], known: list[object]
-) -> str:
-    known = [each for each in known if label(each).strip()]
-    cure = "Reshape it to long, with one row for each unit and period (melt in pandas, reshape "
-    cure += "long in Stata)."
-    periods = [each for each in known if _ENDS_IN_PERIOD.search(label(each).strip())]
-    unknown = [each for each in wanted if name_key(each) not in map(name_key, known)]
-    if len(periods) >= 4 and (len(unknown) > 1 or 2 * len(periods) > len(known)):
-        return (
-            f"There is no column {name!r}. The table looks wide, with a column for each period "
-            f"or unit ({listing(periods, most=3)}). {cure}"
-        )
-    if len(unknown) > 1 and len(known) > 4 and len(frame) > 2 and frame.iloc[:, 0].is_unique:
-        return (
-            f"There is no column {name!r} among {listing(known, most=12)}."
-            f"{suggestion(name, known)} If the table is wide, with a column for each unit or "
-            f"period: {cure}"
-        )
-    return (
+def no_column(name: str, columns: Iterable[object]) -> InputError:
+    known = [each for each in columns if label(each).strip()]
+    return InputError(
         f"There is no column {name!r}.{suggestion(name, known)} "
         f"The columns are {listing(known, most=20) or 'none'}."
     )
+
+
+def coded(column: pd.Series) -> tuple[Ints, list[str]]:
+    """Each cell's place among the column's distinct texts. A missing cell's text is empty.
+
+    ="007" is how some programs stop a spreadsheet from dropping the zeros.
+    """
+    try:
+        codes, values = pd.factorize(column)
+    except TypeError:
+        raise InputError(
+            f"Column {column.name!r} holds lists or the like. Use text or numbers."
+        ) from None
+    texts = [re.sub(r'^="([^"]*)"$', r"\1", clean(label(value))) for value in values]
+    merged, distinct = pd.factorize(np.array(texts + [""] * (-1 in codes), dtype=object))
+    return merged[codes], list(distinct)
+
+
+def cells_that(column: pd.Series, test: Callable[[str], object]) -> Flags:
+    """Which cells pass a test of their text. It is run once for each distinct text."""
+    codes, texts = coded(column)
+    return np.array([bool(test(text)) for text in texts], bool)[codes]
+
+
+def as_ids(column: pd.Series) -> pd.Series:
+    codes, texts = coded(column)
+    return pd.Series(np.array(texts, dtype=object)[codes], column.index, object, column.name)
+
+
+def as_periods(column: pd.Series) -> pd.Series:
+    """Periods as whole numbers if all are, and otherwise as text, unless they have an order."""
+    if isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered:
+        return column
+    codes, texts = coded(column)
+    found = list(map(_WHOLE.fullmatch, texts))
+    if not all(number or not text for text, number in zip(texts, found, strict=True)):
+        return as_ids(column)
+    whole = pd.array([int(number[1]) if number else None for number in found], "Int64")
+    return pd.Series(whole.take(codes), column.index, name=column.name)

@@ -1,7 +1,7 @@
-"""From a long data frame to a Panel."""
+"""From a long table to a Panel."""
 
-import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,16 +11,16 @@ import pandas as pd
 from spillbreak.errors import InputError
 from spillbreak.panel.panel import Panel
 from spillbreak.reading import limits, roles, transforms
-from spillbreak.reading.columns import Numbering, find_column, select_columns
-from spillbreak.reading.grid import is_blank, lay_out
+from spillbreak.reading.columns import with_index_as_columns
 from spillbreak.reading.lags import lagged_panel
-from spillbreak.reading.numbers import read_numbers
-from spillbreak.reading.options import PanelOptions, checked_options
+from spillbreak.reading.layouts.long import Long, long_table
+from spillbreak.reading.options import Options, PanelOptions, checked
+from spillbreak.reading.sample import of_rows_with_no_unit
+from spillbreak.reading.screening import screened_cells
+from spillbreak.reading.table import Table
 from spillbreak.reading.unbalanced import usable_part
 from spillbreak.reading.variation import check_variation
-from spillbreak.text import label, listing, option
-
-_TOTAL = re.compile(r"(grand |sub)?totals?|average|world", re.IGNORECASE)
+from spillbreak.text import label
 
 Columns = Hashable | Iterable[Hashable]
 
@@ -33,78 +33,102 @@ class PreparedPanel:
     given: transforms.Given
     filled: pd.DataFrame
     """Every cell that was filled in: `unit`, `period`, `variable`, `value`."""
+    axes: tuple[str, str]
+    """What the table calls its units and its periods."""
     notes: tuple[str, ...] = ()
-    """What was done because the options asked for it."""
+    """How the table was read, and what was done because the options asked for it."""
     cautions: tuple[str, ...] = ()
-    """What was done unasked, which the user should be warned of."""
+    """What was done unasked or looks wrong, which the user should be warned of."""
     left_out: tuple[str, ...] = ()
-    """The table's units that have no role."""
+    """The table's units that are not in the panel."""
 
 
 def options_for(
-    unit: Hashable, time: Hashable, y: Hashable, x: Columns, z: Columns | None, **options: Any
-) -> PanelOptions:
+    unit: Hashable,
+    time: Columns,
+    y: Hashable,
+    x: Columns,
+    z: Columns,
+    kind: type[Options] = PanelOptions,  # type: ignore[assignment]
+    **options: Any,
+) -> Options:
     """Options from Python's arguments, in which a column's name need not be text."""
-    single = {"unit": unit, "time": time, "y": y}
-    several = {"x": x, "z": z, **{key: options.pop(key, None) for key in ("log", "difference")}}
-    for role, name in single.items():
-        if name is None or not isinstance(name, Hashable):
+    for role, name in {"unit": unit, "y": y}.items():
+        if not isinstance(name, Hashable) or (
+            role == "y" and name is None and kind is PanelOptions
+        ):
             raise InputError(f"{role} must be the name of one column, not a {type(name).__name__}.")
-    named = {role: label(name) for role, name in single.items()}
-    return checked_options(**named, **{r: _names(v) for r, v in several.items()}, **options)
+    single = {"unit": unit, "y": y, "time": None if isinstance(time, list) else time}
+    named: dict[str, Any] = {r: label(name) for r, name in single.items() if name is not None}
+    if isinstance(time, list | pd.Series):
+        named["time"] = _names(time)
+    for step in ("log", "difference"):
+        if not isinstance(options.get(step, False), bool):
+            options[step] = _names(options[step])
+    return checked(kind, **named, x=_names(x), z=_names(z), **options)
 
 
-def prepare_panel(
-    frame: pd.DataFrame, options: PanelOptions, *, usually_point: bool = True
-) -> PreparedPanel:
-    """Check a long frame, then fill, log, difference and lag it as the options say."""
-    if not isinstance(frame, pd.DataFrame):
+def as_pandas(frame: object) -> pd.DataFrame | None:
+    """A data frame of any library that narwhals knows, such as polars or pyarrow."""
+    if isinstance(frame, pd.DataFrame):
+        return frame
+    import narwhals
+
+    found = narwhals.from_native(frame, pass_through=True)
+    found = found.collect() if isinstance(found, narwhals.LazyFrame) else found
+    return found.to_pandas() if isinstance(found, narwhals.DataFrame) else None
+
+
+def table_of(frame: object) -> Table:
+    if (found := as_pandas(frame)) is None:
         raise InputError(
-            f"The data must be a pandas DataFrame, not a {type(frame).__name__}. Read or convert "
-            "it first, to one row for each unit and period."
+            f"The data must be a data frame of pandas, polars or Arrow, not a "
+            f"{type(frame).__name__}. To read a file, use spillbreak.read."
         )
-    limits.check_rows(len(frame))
-    options, cautions = _distinct_roles(options, list(frame.columns))
-    table = select_columns(frame, [options.unit, options.time, *options.variables])
-    table = table[~np.all([is_blank(table[name]) for name in table], axis=0)]
-    if table.empty:
-        raise InputError("The table has no rows of data. It needs one for each unit and period.")
-    table, left_out = roles.rows_with_a_role(table, options)
-    grid = lay_out(table, options)
-    is_receiver, is_source = roles.flags(grid.units, options)
-    needed = {
-        name: is_source & (name in options.x) | is_receiver & (name in (options.y, *options.z))
-        for name in options.variables
-    }
-    numbers = read_numbers(
-        pd.DataFrame({n: table[n].where(units[grid.unit_of_row]) for n, units in needed.items()}),
-        lambda row: f"for {grid.name_row(row)}" + _line(table, row),
-        options.decimal,
-        usually_point=usually_point,
-    )
-    limits.check_not_too_small(len(grid.units), len(grid.periods) - bool(options.difference))
-    done = transforms.transform(
-        {name: grid.spread(values) for name, values in numbers.items()}, needed, grid, options
-    )
-    panel, of_lags = lagged_panel(done, grid, options)
-    panel = roles.with_roles(panel, is_receiver, is_source)
-    notes = (*roles.notes(is_receiver, is_source, left_out), *done.notes, *of_lags)
-    if options.unbalanced:
-        panel, of_gaps, lost = usable_part(panel, grid, is_receiver, is_source)
-        notes, cautions = (*notes, *of_gaps), (*cautions, *lost)
+    return Table(with_index_as_columns(found))
+
+
+def prepare_panel(frame: object, options: PanelOptions) -> PreparedPanel:
+    """The panel in a data frame of any layout."""
+    return panel_from(long_table([table_of(frame)], options), options)
+
+
+def panel_from(long: Long, options: PanelOptions) -> PreparedPanel:
+    """Choose and check the sample, then fill, log, difference and lag it as the options say."""
+    options, repeated = roles.distinct_roles(options, long)
+    with _recalling(of_rows_with_no_unit(long)):
+        screened = screened_cells(long, options, for_a_fit=True)
+        cells = screened.cells
+        grid, is_receiver, is_source = cells.grid, cells.is_receiver, cells.is_source
+        limits.check_not_too_small(len(grid.units), len(grid.periods) - bool(options.difference))
+        done = transforms.transform(cells)
+        panel, of_lags = lagged_panel(done, grid, cells.options)
+        panel = roles.with_roles(panel, is_receiver, is_source)
+        of_roles = roles.notes(is_receiver, is_source, cells.sample.without_role)
+        notes = (*screened.notes, *of_roles, *done.notes, *of_lags)
+        cautions = (*repeated, *screened.cautions)
+        if options.unbalanced:
+            panel, of_gaps, lost = usable_part(panel, grid, is_receiver, is_source)
+            notes, cautions = (*notes, *of_gaps), (*cautions, *lost)
     check_variation(panel)
-    if totals := [unit for unit in panel.units if _TOTAL.fullmatch(label(unit))]:
-        cautions += (
-            f"The unit {label(totals[0])!r} looks like an aggregate of the others, which would "
-            "give false links. If it is one, remove its rows.",
-        )
     kept = pd.Index(map(label, grid.units)).isin(list(map(label, panel.units)))
     given = replace(done.given, values={n: v[:, kept] for n, v in done.given.values.items()})
-    left_out += tuple(label(grid.units[at]) for at in np.flatnonzero(~kept))
-    return PreparedPanel(panel, given, done.filled, notes, cautions, left_out)
+    left_out = (*cells.sample.left_out, *(label(grid.units[at]) for at in np.flatnonzero(~kept)))
+    axes = long.unit, long.time
+    return PreparedPanel(panel, given, done.filled, axes, notes, cautions, left_out)
 
 
-def _names(value: Columns | None) -> tuple[str, ...]:
+@contextmanager
+def _recalling(cautions: tuple[str, ...]) -> Iterator[None]:
+    """Rows that were left out may be the cause of a later mistake, such as a gap."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (" ".join([*cautions, str(error)]),)
+        raise
+
+
+def _names(value: Columns) -> tuple[str, ...]:
     if isinstance(value, pd.Series | pd.DataFrame):
         raise InputError("Give the names of columns, not the columns themselves.")
     if isinstance(value, set | frozenset):
@@ -112,47 +136,3 @@ def _names(value: Columns | None) -> tuple[str, ...]:
     if isinstance(value, Iterable) and not isinstance(value, str):
         return tuple(map(label, value))
     return () if value is None else (label(value),)
-
-
-def _distinct_roles(
-    options: PanelOptions, columns: list[object]
-) -> tuple[PanelOptions, tuple[str, ...]]:
-    """A column named twice in one role counts once. In two it is a mistake, unless x is lagged
-    or belongs to other units.
-    """
-    named = {"unit": [options.unit], "time": [options.time], "y": [options.y]}
-    named |= {"x": list(options.x), "z": list(options.z)}
-    spellings: dict[int | str, str] = {}
-    kept: dict[str, list[str]] = {role: [] for role in named}
-    repeated = []
-    for role, names in named.items():
-        for name in names:
-            at = find_column(columns, name)
-            spelt = spellings.setdefault(name if at is None else at, name)
-            if spelt in kept[role]:
-                repeated.append(repr(name))
-                continue
-            for other in kept:
-                if spelt in kept[other]:
-                    _check_two_roles(name, other, role, options)
-            kept[role].append(spelt)
-    cautions = (f"A duplicated column is used once: {listing(repeated)}.",) if repeated else ()
-    return options.model_copy(update={"x": tuple(kept["x"]), "z": tuple(kept["z"])}), cautions
-
-
-def _check_two_roles(name: str, first: str, second: str, options: PanelOptions) -> None:
-    never_meet = 0 not in options.lags or roles.are_apart(options)
-    if (first, second) in [("y", "x"), ("x", "z")] and never_meet:
-        return
-    cure = {
-        ("y", "x"): f", or let only past outcomes spill over: give {option('lags')} 1, and no 0",
-        ("y", "z"): f". For a unit's own past outcomes, use {option('own_lags')}",
-    }.get((first, second), "")
-    raise InputError(
-        f"Column {name!r} is given as both {first} and {second}. Give each column one role{cure}."
-    )
-
-
-def _line(table: pd.DataFrame, row: int) -> str:
-    place = table.index.name
-    return f" ({place} {table.index[row]})" if isinstance(place, Numbering) else ""

@@ -8,7 +8,7 @@ from spillbreak.arrays import Floats
 from spillbreak.errors import InputError
 from spillbreak.panel.panel import Panel, PriorKnowledge
 from spillbreak.reading.grid import Grid
-from spillbreak.reading.options import PanelOptions
+from spillbreak.reading.options import TableOptions
 from spillbreak.reading.roles import are_apart
 from spillbreak.reading.transforms import Transformed
 from spillbreak.text import label, listing, option
@@ -18,11 +18,12 @@ Term = tuple[str, int]
 
 
 def lagged_panel(
-    done: Transformed, grid: Grid, options: PanelOptions
+    done: Transformed, grid: Grid, options: TableOptions
 ) -> tuple[Panel, tuple[str, ...]]:
     """The panel without the first periods, which lack a difference or a lag, and a note of it."""
+    y = str(options.y)
     x = [(name, lag) for name in options.x for lag in options.lags]
-    own = [(options.y, lag) for lag in range(1, options.own_lags + 1)]
+    own = [(y, lag) for lag in range(1, options.own_lags + 1)]
     z = [(name, 0) for name in options.z] + own
     for term in x + own:
         if term[1] and _name(term) in options.variables:
@@ -33,18 +34,18 @@ def lagged_panel(
 
     def stack(terms: Sequence[Term]) -> Floats:
         layers = [grid.lagged(done.values[name], lag) for name, lag in terms]
-        return np.stack(layers, axis=-1) if terms else np.empty((*done.values[options.y].shape, 0))
+        return np.stack(layers, axis=-1) if terms else np.empty((*done.values[y].shape, 0))
 
     # Where no unit has both roles, a source's past y is no receiver's own past.
     apart = are_apart(options)
-    lags_of_y = tuple(lag if name == options.y and not apart else 0 for name, lag in x)
+    lags_of_y = tuple(lag if name == y and not apart else 0 for name, lag in x)
     panel = Panel(
-        y=done.values[options.y],
+        y=done.values[y],
         x=stack(x),
         z=stack(z),
         units=grid.units,
         periods=grid.periods,
-        y_name=options.y,
+        y_name=y,
         x_names=tuple(map(_name, x)),
         z_names=tuple(map(_name, z)),
         x_lags_of_y=lags_of_y if any(lags_of_y) else (),

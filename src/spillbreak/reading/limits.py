@@ -13,19 +13,41 @@ MAX_SOURCES = 2_000
 """Units times x columns: the regressors of each unit in each regime."""
 MAX_Z = 50
 MAX_ROWS = 2_000_000
+MAX_FILE_ROWS = 20_000_000
+"""Of a file, or of the grid of its units and periods, before a sample is chosen from it."""
 MAX_FILE_BYTES = 500 * 2**20
 LARGEST_NUMBER = 1e50
 """Products of a few such numbers, or of their inverses, still fit in a float."""
+
+_FEWER_UNITS = f"choose some with {option('units')}"
+_FEWER_PERIODS = f"shorten the sample with {option('start')}"
+
+
+class TooLargeError(InputError):
+    """The part of a file that has been read is already more than can be fitted."""
+
+
+def check_units_so_far(units: int) -> None:
+    if units > MAX_UNITS:
+        raise TooLargeError(
+            f"The panel has at least {units:,} units, and the limit is {MAX_UNITS:,}. Check the "
+            f"unit column, or {_FEWER_UNITS}."
+        )
 
 
 def check_not_too_large(units: int, periods: int, n_x: int, n_z: int) -> None:
     """Refuse a panel that would take days or exhaust the memory."""
     for count, most, what, cure in [
-        (units, MAX_UNITS, "units", "Check the unit column, or fit a subset of the units."),
-        (periods, MAX_PERIODS, "periods", "Check the time column, or use longer periods."),
+        (units, MAX_UNITS, "units", f"Check the unit column, or {_FEWER_UNITS}."),
+        (periods, MAX_PERIODS, "periods", f"Check the time column, or {_FEWER_PERIODS}."),
         (units * n_x, MAX_SOURCES, "series of x (units × columns × lags)", "Use fewer of any."),
         (n_z, MAX_Z, "columns of z, with any own lags", "Use fewer."),
-        (units * periods, MAX_ROWS, "cells (units × periods)", "Use fewer units or periods."),
+        (
+            units * periods,
+            MAX_ROWS,
+            "cells (units × periods)",
+            f"Either {_FEWER_UNITS}, or {_FEWER_PERIODS}.",
+        ),
     ]:
         if count > most:
             raise InputError(f"The panel has {count:,} {what}, and the limit is {most:,}. {cure}")
@@ -59,10 +81,11 @@ def check_lag(name: str, lag: int, periods: int) -> None:
         )
 
 
-def check_rows(rows: int) -> None:
-    if rows > MAX_ROWS:
+def check_file_rows(rows: int) -> None:
+    if rows > MAX_FILE_ROWS:
         raise InputError(
-            f"The table has more rows than the limit of {MAX_ROWS:,}. Use fewer units or periods."
+            f"The table has more rows than the limit of {MAX_FILE_ROWS:,}. "
+            "Save only the rows that the model needs."
         )
 
 

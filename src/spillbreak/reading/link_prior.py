@@ -7,24 +7,20 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_numeric_dtype
 
 from spillbreak.arrays import Flags, Floats
 from spillbreak.errors import InputError
 from spillbreak.panel.panel import Panel, PriorKnowledge
 from spillbreak.reading import limits
-from spillbreak.reading.columns import name_key
-from spillbreak.reading.frame import PreparedPanel
-from spillbreak.reading.grid import is_blank, name_rows
+from spillbreak.reading.columns import as_ids, name_key
+from spillbreak.reading.frame import PreparedPanel, as_pandas
+from spillbreak.reading.layouts.long import naming
 from spillbreak.reading.options import FileOptions
-from spillbreak.reading.pairs import PAIR, PERIOD_NAMES, match_pairs, select_pair_columns
-from spillbreak.reading.read import as_ids, naming, read_table
-from spillbreak.reading.rows import Table, Wanted
+from spillbreak.reading.pairs import ALLOWED, PAIR, match_pairs, select_pair_columns
+from spillbreak.reading.read import read_table
+from spillbreak.reading.table import Table, Wanted
 from spillbreak.reading.variation import collinear_with
 from spillbreak.text import counted, label, listing, option
-
-ALLOWED = "allowed"
-_ANSWERS = {"true": 1, "yes": 1, "1": 1, "1.0": 1, "false": 0, "no": 0, "0": 0, "0.0": 0}
 
 
 def with_link_prior(
@@ -45,23 +41,23 @@ def read_link_prior(
 
     Of `options`, which are the panel's, only the encoding and the decimal mark apply.
     """
-    if not isinstance(given, pd.DataFrame | str | PathLike):
+    if not isinstance(given, str | PathLike) and as_pandas(given) is None:
         raise InputError(
             f"A {type(given).__name__} cannot be used for {option('link_prior')}. Give a DataFrame "
             "or a file with the columns source and receiver, and one for each pair covariate."
         )
-    with naming("link_prior" if isinstance(given, pd.DataFrame) else Path(given)):
-        if isinstance(given, pd.DataFrame):
-            table = Table(given)
-        else:
+    with naming(Path(given) if isinstance(given, str | PathLike) else "link_prior"):
+        if isinstance(given, str | PathLike):
             shared = FileOptions(encoding=options.encoding, decimal=options.decimal)
             table = read_table(Path(given), Wanted(PAIR), shared)
+        else:
+            table = Table(as_pandas(given))
         ends = select_pair_columns(table.frame, panel)
-        table = _without_words(table)
-        known = prior_knowledge(match_pairs(table, panel, options.decimal), panel)
+        pairs, cautions = match_pairs(table, panel, "The link prior", options.decimal)
+        known = prior_knowledge(pairs, panel)
         check_covariates(known, panel)
     named = {name for role in PAIR for name in as_ids(ends[role])} - {"", *left_out}
-    return known, (*table.cautions, *_unmatched(named, known, panel))
+    return known, (*cautions, *_unmatched(named, known, panel))
 
 
 def prior_knowledge(pairs: pd.DataFrame, panel: Panel) -> PriorKnowledge:
@@ -110,29 +106,6 @@ def check_covariates(known: PriorKnowledge, panel: Panel) -> None:
 
 def _open_pairs(known: PriorKnowledge, panel: Panel) -> Flags:
     return panel.pairs_between & known.allowed
-
-
-def _without_words(table: Table) -> Table:
-    """Yes and no become numbers, and a column of other words, such as remarks, is left out."""
-    frame, kept, wordy = table.frame.copy(), [], []
-    for at, (name, column) in enumerate(table.frame.items()):
-        is_allowed = name_key(name) == ALLOWED
-        if is_allowed or not (name_key(name) in (*PAIR, *PERIOD_NAMES) or is_numeric_dtype(column)):
-            words = column.astype(object).map(name_key).astype(str)
-            answers = words.map(_ANSWERS).astype(float).to_numpy()
-            if not (unclear := np.isnan(answers) & ~is_blank(column)).any():
-                frame.isetitem(at, answers)
-            elif is_allowed:
-                raise InputError(
-                    f"Column {ALLOWED!r} holds {label(column[unclear].iloc[0])[:40]!r} "
-                    f"({name_rows(frame, unclear)}). Write true or false, yes or no, or 1 or 0."
-                )
-            elif np.isnan(answers).all() and not words.str.contains(r"\d").any():
-                wordy.append(repr(label(name)))
-                continue
-        kept.append(at)
-    cautions = [f"The link prior does not use {listing(wordy)}, with no number."] * bool(wordy)
-    return replace(table, frame=frame.iloc[:, kept], cautions=(*table.cautions, *cautions))
 
 
 def _unmatched(named: set[str], known: PriorKnowledge, panel: Panel) -> list[str]:

@@ -1,6 +1,8 @@
 """Numbers as people and spreadsheets write them."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Collection
+from contextlib import suppress
 from decimal import Decimal
 from numbers import Real
 
@@ -9,34 +11,68 @@ import pandas as pd
 
 from spillbreak.arrays import Floats
 from spillbreak.errors import InputError
+from spillbreak.reading.columns import name_key
 from spillbreak.reading.limits import LARGEST_NUMBER
-from spillbreak.text import listing, option
+from spillbreak.reading.options import CurableError
+from spillbreak.text import label, listing, option
 
-# How R, Stata, SAS, Excel, SQL, the World Bank and Eurostat write that a value is missing.
-_MISSING = ["", "na", "n/a", "n.a.", "#n/a", "nan", "<na>", "null", "none", ".", "..", "...", ":"]
+# How R, Stata, SAS, Excel, SQL, the World Bank, the IMF and Eurostat write a missing value.
+_MISSING = r"|na|n/a|n\.a\.|#n/a|nan|<na>|null|none|no data|\.{1,3}|…|--|\.[a-z]|:( +@?[a-z]{1,3})?"
+# Eurostat's, such as b for a break in the series. "2 bn" is two billion, and is refused.
+_FLAG = r" +(?:[bcdefinprsuz]|b[cdefiprsuz]|[cdefinprsuz][bcdefinprsuz]|[bcdefinprsuz]{3})$"
 _CURRENCY = "[$€£¥]"
+_NUMBER_LIKE = re.compile(r"['(+−–$€£¥ -]*[.,]?\d[\d.,'’\s]*(e[-+]?\d+)?[ %)$€£¥-]*( [a-z]{1,3})?")
 
 Place = Callable[[int], str]
 """Says where a row is, given its position."""
 
 
+def holds_numbers(column: pd.Series, missing: Collection[str] = ()) -> bool | None:
+    """Whether most of a column's distinct cells look like numbers. None if all are missing."""
+    if column.dtype.kind in "biuf":
+        return True if column.notna().any() else None
+    cells = column.dropna().astype("string").unique()[:200]
+    texts = {label(cell).strip().lower() for cell in cells} - set(map(str.lower, missing))
+    texts = {text for text in texts if not re.fullmatch(_MISSING, text)}
+    if not texts:
+        return None
+    return 2 * sum(bool(_NUMBER_LIKE.fullmatch(text)) for text in texts) >= len(texts)
+
+
+def flags_of(column: pd.Series) -> pd.Series:
+    """The letters after the numbers that have any, by position."""
+    text = _split(column, ())[1]
+    return text[text.str.contains(rf"\d{_FLAG}")].str.replace(r"^.* ", "", regex=True)
+
+
 def read_numbers(
-    table: pd.DataFrame, place: Place, decimal: str | None = None, *, usually_point: bool = True
+    table: pd.DataFrame,
+    place: Place,
+    decimal: str | None = None,
+    *,
+    usually_point: bool = True,
+    missing: Collection[str] = (),
 ) -> dict[str, Floats]:
-    """Each column as floats, with NaN where a cell is missing.
+    """Each column as floats, with NaN where a cell is empty or holds one of the `missing` codes.
 
     One decimal mark holds for the whole table. If both marks fit and disagree, as in 1,234, that
     is an error, except that 1.234 is taken as it stands in a source that is `usually_point`.
     """
     numbers, texts = {}, {}
+    codes = {str(name): _codes_of(name, missing) for name in table}
     for name, column in table.items():
-        numbers[str(name)], texts[str(name)] = _split(column)
+        numbers[str(name)], texts[str(name)] = _split(column, codes[str(name)])
     text = pd.concat(texts)
     if len(text):
         values = _parse_all(text, place, decimal, usually_point)
         for name, part in values.groupby(level=0):
             numbers[name][part.index.get_level_values(1)] = part
     for name, floats in numbers.items():
+        for code in codes[name]:
+            with suppress(ValueError):
+                value = float(code.replace(",", ".").replace("−", "-"))
+                with np.errstate(over="ignore"):  # Stata and SPSS may hold it in single precision.
+                    floats[(floats == value) | (floats == float(np.float32(value)))] = np.nan
         if len(rows := np.flatnonzero(np.abs(floats) > LARGEST_NUMBER)):
             what = "infinity" if np.isinf(floats[rows[0]]) else "a number too large to work with"
             raise InputError(
@@ -47,7 +83,13 @@ def read_numbers(
     return numbers
 
 
-def _split(column: pd.Series) -> tuple[Floats, pd.Series]:
+def _codes_of(variable: object, missing: Collection[str]) -> list[str]:
+    """A code written as gdp=0 holds for that variable alone."""
+    parts = (each.rpartition("=") for each in missing)
+    return [code for name, _, code in parts if name_key(name) in ("", name_key(variable))]
+
+
+def _split(column: pd.Series, missing: Collection[str]) -> tuple[Floats, pd.Series]:
     """The cells that are numbers already, and the text of the others by position."""
     column = column.reset_index(drop=True)
     numbers = np.full(len(column), np.nan)
@@ -60,7 +102,9 @@ def _split(column: pd.Series) -> tuple[Floats, pd.Series]:
         numbers[column.index[is_number]] = column[is_number].astype(float)
         column = column[~is_number].map(str)
     text = column.astype("string").str.strip()
-    return numbers, text[~text.str.lower().isin(_MISSING)]
+    lower = text.str.lower()
+    is_code = lower.isin([code.strip().lower() for code in missing])
+    return numbers, text[~(lower.str.fullmatch(f"(?:{_MISSING})") | is_code)]
 
 
 def _parse_all(
@@ -73,14 +117,18 @@ def _parse_all(
         shown = [f"{cell[:40]!r} {place(row)}" for row, cell in rows.head(3).items()]
         return f"Column {name!r} holds {listing([*shown, *rows.iloc[3:]], most=3)}"
 
-    tidied = _tidy(text)
+    tidied, is_odd = text.copy(), ~text.str.fullmatch(r"-?[0-9.,]+")
+    tidied[is_odd] = _tidy(text[is_odd]).array
     readings = {mark: _parse(tidied, mark) for mark in ([decimal] if decimal else ".,")}
     mark = min(readings, key=lambda mark: readings[mark].isna().sum())
     values = readings[mark]
     if values.isna().any():
-        raise InputError(
+        words = [each for each in text[values.isna()].unique()[:5] if not re.search(r"\d", each)]
+        cure = f"declare it with {option('missing')}" if words else "leave the cell empty"
+        raise CurableError(
             f"{cells(values.isna())}. That is text, not a number with the decimal mark {mark!r}. "
-            "Correct the value, or leave the cell empty if it is missing."
+            f"Correct the value, or {cure} if it is missing.",
+            {"missing": words} if words else None,
         )
     if not decimal and mark == "." and readings[","].notna().all():
         unclear = values != readings[","]
@@ -100,6 +148,7 @@ def _tidy(text: pd.Series) -> pd.Series:
     text = text.str.normalize("NFKC").where(~text.str.contains("[²³¹⁰-⁹]"), text)
     for pattern, plain in [
         ("^'|[\u200b\u200e\u200f\ufeff]", ""),
+        (rf"(\d){_FLAG}", r"\1"),
         ("^(TRUE|True|true)$", "1"),
         ("^(FALSE|False|false)$", "0"),
         ("[−–]", "-"),

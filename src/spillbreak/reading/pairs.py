@@ -1,36 +1,54 @@
 """Reading a user's table of covariates of pairs of units."""
 
+import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_numeric_dtype
 
 from spillbreak.errors import InputError
 from spillbreak.panel.panel import Panel
-from spillbreak.reading.columns import clean, name_key, select_columns
-from spillbreak.reading.grid import name_rows
-from spillbreak.reading.numbers import read_numbers
+from spillbreak.reading.columns import as_ids, as_periods, clean, name_key, select_columns
+from spillbreak.reading.grid import is_blank, name_rows
+from spillbreak.reading.layouts.long import naming
+from spillbreak.reading.numbers import holds_numbers, read_numbers
 from spillbreak.reading.options import FileOptions
-from spillbreak.reading.read import as_ids, as_periods, naming, read_table
-from spillbreak.reading.rows import Table, Wanted
-from spillbreak.text import label, listing
+from spillbreak.reading.read import read_table
+from spillbreak.reading.table import Table, Wanted
+from spillbreak.text import counted, label, listing
 
 PAIR = ("source", "receiver")
 PERIOD_NAMES = ("period", "year", "quarter", "month", "date", "time")
+ALLOWED = "allowed"
+_ANSWERS = {"true": 1, "yes": 1, "1": 1, "1.0": 1, "false": 0, "no": 0, "0": 0, "0.0": 0}
+_SYMMETRIC = re.compile(
+    r"dist(?!ri)|(^|_|\b)(km|miles)(_|\b)|border|contig|adjacen|neighbou?r|touch|lang|proxim"
+    r"|similar|(^|_|\b)(same|common|shared)"
+)
 
 
-def read_pairs(path: str | Path, panel: Panel, options: FileOptions | None = None) -> pd.DataFrame:
-    """`source`, `receiver`, perhaps `period`, and the other columns as numbers.
+def read_pairs(
+    path: str | Path, panel: Panel, options: FileOptions | None = None, name: str = ""
+) -> tuple[pd.DataFrame, list[str]]:
+    """`source`, `receiver`, perhaps `period`, and the other columns as numbers, and cautions.
 
-    Units and periods get the panel's own labels, and the rows of any others are left out.
+    Units and periods get the panel's own labels, and the rows of any others are left out. The
+    cautions call the table by its `name`.
     """
-    options = options or FileOptions()
+    options, name = options or FileOptions(), name or "The table of pairs"
     with naming(path):
-        return match_pairs(read_table(Path(path), Wanted(PAIR), options), panel, options.decimal)
+        table = read_table(Path(path), Wanted(PAIR), options)
+        pairs, cautions = match_pairs(table, panel, name, options.decimal)
+    return pairs, cautions + _lacking(pairs, panel, name)
 
 
-def match_pairs(table: Table, panel: Panel, decimal: str | None = None) -> pd.DataFrame:
+def match_pairs(
+    table: Table, panel: Panel, called: str, decimal: str | None = None
+) -> tuple[pd.DataFrame, list[str]]:
     """What `read_pairs` makes of a table."""
+    table = _without_words(table, called)
     names = [clean(label(name)) for name in table.frame.columns if clean(label(name))]
     timed = [name for name in names if name_key(name) in PERIOD_NAMES][:1]
     covariates = [name for name in names if name_key(name) not in PAIR and name not in timed]
@@ -60,7 +78,12 @@ def match_pairs(table: Table, panel: Panel, decimal: str | None = None) -> pd.Da
         decimal,
         usually_point=table.usually_point,
     )
-    return pd.concat([keys.reset_index(drop=True), pd.DataFrame(numbers)], axis=1)
+    pairs, mirrored = _both_ways(keys.reset_index(drop=True), pd.DataFrame(numbers))
+    note = (
+        f"{called} gives some pairs in one direction only. Since {listing(mirrored)} "
+        f"{'are' if mirrored[1:] else 'is'} taken to be symmetric, the other gets the same value."
+    )
+    return pairs, [*table.cautions, *[note] * bool(mirrored)]
 
 
 def select_pair_columns(frame: pd.DataFrame, panel: Panel, *others: str) -> pd.DataFrame:
@@ -71,6 +94,81 @@ def select_pair_columns(frame: pd.DataFrame, panel: Panel, *others: str) -> pd.D
             "with the columns source and receiver (melt in pandas, reshape long in Stata)."
         )
     return select_columns(frame, [*PAIR, *others])
+
+
+def _without_words(table: Table, called: str) -> Table:
+    """Yes and no become numbers, and a column of other words, such as remarks, is left out."""
+    frame, kept, wordy = table.frame.copy(), [], []
+    for at, (name, column) in enumerate(table.frame.items()):
+        is_allowed = name_key(name) == ALLOWED
+        if is_allowed or not (name_key(name) in (*PAIR, *PERIOD_NAMES) or is_numeric_dtype(column)):
+            words = column.astype(object).map(name_key).astype(str)
+            answers = words.map(_ANSWERS).astype(float).to_numpy()
+            if not (unclear := np.isnan(answers) & ~is_blank(column)).any():
+                frame.isetitem(at, answers)
+            elif is_allowed:
+                raise InputError(
+                    f"Column {ALLOWED!r} holds {label(column[unclear].iloc[0])[:40]!r} "
+                    f"({name_rows(frame, unclear)}). Write true or false, yes or no, or 1 or 0."
+                )
+            elif np.isnan(answers).all() and not any(
+                map(_has_number, column.astype(object).unique())
+            ):
+                wordy.append(repr(label(name)))
+                continue
+        kept.append(at)
+    cautions = [f"{called} does not use {listing(wordy)}, with no number."] * bool(wordy)
+    return replace(table, frame=frame.iloc[:, kept], cautions=(*table.cautions, *cautions))
+
+
+def _has_number(cell: object) -> bool:
+    return bool(holds_numbers(pd.Series([cell], dtype=object)))
+
+
+def _both_ways(keys: pd.DataFrame, values: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """With rows for the directions that the table lacks, and the covariates that they hold.
+
+    A covariate is symmetric if its name says so and no pair contradicts it. Agreement alone does
+    not show it: a flow that is missing one way may be zero.
+    """
+    turned = keys.rename(columns=dict(zip(PAIR, PAIR[::-1], strict=True)))[list(keys)]
+    other = pd.MultiIndex.from_frame(keys).get_indexer(pd.MultiIndex.from_frame(turned))
+    has_both, mirrored = other >= 0, list[str]()
+    for name, column in values.items() if not has_both.all() else ():
+        there, back = column.to_numpy()[has_both], column.to_numpy()[other[has_both]]
+        if _SYMMETRIC.search(name_key(name)) and np.allclose(there, back, 1e-4, 0, equal_nan=True):
+            mirrored.append(str(name))
+    pairs = pd.concat([keys, values], axis=1)
+    if mirrored:
+        added = pd.concat([turned, values[mirrored]], axis=1)[~has_both]
+        pairs = pd.concat([pairs, added], ignore_index=True)
+    return pairs, mirrored
+
+
+def _lacking(pairs: pd.DataFrame, panel: Panel, called: str) -> list[str]:
+    """The pairs that the regressions must do without."""
+    ends = pairs[list(PAIR)].map(label)
+    paired = {*ends["source"], *ends["receiver"]}
+    if unpaired := [unit for unit in panel.units if label(unit) not in paired]:
+        return [
+            f"{called} has no row for {listing(unpaired)}, so the regressions leave their pairs "
+            "out. Check how it spells them."
+        ]
+    places = {label(unit): at for at, unit in enumerate(panel.units)}
+    receivers, sources = (ends[role].map(places).to_numpy() for role in PAIR[::-1])
+    cautions, wanted = [], panel.pairs_between
+    for name in pairs.columns.drop([*PAIR, "period"], errors="ignore"):
+        has, rows = np.zeros_like(wanted), pairs[name].notna().to_numpy()
+        has[receivers[rows], sources[rows]] = True
+        if lacked := int((wanted & ~has).sum()):
+            is_one_way = 2 * (wanted & ~has & has.T).sum() > lacked
+            cautions.append(
+                f"{called} has {name} for {wanted.sum() - lacked:,} of "
+                f"{counted(int(wanted.sum()), 'pair')}, so regressions on it leave the others out."
+                + " Most are there in one direction only: give each direction its own row."
+                * bool(is_one_way)
+            )
+    return cautions
 
 
 def _match_periods(column: pd.Series, panel: Panel) -> pd.Series:

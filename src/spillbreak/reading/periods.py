@@ -1,6 +1,9 @@
 """Putting a user's period labels in time order."""
 
+import datetime as dt
+import re
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,8 +13,11 @@ import pandas as pd
 from spillbreak.arrays import Floats, Ints
 from spillbreak.errors import InputError
 from spillbreak.reading.calendars import Calendar, calendars
-from spillbreak.reading.limits import MAX_PERIODS
+from spillbreak.reading.limits import MAX_PERIODS, MIN_PERIODS
 from spillbreak.text import label, listing, option
+
+Shared = tuple[Ints, Ints]
+"""For each row of a table, the codes of its unit and of its period's label."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,25 +58,33 @@ class Reading:
             return None
         return np.cumsum([0, *whole]).astype(np.int64)
 
+    def in_order(self, labels: Sequence[Hashable]) -> list[Hashable]:
+        """One label for each period. Of several, the same is kept whatever the order of rows."""
+        pairs = sorted(zip(self.ranks, labels, strict=True), key=lambda p: (p[0], label(p[1])))
+        return list(dict(pairs).values())
 
-def rank_periods(
+
+class UnreadablePeriodsError(InputError):
+    """No calendar fits the labels."""
+
+
+def read_periods(
     labels: Sequence[Hashable],
     column: str = "time",
     time_format: str | None = None,
     uneven: bool = False,
-    absent: bool = False,
-) -> Ints:
-    """Each distinct label's place in time, from 0. Two spellings of a period share a place.
+    rows: Shared | None = None,
+) -> Reading:
+    """The distinct labels under the calendar that suits them. Two spellings of a period share
+    a rank, and so do two dates of one month, quarter, year or week if no unit's `rows` have both.
 
-    If periods may be `absent`, and are not just `uneven`, their places are skipped.
-
-    >>> rank_periods(["Q1 2002", "Q3 2001", "Q4 2001"]).tolist()
+    >>> read_periods(["Q1 2002", "Q3 2001", "Q4 2001"]).ranks.tolist()
     [2, 0, 1]
-    >>> rank_periods([2001, 2002, 2003, 2006], absent=True).tolist()
+    >>> read_periods([2001, 2002, 2003, 2006]).places.tolist()
     [0, 1, 2, 5]
     """
     texts = [as_text(each) for each in labels]
-    readings = readings_of(texts, column, time_format)
+    readings = readings_of(texts, column, time_format, rows)
     if not uneven:
         # 01/02/2001 is settled if only one way of reading the column spaces the periods evenly.
         readings = [each for each in readings if not len(each.jumps)] or readings
@@ -82,15 +96,22 @@ def rank_periods(
                 f"in two ways that order them differently. Give their layout with "
                 f"{option('time_format')}, such as '%d/%m/%Y' or '%m/%d/%Y'."
             )
-    if uneven or not len(best.jumps):
-        return best.ranks
-    if absent and best.places is not None:
-        return best.places[best.ranks]
-    raise InputError(_explain_jumps(best, texts, column))
+    return best
 
 
-class UnreadablePeriodsError(InputError):
-    """No calendar fits the labels."""
+def in_stored_order(labels: Sequence[Hashable], order: list[str], column: str) -> Reading:
+    """Labels that no calendar fits, in the order of their categories, unless their years say no."""
+    places = {text: at for at, text in enumerate(order)}
+    ticks = np.unique([places[label(each)] for each in labels], return_inverse=True)[1]
+    ordered = [label(labels[at]) for at in np.argsort(ticks)]
+    years = [re.findall(r"(?<!\d)[12]\d{3}(?!\d)", text) for text in ordered]
+    if all(years) and years != sorted(years):
+        raise InputError(
+            f"The periods in column {column!r} are stored in an order that their years "
+            f"contradict, as after Stata's encode: {listing(ordered, most=5)}. Write them in a "
+            "way that says their order, such as 2001-01 or 2001Q1."
+        )
+    return Reading(Calendar(places.__getitem__), ticks.astype(float))
 
 
 def as_text(period: Hashable) -> str:
@@ -101,8 +122,10 @@ def as_text(period: Hashable) -> str:
     return label(period)
 
 
-def readings_of(texts: list[str], column: str, time_format: str | None) -> list[Reading]:
-    """Those that tell the most labels apart."""
+def readings_of(
+    texts: list[str], column: str, time_format: str | None, rows: Shared | None = None
+) -> list[Reading]:
+    """Those with the longest periods that keep each unit's rows apart, or else all labels."""
     known = list(calendars(texts, time_format))
     readings = []
     for calendar in known:
@@ -112,7 +135,10 @@ def readings_of(texts: list[str], column: str, time_format: str | None) -> list[
             continue
     if readings:
         most = max(each.ranks.max() for each in readings)
-        return [each for each in readings if each.ranks.max() == most]
+        for last in sorted({each.ranks.max() for each in readings}):
+            alike = [each for each in readings if each.ranks.max() == last]
+            if apart := [each for each in alike if last == most or _keeps_apart(each, rows)]:
+                return apart
     odd = min(([text for text in texts if not _fits(each, text)] for each in known), key=len)
     problem = f"do not fit the layout {time_format!r}" if time_format else "cannot be put in order"
     raise UnreadablePeriodsError(
@@ -120,6 +146,16 @@ def readings_of(texts: list[str], column: str, time_format: str | None) -> list[
         "Write them all in one way, such as 2001, 2001Q1, 2001-01 or 2001-01-31, or give their "
         f"layout with {option('time_format')}, such as '%d/%m/%Y'."
     )
+
+
+def _keeps_apart(reading: Reading, rows: Shared | None) -> bool:
+    if rows is None or not reading.calendar.moment:
+        return False
+    units, labels = rows
+    n_periods = reading.ranks.max() + 1
+    if n_periods < MIN_PERIODS or np.bincount(units).max() > n_periods:
+        return False
+    return pd.Index(units * n_periods + reading.ranks[labels]).is_unique
 
 
 def _fits(calendar: Calendar, text: str) -> bool:
@@ -130,12 +166,12 @@ def _fits(calendar: Calendar, text: str) -> bool:
     return True
 
 
-def _explain_jumps(reading: Reading, texts: list[str], column: str) -> str:
-    by_rank = dict(zip(reading.ranks, texts, strict=True))
+def explain_jumps(reading: Reading, periods: Sequence[Hashable], column: str) -> str:
+    """`periods` are in order."""
     ticks, step, name = np.unique(reading.ticks), reading.usual_step, reading.calendar.name
     places = []
     for rank in reading.jumps:
-        between = f"between {by_rank[rank]} and {by_rank[rank + 1]}"
+        between = f"between {label(periods[rank])} and {label(periods[rank + 1])}"
         skipped = reading.steps[rank] / step - 1
         if name and skipped >= 1 and skipped.is_integer():
             first, last = name(ticks[rank] + step), name(ticks[rank + 1] - step)
@@ -144,9 +180,53 @@ def _explain_jumps(reading: Reading, texts: list[str], column: str) -> str:
             )
         else:
             places.append(f"the step {between} is {'longer' if skipped > 0 else 'shorter'}")
-    holes = "" if reading.places is None else f", or {option('unbalanced')} to leave a hole"
     return (
         f"Whole periods are missing from column {column!r}, or they are unevenly spaced: "
-        f"{listing(places, most=4)}. Add their rows, or use {option('uneven_periods')} to treat "
-        f"the periods that are there as consecutive{holes}."
+        f"{listing(places, most=2)}."
     )
+
+
+def absent_periods(reading: Reading, periods: Sequence[Hashable]) -> dict[int, Hashable]:
+    """A label like those of `periods`, which are in order, for each place that no unit has.
+
+    There are none if that would invent periods: holidays, or more than one period in five.
+    """
+    places, calendar = reading.places, reading.calendar
+    if places is None or calendar.is_daily or 5 * len(places) < 4 * (places[-1] + 1):
+        return {}
+    ticks, found = np.unique(reading.ticks), {}
+    for place in np.setdiff1d(np.arange(places[-1]), places).tolist():
+        before = np.searchsorted(places, place) - 1
+        tick = ticks[before] + (place - places[before]) * reading.usual_step
+        if (period := _label_at(tick, calendar, periods, ticks)) is None:
+            return {}
+        found[place] = period
+    return found
+
+
+def _label_at(
+    tick: float, calendar: Calendar, periods: Sequence[Hashable], ticks: Floats
+) -> Hashable | None:
+    """Another period's label with its year or count moved, or else the calendar's own name."""
+    candidates: list[Hashable] = []
+    for at in np.argsort(np.abs(ticks - tick), kind="stable")[:24]:
+        period, steps = periods[at], round(tick - ticks[at])
+        years = round(steps / (calendar.per_year or 1))
+        with suppress(ValueError, TypeError, OverflowError):
+            if isinstance(period, pd.Period):
+                candidates += [period + steps, period + round(steps / 7)]
+            elif isinstance(period, dt.date):
+                shift = (
+                    pd.DateOffset(years=years) if calendar.per_year else pd.Timedelta(weeks=steps)
+                )
+                moved = pd.Timestamp(period) + shift
+                candidates.append(moved if isinstance(period, dt.datetime) else moved.date())
+            elif number := re.search(r"[12]\d{3}|\d+$", label(period)):
+                text = label(period).replace(number[0], str(int(number[0]) + years))
+                candidates.append(text if isinstance(period, str) else type(period)(text))
+    if calendar.name and isinstance(periods[0], str):
+        candidates.append(calendar.name(tick))
+    for candidate in candidates:
+        if _fits(calendar, as_text(candidate)) and calendar.tick(as_text(candidate)) == tick:
+            return candidate
+    return None

@@ -1,137 +1,112 @@
-"""From a user's file to a Panel. A file's kind is told by its bytes, not by its name."""
+"""From a user's files to a long frame or a Panel."""
 
-import bz2
-import gzip
-import lzma
-import re
-import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from spillbreak.errors import InputError
 from spillbreak.reading import limits
-from spillbreak.reading.columns import clean, find_column
-from spillbreak.reading.delimited import read_delimited
-from spillbreak.reading.frame import PreparedPanel, prepare_panel
-from spillbreak.reading.options import FileOptions, PanelOptions
-from spillbreak.reading.rows import Table, Wanted, without_footnotes
-from spillbreak.reading.typed_files import read_parquet, read_stata
-from spillbreak.reading.workbook import read_workbook
-from spillbreak.text import label, suggestion
+from spillbreak.reading.columns import coded, find_column
+from spillbreak.reading.footnotes import without_footnotes
+from spillbreak.reading.formats.decoding import check_code_page
+from spillbreak.reading.formats.kinds import read_tables
+from spillbreak.reading.frame import PreparedPanel, panel_from
+from spillbreak.reading.layouts.long import Long, long_table, naming, on_sheet
+from spillbreak.reading.options import FileOptions, PanelOptions, TableOptions
+from spillbreak.reading.sample import INCOMPLETE, choose
+from spillbreak.reading.screening import Screened, screened_cells
+from spillbreak.reading.table import Table, Wanted
+from spillbreak.text import listing
 
-_COMPRESSED: dict[bytes, Callable[[Path], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-}
-_OLD_STATA = re.compile(rb"[\x66-\x73][\x01\x02]\x01")
-_UNPACKED_RATIO = 4
-"""A workbook's XML may be this many times the limit on a file."""
+Paths = str | Path | Sequence[str | Path]
 
 
-def read_panel(path: str | Path, options: PanelOptions) -> PreparedPanel:
-    """Read CSV, TSV, Excel, Stata or Parquet. Unit ids come back as text."""
-    wanted = Wanted((options.unit, options.time), options.variables)
-    with naming(path):
-        table = read_table(Path(path), wanted, options)
-        frame = table.frame
-        for name, convert in [(options.unit, as_ids), (options.time, as_periods)]:
-            if (at := find_column(list(frame.columns), name)) is not None:
-                frame.isetitem(at, convert(frame.iloc[:, at]))
-        prepared = prepare_panel(frame, options, usually_point=table.usually_point)
-    return replace(prepared, cautions=(*table.cautions, *prepared.cautions))
+def read_panel(paths: Paths, options: PanelOptions) -> PreparedPanel:
+    """Unit ids come back as text."""
+    with naming(place_of_files(paths)):
+        return panel_from(long_table(tables_of(paths, options, for_a_fit=True), options), options)
 
 
-@contextmanager
-def naming(path: str | Path) -> Iterator[None]:
-    """Start the message of any mistake with the file that it is in."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+def read_long(paths: Paths, options: TableOptions) -> Screened:
+    """The sample's numbers, gaps and all."""
+    with naming(place_of_files(paths)):
+        return screened(long_table(tables_of(paths, options), options), options)
+
+
+def screened(long: Long, options: TableOptions) -> Screened:
+    if not options.variables:
+        options = options.model_copy(update={"x": long.variables})
+    return screened_cells(long, options, for_a_fit=False)
+
+
+def long_frame(found: Screened) -> pd.DataFrame:
+    """A row for each unit and period that the table has, sorted by both."""
+    grid, long = found.cells.grid, found.cells.long
+    order = np.lexsort([grid.period_of_row, grid.unit_of_row])
+    units, periods = grid.unit_of_row[order], grid.period_of_row[order]
+    labels = {long.unit: pd.Series(grid.units).array.take(units)}
+    labels[long.time] = pd.Series(grid.periods).array.take(periods)
+    if isinstance(kind := long.frame[long.time].dtype, pd.CategoricalDtype) and kind.ordered:
+        labels[long.time] = pd.Categorical.from_codes(periods, grid.periods, ordered=True)
+    return pd.DataFrame(labels | {n: v[periods, units] for n, v in found.cells.values.items()})
+
+
+def tables_of(paths: Paths, options: TableOptions, *, for_a_fit: bool = False) -> list[Table]:
+    labels = tuple(filter(None, (options.unit, *options.time_columns)))
+    wanted, tables = Wanted(labels, options.variables), list[Table]()
+    files = _each(paths)
+    for path in files:
+        with naming(path):
+            may_refuse = for_a_fit and len(files) == 1 and INCOMPLETE not in options.exclude
+            watch = _counting_units(options) if may_refuse and not options.sheet else None
+            tables += read_tables(path, replace(wanted, watch=watch), options)
+    return tables
 
 
 def read_table(path: Path, wanted: Wanted, options: FileOptions) -> Table:
-    """The wanted columns of a file, without the titles, empty rows and footnotes around them."""
-    if path.is_dir():
-        raise InputError("It is a folder. Give the path of a file.")
-    if not path.exists():
-        beside = [each.name for each in path.parent.glob("*")]
-        raise InputError(f"There is no such file.{suggestion(path.name, beside)} Check the path.")
-    if not path.is_file():
-        with path.open("rb") as pipe:
-            table = read_delimited(_bounded(pipe), wanted, options)
-    else:
-        limits.check_bytes(path.stat().st_size)
-        table = _read_by_kind(path, wanted, options)
-    return replace(table, frame=without_footnotes(table.frame, wanted))
-
-
-def as_ids(column: pd.Series) -> pd.Series:
-    """Ids as text. ="007" is how some programs stop a spreadsheet from dropping the zeros."""
-    codes, values = pd.factorize(column)
-    texts = [re.sub(r'^="([^"]*)"$', r"\1", clean(label(value))) for value in values]
-    return pd.Series(pd.Series([*texts, ""], dtype=object).to_numpy()[codes], index=column.index)
-
-
-def as_periods(column: pd.Series) -> pd.Series:
-    """Periods as whole numbers if all are, and otherwise as text, unless they have an order."""
-    if isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered:
-        return column
-    texts = as_ids(column)
-    found = {
-        text: re.fullmatch(r"(0|-?[1-9][0-9]{0,14})([.,]0+)?", text) for text in texts.unique()
-    }
-    if all(number or not text for text, number in found.items()):
-        whole = {text: int(number[1]) if number else None for text, number in found.items()}
-        return texts.map(whole)
-    return texts
-
-
-def _read_by_kind(path: Path, wanted: Wanted, options: FileOptions) -> Table:
-    with path.open("rb") as stream:
-        start = stream.read(16)
-    if start.startswith(b"PAR1"):
-        with _damaged("Parquet file"):
-            return read_parquet(path, wanted)
-    if start.startswith(b"<stata_dta>") or _OLD_STATA.match(start):
-        with _damaged("Stata file"):
-            return read_stata(path, wanted)
-    if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        with _damaged("workbook (or it has a password, or is a zip of other files)"):
-            if start.startswith(b"PK"):
-                with zipfile.ZipFile(path) as book:
-                    unpacked = sum(member.file_size for member in book.infolist())
-                limits.check_bytes(unpacked // _UNPACKED_RATIO)
-            return read_workbook(path, wanted, options.sheet)
-    for mark, unpack in _COMPRESSED.items():
-        if start.startswith(mark):
-            with _damaged("compressed file"), unpack(path) as stream:
-                raw = _bounded(stream)
-            return read_delimited(raw, wanted, options)
-    return read_delimited(path.read_bytes(), wanted, options)
-
-
-def _bounded(stream: Any) -> bytes:
-    raw: bytes = stream.read(limits.MAX_FILE_BYTES + 1)
-    limits.check_bytes(len(raw))
-    return raw
-
-
-@contextmanager
-def _damaged(kind: str) -> Iterator[None]:
-    """The readers of binary formats raise errors of every class on a damaged file."""
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:
+    """The one table of a file that has the wanted columns, which needs no reshaping."""
+    tables = on_sheet(read_tables(path, wanted, options), options.sheet)
+    if len(whole := [repr(t.title) for t in tables if wanted.are_all_in(t.frame.columns)]) > 1:
         raise InputError(
-            f"It is not a readable {kind}: {label(error)[:100].rstrip('. ')}. "
-            "Save it again, or as CSV."
-        ) from None
+            f"The tables {listing(whole)} each have the columns asked for. Save one of them alone."
+        )
+    table = max(tables, key=lambda each: wanted.count_in(each.frame.columns))
+    names = list(table.frame.columns)
+    if not wanted.are_all_in(names):
+        return table
+    if table.fault:
+        raise table.fault
+    labels = [at for name in wanted.labels if (at := find_column(names, name)) is not None]
+    frame = without_footnotes(table.frame.set_axis(range(len(names)), axis=1), labels)
+    shown = [*names, *(text for at in labels for text in coded(frame[at])[1])]
+    cautions = (*table.cautions, *check_code_page(table.code_page, shown))
+    return replace(table, frame=frame.set_axis(names, axis=1), cautions=cautions)
+
+
+def _counting_units(options: TableOptions) -> Callable[[pd.DataFrame], None]:
+    """Refuses a long file as soon as its batches of rows have had too many units in the sample."""
+    seen: dict[str, set[str]] = {}
+
+    def watch(batch: pd.DataFrame) -> None:
+        with suppress(InputError):  # Any other mistake waits for the whole table.
+            long = long_table([Table(batch)], options)
+            sample = choose(long, options, is_part=True)
+            seen.setdefault(long.unit, set()).update(coded(sample.table[long.unit])[1])
+        limits.check_units_so_far(max(map(len, seen.values()), default=0))
+
+    return watch
+
+
+def _each(paths: Paths) -> list[Path]:
+    files = [Path(paths)] if isinstance(paths, str | Path) else list(map(Path, paths))
+    if not files:
+        raise InputError("No file was given. Give the path of at least one.")
+    return list(dict.fromkeys(files))
+
+
+def place_of_files(paths: Paths) -> str:
+    return listing(_each(paths), most=3) if len(_each(paths)) > 1 else str(_each(paths)[0])

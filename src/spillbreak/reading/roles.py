@@ -1,4 +1,4 @@
-"""Which units are sources, and which are receivers."""
+"""The roles of the columns, and which units are sources and receivers."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -10,40 +10,48 @@ from spillbreak.arrays import Flags
 from spillbreak.errors import InputError
 from spillbreak.panel.panel import Panel
 from spillbreak.reading.columns import clean
-from spillbreak.reading.limits import MIN_UNITS
-from spillbreak.reading.options import PanelOptions
-from spillbreak.text import counted, label, listing, option, suggestion
+from spillbreak.reading.layouts.long import Long
+from spillbreak.reading.options import PanelOptions, TableOptions
+from spillbreak.text import counted, label, listing, option
 
 
-def rows_with_a_role(
-    table: pd.DataFrame, options: PanelOptions
-) -> tuple[pd.DataFrame, tuple[str, ...]]:
-    """The rows of the sources and receivers, and the names of the other units."""
-    if not (options.sources or options.receivers):
-        return table, ()
-    names = table[options.unit].astype(object).map(_name, na_action="ignore").fillna("")
-    present = dict.fromkeys(sorted(set(names) - {""}))
-    for role in ("sources", "receivers"):
-        if unknown := [each for each in getattr(options, role) or () if _name(each) not in present]:
-            raise InputError(
-                f"There is no unit {listing(map(repr, unknown), most=3)} in column "
-                f"{options.unit!r}, though {option(role)} asks for it."
-                f"{suggestion(unknown[0], present)} The units are {listing(present, most=12)}."
-            )
-    if not (options.sources and options.receivers):
-        return table, ()
-    wanted = set(map(_name, options.sources + options.receivers))
-    if len(wanted) < MIN_UNITS:
-        raise InputError(
-            f"{options.sources[0]!r} is the only source and the only receiver, so nothing can "
-            f"spill over. Add a unit to {option('sources')} or to {option('receivers')}."
-        )
-    # A row that has lost its unit stays, to be refused: it may be one of theirs.
-    kept = names.isin([*wanted, ""]).to_numpy()
-    return table[kept], tuple(name for name in present if name not in wanted)
+def distinct_roles(options: PanelOptions, long: Long) -> tuple[PanelOptions, tuple[str, ...]]:
+    """A column named twice in one role counts once. In two it is a mistake, unless x is lagged
+    or belongs to other units.
+    """
+    named = {"unit": [long.unit], "time": [long.time], "y": [options.y]}
+    named |= {"x": list(options.x), "z": list(options.z)}
+    spellings: dict[Hashable, str] = {}
+    kept: dict[str, list[str]] = {role: [] for role in named}
+    repeated = []
+    for role, names in named.items():
+        for name in names:
+            spelt = spellings.setdefault(long.identity(name), name)
+            if spelt in kept[role]:
+                repeated.append(repr(name))
+                continue
+            for other in kept:
+                if spelt in kept[other]:
+                    _check_two_roles(name, other, role, options)
+            kept[role].append(spelt)
+    cautions = (f"A duplicated column is used once: {listing(repeated)}.",) if repeated else ()
+    return options.model_copy(update={"x": tuple(kept["x"]), "z": tuple(kept["z"])}), cautions
 
 
-def are_apart(options: PanelOptions) -> bool:
+def _check_two_roles(name: str, first: str, second: str, options: PanelOptions) -> None:
+    never_meet = 0 not in options.lags or are_apart(options)
+    if (first, second) in [("y", "x"), ("x", "z")] and never_meet:
+        return
+    cure = {
+        ("y", "x"): f", or let only past outcomes spill over: give {option('lags')} 1, and no 0",
+        ("y", "z"): f". For a unit's own past outcomes, use {option('own_lags')}",
+    }.get((first, second), "")
+    raise InputError(
+        f"Column {name!r} is given as both {first} and {second}. Give each column one role{cure}."
+    )
+
+
+def are_apart(options: TableOptions) -> bool:
     """Whether no unit can be both a source and a receiver."""
     sources, receivers = (
         set(map(_name, each or ())) for each in (options.sources, options.receivers)
@@ -51,7 +59,7 @@ def are_apart(options: PanelOptions) -> bool:
     return bool(sources and receivers) and not sources & receivers
 
 
-def flags(units: Sequence[Hashable], options: PanelOptions) -> tuple[Flags, Flags]:
+def flags(units: Sequence[Hashable], options: TableOptions) -> tuple[Flags, Flags]:
     """Which of the units are receivers, and which are sources."""
 
     def among(named: tuple[str, ...] | None) -> Flags:

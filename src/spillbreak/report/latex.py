@@ -1,5 +1,6 @@
 """A table's text cells as LaTeX."""
 
+import re
 import textwrap
 from collections.abc import Sequence
 
@@ -16,6 +17,8 @@ _LONG_TABLE = 40  # rows that fit a page
 _LINE = 100  # characters that fit a line of small type
 _GAP = 2  # characters between two columns
 _LONG_TEXT = 24  # characters that a column may hold without wrapping
+# Latin letters and signs that its default encoding can set. It lacks such as ą, đ, þ and «.
+_BEYOND_PDFLATEX = re.compile(r"[^\x00-\u017f–—‘’“”…•†‡‰€™ȘșȚț]|[«»ÐðÞþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ]")
 # Signs that pdflatex does not know without extra packages.
 _MATHEMATICS = str.maketrans(
     {"−": "$-$", "→": r"$\to$", "≤": r"$\le$", "≥": r"$\ge$", "δ": r"$\delta$", "γ": r"$\gamma$"}
@@ -52,15 +55,28 @@ def latex_table(
     size = r"\footnotesize\setlength{\tabcolsep}{4pt}"
     below = [rf"\par\smallskip\noindent {_text(note)}"] if note else []
     packages = "booktabs" + ",array" * ("p{" in spec)
+    engine = _engine("".join([caption, *head, *rows, *below]))
     if len(rows) > _LONG_TABLE:
-        lines = [rf"% Needs \usepackage{{{packages},longtable}}", r"\begingroup" + size]
+        lines = [rf"% Needs \usepackage{{{packages},longtable}}{engine}", r"\begingroup" + size]
         lines += [rf"\begin{{longtable}}{{{spec}}}", caption + r" \\", *head, r"\endfirsthead"]
         lines += [*head, r"\endhead", *rows, r"\end{longtable}", *below, r"\par\endgroup"]
     else:
-        lines = [rf"% Needs \usepackage{{{packages}}}", r"\begin{table}[htbp]", caption, size]
+        lines = [
+            rf"% Needs \usepackage{{{packages}}}{engine}",
+            r"\begin{table}[htbp]",
+            caption,
+            size,
+        ]
         lines += [rf"{{\centering\begin{{tabular}}{{{spec}}}", *head, *rows]
         lines += [r"\end{tabular}\par}", *below, r"\end{table}"]
     return "\n".join(lines) + "\n"
+
+
+def _engine(text: str) -> str:
+    """What the first line adds, if pdflatex would stop at a character."""
+    if not _BEYOND_PDFLATEX.search(text):
+        return ""
+    return r" and xelatex or lualatex, with \usepackage{fontspec} and a font that has its letters"
 
 
 def _columns(widths: Sequence[int], numeric: Sequence[bool], crowded: bool) -> str:

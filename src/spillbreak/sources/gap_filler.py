@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from spillbreak.errors import InputError
-from spillbreak.reading.columns import find_column, select_columns
+from spillbreak.reading.columns import as_ids, find_column, select_columns
 from spillbreak.reading.numbers import read_numbers
 from spillbreak.reading.options import FileOptions
-from spillbreak.reading.read import as_ids, read_table
-from spillbreak.reading.rows import Wanted
+from spillbreak.reading.read import read_table
+from spillbreak.reading.table import Wanted
 from spillbreak.sources.sample import Sample, UnusableFileError
 from spillbreak.sources.tables import country_years
 

@@ -19,7 +19,9 @@ def library_files(script: Path) -> list[Path]:
     """
     found: set[Path] = set()
     waiting = list(_imports(script))
-    if {"spillbreak.*", "spillbreak.fit", "spillbreak.Result"}.intersection(waiting):
+    if {"spillbreak.*", "spillbreak.fit", "spillbreak.read", "spillbreak.Result"}.intersection(
+        waiting
+    ):
         waiting.append("spillbreak.api")  # The top package loads it by name, when first asked.
     while waiting:
         name = waiting.pop()

@@ -1,5 +1,6 @@
 """Reading a study file: its overlay on another, its sources and its paths."""
 
+import re
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -13,10 +14,11 @@ from spillbreak.sources.construction import Construction
 from spillbreak.sources.manifest import bundled_sources
 from spillbreak.study.messages import explain
 from spillbreak.study.model import FORMAT_VERSION, Study
-from spillbreak.study.own_files import KEY_OF_ROLE
+from spillbreak.study.own_files import FILE_KEYS
 
 STUDIES = bundle.ROOT / "config" / "studies"
 RESERVED_NAMES = ("simulations", "code")
+_RESERVED_SIGN = re.compile(r"character '([%@`])' that cannot start|\b(alias|anchor|tag)\b")
 _REPLACED_WHOLE = [("data", "sources")]
 """An overlay's entries under these keys replace the base's, and are not merged with them."""
 
@@ -117,10 +119,12 @@ def _parse(path: Path) -> dict[str, Any]:
             content = yaml.load(raw.decode("cp1252", errors="replace"), _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(
-            f"{path}{line} is not valid YAML: {error.problem}. Indent with spaces, write "
-            "`key: value`, and put Windows paths and text with a colon in single quotes."
-        ) from None
+        cure = "Indent with spaces, write `key: value`, and put Windows paths and text with a "
+        cure += "colon in single quotes."
+        if sign := _RESERVED_SIGN.search(f"{error.context} {error.problem}"):
+            first = sign[1] or {"alias": "*", "anchor": "&", "tag": "!"}[sign[2]]
+            cure = f"Put quotes around a value that starts with {first}, as in '{first}Y'."
+        raise InputError(f"{path}{line} is not valid YAML: {error.problem}. {cure}") from None
     except (yaml.YAMLError, ValueError):
         content = None
     if not isinstance(content, dict):
@@ -138,10 +142,13 @@ def _overlay(base: Any, over: Any, keys: tuple[str, ...] = ()) -> Any:
 
 
 def _resolve_paths(content: dict[str, Any], folder: Path) -> None:
-    panel = content.get("panel")
-    for key in KEY_OF_ROLE.values() if isinstance(panel, dict) else ():
-        if isinstance(name := content["panel"].get(key), str):
-            content["panel"][key] = (folder / Path(name).expanduser()).resolve()
+    def resolved(name: Any) -> Any:
+        if isinstance(name, list):
+            return list(map(resolved, name))
+        return (folder / Path(name).expanduser()).resolve() if isinstance(name, str) else name
+
+    if isinstance(panel := content.get("panel"), dict):
+        panel |= {key: resolved(panel[key]) for key in FILE_KEYS if key in panel}
 
 
 def _resolve_sources(content: dict[str, Any], path: Path) -> None:

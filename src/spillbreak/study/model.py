@@ -23,7 +23,7 @@ from spillbreak.estimator.methods import (
     MethodSettings,
     settings_for,
 )
-from spillbreak.reading.options import Dates, PanelOptions
+from spillbreak.reading.options import LabelList, PanelOptions
 from spillbreak.sources.construction import Construction
 from spillbreak.sources.manifest import Source, Terms
 from spillbreak.sources.sample import Sample
@@ -38,7 +38,8 @@ _NO_CLAIMS = ". To go without the scorecard, add `claims: null`"
 _NEED_Z = ("private", "both")
 _LATER_KEYS = {
     "data": {"link_prior"},
-    "panel": {"lags", "own_lags", "unbalanced", "sources", "receivers"},
+    "panel": {"lags", "own_lags", "unbalanced", "sources", "receivers"}
+    | {"where", "units", "exclude", "start", "end", "missing"},
     "model": {"break_dates"},
 }
 """Those that the first release lacked. At their defaults, they leave an analysis as it was."""
@@ -136,11 +137,16 @@ class CountryData(Section):
 class OwnPanel(PanelOptions, Terms):
     """A user's table, and how to read it."""
 
-    file: Path
+    file: Path | Annotated[tuple[Path, ...], Field(min_length=1)]
+    """One table, or several to be joined."""
     pairs: Path | None = None
     """A table of pair covariates."""
     link_prior: Path | None = None
     """A table of what is known of the links beforehand."""
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return self.file if isinstance(self.file, tuple) else (self.file,)
 
     @property
     def options(self) -> dict[str, Any]:
@@ -157,7 +163,7 @@ class Model(Section):
 
     breaks: Literal["auto"] | Annotated[int, Field(ge=0)] = "auto"
     break_in: Literal["auto", "spillover", "private", "both"] = "auto"
-    break_dates: Dates = ()
+    break_dates: LabelList = ()
     """As the study file writes them. `StudyModels` finds them among the panel's periods."""
     groups: Literal["auto"] | Annotated[int, Field(ge=1)] = 1
     imposed_on: tuple[MethodName, ...] = tuple(METHODS)

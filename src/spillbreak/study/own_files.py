@@ -1,19 +1,50 @@
 """A user's own files, as a study records them: with no path of this machine."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from spillbreak.files import sha256_of
 from spillbreak.study.model import Study
 
-KEY_OF_ROLE = {"panel": "file", "pairs": "pairs", "link_prior": "link_prior"}
-"""Where the study file's `panel` names each role's file."""
+FILE_KEYS = ("file", "pairs", "link_prior")
+"""Where the study file's `panel` names its files."""
+
+
+def key_of(role: str) -> str | None:
+    """A list of files plays the roles panel, panel_2 and so on. A publisher's file has no key."""
+    return "file" if role.partition("_")[0] == "panel" else role if role in FILE_KEYS else None
 
 
 def own_files(study: Study) -> dict[str, Path]:
-    paths = {role: getattr(study.panel, key, None) for role, key in KEY_OF_ROLE.items()}
-    return {role: path for role, path in paths.items() if path}
+    if not (panel := study.panel):
+        return {}
+    paths = {f"panel_{at + 1}" if at else "panel": path for at, path in enumerate(panel.files)}
+    others = {"pairs": panel.pairs, "link_prior": panel.link_prior}
+    return paths | {role: path for role, path in others.items() if path}
+
+
+def with_places(panel: dict[str, Any], places: Mapping[str, str]) -> dict[str, Any]:
+    """A study file's `panel`, with these paths for its files, which come in their roles' order."""
+    files = [place for role, place in places.items() if key_of(role) == "file"]
+    others = {role: place for role, place in places.items() if role in FILE_KEYS}
+    return panel | others | {"file": files if len(files) > 1 else files[0]}
+
+
+def check_own_files(study: Study) -> None:
+    """Read them as the jobs will, so that a mistake is reported before any job starts."""
+    if not (given := study.panel):
+        return
+    from spillbreak.reading.link_prior import with_link_prior  # These load pandas.
+    from spillbreak.reading.pairs import read_pairs
+    from spillbreak.reading.read import read_panel
+
+    prepared = read_panel(given.files, given)
+    if given.pairs:
+        read_pairs(given.pairs, prepared.panel)
+    if given.link_prior:
+        with_link_prior(prepared, given.link_prior, given)
 
 
 def own_receipt(path: Path, directory: Path) -> dict[str, Any]:
@@ -27,8 +58,8 @@ def own_receipt(path: Path, directory: Path) -> dict[str, Any]:
 def portable(study: Study, directory: Path) -> dict[str, Any]:
     """The study's content, which stays the same wherever its folders move."""
     content = study.model_dump(mode="json")
-    for role, path in own_files(study).items():
-        content["panel"][KEY_OF_ROLE[role]] = _place(path, directory)
+    if places := {role: _place(path, directory) for role, path in own_files(study).items()}:
+        content["panel"] = with_places(content["panel"], places)
     return content
 
 

@@ -19,7 +19,7 @@ from spillbreak.study.ledger import Ledger, is_result
 from spillbreak.study.load import load_study, study_path
 from spillbreak.study.lock import only_run_in
 from spillbreak.study.model import CountryData, Study
-from spillbreak.study.own_files import KEY_OF_ROLE, own_files
+from spillbreak.study.own_files import check_own_files, key_of, own_files
 from spillbreak.study.provenance import WITHOUT
 from spillbreak.study.receipts import update_receipt
 from spillbreak.study.repair import remove_results, repairing, warn_of_edit
@@ -60,7 +60,7 @@ def replicate(
         _remove_partial_files(directory, loaded)
         derived, revised = directory / "data/derived" / loaded.name, False
         if loaded.panel:
-            revised = _check_own_files(own_files(loaded), derived)
+            revised = _is_revised(own_files(loaded), derived)
             sys.stderr.writelines(f"{note}\n" for note in loaded.method_notes)
         if loaded.data and not dry_run:
             obtainer = Obtainer(Store(directory), loaded.data.sample, mirror, Downloader(offline))
@@ -73,6 +73,7 @@ def replicate(
         results, ledger = directory / "results" / loaded.name, Ledger(directory, loaded.name)
         audit = ledger.audit()
         if arguments:
+            check_own_files(loaded)
             with repairing(ledger, audit, dry_run):
                 return Outcome(results, build(config, arguments=arguments))
         stamp = Stamp.of(loaded, directory)
@@ -80,6 +81,7 @@ def replicate(
             for name in audit.edited:
                 warn_of_edit(name)
             return Outcome(results, [])
+        check_own_files(loaded)
         rebuild |= results.exists() and not ledger.records()  # Nothing vouches for them.
         if panel := ledger.records().get("panel"):
             revised |= not panel.files.keys().isdisjoint([*audit.lost, *audit.edited])
@@ -94,14 +96,16 @@ def replicate(
     return Outcome(results, rules)
 
 
-def _check_own_files(files: dict[str, Path], derived: Path) -> bool:
-    """Returns whether the table differs from the one last read."""
+def _is_revised(files: dict[str, Path], derived: Path) -> bool:
+    """Whether a table differs from the one last read. One that is absent is an error."""
     for role, path in files.items():
         if not path.is_file():
-            key = KEY_OF_ROLE[role]
+            key = key_of(role)
             raise InputError(f"There is no file {path}. Correct `panel.{key}` in the study file.")
-    receipt = derived / "settings" / "panel_file.json"
-    return receipt.exists() and read_json(receipt)["sha256"] != sha256_of(files["panel"])
+    tables = {
+        derived / f"settings/{r}_file.json": p for r, p in files.items() if key_of(r) == "file"
+    }
+    return any(r.exists() and read_json(r)["sha256"] != sha256_of(p) for r, p in tables.items())
 
 
 def _obtain_all(name: str, data: CountryData, obtainer: Obtainer, refresh: bool) -> None:

@@ -49,9 +49,9 @@ def decode(raw: bytes, encoding: str | None, wanted: Sequence[str]) -> tuple[str
     return raw.decode(_WESTERN, errors="replace"), _WESTERN
 
 
-def check_code_page(page: str, names: Iterable[str]) -> tuple[str, ...]:
+def check_code_page(page: str | None, names: Iterable[str]) -> tuple[str, ...]:
     """Refuse names that an assumed code page has garbled, and caution about any it has shaped."""
-    affected = sorted({name for name in names if not name.isascii()})
+    affected = sorted({name for name in names if not name.isascii()}) if page else []
     cure = f"save the file as UTF-8, or give its code page with {option('encoding')}"
     for name in affected:
         if "\ufffd" in name or (page == _WESTERN and _GARBLED.search(name)):

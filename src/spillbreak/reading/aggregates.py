@@ -1,0 +1,113 @@
+"""Units that are aggregates of others, and would have false links with all their members."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from spillbreak.arrays import Floats, Ints
+from spillbreak.reading.columns import name_key
+from spillbreak.text import listing
+
+_SURE = re.compile(
+    r"(grand |sub)?totals?|average|all( countries| firms)?|world( total)?|global|wld|owid_wrl"
+    r"|.*\b(euro ?(area|zone)|european union|oecd|income( countries)?|economies|aggregates?)\b.*"
+    r"|.*\b(countries|small states|dividend|ibrd|ida|arab world|situations|not classified)\b.*"
+    r"|(eu|ea|eea|g|oecd)[-_ ]?\d\d?(_\d{4}|oecd)?|emu|euu|oed|oecde?|efta|asean(-5)?|brics|opec"
+    r"|wxoecd|.*\btotal"
+)
+# The World Bank's and Eurostat's, which may be something else in a panel of firms.
+_CODES = {
+    *("AFE", "AFW", "ARB", "CEB", "CSS", "EAP", "EAR", "EAS", "ECA", "ECS", "FCS", "HIC", "HPC"),
+    *("IBD", "IBT", "IDB", "IDX", "INX", "LAC", "LCN", "LDC", "LIC", "LMC", "LMY", "LTE", "MEA"),
+    *("MIC", "MNA", "NAC", "NOC", "OEC", "OSS", "PRE", "PSS", "PST", "SAS", "SSA", "SSF", "SST"),
+    *("TEA", "TEC", "TLA", "TMN", "TSA", "TSS", "UMC", "EU", "EA", "EEA"),
+}
+_LARGE_COUNTRIES = {"USA", "DEU", "FRA", "GBR", "JPN", "CHN", "IND", "BRA", "ZAF", "DE", "FR", "IT"}
+_PLACE = r"africa|asia|europe|americas?|pacific|caribbean|oceania|middle east|offshoots|baltics"
+_PART = r"(north|south|east|west)+(ern)?|central|latin|sub|saharan?|middle|and|the|emerging"
+_REGION = re.compile(rf"(?!south africa$)(?=.*({_PLACE}))(({_PLACE}|{_PART})\W*)+(\(.*\))?")
+_EXACT = 0.05
+"""The most that rounding leaves of an aggregate, as a share of its changes."""
+_MOST_SEARCHED = 300
+"""With more units than this and than periods, only a sum or mean of all the others is found."""
+
+
+def named_aggregates(units: Sequence[str], aliases: Mapping[str, Iterable[str]]) -> list[str]:
+    """A region is one only among units that are mostly not regions."""
+    names = {unit: [unit, *aliases.get(unit, ())] for unit in units}
+    has_countries = any(name in _LARGE_COUNTRIES for own in names.values() for name in own)
+    sure = {u for u, own in names.items() if any(_SURE.fullmatch(name_key(n)) for n in own)}
+    regions = {u for u, own in names.items() if any(_REGION.fullmatch(name_key(n)) for n in own)}
+    regions |= _CODES.intersection(units) if has_countries else set()
+    if 2 * len(regions - sure) >= len(units) - len(sure):
+        regions = set()
+    if len(sure) == len(units):  # Such as income groups, beside nothing else.
+        sure = set()
+    return [unit for unit in units if unit in sure | regions]
+
+
+def summed_units(values: Mapping[str, Floats], units: Sequence[str]) -> dict[str, str]:
+    """Each unit that is the sum or the mean of others in some variable, and how in words."""
+    found: dict[str, str] = {}
+    for name, series in values.items():
+        for at, members in _candidates(series):
+            if units[at] not in found and (how := _how_made(series[:, at], series[:, members])):
+                is_all = len(members) == len(units) - 1 > 3
+                which = "the others" if is_all else listing((units[m] for m in members), most=3)
+                found[units[at]] = f"the {how} of {which} in {name}"
+    return found
+
+
+def _candidates(series: Floats) -> list[tuple[int, Ints]]:
+    """Units, each with those that it may be made of: all others, or those that explain it."""
+    everyone = np.flatnonzero(np.isfinite(series).any(axis=0))
+    totals, counts = np.nansum(series, axis=1)[:, None], np.isfinite(series).sum(axis=1)[:, None]
+    pairs = []
+    for made in (totals / 2, totals / np.maximum(counts, 1)):
+        if len(everyone) > 2:
+            at = everyone[np.nanmean(np.abs(series - made)[:, everyone], axis=0).argmin()]
+            pairs.append((at, everyone[everyone != at]))
+    changes = np.diff(series, axis=0)
+    changes = changes[2 * np.isfinite(changes).sum(axis=1) > len(everyone)]
+    whole = np.flatnonzero(np.isfinite(changes).all(axis=0) & (np.abs(changes).sum(axis=0) > 0))
+    if len(whole) > 2:
+        for at, weights in zip(whole, _weights(changes[:, whole]), strict=False):
+            if len(members := whole[weights > weights.max() / 2]) > 1:
+                pairs.append((at, members))
+    return pairs
+
+
+def _weights(changes: Floats) -> Floats:
+    """A row for each unit: its regression on the others. Where units outnumber periods, weights
+    that may not be negative still find a small group.
+    """
+    changes = changes / np.abs(changes).max()
+    sizes = np.maximum(np.linalg.norm(changes, axis=0), 1e-150)
+    scaled, (periods, units) = changes / sizes, changes.shape
+    weights = np.zeros((units, units))
+    if periods >= 2 * units or (periods > units > _MOST_SEARCHED):
+        precision = np.linalg.inv(scaled.T @ scaled + 1e-10 * np.eye(units))
+        weights = np.eye(units) - precision / np.diag(precision)[:, None]
+    elif units <= _MOST_SEARCHED:
+        from scipy.optimize import nnls
+
+        for at, is_other in enumerate(~np.eye(units, dtype=bool)):
+            weights[at, is_other] = nnls(scaled[:, is_other], scaled[:, at], maxiter=50 * units)[0]
+    return np.asarray(weights * sizes[:, None] / sizes)
+
+
+def _how_made(own: Floats, members: Floats) -> str | None:
+    counts = np.isfinite(members).sum(axis=1)
+    rows = np.isfinite(own) & (counts > 1)
+    if rows.sum() < 6:
+        return None
+    own, members, total = own[rows], members[rows], np.nansum(members[rows], axis=1)
+    most = _EXACT * np.median(np.abs(np.diff(own)))
+    # A copy of one unit is no aggregate of it and a tiny other.
+    if (np.sqrt(np.mean((members - own[:, None]) ** 2, axis=0)) <= 2 * most).any():
+        return None
+    for how, made in [("sum", total), ("mean", total / counts[rows])]:
+        if np.sqrt(np.mean((own - made) ** 2)) < most:
+            return how
+    return None

@@ -1,0 +1,115 @@
+"""Finding the tables among the rows of a text file or a sheet."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from statistics import mode
+from typing import Any
+
+import pandas as pd
+
+from spillbreak.reading import limits
+from spillbreak.reading.columns import TIME_NAMES, Numbering, plain_name
+from spillbreak.reading.table import Wanted
+from spillbreak.text import label
+
+Row = tuple[int, list[Any]]
+"""A row's number as an editor or spreadsheet shows it, and its cells."""
+
+HEAD = 200
+"""The header is looked for in this many rows that are not empty."""
+_BATCH = 1_000_000
+"""Cells that are held as Python's objects before they are packed."""
+
+
+def filled(cells: Sequence[object]) -> int:
+    return sum(not isinstance(cell, str) or bool(cell.strip()) for cell in cells)
+
+
+def find_header(head: Sequence[Row], wanted: Wanted) -> tuple[int, tuple[int, int]]:
+    """Which row is the header, and how well it fits: the names found, then the table's width.
+
+    It is the row with most of the wanted names or, failing that, the first as wide as the table.
+    """
+    if not head:
+        return 0, (0, 0)
+    left = mode(_first_filled(cells) for _, cells in head)
+    # The corner above the labels of the rows is often empty.
+    widths = [filled(cells[left + 1 :]) + 1 for _, cells in head]
+    # In a sparse table most rows are shorter than the header.
+    width = max(mode(widths), (sorted(widths)[len(widths) * 9 // 10] + 1) // 2)
+    scores = []
+    for (_, cells), own in zip(head, widths, strict=True):
+        found = wanted.count_in(cells)
+        # One name alone may be a title, or the indicator of a row.
+        counts = found > 1 or (2 * own > width and Wanted(wanted.labels).count_in(cells))
+        scores.append((found if counts else 0, min(width, own)))
+    at = scores.index(max(scores))
+    if not scores[at][0] and at + 1 < len(head) and scores[at + 1] == scores[at]:
+        # Of two rows of headings, such as names and codes, the one that heads the periods.
+        corners = [plain_name(cells[left]) if cells[left:] else "" for _, cells in head[at:][:2]]
+        at += corners[0] not in TIME_NAMES and corners[1] in TIME_NAMES
+    return at, scores[at]
+
+
+def title_above(head: Sequence[Row], at: int) -> str:
+    return _as_title(head[at - 1][1]) if at else ""
+
+
+def stacked_frames(
+    title: str, header: list[Any], body: Iterator[Row], wanted: Wanted, place: Numbering
+) -> dict[str, pd.DataFrame]:
+    """The table below the header, and any below that under a title of their own, by title."""
+    table = _Growing(header, wanted, place)
+    tables, left = {title: table}, _first_filled(header)
+    start, last = header[: left + 1], header
+    for row in body:
+        cells = row[1]
+        if cells[: left + 1] != start:
+            table.add(row)
+        elif filled(header) > 1 < filled(cells) and table.rows and (title := _as_title(last)):
+            table.rows.pop()
+            if title in tables and tables[title].header != cells:
+                title = f"{title} ({place} {row[0]})"
+            table = tables.setdefault(title, _Growing(cells, wanted, place))
+        elif cells != table.header:
+            table.add(row)
+        last = cells
+    return {title: each.frame() for title, each in tables.items()}
+
+
+@dataclass
+class _Growing:
+    """A table whose rows arrive one by one."""
+
+    header: list[Any]
+    wanted: Wanted
+    place: Numbering
+    rows: list[Row] = field(default_factory=list)
+    batches: list[pd.DataFrame] = field(default_factory=list)
+
+    def add(self, row: Row) -> None:
+        if len(self.rows) * len(self.header) >= _BATCH:
+            self.batches.append(self._packed())
+            self.rows = []
+            limits.check_file_rows(row[0])
+            if self.wanted.watch:
+                self.wanted.watch(self.batches[-1])
+        self.rows.append(row)
+
+    def frame(self) -> pd.DataFrame:
+        return pd.concat([*self.batches, self._packed()])
+
+    def _packed(self) -> pd.DataFrame:
+        width = len(self.header)
+        records = [c if len(c) == width else (c + [""] * width)[:width] for _, c in self.rows]
+        index = pd.Index([number for number, _ in self.rows], dtype=int, name=self.place)
+        frame = pd.DataFrame(records, index, list(map(label, self.header)), dtype=object)
+        return frame.astype("string[pyarrow]") if self.place is Numbering.LINE else frame
+
+
+def _first_filled(cells: Sequence[object]) -> int:
+    return next((at for at, cell in enumerate(cells) if filled([cell])), 0)
+
+
+def _as_title(cells: Sequence[object]) -> str:
+    return label(cells[_first_filled(cells)]).strip() if filled(cells) == 1 else ""

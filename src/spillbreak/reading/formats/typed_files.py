@@ -1,0 +1,100 @@
+"""Reading Stata, SPSS, SAS, Parquet and Arrow files, whose columns have names and types."""
+
+import io
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+from pyarrow import feather, parquet
+
+from spillbreak.reading import limits
+from spillbreak.reading.columns import numbered
+from spillbreak.reading.table import Table, Wanted
+from spillbreak.text import label
+
+
+def read_parquet(raw: bytes, wanted: Wanted) -> Table:
+    """A saved pandas index counts as columns."""
+    file = parquet.ParquetFile(io.BytesIO(raw))
+    limits.check_file_rows(file.metadata.num_rows)
+    fields = list(file.schema_arrow)
+    if wanted.numbers and wanted.are_all_in(file.schema_arrow.names):
+        fields = [
+            f for f in fields if not pa.types.is_floating(f.type) or wanted.count_in([f.name])
+        ]
+    return _from_arrow(file.read([each.name for each in fields]))
+
+
+def read_arrow(raw: bytes, wanted: Wanted) -> Table:
+    return _from_arrow(feather.read_table(io.BytesIO(raw)))
+
+
+def read_stata(raw: bytes, wanted: Wanted) -> Table:
+    """Units and periods as Stata shows them. Variables stay numbers even if they have labels."""
+
+    def read(**options: Any) -> pd.DataFrame:
+        plain = {"convert_dates": False, "convert_categoricals": False}
+        with warnings.catch_warnings(action="ignore"):
+            return pd.read_stata(io.BytesIO(raw), **plain | options)
+
+    frame = read()
+    with pd.read_stata(io.BytesIO(raw), iterator=True) as reader:
+        labels = reader.value_labels()
+        # pandas does not say in public which column has which format or set of labels.
+        described = zip(list(frame), reader._fmtlist, reader._lbllist, strict=True)
+    for name, display, labelled in described:
+        if wanted.is_number(name):
+            continue
+        if display.lstrip("%-").startswith(("t", "d")):
+            frame[name] = _as_shown(frame[name], read(columns=[name], convert_dates=True)[name])
+        elif labelled in labels:
+            frame[name] = _with_labels(frame[name], labels[labelled], wanted)
+    return Table(numbered(frame))
+
+
+def read_spss_or_sas(kind: str, raw: bytes, wanted: Wanted) -> Table:
+    """`kind` is sav, xport or sas7bdat. The codes that SPSS declares as missing are missing."""
+    import pyreadstat
+
+    frame, about = getattr(pyreadstat, f"read_{kind}")(io.BytesIO(raw))
+    for name, labels in about.variable_value_labels.items():
+        if not wanted.is_number(name):
+            frame[name] = _with_labels(frame[name], labels, wanted)
+    return Table(numbered(frame))
+
+
+def _from_arrow(table: pa.Table) -> Table:
+    frame = table.to_pandas()
+    if isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex) and not frame.index.name:
+        frame = frame.reset_index(names="")
+    frame = frame.reset_index([name for name in frame.index.names if name and name not in frame])
+    return Table(
+        numbered(frame.loc[:, ~frame.columns.astype(str).str.startswith("__index_level_")])
+    )
+
+
+def _with_labels(codes: pd.Series, labels: Mapping[Any, str], wanted: Wanted) -> pd.Series:
+    """In the order of the codes. Two codes with one label cannot be told apart, so stay codes."""
+    present = sorted(codes.dropna().unique())
+    names = [labels.get(code, label(code)) for code in present]
+    is_label = wanted.count_in([codes.name]) or all(code in labels for code in present)
+    if not is_label or len(set(names)) < len(names):
+        return codes
+    return codes.astype(pd.CategoricalDtype(present, ordered=True)).cat.rename_categories(names)
+
+
+def _as_shown(stored: pd.Series, shown: pd.Series) -> pd.Series:
+    """pandas gives every Stata period as a day. The stored count tells which kind it was."""
+    if shown.dtype.kind != "M":
+        return shown
+    counts = stored.dropna().astype("int64")
+    years = shown.dt.year[counts.index]
+    if (counts == years).all():
+        return stored
+    for letter, parts in [("h", 2), ("q", 4), ("m", 12), ("w", 52)]:
+        if (counts // parts + 1960 == years).all():
+            names = (counts // parts + 1960).astype(str) + letter + (counts % parts + 1).astype(str)
+            return names.reindex(stored.index)
+    return shown

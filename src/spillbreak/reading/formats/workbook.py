@@ -1,0 +1,59 @@
+"""Reading Excel and OpenDocument workbooks."""
+
+import io
+from collections.abc import Iterator
+from typing import Any
+
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
+
+from spillbreak.errors import InputError
+from spillbreak.reading.columns import Numbering, name_key
+from spillbreak.reading.formats.rows import HEAD, filled, find_header, stacked_frames, title_above
+from spillbreak.reading.formats.sheet_marks import SheetMarks, far_cell, sheet_marks
+from spillbreak.reading.table import Table, Wanted
+from spillbreak.text import counted, listing
+
+
+def read_workbook(raw: bytes, wanted: Wanted, sheet: str | None) -> list[Table]:
+    """The tables on every sheet, or on the named one."""
+    book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
+    names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+    marks, tables = sheet_marks(raw), list[Table]()
+    for name in [each for each in names if name_key(each) == name_key(sheet or "")] or names:
+        try:
+            found = book.get_sheet_by_name(name)
+        except CalamineError:
+            if not (cell := far_cell(raw, name)):
+                raise
+            raise InputError(
+                f"The sheet {name!r} has something in the far-off cell {cell}, which makes it too "
+                "large to read. Clear that cell, or save the table alone as CSV."
+            ) from None
+        own = marks.get(name, SheetMarks())
+        cells = found.to_python(skip_empty_area=False)
+        for (top, left), (bottom, _) in found.merged_cell_ranges or own.merged:
+            for row in cells[top + 1 : bottom + 1]:  # A cell merged downwards counts in each row.
+                if left < len(row):
+                    row[left] = cells[top][left]
+        tables += _tables(name, cells, own.hidden, wanted)
+    return tables
+
+
+def _tables(
+    sheet: str, cells: list[list[Any]], hidden: set[int], wanted: Wanted
+) -> Iterator[Table]:
+    rows = [(number, row) for number, row in enumerate(cells, start=1) if filled(row)]
+    if not rows:
+        return
+    at, _ = find_header(rows[:HEAD], wanted)
+    body = iter(rows[at + 1 :])
+    frames = stacked_frames(title_above(rows, at), rows[at][1], body, wanted, Numbering.ROW)
+    for title, frame in frames.items():
+        cautions: tuple[str, ...] = ()
+        if unseen := sorted(hidden.intersection(frame.index)):
+            cautions = (
+                f"The sheet {sheet!r} has {counted(len(unseen), 'row')} hidden by a filter or by "
+                f"hand: {listing(unseen, most=3)}. Hidden rows are read like the others. To leave "
+                "some out, delete them, or use the options exclude, start, end or where.",
+            )
+        yield Table(frame, False, cautions, title).within(sheet, len(frames) == 1)

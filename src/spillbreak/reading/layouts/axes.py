@@ -1,0 +1,134 @@
+"""Finding the columns that say which unit and period a row is about."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from spillbreak.errors import InputError
+from spillbreak.reading.calendars import month_number
+from spillbreak.reading.columns import TIME_NAMES, clean, coded, plain_name
+from spillbreak.text import label, listing, option
+
+# Codes before names: they are shorter to type, and more often the same in two files.
+_UNIT_NAMES = (
+    *(r"(country|iso3?|cou)(code|iso3?)|iso3c?|iso|ccode", "refarea|geo|location|cou|code"),
+    *(
+        r"country(name)?|entity|economy|referencearea|geo(fips|name|labels|codes)",
+        "state|statefips",
+    ),
+    *(r"firm|company|bank|ticker|symbol|gvkey|permno|market", r"region|province|county|city|fips"),
+    *(r"(unit|panel|firm|country)?id", "industry|sector|name", "unit"),
+)
+_YEAR = r"(?:1[5-9]|20)\d\d"
+_PERIOD = (
+    rf"{_YEAR}(?: ?\[YR\d+\]|[-/ .:_]?[A-Z]?\d\d?(?:[-/.]?\d\d?(?:[ T][\d:.+Z]+)?)?)?"
+    rf"|{_YEAR}[-/ ]\w{{3,9}}"
+    rf"|(?:\d\d?[-/. ]?)?(?:[QHM]\d\d?[-/. ]|[a-zé]{{3,9}}[-/. ]|\d\d?[-/.]|\dQ ?){_YEAR}"
+    rf"|\d\d?[a-z]{{3}}{_YEAR}|\d\d?[-/.]\d\d?[-/.]\d\d|[a-z]{{3}}-\d\d"
+)
+_HEADING = re.compile(rf"(?P<stub>|.*?[^\d\W_]\)?)[ _.-]*(?P<period>{_PERIOD})", re.IGNORECASE)
+_BARE_STUBS = {"", "x", "y", "yr", "year", "f", "fy", "d"}
+"""What programs put before a heading that may not start with a digit."""
+_PARTS = {
+    2: ("half|semester", "hs", "{}H{}"),
+    4: ("quarter|qtr|fqtr|q|quartal|trimestre", "qt", "{}Q{}"),
+    12: ("month|mon|mth|m|monat|mois|mes", "m", "{}-{:02}"),
+    53: ("week|wk|woche|semaine", "w", "{}w{}"),
+}
+"""By their number in a year: their columns' names, their letters, and their labels."""
+_ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+
+
+def holds_periods(column: pd.Series) -> bool:
+    """Whether most of its distinct cells have a year in them, and nothing but a period."""
+    texts = [clean(label(cell)) for cell in column.dropna().astype(object).iloc[:20_000].unique()]
+    fits = [bool(re.fullmatch(_PERIOD, text, re.IGNORECASE)) for text in texts[:200] if text]
+    return 4 * sum(fits) > 3 * len(fits)
+
+
+def periods_in(names: Sequence[str]) -> dict[int, tuple[str, str]]:
+    """For each column that is headed by a period, any words before that period, and the period.
+
+    >>> periods_in(["firm", "X2001", "sales_2002", "Jan 2003"])
+    {1: ('', '2001'), 2: ('sales', '2002'), 3: ('', 'Jan 2003')}
+    """
+    found = {}
+    for at, name in enumerate(names):
+        # "sales 2001" has the shape of "March 2001".
+        word = re.fullmatch(rf"([^\W\d_]{{3,}})[-/. ]{_YEAR}", name)
+        if word and not month_number(word[1]):
+            found[at] = (word[1], name[-4:])
+        elif heading := _HEADING.fullmatch(name):
+            stub = heading["stub"]
+            found[at] = ("" if stub.lower() in _BARE_STUBS else stub, heading["period"])
+    if len(found) < 2:
+        found = {at: ("", name) for at, name in enumerate(names) if name.isdecimal()}
+    return found if len({period for _, period in found.values()}) > 1 else {}
+
+
+def named_time(frame: pd.DataFrame, names: Sequence[str]) -> int | None:
+    """Of the columns with a name such as year or date, the one with the shortest periods."""
+    named = [at for at, name in enumerate(names) if plain_name(name) in TIME_NAMES]
+    if dated := [at for at in named if holds_periods(frame[at])]:
+        return max(dated, key=lambda at: frame[at].nunique())
+    counts = (at for at in named if frame[at].astype(str).str.contains(r"\d").mean() > 0.5)
+    return next(counts, None)
+
+
+def unit_rank(name: str) -> int | None:
+    """How surely a column of this name holds the units. 0 is surest."""
+    fits = (at for at, each in enumerate(_UNIT_NAMES) if re.fullmatch(each, plain_name(name)))
+    return next(fits, None)
+
+
+def is_part_of_year(name: str) -> bool:
+    return plain_name(name) in ("period", "day") or _parts_by_name(name) is not None
+
+
+def joined_periods(columns: dict[str, pd.Series]) -> pd.Series:
+    """One label from a year and its half, quarter, month or week, or its month and day."""
+    year, *others = sorted(
+        columns, key=lambda n: (not holds_periods(columns[n]), "day" in n.lower())
+    )
+    codes, texts = zip(*(coded(columns[name]) for name in (year, *others)), strict=True)
+    parts = _parts_in(others[0], texts[1])
+    distinct, rows = np.unique(np.column_stack(codes), axis=0, return_inverse=True)
+    labels = []
+    for first, *rest in ([texts[at][code] for at, code in enumerate(row)] for row in distinct):
+        numbers = list(map(_part_number, rest))
+        if not all([first, *rest]):
+            labels.append("")
+        elif None in numbers:
+            labels.append(" ".join([first, *rest]))
+        else:
+            layout = "{}-{:02}-{:02}" if len(numbers) == 2 else _PARTS[parts][2]
+            labels.append(layout.format(first, *numbers))
+    return pd.Series(np.array(labels, object)[rows.ravel()], columns[year].index)
+
+
+def _parts_by_name(name: str) -> int | None:
+    fits = (parts for parts, (names, *_) in _PARTS.items() if re.fullmatch(names, plain_name(name)))
+    return next(fits, None)
+
+
+def _parts_in(name: str, texts: list[str]) -> int:
+    by_letter = (p for p, (_, letters, _) in _PARTS.items() if texts[0][:1].lower() in set(letters))
+    if month_number(texts[0]):
+        return 12
+    if parts := _parts_by_name(name) or next(by_letter, None):
+        return parts
+    most = max(_part_number(text) or 0 for text in texts)
+    if most > max(_PARTS):
+        raise InputError(
+            f"Column {name!r} is no half, quarter, month or week: it holds {listing(texts)}. "
+            f"Give {option('time')} the column of periods, or the year's and its part's."
+        )
+    return min(parts for parts in _PARTS if parts >= most)
+
+
+def _part_number(text: str) -> int | None:
+    if digits := re.fullmatch(r"\D*(\d\d?)\D*", text):
+        return int(digits[1])
+    return _ROMAN.get(text.lower()) or month_number(text)

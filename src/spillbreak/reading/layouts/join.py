@@ -1,0 +1,158 @@
+"""Joining series, from one table or several, on their units and periods."""
+
+from collections.abc import Hashable, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from spillbreak.arrays import Ints
+from spillbreak.errors import InputError
+from spillbreak.reading.columns import Numbering, coded, name_key
+from spillbreak.reading.layouts.layout import Layout
+from spillbreak.reading.layouts.series import Series, aliases_of
+from spillbreak.reading.periods import UnreadablePeriodsError, readings_of
+from spillbreak.text import label, listing
+
+_FREQUENCIES = {1: "monthly", 3: "quarterly", 6: "half-yearly", 12: "yearly"}
+
+
+def joined(
+    found: Sequence[Series], unit: str, time: str, aliases: Mapping[str, Sequence[str]]
+) -> pd.DataFrame:
+    """A row for each unit and period that any series has.
+
+    A cell that is given twice gets two rows, to be refused if it is in the sample.
+    """
+    names = list(dict.fromkeys(each.name for each in found))
+    if clash := [name for name in names if name_key(name) in map(name_key, (unit, time))]:
+        raise InputError(
+            f"{clash[0]!r} names both a variable and the units or periods. Rename one."
+        )
+    is_several = len({each.layout for each in found}) > 1
+    own_units = [coded(each.units) for each in found]
+    own_periods = [coded(each.periods) for each in found]
+    unit_keys = _unit_keys(found, [texts for _, texts in own_units], aliases)
+    period_keys = _period_keys(found, own_periods, own_units) if is_several else None
+    unit_codes, units = _shared(own_units, unit_keys, [each.units for each in found])
+    period_codes, periods = _shared(own_periods, period_keys, [each.periods for each in found])
+
+    places, cells = {}, {}
+    for name in names:
+        own = [at for at, each in enumerate(found) if each.name == name]
+        place = pd.Series(
+            np.concatenate([unit_codes[a] * len(periods) + period_codes[a] for a in own])
+        )
+        again = place.groupby(place).cumcount() if place.duplicated().any() else 0
+        places[name] = pd.Index(place + again * len(units) * len(periods))
+        cells[name] = pd.concat([found[at].cells for at in own]).array
+    every = np.concatenate(list(places.values()))
+    is_first = ~pd.Index(every).duplicated()
+    rows = every[is_first]
+    columns = {
+        unit: units.take(rows // len(periods) % len(units)),
+        time: periods.take(rows % len(periods)),
+    }
+    for name in names:
+        columns[name] = cells[name].take(places[name].get_indexer(rows), allow_fill=True)
+    if is_several and not found[0].layout.is_one_unit:
+        _check_shared(found, unit_codes, units)
+    in_order = sorted(found, key=lambda each: names.index(each.name))
+    return pd.DataFrame(columns, _origins(in_order, is_several)[is_first])
+
+
+def _origins(found: Sequence[Series], is_several: bool) -> pd.Index:
+    """Where each cell is: its line, or with several tables its table."""
+    if not is_several:
+        return found[0].cells.index.append([each.cells.index for each in found[1:]]).to_flat_index()
+    names = np.array([each.layout.table.name for each in found], object)
+    return pd.Index(names.repeat([len(each.cells) for each in found]), object, name=Numbering.TABLE)
+
+
+def _shared(
+    own: list[tuple[Ints, list[str]]], keys: list[list[Hashable]] | None, columns: list[pd.Series]
+) -> tuple[list[Ints], pd.api.extensions.ExtensionArray]:
+    """Each series' codes among the labels of all. The first series to have a label spells it."""
+    places: dict[Hashable, int] = {}
+    codes, labels = [], []
+    for at, (own_codes, texts) in enumerate(own):
+        known = len(places)
+        moved = np.array([places.setdefault(k, len(places)) for k in (keys[at] if keys else texts)])
+        codes.append(moved[own_codes].astype(np.int64))
+        first = pd.Series(codes[-1]).drop_duplicates().sort_values()
+        labels.append(columns[at].iloc[first.index[first >= known]])
+    return codes, pd.concat([each for each in labels if len(each)]).array
+
+
+def _unit_keys(
+    found: Sequence[Series], texts: list[list[str]], aliases: Mapping[str, Sequence[str]]
+) -> list[list[Hashable]]:
+    """A unit of another table is the first table's if they share a name or a code."""
+    first = found[0].layout
+    units = {u for each, own in zip(found, texts, strict=True) if each.layout is first for u in own}
+    known = {
+        name_key(name): unit for unit in sorted(units) for name in (*aliases.get(unit, ()), unit)
+    }
+    others: dict[Layout, Mapping[str, Sequence[str]]] = {}
+    keys: list[list[Hashable]] = []
+    for each, own in zip(found, texts, strict=True):
+        if each.layout is first:
+            keys.append(list(own))
+            continue
+        if each.layout not in others:
+            others[each.layout] = aliases_of(each.layout)
+        names = [map(name_key, (unit, *others[each.layout].get(unit, ()))) for unit in own]
+        keys.append(
+            [
+                unit if unit in units else next((known[n] for n in its if n in known), unit)
+                for unit, its in zip(own, names, strict=True)
+            ]
+        )
+    return keys
+
+
+def _period_keys(
+    found: Sequence[Series],
+    periods: list[tuple[Ints, list[str]]],
+    units: list[tuple[Ints, list[str]]],
+) -> list[list[Hashable]] | None:
+    """2001Q1 in one table is 2001-03-31 in another. Days and counts go by their labels."""
+    if len({frozenset(texts) for _, texts in periods}) == 1:
+        return None
+    keys: list[list[Hashable]] = []
+    frequencies = {}
+    for each, (codes, texts), (unit_codes, _) in zip(found, periods, units, strict=True):
+        try:
+            layout = each.layout.options.time_format
+            readings = readings_of(texts, "", layout, (unit_codes, codes))
+        except UnreadablePeriodsError:
+            return None
+        even = [one for one in readings if not len(one.jumps)] or readings
+        longest = min(even, key=lambda one: one.calendar.per_year or np.inf)
+        if per_year := longest.calendar.per_year:
+            keys.append([(per_year, tick) for tick in longest.ticks])
+        elif moment := longest.calendar.moment:
+            keys.append([moment(text).replace(tzinfo=None) for text in texts])
+        else:
+            keys.append(list(texts))
+        if len(texts) > 1 and (per_year or moment):
+            frequencies[_FREQUENCIES[12 // per_year] if per_year else "daily or weekly"] = each.name
+    if len(frequencies) > 1:
+        reason = listing(f"{name!r} is {frequency}" for frequency, name in frequencies.items())
+        raise InputError(f"The tables cannot be joined: {reason}. Get them at the same frequency.")
+    return keys
+
+
+def _check_shared(found: Sequence[Series], codes: list[Ints], units: Sequence[object]) -> None:
+    having: dict[str, set[int]] = {}
+    for each, own in zip(found, codes, strict=True):
+        having.setdefault(each.name, set()).update(np.unique(own).tolist())
+    if set.intersection(*having.values()):
+        return
+    examples = [
+        f"{listing((label(units[at]) for at in sorted(own)), most=2)} for {name!r}"
+        for name, own in having.items()
+    ]
+    raise InputError(
+        f"The tables have no unit in common: they have {'; '.join(examples)}. Give the units the "
+        "same names in each."
+    )
