@@ -22,6 +22,7 @@ pytestmark = pytest.mark.slow
 PANEL = planted_panel(n_units=6, n_periods=30, breaks=((12, "spillover"),), density=0.4)[0]
 PAIRS = "data/raw/pairs/pairs.csv"
 RAW = "data/raw/panel/my_panel.csv"
+SECOND = "data/raw/panel_2/own_z.csv"
 
 
 @pytest.fixture(scope="module")
@@ -32,12 +33,14 @@ def study(tmp_path_factory, request):
     study = StudyRun(folder, "firms")
     with FileLock(f"{folder}.lock"):
         if not folder.exists():
-            roles = {"unit": "unit", "time": "time", "y": "y", "x": "x", "z": "z"}
-            panel = {"file": "my panel.csv", "pairs": "pairs.csv", **roles}
+            roles = {"unit": "unit", "time": "time", "y": "y", "x": "x", "z": "own z"}
+            panel = {"file": ["my panel.csv", "own z.csv"], "pairs": "pairs.csv", **roles}
             write_study(
                 study.study_file, title="R&D | <b>firms</b>", panel=panel, methods=["published"]
             )
             long_frame(PANEL).to_csv(folder / "my panel.csv", index=False)
+            z = long_frame(PANEL).pivot(index="time", columns="unit", values="z")
+            z.to_csv(folder / "own z.csv")
             pairs = pd.DataFrame(permutations(PANEL.units, 2), columns=["source", "receiver"])
             pairs.assign(distance=range(30)).to_csv(folder / "pairs.csv", index=False)
             for name, options in [("public", []), ("private", ["--private"])]:
@@ -53,7 +56,7 @@ def archive(study, out, *options):
 
 def test_a_users_data_stay_out_of_a_public_archive_and_the_command_says_so(study):
     files = members(study.directory / "public.zip")
-    assert RAW not in files and "results/firms/panel.csv" not in files
+    assert not {RAW, SECOND} & set(files) and "results/firms/panel.csv" not in files
     assert "results/firms/published/links.csv" in files
     assert not [name for name in files if name.endswith("residuals.csv")]
     assert "results/firms/published/residuals.csv" in members(study.directory / "private.zip")
@@ -72,7 +75,7 @@ def test_the_readme_describes_every_file_of_a_result(study):
 def test_a_private_copy_has_the_data_and_is_marked(study):
     files = members(study.directory / "private.zip")
     assert files[RAW] == (study.directory / "my panel.csv").read_bytes()
-    assert yaml.safe_load(files["study.yaml"])["panel"]["file"] == RAW
+    assert yaml.safe_load(files["study.yaml"])["panel"]["file"] == [RAW, SECOND]
     assert b"do not publish" in files["README.md"]
     assert "Do not publish" in (study.directory / "private.txt").read_text()
 
@@ -147,7 +150,7 @@ def test_the_rerun_catches_an_altered_input_and_result_even_under_new_checksums(
     manifest = json.loads(files["manifest.json"])
     # The pairs are altered and put in. The omitted panel comes from a mirror.
     files[PAIRS] = (study.directory / "pairs.csv").read_bytes().replace(b",29", b",290")
-    manifest["data"][1]["included"] = True
+    manifest["data"][2]["included"] = True
     effects = "results/firms/published/private_effects.csv"
     estimate = files[effects].split(b"\n")[1].split(b",")[3]
     files[effects] = files[effects].replace(estimate, b"%.10g" % (float(estimate) + 0.25))

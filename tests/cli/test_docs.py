@@ -86,6 +86,20 @@ def test_the_tutorial_finds_what_it_says(tmp_path, monkeypatch):
     assert np.polyfit(*teas.T.to_numpy(), 1)[0] == pytest.approx(0.2, abs=0.05)
 
 
+def test_each_layouts_example_is_read_as_its_command_says(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = page("input-files")
+    for name, content in re.findall(r"^```csv (\S+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+        Path(name).write_text(content, encoding="utf-8")
+    commands = re.findall(r"^spillbreak fit (.*?)(?: --lags 1)? --out results$", text, re.MULTILINE)
+    assert len(commands) == 8
+    for words in map(shlex.split, commands):
+        done = run("inspect", *words)
+        assert done.code == 0, done.err
+        for name in (words[words.index(flag) + 1] for flag in ("--y", "--x")):
+            assert re.search(rf"^  {name}: [1-4] value", done.out, re.MULTILINE), done.out
+
+
 def test_the_study_file_in_the_archive_page_loads(tmp_path):
     firms().to_excel(tmp_path / "firms.xlsx")
     (tmp_path / "study.yaml").write_text(dict(blocks("archive"))["yaml"])
@@ -109,5 +123,6 @@ def test_the_api_reference_names_every_option_and_attribute():
 
 def test_the_stated_limits_are_the_enforced_ones():
     most = [limits.MAX_UNITS, limits.MAX_PERIODS, limits.MAX_SOURCES, limits.MAX_Z, limits.MAX_ROWS]
+    most.append(limits.MAX_FILE_ROWS)
     stated = re.findall(r"\| ([\d,]+)(?: MB)? \|$", page("input-files"), re.MULTILINE)
     assert stated == [f"{limit:,}" for limit in [*most, limits.MAX_FILE_BYTES // 2**20]]

@@ -2,6 +2,8 @@ from decimal import Decimal
 
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 from firms import ROLES, assert_holds, firms, panel_of, read, saved
 from hypothesis import given, settings
@@ -44,6 +46,11 @@ def test_gives_the_same_panel_and_leaves_the_frame_alone(kind):
     before = FRAMES[kind].copy()
     assert_holds(panel_of(FRAMES[kind], **ROLES), CLEAN)
     pd.testing.assert_frame_equal(FRAMES[kind], before)
+
+
+def test_a_polars_or_arrow_frame_gives_the_same_panel():
+    for frame in (pl.from_pandas(CLEAN), pl.from_pandas(CLEAN).lazy(), pa.table(CLEAN)):
+        assert_holds(panel_of(frame, **ROLES), CLEAN)
 
 
 def test_columns_may_be_named_by_numbers_and_z_may_be_left_out():

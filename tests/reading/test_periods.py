@@ -36,6 +36,23 @@ IN_ORDER = {
     "quarters as 2001.25": (year + (quarter - 1) / 4 for year, quarter in QUARTERS),
     "two-digit years": ("96", "97", "98", "99", "00", "01", "02", "03"),
     "quarters of two-digit years": (f"Q{quarter}-{year % 100:02}" for year, quarter in QUARTERS),
+    "two-digit years as numbers": (year % 100 for year in range(1982, 2018)),
+    "fiscal years as FY99": (f"FY{year % 100:02}" for year in range(1996, 2004)),
+    "a hundred counts": range(100),
+    "DataBank's years": (f"{year} [YR{year}]" for year in range(1995, 2005)),
+    "years before the common era": (
+        "2000 BCE",
+        "1500 BCE",
+        "1000 BCE",
+        "500 BCE",
+        *map(str, range(0, 2000, 500)),
+    ),
+    "German months": (f"{m} 2001" for m in ("Feb", "März", "Apr", "Mai", "Juni", "Juli", "Aug")),
+    "French months": (f"{m} 01" for m in ("mai", "juin", "juil.", "août", "sept.", "oct.", "nov.")),
+    "Stata's weeks": (f"{2020 + n // 52}w{n % 52 + 1}" for n in range(45, 58)),
+    "Stata's weeks as dates": (
+        pd.Timestamp(2020 + n // 52, 1, 1) + pd.Timedelta(weeks=n % 52) for n in range(45, 58)
+    ),
     "trimestres": quarters("{y}T{q}"),
     "half-years": (f"{1999 + n // 2}H{n % 2 + 1}" for n in range(8)),
     **{
@@ -120,3 +137,36 @@ def test_an_ordered_categorical_orders_labels_that_are_not_times():
     assert_holds(panel_of(ordered[::-1], **ROLES), frame)
     with pytest.raises(InputError, match="cannot be put in order"):
         panel_of(frame, **ROLES)
+
+
+def test_two_digit_years_keep_their_order_across_a_hole():
+    labels = [96, 97, 98, 99, 1, 2, 3]
+    assert rank_periods(labels, uneven=True) == list(range(7))
+
+
+def test_a_stored_order_is_refused_if_its_years_go_back_and_doubted_if_alphabetical():
+    seasons = [(year, season) for year in (2001, 2002, 2003) for season in ("spring", "fall")]
+
+    def encoded(layout):
+        frame = firms([layout.format(*each) for each in seasons])
+        frame["year"] = pd.Categorical(frame["year"], ordered=True)
+        return prepare_panel(frame, options_for(**ROLES))
+
+    with pytest.raises(
+        InputError, match=r"contradict.*fall 2001, fall 2002, fall 2003, spring 2001"
+    ):
+        encoded("{1} {0}")
+    assert "alphabetical" in encoded("{0} {1}").cautions[0]
+
+
+@pytest.mark.parametrize(
+    ("usual", "other"),
+    [("ME", "BME"), ("ME", "MS"), ("QE", "QS"), ("YE", "YE-JUN"), ("W-FRI", "W-THU")],
+)
+def test_units_that_date_a_period_differently_share_it(usual, other):
+    frame = firms(pd.date_range("2001-01-01", periods=24, freq=usual))
+    mixed = frame.copy()
+    mixed.loc[mixed["firm"] == "NA", "year"] = pd.date_range("2001-01-01", periods=24, freq=other)
+    found = prepare_panel(mixed, options_for(**ROLES))
+    assert_holds(found.panel, frame)
+    assert "are the same period" in found.notes[0]

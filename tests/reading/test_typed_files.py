@@ -1,9 +1,14 @@
+import zipfile
+
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyreadstat
 import pytest
+import rdata
 from firms import assert_holds, firms, read
 
+import spillbreak as sb
 from spillbreak import InputError
 
 CLEAN = firms()
@@ -24,7 +29,53 @@ def with_title_and_source(path):
     book.save(path)
 
 
+def zipped(path):
+    with zipfile.ZipFile(path, "w") as archive:
+        CLEAN.to_stata(inner := path.with_suffix(".dta"), version=118)
+        archive.write(inner, "data/panel.dta")
+
+
+def ods(path, hidden=()):
+    """With each firm's name in one merged cell, as LibreOffice writes it."""
+
+    def cell(value, span=""):
+        kind = f'"float" office:value="{value}"' if not isinstance(value, str) else '"string"'
+        shown = f"<text:p>{value}</text:p>"
+        return f"<table:table-cell office:value-type={kind}{span}>{shown}</table:table-cell>"
+
+    rows = [f"<table:table-row>{''.join(map(cell, CLEAN))}</table:table-row>"]
+    for at, firm, *values in CLEAN.itertuples():
+        first = cell(firm, ' table:number-rows-spanned="8"')
+        first = "<table:covered-table-cell/>" if at % 8 else first
+        seen = ' table:visibility="filter"' * (at in hidden)
+        rows.append(f"<table:table-row{seen}>{first}{''.join(map(cell, values))}</table:table-row>")
+    spaces = ("office", "table", "text")
+    names = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in spaces)
+    empty = '<table:table-row table:number-rows-repeated="2"><table:table-cell/></table:table-row>'
+    with zipfile.ZipFile(path, "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest/>")
+        book.writestr(
+            "content.xml",
+            f"<office:document-content {names}><office:body><office:spreadsheet>"
+            f'<table:table table:name="Data">{empty}{"".join(rows)}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+
+
 WAYS = {
+    "merged_ids.ods": ods,
+    "stata.zip": zipped,
+    "plain.feather": CLEAN.to_feather,
+    "plain.sav": lambda path: pyreadstat.write_sav(CLEAN, path),
+    "labelled.sav": lambda path: pyreadstat.write_sav(
+        CLEAN.assign(firm=CLEAN.index // 8),
+        path,
+        variable_value_labels={"firm": dict(enumerate(CLEAN["firm"].unique()))},
+    ),
+    "plain.xpt": lambda path: pyreadstat.write_xport(CLEAN, path),
+    "plain.rds": lambda path: rdata.write_rds(path, CLEAN.astype({"firm": object})),
+    "factor.rda": lambda path: rdata.write_rda(path, {"d": CLEAN.astype({"firm": "category"})}),
     "plain.xlsx": lambda path: CLEAN.to_excel(path, index=False),
     "title.xlsx": with_title_and_source,
     "merged_ids.xlsx": lambda path: CLEAN.set_index(["firm", "year"]).to_excel(path),
@@ -75,6 +126,7 @@ def test_numeric_ids_and_dates_in_a_workbook_come_back_as_they_are_shown(tmp_pat
     [
         ("tq", "QS", ("2001q4", "2002q1")),
         ("tm", "MS", ("2001m10", "2001m11")),
+        ("tw", "7D", ("2001w40", "2001w41")),
         ("td", "D", ("2001-10-01", "2001-10-02")),
     ],
 )
@@ -92,3 +144,34 @@ def test_a_bad_cell_in_a_workbook_is_found_by_its_row(tmp_path):
     frame.to_excel(tmp_path / "book.xlsx", index=False, startrow=2)
     with pytest.raises(InputError, match=r"'tbc' for 007 in 2004 \(row 7\)"):
         read(tmp_path / "book.xlsx")
+
+
+def test_hidden_rows_are_read_with_a_caution(tmp_path):
+    CLEAN.to_excel(path := tmp_path / "book.xlsx", index=False, startrow=2)
+    book = openpyxl.load_workbook(path)
+    book.active.row_dimensions[5].hidden = book.active.row_dimensions[9].hidden = True
+    book.save(path)
+    ods(tmp_path / "book.ods", hidden=(1, 5))
+    for found in map(read, tmp_path.iterdir()):
+        assert_holds(found.panel, CLEAN)
+        assert "2 rows hidden by a filter or by hand: 5 and 9" in found.cautions[0]
+
+
+def test_a_far_off_cell_is_named(tmp_path):
+    CLEAN.to_excel(path := tmp_path / "book.xlsx", index=False)
+    book = openpyxl.load_workbook(path)
+    book.active["XFD1048576"] = "note"
+    book.save(path)
+    with pytest.raises(InputError, match="far-off cell XFD1048576"):
+        read(path)
+
+
+def test_an_r_list_has_a_table_for_each_unit(tmp_path):
+    units = {
+        u: rows.drop(columns="firm").reset_index(drop=True) for u, rows in CLEAN.groupby("firm")
+    }
+    rdata.write_rda(path := tmp_path / "lists.rda", {"levels": units, "changes": units})
+    with pytest.raises(InputError, match=r"'levels' and 'changes'.*--sheet"):
+        read(path)
+    assert_holds(read(path, sheet="levels").panel, CLEAN)
+    assert len(sb.read(path, sheet="levels")) == len(CLEAN)

@@ -63,6 +63,14 @@ def test_a_table_too_long_for_a_page_breaks_across_pages():
     assert r"\begin{longtable}" in Table("t", "T", pd.DataFrame({"n": range(60)})).latex()
 
 
+@pytest.mark.parametrize(
+    ("name", "is_beyond"), [("東京", True), ("Αθήνα", True), ("Łódź − δ", False)]
+)
+def test_a_table_that_pdflatex_cannot_set_names_its_engine(name, is_beyond):
+    first = Table("t", "T", pd.DataFrame({"unit": [name]})).latex().splitlines()[0]
+    assert ("xelatex or lualatex" in first) == is_beyond
+
+
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_pdflatex_sets_wide_long_and_hostile_tables_within_the_margins(tmp_path):
     wide = pd.DataFrame(

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from firms import firms
 
 from spillbreak import bundle
 from spillbreak.cli import main
@@ -178,3 +179,21 @@ def test_keys_at_their_defaults_leave_a_released_analysis_as_it_was(load):
     stored, analysis = yaml.safe_load(path.read_bytes()), load_study(path).analysis
     assert all(analysis[name].keys() <= stored[name].keys() for name in ("panel", "model"))
     assert load(OWN.replace("}", ", lags: 1}")).analysis["panel"]["lags"] == (1,)
+
+
+def test_a_wrong_column_is_reported_before_any_job(tmp_path, capsys):
+    firms().to_csv(tmp_path / "a.csv")
+    (tmp_path / "mine.yaml").write_text("panel: {file: a.csv, y: sale, x: rd, difference: true}")
+    with pytest.raises(SystemExit):
+        main(["replicate", str(tmp_path / "mine.yaml"), "--dir", str(tmp_path)])
+    (message,) = capsys.readouterr().err.splitlines()
+    assert "no column 'sale'. Did you mean 'sales'?" in message
+    assert not list(tmp_path.glob("data/derived/*/logs/*")) and not (tmp_path / "results").exists()
+
+
+def test_true_means_every_variable_and_the_sample_is_written_as_yaml_would(load):
+    sample = "start: 2001-01-31, missing: -99.99, where: {sex: T, age: [1, 2]}, time: [year, q]"
+    panel = load(f"panel: {{file: a.csv, y: y, x: x, log: true, difference: no, {sample}}}").panel
+    assert (panel.log, panel.difference, panel.time) == (("all",), (), ("year", "q"))
+    assert (panel.start, panel.missing) == ("2001-01-31", ("-99.99",))
+    assert panel.where == {"sex": ("T",), "age": ("1", "2")}

@@ -92,8 +92,12 @@ def _weights(changes: Floats) -> Floats:
     elif units <= _MOST_SEARCHED:
         from scipy.optimize import nnls
 
+        # A last row charges a little for the weights' sum, so that few units explain it.
+        rows = np.vstack([scaled, np.full(units, 0.03)])
         for at, is_other in enumerate(~np.eye(units, dtype=bool)):
-            weights[at, is_other] = nnls(scaled[:, is_other], scaled[:, at], maxiter=50 * units)[0]
+            weights[at, is_other] = nnls(
+                rows[:, is_other], np.append(scaled[:, at], 0), maxiter=50 * units
+            )[0]
     return np.asarray(weights * sizes[:, None] / sizes)
 
 

@@ -44,6 +44,16 @@ def name_key(name: object) -> str:
     return " ".join(clean(label(name)).casefold().split())
 
 
+def keys_of(heading: object) -> tuple[str, ...]:
+    """DataBank heads a column with a name and a code, and either will do.
+
+    >>> keys_of("Population [SP.POP]")
+    ('population [sp.pop]', 'population', 'sp.pop')
+    """
+    parts = re.fullmatch(r"(.+) \[(.+)\]", key := name_key(heading))
+    return (key, *parts.groups()) if parts else (key,)
+
+
 def plain_name(name: object) -> str:
     """Only a name's letters and digits.
 
@@ -57,9 +67,7 @@ def find_column(names: Sequence[object], wanted: object) -> int | None:
     """The position of the column with this name: exactly, or else but for case and spaces."""
     exact = [at for at, name in enumerate(names) if clean(label(name)) == clean(label(wanted))]
     found = exact or [at for at, name in enumerate(names) if name_key(name) == name_key(wanted)]
-    # DataBank heads a column with a name and a code: "Population, total [SP.POP.TOTL]".
-    parts = (re.fullmatch(r"(.+) \[(.+)\]", name_key(name)) for name in names)
-    found = found or [at for at, p in enumerate(parts) if p and name_key(wanted) in p.groups()]
+    found = found or [at for at, name in enumerate(names) if name_key(wanted) in keys_of(name)]
     if len(found) > 1:
         raise InputError(
             f"More than one column is called {label(wanted)!r} (columns "

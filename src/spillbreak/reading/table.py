@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from spillbreak.errors import InputError
-from spillbreak.reading.columns import name_key
+from spillbreak.reading.columns import keys_of, name_key
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class Wanted:
         return (*self.labels, *self.numbers)
 
     def count_in(self, cells: Iterable[object]) -> int:
-        keys = set(map(name_key, cells))
+        keys = {key for cell in cells for key in keys_of(cell)}
         return sum(name_key(name) in keys for name in self.names)
 
     def is_number(self, name: object) -> bool:

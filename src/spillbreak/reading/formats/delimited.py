@@ -19,6 +19,7 @@ from spillbreak.reading.formats.rows import (
     Row,
     filled,
     find_header,
+    numbers_in,
     stacked_frames,
     title_above,
 )
@@ -90,13 +91,16 @@ def _given(delimiter: str | None) -> str | None:
     return sign
 
 
-def _fit(text: str, delimiter: str, wanted: Wanted) -> tuple[int, bool, int]:
+def _fit(text: str, delimiter: str, wanted: Wanted) -> tuple[int, bool, int, int]:
     try:
-        found, width = find_header(list(islice(_rows(text, delimiter), HEAD)), wanted)[1]
+        head = list(islice(_rows(text, delimiter), HEAD))
     except InputError:
-        return 0, False, 0
-    # Spaces also split titles and names, so they win only by finding more of the names.
-    return found, width > 1 and delimiter != " ", width
+        return 0, False, 0, 0
+    found, width = find_header(head, wanted)[1]
+    # Spaces also split titles and names, so they win only by finding every name.
+    found *= delimiter != " " or found == len(wanted.names)
+    numbers = sum(numbers_in(cells) for _, cells in head)
+    return found, width > 1 and delimiter != " ", numbers, width
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:
@@ -152,7 +156,7 @@ def _fault(
     if any("\n" in cell and cell.count(delimiter) >= width - 1 for cell in cells):
         return _unclosed_quote(line)
     problem = f"Line {line} has {len(cells)} cells, and the header has {width}"
-    if len(cells) in short and any(re.fullmatch(r"[-+\d.,eE ]+", cell) for cell in cells):
+    if len(cells) in short and numbers_in(cells):
         return InputError(
             f"{problem}, so its values may be in the wrong columns. Give it a cell, even an empty "
             "one, for each column."

@@ -1,5 +1,6 @@
 """Finding the tables among the rows of a text file or a sheet."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from statistics import mode
@@ -15,6 +16,8 @@ from spillbreak.text import label
 Row = tuple[int, list[Any]]
 """A row's number as an editor or spreadsheet shows it, and its cells."""
 
+_NUMBER = re.compile(r" *-?\d[\d.,]*(e[-+]?\d+)? *", re.IGNORECASE)
+
 HEAD = 200
 """The header is looked for in this many rows that are not empty."""
 _BATCH = 1_000_000
@@ -23,6 +26,10 @@ _BATCH = 1_000_000
 
 def filled(cells: Sequence[object]) -> int:
     return sum(not isinstance(cell, str) or bool(cell.strip()) for cell in cells)
+
+
+def numbers_in(cells: Sequence[object]) -> int:
+    return sum(isinstance(cell, float) or bool(_NUMBER.fullmatch(str(cell))) for cell in cells)
 
 
 def find_header(head: Sequence[Row], wanted: Wanted) -> tuple[int, tuple[int, int]]:
@@ -40,8 +47,11 @@ def find_header(head: Sequence[Row], wanted: Wanted) -> tuple[int, tuple[int, in
     scores = []
     for (_, cells), own in zip(head, widths, strict=True):
         found = wanted.count_in(cells)
-        # One name alone may be a title, or the indicator of a row.
-        counts = found > 1 or (2 * own > width and Wanted(wanted.labels).count_in(cells))
+        # One name alone may be a title, and the name of a variable that of a row's indicator.
+        if found and Wanted(wanted.labels).count_in(cells):
+            counts = found > 1 or 2 * own > width
+        else:
+            counts = found > 1 and not numbers_in(cells)
         scores.append((found if counts else 0, min(width, own)))
     at = scores.index(max(scores))
     if not scores[at][0] and at + 1 < len(head) and scores[at + 1] == scores[at]:

@@ -92,6 +92,11 @@ class Layout:
             keys = [at for at in keys if not self.contents[at]]
         return sorted(keys, key=lambda at: (not self.is_indicator(at), bool(self.contents[at])))
 
+    @cached_property
+    def has_repeats(self) -> bool:
+        """Whether rows share a unit and period as a rule, and not by a slip."""
+        return bool(self.frame.duplicated(self.row_labels).mean() > 1 / 3)
+
     @property
     def is_one_unit(self) -> bool:
         return self.unit is None and self.across is not Across.UNITS
@@ -305,10 +310,9 @@ def _with_values(layout: Layout, by_unit: bool) -> Layout:
         return layout
     generic = [at for at in layout.others if _VALUE.fullmatch(plain_name(names[at]))]
     generic = sorted(generic, key=lambda at: not layout.contents[at])[:1]
-    is_repeated = layout.frame.duplicated(layout.row_labels).mean() > 1 / 3
-    if alone := generic or layout.variables * (
-        len(layout.variables) == 1 and (bool(wanted) or is_repeated)
-    ):
+    is_repeated = layout.has_repeats
+    is_sole = len(layout.variables) == 1 and (wanted or is_repeated)
+    if alone := generic or (layout.variables if is_sole else []):
         return replace(layout, across=Across.NOTHING, headings={alone[0]: names[alone[0]]})
     if layout.unit is not None or by_unit:
         return layout

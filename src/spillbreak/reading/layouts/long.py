@@ -75,9 +75,9 @@ def long_table(tables: Sequence[Table], options: TableOptions) -> Long:
     widths = [table.frame.shape[1] for own in by_file.values() for table in own]
     by_unit = not options.variables and len(widths) >= max(np.median(widths), 2)
     used: dict[Layout, list[str]] = {}
-    for file, own in by_file.items():
+    for file, kept in by_file.items():
         with naming(file):
-            used |= _used(_layouts(own, options, len(files) > 1, by_unit), options)
+            used |= _used(_layouts(kept, options, len(files) > 1, by_unit), options)
     if by_unit and _are_single_series(used):
         return long_table(tables, options.model_copy(update={"y": series.UNNAMED}))
     _check_found(used, options)
@@ -222,9 +222,7 @@ def _check_found(used: Mapping[Layout, list[str]], options: TableOptions) -> Non
 
 
 def _has_repeats(layout: Layout) -> bool:
-    return (
-        layout.across is Across.VARIABLES and layout.frame.duplicated([layout.time]).mean() > 1 / 3
-    )
+    return layout.across is Across.VARIABLES and layout.has_repeats
 
 
 def _no_units(layout: Layout, options: TableOptions) -> InputError:
@@ -259,7 +257,7 @@ def _checked(layout: Layout, names: list[str]) -> list[str]:
 def _as_it_is(layout: Layout, unit: str, time: str, names: list[str]) -> pd.DataFrame:
     """With the numbers of its lines, for the messages."""
     frame = layout.frame
-    if frame.duplicated(layout.row_labels).mean() > 1 / 3:
+    if layout.has_repeats:
         series.refuse_dimensions(layout, np.ones(len(frame), bool), names[0])
     places = {unit: layout.unit, time: layout.time} | {name: layout.find(name) for name in names}
     return pd.DataFrame(
