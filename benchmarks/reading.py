@@ -4,13 +4,13 @@
 
 FOLDER holds the publishers' files that tests/reading/test_downloads.py names. Without it, only the
 made-up table of 1.9 million rows is timed, beside pandas. Each figure comes from a process of its
-own, and leaves out the imports. Memory is the rise of the process's peak, so this needs Unix.
+own, and leaves out the imports. Memory is the rise of the process's peak, so this needs Linux.
 """
 
 import csv
 import io
 import json
-import resource
+import re
 import subprocess
 import sys
 import tempfile
@@ -50,7 +50,7 @@ def measure(how, path, options):
     import scipy.optimize  # noqa: F401
 
     def peak():
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
 
     before, start = peak(), time.perf_counter()
     if how == "read":
@@ -121,7 +121,7 @@ def too_many_units(scratch):
         ]:
             seconds, memory = measured(how, path, roles | more)
             print(
-                f"| {units:,} units, {words} | {seconds:.1f} | {seconds / peer:.1f} | {memory:.0f} |"
+                f"| {units:,} units, {words} | {seconds:.1f} | {seconds / peer:.0f} |", f"{memory:.0f} |"
             )
 
 
