@@ -121,7 +121,8 @@ def too_many_units(scratch):
         ]:
             seconds, memory = measured(how, path, roles | more)
             print(
-                f"| {units:,} units, {words} | {seconds:.1f} | {seconds / peer:.0f} |", f"{memory:.0f} |"
+                f"| {units:,} units, {words} | {seconds:.1f} | {seconds / peer:.0f} |",
+                f"{memory:.0f} |",
             )
 
 

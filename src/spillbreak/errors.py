@@ -2,6 +2,8 @@
 
 import errno
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 _FULL = (errno.ENOSPC, errno.EDQUOT)
 
@@ -12,6 +14,17 @@ class InputError(ValueError):
 
 class SpillbreakWarning(UserWarning):
     """A result was produced, but there is a reason to treat it with care."""
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Start the message of any mistake with the file that it is in, if there is one."""
+    try:
+        yield
+    except InputError as error:
+        if place and not str(error).startswith(f"{place}: "):
+            error.args = (f"{place}: {error}",)
+        raise
 
 
 def disk_fault(error: BaseException, place: object = None) -> str | None:

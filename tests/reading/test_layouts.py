@@ -241,3 +241,13 @@ def test_the_month_in_which_a_year_ends_is_no_part_of_the_period():
 def test_a_data_frame_may_have_any_layout():
     for frame in (BY_YEAR, TIDY.set_index(["indicator", "year"]), stata_wide()):
         assert_holds(panel_of(frame, None, None, "sales", "rd", "staff"), CLEAN)
+
+
+def test_a_variable_called_value_is_one_among_the_others(tmp_path):
+    frame = CLEAN.rename(columns={"rd": "value"})
+    assert list(sb.read(saved(tmp_path, frame))) == list(frame)
+
+
+def test_a_file_with_none_of_the_variables_is_noted(tmp_path):
+    paths = [saved(tmp_path, CLEAN), saved(tmp_path, text(by_firm("rd"), index=True), "ads.csv")]
+    assert "Did not use ads" in read(paths).notes[1]

@@ -11,14 +11,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from spillbreak.checks.unit_root import looks_integrated
-from spillbreak.errors import InputError
+from spillbreak.errors import InputError, naming
 from spillbreak.reading.balance import gaps_of
 from spillbreak.reading.frame import PreparedPanel, panel_from
-from spillbreak.reading.layouts.long import long_table, naming
+from spillbreak.reading.layouts.long import long_table
 from spillbreak.reading.limits import MAX_PERIODS
 from spillbreak.reading.options import CurableError, PanelOptions, TableOptions, checked, flags_for
 from spillbreak.reading.periods import explain_jumps
-from spillbreak.reading.read import place_of_files, screened, tables_of
+from spillbreak.reading.read import screened, sole_file, tables_of
 from spillbreak.reading.sample import AGGREGATES
 from spillbreak.reading.screening import Screened
 from spillbreak.reading.table import Table
@@ -40,7 +40,7 @@ def inspection(files: Sequence[Path], given: Values) -> str:
         options = checked(TableOptions, **values)
         return screened(long_table(tables, options), options)
 
-    with naming(place := place_of_files(files)):
+    with naming(place := sole_file(files)):
         found, values, choices = _settled(read, given)
     sections = {
         "Layout": [

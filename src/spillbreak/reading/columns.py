@@ -118,7 +118,8 @@ def coded(column: pd.Series) -> tuple[Ints, list[str]]:
         raise InputError(
             f"Column {column.name!r} holds lists or the like. Use text or numbers."
         ) from None
-    texts = [re.sub(r'^="([^"]*)"$', r"\1", clean(label(value))) for value in values]
+    texts = [clean(label(value)) for value in values.astype(object)]
+    texts = [text[2:-1] if text.startswith('="') and text.endswith('"') else text for text in texts]
     merged, distinct = pd.factorize(np.array(texts + [""] * (-1 in codes), dtype=object))
     return merged[codes], list(distinct)
 

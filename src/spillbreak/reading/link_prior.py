@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 from spillbreak.arrays import Flags, Floats
-from spillbreak.errors import InputError
+from spillbreak.errors import InputError, naming
 from spillbreak.panel.panel import Panel, PriorKnowledge
 from spillbreak.reading import limits
 from spillbreak.reading.columns import as_ids, name_key
 from spillbreak.reading.frame import PreparedPanel, as_pandas
-from spillbreak.reading.layouts.long import naming
 from spillbreak.reading.options import FileOptions
 from spillbreak.reading.pairs import ALLOWED, PAIR, match_pairs, select_pair_columns
 from spillbreak.reading.read import read_table

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
-from spillbreak.errors import InputError
+from spillbreak.errors import InputError, naming
 from spillbreak.panel.panel import Panel
 from spillbreak.reading.columns import as_ids, as_periods, clean, name_key, select_columns
 from spillbreak.reading.grid import is_blank, name_rows
-from spillbreak.reading.layouts.long import naming
 from spillbreak.reading.numbers import holds_numbers, read_numbers
 from spillbreak.reading.options import FileOptions
 from spillbreak.reading.read import read_table

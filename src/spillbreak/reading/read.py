@@ -8,14 +8,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from spillbreak.errors import InputError
+from spillbreak.errors import InputError, naming
 from spillbreak.reading import limits
 from spillbreak.reading.columns import coded, find_column
 from spillbreak.reading.footnotes import without_footnotes
 from spillbreak.reading.formats.decoding import check_code_page
 from spillbreak.reading.formats.kinds import read_tables
 from spillbreak.reading.frame import PreparedPanel, panel_from
-from spillbreak.reading.layouts.long import Long, long_table, naming, on_sheet
+from spillbreak.reading.layouts.choice import on_sheet
+from spillbreak.reading.layouts.long import Long, long_table
 from spillbreak.reading.options import FileOptions, PanelOptions, TableOptions
 from spillbreak.reading.sample import INCOMPLETE, choose
 from spillbreak.reading.screening import Screened, screened_cells
@@ -27,13 +28,13 @@ Paths = str | Path | Sequence[str | Path]
 
 def read_panel(paths: Paths, options: PanelOptions) -> PreparedPanel:
     """Unit ids come back as text."""
-    with naming(place_of_files(paths)):
+    with naming(sole_file(paths)):
         return panel_from(long_table(tables_of(paths, options, for_a_fit=True), options), options)
 
 
 def read_long(paths: Paths, options: TableOptions) -> Screened:
     """The sample's numbers, gaps and all."""
-    with naming(place_of_files(paths)):
+    with naming(sole_file(paths)):
         return screened(long_table(tables_of(paths, options), options), options)
 
 
@@ -59,10 +60,10 @@ def tables_of(paths: Paths, options: TableOptions, *, for_a_fit: bool = False) -
     labels = tuple(filter(None, (options.unit, *options.time_columns)))
     wanted, tables = Wanted(labels, options.variables), list[Table]()
     files = _each(paths)
+    is_cut_later = len(files) > 1 or options.sheet or options.units or INCOMPLETE in options.exclude
     for path in files:
         with naming(path):
-            may_refuse = for_a_fit and len(files) == 1 and INCOMPLETE not in options.exclude
-            watch = _counting_units(options) if may_refuse and not options.sheet else None
+            watch = _counting_units(options) if for_a_fit and not is_cut_later else None
             tables += read_tables(path, replace(wanted, watch=watch), options)
     return tables
 
@@ -108,5 +109,7 @@ def _each(paths: Paths) -> list[Path]:
     return list(dict.fromkeys(files))
 
 
-def place_of_files(paths: Paths) -> str:
-    return listing(_each(paths), most=3) if len(_each(paths)) > 1 else str(_each(paths)[0])
+def sole_file(paths: Paths) -> Path | None:
+    """What a message about the joined table may name as its place."""
+    first, *others = _each(paths)
+    return None if others else first

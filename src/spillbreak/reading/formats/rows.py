@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from statistics import mode
 from typing import Any
 
@@ -72,49 +71,57 @@ def stacked_frames(
     table = _Growing(header, wanted, place)
     tables, left = {title: table}, _first_filled(header)
     start, last = header[: left + 1], header
-    for row in body:
-        cells = row[1]
+    for number, cells in body:
         if cells[: left + 1] != start:
-            table.add(row)
-        elif filled(header) > 1 < filled(cells) and table.rows and (title := _as_title(last)):
-            table.rows.pop()
+            table.add(number, cells)
+        elif filled(header) > 1 < filled(cells) and (title := _as_title(last)):
+            table.drop_last()
             if title in tables and tables[title].header != cells:
-                title = f"{title} ({place} {row[0]})"
+                title = f"{title} ({place} {number})"
             table = tables.setdefault(title, _Growing(cells, wanted, place))
         elif cells != table.header:
-            table.add(row)
+            table.add(number, cells)
         last = cells
     return {title: each.frame() for title, each in tables.items()}
 
 
-@dataclass
 class _Growing:
-    """A table whose rows arrive one by one."""
+    """A table whose rows arrive one by one.
 
-    header: list[Any]
-    wanted: Wanted
-    place: Numbering
-    rows: list[Row] = field(default_factory=list)
-    batches: list[pd.DataFrame] = field(default_factory=list)
+    Their cells wait in one flat list: millions of small ones would keep Python's collector busy.
+    """
 
-    def add(self, row: Row) -> None:
-        if len(self.rows) * len(self.header) >= _BATCH:
+    def __init__(self, header: list[Any], wanted: Wanted, place: Numbering) -> None:
+        self.header, self.width, self.wanted, self.place = header, len(header), wanted, place
+        self.numbers: list[int] = []
+        self.cells: list[Any] = []
+        self.batches: list[pd.DataFrame] = []
+
+    def add(self, number: int, cells: list[Any]) -> None:
+        if len(self.cells) >= _BATCH:
+            limits.check_file_rows(number)
             self.batches.append(self._packed())
-            self.rows = []
-            limits.check_file_rows(row[0])
+            self.numbers, self.cells = [], []
             if self.wanted.watch:
                 self.wanted.watch(self.batches[-1])
-        self.rows.append(row)
+        self.numbers.append(number)
+        self.cells += (
+            cells if len(cells) == self.width else (cells + [""] * self.width)[: self.width]
+        )
+
+    def drop_last(self) -> None:
+        del self.numbers[-1:], self.cells[-self.width :]
 
     def frame(self) -> pd.DataFrame:
         return pd.concat([*self.batches, self._packed()])
 
     def _packed(self) -> pd.DataFrame:
-        width = len(self.header)
-        records = [c if len(c) == width else (c + [""] * width)[:width] for _, c in self.rows]
-        index = pd.Index([number for number, _ in self.rows], dtype=int, name=self.place)
-        frame = pd.DataFrame(records, index, list(map(label, self.header)), dtype=object)
-        return frame.astype("string[pyarrow]") if self.place is Numbering.LINE else frame
+        kind = "string[pyarrow]" if self.place is Numbering.LINE else object
+        columns = {
+            at: pd.Series(self.cells[at :: self.width], dtype=kind) for at in range(self.width)
+        }
+        frame = pd.DataFrame(columns).set_axis(pd.Index(self.numbers, int, name=self.place))
+        return frame.set_axis(list(map(label, self.header)), axis=1)
 
 
 def _first_filled(cells: Sequence[object]) -> int:

@@ -30,6 +30,8 @@ _VALUE = re.compile(r"(obs|observation)?(value|valor|valeur|valore|wert)s?")
 _INDICATOR = re.compile(r"indic|series|subject|variable|^measure$|item$|^concept|^statistic")
 _ATTRIBUTE = re.compile(r"status|flag|note|decimals|comment|^estimates|updated?$|^source")
 """Such a column describes a value, and does not say which value it is."""
+_MOST_CODES = 5
+"""A column with no more numbers than this, such as a base year, may only describe the values."""
 
 
 class Across(Enum):
@@ -88,8 +90,9 @@ class Layout:
             at for at in keys if self.names[at].isupper()
         }
         keys = [at for at in keys if at not in described]
-        if self.across is Across.VARIABLES:
-            keys = [at for at in keys if not self.contents[at]]
+        # Numbers may be codes, unless they are variables or count the rows.
+        most = 0 if self.across is Across.VARIABLES else len(self.frame) // 2
+        keys = [at for at in keys if not self.contents[at] or self.frame[at].nunique() <= most]
         return sorted(keys, key=lambda at: (not self.is_indicator(at), bool(self.contents[at])))
 
     @cached_property
@@ -311,6 +314,10 @@ def _with_values(layout: Layout, by_unit: bool) -> Layout:
     generic = [at for at in layout.others if _VALUE.fullmatch(plain_name(names[at]))]
     generic = sorted(generic, key=lambda at: not layout.contents[at])[:1]
     is_repeated = layout.has_repeats
+    # Grunfeld's firms have a value too, beside their investment and capital.
+    beside = [at for at in layout.variables if layout.frame[at].nunique() > _MOST_CODES]
+    if set(beside) - set(generic) and not is_repeated:
+        generic = []
     is_sole = len(layout.variables) == 1 and (wanted or is_repeated)
     if alone := generic or (layout.variables if is_sole else []):
         return replace(layout, across=Across.NOTHING, headings={alone[0]: names[alone[0]]})

@@ -1,0 +1,71 @@
+"""Saying how the tables were read."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+
+from spillbreak.reading.formats.kinds import own_name
+from spillbreak.reading.layouts import series
+from spillbreak.reading.layouts.layout import Across, Layout
+from spillbreak.reading.options import TableOptions
+from spillbreak.reading.table import Table
+from spillbreak.text import counted, listing
+
+
+def time_name(layout: Layout) -> str:
+    return (layout.names[layout.time] if layout.time is not None else "") or "period"
+
+
+def shape_of(layout: Layout) -> str:
+    """Such as "a row for each Country Code and Series Name, and a column for each period"."""
+    rows = [layout.names[layout.unit] or "unit"] if layout.unit is not None else []
+    if layout.time is not None:
+        rows += [layout.names[at] for at in layout.joined] or [time_name(layout)]
+    if layout.across is not Across.VARIABLES:
+        rows += [
+            layout.names[at] for at in series.separating(layout, np.ones(len(layout.frame), bool))
+        ]
+    columns = {
+        Across.VARIABLES: "a column for each variable",
+        Across.PERIODS: "a column for each period",
+        Across.UNITS: "a column for each unit",
+        Across.NOTHING: f"its numbers in {listing((layout.headings or {}).values())}",
+    }
+    return f"a row for each {listing(rows or ['series'], most=12)}, and {columns[layout.across]}"
+
+
+def of_tables_not_read(tables: Sequence[Table], used: Collection[Layout]) -> list[str]:
+    read = [each.table for each in used]
+    others = [each.name for each in tables if each not in read]
+    if not all(each.is_one_unit for each in used):  # Other sheets are then of no concern.
+        files = {each.file for each in read}
+        others = list(dict.fromkeys(own_name(t.file) for t in tables if t.file not in files))
+    return [f"Did not use {listing(others)}, with none of the variables by period."] * bool(others)
+
+
+def described(
+    used: Mapping[Layout, list[str]], tables: Sequence[Table], options: TableOptions
+) -> tuple[str, ...]:
+    """How the tables were read. One that was used just as the options say needs no word."""
+    first = next(iter(used))
+    is_plain = first.across is Across.VARIABLES and not first.joined
+    is_plain &= bool(options.unit and options.time and not options.where)
+    if is_plain and len(tables) == 1:
+        return ()
+    shapes: dict[str, list[Layout]] = {}
+    for layout in [first] if first.is_one_unit else used:
+        shapes.setdefault(shape_of(layout), []).append(layout)
+    if first.is_one_unit:
+        notes = [f"Read {counted(len(used), 'table')}, one for each unit, with {shape_of(first)}."]
+    elif len(used) == 1:
+        which = f" {first.table.name!r}" * (len(tables) > 1)
+        notes = [f"Read the table{which} as having {shape_of(first)}."]
+    else:
+        notes = [
+            f"Read {listing(dict.fromkeys(name for each in alike for name in used[each]))} from "
+            f"{counted(len(alike), 'table')} with {shape}."
+            for shape, alike in shapes.items()
+        ]
+    if picks := [f"{name} is {' or '.join(values)}" for name, values in options.where.items()]:
+        notes.append(f"Kept the rows in which {listing(picks, most=12)}.")
+    return tuple(notes)
