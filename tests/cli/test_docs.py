@@ -92,7 +92,7 @@ def test_each_layouts_example_is_read_as_its_command_says(tmp_path, monkeypatch)
     for name, content in re.findall(r"^```csv (\S+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
         Path(name).write_text(content, encoding="utf-8")
     commands = re.findall(r"^spillbreak fit (.*?)(?: --lags 1)? --out results$", text, re.MULTILINE)
-    assert len(commands) == 8
+    assert len(commands) == 9
     for words in map(shlex.split, commands):
         done = run("inspect", *words)
         assert done.code == 0, done.err

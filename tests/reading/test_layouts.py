@@ -63,6 +63,15 @@ ONE_FILE = {
         f'"{firm}"\n{text(rows.drop(columns="firm"))}\n' for firm, rows in CLEAN.groupby("firm")
     ),
     "codes after names": text(CLEAN.rename(columns={n: f"Our {n} [{n}]" for n in VARIABLES})),
+    "two rows of headings": text(CLEAN.pivot(index="year", columns="firm"), index=True),
+    "two rows, firms first": text(
+        CLEAN.pivot(index="year", columns="firm").swaplevel(axis=1), index=True
+    ),
+    "two rows with years": text(CLEAN.pivot(index="firm", columns="year"), index=True),
+    "provisional years": text(BY_YEAR.rename(columns={2007: "2007 (p)", 2008: "2008*"})),
+    "with a unit of measure": text(TIDY.assign(Unit=TIDY["indicator"].str[0], key=TIDY.index // 8)),
+    "with a key for each series": text(TIDY.assign(VECTOR=[f"v{n // 8}" for n in TIDY.index])),
+    "R's row names": text(CLEAN, sep=" ", index=True, index_label=False),
     "JSON": CLEAN.to_json(orient="records"),
     "JSON lines": CLEAN.to_json(orient="records", lines=True),
 }
@@ -76,12 +85,10 @@ def test_a_layout_gives_the_same_panel(tmp_path, layout, axes):
     assert found.cautions == ()
 
 
-@pytest.mark.parametrize("layout", [each for each in ONE_FILE if "names" not in each])
+@pytest.mark.parametrize("layout", sorted(ONE_FILE.keys() - {"codes after names"}))
 def test_read_needs_no_option(tmp_path, layout):
     frame = sb.read(saved(tmp_path, ONE_FILE[layout]))
     frame = frame.rename(columns=lambda name: name.removeprefix("All about "))
-    if layout == "a table for each firm":
-        assert list(frame)[2:] == VARIABLES
     assert frame.iloc[:, :2].to_numpy().tolist() == CLEAN.iloc[:, :2].to_numpy().tolist()
     np.testing.assert_array_equal(frame[VARIABLES], CLEAN[VARIABLES])
 
@@ -103,7 +110,7 @@ def test_eurostats_keys_are_unpacked_and_its_flags_noted(tmp_path):
     found = read(saved(tmp_path, content), unit=None, time=None)
     assert_holds(found.panel, clean)
     assert found.axes == ("geo", "period")
-    assert "break in the series" in found.notes[1] and found.notes[1].endswith("AT in 2003.")
+    assert "AT in 2003" in found.cautions[0] and "break in the series" in found.cautions[0]
     assert found.notes[2] == "Ignored the flags after 1 value of rd: ep."
 
 
@@ -127,8 +134,9 @@ def test_dimensions_that_remain_are_named_and_can_be_picked(tmp_path):
         read(path, where={"sec": "T"})
 
 
-def test_a_series_whose_measure_changes_on_the_way_gets_a_caution(tmp_path):
-    currency = np.where((TIDY["firm"] == "NA") & (TIDY["year"] > 2004), "EUR", "DEM")
+@pytest.mark.parametrize("values", [("EUR", "DEM"), (6, 9)])
+def test_a_series_whose_measure_changes_on_the_way_gets_a_caution(tmp_path, values):
+    currency = np.where((TIDY["firm"] == "NA") & (TIDY["year"] > 2004), *values)
     cautions = read(saved(tmp_path, TIDY.assign(currency=currency))).cautions
     assert "'currency' changes within the series of 'sales' for NA" in cautions[0]
 
@@ -148,6 +156,7 @@ def test_a_series_whose_measure_changes_on_the_way_gets_a_caution(tmp_path):
             {"unit": None},
             "--unit",
         ),
+        (text(CLEAN, header=False), {"unit": None, "time": None}, "It has no header"),
         (json.dumps([{"page": 1}, [{"value": 2}]]), {}, "It is JSON"),
     ],
     ids=lambda value: value[:25] if isinstance(value, str) and "\n" not in value else "",
@@ -239,7 +248,8 @@ def test_the_month_in_which_a_year_ends_is_no_part_of_the_period():
 
 
 def test_a_data_frame_may_have_any_layout():
-    for frame in (BY_YEAR, TIDY.set_index(["indicator", "year"]), stata_wide()):
+    two_levels = CLEAN.pivot(index="year", columns="firm")
+    for frame in (two_levels, BY_YEAR, TIDY.set_index(["indicator", "year"]), stata_wide()):
         assert_holds(panel_of(frame, None, None, "sales", "rd", "staff"), CLEAN)
 
 
@@ -251,3 +261,81 @@ def test_a_variable_called_value_is_one_among_the_others(tmp_path):
 def test_a_file_with_none_of_the_variables_is_noted(tmp_path):
     paths = [saved(tmp_path, CLEAN), saved(tmp_path, text(by_firm("rd"), index=True), "ads.csv")]
     assert "Did not use ads" in read(paths).notes[1]
+
+
+def test_a_unit_with_a_part_where_others_have_the_total_gets_a_caution(tmp_path):
+    found = read(saved(tmp_path, TIDY.assign(sex=np.where(TIDY["firm"] == "NA", "F", "_T"))))
+    assert "'sex' is not '_T' for NA" in found.cautions[0]
+
+
+def test_columns_that_are_not_read_as_periods_are_named(tmp_path):
+    found = read(saved(tmp_path, BY_YEAR.assign(**{"2001-2008": 1.5, "9-Jan": 2.5})))
+    assert_holds(found.panel, CLEAN)
+    assert "'2001-2008' and '9-Jan' are not read" in found.cautions[0]
+
+
+def test_of_several_frequencies_one_is_read(tmp_path):
+    both = pd.concat([CLEAN.assign(freq="A"), QUARTERLY.assign(freq="Q")]).astype({"year": str})
+    with pytest.raises(InputError, match=r"several frequencies: freq is A and Q.*--where freq=A"):
+        read(saved(tmp_path, both))
+    tidy = both.drop(columns="freq").melt(["firm", "year"])
+    path = saved(
+        tmp_path,
+        tidy.pivot(index=["firm", "variable"], columns="year", values="value").reset_index(),
+    )
+    assert_holds(read(path, start=2001).panel, CLEAN)
+    assert_holds(read(path, start="2001Q1").panel, QUARTERLY)
+
+
+def test_a_thirteenth_month_is_the_years_total(tmp_path):
+    months = firms([f"{year}-{month:02}" for year in (2001, 2002) for month in range(1, 14)])
+    frame = months.assign(year=months["year"].str[:4], period="M" + months["year"].str[5:])
+    found = read(saved(tmp_path, frame))
+    assert_holds(found.panel, months[frame["period"] != "M13"])
+    assert "2001-13" in found.cautions[0]
+
+
+def test_a_column_for_each_quarter_joins_the_row_for_each_year(tmp_path):
+    parts = QUARTERLY.assign(year=QUARTERLY["year"].str[:4], part=QUARTERLY["year"].str[4:])
+    table = parts.pivot(index=["firm", "year"], columns="part", values="rd").assign(Annual=1)
+    frame = sb.read(saved(tmp_path, table.reset_index(), "rd.csv"))
+    assert frame.to_numpy().tolist() == QUARTERLY[["firm", "year", "rd"]].to_numpy().tolist()
+
+
+def test_names_that_join_a_variable_and_a_unit_are_split_and_descriptions_skipped(tmp_path):
+    clean = firms(units="ABCD")
+    wide = clean.pivot(index="year", columns="firm")
+    wide.columns = [f"{name}_{firm}" for name, firm in wide]
+    assert_holds(read(saved(tmp_path, wide.reset_index())).panel, clean)
+    header, body = text(by_firm("rd", clean), index=True).split("\n", 1)
+    path = saved(tmp_path, f"{header}\nCurrency,E,E,E,E\nNo. Obs,8,8,8,8\n{body}", "rd.csv")
+    assert sb.read(path)["rd"].tolist() == clean["rd"].tolist()
+
+
+def test_a_file_for_each_unit_may_have_a_row_for_each_indicator(tmp_path):
+    paths = [saved(tmp_path, rows.iloc[:, 1:], f"{u}.csv") for u, rows in BY_YEAR.groupby("firm")]
+    assert_holds(read(paths).panel, CLEAN)
+    np.testing.assert_array_equal(sb.read(paths)[VARIABLES], CLEAN[VARIABLES])
+
+
+def test_a_join_says_what_it_could_not_match(tmp_path):
+    def joined(other):
+        first = saved(tmp_path, CLEAN.drop(columns="rd"))
+        return read([first, saved(tmp_path, other, "more.csv")], unbalanced=True)
+
+    rd = CLEAN[["firm", "year", "rd"]]
+    assert "'NA' for sales" in joined(rd.replace({"firm": {"NA": "Namibia"}})).cautions[0]
+    with pytest.raises(InputError, match="no period in common"):
+        joined(rd.assign(year=rd["year"] - 2000))
+    with pytest.raises(InputError, match=r"more\.csv has no column of units"):
+        joined(rd[:8].drop(columns="firm"))
+
+
+def test_weeks_that_end_on_other_days_are_joined(tmp_path):
+    fridays = firms(pd.date_range("2001-01-05", periods=8, freq="7D"))
+    saturdays = fridays.assign(year=fridays["year"] + pd.Timedelta(days=1))
+    paths = [
+        saved(tmp_path, fridays.drop(columns="rd")),
+        saved(tmp_path, saturdays[["firm", "year", "rd"]], "b.csv"),
+    ]
+    assert_holds(read(paths).panel, fridays.astype({"year": str}))

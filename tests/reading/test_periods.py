@@ -68,6 +68,7 @@ IN_ORDER = {
     "months as R prints them": (round(m.year + (m.month - 1) / 12, 3) for m in MONTHS),
     "spreadsheet serials": ((m - pd.Timestamp("1899-12-30")).days for m in MONTHS),
     "short years across 1969": pd.date_range("1964", periods=9, freq="YS").strftime("%d/%m/%y"),
+    "short years across 1940": pd.date_range("1936", periods=9, freq="YS").strftime("%d/%m/%y"),
     "month ends": pd.date_range("1999-08-31", periods=18, freq="ME"),
     "last working days": pd.date_range("1999-08-31", periods=18, freq="BME"),
     "pandas quarters": pd.period_range("1999Q3", periods=9, freq="Q"),
@@ -142,6 +143,7 @@ def test_an_ordered_categorical_orders_labels_that_are_not_times():
 def test_two_digit_years_keep_their_order_across_a_hole():
     labels = [96, 97, 98, 99, 1, 2, 3]
     assert rank_periods(labels, uneven=True) == list(range(7))
+    assert rank_periods([0, 1, 2, 5, 15, 30, 90, 99], uneven=True) == list(range(8))
 
 
 def test_a_stored_order_is_refused_if_its_years_go_back_and_doubted_if_alphabetical():

@@ -83,6 +83,11 @@ def test_a_sample_that_cannot_be_had_is_refused(options, message):
         prepared(CLEAN, **options)
 
 
+def test_a_year_takes_in_its_fractions():
+    periods = [2000 + n / 4 for n in range(16)]
+    assert prepared(firms(periods), start=2001, end=2002).panel.periods == tuple(periods[4:12])
+
+
 def test_late_starters_get_the_largest_block_and_no_advice_to_interpolate():
     late = CLEAN["firm"].map(dict(zip(FIRMS, [0, 0, 1994, 2005], strict=True)))
     with pytest.raises(InputError, match="007, Côte, Inc and Müller AG from 1994 to 2010") as error:

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from spillbreak.arrays import Floats, Ints
-from spillbreak.reading.columns import name_key
+from spillbreak.reading.columns import keys_of
 from spillbreak.text import listing
 
 _SURE = re.compile(
-    r"(grand |sub)?totals?|average|all( countries| firms)?|world( total)?|global|wld|owid_wrl"
+    r"(grand |sub)?totals?|average|all \w+|world( total)?|global|wld|owid_wrl"
     r"|.*\b(euro ?(area|zone)|european union|oecd|income( countries)?|economies|aggregates?)\b.*"
     r"|.*\b(countries|small states|dividend|ibrd|ida|arab world|situations|not classified)\b.*"
     r"|(eu|ea|eea|g|oecd)[-_ ]?\d\d?(_\d{4}|oecd)?|emu|euu|oed|oecde?|efta|asean(-5)?|brics|opec"
@@ -25,7 +25,9 @@ _CODES = {
 }
 _LARGE_COUNTRIES = {"USA", "DEU", "FRA", "GBR", "JPN", "CHN", "IND", "BRA", "ZAF", "DE", "FR", "IT"}
 _PLACE = r"africa|asia|europe|americas?|pacific|caribbean|oceania|middle east|offshoots|baltics"
-_PART = r"(north|south|east|west)+(ern)?|central|latin|sub|saharan?|middle|and|the|emerging"
+_PART = (
+    r"(north|south|east|west)+(ern)?|central|latin|sub|saharan?|middle|and|the|emerging|developing"
+)
 _REGION = re.compile(rf"(?!south africa$)(?=.*({_PLACE}))(({_PLACE}|{_PART})\W*)+(\(.*\))?")
 _EXACT = 0.05
 """The most that rounding leaves of an aggregate, as a share of its changes."""
@@ -34,13 +36,13 @@ _MOST_SEARCHED = 300
 
 
 def named_aggregates(units: Sequence[str], aliases: Mapping[str, Iterable[str]]) -> list[str]:
-    """A region is one only among units that are mostly not regions."""
-    names = {unit: [unit, *aliases.get(unit, ())] for unit in units}
-    has_countries = any(name in _LARGE_COUNTRIES for own in names.values() for name in own)
-    sure = {u for u, own in names.items() if any(_SURE.fullmatch(name_key(n)) for n in own)}
-    regions = {u for u, own in names.items() if any(_REGION.fullmatch(name_key(n)) for n in own)}
+    """A region is one only beside units that are no regions."""
+    names = {u: [k for name in (u, *aliases.get(u, ())) for k in keys_of(name)] for u in units}
+    has_countries = any(name.upper() in _LARGE_COUNTRIES for own in names.values() for name in own)
+    sure = {unit for unit, own in names.items() if any(map(_SURE.fullmatch, own))}
+    regions = {unit for unit, own in names.items() if any(map(_REGION.fullmatch, own))}
     regions |= _CODES.intersection(units) if has_countries else set()
-    if 2 * len(regions - sure) >= len(units) - len(sure):
+    if len(sure | regions) + 2 > len(units):
         regions = set()
     if len(sure) == len(units):  # Such as income groups, beside nothing else.
         sure = set()

@@ -56,7 +56,7 @@ class Calendar:
 def calendars(texts: Sequence[str], time_format: str | None = None) -> Iterator[Calendar]:
     """Every calendar worth trying on a column of these labels, the plainest first."""
     if time_format:
-        yield from _dated(partial(_formatted, time_format))
+        yield from _dated(_in_one_century(partial(_formatted, time_format), time_format, texts))
         return
     if short_years := _short_years(texts):
         yield short_years
@@ -80,7 +80,7 @@ def calendars(texts: Sequence[str], time_format: str | None = None) -> Iterator[
     yield from _dated(_iso)
     yield from _dated(_serial)
     for layout in _DATE_FORMATS:
-        yield from _dated(partial(_written_date, layout))
+        yield from _dated(_in_one_century(partial(_written_date, layout), layout, texts))
     yield Calendar(partial(_count, _count_pattern(texts)))
 
 
@@ -114,7 +114,11 @@ def _short_years(texts: Sequence[str]) -> Calendar | None:
         return None
     steps = np.diff(counts)
     latest, across_2000 = int(counts[steps.argmax()]), 100 + counts[0] - counts[-1]
-    if not (across_2000 <= 10 <= steps.max() > across_2000) or 2000 + latest > _LATEST_SHORT_YEAR:
+    longest_other = max([across_2000, *np.sort(steps)[:-1]])
+    if (
+        not 2 * longest_other < steps.max() >= 10 >= longest_other
+        or 2000 + latest > _LATEST_SHORT_YEAR
+    ):
         return None
 
     def year(text: str) -> int:
@@ -211,6 +215,25 @@ def _written_date(layout: str, text: str) -> dt.datetime:
     if found[5]:
         hour = hour % 12 + 12 * (found[5].lower() == "pm")
     return day.replace(hour=hour, minute=minute, second=second)
+
+
+def _in_one_century(
+    read: Callable[[str], dt.datetime], layout: str, texts: Sequence[str]
+) -> Callable[[str], dt.datetime]:
+    """Two-digit years that run through 40 and 41 started before 1941, and do not reach 2040."""
+    try:
+        years = np.unique([read(text).year for text in texts] if "%y" in layout else [])
+    except (ValueError, OverflowError):
+        return read
+    if len(years) < 2 or (steps := np.diff(years)).max() <= 100 - (years[-1] - years[0]):
+        return read
+    latest = int(years[steps.argmax()])
+
+    def unwrapped(text: str) -> dt.datetime:
+        moment = read(text)
+        return moment.replace(year=moment.year - 100) if moment.year > latest else moment
+
+    return unwrapped if years[-1] > _LATEST_SHORT_YEAR - 10 else read
 
 
 @lru_cache(maxsize=100)

@@ -29,6 +29,7 @@ class Cells:
     needed: dict[str, Flags]
     """The units whose roles need each variable. The others' cells are not read."""
     notes: tuple[str, ...]
+    cautions: tuple[str, ...]
 
     @property
     def options(self) -> TableOptions:
@@ -51,28 +52,35 @@ def read_cells(long: Long, sample: Sample, grid: Grid) -> Cells:
         has_line = isinstance(table.index.name, Numbering) and not long.is_reshaped
         return f"for {grid.name_row(row)}" + f" ({table.index.name} {table.index[row]})" * has_line
 
-    numbers, notes = dict[str, Floats](), list[str]()
+    numbers, notes, cautions = dict[str, Floats](), list[str](), list[str]()
     for names, usually_point in long.groups:
         used = [name for name in dict.fromkeys(names) if name in needed]
         texts = pd.DataFrame({n: table[n].where(needed[n][grid.unit_of_row]).array for n in used})
         numbers |= read_numbers(
             texts, place, options.decimal, usually_point=usually_point, missing=options.missing
         )
-        notes += filter(None, (_of_flags(name, texts[name], grid) for name in used))
+        for name in used:
+            if len(flags := flags_of(texts[name])):
+                letters = listing(sorted(flags.unique()))
+                notes.append(
+                    f"Ignored the flags after {counted(len(flags), 'value')} of {name}: {letters}."
+                )
+                cautions += _of_series_breaks(name, flags, grid)
     if options.missing:
         notes.append(f"Took {listing(options.missing)} to mean a missing value.")
     values = {name: grid.spread(numbers[name]) for name in needed}
-    return Cells(long, sample, grid, values, is_receiver, is_source, needed, tuple(notes))
+    return Cells(
+        long, sample, grid, values, is_receiver, is_source, needed, tuple(notes), tuple(cautions)
+    )
 
 
-def _of_flags(name: str, column: pd.Series, grid: Grid) -> str | None:
-    if (flags := flags_of(column)).empty:
-        return None
-    note = f"Ignored the flags after {counted(len(flags), 'value')} of {name}: "
-    note += f"{listing(sorted(flags.unique()))}."
-    breaks = np.zeros(len(column))
+def _of_series_breaks(name: str, flags: pd.Series, grid: Grid) -> list[str]:
+    breaks = np.zeros(len(grid.unit_of_row))
     breaks[flags.index[flags.str.contains("b").to_numpy(bool)]] = 1
-    if breaks.any():
-        note += " The flag b usually marks a break in the series, which can pass for one in the "
-        note += f"network: {grid.name_cells(grid.spread(breaks) == 1)}."
-    return note
+    if not breaks.any():
+        return []
+    place = grid.name_cells(grid.spread(breaks) == 1)
+    return [
+        f"{name!r} has the letter b after its value for {place}. It was taken for Eurostat's flag "
+        "of a break in the series, which can pass for a break in the network."
+    ]

@@ -45,22 +45,24 @@ def name_key(name: object) -> str:
 
 
 def keys_of(heading: object) -> tuple[str, ...]:
-    """DataBank heads a column with a name and a code, and either will do.
+    """DataBank and SDMX may give a name together with its code, and either will do.
 
     >>> keys_of("Population [SP.POP]")
     ('population [sp.pop]', 'population', 'sp.pop')
     """
-    parts = re.fullmatch(r"(.+) \[(.+)\]", key := name_key(heading))
+    key = name_key(heading)
+    parts = re.fullmatch(r"(.+) \[(.+)\]", key) or re.fullmatch(r"([\w.]+): ?(.+)", key)
     return (key, *parts.groups()) if parts else (key,)
 
 
 def plain_name(name: object) -> str:
-    """Only a name's letters and digits.
+    """Only a name's letters and digits, without the label that SDMX may put after a code.
 
-    >>> plain_name("Année (civile)"), plain_name("TIME_PERIOD")
+    >>> plain_name("Année (civile)"), plain_name("TIME_PERIOD: Time")
     ('anneecivile', 'timeperiod')
     """
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name_key(name)))
+    code = re.sub(r"^([A-Z]+_[A-Z_]+):.*", r"\1", label(name))
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name_key(code)))
 
 
 def find_column(names: Sequence[object], wanted: object) -> int | None:

@@ -53,7 +53,9 @@ def long_frame(found: Screened) -> pd.DataFrame:
     labels[long.time] = pd.Series(grid.periods).array.take(periods)
     if isinstance(kind := long.frame[long.time].dtype, pd.CategoricalDtype) and kind.ordered:
         labels[long.time] = pd.Categorical.from_codes(periods, grid.periods, ordered=True)
-    return pd.DataFrame(labels | {n: v[periods, units] for n, v in found.cells.values.items()})
+    frame = pd.DataFrame(labels | {n: v[periods, units] for n, v in found.cells.values.items()})
+    frame.attrs["notes"] = list(found.notes)
+    return frame
 
 
 def tables_of(paths: Paths, options: TableOptions, *, for_a_fit: bool = False) -> list[Table]:
@@ -64,7 +66,9 @@ def tables_of(paths: Paths, options: TableOptions, *, for_a_fit: bool = False) -
     for path in files:
         with naming(path):
             watch = _counting_units(options) if for_a_fit and not is_cut_later else None
-            tables += read_tables(path, replace(wanted, watch=watch), options)
+            own = read_tables(path, replace(wanted, watch=watch), options)
+        is_namesake = len(own) == 1 and [each.name for each in files].count(path.name) > 1
+        tables += [replace(own[0], name=path.resolve().parent.name)] if is_namesake else own
     return tables
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from spillbreak.arrays import Flags
 from spillbreak.errors import InputError
 from spillbreak.reading.break_dates import place_of
-from spillbreak.reading.columns import clean, coded, name_key
+from spillbreak.reading.columns import clean, coded, keys_of, name_key
 from spillbreak.reading.grid import distinct, is_blank, name_rows, periods_of
 from spillbreak.reading.layouts.long import Long
 from spillbreak.reading.limits import MIN_UNITS
@@ -98,7 +98,7 @@ def _spellings(units: Collection[str], aliases: Mapping[str, Iterable[str]]) -> 
     """A unit's own name comes before another's alias, and its exact spelling before any other."""
     others = {name: unit for unit in sorted(units) for name in aliases.get(unit, ())}
     names = others | {unit: unit for unit in sorted(units)}
-    return {name_key(name): unit for name, unit in names.items()} | names
+    return {key: unit for name, unit in names.items() for key in keys_of(name)} | names
 
 
 def _unknown_units(unknown: list[str], role: str, long: Long, present: set[str]) -> InputError:
@@ -136,6 +136,9 @@ def _in_window(table: pd.DataFrame, long: Long, options: TableOptions) -> Flags:
             continue
         own = reading.ranks[[name_key(each) == name_key(date) for each in labels]]
         place = (own[0], own[0] + 1) if len(own) else place_of(date, periods, options.time_format)
+        if reading.slack and date.isdecimal():  # Quarters as 2001.25.
+            years = np.floor(np.unique(reading.ticks))
+            place = (years < int(date)).sum(), (years <= int(date)).sum()
         if place is None:
             raise InputError(
                 f"{date!r} cannot be used for {option(name)}. {span}: write it in that way."

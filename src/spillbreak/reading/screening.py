@@ -42,7 +42,7 @@ def screened_cells(long: Long, options: TableOptions, *, for_a_fit: bool) -> Scr
         cells = _cells_of(long, sample, for_a_fit and word == words[-1])
     aggregates = {} if AGGREGATES in words else _aggregates(cells)
     suspects = find_suspects(cells.values)
-    cautions = [*long.cautions, *of_rows_with_no_unit(long), *cells.grid.cautions]
+    cautions = [*long.cautions, *of_rows_with_no_unit(long), *cells.grid.cautions, *cells.cautions]
     cautions += [text for each in suspects for text in each.cautions(cells.grid, options.missing)]
     cautions += _of_aggregates(aggregates, cells)
     notes = (*long.notes, *sample.notes, *cells.grid.notes, *cells.notes)

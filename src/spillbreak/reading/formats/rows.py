@@ -57,7 +57,17 @@ def find_header(head: Sequence[Row], wanted: Wanted) -> tuple[int, tuple[int, in
         # Of two rows of headings, such as names and codes, the one that heads the periods.
         corners = [plain_name(cells[left]) if cells[left:] else "" for _, cells in head[at:][:2]]
         at += corners[0] not in TIME_NAMES and corners[1] in TIME_NAMES
-    return at, scores[at]
+    if at and not (wanted.labels and wanted.are_all_in(head[at][1])):
+        at -= _heads(head[at - 1][1], head[at][1])
+    return at, max(scores)
+
+
+def _heads(above: list[Any], cells: list[Any]) -> bool:
+    """Whether it is the header after all: without R's row names, or with headings that span."""
+    if any(re.fullmatch(r"-?\d{1,3}\.\d+", label(cell).strip()) for cell in cells):
+        return filled(above) == filled(cells) - 1 > 1 and not numbers_in(above)
+    names = [name for name in map(label, cells) if name.strip()]
+    return filled(above) > 1 and len(above) > 3 and 3 * len(set(names)) <= 2 * len(names)
 
 
 def title_above(head: Sequence[Row], at: int) -> str:

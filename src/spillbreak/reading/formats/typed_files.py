@@ -70,9 +70,8 @@ def _from_arrow(table: pa.Table) -> Table:
     if isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex) and not frame.index.name:
         frame = frame.reset_index(names="")
     frame = frame.reset_index([name for name in frame.index.names if name and name not in frame])
-    return Table(
-        numbered(frame.loc[:, ~frame.columns.astype(str).str.startswith("__index_level_")])
-    )
+    is_kept = [not str(name).startswith("__index_level_") for name in frame.columns]
+    return Table(numbered(frame.loc[:, is_kept]))
 
 
 def _with_labels(codes: pd.Series, labels: Mapping[Any, str], wanted: Wanted) -> pd.Series:

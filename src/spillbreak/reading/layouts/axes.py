@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -9,13 +10,14 @@ import pandas as pd
 from spillbreak.errors import InputError
 from spillbreak.reading.calendars import month_number
 from spillbreak.reading.columns import TIME_NAMES, clean, coded, plain_name
+from spillbreak.reading.periods import UnreadablePeriodsError, readings_of
 from spillbreak.text import label, listing, option
 
 # Codes before names: they are shorter to type, and more often the same in two files.
 _UNIT_NAMES = (
     *(r"(country|iso3?|cou)(code|iso3?)|iso3c?|iso|ccode", "refarea|geo|location|cou|code"),
     *(
-        r"country(name)?|entity|economy|referencearea|geo(fips|name|labels|codes)",
+        r"country(name)?|entity|economy|(reference)?area|countryorarea|geo(codes|fips|name|labels)",
         "state|statefips",
     ),
     *(r"firm|company|bank|ticker|symbol|gvkey|permno|market", r"region|province|county|city|fips"),
@@ -24,11 +26,13 @@ _UNIT_NAMES = (
 _YEAR = r"(?:1[5-9]|20)\d\d"
 _PERIOD = (
     rf"{_YEAR}(?: ?\[YR\d+\]|[-/ .:_]?[A-Z]?\d\d?(?:[-/.]?\d\d?(?:[ T][\d:.+Z]+)?)?)?"
-    rf"|{_YEAR}[-/ ]\w{{3,9}}"
+    rf"|{_YEAR}[-/ ]\w{{3,9}}|\dQ\d\d|FY\d\d"
     rf"|(?:\d\d?[-/. ]?)?(?:[QHM]\d\d?[-/. ]|[a-zé]{{3,9}}[-/. ]|\d\d?[-/.]|\dQ ?){_YEAR}"
     rf"|\d\d?[a-z]{{3}}{_YEAR}|\d\d?[-/.]\d\d?[-/.]\d\d|[a-z]{{3}}-\d\d"
 )
 _HEADING = re.compile(rf"(?P<stub>|.*?[^\d\W_]\)?)[ _.-]*(?P<period>{_PERIOD})", re.IGNORECASE)
+_MARKED = re.compile(rf"({_YEAR}(?:\W?[QM]\d\d?)?) ?(?:\*+|\(\w{{1,4}}\.?\)|[efpr]| \d/)", re.I)
+"""As provisional, as a forecast, or with a footnote."""
 _BARE_STUBS = {"", "x", "y", "yr", "year", "f", "fy", "d"}
 """What programs put before a heading that may not start with a digit."""
 _PARTS = {
@@ -41,14 +45,37 @@ _PARTS = {
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 
 
+def is_period(text: str) -> bool:
+    return bool(re.fullmatch(_PERIOD, text, re.IGNORECASE))
+
+
+def is_fraction(text: str) -> bool:
+    """Such a cell is a value, and no heading."""
+    return bool(re.fullmatch(r"-?\d+\.\d+", text)) and not is_period(text)
+
+
+def frequency_of(period: str) -> str:
+    """As far as its spelling tells: Y, a letter such as Q, or nothing."""
+    if re.fullmatch(r"\d{4}( ?\[YR\d+\])?", period):
+        return "Y"
+    letter = re.search(r"(?<![a-z])[hsqmw](?![a-z])", period, re.IGNORECASE)
+    return letter[0].upper() if letter else ""
+
+
+def names_a_part(text: str) -> bool:
+    """Such as Q1, IV or March."""
+    is_month = re.fullmatch(r"[^\W\d_]{3,9}\.?", text) and month_number(text)
+    return bool(is_month or text.lower() in _ROMAN or re.fullmatch(r"[QH][1-4]|M\d\d?", text))
+
+
 def holds_periods(column: pd.Series) -> bool:
     """Whether most of its distinct cells have a year in them, and nothing but a period."""
     texts = [clean(label(cell)) for cell in column.dropna().astype(object).iloc[:20_000].unique()]
-    fits = [bool(re.fullmatch(_PERIOD, text, re.IGNORECASE)) for text in texts[:200] if text]
+    fits = [is_period(text) for text in texts[:200] if text]
     return 4 * sum(fits) > 3 * len(fits)
 
 
-def periods_in(names: Sequence[str]) -> dict[int, tuple[str, str]]:
+def periods_in(names: Sequence[str], time_format: str | None = None) -> dict[int, tuple[str, str]]:
     """For each column that is headed by a period, any words before that period, and the period.
 
     >>> periods_in(["firm", "X2001", "sales_2002", "Jan 2003"])
@@ -56,6 +83,15 @@ def periods_in(names: Sequence[str]) -> dict[int, tuple[str, str]]:
     """
     found = {}
     for at, name in enumerate(names):
+        if time_format:
+            with suppress(UnreadablePeriodsError):
+                readings_of([name], "", time_format)
+                found[at] = ("", name)
+            continue
+        if (marked := _MARKED.fullmatch(name)) and marked[1] not in names:
+            name = marked[1]
+        if quarter := re.fullmatch(rf"({_YEAR})[ .:-]*(I|II|III|IV)", name):
+            name = f"{quarter[1]}Q{_ROMAN[quarter[2].lower()]}"
         # "sales 2001" has the shape of "March 2001".
         word = re.fullmatch(rf"([^\W\d_]{{3,}})[-/. ]{_YEAR}", name)
         if word and not month_number(word[1]):
@@ -81,6 +117,10 @@ def unit_rank(name: str) -> int | None:
     """How surely a column of this name holds the units. 0 is surest."""
     fits = (at for at, each in enumerate(_UNIT_NAMES) if re.fullmatch(each, plain_name(name)))
     return next(fits, None)
+
+
+def is_unit(name: str) -> bool:
+    return unit_rank(name) is not None
 
 
 def is_part_of_year(name: str) -> bool:

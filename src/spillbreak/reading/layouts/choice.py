@@ -3,12 +3,11 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
 from spillbreak.errors import InputError, naming
 from spillbreak.reading.columns import Numbering, name_key, no_column
 from spillbreak.reading.layouts import series
-from spillbreak.reading.layouts.layout import Across, Layout, layout_of
+from spillbreak.reading.layouts.detect import layout_of
+from spillbreak.reading.layouts.layout import Across, Layout
 from spillbreak.reading.layouts.words import shape_of
 from spillbreak.reading.options import CurableError, TableOptions
 from spillbreak.reading.table import Table
@@ -23,14 +22,12 @@ def used_layouts(tables: Sequence[Table], options: TableOptions) -> dict[Layout,
         with naming(file):
             own = [table for table in tables if table.file == file]
             by_file[file] = on_sheet(own, options.sheet, len(files) > 1)
-    # A panel has more units than variables, which tells a table for each from a column for each.
-    widths = [table.frame.shape[1] for own in by_file.values() for table in own]
-    by_unit = not options.variables and len(widths) >= max(np.median(widths), 2)
+    alike = Counter(_corner(table) for own in by_file.values() for table in own)
     used: dict[Layout, list[str]] = {}
     for file, kept in by_file.items():
         with naming(file):
-            used |= _used(_layouts(kept, options, len(files) > 1, by_unit), options)
-    if by_unit and _are_single_series(used):
+            used |= _used(_layouts(kept, options, len(files) > 1, alike), options)
+    if not options.variables and _are_single_series(used):
         return used_layouts(tables, options.model_copy(update={"y": series.UNNAMED}))
     _check_found(used, options)
     return {layout: names for layout, names in used.items() if names}
@@ -50,6 +47,11 @@ def on_sheet(tables: Sequence[Table], sheet: str | None, lenient: bool = False) 
         f"There is no sheet {sheet!r}.{suggestion(sheet, titles)} "
         f"The sheets are {listing(titles, most=20)}."
     )
+
+
+def _corner(table: Table) -> str:
+    """Tables of one kind have the same first heading."""
+    return name_key(next(iter(table.frame.columns), ""))
 
 
 def _are_single_series(used: Mapping[Layout, list[str]]) -> bool:
@@ -95,7 +97,7 @@ def _which_of(titles: list[str], likeliest: str) -> InputError:
 
 
 def _layouts(
-    tables: Sequence[Table], options: TableOptions, is_joined: bool, by_unit: bool
+    tables: Sequence[Table], options: TableOptions, is_joined: bool, alike: Mapping[str, int]
 ) -> list[Layout]:
     """A sheet of notes has none. If no table has one, the error is that of the largest."""
     layouts, errors = [], []
@@ -108,7 +110,7 @@ def _layouts(
         try:
             if table.frame.empty:
                 raise InputError("The table has no rows of data. It needs some below its header.")
-            layouts.append(layout_of(table, own, by_unit))
+            layouts.append(layout_of(table, own, alike[_corner(table)]))
         except InputError as error:
             errors.append((table.frame.size, error))
     largest, failure = max(errors, key=lambda each: each[0], default=(-1, None))
@@ -128,7 +130,13 @@ def _check_found(used: Mapping[Layout, list[str]], options: TableOptions) -> Non
     found = {name for names in used.values() for name in names}
     with_units = [each for each in used if used[each] and not each.is_one_unit]
     alone = [each for each in used if used[each] and each.is_one_unit]
-    if len(alone) == 1 or (alone and with_units) or any(map(_has_repeats, alone)):
+    if alone and with_units and not _has_repeats(alone[0]):
+        raise InputError(
+            f"{alone[0].table.file} has no column of units, so {listing(used[alone[0]])} would be "
+            "the same for all. A series that is common to all units needs no place in the model: "
+            "the default method allows for such shocks. Leave the file out."
+        )
+    if len(alone) == 1 or any(map(_has_repeats, alone)):
         with naming(alone[0].table.file):
             raise _no_units(alone[0], options)
     for name in [each for each in options.variables if each not in found][:1]:

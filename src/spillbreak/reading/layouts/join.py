@@ -1,6 +1,7 @@
 """Joining series, from one table or several, on their units and periods."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,17 +10,18 @@ from spillbreak.arrays import Ints
 from spillbreak.errors import InputError
 from spillbreak.reading.columns import Numbering, coded, name_key
 from spillbreak.reading.layouts.layout import Layout
-from spillbreak.reading.layouts.series import Series, aliases_of
-from spillbreak.reading.periods import UnreadablePeriodsError, readings_of
+from spillbreak.reading.layouts.series import UNNAMED, Series, aliases_of
+from spillbreak.reading.periods import Reading, UnreadablePeriodsError, readings_of
 from spillbreak.text import label, listing
 
-_FREQUENCIES = {1: "monthly", 3: "quarterly", 6: "half-yearly", 12: "yearly"}
+_FREQUENCIES = {1: "yearly", 2: "half-yearly", 4: "quarterly", 12: "monthly"}
+_ORDER = [*_FREQUENCIES.values(), "weekly", "daily", ""]
 
 
 def joined(
     found: Sequence[Series], unit: str, time: str, aliases: Mapping[str, Sequence[str]]
-) -> pd.DataFrame:
-    """A row for each unit and period that any series has.
+) -> tuple[pd.DataFrame, list[str]]:
+    """A row for each unit and period that any series has, and cautions.
 
     A cell that is given twice gets two rows, to be refused if it is in the sample.
     """
@@ -54,10 +56,12 @@ def joined(
     }
     for name in names:
         columns[name] = cells[name].take(places[name].get_indexer(rows), allow_fill=True)
+    cautions = []
     if is_several and not found[0].layout.is_one_unit:
-        _check_shared(found, unit_codes, units)
+        cautions = _unshared(found, unit_codes, units, "unit")
+        _unshared(found, period_codes, periods, "period")
     in_order = sorted(found, key=lambda each: names.index(each.name))
-    return pd.DataFrame(columns, _origins(in_order, is_several)[is_first])
+    return pd.DataFrame(columns, _origins(in_order, is_several)[is_first]), cautions
 
 
 def _origins(found: Sequence[Series], is_several: bool) -> pd.Index:
@@ -127,32 +131,53 @@ def _period_keys(
         except UnreadablePeriodsError:
             return None
         even = [one for one in readings if not len(one.jumps)] or readings
-        longest = min(even, key=lambda one: one.calendar.per_year or np.inf)
-        if per_year := longest.calendar.per_year:
-            keys.append([(per_year, tick) for tick in longest.ticks])
-        elif moment := longest.calendar.moment:
-            keys.append([moment(text).replace(tzinfo=None) for text in texts])
-        else:
-            keys.append(list(texts))
-        if len(texts) > 1 and (per_year or moment):
-            frequencies[_FREQUENCIES[12 // per_year] if per_year else "daily or weekly"] = each.name
+        frequency, own = min(
+            map(partial(_dated, texts), even), key=lambda pair: _ORDER.index(pair[0])
+        )
+        keys.append(own)
+        if len(texts) > 1 and frequency:
+            frequencies[frequency] = each.name
     if len(frequencies) > 1:
         reason = listing(f"{name!r} is {frequency}" for frequency, name in frequencies.items())
         raise InputError(f"The tables cannot be joined: {reason}. Get them at the same frequency.")
     return keys
 
 
-def _check_shared(found: Sequence[Series], codes: list[Ints], units: Sequence[object]) -> None:
+def _dated(texts: list[str], reading: Reading) -> tuple[str, list[Hashable]]:
+    """The frequency if it is known, and a key for each label that does not depend on spelling."""
+    calendar, step = reading.calendar, reading.usual_step
+    # Fiscal years from 2001-02 would pass for every thirteenth month.
+    if (parts := calendar.per_year) and not (step % parts and parts % step):
+        return _FREQUENCIES[parts], [(parts, tick) for tick in reading.ticks]
+    if not calendar.moment:
+        return "", list(texts)
+    moments = [calendar.moment(text).replace(tzinfo=None) for text in texts]
+    if calendar.is_daily:
+        return "daily", list(moments)
+    return "weekly", [moment.isocalendar()[:2] for moment in moments]
+
+
+def _unshared(
+    found: Sequence[Series], codes: list[Ints], labels: Sequence[object], what: str
+) -> list[str]:
+    """Refuse variables that have no unit or period in common, and name any that not all have."""
     having: dict[str, set[int]] = {}
     for each, own in zip(found, codes, strict=True):
         having.setdefault(each.name, set()).update(np.unique(own).tolist())
-    if set.intersection(*having.values()):
-        return
-    examples = [
-        f"{listing((label(units[at]) for at in sorted(own)), most=2)} for {name!r}"
+    shared = set.intersection(*having.values())
+    alone = [
+        f"{listing((repr(label(labels[at])) for at in sorted(own - shared)), most=3)} for {name}"
         for name, own in having.items()
+        if own - shared
     ]
-    raise InputError(
-        f"The tables have no unit in common: they have {'; '.join(examples)}. Give the units the "
-        "same names in each."
-    )
+    examples = "; ".join(alone[:3])
+    if not shared:
+        or_stack = f" If they hold one variable, call it {UNNAMED!r}." * (what == "unit")
+        raise InputError(
+            f"The tables have no {what} in common: they have {examples}. Write the {what}s in the "
+            f"same way in each.{or_stack}"
+        )
+    # If only one table has more units, they are no other spelling of the others'.
+    is_mutual = len({frozenset(own) for own in having.values()} - {frozenset(shared)}) > 1
+    caution = f"Some units are not in every table, which may spell them differently: {examples}."
+    return [caution] * is_mutual

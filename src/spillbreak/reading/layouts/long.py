@@ -13,7 +13,7 @@ from spillbreak.reading.layouts import series
 from spillbreak.reading.layouts.choice import used_layouts
 from spillbreak.reading.layouts.join import joined
 from spillbreak.reading.layouts.layout import Across, Layout
-from spillbreak.reading.layouts.words import described, of_tables_not_read, time_name
+from spillbreak.reading.layouts.words import described, of_tables_not_read, of_the_guess, time_name
 from spillbreak.reading.options import TableOptions
 from spillbreak.reading.ruined import check_ruined
 from spillbreak.reading.table import Table
@@ -68,7 +68,8 @@ def long_table(tables: Sequence[Table], options: TableOptions) -> Long:
         for layout, names in used.items():
             with naming(layout.table.file):
                 found += [series.series_of(layout, name) for name in names]
-        frame = joined(found, unit, time, aliases)
+        frame, of_join = joined(found, unit, time, aliases)
+        cautions += [*of_join, *of_the_guess(used, options)]
         cautions += [caution for each in found for caution in each.cautions]
     if first.table.file or first.across is Across.PERIODS:
         for name, convert in [(unit, as_ids)] * bool(first.table.file) + [(time, as_periods)]:
@@ -92,7 +93,7 @@ def _checked(layout: Layout, names: list[str]) -> list[str]:
     shown = [*names, *columns.values()]
     if table.code_page and layout.unit is not None:
         shown += [layout.names[layout.unit], *coded(frame[layout.unit])[1]]
-    return [*table.cautions, *check_code_page(table.code_page, shown), *ruined]
+    return [*table.cautions, *layout.cautions, *check_code_page(table.code_page, shown), *ruined]
 
 
 def _as_it_is(layout: Layout, unit: str, time: str, names: list[str]) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from spillbreak.arrays import Flags
 from spillbreak.errors import InputError
-from spillbreak.reading.columns import as_ids, cells_that, coded, name_key, plain_name
+from spillbreak.reading.columns import TIME_NAMES, as_ids, cells_that, coded, name_key, plain_name
 from spillbreak.reading.formats.kinds import own_name
 from spillbreak.reading.layouts.layout import Across, Layout
 from spillbreak.reading.options import CurableError, options_in_words
@@ -88,6 +88,11 @@ def series_of(layout: Layout, name: str) -> Series:
 def separating(layout: Layout, rows: Flags) -> list[int]:
     """The dimensions that it takes to tell apart these rows of one unit and period."""
     keys = layout.frame.loc[rows, [*layout.row_labels, *layout.dimensions]]
+    if layout.row_labels and not keys.duplicated(layout.row_labels).any():
+        return []
+    if layout.unit is not None:  # A series' own key, which no two units share, comes last.
+        own = [at for at in layout.dimensions if _is_by_unit(keys, at, layout.unit)]
+        keys = keys[[*(at for at in keys if at not in own), *own]]
     groups = np.zeros(len(keys), np.int64)
     count, found = 0, []
     for at in keys:
@@ -104,6 +109,10 @@ def separating(layout: Layout, rows: Flags) -> list[int]:
         if rest and len(keys.drop_duplicates(rest)) == count:
             found.remove(at)
     return found
+
+
+def _is_by_unit(keys: pd.DataFrame, at: int, unit: int) -> bool:
+    return len(keys.drop_duplicates([at, unit])) == keys[at].nunique(dropna=False)
 
 
 def refuse_dimensions(layout: Layout, rows: Flags, name: str) -> None:
@@ -162,19 +171,26 @@ def _rows_of(layout: Layout, name: str) -> Flags | None:
 
 
 def _changing(layout: Layout, frame: pd.DataFrame, name: str) -> tuple[str, ...]:
-    """A series whose currency, base or definition changes on the way has a false break."""
-    if layout.across is not Across.NOTHING or layout.unit is None:
+    """A series whose scale, currency or definition changes on the way has a false break."""
+    if layout.across is Across.VARIABLES or layout.unit is None:
         return ()
+    n_periods = len(layout.columns_of([])) if layout.time is None else frame[layout.time].nunique()
+    units = as_ids(frame[layout.unit]).to_numpy()
     for at in layout.dimensions:
-        if layout.contents[at] or frame[at].nunique() > 20:
+        column = layout.names[at]
+        if not 1 < frame[at].nunique() < n_periods or plain_name(column) in TIME_NAMES:
             continue
-        counts = as_ids(frame[at]).groupby(as_ids(frame[layout.unit]).to_numpy()).nunique()
-        if (
-            len(units := counts.index[counts > 1])
-            and frame[at].nunique() < frame[layout.time].nunique()
-        ):
+        values = as_ids(frame[at])
+        counts = values[values != ""].groupby(units[values != ""]).nunique()
+        if len(changed := counts.index[counts > 1]):
             return (
-                f"Column {layout.names[at]!r} changes within the series of {name!r} for "
-                f"{listing(units)}, so its values may not be comparable over time.",
+                f"Column {column!r} changes within the series of {name!r} for {listing(changed)}, "
+                "so its values may not be comparable over time.",
+            )
+        if (is_total := values.str.lower().isin(_TOTALS)).mean() > 0.5:
+            return (
+                f"Column {column!r} is not {values[is_total].iloc[0]!r} for "
+                f"{listing(dict.fromkeys(units[~is_total]))}, so {name!r} may measure something "
+                "else there than for the other units.",
             )
     return ()

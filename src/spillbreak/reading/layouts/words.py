@@ -9,7 +9,7 @@ from spillbreak.reading.layouts import series
 from spillbreak.reading.layouts.layout import Across, Layout
 from spillbreak.reading.options import TableOptions
 from spillbreak.reading.table import Table
-from spillbreak.text import counted, listing
+from spillbreak.text import counted, listing, option
 
 
 def time_name(layout: Layout) -> str:
@@ -29,7 +29,7 @@ def shape_of(layout: Layout) -> str:
         Across.VARIABLES: "a column for each variable",
         Across.PERIODS: "a column for each period",
         Across.UNITS: "a column for each unit",
-        Across.NOTHING: f"its numbers in {listing((layout.headings or {}).values())}",
+        Across.NOTHING: "one column of numbers",
     }
     return f"a row for each {listing(rows or ['series'], most=12)}, and {columns[layout.across]}"
 
@@ -69,3 +69,15 @@ def described(
     if picks := [f"{name} is {' or '.join(values)}" for name, values in options.where.items()]:
         notes.append(f"Kept the rows in which {listing(picks, most=12)}.")
     return tuple(notes)
+
+
+def of_the_guess(used: Collection[Layout], options: TableOptions) -> list[str]:
+    """Tables with the same columns may be variables or units, until a variable is named."""
+    first, *others = used
+    is_open = others and all(each.across is Across.UNITS for each in used)
+    if options.variables or not is_open or len(used) < len(first.headings or ()) / 3:
+        return []
+    return [
+        f"Each table was taken for a variable, and its columns for units. If each is a unit "
+        f"instead, name the variables with {option('y')}."
+    ]

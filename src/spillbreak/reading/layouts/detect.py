@@ -1,0 +1,240 @@
+"""Telling how one table is laid out."""
+
+import re
+from dataclasses import replace
+
+import pandas as pd
+
+from spillbreak.errors import InputError
+from spillbreak.reading.columns import (
+    TIME_NAMES,
+    as_ids,
+    cells_that,
+    clean,
+    coded,
+    no_column,
+    plain_name,
+)
+from spillbreak.reading.footnotes import without_footnotes
+from spillbreak.reading.layouts import axes, headings
+from spillbreak.reading.layouts.layout import Across, Layout
+from spillbreak.reading.options import CurableError, TableOptions, options_in_words
+from spillbreak.reading.table import Table, Wanted
+from spillbreak.text import label, listing, option, suggestion
+
+_VALUE = re.compile(r"(obs|observation)?(value|valor|valeur|valore|wert)s?")
+_OF_A_SECURITY = {"open", "close", "volume"}
+_MOST_CODES = 5
+"""A column with no more numbers than this, such as a base year, may only describe the values."""
+
+
+def layout_of(table: Table, options: TableOptions, n_tables: int = 1) -> Layout:
+    """`n_tables` counts the tables like it that were given."""
+    # Of two levels of headings, the second may be empty.
+    flat = (n[0] if isinstance(n, tuple) and n[1:] == ("",) else n for n in table.frame.columns)
+    names = [clean(label(name)) for name in flat]
+    frame = table.frame.set_axis(range(len(names)), axis=1)
+    layout = Layout(table, without_footnotes(frame, []) if table.file else frame, names, options)
+    named = [*filter(None, [options.unit]), *options.time_columns, *options.variables]
+    if not (options.time and options.variables) or not Wanted(tuple(named)).are_all_in(names):
+        _check_header(layout)
+        layout = headings.with_plain_headings(layout)
+    if layout.across is not Across.PERIODS:
+        layout = _with_time(layout)
+    layout = _with_unit(_with_parts_of_years(_picked(layout)), is_alone=n_tables == 1)
+    if table.file and layout.row_labels:
+        layout = replace(layout, frame=without_footnotes(layout.frame, layout.row_labels))
+    if layout.across is Across.PERIODS:
+        return layout
+    _check_one_frequency(layout)
+    return _with_values(layout, n_tables)
+
+
+def _with_time(layout: Layout) -> Layout:
+    frame, names, given = layout.frame, layout.names, layout.options.time_columns
+    found = [layout.find(name) for name in given]
+    if len(given) > 1:
+        if None in found:
+            raise no_column(given[found.index(None)], names)
+        return _joined(layout, [at for at in found if at is not None])
+    time = found[0] if given else axes.named_time(frame, names)
+    if time is None:
+        # A name that no column has may be for the one that has no name.
+        open_to = [at for at in frame if not (given and names[at])][:3]
+        time = next((at for at in open_to if axes.holds_periods(frame[at])), None)
+    if time is None and not names[0] and not given and frame[0].is_unique:
+        time = 0 if all(layout.contents.values()) else None
+    if time is not None:
+        return replace(layout, time=time)
+    for name in filter(None, (layout.options.unit, *given)):
+        if layout.find(name) is None:
+            raise no_column(name, names)
+    raise InputError(
+        f"No column is known to hold the periods, and none is headed by one. Name it with "
+        f"{option('time')}. The columns are {listing(filter(None, names), most=20)}."
+    )
+
+
+def _check_header(layout: Layout) -> None:
+    """Maturities such as 0.25 may head the columns, but then not those of the dates."""
+    names, frame = layout.names, layout.frame
+    is_dated = axes.holds_periods(frame[0]) and not axes.is_period(names[0])
+    if any(map(axes.is_fraction, names)) and not is_dated and axes.named_time(frame, names) is None:
+        raise InputError(f"It has no header: its first row is {listing(names)}. Add one.")
+
+
+def _joined(layout: Layout, columns: list[int]) -> Layout:
+    frame, at = layout.frame.copy(deep=False), len(layout.names)
+    frame[at] = axes.joined_periods({layout.names[each]: frame[each] for each in columns}).array
+    if (is_total := cells_that(frame[at], re.compile(r"\d{4}(-13|Q5|H3)").fullmatch)).any():
+        caution = f"Left out periods such as {frame[at][is_total].iloc[0]}, as whole years' totals."
+        layout, frame = replace(layout, cautions=(*layout.cautions, caution)), frame[~is_total]
+    return replace(layout, frame=frame, names=[*layout.names, ""], time=at, joined=tuple(columns))
+
+
+def _check_one_frequency(layout: Layout) -> None:
+    """SDMX may hold years and quarters together, and a column that says which a row has."""
+    codes, texts = coded(layout.frame[layout.time])
+    kinds = pd.Series(list(map(axes.frequency_of, texts))).to_numpy()[codes]
+    if len(set(map(axes.frequency_of, filter(None, texts)))) < 2:
+        return
+    for at in layout.dimensions:
+        values = as_ids(layout.frame[at])
+        if 1 < values.nunique() == len(set(zip(values, kinds, strict=True))) == len(set(kinds)):
+            cure = {"where": layout.options.where | {layout.names[at]: (values.mode()[0],)}}
+            raise CurableError(
+                f"The table has several frequencies: {layout.names[at]} is "
+                f"{listing(values.unique())}. Pick one, as with {options_in_words(cure)}.",
+                cure,
+            )
+
+
+def _with_parts_of_years(layout: Layout) -> Layout:
+    """Where the rows of a year differ only in their quarter or month, that is of the period too."""
+    frame, names, year = layout.frame, layout.names, layout.time
+    parts = [at for at in layout.others if axes.is_part_of_year(names[at])]
+    if year is None or layout.joined or not parts:
+        return layout
+    if not frame[year].astype(str).str.fullmatch(r"\s*\d{4}(\.0)?\s*").mean() > 0.5:
+        return layout
+    ids = [at for at in layout.dimensions if at not in parts and not axes.holds_periods(frame[at])]
+    ids += _given_unit(layout) or [at for at in layout.others if axes.is_unit(names[at])]
+
+    def repeats(columns: list[int]) -> int:
+        return int(frame.duplicated([*ids, year, *columns]).sum())
+
+    days = [at for at in parts if plain_name(names[at]) == "day"]
+    choices = [[at] for at in parts if at not in days]
+    best = min(choices + [each + days for each in choices], key=repeats, default=[])
+    if 3 * (repeats([]) - repeats(best)) < len(frame):
+        return layout
+    return _joined(layout, [year, *best])
+
+
+def _picked(layout: Layout) -> Layout:
+    for name, values in layout.options.where.items():
+        if (at := layout.find(name)) is None:
+            continue
+        if not (rows := layout.rows_of(at, values)).any():
+            known = list(filter(None, coded(layout.frame[at])[1]))
+            raise InputError(
+                f"No row that is left has {listing(map(repr, values))} in column {name!r}, though "
+                f"{option('where')} asks for it.{suggestion(next(iter(values), ''), known)} "
+                f"The values there are {listing(known, most=12)}."
+            )
+        layout = replace(layout, frame=layout.frame[rows])
+    return layout
+
+
+def _given_unit(layout: Layout) -> list[int]:
+    at = layout.find(layout.options.unit) if layout.options.unit else None
+    return [] if at is None else [at]
+
+
+def _with_unit(layout: Layout, is_alone: bool) -> Layout:
+    if given := _given_unit(layout):
+        return replace(layout, unit=given[0])
+    frame, names, options = layout.frame, layout.names, layout.options
+    keys = [
+        at for at in layout.others if axes.is_unit(names[at]) and layout.contents[at] is not None
+    ]
+    keys += [at for at in layout.dimensions if at not in keys and not layout.contents[at]]
+    keys = [at for at in keys if not layout.rows_of(at, options.variables).any()]
+    counts = {at: frame[at].nunique() for at in keys}
+    if layout.time is not None:
+        repeats = frame.duplicated([layout.time])
+        keys = [at for at in keys if not axes.holds_periods(frame[at]) or axes.is_unit(names[at])]
+        keys = [at for at in keys if counts[at] < len(frame) and (repeats.any() or counts[at] == 1)]
+        # Such as DataBank's Time Code.
+        periods = frame[layout.time].nunique()
+        keys = [
+            at
+            for at in keys
+            if not (1 < counts[at] == periods == len(frame.drop_duplicates([at, layout.time])))
+        ]
+    varying = [at for at in keys if counts[at] > 1]
+    plain = [at for at in varying if not layout.is_indicator(at)]
+    if _value_column(layout) is not None or layout.time is None:  # It is the unit of measure.
+        others = [at for at in keys if plain_name(names[at]) != "unit"]
+        if any(at in plain or axes.is_unit(names[at]) for at in others):
+            plain = [at for at in plain if at in others]
+    if not plain:  # One country's file has its name in every row. FRED's series are its units.
+        plain = [at for at in keys if axes.is_unit(names[at]) and plain_name(names[at]) != "unit"]
+        has_one_value = layout.time is None or len(layout.variables) < 2
+        plain = plain or (varying if has_one_value and is_alone else [])
+    if options.unit:  # No column has the name, which may be for the one that has none.
+        if any(names[at] for at in plain):
+            raise no_column(options.unit, names)
+    elif layout.time is not None and len(plain) > 1 and not _is_series_by_unit(layout, plain):
+        alone = [at for at in plain if not frame.duplicated([at, layout.time]).any()]
+        plain = alone or plain
+    if not plain:
+        return layout
+    ranks = {at: rank for at in plain if (rank := axes.unit_rank(names[at])) is not None}
+    if not ranks and len(frame.drop_duplicates(plain)) > min(counts[at] for at in plain):
+        raise CurableError(
+            f"The units may be in {listing(repr(names[at]) for at in plain)}. Name their column "
+            f"with {option('unit')}.",
+            {"unit": names[max(plain, key=counts.__getitem__)]},
+        )
+    # Our World in Data has no code for some of its entities.
+    full = [at for at in ranks if cells_that(frame[at], bool).mean() > 0.99]
+    return replace(layout, unit=min(full or ranks, key=ranks.__getitem__) if ranks else plain[0])
+
+
+def _is_series_by_unit(layout: Layout, keys: list[int]) -> bool:
+    """With one column of values, a key that tells all rows apart is a series' and no unit's."""
+    return _value_column(layout) is not None and any(axes.is_unit(layout.names[at]) for at in keys)
+
+
+def _value_column(layout: Layout) -> int | None:
+    named = [at for at in layout.others if _VALUE.fullmatch(plain_name(layout.names[at]))]
+    return min(named, key=lambda at: not layout.contents[at], default=None)
+
+
+def _with_values(layout: Layout, n_tables: int) -> Layout:
+    """Of a table that has its periods in the rows."""
+    wanted, names = layout.options.variables, layout.names
+    if any(layout.find(name) is not None for name in wanted):
+        return layout
+    generic = [at for at in [_value_column(layout)] if at is not None]
+    is_repeated = layout.has_repeats
+    # Grunfeld's firms have a value too, beside their investment and capital.
+    beside = [at for at in layout.variables if layout.frame[at].nunique() > _MOST_CODES]
+    if set(beside) - set(generic) and not is_repeated:
+        generic = []
+    is_sole = len(layout.variables) == 1 and (wanted or is_repeated)
+    if alone := generic or (layout.variables if is_sole else []):
+        return replace(layout, across=Across.NOTHING, headings={alone[0]: names[alone[0]]})
+    # A panel has more units than variables, which tells a table for each from a column for each.
+    is_one_unit = (
+        n_tables >= max(len(layout.variables), 2) or set(map(plain_name, names)) >= _OF_A_SECURITY
+    )
+    if layout.unit is not None or (is_one_unit and not wanted):
+        return layout
+    units = [at for at in layout.others if names[at] and layout.contents[at] is not False]
+    # A column of units may be called anything, such as ID for Idaho, but for a part of a date.
+    units = [at for at in units if plain_name(names[at]) not in TIME_NAMES[:-1]]
+    if (is_repeated and not layout.dimensions) or len(units) < 2:
+        return layout
+    return replace(layout, across=Across.UNITS, headings={at: names[at] for at in units})
