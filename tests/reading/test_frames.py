@@ -26,6 +26,7 @@ FRAMES = {
     "objects": CLEAN.astype(object),
     "decimals": CLEAN.assign(rd=[Decimal(str(value)) for value in CLEAN["rd"]]),
     "unused categories": CLEAN.astype({"firm": pd.CategoricalDtype(["Z", *CLEAN["firm"][::-8]])}),
+    "other columns of anything": CLEAN.assign(tags=[["a"]] * 32, seen=pd.Timestamp("2020"), day=7),
     "an empty row": CLEAN.reindex([*CLEAN.index, 99]),
     "other spellings of names": CLEAN.rename(columns=lambda name: f" {name.title()}"),
 }
@@ -95,6 +96,7 @@ MISTAKES = {
         [CLEAN, CLEAN[2:3]], ignore_index=True
     ),
     "'firm' is empty in row 2.*keep_default_na": changed("firm", None),
+    "'firm' holds lists": CLEAN.assign(firm=[["a"]] * 32),
     "'year' is empty in row 2": changed("year", np.nan),
     "'rd' holds 'n.d.' for 007 in 2003": changed("rd", "n.d."),
     "'rd' holds '5²'": changed("rd", "5²"),
@@ -128,6 +130,8 @@ def test_bad_data_are_refused_with_the_cause_and_the_place(message):
     ("options", "message"),
     [
         ({"x": "Sales"}, "'Sales' is given as both y and x"),
+        ({"unit": "year"}, "Give each column one role"),
+        ({"time": ["year", "year"]}, "given twice"),
         ({"x": []}, "No x was given"),
         ({"y": ["sales", "rd"]}, "y must be the name of one column"),
         ({"x": CLEAN["rd"]}, "names of columns, not the columns"),

@@ -11,6 +11,8 @@ from firms import ROLES, assert_holds, firms, panel_of, read, saved
 import spillbreak as sb
 from spillbreak import InputError
 
+pytestmark = pytest.mark.filterwarnings("ignore:Each table was taken for a variable")
+
 CLEAN = firms()
 VARIABLES = ["sales", "rd", "staff"]
 TIDY = CLEAN.melt(["firm", "year"], var_name="indicator")
@@ -339,3 +341,15 @@ def test_weeks_that_end_on_other_days_are_joined(tmp_path):
         saved(tmp_path, saturdays[["firm", "year", "rd"]], "b.csv"),
     ]
     assert_holds(read(paths).panel, fridays.astype({"year": str}))
+
+
+def test_a_guess_between_a_table_for_each_variable_and_for_each_unit_is_declared(tmp_path):
+    with pytest.warns(sb.SpillbreakWarning, match="Each table was taken for a variable"):
+        sb.read(saved(tmp_path, ONE_FILE["one table under another"]))
+
+
+def test_dummies_for_quarters_and_years_are_variables(tmp_path):
+    dummies = {f"Q{n}": CLEAN.index % 4 == n - 1 for n in range(1, 5)}
+    dummies |= {f"y{year}": CLEAN["year"] == year for year in (2001, 2002)}
+    frame = CLEAN.assign(**{name: each.astype(int) for name, each in dummies.items()})
+    assert list(sb.read(saved(tmp_path, frame))) == list(frame)

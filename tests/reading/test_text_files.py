@@ -169,7 +169,7 @@ def test_any_delimiter_can_be_given(tmp_path):
         (text() + "Total,,1,2,3\n", "'year' is empty in line 34"),
         ("", "It is empty"),
         (HEADER, "no rows of data"),
-        (BODY, "no column 'firm'"),
+        (BODY, "It has no header"),
         ("<html><body>Sign in</body></html>", "not a table"),
         (bytes(range(256)) * 9, "not a table"),
         (b"PK\x03\x04 cut short", "not a readable workbook"),

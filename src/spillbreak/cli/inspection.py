@@ -131,7 +131,8 @@ def _roles(found: Screened, values: Values) -> Iterator[Values]:
     names = sorted(names, key=lambda name: -has[name].sum())[:_MOST_TRIED]
     pairs = sorted(combinations(names, 2), key=lambda pair: -(has[pair[0]] & has[pair[1]]).sum())
     if "y" in values or "x" in values:
-        y, x = values.get("y") or values["x"][0], values.get("x") or [values["y"]]
+        y = values["y"] if "y" in values else values["x"][0]
+        x = values.get("x", [y])
         yield {"y": y, "x": x} | ({"lags": 1} if y in x else {})
         return
     yield from ({"y": y, "x": [x]} for y, x in pairs[:_MOST_TRIED])

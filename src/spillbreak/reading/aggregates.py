@@ -11,9 +11,9 @@ from spillbreak.text import listing
 
 _SURE = re.compile(
     r"(grand |sub)?totals?|average|all \w+|world( total)?|global|wld|owid_wrl"
-    r"|.*\b(euro ?(area|zone)|european union|oecd|income( countries)?|economies|aggregates?)\b.*"
+    r"|.*\b(euro ?(area|zone)|european union|oecd|(high|low|middle).income|economies|aggregates?)\b.*"
     r"|.*\b(countries|small states|dividend|ibrd|ida|arab world|situations|not classified)\b.*"
-    r"|(eu|ea|eea|g|oecd)[-_ ]?\d\d?(_\d{4}|oecd)?|emu|euu|oed|oecde?|efta|asean(-5)?|brics|opec"
+    r"|(eu|ea|eea|oecd)[-_ ]?\d\d(_\d{4}|oecd)?|g-?(7|10|20)|emu|euu|oed|oecde?|efta|asean(-5)?|brics|opec"
     r"|wxoecd|.*\btotal"
 )
 # The World Bank's and Eurostat's, which may be something else in a panel of firms.
@@ -28,9 +28,11 @@ _PLACE = r"africa|asia|europe|americas?|pacific|caribbean|oceania|middle east|of
 _PART = (
     r"(north|south|east|west)+(ern)?|central|latin|sub|saharan?|middle|and|the|emerging|developing"
 )
-_REGION = re.compile(rf"(?!south africa$)(?=.*({_PLACE}))(({_PLACE}|{_PART})\W*)+(\(.*\))?")
+_REGION = re.compile(rf"(?!south.?africa$)(?=.*({_PLACE}))(({_PLACE}|{_PART})\W*)+(\(.*\))?")
 _EXACT = 0.05
 """The most that rounding leaves of an aggregate, as a share of its changes."""
+_FEWEST_VALUES = 6
+"""Dummies and small counts add up by chance."""
 _MOST_SEARCHED = 300
 """With more units than this and than periods, only a sum or mean of all the others is found."""
 
@@ -106,10 +108,11 @@ def _weights(changes: Floats) -> Floats:
 def _how_made(own: Floats, members: Floats) -> str | None:
     counts = np.isfinite(members).sum(axis=1)
     rows = np.isfinite(own) & (counts > 1)
-    if rows.sum() < 6:
+    if len(np.unique(own[rows])) < _FEWEST_VALUES:
         return None
     own, members, total = own[rows], members[rows], np.nansum(members[rows], axis=1)
-    most = _EXACT * np.median(np.abs(np.diff(own)))
+    # A straight line is the mean of many others by chance, so only uneven changes count.
+    most = _EXACT * np.median(np.abs(np.diff(own) - np.median(np.diff(own))))
     # A copy of one unit is no aggregate of it and a tiny other.
     if (np.sqrt(np.mean((members - own[:, None]) ** 2, axis=0)) <= 2 * most).any():
         return None

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from enum import StrEnum
 
 import numpy as np
@@ -109,17 +109,25 @@ def no_column(name: str, columns: Iterable[object]) -> InputError:
     )
 
 
+def holds_lists(column: pd.Series) -> bool:
+    is_nested = isinstance(column.dtype, pd.ArrowDtype) and column.dtype.type in (list, dict)
+    return is_nested or (
+        column.dtype == object and not all(issubclass(t, Hashable) for t in set(map(type, column)))
+    )
+
+
+def check_labels(column: pd.Series) -> None:
+    if holds_lists(column):
+        raise InputError(f"Column {column.name!r} holds lists or the like. Use text or numbers.")
+
+
 def coded(column: pd.Series) -> tuple[Ints, list[str]]:
     """Each cell's place among the column's distinct texts. A missing cell's text is empty.
 
     ="007" is how some programs stop a spreadsheet from dropping the zeros.
     """
-    try:
-        codes, values = pd.factorize(column)
-    except TypeError:
-        raise InputError(
-            f"Column {column.name!r} holds lists or the like. Use text or numbers."
-        ) from None
+    check_labels(column)
+    codes, values = pd.factorize(column)
     texts = [clean(label(value)) for value in values.astype(object)]
     texts = [text[2:-1] if text.startswith('="') and text.endswith('"') else text for text in texts]
     merged, distinct = pd.factorize(np.array(texts + [""] * (-1 in codes), dtype=object))

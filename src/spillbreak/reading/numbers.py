@@ -11,7 +11,7 @@ import pandas as pd
 
 from spillbreak.arrays import Floats
 from spillbreak.errors import InputError
-from spillbreak.reading.columns import name_key
+from spillbreak.reading.columns import holds_lists, name_key
 from spillbreak.reading.limits import LARGEST_NUMBER
 from spillbreak.reading.options import CurableError
 from spillbreak.text import label, listing, option
@@ -28,9 +28,13 @@ Place = Callable[[int], str]
 
 
 def holds_numbers(column: pd.Series, missing: Collection[str] = ()) -> bool | None:
-    """Whether most of a column's distinct cells look like numbers. None if all are missing."""
+    """Whether most of a column's distinct cells look like numbers. None if it has neither numbers
+    nor words.
+    """
     if column.dtype.kind in "biuf":
         return True if column.notna().any() else None
+    if holds_lists(column):
+        return None
     cells = column.dropna().astype("string").unique()[:200]
     texts = {label(cell).strip().lower() for cell in cells} - set(map(str.lower, missing))
     texts = {text for text in texts if not re.fullmatch(_MISSING, text)}

@@ -7,9 +7,9 @@ import pandas as pd
 
 from spillbreak.errors import InputError
 from spillbreak.reading.columns import (
-    TIME_NAMES,
     as_ids,
     cells_that,
+    check_labels,
     clean,
     coded,
     no_column,
@@ -17,7 +17,7 @@ from spillbreak.reading.columns import (
 )
 from spillbreak.reading.footnotes import without_footnotes
 from spillbreak.reading.layouts import axes, headings
-from spillbreak.reading.layouts.layout import Across, Layout
+from spillbreak.reading.layouts.layout import Across, Layout, is_label
 from spillbreak.reading.options import CurableError, TableOptions, options_in_words
 from spillbreak.reading.table import Table, Wanted
 from spillbreak.text import label, listing, option, suggestion
@@ -39,6 +39,9 @@ def layout_of(table: Table, options: TableOptions, n_tables: int = 1) -> Layout:
     if not (options.time and options.variables) or not Wanted(tuple(named)).are_all_in(names):
         _check_header(layout)
         layout = headings.with_plain_headings(layout)
+    for name in filter(None, [options.unit, *options.time_columns]):
+        if (at := layout.find(name)) in layout.frame:
+            check_labels(layout.frame[at].rename(name))
     if layout.across is not Across.PERIODS:
         layout = _with_time(layout)
     layout = _with_unit(_with_parts_of_years(_picked(layout)), is_alone=n_tables == 1)
@@ -56,6 +59,8 @@ def _with_time(layout: Layout) -> Layout:
     if len(given) > 1:
         if None in found:
             raise no_column(given[found.index(None)], names)
+        if len(set(found)) < len(found):
+            raise InputError(f"A column is given twice to {option('time')}. Name it once.")
         return _joined(layout, [at for at in found if at is not None])
     time = found[0] if given else axes.named_time(frame, names)
     if time is None:
@@ -78,8 +83,12 @@ def _with_time(layout: Layout) -> Layout:
 def _check_header(layout: Layout) -> None:
     """Maturities such as 0.25 may head the columns, but then not those of the dates."""
     names, frame = layout.names, layout.frame
+    if not any(map(axes.is_fraction, names)) or any(
+        map(set(names).__contains__, layout.options.time_columns)
+    ):
+        return
     is_dated = axes.holds_periods(frame[0]) and not axes.is_period(names[0])
-    if any(map(axes.is_fraction, names)) and not is_dated and axes.named_time(frame, names) is None:
+    if not is_dated and axes.named_time(frame, names) is None:
         raise InputError(f"It has no header: its first row is {listing(names)}. Add one.")
 
 
@@ -153,6 +162,11 @@ def _given_unit(layout: Layout) -> list[int]:
 
 def _with_unit(layout: Layout, is_alone: bool) -> Layout:
     if given := _given_unit(layout):
+        if given[0] not in layout.frame or given[0] not in layout.others:
+            raise InputError(
+                f"Column {layout.options.unit!r} is given as the units, but is of the periods. "
+                "Give each column one role."
+            )
         return replace(layout, unit=given[0])
     frame, names, options = layout.frame, layout.names, layout.options
     keys = [
@@ -233,8 +247,7 @@ def _with_values(layout: Layout, n_tables: int) -> Layout:
     if layout.unit is not None or (is_one_unit and not wanted):
         return layout
     units = [at for at in layout.others if names[at] and layout.contents[at] is not False]
-    # A column of units may be called anything, such as ID for Idaho, but for a part of a date.
-    units = [at for at in units if plain_name(names[at]) not in TIME_NAMES[:-1]]
+    units = [at for at in units if names[at] == "ID" or not is_label(names[at])]  # It is Idaho.
     if (is_repeated and not layout.dimensions) or len(units) < 2:
         return layout
     return replace(layout, across=Across.UNITS, headings={at: names[at] for at in units})

@@ -19,11 +19,13 @@ Pairs = dict[int, tuple[str, str]]
 
 def with_plain_headings(layout: Layout) -> Layout:
     layout = _with_names_of_keys(_of_two_levels(_unpacked(layout)))
-    layout = _of_parts_of_years(_without_descriptions(layout))
-    if any(layout.find(name) is not None for name in layout.options.time_columns):
-        return _of_joined_names(layout)
-    across = _with_periods_across(layout)
-    return across if across.across is Across.PERIODS else _of_joined_names(layout)
+    layout = _without_descriptions(layout)
+    if any(layout.find(name) is not None for name in layout.options.variables):
+        return layout  # Any columns named after months or years are then dummies.
+    layout = _of_parts_of_years(layout)
+    if not any(layout.find(name) is not None for name in layout.options.time_columns):
+        layout = _with_periods_across(layout)
+    return layout if layout.across is Across.PERIODS else _of_joined_names(layout)
 
 
 def _unpacked(layout: Layout) -> Layout:
@@ -87,7 +89,10 @@ def _without_descriptions(layout: Layout) -> Layout:
 def _of_parts_of_years(layout: Layout) -> Layout:
     """A row for each year and a column for each month or quarter becomes a row for each of both."""
     parts = [at for at, name in enumerate(layout.names) if axes.names_a_part(name)]
-    if len(parts) not in (4, 12) or axes.named_time(layout.frame, layout.names) is None:
+    are_most = len(parts) in (4, 12) and len(set(layout.variables) - set(parts)) < 3
+    if not are_most or all(layout.frame[at].nunique() < 3 for at in parts):  # They are dummies.
+        return layout
+    if axes.named_time(layout.frame, layout.names) is None:
         return layout
     keys, names = [at for at in layout.frame if at < parts[0]], layout.names
     blocks = [layout.frame[[*keys, at]].set_axis(range(len(keys) + 1), axis=1) for at in parts]
@@ -99,8 +104,6 @@ def _of_parts_of_years(layout: Layout) -> Layout:
 
 def _of_joined_names(layout: Layout) -> Layout:
     """Such as gdp_AUT, for every variable and unit."""
-    if any(layout.find(name) is not None for name in layout.options.variables):
-        return layout
     found = {at: re.fullmatch(r"(.+)[_.](.+)", layout.names[at]) for at in layout.variables}
     pairs = {at: (each[1], each[2]) for at, each in found.items() if each}
     sizes = [len(set(level)) for level in zip(*pairs.values(), strict=True)]
@@ -153,6 +156,8 @@ def _with_periods_across(layout: Layout) -> Layout:
 
 def _stacked(layout: Layout, pairs: Pairs) -> Layout:
     """Of two levels of headings, that of the variables becomes a column."""
+    if 0 in pairs:  # No column says what the rows are.
+        return layout
     tops, subs = ({pair[level] for pair in pairs.values()} for level in (0, 1))
     if all(map(axes.is_period, tops)) and all(map(axes.names_a_part, subs)):
         names = [" ".join(pairs[at]) if at in pairs else n for at, n in enumerate(layout.names)]

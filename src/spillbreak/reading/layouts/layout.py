@@ -71,7 +71,7 @@ class Layout:
         return [
             at
             for at in self.others
-            if self.contents[at] and self.names[at] and not _is_label(self.names[at])
+            if self.contents[at] and self.names[at] and not is_label(self.names[at])
         ]
 
     @cached_property
@@ -118,6 +118,7 @@ class Layout:
         return cells_that(self.frame[at], lambda text: not keys.isdisjoint(keys_of(text)))
 
 
-def _is_label(name: str) -> bool:
-    is_code = re.search(r"code$|^id$|fips$|^gvkey$|^permno$", plain_name(name))
-    return bool(is_code) or plain_name(name) in TIME_NAMES[:-1]
+def is_label(name: str) -> bool:
+    """Whether numbers under this heading count the rows, or are codes or parts of a date."""
+    counts = re.search(r"code$|^id$|fips$|^gvkey$|^permno$|^rownames$|^unnamed\d", plain_name(name))
+    return bool(counts) or plain_name(name) in TIME_NAMES[:-1]
