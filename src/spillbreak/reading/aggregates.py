@@ -10,11 +10,11 @@ from spillbreak.reading.columns import keys_of
 from spillbreak.text import listing
 
 _SURE = re.compile(
-    r"(grand |sub)?totals?|average|all \w+|world( total)?|global|wld|owid_wrl"
-    r"|.*\b(euro ?(area|zone)|european union|oecd|(high|low|middle).income|economies|aggregates?)\b.*"
-    r"|.*\b(countries|small states|dividend|ibrd|ida|arab world|situations|not classified)\b.*"
-    r"|(eu|ea|eea|oecd)[-_ ]?\d\d(_\d{4}|oecd)?|g-?(7|10|20)|emu|euu|oed|oecde?|efta|asean(-5)?|brics|opec"
-    r"|wxoecd|.*\btotal"
+    r"(grand |sub)?totals?|.*\btotal|average|all \w+|world|global|arab world|not classified"
+    r"|.*\b(euro ?(area|zone)|european union|oecd|(high|low|middle).income|ibrd|ida)\b.*"
+    r"|.*\b(countries|economies|aggregates?|small states|demographic dividend|situations)\b.*"
+    r"|(eu|ea|eea|oecd)[-_ ]?\d\d(_\d{4}|oecd)?|g-?(7|10|20)"
+    r"|wld|owid_wrl|wxoecd|emu|euu|oed|oecde|efta|asean(-5)?|brics|opec"
 )
 # The World Bank's and Eurostat's, which may be something else in a panel of firms.
 _CODES = {

@@ -20,7 +20,7 @@ Pairs = dict[int, tuple[str, str]]
 def with_plain_headings(layout: Layout) -> Layout:
     layout = _with_names_of_keys(_of_two_levels(_unpacked(layout)))
     layout = _without_descriptions(layout)
-    if any(layout.find(name) is not None for name in layout.options.variables):
+    if any(layout.contents.get(at) for at in layout.columns_of(list(layout.options.variables))):
         return layout  # Any columns named after months or years are then dummies.
     layout = _of_parts_of_years(layout)
     if not any(layout.find(name) is not None for name in layout.options.time_columns):

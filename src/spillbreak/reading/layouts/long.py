@@ -53,7 +53,8 @@ def long_table(tables: Sequence[Table], options: TableOptions) -> Long:
     """Find the variables among the tables, reshape them, and join them on unit and period."""
     used = used_layouts(tables, options)
     first = next(iter(used))
-    unit = options.unit or (first.names[first.unit] if first.unit is not None else "") or "unit"
+    heading = first.names[first.unit] if first.unit is not None else ""
+    unit = options.unit or ("" if heading in options.variables else heading) or "unit"
     time = options.time if isinstance(options.time, str) else time_name(first)
     cautions: list[str] = []
     for layout, names in used.items():

@@ -163,6 +163,8 @@ def _rows_of(layout: Layout, name: str) -> Flags | None:
             return rows
     table = layout.table
     own = [UNNAMED, table.name, table.title, own_name(table.file)]
+    if layout.across is Across.PERIODS and layout.unit is not None:
+        own.append(layout.names[layout.unit])  # The IMF's DataMapper has it in the corner.
     if plain_name(name) in filter(None, map(plain_name, own)) and not (
         layout.is_one_unit and layout.dimensions
     ):
