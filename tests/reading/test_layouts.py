@@ -353,3 +353,10 @@ def test_dummies_for_quarters_and_years_are_variables(tmp_path):
     dummies |= {f"y{year}": CLEAN["year"] == year for year in (2001, 2002)}
     frame = CLEAN.assign(**{name: each.astype(int) for name, each in dummies.items()})
     assert list(sb.read(saved(tmp_path, frame))) == list(frame)
+
+
+@pytest.mark.parametrize(("corner", "name"), [("firm", "panel"), ("Growth (%)", "Growth (%)")])
+def test_one_variable_by_period_goes_by_its_file_or_its_corner(tmp_path, corner, name):
+    path = saved(tmp_path, text(by_firm("rd").T, index=True, index_label=corner))
+    found = read(path, unit=None, y=name, x=name, z=None, lags=1)
+    np.testing.assert_array_equal(found.panel.y, by_firm("rd")[1:])

@@ -16,6 +16,9 @@ from spillbreak.text import counted, label, listing
 
 _MOST_NAMED = 8
 
+Way = tuple[str, dict[str, Any]]
+"""What to do, and the options that do it."""
+
 
 def interpolated(series: Floats, grid: Grid) -> Floats:
     units = grid.on_calendar(series).T
@@ -68,28 +71,26 @@ def largest_block(complete: Flags, cuts: Flags, shortest: int) -> tuple[slice, F
     return periods and (periods, np.asarray(complete[periods].all(axis=0)))
 
 
-def _ways_on(cells: Cells, gaps: Flags, has_gaps: bool) -> list[tuple[str, dict[str, Any]]]:
+def _ways_on(cells: Cells, gaps: Flags, has_gaps: bool) -> list[Way]:
     grid, options, uneven = cells.grid, cells.options, cells.grid.uneven
-    # A day with no rows is usually a holiday, and no gap.
-    has_holes = uneven is not None and uneven.places is not None and not uneven.calendar.is_daily
-    also = {"uneven_periods": True} if uneven and not has_holes else {}
-    ways: list[tuple[str, dict[str, Any]]] = []
+    consecutive = "treat the periods that are there as consecutive", {"uneven_periods": True}
     is_daily = uneven is not None and uneven.calendar.is_daily
-    if not (is_daily and not has_gaps) and (block := _block(cells, gaps, is_daily)):
-        ways.append(block)
-    fits_calendar = not uneven or is_daily or absent_periods(uneven, grid.periods)
-    can_fill = fits_calendar and not options.fill_gaps and (has_gaps or has_holes)
-    if can_fill and not _anywhere(gaps_of(cells, filling=True)).any():
+    if is_daily and not has_gaps:  # A day with no rows is usually a holiday, and no gap.
+        return [consecutive]
+    ways = list(filter(None, [_block(cells, gaps, is_daily)]))
+    has_holes = uneven is not None and uneven.places is not None and not is_daily
+    also = consecutive[1] if uneven and not has_holes else {}
+    can_fill = not uneven or is_daily or absent_periods(uneven, grid.periods)
+    if can_fill and not (options.fill_gaps or _anywhere(gaps_of(cells, filling=True)).any()):
         ways.append(("interpolate the gaps", {"fill_gaps": True, **also}))
-    if (has_gaps or has_holes) and not options.unbalanced:
+    # Millennia are made consecutive only if nothing else would work.
+    can_keep = has_holes or (has_gaps and (is_daily or not also or not ways))
+    if can_keep and not options.unbalanced:
         ways.append(("let the default method allow for the gaps", {"unbalanced": True, **also}))
-    if uneven and not has_gaps:
-        way = "treat the periods that are there as consecutive", {"uneven_periods": True}
-        ways.insert(0 if is_daily else len(ways), way)
-    return ways
+    return ways + [consecutive] * (not has_gaps)
 
 
-def _block(cells: Cells, gaps: Flags, is_daily: bool) -> tuple[str, dict[str, Any]] | None:
+def _block(cells: Cells, gaps: Flags, is_daily: bool) -> Way | None:
     grid, options = cells.grid, cells.options
     cuts = np.zeros(len(grid.periods), bool)
     if grid.uneven and not is_daily:

@@ -36,6 +36,8 @@ class Long:
 
     def identity(self, name: str) -> Hashable:
         """The same for two names of one variable, such as its code and its description."""
+        if self.is_reshaped and name in (self.unit, self.time):
+            return name
         found = [(at, series.identity(each, name)) for at, each in enumerate(self.layouts)]
         return tuple(each for each in found if each[1] is not None) or name
 
