@@ -13,7 +13,7 @@ from spillbreak.reading.options import options_in_words
 from spillbreak.text import counted, option
 
 _FAR = 10
-"""Times as far from its unit's median as any value that is in line. Financial returns reach 5."""
+"""Times as far from its unit's median as any value that is in line."""
 _SHORT = 12
 """In a shorter series the values in line may be close by chance, so `_FAR` grows."""
 _MOST_CODES = 3
@@ -82,7 +82,7 @@ def _suspects_in(name: str, values: Floats) -> Suspects:
             cells = far & (values == value)
             if cells.sum() > 2 or _CODE.fullmatch(_text(value)):
                 codes[_text(value)] = cells
-    return Suspects(name, codes, far & ~np.any([far & False, *codes.values()], axis=0), values)
+    return Suspects(name, codes, far & ~np.any(list(codes.values()), axis=0), values)
 
 
 def _text(value: float) -> str:
@@ -137,10 +137,10 @@ def _zeros_as_code(values: Floats) -> Flags:
     """Zeros in a series of levels that otherwise stays well above zero."""
     others = np.where(values == 0, np.nan, values)
     n_distinct = (np.diff(np.sort(others, axis=0), axis=0) > 0).sum(axis=0) + 1
-    is_level = np.nanmin(others, axis=0) > _FAR / 2 * np.nanmedian(
-        np.abs(np.diff(others, axis=0)), axis=0
+    lowest, usual_change = (
+        np.nanmin(others, axis=0),
+        np.nanmedian(np.abs(np.diff(others, axis=0)), 0),
     )
-    is_level &= np.nanmin(others, axis=0) > np.nanmedian(others, axis=0) / 4
-    return np.asarray(
-        (values == 0) & is_level & (n_distinct > _SHORT / 2) & (np.nanmin(values) == 0)
-    )
+    is_level = (lowest > 5 * usual_change) & (lowest > np.nanmedian(others, axis=0) / 4)
+    is_level &= (n_distinct > _SHORT / 2) & (np.nanmin(values) == 0)
+    return np.asarray((values == 0) & is_level)

@@ -18,11 +18,11 @@ from spillbreak.reading.columns import (
 from spillbreak.reading.footnotes import without_footnotes
 from spillbreak.reading.layouts import axes, headings
 from spillbreak.reading.layouts.layout import Across, Layout, is_label
+from spillbreak.reading.layouts.unit_column import unit_column
 from spillbreak.reading.options import CurableError, TableOptions, options_in_words
 from spillbreak.reading.table import Table, Wanted
 from spillbreak.text import label, listing, option, suggestion
 
-_VALUE = re.compile(r"(obs|observation)?(value|valor|valeur|valore|wert)s?")
 _OF_A_SECURITY = {"open", "close", "volume"}
 _MOST_CODES = 5
 """A column with no more numbers than this, such as a base year, may only describe the values."""
@@ -44,7 +44,8 @@ def layout_of(table: Table, options: TableOptions, n_tables: int = 1) -> Layout:
             check_labels(layout.frame[at].rename(name))
     if layout.across is not Across.PERIODS:
         layout = _with_time(layout)
-    layout = _with_unit(_with_parts_of_years(_picked(layout)), is_alone=n_tables == 1)
+    layout = _with_parts_of_years(_picked(layout))
+    layout = replace(layout, unit=unit_column(layout, is_alone=n_tables == 1))
     if table.file and layout.row_labels:
         layout = replace(layout, frame=without_footnotes(layout.frame, layout.row_labels))
     if layout.across is Across.PERIODS:
@@ -83,9 +84,8 @@ def _with_time(layout: Layout) -> Layout:
 def _check_header(layout: Layout) -> None:
     """Maturities such as 0.25 may head the columns, but then not those of the dates."""
     names, frame = layout.names, layout.frame
-    if not any(map(axes.is_fraction, names)) or any(
-        map(set(names).__contains__, layout.options.time_columns)
-    ):
+    has_time = not set(names).isdisjoint(layout.options.time_columns)
+    if has_time or not any(map(axes.is_fraction, names)):
         return
     is_dated = axes.holds_periods(frame[0]) and not axes.is_period(names[0])
     if not is_dated and axes.named_time(frame, names) is None:
@@ -127,7 +127,9 @@ def _with_parts_of_years(layout: Layout) -> Layout:
     if not frame[year].astype(str).str.fullmatch(r"\s*\d{4}(\.0)?\s*").mean() > 0.5:
         return layout
     ids = [at for at in layout.dimensions if at not in parts and not axes.holds_periods(frame[at])]
-    ids += _given_unit(layout) or [at for at in layout.others if axes.is_unit(names[at])]
+    ids += layout.columns_of(list(filter(None, [layout.options.unit]))) or [
+        at for at in layout.others if axes.is_unit(names[at])
+    ]
 
     def repeats(columns: list[int]) -> int:
         return int(frame.duplicated([*ids, year, *columns]).sum())
@@ -155,83 +157,12 @@ def _picked(layout: Layout) -> Layout:
     return layout
 
 
-def _given_unit(layout: Layout) -> list[int]:
-    at = layout.find(layout.options.unit) if layout.options.unit else None
-    return [] if at is None else [at]
-
-
-def _with_unit(layout: Layout, is_alone: bool) -> Layout:
-    if given := _given_unit(layout):
-        if given[0] not in layout.frame or given[0] not in layout.others:
-            raise InputError(
-                f"Column {layout.options.unit!r} is given as the units, but is of the periods. "
-                "Give each column one role."
-            )
-        return replace(layout, unit=given[0])
-    frame, names, options = layout.frame, layout.names, layout.options
-    keys = [
-        at for at in layout.others if axes.is_unit(names[at]) and layout.contents[at] is not None
-    ]
-    keys += [at for at in layout.dimensions if at not in keys and not layout.contents[at]]
-    keys = [at for at in keys if not layout.rows_of(at, options.variables).any()]
-    counts = {at: frame[at].nunique() for at in keys}
-    if layout.time is not None:
-        repeats = frame.duplicated([layout.time])
-        keys = [at for at in keys if not axes.holds_periods(frame[at]) or axes.is_unit(names[at])]
-        keys = [at for at in keys if counts[at] < len(frame) and (repeats.any() or counts[at] == 1)]
-        # Such as DataBank's Time Code.
-        periods = frame[layout.time].nunique()
-        keys = [
-            at
-            for at in keys
-            if not (1 < counts[at] == periods == len(frame.drop_duplicates([at, layout.time])))
-        ]
-    varying = [at for at in keys if counts[at] > 1]
-    plain = [at for at in varying if not layout.is_indicator(at)]
-    if _value_column(layout) is not None or layout.time is None:  # It is the unit of measure.
-        others = [at for at in keys if plain_name(names[at]) != "unit"]
-        if any(at in plain or axes.is_unit(names[at]) for at in others):
-            plain = [at for at in plain if at in others]
-    if not plain:  # One country's file has its name in every row. FRED's series are its units.
-        plain = [at for at in keys if axes.is_unit(names[at]) and plain_name(names[at]) != "unit"]
-        has_one_value = layout.time is None or len(layout.variables) < 2
-        plain = plain or (varying if has_one_value and is_alone else [])
-    if options.unit:  # No column has the name, which may be for the one that has none.
-        if any(names[at] for at in plain):
-            raise no_column(options.unit, names)
-    elif layout.time is not None and len(plain) > 1 and not _is_series_by_unit(layout, plain):
-        alone = [at for at in plain if not frame.duplicated([at, layout.time]).any()]
-        plain = alone or plain
-    if not plain:
-        return layout
-    ranks = {at: rank for at in plain if (rank := axes.unit_rank(names[at])) is not None}
-    if not ranks and len(frame.drop_duplicates(plain)) > min(counts[at] for at in plain):
-        raise CurableError(
-            f"The units may be in {listing(repr(names[at]) for at in plain)}. Name their column "
-            f"with {option('unit')}.",
-            {"unit": names[max(plain, key=counts.__getitem__)]},
-        )
-    # Our World in Data has no code for some of its entities.
-    full = [at for at in ranks if cells_that(frame[at], bool).mean() > 0.99]
-    return replace(layout, unit=min(full or ranks, key=ranks.__getitem__) if ranks else plain[0])
-
-
-def _is_series_by_unit(layout: Layout, keys: list[int]) -> bool:
-    """With one column of values, a key that tells all rows apart is a series' and no unit's."""
-    return _value_column(layout) is not None and any(axes.is_unit(layout.names[at]) for at in keys)
-
-
-def _value_column(layout: Layout) -> int | None:
-    named = [at for at in layout.others if _VALUE.fullmatch(plain_name(layout.names[at]))]
-    return min(named, key=lambda at: not layout.contents[at], default=None)
-
-
 def _with_values(layout: Layout, n_tables: int) -> Layout:
     """Of a table that has its periods in the rows."""
     wanted, names = layout.options.variables, layout.names
     if any(layout.find(name) is not None for name in wanted):
         return layout
-    generic = [at for at in [_value_column(layout)] if at is not None]
+    generic = [] if layout.value_column is None else [layout.value_column]
     is_repeated = layout.has_repeats
     # Grunfeld's firms have a value too, beside their investment and capital.
     beside = [at for at in layout.variables if layout.frame[at].nunique() > _MOST_CODES]

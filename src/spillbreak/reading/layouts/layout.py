@@ -20,6 +20,7 @@ from spillbreak.reading.numbers import holds_numbers
 from spillbreak.reading.options import TableOptions
 from spillbreak.reading.table import Table
 
+_VALUE = re.compile(r"(obs|observation)?(value|valor|valeur|valore|wert)s?")
 _INDICATOR = re.compile(
     r"indic|series|subject|variable|^measure$|item$|^element$|^concept|^statistic"
 )
@@ -88,6 +89,12 @@ class Layout:
         most = 0 if self.across is Across.VARIABLES else len(self.frame) // 2
         keys = [at for at in keys if not self.contents[at] or self.frame[at].nunique() <= most]
         return sorted(keys, key=lambda at: (not self.is_indicator(at), bool(self.contents[at])))
+
+    @cached_property
+    def value_column(self) -> int | None:
+        """Another column with a name such as OBS_VALUE, which does not say what it measures."""
+        named = [at for at in self.others if _VALUE.fullmatch(plain_name(self.names[at]))]
+        return min(named, key=lambda at: not self.contents[at], default=None)
 
     @cached_property
     def has_repeats(self) -> bool:
