@@ -21,8 +21,8 @@ pytestmark = pytest.mark.slow
 
 PANEL = planted_panel(n_units=6, n_periods=30, breaks=((12, "spillover"),), density=0.4)[0]
 PAIRS = "data/raw/pairs/pairs.csv"
-RAW = "data/raw/panel/my_panel.csv"
-SECOND = "data/raw/panel_2/own_z.csv"
+RAW = "data/raw/panel/my panel.csv"
+SECOND = "data/raw/panel_2/own z.csv"
 
 
 @pytest.fixture(scope="module")

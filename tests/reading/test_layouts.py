@@ -203,7 +203,9 @@ def test_files_with_the_same_columns_are_stacked_and_may_not_overlap(tmp_path):
     paths = [saved(tmp_path, CLEAN[:12], "one.csv"), saved(tmp_path, CLEAN[12:], "two.csv")]
     assert_holds(read(paths).panel, CLEAN)
     saved(tmp_path, CLEAN[11:], "two.csv")
-    with pytest.raises(InputError, match=r"duplicate rows for Côte, Inc in 2004"):
+    with pytest.raises(
+        InputError, match=r"duplicate rows for Côte, Inc in 2004.*one\.csv and .*two\.csv"
+    ):
         read(paths)
 
 

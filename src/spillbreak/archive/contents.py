@@ -47,7 +47,11 @@ def raw_files(study: Study, results: Path, *, private: bool) -> dict[DataFile, P
             raise InputError(f"{path} changed while the archive was being made. Run this again.")
         name = path.name
         if key_of(source["role"]):
-            name = source["role"] + "/" + re.sub(r"[^\w.()+-]", "_", name).strip(".")
+            # Of several files, each may give its name to a unit, so only what must change does.
+            unsafe = (
+                r'[<>:"\\|?*\x00-\x1f]' if study.panel and study.panel.files[1:] else r"[^\w.()+-]"
+            )
+            name = source["role"] + "/" + re.sub(unsafe, "_", name).strip(". ")
         placed = {"file": f"data/raw/{name}", "included": private or source["redistribute"]}
         found[DataFile.model_validate(source | placed)] = path
     return found

@@ -66,9 +66,7 @@ def tables_of(paths: Paths, options: TableOptions, *, for_a_fit: bool = False) -
     for path in files:
         with naming(path):
             watch = _counting_units(options) if for_a_fit and not is_cut_later else None
-            own = read_tables(path, replace(wanted, watch=watch), options)
-        is_namesake = len(own) == 1 and [each.name for each in files].count(path.name) > 1
-        tables += [replace(own[0], name=path.resolve().parent.name)] if is_namesake else own
+            tables += read_tables(path, replace(wanted, watch=watch), options)
     return tables
 
 

@@ -68,7 +68,9 @@ def _origins(found: Sequence[Series], is_several: bool) -> pd.Index:
     """Where each cell is: its line, or with several tables its table."""
     if not is_several:
         return found[0].cells.index.append([each.cells.index for each in found[1:]]).to_flat_index()
-    names = np.array([each.layout.table.name for each in found], object)
+    tables = [each.layout.table for each in found]
+    is_one_file = len({table.file for table in tables}) == 1
+    names = np.array([table.name if is_one_file else table.file for table in tables], object)
     return pd.Index(names.repeat([len(each.cells) for each in found]), object, name=Numbering.TABLE)
 
 
