@@ -362,3 +362,9 @@ def test_one_variable_by_period_goes_by_its_file_or_its_corner(tmp_path, corner,
     path = saved(tmp_path, text(by_firm("rd").T, index=True, index_label=corner))
     found = read(path, unit=None, y=name, x=name, z=None, lags=1)
     np.testing.assert_array_equal(found.panel.y, by_firm("rd")[1:])
+
+
+def test_a_unit_may_have_the_name_of_a_part_of_a_date(tmp_path):
+    wide = by_firm("rd", firms(units=["DAY", "IBM", "ID", "T"])).assign(week=1)
+    frame = sb.read(saved(tmp_path, text(wide, index=True)))
+    assert list(frame["unit"].unique()) == ["DAY", "IBM", "ID", "T"]

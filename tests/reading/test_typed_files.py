@@ -75,6 +75,9 @@ WAYS = {
     ),
     "plain.xpt": lambda path: pyreadstat.write_xport(CLEAN, path),
     "plain.rds": lambda path: rdata.write_rds(path, CLEAN.astype({"firm": object})),
+    "text.rds": lambda path: rdata.write_rds(
+        path, CLEAN.astype({"firm": object}), file_format="ascii"
+    ),
     "factor.rda": lambda path: rdata.write_rda(path, {"d": CLEAN.astype({"firm": "category"})}),
     "plain.xlsx": lambda path: CLEAN.to_excel(path, index=False),
     "title.xlsx": with_title_and_source,

@@ -69,7 +69,7 @@ Files = Annotated[
         metavar="FILE...", help="CSV, Excel, Stata, SPSS, SAS, R, Parquet or zip, as downloaded."
     ),
 ]
-Unit = Annotated[Text, option("COL", "The column of units, unless it is plain.", "--unit")]
+Unit = Annotated[Text, option("COL", "The column of units, if it is not found.", "--unit")]
 Time = Annotated[Several, option("COL...", "The column of periods, or year and part.", "--time")]
 Z = Annotated[Several, option("NAME...", "What affects only a unit's own outcome.", "--z")]
 Units = Annotated[Several, option("UNIT...", "The units of the sample. By default all.")]

@@ -44,7 +44,7 @@ def transform(cells: Cells) -> Transformed:
     may be unbalanced.
     """
     values, needed, grid, options = cells.values, cells.needed, cells.grid, cells.options
-    logged, differenced = chosen(options, "log"), chosen(options, "difference")
+    logged, differenced = _chosen(options, "log"), _chosen(options, "difference")
     steps = {n: ["log"] * (n in logged) + ["difference"] * (n in differenced) for n in values}
     given = Given(values, grid.periods, steps)
     for name, series in values.items():
@@ -88,7 +88,7 @@ def transform(cells: Cells) -> Transformed:
     return Transformed(values, 1 if differenced else 0, filled, tuple(notes), given)
 
 
-def chosen(options: TableOptions, step: str) -> list[str]:
+def _chosen(options: TableOptions, step: str) -> list[str]:
     """The variables that a step applies to, spelt as in their role."""
     spellings = {name_key(name): name for name in options.variables}
     named = set()

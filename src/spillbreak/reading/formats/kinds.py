@@ -24,7 +24,7 @@ _TYPED: list[tuple[bytes, str, Callable[[bytes, Wanted], Table]]] = [
     (rb"HEADER RECORD\*{7}LIB", "SAS", partial(typed_files.read_spss_or_sas, "xport")),
     (rb"\x00{12}\xc2\xea\x81\x60", "SAS", partial(typed_files.read_spss_or_sas, "sas7bdat")),
 ]
-_R = re.compile(rb"RD[XA][23]\r?\n|X\n\x00\x00\x00[\x02\x03]")
+_R = re.compile(rb"RD[XA][23]\r?\n|X\n\x00\x00\x00[\x02\x03]|A\r?\n[23]\r?\n")
 
 
 def read_tables(path: Path, wanted: Wanted, options: FileOptions) -> list[Table]:

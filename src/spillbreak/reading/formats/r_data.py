@@ -1,8 +1,8 @@
 """Reading the data frames and matrices in an R file."""
 
-import io
 import re
 import struct
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -50,7 +50,8 @@ def r_objects(raw: bytes) -> dict[str, RObject]:
         reader = _Parser(body, expand_altrep=True, altrep_constructor_dict=DEFAULT_ALTREP_MAP)
         content = reader.parse_all().object
     else:
-        content = parser.parse_file(io.BytesIO(raw)).object
+        with warnings.catch_warnings(action="ignore"):  # It misses the file's extension.
+            content = parser.parse_data(raw).object
     return _tagged(content) if content.info.type == RObjectType.LIST else {"": content}
 
 

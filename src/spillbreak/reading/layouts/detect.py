@@ -178,7 +178,14 @@ def _with_values(layout: Layout, n_tables: int) -> Layout:
     if layout.unit is not None or (is_one_unit and not wanted):
         return layout
     units = [at for at in layout.others if names[at] and layout.contents[at] is not False]
-    units = [at for at in units if names[at] == "ID" or not is_label(names[at])]  # It is Idaho.
+    units = [at for at in units if not _counts_rows_or_time(layout, at)]
     if (is_repeated and not layout.dimensions) or len(units) < 2:
         return layout
     return replace(layout, across=Across.UNITS, headings={at: names[at] for at in units})
+
+
+def _counts_rows_or_time(layout: Layout, at: int) -> bool:
+    """ID is also Idaho, and DAY may be a firm's ticker."""
+    if layout.names[at] == "ID" or not is_label(layout.names[at]):
+        return False
+    return not cells_that(layout.frame[at], axes.is_fraction).any()
