@@ -17,10 +17,12 @@ import tempfile
 import time
 import warnings
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import rdata
 
 TIMES = 10
 # The file, its encoding and delimiter, the row of its header, its column of units, and options.
@@ -105,6 +107,30 @@ def enlarged(folder, scratch):
     copies = [table.assign(state=table["state"] + str(n)) for n in range(TIMES)]
     pd.concat(copies).to_stata(scratch / name, write_index=False, convert_dates={"date": "tw"})
     yield folder / name, scratch / name, {}
+    yield *sheet_for_each_unit(folder / "gvar_country_data.xls", scratch), {}
+    yield *r_table(folder / "dy2012.rda", scratch), {}
+
+
+def sheet_for_each_unit(source, scratch):
+    """Both sizes as .xlsx, since pandas cannot write .xls."""
+    sheets = pd.read_excel(source, None, engine="calamine")
+    for times, prefix in [(1, "one_"), (TIMES, "")]:
+        with pd.ExcelWriter(path := scratch / f"{prefix}{source.stem}.xlsx") as book:
+            for n, (unit, table) in product(range(times), sheets.items()):
+                table.to_excel(book, sheet_name=f"{unit}{n}", index=False)
+        yield path
+
+
+def r_table(source, scratch):
+    """Both sizes as data frames, since rdata cannot write a zoo series."""
+    from spillbreak import read
+
+    table = read(source).pivot(index="period", columns="unit", values=source.stem)
+    days = {"date": table.index.astype(str).astype(object)}
+    for times, prefix in [(1, "one_"), (TIMES, "")]:
+        copies = {f"{unit}{n}": table[unit].to_numpy() for n, unit in product(range(times), table)}
+        rdata.write_rds(path := scratch / f"{prefix}{source.stem}.rds", pd.DataFrame(days | copies))
+        yield path
 
 
 def too_many_units(scratch):
