@@ -108,7 +108,7 @@ def _block(cells: Cells, gaps: Flags, is_daily: bool) -> Way | None:
     cure: dict[str, Any] = {"start": first} if periods.start else {}
     cure |= {"end": last} if periods.stop < len(grid.periods) else {}
     # Those with no row in the block leave with their periods.
-    has_rows = np.isfinite(grid.spread(np.zeros(len(grid.unit_of_row))))[periods].any(axis=0)
+    has_rows = grid.has_row[periods].any(axis=0)
     if lost := [label(grid.units[at]) for at in np.flatnonzero(~kept & has_rows)]:
         more = lost if len(lost) <= _MOST_NAMED else [INCOMPLETE]
         cure["exclude"] = list(dict.fromkeys([*cells.sample.excluded, *more]))
@@ -123,7 +123,7 @@ def _anywhere(gaps: dict[str, Flags]) -> Flags:
 
 
 def _where_missing(gaps: dict[str, Flags], grid: Grid) -> list[str]:
-    absent = np.isnan(grid.spread(np.zeros(len(grid.unit_of_row))))
+    absent = ~grid.has_row
     problems = []
     if (rows := absent & _anywhere(gaps)).any():
         problems.append(f"Rows are missing for {grid.name_cells(rows, most=2)}.")

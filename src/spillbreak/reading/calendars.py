@@ -71,8 +71,8 @@ def calendars(texts: Sequence[str], time_format: str | None = None) -> Iterator[
             rf"(?P<part>\d)[{letters}]\W*(?P<year>(19|20)?\d\d)",
         ]:
             tick = partial(_part_of_year, pattern, parts)
-            yield Calendar(tick, partial(_name_part, parts), per_year=parts)
-    yield Calendar(_decimal_month, partial(_name_part, 12), per_year=12)
+            yield Calendar(tick, partial(name_part, parts), per_year=parts)
+    yield Calendar(_decimal_month, partial(name_part, 12), per_year=12)
     long_years = {int(text[:4]) for text in texts if re.fullmatch(r"\d{4}w53", text)}
     yield Calendar(partial(_counted_week, long_years))
     yield Calendar(_week)
@@ -157,7 +157,7 @@ def _part_of_year(pattern: str, parts: int, text: str) -> int:
     return int(year) * parts + int(found["part"]) - 1
 
 
-def _name_part(parts: int, tick: float) -> str:
+def name_part(parts: int, tick: float) -> str:
     year, part = divmod(round(tick), parts)
     return {1: "{}", 2: "{}H{}", 4: "{}Q{}", 12: "{}-{:02}"}[parts].format(year, part + 1)
 
@@ -265,7 +265,7 @@ def _dated(read: Callable[[str], dt.datetime]) -> Iterator[Calendar]:
         return (moment if moment.tzinfo else moment.replace(tzinfo=dt.UTC)).timestamp()
 
     for parts in (12, 4, 1):
-        yield Calendar(partial(part_of_year, parts), partial(_name_part, parts), read, parts)
+        yield Calendar(partial(part_of_year, parts), partial(name_part, parts), read, parts)
     yield Calendar(lambda text: (read(text).toordinal() - 1) // 7, _name_week, read)
     yield Calendar(stata_week, moment=read)
     yield Calendar(lambda text: read(text).toordinal(), _name_day, read, is_daily=True)

@@ -53,6 +53,11 @@ class Grid:
         cells[self.period_of_row, self.unit_of_row] = values
         return cells
 
+    @property
+    def has_row(self) -> Flags:
+        """Periods × units: the cells for which the table has a row."""
+        return np.isfinite(self.spread(np.zeros(len(self.unit_of_row))))
+
     def name_row(self, row: int) -> str:
         return self.name_cell(self.period_of_row[row], self.unit_of_row[row])
 

@@ -23,13 +23,9 @@ _FEWER_UNITS = f"choose some with {option('units')}"
 _FEWER_PERIODS = f"shorten the sample with {option('start')}"
 
 
-class TooLargeError(InputError):
-    """The part of a file that has been read is already more than can be fitted."""
-
-
 def check_units_so_far(units: int) -> None:
     if units > MAX_UNITS:
-        raise TooLargeError(
+        raise InputError(
             f"The panel has at least {units:,} units, and the limit is {MAX_UNITS:,}. Check the "
             f"unit column, or {_FEWER_UNITS}."
         )

@@ -36,7 +36,8 @@ def choose(long: Long, options: TableOptions, is_part: bool = False) -> Sample:
     """The rows of the sample. If `long` `is_part` of a table, it need not have each named unit."""
     table = long.frame
     codes, present = coded(table[long.unit])
-    spellings = _spellings(set(present) - {""}, long.aliases)
+    everyone = set(present) - {""}
+    spellings = _spellings(everyone, long.aliases)
     words = [w for w in options.exclude if w in (AGGREGATES, INCOMPLETE) and w not in spellings]
     named: dict[str, tuple[str, ...]] = {}
     for role in ("units", "exclude", "sources", "receivers"):
@@ -44,10 +45,9 @@ def choose(long: Long, options: TableOptions, is_part: bool = False) -> Sample:
         found = [spellings.get(clean(name)) or spellings.get(name_key(name)) for name in given]
         if None in found and not is_part:
             unknown = [name for name, unit in zip(given, found, strict=True) if unit is None]
-            raise _unknown_units(unknown, role, long, set(present) - {""})
+            raise _unknown_units(unknown, role, long, everyone)
         named[role] = tuple(dict.fromkeys(unit or n for n, unit in zip(given, found, strict=True)))
 
-    everyone = set(present) - {""}
     chosen = set(named["units"] or everyone) - set(named["exclude"])
     with_role = chosen & _with_a_role(named["sources"], named["receivers"], everyone)
     table = table[np.array([unit in with_role for unit in present], bool)[codes]]
@@ -62,16 +62,18 @@ def choose(long: Long, options: TableOptions, is_part: bool = False) -> Sample:
         notes.append(f"Chose {len(chosen):,} of the table's {counted(len(everyone), 'unit')}.")
     elif named["exclude"]:
         notes.append(f"Left out {listing(named['exclude'], most=12)}.")
+    kept = with_role
     if options.start or options.end:
         table = table[_in_window(table, long, options)]
-        if lost := sorted(with_role - set(coded(table[long.unit])[1])):
+        kept = set(coded(table[long.unit])[1])
+        if lost := sorted(with_role - kept):
             notes.append(f"Left out, with no row from start to end: {listing(lost)}.")
     roles = {role: named[role] or None for role in ("sources", "receivers")}
     return Sample(
         table,
         options.model_copy(update={**roles, "units": None, "exclude": tuple(words)}),
         excluded=options.exclude,
-        left_out=tuple(sorted(everyone - set(coded(table[long.unit])[1]))),
+        left_out=tuple(sorted(everyone - kept)),
         without_role=tuple(sorted(chosen - with_role)),
         notes=tuple(notes),
     )

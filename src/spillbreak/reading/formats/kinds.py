@@ -67,7 +67,7 @@ def _tables_in(
         from spillbreak.reading.formats.r_data import read_r_tables  # It loads xarray.
 
         with _damaged("R file"):
-            return read_r_tables(raw, wanted)
+            return read_r_tables(raw)
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         with _damaged("workbook, or it has a password"):
             return read_workbook(raw, wanted, options.sheet)

@@ -12,8 +12,9 @@ from rdata import parser
 from rdata.parser import DEFAULT_ALTREP_MAP, RObject, RObjectType
 from rdata.parser._xdr import ParserXDR
 
+from spillbreak.reading.calendars import name_part
 from spillbreak.reading.columns import numbered
-from spillbreak.reading.table import Table, Wanted
+from spillbreak.reading.table import Table
 
 _BINARY = re.compile(rb"(RDX[23]\n)?X\n")
 _PARTS_OF_YEAR = {"yearqtr": 4, "yearmon": 12}
@@ -38,7 +39,7 @@ class _Parser(ParserXDR):
         return strings
 
 
-def read_r_tables(raw: bytes, wanted: Wanted) -> list[Table]:
+def read_r_tables(raw: bytes) -> list[Table]:
     """Each data frame and matrix, those in a named list included."""
     return [table for name, each in r_objects(raw).items() for table in _tables(name, each)]
 
@@ -132,9 +133,7 @@ def _as_shown(vector: RObject) -> Any:
 def _part_names(years: Any, parts: float) -> Any:
     if parts not in _PARTS_OF_YEAR.values():
         return years
-    counts = (divmod(round(year * parts), int(parts)) if year == year else None for year in years)
-    layout = "{}Q{}" if parts == 4 else "{}-{:02}"
-    return [each and layout.format(each[0], each[1] + 1) for each in counts]
+    return [None if np.isnan(year) else name_part(int(parts), year * parts) for year in years]
 
 
 def _text(raw: bytes) -> str:
