@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from spillbreak import InputError
 from spillbreak.reading import limits
+from spillbreak.reading.formats import rows
 from spillbreak.reading.frame import options_for, prepare_panel
 
 CLEAN = firms()
@@ -154,6 +155,9 @@ def test_input_beyond_the_limits_is_refused(tmp_path, monkeypatch):
     CLEAN.to_parquet(tmp_path / "panel.parquet")
     with pytest.raises(InputError, match="more rows than the limit"):
         read(tmp_path / "panel.parquet")
+    monkeypatch.setattr(rows, "_BATCH", 25)
+    with pytest.raises(InputError, match="more rows than the limit"):
+        read(saved(tmp_path, CLEAN))
     monkeypatch.setattr(limits, "MAX_FILE_BYTES", 100)
     with pytest.raises(InputError, match="larger than the limit"):
         read(saved(tmp_path, CLEAN))
