@@ -15,7 +15,9 @@ with job(snakemake):
     given = snakemake.input
     claims = read_claims(given.claims, given.determinants)
     fit = read_value(given.estimates)["stated"]
-    readings = [each.fit for each in getattr(read_value(given.readings), "fitted", ())]
+    readings = [
+        each.fit for each in getattr(read_value(given.readings), "fitted", ()) if each.votes
+    ]
     explain, _ = explainer(given.pairs, fit.panel.units, claims.covariates)
     direction = examine_direction(claims, Evidence(fit, None, explain), readings)
     write_value(snakemake.output.evidence, direction)

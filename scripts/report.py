@@ -1,7 +1,9 @@
 """Write the study's report, and the summary that the command prints."""
 
+from dataclasses import replace
 from pathlib import Path
 
+from spillbreak.estimator.methods import PAPERS_METHOD
 from spillbreak.files import read_json, read_value, write_json, write_text
 from spillbreak.report.data_sections import change_blocks, source_blocks
 from spillbreak.report.page import Bullets
@@ -16,6 +18,10 @@ with job(snakemake):
     text = read_json(given.text)
     analyses = read_analyses(given.results, text["imposed"])
     card = read_value(given.scorecard[0]) if given.scorecard else None
+    if card:
+        judged = analyses[PAPERS_METHOD]
+        checks = replace(judged.checks, test_powers=card.powers)
+        analyses[PAPERS_METHOD] = replace(judged, checks=checks)
     first, reading = next(iter(analyses.values())).main, read_json(given.notes)
     cautions = reading["cautions"] + [each for path in given.of_pairs for each in read_json(path)]
     names = Names.of(
@@ -32,7 +38,10 @@ with job(snakemake):
         text["notice"],
         text["departures"],
         card,
-        read_value(given.direction[0]) if given.direction else None,
+        *(
+            read_value(each[0]) if each else None
+            for each in (given.direction, given.follow_ups, given.remains)
+        ),
         data=[Bullets(notes), *series, *source_blocks(read_json(given.sources))],
         changes=change_blocks(Path(given.changes)),
         cautions=cautions,

@@ -2,14 +2,17 @@
 
 from pathlib import Path
 
-from spillbreak.checks.readings import at_selection_level, with_groups
+from spillbreak.checks.readings import at_selection_level, with_breaks_moved, with_groups
 from spillbreak.files import read_value, write_text, write_value
-from spillbreak.replication.card import nearby_levels, p_values_of, score
+from spillbreak.replication.card import nearby_levels, score
 from spillbreak.replication.claims import read_claims
 from spillbreak.replication.measures import Evidence, explainer
-from spillbreak.report.scorecard_tables import scorecard_tables
+from spillbreak.replication.planted import p_values_of
+from spillbreak.report.scorecard_tables import coefficients_beside, scorecard_tables
 from spillbreak.study.job import job
 from spillbreak.text import csv_text
+
+MODELS = ("stated", "two_groups")
 
 with job(snakemake):
     given = snakemake.input
@@ -17,19 +20,27 @@ with job(snakemake):
     fit = main["stated"]
     claims = read_claims(given.claims, given.determinants)
     explain, lacking = explainer(given.pairs, fit.panel.units, claims.covariates)
-    readings = getattr(read_value(given.readings), "fitted", ())
-    nearby = [
-        with_groups({}, at_selection_level(fit, each)) for each in nearby_levels(fit.settings)
-    ]
+    readings = [each for each in getattr(read_value(given.readings), "fitted", ()) if each.votes]
+    nearby = [at_selection_level(fit, each) for each in nearby_levels(fit.settings)]
+    moved = [[with_breaks_moved(main[key], by) for key in MODELS] for by in (-1, 1)]
+    tests = (given.placebo, given.break_test, given.held_out, given.common_shocks)
+    planted = read_value(given.planted)
+
+    def judged(fitted):
+        return [Evidence(each.fit, each.two_groups, explain) for each in fitted]
+
     card = score(
         claims,
-        *(Evidence(fits["stated"], fits["two_groups"], explain) for fits in (main, alternative)),
-        [Evidence(each.fit, each.two_groups, explain) for each in readings],
-        p_values_of(read_value(given.placebo), read_value(given.break_test)),
-        [Evidence(each.fit, each.two_groups, explain) for each in nearby],
+        *(Evidence(*map(fits.get, MODELS), explain) for fits in (main, alternative)),
+        judged(readings),
+        p_values_of(*map(read_value, tests)),
+        judged(with_groups({}, each) for each in nearby),
         lacking,
+        moved=[Evidence(*fits, explain) for fits in moved],
+        planted=judged(planted.readings),
+        planted_p_values=planted.p_values,
     )
     write_value(snakemake.output.card, card)
     write_text(snakemake.output.csv, csv_text(card.table))
-    for table in scorecard_tables(card):
+    for table in [*scorecard_tables(card), coefficients_beside(card)]:
         table.save(Path(snakemake.output.tables[0]).parent)

@@ -15,3 +15,4 @@ robustness:
   held_out_folds: 2
   common_shock_periods: 3
   break_test_draws: 99
+  power_draws: 2

@@ -6,25 +6,28 @@ rules:
   # A claim is reproduced when...
   fall_margin: 0.10        # the fall in density is this close
   share_margin: 0.15       # a share of countries is this close
-  list_overlap: 0.5        # this share of a list is in our top list of the same length
+  list_overlap: 0.5        # this share of a list is in ours, which has `count` entries if any
   effect_std_errors: 1     # a private effect is within this many of our standard errors,
   effect_level: 0.05       # and alike in significance at this level
   rand_index: 0.5          # the groups' adjusted Rand index is at least this
   coefficient_level: 0.15  # a coefficient is alike in significance at this level, the paper's,
                            # and has the same sign where it is significant
   # A claim is robust when...
-  robust_share: 2/3        # it holds in this share of the readings,
+  robust_share: 2/3        # it holds in this share of the readings, and with the break a year off,
   robust_level: 0.10       # and the p-value of its `test`, if it has one, is at most this
+  # Where it would mostly miss one of these even if it were true, the verdict is "cannot tell".
 
 # `measure` names a function in spillbreak/replication/measures.py, and `given` holds its arguments.
 # `headline` puts a claim in the command's summary, and `brief` names it in the report's opening.
+# `imposed` marks a claim that is true of any panel drawn from our fit of the paper's model.
 # Regime 0 is before the break, and regime 1 after it.
 claims:
   The break:
     - {id: break_count, claim: Number of breaks that the criterion picks, paper: 1, rule: same,
-       measure: break_count, test: break_test, headline: true, brief: the number of breaks}
+       measure: break_count, test: break_test, imposed: true, headline: true,
+       brief: the number of breaks}
     - {id: break_kind, claim: What the break changes, paper: spillover, rule: same,
-       measure: break_kind, test: break_test}
+       measure: break_kind, test: break_test, imposed: true}
     - {id: runner_up, claim: Breaks in the second-best model, paper: 1 in both, rule: same,
        measure: runner_up, test: break_test}
     - {id: break_date, claim: Date of a break in the spillovers, paper: 2009, rule: same,
@@ -60,18 +63,19 @@ claims:
     - {id: receivers_before, claim: "Receivers with the largest total gain, before",
        paper: [JPN, KOR, SWE], rule: list,
        measure: top_receivers, given: {regime: 0, count: 3}, test: placebo_links}
-    - {id: links_to_japan, claim: "Strongest links to Japan, before", paper: [FRA, NLD], rule: list,
-       measure: sources_of, given: {receiver: JPN, regime: 0, count: 2}, test: placebo_links}
-    - {id: links_to_korea, claim: "Strongest links to Korea, before", paper: [DNK, ESP], rule: list,
-       measure: sources_of, given: {receiver: KOR, regime: 0, count: 2}, test: placebo_links}
+    # The paper gives the sources of Japan and Korea as examples, and those of Sweden as the largest.
+    - {id: links_to_japan, claim: "Among Japan's sources, before", paper: [FRA, NLD], rule: list,
+       measure: sources_of, given: {receiver: JPN, regime: 0}, test: placebo_links}
+    - {id: links_to_korea, claim: "Among Korea's sources, before", paper: [DNK, ESP], rule: list,
+       measure: sources_of, given: {receiver: KOR, regime: 0}, test: placebo_links}
     - {id: links_to_sweden, claim: "Strongest links to Sweden, before", paper: [CHE, FIN, CAN],
        rule: list,
        measure: sources_of, given: {receiver: SWE, regime: 0, count: 3}, test: placebo_links}
     - {id: own_strong, claim: "Strong effect of own R&D, before", paper: [JPN, FIN, KOR],
        rule: list, measure: own_effects, given: {regime: 0, count: 3}, test: placebo_links}
-    - {id: own_moderate, claim: "Moderate effect of own R&D (the next two), before",
+    - {id: own_moderate, claim: "Moderate effect of own R&D (any but the top three), before",
        paper: [CAN, ESP], rule: list,
-       measure: own_effects, given: {regime: 0, count: 2, skip: 3}, test: placebo_links}
+       measure: own_effects, given: {regime: 0, skip: 3}, test: placebo_links}
     - {id: links_lost, claim: Sources that lose the most links at the break,
        paper: [DEU, FRA, NLD, ITA], rule: list,
        measure: top_losers, given: {count: 4}, test: placebo_links}
@@ -79,10 +83,10 @@ claims:
        rule: list, measure: top_sources, given: {regime: 1, count: 2}, test: placebo_links}
 
   R&D after the crisis:
-    # The paper gives no figure for the decline. We read "many" as a third, and the years that
-    # follow the break as those up to 2012.
+    # The paper gives no figure for the decline. We read "greatly" as 5%, which is less than the
+    # falls that it cites, "many" as a third, and the years after the break as those up to 2012.
     - id: spending_fell
-      claim: European countries whose R&D fell below its 2008 level by 2012
+      claim: European countries whose R&D fell 5% below its 2008 level by 2012
       paper: many
       rule: same
       measure: spending_fell
@@ -91,7 +95,13 @@ claims:
                             GRC, IRL, ISL, ITA, NLD, NOR, PRT, SWE]
         first: 2009
         last: 2012
+        by: 0.05
         many: 0.3333
+    # The paper puts the lost links partly down to that decline, and names these as their sources.
+    - {id: sources_spent_less, claim: "R&D of the sources that lose their links, 2012 against 2008",
+       paper: lower, rule: same, measure: spending_change,
+       given: {countries: [DEU, FRA, NLD, ITA], first: 2009, last: 2012},
+       brief: the fall in R&D behind it}
     - {id: growth_slowed, claim: "European R&D growth in 2010-2012, against earlier years",
        paper: slower, rule: same,
        measure: growth_change, given: {countries: *europe, first: 2010, last: 2012}}

@@ -47,8 +47,8 @@ model:
 
 departures:
   - >-
-    The authors published no code and do not state their penalty levels. Ours are calibrated on
-    their simulation tables, not on these data.
+    We found no code of the authors', and they do not state their penalty levels. Ours are
+    calibrated on their simulation tables, not on these data.
   - >-
     We demean each series before splitting it at the break. We chose this reading knowing the
     date that it gives; the scorecard also shows the other one.
@@ -56,6 +56,9 @@ departures:
     We select links in each regime alone, with every series standardised, and use the same Lasso
     for the private effect. We found this reading by searching these data for the network that
     the paper describes, so our agreement with it is no independent confirmation.
+  - >-
+    The paper says that its matrix is bounded below by zero, but states no such constraint in its
+    estimator. We leave the signs free, and one of the readings imposes the bound.
   - >-
     The criterion counts the selected links, where the paper counts all N² of each regime.
   - >-
@@ -86,3 +89,4 @@ robustness:
     interpolate: [share, spending]
     leading_gaps: [hold, trend, drop]
     measure: [flow, stock]
+    part: [both, share, gdp]  # R&D is a share times GDP, and TFP is computed from the same GDP

@@ -1,9 +1,9 @@
-# Figures, tables, the scorecard and the report.
+# Figures, tables and the report.
 
 from spillbreak.report.file_names import figure_names, table_names
 
 IMPOSED = {method: method in STUDY.model.imposed_on for method in METHODS}
-CHECKS = ["readings", "placebo", "common_shocks", "held_out", "break_test", "date_intervals"]
+CHECKS = ["readings", "placebo", "common_shocks", "held_out", "power", "break_test", "date_intervals"]
 NAMES = setting("names", STUDY.names)
 
 
@@ -74,45 +74,7 @@ rule check_exhibits:
 
 if STUDY.claims:
 
-    rule scorecard:
-        input:
-            estimates=f"{DERIVED}/published/estimates.pkl",
-            alternative=f"{DERIVED}/published_alternative/estimates.pkl",
-            readings=f"{DERIVED}/published/readings.pkl",
-            placebo=f"{DERIVED}/published/placebo.pkl",
-            break_test=f"{DERIVED}/published/break_test.pkl",
-            pairs=PAIRS,
-            claims=published("claims.yaml"),
-            determinants=published("determinants.csv"),
-            code=code("scorecard"),
-        output:
-            card=f"{DERIVED}/scorecard.pkl",
-            csv=f"{RESULTS}/scorecard.csv",
-            tables=table_files(
-                ["scorecard", "scorecard_coefficients", "scorecard_rules", "scorecard_levels"]
-            ),
-        log:
-            f"{LOGS}/scorecard.log",
-        run:
-            run_script("scorecard", locals())
-
-    rule direction:
-        input:
-            estimates=f"{DERIVED}/published/estimates.pkl",
-            readings=f"{DERIVED}/published/readings.pkl",
-            pairs=PAIRS,
-            claims=published("claims.yaml"),
-            determinants=published("determinants.csv"),
-            names=NAMES,
-            code=code("direction"),
-        output:
-            evidence=f"{DERIVED}/direction.pkl",
-            figures=directory(f"{RESULTS}/figures/direction"),
-            tables=directory(f"{RESULTS}/tables/direction"),
-        log:
-            f"{LOGS}/direction.log",
-        run:
-            run_script("direction", locals())
+    include: "replication.smk"
 
 
 rule report:
@@ -124,6 +86,8 @@ rule report:
         results=of_each_method("estimates", "models", *CHECKS, *["regressions"] * bool(PAIRS)),
         scorecard=[f"{DERIVED}/scorecard.pkl"] if STUDY.claims else [],
         direction=[f"{DERIVED}/direction.pkl"] if STUDY.claims else [],
+        follow_ups=[f"{DERIVED}/follow_ups.pkl"] if STUDY.claims else [],
+        remains=[f"{DERIVED}/remains.pkl"] if STUDY.claims and "pooled" in METHODS else [],
         series=[f"{RESULTS}/series.csv"] if STUDY.data else [],
         names=NAMES,
         notes=prepared_for(*METHODS).notes,
@@ -144,5 +108,3 @@ rule report:
 
 
 build(rules.figures, rules.tables, rules.check_exhibits, rules.report)
-if STUDY.claims:
-    build(rules.scorecard, rules.direction)

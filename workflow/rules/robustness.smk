@@ -1,6 +1,7 @@
 # The checks of each method's fit. They have no priority, so the main results come first.
 
 ROBUSTNESS = STUDY.robustness
+POWER_DRAWS = setting("power", ROBUSTNESS.power_draws)
 
 
 def readings_plan(wildcards):
@@ -67,6 +68,20 @@ rule held_out:
         run_script("held_out", locals())
 
 
+rule power:
+    input:
+        estimates=f"{DERIVED}/{{method}}/estimates.pkl",
+        models=f"{DERIVED}/{{method}}/models.pkl",
+        draws=POWER_DRAWS,
+        code=code("power"),
+    output:
+        f"{DERIVED}/{{method}}/power.pkl",
+    log:
+        f"{LOGS}/power_{{method}}.log",
+    run:
+        run_script("power", locals())
+
+
 rule inference:
     input:
         estimates=f"{DERIVED}/{{method}}/estimates.pkl",
@@ -82,4 +97,4 @@ rule inference:
 
 
 build(rules.readings, rules.placebo, rules.common_shocks, method=METHODS)
-build(rules.held_out, rules.inference, method=METHODS)
+build(rules.held_out, rules.power, rules.inference, method=METHODS)

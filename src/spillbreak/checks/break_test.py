@@ -1,15 +1,16 @@
 """A test of the hypothesis that nothing breaks, by the fit's own method."""
 
+from dataclasses import replace
 from numbers import Integral
 
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.diagnosis import no_room
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.threads import single_threaded
-from spillbreak.estimator.core.values import BreakTest
+from spillbreak.estimator.core.values import BreakTest, Evidence
 from spillbreak.progress import Progress
 
-__all__ = ["BreakTest", "break_test"]
+__all__ = ["BreakTest", "break_test", "own_test"]
 
 
 @single_threaded
@@ -23,3 +24,15 @@ def break_test(
     if not (known or estimator.design.candidate_positions(())):
         raise no_room(estimator.design, 0)
     return estimator.break_test(known, int(draws), estimates.n_groups > 1, progress)
+
+
+def own_test(estimates: Estimates) -> Evidence | None:
+    """The test of no break that the method made as it fitted, if it made one.
+
+    That is the test of its first break, or Bonferroni's of all the known ones.
+    """
+    datings = (*estimates.candidates, estimates.dating)
+    if not (tests := next((each.evidence for each in datings if each.evidence), ())):
+        return None
+    best = min(tests, key=lambda each: each.p_value)
+    return replace(best, p_values={k: min(len(tests) * p, 1.0) for k, p in best.p_values.items()})

@@ -48,3 +48,5 @@ class Robustness(BaseModel):
     common_shock_periods: int = Field(default=100, ge=1)
     """The most periods to leave out in turn."""
     break_test_draws: int = Field(default=999, ge=19)
+    power_draws: int = Field(default=40, ge=1)
+    """Panels in which the fit is true, and as many with no network."""

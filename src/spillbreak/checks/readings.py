@@ -11,7 +11,7 @@ from spillbreak.checks.tally import Reading
 from spillbreak.checks.variations import Changes, DataChoices, alternatives, list_readings, vary
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.estimates import Estimates
-from spillbreak.estimator.core.model import MAX_BREAKS
+from spillbreak.estimator.core.model import MAX_BREAKS, Model
 from spillbreak.estimator.pipeline import diagnose, estimate, estimate_at, prepare
 from spillbreak.progress import Progress
 
@@ -41,8 +41,8 @@ class Readings:
 
     @property
     def same_dates(self) -> float:
-        """The share of readings that date every break as the fit does."""
-        return float(self.table["same_dates"].mean())
+        """The share of the readings with a vote that date every break as the fit does."""
+        return float(self.table.query("votes")["same_dates"].mean())
 
     @property
     def surviving_links(self) -> int:
@@ -76,7 +76,7 @@ def run_readings(
     """
     others = alternatives(estimates, choices or Choices(), data)
     planned = list_readings(others, combinations, estimates.settings.seed)
-    model = replace(estimates.same_model, compare_breaks=MAX_BREAKS)
+    model = compared_model(estimates)
     fitted, failed = [], []
     for done, changes in enumerate(planned, start=1):
         try:
@@ -95,6 +95,11 @@ def run_readings(
     return Readings(tuple(fitted), tuple(failed))
 
 
+def compared_model(fit: Estimates) -> Model:
+    """The fit's model, with the other numbers of breaks scored beside it."""
+    return replace(fit.same_model, compare_breaks=MAX_BREAKS)
+
+
 def with_groups(changes: Changes, fit: Estimates) -> Reading:
     """The reading with its choice of groups, and a fit of two groups."""
     two_groups = estimate(fit.estimator, replace(fit.same_model, groups=2, compare_groups=True))
@@ -107,3 +112,11 @@ def at_selection_level(fit: Estimates, level: float) -> Estimates:
     estimator = prepare(fit.panel, fit.settings.model_copy(update=changes))
     refit = estimate_at(estimator, fit.dating, fit.private_effects.membership)
     return replace(refit, candidates=fit.candidates)
+
+
+def with_breaks_moved(fit: Estimates, periods: int) -> Estimates:
+    """Steps 3 to 7 again, with every break so many periods later."""
+    breaks = tuple(replace(each, position=each.position + periods) for each in fit.dating.breaks)
+    dating = replace(fit.dating, breaks=breaks, searches=())
+    refit = estimate_at(fit.estimator, dating, fit.private_effects.membership)
+    return replace(refit, candidates=fit.candidates, grouping=fit.grouping)

@@ -1,18 +1,21 @@
 """Every check of one fit."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from spillbreak.checks.attempt import Unavailable, attempt
 from spillbreak.checks.break_test import BreakTest, break_test
 from spillbreak.checks.common_shocks import CommonShocks, common_shocks
 from spillbreak.checks.held_out import HeldOutFit, held_out_fit
 from spillbreak.checks.placebo import Placebo, placebo
+from spillbreak.checks.power import Power, power
 from spillbreak.checks.readings import Readings, run_readings
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.model import Model
 from spillbreak.progress import Progress
 
 _STEPS = 100  # of the progress bar, for each check
+_NOT_RUN = Unavailable("It was not asked for.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +25,9 @@ class Checks:
     held_out: HeldOutFit | Unavailable
     break_test: BreakTest | Unavailable
     common_shocks: CommonShocks | Unavailable
+    power: Power | Unavailable = _NOT_RUN
+    test_powers: Mapping[str, float] = field(default_factory=dict)
+    """How often the fit would pass each of its tests were it true. A replication measures them."""
 
 
 def run_checks(estimates: Estimates, model: Model, progress: Progress | None = None) -> Checks:
@@ -30,7 +36,7 @@ def run_checks(estimates: Estimates, model: Model, progress: Progress | None = N
     def part(number: int) -> Progress | None:
         if progress is None:
             return None
-        return lambda done, total: progress(_STEPS * number + _STEPS * done // total, 5 * _STEPS)
+        return lambda done, total: progress(_STEPS * number + _STEPS * done // total, 6 * _STEPS)
 
     return Checks(
         attempt(run_readings, estimates, progress=part(0)),
@@ -38,4 +44,5 @@ def run_checks(estimates: Estimates, model: Model, progress: Progress | None = N
         attempt(held_out_fit, estimates, model, progress=part(2)),
         attempt(break_test, estimates, progress=part(3)),
         attempt(common_shocks, estimates, progress=part(4)),
+        attempt(power, estimates, model, progress=part(5)),
     )

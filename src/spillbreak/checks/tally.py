@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spillbreak.checks.variations import MULTIPLES, Changes
+from spillbreak.checks.variations import LEAVE_OUT, MULTIPLES, OTHER_REGRESSOR, Changes
 from spillbreak.estimator.core.diagnosis import choose
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import falls_in_density, spillover_regimes
@@ -26,6 +26,21 @@ class Reading:
     changes: Changes
     fit: Estimates
     two_groups: Estimates | None = None
+
+    @property
+    def same_regressor(self) -> bool:
+        """A fit to another x says nothing of this one's links, or of when they changed."""
+        return self.changes.keys().isdisjoint(OTHER_REGRESSOR)
+
+    @property
+    def only_drops_a_unit(self) -> bool:
+        return list(self.changes) == [LEAVE_OUT]
+
+    @property
+    def votes(self) -> bool:
+        """On a finding about the whole network. Those that only drop a unit are all nearly the
+        fit itself, and so many that they would carry any vote."""
+        return self.same_regressor and not self.only_drops_a_unit
 
 
 def describe(changes: Changes) -> str:
@@ -52,7 +67,8 @@ def outcomes(readings: Sequence[Reading]) -> pd.DataFrame:
         for each in readings
     ]
     dates = [break_dates(each.fit.panel, each.fit.dating.breaks) for each in readings]
-    return pd.DataFrame(rows).assign(same_dates=[each == dates[0] for each in dates])
+    same, votes = [each == dates[0] for each in dates], [each.votes for each in readings]
+    return pd.DataFrame(rows).assign(same_dates=same, votes=votes)
 
 
 def _found(fit: Estimates) -> dict[str, Any]:
@@ -98,12 +114,12 @@ def influence(readings: Sequence[Reading], table: pd.DataFrame) -> pd.DataFrame:
 
 
 def link_survival(readings: Sequence[Reading]) -> pd.DataFrame:
-    """A reading that leaves out a link's source or receiver has no say on that link."""
+    """A reading that has another regressor, or lacks a link's source or receiver, has no say."""
     fit = readings[0].fit
     units, regimes = labels_index(fit.panel.units), spillover_regimes(fit)
     effect = np.stack([regime.effect for regime in regimes])
     found, asked = np.zeros((2, *effect.shape))
-    for reading in readings:
+    for reading in (each for each in readings if each.same_regressor):
         at = units.get_indexer(labels_index(reading.fit.panel.units))
         block = (slice(None), at[:, None], at)
         signs = np.sign([regime.effect for regime in spillover_regimes(reading.fit)])

@@ -16,11 +16,13 @@ from spillbreak.panel.panel import Panel
 LEAVE_OUT, OTHER_EDITION = "leave_out", "other_edition"
 MULTIPLES = ("penalty", "selection_level")
 """The settings that a reading multiplies, where it replaces the others."""
-_ONLY_ALONE = ("factors",)
-"""A fit without its factors shows what they are worth, but is too poor a reading to combine."""
+OTHER_REGRESSOR = ("lag", "measure", "part")
+"""The choices that put another series in the place of x, and so ask about other links."""
+_ONLY_ALONE = ("factors", *OTHER_REGRESSOR)
+"""Each shows what something is worth, but is no reading of this model to combine with others."""
 _CHANCE_OF_CHANGE = 1 / 3
-"""With which a combination changes each choice. At one half, a single wrong choice, such as a
-lag where there is none, would be in so many readings that no true finding could be robust."""
+"""With which a combination changes each choice. At one half, a single poor choice would be in so
+many readings that no true finding could be robust."""
 
 Changes = dict[str, Any]
 """The choices that a reading makes differently from the fit."""
@@ -73,8 +75,8 @@ def list_readings(
 ) -> list[Changes]:
     """No change, then each change alone, then distinct random combinations of several.
 
-    >>> list_readings({"lag": [1], "trim": [0.1]}, combinations=5, seed=0)
-    [{}, {'lag': 1}, {'trim': 0.1}, {'lag': 1, 'trim': 0.1}]
+    >>> list_readings({"penalty": [2], "trim": [0.1]}, combinations=5, seed=0)
+    [{}, {'penalty': 2}, {'trim': 0.1}, {'penalty': 2, 'trim': 0.1}]
     """
     alone = [{name: value} for name, values in others.items() for value in values]
     rng = np.random.default_rng(seed)

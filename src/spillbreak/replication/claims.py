@@ -46,6 +46,8 @@ class Claim(BaseModel):
     given: dict[str, Any] = {}
     """Its arguments."""
     test: Test | None = None
+    imposed: bool = False
+    """Whether it is true of our fit whatever the data, since the paper's model is imposed."""
     headline: bool = False
     """Whether the short scorecard shows it."""
     brief: str | None = None

@@ -60,6 +60,11 @@ class Direction:
     def found(self, way: str) -> int:
         return int((self.links[f"effect_{way}"] > 0).sum())
 
+    def found_just(self, *ways: str) -> int:
+        """The links that are found in these ways, and in no other."""
+        alike = [(self.links[f"effect_{way}"] > 0) == (way in ways) for way in WAYS]
+        return int(np.all(alike, axis=0).sum())
+
     @property
     def verdict(self) -> Verdict:
         """A way wins if it has most of the links, by a lead that relabelling does not explain,
@@ -100,7 +105,9 @@ def examine_direction(
         for way, cells in _each_way(values, ends).items():
             links[f"{name}_{way}"] = cells
     countries = {country for link in named for country in link}
-    by_reading = [_found(each, named) for each in readings if countries <= set(each.panel.units)]
+    by_reading = [
+        named_found(each, named) for each in readings if countries <= set(each.panel.units)
+    ]
     return Direction(
         links,
         pd.concat(by_level, ignore_index=True),
@@ -115,7 +122,8 @@ def examine_direction(
 
 def _positions(panel: Panel, named: Sequence[tuple[str, str]]) -> Ints:
     """Links × (source, receiver)."""
-    return np.array([[panel.units.index(country) for country in link] for link in named])
+    places = [[panel.units.index(country) for country in link] for link in named]
+    return np.array(places, dtype=np.int64).reshape(-1, 2)
 
 
 def _each_way(matrix: np.ndarray, ends: np.ndarray) -> dict[str, np.ndarray]:
@@ -128,16 +136,22 @@ def _before(fit: Estimates) -> Floats:
     return fit.network.effect[0, ..., 0]
 
 
-def _found(fit: Estimates, named: Sequence[tuple[str, str]]) -> dict[str, int]:
+def named_found(fit: Estimates, named: Sequence[tuple[str, str]]) -> dict[str, int]:
+    """How many of these links the fit has before the break, each way."""
     found = _each_way(_before(fit) > 0, _positions(fit.panel, named))
     return {way: int(cells.sum()) for way, cells in found.items()}
 
 
 def _without_shocks(fit: Estimates, named: Sequence[tuple[str, str]]) -> pd.DataFrame:
     periods = fit.panel.periods[spillover_regimes(fit)[0].span]
-    found = {label(each): _found(without_period(fit, at), named) for at, each in enumerate(periods)}
+    found = {
+        label(each): named_found(without_period(fit, at), named) for at, each in enumerate(periods)
+    }
     costliest = min(found, key=lambda period: max(found[period].values()))
-    rows = {costliest: found[costliest], "the common factor": _found(net_of_factor(fit), named)}
+    rows = {
+        costliest: found[costliest],
+        "the common factor": named_found(net_of_factor(fit), named),
+    }
     return pd.DataFrame(rows).T.rename_axis("without").reset_index()
 
 
@@ -181,7 +195,7 @@ def _rival(claims: Claims, ours: Evidence, named: Sequence[tuple[str, str]]) -> 
     rival = estimate_at(prepare(swapped, fit.settings), fit.dating)
     fits = {OURS: ours, SWAPPED: replace(ours, fit=rival)}
     rows: dict[str, dict[str, float]] = {PAPER: {}}
-    rows |= {name: dict(_found(each.fit, named)) for name, each in fits.items()}
+    rows |= {name: dict(named_found(each.fit, named)) for name, each in fits.items()}
     for model in ("ols", "tobit"):
         claim, column = claims.claim(f"{model}_before_constant"), f"{model}_constant"
         rows[PAPER][column] = claim.paper["estimate"]

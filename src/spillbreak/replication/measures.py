@@ -19,6 +19,7 @@ from spillbreak.estimator.core.tables import break_dates, private_effects_table
 from spillbreak.estimator.core.values import Dating, Network
 from spillbreak.explain.links import LinkRegressions, explain_links
 from spillbreak.explain.pairs import read_pair_files
+from spillbreak.number_text import number
 
 Explain = Callable[[Estimates], LinkRegressions]
 
@@ -81,10 +82,10 @@ class Evidence:
         """Receivers × sources, without the own effects."""
         return self.regimes[regime].effect[..., 0] * self.regimes[regime].linked
 
-    def top(self, score: Floats, count: int, skip: int = 0) -> list[Hashable]:
-        """The units with the highest positive scores."""
+    def top(self, score: Floats, count: int | None, skip: int = 0) -> list[Hashable]:
+        """The units with the highest positive scores, or with no `count` all of them."""
         order = [at for at in np.argsort(-score, kind="stable") if score[at] > 0]
-        return [self.fit.panel.units[at] for at in order[skip : skip + count]]
+        return [self.fit.panel.units[at] for at in order[skip:][:count]]
 
 
 def break_count(found: Evidence) -> int:
@@ -168,24 +169,41 @@ def top_receivers(found: Evidence, regime: int, count: int) -> list[Hashable]:
     return found.top(found.spillovers(regime).clip(0).sum(axis=1), count)
 
 
-def sources_of(found: Evidence, receiver: str, regime: int, count: int) -> list[Hashable] | None:
+def sources_of(
+    found: Evidence, receiver: str, regime: int, count: int | None = None
+) -> list[Hashable] | None:
     if receiver not in (units := found.fit.panel.units):
         return None
     return found.top(found.spillovers(regime)[units.index(receiver)], count)
 
 
-def own_effects(found: Evidence, regime: int, count: int, skip: int = 0) -> list[Hashable]:
+def own_effects(
+    found: Evidence, regime: int, count: int | None = None, skip: int = 0
+) -> list[Hashable]:
     return found.top(np.diag(found.regimes[regime].effect[..., 0]), count, skip)
 
 
 def spending_fell(
-    found: Evidence, countries: Sequence[str], first: int, last: int, many: float
+    found: Evidence, countries: Sequence[str], first: int, last: int, by: float, many: float
 ) -> tuple[str, str] | None:
+    """In any of those years, by more than the share `by` of its level before them."""
     growth = _growth(found, countries).loc[first:last]
     if growth.empty:
         return None
-    fell = growth.cumsum().min() < 0
+    fell = growth.cumsum().min() < np.log1p(-by)
     return "many" if fell.mean() >= many else "few", f"{fell.sum()} of {len(fell)}"
+
+
+def spending_change(
+    found: Evidence, countries: Sequence[str], first: int, last: int
+) -> tuple[str, str] | None:
+    """Whether most of these countries end those years lower than they began them."""
+    growth = _growth(found, countries).loc[first:last]
+    if growth.empty:
+        return None
+    change = np.expm1(growth.sum())
+    shown = ", ".join(f"{country} {number(each, '+.0%')}" for country, each in change.items())
+    return _direction(change.median(), "higher", "lower"), shown
 
 
 def growth_change(

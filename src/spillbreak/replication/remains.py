@@ -1,4 +1,4 @@
-"""What is left of the paper's network in a fit that allows for common shocks."""
+"""What another method keeps of the paper's network, and what it would keep were that true."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,8 +7,13 @@ import numpy as np
 import pandas as pd
 
 from spillbreak.arrays import Floats
+from spillbreak.checks.attempt import Unavailable, attempt
+from spillbreak.checks.power import Power, power
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import spillover_regimes
+from spillbreak.estimator.core.model import Model
+from spillbreak.estimator.pipeline import estimate, prepare
+from spillbreak.progress import Progress
 from spillbreak.text import label
 
 KEPT = 0.5
@@ -30,9 +35,29 @@ class Remains:
         return int((self.named[["printed", "exchanged"]] > KEPT).any(axis=1).sum())
 
 
-def allows_for_shocks(fit: Estimates) -> bool:
-    modelled = fit.network.errors is not None and fit.network.probability is not None
-    return modelled and (fit.settings.factors != 0 or fit.settings.time_effects)
+@dataclass(frozen=True, eq=False)
+class SecondOpinion:
+    left: Remains
+    without_shocks: Remains | None
+    """By the same method with no factor and no time effect, if it had any."""
+    power: Power | Unavailable
+    """With the network of the paper's method planted."""
+
+
+def second_opinion(
+    paper: Estimates,
+    other: Estimates,
+    model: Model,
+    named: Sequence[tuple[str, str]],
+    draws: int,
+    progress: Progress | None = None,
+) -> SecondOpinion:
+    """`model` is what `other` was asked for."""
+    plain, without = other.settings.model_copy(update={"factors": 0, "time_effects": False}), None
+    if plain != other.settings:
+        without = remains(paper, estimate(prepare(other.panel, plain), model), named)
+    planted = attempt(power, other, model, draws, progress, paper)
+    return SecondOpinion(remains(paper, other, named), without, planted)
 
 
 def remains(paper: Estimates, other: Estimates, named: Sequence[tuple[str, str]]) -> Remains:

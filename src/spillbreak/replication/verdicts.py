@@ -77,7 +77,8 @@ def rule_texts(rules: Rules) -> dict[Rule, tuple[str, str]]:
         "share": ("A share of countries", f"It is within {100 * rules.share_margin:g} points"),
         "list": (
             "A list of countries or links",
-            f"At least {rules.list_overlap:.0%} of them are in our top list of the same length",
+            f"At least {rules.list_overlap:.0%} of them are in our list, which is as long as the "
+            "paper's where that ranks them",
         ),
         "effect": (
             "A private effect",

@@ -6,21 +6,28 @@ from spillbreak.checks.attempt import Unavailable
 from spillbreak.checks.common_shocks import CommonShocks
 from spillbreak.checks.held_out import HeldOutFit
 from spillbreak.checks.placebo import Placebo
+from spillbreak.checks.power import BEST_CASE, Power
 from spillbreak.checks.readings import Readings
 from spillbreak.checks.run import Checks
 from spillbreak.report import check_figures, check_tables, evidence
 from spillbreak.report.page import Block, Details, Figure, Section
+from spillbreak.report.power import power_sentences, power_table
 from spillbreak.report.words import Names
 from spillbreak.text import counted, listing
 
 
 def check_sections(checks: Checks, names: Names, tag: str = "") -> list[Block]:
     """Their figures and tables are saved in a folder `checks`, with `tag` ending their names."""
+    placebo = evidence.power_sentences(checks, "placebo_links", "the test of the links")
+    placebo += evidence.power_sentences(checks, "placebo_fall", "the test of the fall")
+    shocks = evidence.power_sentences(checks, "common_shocks")
+    held_out = evidence.power_sentences(checks, "held_out")
     return [
+        Section("Power", _power(checks.power, names, tag)),
         Section("Every reasonable reading", _readings(checks.readings, tag)),
-        Section("A placebo", _placebo(checks.placebo, names, tag)),
-        Section("Common shocks", _common_shocks(checks.common_shocks, names, tag)),
-        Section("Held-out fit", _held_out(checks.held_out, names, tag)),
+        Section("A placebo", _placebo(checks.placebo, names, tag, placebo)),
+        Section("Common shocks", _common_shocks(checks.common_shocks, names, tag, shocks)),
+        Section("Held-out fit", _held_out(checks.held_out, names, tag, held_out)),
     ]
 
 
@@ -43,6 +50,18 @@ def _not_run(why: Unavailable) -> list[Block]:
     return [f"This check could not be run. {why.reason}"]
 
 
+def _power(power: Power | Unavailable, names: Names, tag: str) -> list[Block]:
+    if isinstance(power, Unavailable):
+        return _not_run(power)
+    return [
+        "A finding that is missed says little if it would mostly be missed when true. So the "
+        "fitted network and break are planted in the panel's own noise, with a random sign for "
+        f"each {names.period}, and the model is fitted again. "
+        + " ".join([*power_sentences(power), BEST_CASE]),
+        power_table(power, f"checks/power{tag}"),
+    ]
+
+
 def _readings(readings: Readings | Unavailable, tag: str) -> list[Block]:
     if isinstance(readings, Unavailable):
         return _not_run(readings)
@@ -51,7 +70,8 @@ def _readings(readings: Readings | Unavailable, tag: str) -> list[Block]:
     return [
         "An estimate rests on choices that could as well be made another way. The same model is "
         f"fitted again under {counted(int((changes == 1).sum()), 'reading')} that change one "
-        f"choice and {(changes > 1).sum()} that change several at random.{failed} "
+        f"choice and {(changes > 1).sum()} that change several at random.{failed} Those with "
+        "another regressor, such as a lag, have no vote on the date or on a link. "
         + " ".join(evidence.readings_sentences(readings)),
         Figure(
             f"checks/specification_curves{tag}",
@@ -85,7 +105,9 @@ def _what_matters(readings: Readings) -> list[str]:
     return sentences
 
 
-def _placebo(placebo: Placebo | Unavailable, names: Names, tag: str) -> list[Block]:
+def _placebo(
+    placebo: Placebo | Unavailable, names: Names, tag: str, power: list[str]
+) -> list[Block]:
     if isinstance(placebo, Unavailable):
         return _not_run(placebo)
     return [
@@ -94,7 +116,7 @@ def _placebo(placebo: Placebo | Unavailable, names: Names, tag: str) -> list[Blo
         f"same number of periods, in {counted(placebo.n_draws, 'way')}, and the model is fitted "
         "again. "
         + " ".join(
-            evidence.placebo_sentences(placebo, names) + evidence.windows_sentences(placebo)
+            evidence.placebo_sentences(placebo, names) + evidence.windows_sentences(placebo) + power
         ),
         Figure(
             f"checks/placebo{tag}",
@@ -105,7 +127,9 @@ def _placebo(placebo: Placebo | Unavailable, names: Names, tag: str) -> list[Blo
     ]
 
 
-def _common_shocks(shocks: CommonShocks | Unavailable, names: Names, tag: str) -> list[Block]:
+def _common_shocks(
+    shocks: CommonShocks | Unavailable, names: Names, tag: str, power: list[str]
+) -> list[Block]:
     if isinstance(shocks, Unavailable):
         return _not_run(shocks)
     periods, factor = check_tables.common_shock_tables(shocks, names, tag)
@@ -120,20 +144,22 @@ def _common_shocks(shocks: CommonShocks | Unavailable, names: Names, tag: str) -
         f"A shock that moves {moved} {names.y} makes links that pass the placebo. So "
         f"the model is fitted again without each of {counted(len(shocks.periods), names.period)} "
         f"in turn, and net of the first principal component of {names.y}. "
-        + " ".join(evidence.common_shock_sentences(shocks, names)),
+        + " ".join(evidence.common_shock_sentences(shocks, names) + power),
         *figures * bool(shocks.factor["links"].any()),
         factor,
         Details(periods.title, [periods]),
     ]
 
 
-def _held_out(held_out: HeldOutFit | Unavailable, names: Names, tag: str) -> list[Block]:
+def _held_out(
+    held_out: HeldOutFit | Unavailable, names: Names, tag: str, power: list[str]
+) -> list[Block]:
     if isinstance(held_out, Unavailable):
         return _not_run(held_out)
     return [
         f"The periods are cut into {held_out.folds} blocks. Each is predicted from a fit to the "
         "others, in which links, private effects and unknown dates are all found anew. Any latent "
         "factors and shifts in level that it finds are allowed for in the benchmarks too. "
-        + evidence.held_out_sentence(held_out, names),
+        + " ".join([evidence.held_out_sentence(held_out, names), *power]),
         check_tables.held_out_table(held_out, names, f"checks/held_out{tag}"),
     ]

@@ -20,7 +20,7 @@ from spillbreak.report.direction_figure import HEADINGS, direction_figure
 from spillbreak.report.page import Block, Details, Figure
 from spillbreak.report.table import Table
 from spillbreak.report.words import Names, range_in_words
-from spillbreak.text import counted
+from spillbreak.text import counted, listing
 
 _STATISTICS = {
     "found": "Named links found, taking the better way",
@@ -35,10 +35,14 @@ def short_sentences(direction: Direction) -> list[str]:
     named = f"{counted(direction.n_named, 'link')} that the text names"
     if len(direction.links) < direction.n_named:
         named += f", this sample allows {len(direction.links)}. Of those"
-    counts = (
-        f"Of the {named}, we find {direction.found(PRINTED)} as printed and "
-        f"{direction.found(EXCHANGED)} reversed."
-    )
+    ways = {
+        "only reversed": direction.found_just(EXCHANGED),
+        "only as printed": direction.found_just(PRINTED),
+        "both ways": direction.found_just(*WAYS),
+        "neither way": direction.found_just(),
+    }
+    found = listing(f"{count} {way}" for way, count in ways.items() if count)
+    counts = f"Of the {named}, we find {found}."
     if direction.verdict == "printed":
         return [counts, "Our data support the direction as printed."]
     if direction.verdict == "unclear":

@@ -1,11 +1,13 @@
 """What the checks found, in plain sentences. Every number and verdict is computed."""
 
+from collections.abc import Sequence
 from math import isnan, nan
 
 from spillbreak.checks.attempt import Unavailable
 from spillbreak.checks.common_shocks import CommonShocks
 from spillbreak.checks.held_out import HeldOutFit
 from spillbreak.checks.placebo import FIXED, SEARCHED, WINDOWS, Placebo
+from spillbreak.checks.power import LITTLE
 from spillbreak.checks.readings import Readings
 from spillbreak.checks.run import Checks
 from spillbreak.checks.tally import FALL_MARGIN, SURVIVAL
@@ -13,32 +15,39 @@ from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import fall_in_density
 from spillbreak.estimator.core.tables import break_dates
 from spillbreak.number_text import p_is
+from spillbreak.report import power, unseen
 from spillbreak.report.model_words import known_date_sentences, support_sentences
-from spillbreak.report.story import change_in_words
+from spillbreak.report.story import change_in_words, has_links
 from spillbreak.report.words import Names
 from spillbreak.text import counted, label, listing
 
 NO_REFUTATION = (
     "A lack of evidence is no refutation: these data may be too few to show a network that exists."
 )
+_TOTAL, _FALL = "the total number of links", "the fall in density"
+_PLACEBOS = {_TOTAL: "placebo_links", _FALL: "placebo_fall"}
 
 
 def date_sentences(readings: Readings) -> list[str]:
-    table, own = readings.table, readings.fitted[0].fit
+    table, own = readings.table.query("votes"), readings.fitted[0].fit
     if own.dating.known or not own.dating.breaks:
         return []
     dates = listing(break_dates(own.panel, own.dating.breaks))
     share = f"{table['same_dates'].sum()} of {counted(len(table), 'reasonable reading')}"
     if len(own.dating.breaks) > 1:
-        return [f"The dates are {dates} in {share} of the method."]
-    found = set(table["break_date"])
-    first, *later = (label(period) for period in own.panel.periods if period in found)
-    spread = f", and ranges from {first} to {later[-1]}" if later else ""
-    return [f"The date is {dates} in {share} of the method{spread}."]
+        sentences = [f"The dates are {dates} in {share} of the method."]
+    else:
+        found = set(table["break_date"])
+        first, *later = (label(period) for period in own.panel.periods if period in found)
+        spread = f", and ranges from {first} to {later[-1]}" if later else ""
+        sentences = [f"The date is {dates} in {share} of the method{spread}."]
+    if len(same := readings.table["same_dates"][[e.only_drops_a_unit for e in readings.fitted]]):
+        sentences.append(f"Of {len(same)} more that only drop a unit, {same.sum()} agree.")
+    return sentences
 
 
 def readings_sentences(readings: Readings) -> list[str]:
-    table = readings.table
+    table = readings.table.query("votes")
     picked = (table["breaks_picked"] > 0).sum()
     sentences = [f"The criterion picks at least one break in {picked} of {len(table)} readings."]
     if len(readings.links):
@@ -53,12 +62,27 @@ def readings_sentences(readings: Readings) -> list[str]:
 def break_test_sentences(checks: Checks, names: Names, fit: Estimates | None) -> list[str]:
     """A fit that tested its own breaks is judged by that test, and at that test's level."""
     if fit and (own := support_sentences(fit)):
-        return own
+        found = any(each.supported for each in fit.dating.evidence)
+        return own + power.break_sentences(checks.power) * (bool(fit.dating.breaks) and not found)
     if isinstance(checks.break_test, Unavailable):
         return []
-    p_value = checks.break_test.p_value
-    verdict = "evidence" if p_value <= names.level else "no clear evidence"
-    return [f"A test finds {verdict} of a break ({p_is(p_value)})."]
+    if (p_value := checks.break_test.p_value) <= names.level:
+        return [f"A test finds evidence of a break ({p_is(p_value)})."]
+    measured = power.break_sentences(checks.power)
+    missed = f", {unseen.break_clause(fit)}" if fit and fit.dating.breaks and not measured else ""
+    return [f"A test finds no clear evidence of a break ({p_is(p_value)}){missed}.", *measured]
+
+
+def cannot_tell(checks: Checks, test: str) -> bool:
+    """Whether the test is known to fail most networks that are true."""
+    return checks.test_powers.get(test, 1) < LITTLE
+
+
+def power_sentences(checks: Checks, test: str, name: str = "this check") -> list[str]:
+    if test not in checks.test_powers:
+        return []
+    passes = f"the fit true, it would pass {name} in {checks.test_powers[test]:.0%} of panels"
+    return [f"Were {passes}" + ", so a failure cannot tell" * cannot_tell(checks, test) + "."]
 
 
 def placebo_sentences(placebo: Placebo, names: Names) -> list[str]:
@@ -99,23 +123,33 @@ def windows_sentences(placebo: Placebo) -> list[str]:
     ]
 
 
-def placebo_verdict(placebo: Placebo, names: Names, in_favour: str = "") -> list[str]:
-    """Which findings stand out against the placebos, and which do not. `in_favour` leads in."""
+def placebo_verdict(
+    placebo: Placebo, names: Names, in_favour: str = "", weak: Sequence[str] = ()
+) -> list[str]:
+    """Which findings stand out against the placebos, and which do not.
+
+    `in_favour` leads in, and `weak` names the tests that have little power.
+    """
     if not placebo.links["real"] or 1 / (1 + placebo.n_draws) > names.level:
         return placebo_sentences(placebo, names)
-    p_values = {"the total number of links": placebo.p_value}
+    p_values = {_TOTAL: placebo.p_value}
     if (fall := placebo.row("fall_in_density")) is not None and fall["real"] > 0:
         rows = (placebo.row("links_before", design) for design in (FIXED, SEARCHED))
         before = f"the number of links before {_the_break(placebo)}"
         p_values[before] = max(row["p_value"] for row in rows if row is not None)
-        p_values["the fall in density"] = fall["p_value"]
+        p_values[_FALL] = fall["p_value"]
     beyond = [f"{what} ({p_is(p)})" for what, p in p_values.items() if p <= names.level]
     within = [what for what, p in p_values.items() if p > names.level]
-    if not beyond:
-        return [f"Against placebos, {listing(within)} cannot be told from chance."]
-    text = f"{in_favour}{_are(beyond)} larger than placebos give"
-    text += f", though {_are(within)} not." if within else "."
-    return [text[0].upper() + text[1:]]
+    blind = [what for what in within if _PLACEBOS.get(what, _PLACEBOS[_TOTAL]) in weak]
+    sentences = [f"On {listing(blind)}, placebos have too little power to tell."] * bool(blind)
+    within = [what for what in within if what not in blind]
+    if beyond:
+        text = f"{in_favour}{_are(beyond)} larger than placebos give"
+        text += f", though {_are(within)} not." if within else "."
+        return [text[0].upper() + text[1:], *sentences]
+    if within:
+        sentences.insert(0, f"Against placebos, {listing(within)} cannot be told from chance.")
+    return sentences
 
 
 def _are(things: list[str]) -> str:
@@ -207,21 +241,38 @@ def break_evidence(checks: Checks, names: Names, fit: Estimates | None = None) -
         broken = all(each.supported for each in fit.dating.evidence)
     verdict = "firm" if broken and readings.same_dates >= SURVIVAL else "uncertain"
     start = "The date is {}: it holds" if len(breaks) == 1 else "The dates are {}: they hold"
-    same, count = readings.table["same_dates"].sum(), counted(len(readings.table), "reading")
+    same = readings.table.query("votes")["same_dates"]
     return [
-        f"{start.format(verdict)} in {same} of {count}.",
+        f"{start.format(verdict)} in {same.sum()} of {counted(len(same), 'reading')}.",
+        *power.date_sentences(checks.power),
         *break_test_sentences(checks, names, fit),
     ]
 
 
 def link_evidence(checks: Checks, names: Names, in_favour: str = "") -> list[str]:
-    sentences = []
+    """A check that fails, but would mostly fail a true network too, is not held against it."""
+    sentences, blind = [], {}
+    shocks, held_out = checks.common_shocks, checks.held_out
     if not isinstance(checks.placebo, Unavailable):
-        sentences += placebo_verdict(checks.placebo, names, in_favour)
-    if not isinstance(checks.common_shocks, Unavailable):
-        sentences += common_shock_verdict(checks.common_shocks, names)
-    if not isinstance(checks.held_out, Unavailable):
-        sentences.append(held_out_sentence(checks.held_out, names, figures=False))
+        weak = [test for test in _PLACEBOS.values() if cannot_tell(checks, test)]
+        sentences += placebo_verdict(checks.placebo, names, in_favour, weak)
+    if not isinstance(shocks, Unavailable):
+        if not shocks.passed and cannot_tell(checks, "common_shocks"):
+            blind["common shocks"] = checks.test_powers["common_shocks"]
+        else:
+            sentences += common_shock_verdict(shocks, names)
+    if not isinstance(held_out, Unavailable):
+        if held_out.p_value > names.level and cannot_tell(checks, "held_out"):
+            blind[f"held-out {names.period}s"] = checks.test_powers["held_out"]
+        else:
+            sentences.append(held_out_sentence(held_out, names, figures=False))
+    if blind:
+        several = len(blind) > 1
+        sentences.append(
+            f"The network fails the check{'s' * several} on {listing(blind)}, but "
+            f"{'they' if several else 'that'} cannot tell: were it true, it would pass in "
+            f"{listing(f'{share:.0%}' for share in blind.values())} of panels."
+        )
     return sentences
 
 
@@ -232,10 +283,12 @@ def lacks_evidence(checks: Checks, names: Names) -> bool:
 
 
 def short_verdict(checks: Checks, names: Names, fit: Estimates, of_this_fit: bool) -> list[str]:
-    """For a method that is not the subject of the story."""
-    doubt = ["Its checks do not confirm a network."] if lacks_evidence(checks, names) else []
-    if not (isinstance(shocks := checks.common_shocks, Unavailable) or shocks.passed):
-        doubt += common_shock_verdict(shocks, names)
-    if doubt and not of_this_fit:
-        doubt.insert(0, "The study's model is imposed for this method's checks.")
+    """For a method that is not the subject of the story. Checks of another model say nothing."""
+    if not of_this_fit:
+        return support_sentences(fit)
+    doubt = []
+    if has_links(fit):
+        doubt += ["Its checks do not confirm the network."] * lacks_evidence(checks, names)
+        if not (isinstance(shocks := checks.common_shocks, Unavailable) or shocks.passed):
+            doubt += common_shock_verdict(shocks, names)
     return break_test_sentences(checks, names, fit) + doubt

@@ -136,8 +136,9 @@ def prior_sentences(fit: Estimates) -> list[str]:
         count = _linked_pairs(fit)
         return [
             *sentences,
-            f"The fit links {'only ' + counted(count, 'pair') if count else 'no pair'} of units, "
-            f"so these data cannot say whether a link depends on {listing(weights['term'])}: the "
+            f"The {fit.settings.method} method links "
+            f"{'only ' + counted(count, 'pair') if count else 'no pair'} of units, so it cannot "
+            f"say whether a link depends on {listing(weights['term'])}: its "
             "weights are little more than their prior, and nothing should be read into them.",
         ]
     clear = (weights["low"] > 0) | (weights["high"] < 0)

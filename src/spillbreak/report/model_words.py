@@ -8,6 +8,7 @@ from spillbreak.estimator.core import tables
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.number_text import number, p_is
 from spillbreak.panel.panel import Panel
+from spillbreak.report import unseen
 from spillbreak.text import counted, label, listing
 
 _PARTS = {"spillover": "Spillovers, p", "private": "Private effect, p"}
@@ -79,7 +80,9 @@ def support_sentences(fit: Estimates) -> list[str]:
     if not verdicts:
         return []
     level = (further or own[0]).level
-    return [f"The method's own test, at the level {level:g}, {', and '.join(verdicts)}."]
+    doubted = own and not any(each.supported for each in own)
+    missed = f", {unseen.break_clause(fit)}" if doubted else ""
+    return [f"The method's own test, at the level {level:g}, {', and '.join(verdicts)}{missed}."]
 
 
 def factor_sentences(fit: Estimates, y: str) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from spillbreak.checks.run import Checks
 from spillbreak.estimator.core.estimates import Estimates
-from spillbreak.report import evidence, link_words, model_words, story
+from spillbreak.report import evidence, link_words, model_words, power, story
 from spillbreak.report.page import Finding
 from spillbreak.report.words import Names
 
@@ -22,13 +22,12 @@ def findings(fit: Estimates, checks: Checks | None, names: Names) -> list[Findin
     parts["What changed"] = changes if len(changes) <= _MOST_BREAKS else []
     parts["What makes a link likelier"] = link_words.prior_sentences(fit)
     if checks is None:
-        parts[_TRUST] = [
-            "Some links may be there by chance. The robustness checks, which say how far these "
-            "findings can be trusted, were not run."
+        parts[_TRUST] = ["Some links may be there by chance."] * story.has_links(fit) + [
+            "The robustness checks, which say how far these findings can be trusted, were not run."
         ]
     else:
         parts["The break"] = evidence.break_evidence(checks, names, fit)
-        parts[_TRUST] = evidence.link_evidence(checks, names)
+        parts[_TRUST] = evidence.link_evidence(checks, names) + power.link_sentences(checks.power)
         parts[_TRUST] += [evidence.NO_REFUTATION] * evidence.lacks_evidence(checks, names)
     return [finding(label, sentences) for label, sentences in parts.items() if sentences]
 

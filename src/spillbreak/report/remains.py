@@ -1,88 +1,118 @@
-"""What is left of the paper's network once common shocks are allowed for. All is computed."""
+"""What another method keeps of the paper's network, and whether that tells. All is computed."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 import numpy as np
 
+from spillbreak.checks.attempt import Unavailable
+from spillbreak.checks.power import BEST_CASE, LITTLE
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.methods import PAPERS_METHOD
-from spillbreak.replication.claims import Claims
-from spillbreak.replication.remains import KEPT, Remains, allows_for_shocks, remains
+from spillbreak.replication.remains import KEPT, Remains, SecondOpinion, remains
 from spillbreak.report import model_words, story
 from spillbreak.report.page import Block, Finding
+from spillbreak.report.power import power_table
 from spillbreak.report.sections import Analysis
 from spillbreak.report.table import Table
 from spillbreak.report.words import Names, breaks_in_words, same_model
-from spillbreak.text import counted
+from spillbreak.text import counted, listing
 
-TITLE = "Once common shocks are allowed for"
+TITLE = "What a stricter method finds, and could have found"
 _RESPECT = (
     "This does not show that the authors are wrong. Both the model and the data differ from "
-    "theirs. A factor can also absorb true spillovers that reach most countries alike, and a panel "
-    "of this size can miss weak links. Where a link is lost, these data cannot tell it from a "
-    "shared shock or from chance."
+    "theirs, and a factor can absorb true spillovers that reach most countries alike."
 )
 
 
-def remains_findings(analyses: Mapping[str, Analysis]) -> list[Finding]:
+def remains_finding(opinion: SecondOpinion, fit: Estimates) -> Finding:
     """For the first screen."""
-    if (other := _allowing(analyses)) is None:
-        return []
-    fit = other.main
-    left = remains(analyses[PAPERS_METHOD].stated, fit, ())
+    left = opinion.left
     text = (
         f"Our {fit.settings.method} method keeps {left.kept or 'none'} of the "
         f"{counted(left.links, 'link')}, and {'is given' if fit.dating.known else 'finds'} "
         f"{breaks_in_words(fit.panel, fit.dating)}."
     )
-    return [Finding("Net of common shocks", text)]
+    return Finding("A stricter method", " ".join([text, _power(opinion, fit), *_cause(opinion)]))
 
 
-def remains_blocks(analyses: Mapping[str, Analysis], claims: Claims, names: Names) -> list[Block]:
-    """Nothing if no method of the study allows for common shocks."""
-    if (other := _allowing(analyses)) is None:
+def _power(opinion: SecondOpinion, fit: Estimates) -> str:
+    """A miss counts against the paper only if the method would mostly have found what is there."""
+    if isinstance(power := opinion.power, Unavailable):
+        return f"Its power is not known. {power.reason}"
+    shares = {"break": power.share("break"), "links": power.share("links")}
+    would = [f"the break in {shares['break']:.0%} of panels"]
+    would += [f"{shares['links']:.0%} of the links"] * bool(power.n_links)
+    found = {"break": bool(fit.dating.breaks), "links": 2 * opinion.left.kept >= opinion.left.links}
+    missed = [name for name in shares if not found[name]]
+    if telling := [f"the {name}" for name in missed if shares[name] >= LITTLE]:
+        start = f"That speaks against {listing(telling)}: were"
+    else:
+        start = "It cannot tell: were" if missed else "Were"
+    return f"{start} that network true, it would find {listing(would)}."
+
+
+def _cause(opinion: SecondOpinion) -> list[str]:
+    left, plain = opinion.left, opinion.without_shocks
+    if plain is None or 2 * left.kept >= left.links:
         return []
-    paper, fit = analyses[PAPERS_METHOD].stated, other.main
-    left = remains(paper, fit, claims.named_links)
+    # They are the cause if ignoring them brings back most of the links that were lost.
+    most = 2 * plain.kept > left.links + left.kept
+    verdict = "are the likely" if most else "are not shown to be the"
+    return [f"Ignoring common shocks it keeps {plain.kept or 'none'}, so they {verdict} cause."]
+
+
+def remains_blocks(
+    opinion: SecondOpinion, paper: Estimates, other: Analysis, names: Names
+) -> list[Block]:
+    fit, (named, *planted) = other.main, remains_tables(opinion)
     blocks: list[Block] = [
         f"A shock such as a recession moves {names.x} and {names.y} in many countries at once, "
-        f"which can look like a network. The {fit.settings.method} method allows for such shocks, "
-        "and for changing volatility. "
+        f"which can look like a network. The {fit.settings.method} method can allow for such "
+        "shocks, and asks more evidence of each link. "
         + " ".join(model_words.factor_sentences(fit, names.y) + model_words.weight_sentences(fit)),
-        Finding("What is left", _what_is_left(fit, left, names)),
+        Finding("What is left", _what_is_left(fit, opinion.left, names, _cause(opinion))),
+        Finding("What it could have found", _power(opinion, fit) + f" {BEST_CASE}" * len(planted)),
+        *planted,
     ]
     if not same_model(fit, other.stated):
-        imposed = remains(paper, other.stated, claims.named_links)
-        text = _what_is_left(other.stated, imposed, names)
+        links = list(opinion.left.named[["source", "receiver"]].itertuples(index=False, name=None))
+        text = _what_is_left(other.stated, remains(paper, other.stated, links), names)
         blocks.append(Finding("With the paper's kind of break imposed", text))
-    return [*blocks, _named_table(left), _RESPECT]
+    return [*blocks, named, _RESPECT]
 
 
-def _allowing(analyses: Mapping[str, Analysis]) -> Analysis | None:
-    return next((each for each in analyses.values() if allows_for_shocks(each.main)), None)
-
-
-def _what_is_left(fit: Estimates, left: Remains, names: Names) -> str:
+def _what_is_left(fit: Estimates, left: Remains, names: Names, cause: Sequence[str] = ()) -> str:
     own = int(np.trace(fit.network.effect.any(axis=(0, 3))))
     named = (
         f", and {left.named_kept or 'none'} of the {len(left.named)} that the paper names, in "
         "either direction"
     )
     sentences = [
-        *story.link_sentences(fit),
+        *story.link_sentences(names.applied_to(fit)),
         f"With a probability over {KEPT:g}, it keeps {left.kept or 'none'} of the "
         f"{counted(left.links, 'link')} of the {PAPERS_METHOD} method"
         f"{named * bool(len(left.named))}.",
+        *cause,
         f"A country's own {names.x} has an effect in {own or 'none'} of the "
         f"{fit.panel.n_units} countries.",
     ]
     return " ".join(sentences + model_words.support_sentences(fit))
 
 
-def _named_table(left: Remains) -> Table:
-    headings = ["Source", "Receiver", "As printed", "Exchanged"]
-    shown = left.named.set_axis(headings, axis=1)
-    title = "The probability of each link that the paper names, with common shocks allowed for"
-    note = "Before the paper's break. Exchanged, the link runs from the receiver to the source."
-    formats = dict.fromkeys(headings[2:], ".2f")
-    return Table("named_links_left", title, left.named, note, shown, formats, numbered=False)
+def remains_tables(opinion: SecondOpinion) -> list[Table]:
+    """The named links, and then the power if it is known. They are saved in a folder `remains`."""
+    named, headings = opinion.left.named, ["Source", "Receiver", "As printed", "Exchanged"]
+    tables = [
+        Table(
+            "remains/named_links",
+            "The probability of each link that the paper names, by the stricter method",
+            named,
+            "Before the paper's break. Exchanged, the link runs from the receiver to the source.",
+            named.set_axis(headings, axis=1),
+            dict.fromkeys(headings[2:], ".2f"),
+        )
+    ]
+    if not isinstance(opinion.power, Unavailable):
+        title = f"What the stricter method finds if the network of the {PAPERS_METHOD} one is true"
+        tables.append(power_table(opinion.power, "remains/power", title))
+    return tables

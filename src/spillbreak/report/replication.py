@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from spillbreak.replication.card import NOT_APPLICABLE, NOT_CHECKED, Scorecard
+from spillbreak.checks.power import LITTLE
+from spillbreak.replication.card import CANNOT_TELL, NOT_APPLICABLE, NOT_CHECKED, Scorecard
 from spillbreak.replication.direction import Direction
 from spillbreak.report import direction as directions
 from spillbreak.report import evidence
@@ -18,12 +19,23 @@ from spillbreak.report.words import Names
 from spillbreak.text import listing
 
 FAIRNESS = (
-    "Our data differ from the authors', who published no code. We chose our reading knowing its "
-    "results. A lack of evidence is no refutation."
+    "Our data differ from the authors', and we found no code of theirs. We chose our reading "
+    "knowing its results. Each “were it true” is a best case. A lack of evidence is no refutation."
 )
 
 
 def verdict(card: Scorecard, direction: Direction | None) -> str:
+    """What comes back, and then what the test of the break could say of it."""
+    test, ending = card.row("break_date"), ""
+    if test["p_value"] > card.claims.rules.robust_level:
+        if test["power"] < LITTLE:
+            ending = "; a test of the break has too little power to confirm or refute it"
+        elif test["power"] >= LITTLE:
+            ending = "; a test that would mostly find such a break finds none"
+    return f"{_recovered(card, direction)}{ending}."
+
+
+def _recovered(card: Scorecard, direction: Direction | None) -> str:
     date = card.row("break_date")
     way = direction.verdict if direction else "unclear"
     dated = date["reproduced"] == "yes"
@@ -33,7 +45,7 @@ def verdict(card: Scorecard, direction: Direction | None) -> str:
         start = f"We date the break in {date['ours']}, where the paper has {date['paper']}"
     if way == "unclear":
         return (
-            f"{start}, {'but' if dated else 'and'} we cannot confirm the links that its text names."
+            f"{start}, {'but' if dated else 'and'} we cannot confirm the links that its text names"
         )
     lists = card.table[card.table["rule"] == "list"]
     most = 2 * count_reproduced(lists)[way == "exchanged"] >= len(lists)
@@ -41,8 +53,8 @@ def verdict(card: Scorecard, direction: Direction | None) -> str:
     network = f"{share} of its network" if dated else f"recover {share} of its network"
     start += f", {'and' if most == dated else 'though'} {'we ' * (not dated)}{network}"
     if way == "printed":
-        return f"{start}, with the links that it names running as its text says."
-    return f"{start}, but in our data the links that it names mostly run the other way."
+        return f"{start}, with the links that it names running as its text says"
+    return f"{start}, but in our data the links that it names mostly run the other way"
 
 
 def findings(
@@ -52,10 +64,9 @@ def findings(
     if direction:
         found.append(finding("The direction", directions.short_sentences(direction)))
     if checks := analysis.checks:
+        found.append(finding("The break", evidence.break_evidence(checks, names, analysis.stated)))
         links = evidence.link_evidence(checks, names, "In the paper's favour, ")
-        found.append(finding("How far to trust it", links))
-        given = analysis.stated if analysis.stated.dating.known else None
-        found.append(finding("The break", evidence.break_evidence(checks, names, given)))
+        found.append(finding("The network", links + _thinning(card)))
     return [each for each in found if each.text]
 
 
@@ -63,13 +74,20 @@ def _agreements(card: Scorecard) -> list[str]:
     briefs = defaultdict(list)
     for claim in card.claims.claims:
         if claim.brief:
-            briefs[card.row(claim.id)["reproduced"]].append(claim.brief)
-    sentences = []
-    if briefs["yes"]:
-        sentences.append(f"We agree on {listing(briefs['yes'])}.")
-    if briefs["no"]:
-        sentences.append(f"We differ on {listing(briefs['no'])}.")
-    return sentences
+            row = card.row(claim.id)
+            excused = row["reproduced"] == "no" and row["robust"] == CANNOT_TELL
+            briefs[CANNOT_TELL if excused else row["reproduced"]].append(claim.brief)
+    starts = {"yes": "We agree on", "no": "We differ on", CANNOT_TELL: "These data cannot settle"}
+    return [f"{start} {listing(briefs[key])}." for key, start in starts.items() if briefs[key]]
+
+
+def _thinning(card: Scorecard) -> list[str]:
+    """If the fall in density turns on a single year."""
+    row = card.row("sparser")
+    if row["reproduced"] != "yes" or row["holds_if_moved"]:
+        return []
+    when = "later" if row["earlier"].startswith(row["paper"]) else "earlier"
+    return [f"With the break a year {when}, it is {row[when]} after it."]
 
 
 def exhibit_sections(
@@ -103,6 +121,8 @@ def _claim_in_words(row: pd.Series) -> str:
         return f"{row['claim']}: cannot be computed."
     words = {"yes": "reproduced", "no": "not reproduced", NOT_APPLICABLE: "cannot be computed"}
     text = f"{row['claim']}: {row['ours']}, {words[row['reproduced']]}."
+    if row["reproduced"] == "no" and row["robust"] == CANNOT_TELL:
+        text += f" That cannot tell: were it true, it would come back in {row['if_true']:.0%} of panels."
     if row["ours_exchanged"] == row["ours"]:
         return text
     return f"{text} Exchanged: {row['ours_exchanged']}, {words[row['reproduced_exchanged']]}."

@@ -5,12 +5,12 @@ import textwrap
 
 import pandas as pd
 
-from spillbreak.number_text import number
+from spillbreak.number_text import MISSING, number
 from spillbreak.replication.card import NOT_APPLICABLE, NOT_CHECKED, Scorecard
 from spillbreak.replication.verdicts import rule_texts
 from spillbreak.report.table import Table
 from spillbreak.report.words import range_in_words
-from spillbreak.text import listing
+from spillbreak.text import counted, listing
 
 _TESTS = {"break_test": "break", "placebo_links": "placebo", "placebo_fall": "placebo"}
 _VERDICTS = ("Reproduced?", "Robust?")
@@ -24,8 +24,12 @@ def scorecard_tables(card: Scorecard) -> list[Table]:
     rules = card.claims.rules
     note = (
         "Our values are those of the published method. A claim is robust if it holds in at "
-        f"least {rules.robust_share:.0%} of the {card.n_readings} readings and, where a test "
-        f"applies, p ≤ {rules.robust_level:.2f}. “Exchanged” is our value with the source and the "
+        f"least {rules.robust_share:.0%} of the {card.n_readings} readings that change a choice, "
+        "if it holds with the break a year earlier and later, and if any test has "
+        f"p ≤ {rules.robust_level:.2f}. In {counted(card.n_planted, 'panel')} where our fit is "
+        "true, “Power” is how often that test passes, and “If true” how often the claim comes "
+        "back. Both are best cases. Where they are too low for a miss to count, the data cannot "
+        "tell. “Exchanged” is our value with the source and the "
         "receiver of every link exchanged, and is blank where that changes nothing. "
         f"“{_other_reading(card)}” is our value if each "
         f"series is {'not ' * card.demean_first}demeaned before it is split at the break, with a "
@@ -67,7 +71,13 @@ def coefficients_beside(card: Scorecard) -> Table:
     ours = unchecked(card) or " Our trade and FDI data are not the paper's."
     note = f"Classical p-values are in brackets.{ours}"
     title = "Regressions of the links on pair covariates"
-    return Table("coefficients", title, pd.DataFrame(rows.values()), note, group_by=("", "Model"))
+    return Table(
+        "coefficients_beside_paper",
+        title,
+        pd.DataFrame(rows.values()),
+        note,
+        group_by=("", "Model"),
+    )
 
 
 def _other_reading(card: Scorecard) -> str:
@@ -88,10 +98,12 @@ def _table(card: Scorecard, rows: pd.DataFrame, name: str, title: str, note: str
             "Reproduced?": rows["reproduced"],
             "Robust?": rows["robust"],
             "Readings that agree": rows["share_of_readings"],
+            "If true": rows["if_true"],
             "Test, p": [
                 f"{_TESTS[test]} {_p_value(p_value)}" if test else ""
                 for test, p_value in zip(rows["test"], rows["p_value"], strict=True)
             ],
+            "Power": [number(each, ".0%").replace(MISSING, "") for each in rows["power"]],
             "Exchanged": rows["ours_exchanged"].where(differs, ""),
             _IF_EXCHANGED: rows["reproduced_exchanged"].where(differs, ""),
             _other_reading(card): rows["alternative"] + stars,
@@ -99,8 +111,9 @@ def _table(card: Scorecard, rows: pd.DataFrame, name: str, title: str, note: str
     )
     if rows["topic"].nunique() == 1:
         shown[["Topic", "Claim"]] = shown["Claim"].str.split(": ", n=1, expand=True)
-        shown = shown.drop(columns="Test, p")
-    formats, verdicts = {"Readings that agree": ".0%"}, (*_VERDICTS, _IF_EXCHANGED)
+        shown = shown.drop(columns=["Test, p", "Power"])
+    formats = dict.fromkeys(["Readings that agree", "If true"], ".0%")
+    verdicts = (*_VERDICTS, _IF_EXCHANGED)
     return Table(name, title, rows, note, shown, formats, "Topic", verdicts)
 
 
@@ -149,7 +162,7 @@ def count_reproduced(rows: pd.DataFrame) -> tuple[int, int]:
 
 def short_scorecard(card: Scorecard) -> list[str]:
     """The headline claims, as lines of at most 80 characters."""
-    widths = (24, 15, 18, 11, 7)
+    widths = (23, 15, 17, 11, 7)
     headline = [claim.id for claim in card.claims.claims if claim.headline]
     rows = card.table.set_index("id").loc[headline].replace(NOT_APPLICABLE, "n/a")
     only_exchanged = (rows["reproduced"] == "no") & (rows["reproduced_exchanged"] == "yes")

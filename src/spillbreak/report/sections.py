@@ -8,17 +8,23 @@ from typing import Any
 import pandas as pd
 
 from spillbreak.checks.attempt import Unavailable
+from spillbreak.checks.break_test import own_test
 from spillbreak.checks.cautions import cautions_by_topic
 from spillbreak.checks.date_interval import LEVEL, DateIntervals
 from spillbreak.checks.run import Checks
 from spillbreak.estimator.core.estimates import Estimates
-from spillbreak.estimator.core.link_regimes import falls_in_density, spillover_regimes
+from spillbreak.estimator.core.link_regimes import (
+    falls_in_density,
+    leading_covariate,
+    spillover_regimes,
+)
 from spillbreak.estimator.core.model import Model
 from spillbreak.estimator.core.tables import break_dates, common_share, private_effects_table
+from spillbreak.estimator.core.visibility import FOUND
 from spillbreak.explain.links import LinkRegressions
 from spillbreak.files import read_value
 from spillbreak.number_text import MISSING, number
-from spillbreak.report import link_words
+from spillbreak.report import link_words, unseen
 from spillbreak.report.check_sections import check_sections, headline
 from spillbreak.report.explorer import network_explorer
 from spillbreak.report.fit_figures import method_figures
@@ -28,7 +34,7 @@ from spillbreak.report.model_words import factor_sentences, known_date_sentences
 from spillbreak.report.page import Block, Details, Notice, Section
 from spillbreak.report.regression_tables import regression_tables
 from spillbreak.report.residuals import residual_sentence
-from spillbreak.report.story import hub_sentences, pick_in_words
+from spillbreak.report.story import break_sentence, hub_sentences, pick_in_words
 from spillbreak.report.table import Table
 from spillbreak.report.words import Names, breaks_in_words, runs_in_words, same_model
 from spillbreak.text import label
@@ -66,7 +72,7 @@ def read_analyses(paths: Iterable[str], imposed: Mapping[str, bool]) -> dict[str
             fits=each["estimates"],
             intervals=each["date_intervals"],
             regressions=each.get("regressions"),
-            checks=Checks(**{check.name: each[check.name] for check in fields(Checks)}),
+            checks=Checks(**{f.name: each[f.name] for f in fields(Checks) if f.name in each}),
             imposed=imposed[method],
             models=each["models"].reported if "models" in each else {},
         )
@@ -105,6 +111,7 @@ def _distinct_fits(analyses: Mapping[str, Analysis]) -> dict[str, tuple[Analysis
 def estimate_sections(analysis: Analysis, names: Names, tag: str = "") -> list[Section]:
     """The choice of model, the network, the private effect and the errors."""
     main = analysis.main
+    named = names.applied_to(main)
     figures = method_figures(analysis.fits, tag, analysis.imposed)
     tables = method_tables(analysis.fits, names, tag)
     network: list[Block] = [network_explorer(main, tag), *figures["main"]]
@@ -112,7 +119,7 @@ def estimate_sections(analysis: Analysis, names: Names, tag: str = "") -> list[S
         network += figures["stated"]
     network += [
         tables["regimes"],
-        *_paragraph(link_words.uncertainty_sentences(main)),
+        *_paragraph(unseen.link_sentences(named) + link_words.uncertainty_sentences(main)),
         Details("The strongest links", [tables["strongest_links"]]),
     ]
     if any(regime.n_links for regime in spillover_regimes(main)):
@@ -125,6 +132,7 @@ def estimate_sections(analysis: Analysis, names: Names, tag: str = "") -> list[S
     ):
         changes += ["What follows is of the study's model.", *stated]
     choice: list[Block] = [
+        *[break_sentence(named)] * (not main.dating.breaks),
         *_paragraph(known_date_sentences(analysis.stated)),
         *_unless_empty(tables.get("break_tests")),
         *_paragraph(changes),
@@ -191,6 +199,10 @@ def overview_table(analyses: Mapping[str, Analysis]) -> Table:
     frame = pd.DataFrame(columns).dropna(how="all").fillna(MISSING)
     frame = frame.rename_axis("Finding").reset_index()
     note = "The break test and the date interval are not in the paper, and rest on simulations."
+    note += (
+        f" A link of the size given is found {FOUND:.0%} of the time. Smaller ones, and a break "
+        "that changes a link by less than twice as much, could well have been missed."
+    )
     if any(each.stated.dating.known for each in analyses.values()):
         note += " The test of no break is at the given dates."
     return Table("overview", "The findings at a glance", frame, note)
@@ -198,7 +210,10 @@ def overview_table(analyses: Mapping[str, Analysis]) -> Table:
 
 def _overview(analysis: Analysis, key: str) -> dict[str, str | None]:
     fit = analysis.fits[key]
-    panel, test = fit.panel, analysis.checks and analysis.checks.break_test
+    # A method that tests as it fits has decided by that test, so no other draws are shown.
+    panel, test = fit.panel, own_test(fit) or (analysis.checks and analysis.checks.break_test)
+    sizes = unseen.network_sizes(fit)[:, leading_covariate(fit)]
+    of = f" of {panel.x_names[leading_covariate(fit)]}" * (len(panel.x_names) > 1)
     intervals = [runs_in_words(each, panel.periods) for each in analysis.intervals[key]]
     effects = private_effects_table(panel, fit.dating.breaks, fit.private_effects)
     errors = fit.network.errors
@@ -215,6 +230,7 @@ def _overview(analysis: Analysis, key: str) -> dict[str, str | None]:
             None if errors is None else f"{errors.n_factors} ({common_share(fit):.0%})"
         ),
         "Links in each regime": "; ".join(f"{each.n_links:,}" for each in spillover_regimes(fit)),
+        f"A link{of} that could have been found": "; ".join(map(unseen.size_in_words, sizes)),
         "Change in density": "; ".join(number(-each, "+,.0%") for each in falls_in_density(fit))
         or None,
         "Private effect (standard error)": (

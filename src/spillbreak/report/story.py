@@ -10,6 +10,7 @@ from spillbreak.estimator.core.link_regimes import falls_in_density, spillover_r
 from spillbreak.estimator.core.tables import break_dates, private_effects_table
 from spillbreak.estimator.core.values import Dating
 from spillbreak.number_text import number
+from spillbreak.report import unseen
 from spillbreak.report.words import Names, breaks_in_words
 from spillbreak.text import counted, listing
 
@@ -19,12 +20,22 @@ _FEWEST_FOR_HUBS = 8
 
 def break_sentence(fit: Estimates) -> str:
     verb = "is given" if fit.dating.known else "finds"
-    return f"The {fit.settings.method} method {verb} {breaks_in_words(fit.panel, fit.dating)}."
+    found = f"The {fit.settings.method} method {verb} {breaks_in_words(fit.panel, fit.dating)}"
+    return f"{found}." if fit.dating.breaks else f"{found}, {unseen.break_clause(fit)}."
 
 
 def link_sentences(fit: Estimates) -> list[str]:
+    """The links that the fit has, and those that it could not have seen."""
+    return _link_counts(fit) + unseen.link_sentences(fit)
+
+
+def has_links(fit: Estimates) -> bool:
+    return any(regime.n_links for regime in spillover_regimes(fit))
+
+
+def _link_counts(fit: Estimates) -> list[str]:
     regimes = spillover_regimes(fit)
-    if not any(regime.n_links for regime in regimes):
+    if not has_links(fit):
         return ["It finds no link between any two units."]
     first, *later = regimes
     if not later:
@@ -44,6 +55,8 @@ def pick_sentences(fit: Estimates) -> list[str]:
     words = pick_in_words(fit)
     if len(pick.breaks) > max(1, len(fit.dating.breaks)):
         words = f"{len(pick.breaks)} breaks, after {listing(break_dates(fit.panel, pick.breaks))}"
+    if words == "no break":
+        words += f", {unseen.break_clause(fit)}"
     return [f"The model is imposed: the criterion would pick {words}."]
 
 

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from spillbreak.checks.common_shocks import CommonShocks
     from spillbreak.checks.held_out import HeldOutFit
     from spillbreak.checks.placebo import Placebo
+    from spillbreak.checks.power import Power
     from spillbreak.checks.readings import Readings
 
 
@@ -238,6 +239,20 @@ class Result:
         combinations = _at_least("combinations", combinations, 0)
         with progress_bar("Other readings", self._progress) as report:
             return run_readings(self.estimates, combinations=combinations, progress=report)
+
+    def power(self, draws: int = 40, truth: Result | None = None) -> Power:
+        """Plant this network and break in the panel's own noise, and refit: how often does each
+        finding come back, and how often with no network? See its `table`.
+
+        `truth` is another result of the same sample, whose network is planted in place of this one.
+        """
+        from spillbreak.checks.power import power
+
+        if not isinstance(truth, Result | None):
+            raise InputError(f"truth must be a result of `fit`, not a {type(truth).__name__}.")
+        draws, planted = _at_least("draws", draws, 1), (truth or self).estimates
+        with progress_bar("Planted fits", self._progress) as report:
+            return power(self.estimates, Model(**self.options), draws, report, planted)
 
     def plot_heatmap(
         self,

@@ -9,7 +9,7 @@ import pandas as pd
 from spillbreak.estimator.core import network_tables, tables
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.number_text import number
-from spillbreak.report import link_words, model_words
+from spillbreak.report import link_words, model_words, unseen
 from spillbreak.report.residuals import residual_sentence
 from spillbreak.text import counted, label, listing
 
@@ -56,10 +56,11 @@ def summarise(
         ],
     ]
     if not estimates.dating.breaks:
-        lines.append("No break")
+        lines.append(f"No break, {unseen.break_clause(estimates)}")
     lines += [
         *model_words.known_date_sentences(estimates),
         *link_words.change_sentences(estimates),
+        *unseen.link_sentences(estimates),
         *link_words.uncertainty_sentences(estimates),
         *link_words.connectedness_sentences(estimates),
         *link_words.prior_sentences(estimates),

@@ -16,6 +16,8 @@ class Construction(BaseModel):
     """Hold the first share, carry its growth backwards, or start when every country has data."""
     measure: Literal["flow", "stock"] = "flow"
     """Spending, or its perpetual-inventory stock."""
+    part: Literal["both", "share", "gdp"] = "both"
+    """Spending is its share of GDP times GDP. Either alone shows where a finding comes from."""
     depreciation: float = Field(default=0.15, gt=0, lt=1)
     """Of the stock, a year."""
     lag: int = Field(default=0, ge=0)

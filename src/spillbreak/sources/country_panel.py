@@ -30,6 +30,9 @@ def build_panel(levels: pd.DataFrame, construction: Construction) -> Panel:
         return frame.pivot(index="year", columns="country", values=name)[countries]
 
     spending = wide(series, "spending").dropna()
+    if construction.part != "both":
+        whole = series if construction.part == "share" else levels
+        spending = wide(whole, construction.part).loc[spending.index]
     if construction.measure == "stock" and len(spending) > 1:
         spending = spending.apply(lambda flow: _stock(flow.to_numpy(), construction.depreciation))
     y, z = (np.log(wide(levels, name)).diff() for name in ("tfp", "schooling"))

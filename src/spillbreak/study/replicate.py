@@ -144,5 +144,6 @@ def _remove_partial_files(directory: Path, study: Study) -> None:
 
 def _dropped(study: Study) -> list[str]:
     """What the study no longer builds, which would otherwise pass for a current result."""
-    of_claims = ["scorecard.csv", "figures/direction", "tables/direction"]
-    return [*set(METHODS) - set(study.methods), *of_claims * (not study.claims)]
+    of_claims = ["scorecard.csv", "figures/direction", "tables/direction", "tables/follow_ups"]
+    of_both = ["tables/remains"] * (not study.claims or len(study.methods) == 1)
+    return [*set(METHODS) - set(study.methods), *of_claims * (not study.claims), *of_both]

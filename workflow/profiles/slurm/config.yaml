@@ -28,6 +28,9 @@ set-resources:
   readings: &refits {runtime: 60 * attempt, mem_mb: 1500 * attempt}
   placebo: *refits
   held_out: *refits
+  power: *refits
+  planted: *refits
+  remains: *refits
   changes: *light
   figures: *light
   tables: *light

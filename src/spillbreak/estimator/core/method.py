@@ -18,6 +18,7 @@ if TYPE_CHECKING:  # Reading a study file asks about methods, and should not wai
         Kind,
         Network,
         PrivateEffects,
+        Thresholds,
     )
     from spillbreak.panel.panel import Panel
     from spillbreak.progress import Progress
@@ -72,6 +73,11 @@ class Estimator(Protocol):
 
     def network(self, breaks: Breaks, effects: PrivateEffects) -> Network:
         """The links of each regime."""
+
+    def thresholds(
+        self, breaks: Breaks, effects: PrivateEffects, network: Network
+    ) -> Thresholds | None:
+        """How large one more link would have to be for this fit to find it."""
 
 
 @dataclass(frozen=True, eq=False)

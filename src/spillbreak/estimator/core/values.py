@@ -177,6 +177,15 @@ class Uncertainty:
 
 
 @dataclass(frozen=True, eq=False)
+class Thresholds:
+    """For each pair, the `size` at which one more link is found half of the time, and the noise
+    around it. Both have the shape of a network, and the size is infinite if none would do."""
+
+    size: Floats
+    std_error: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class PriorWeights:
     """What one unit of each pair covariate adds to the log odds of a link."""
 
@@ -203,6 +212,8 @@ class Network:
     """The probability that a link appeared, went or changed its size. Its first axis is breaks."""
     prior_weights: PriorWeights | None = None
     """If the panel's `link_prior` has covariates."""
+    thresholds: Thresholds | None = None
+    """If the method found them along with the links."""
 
 
 @dataclass(frozen=True, eq=False)

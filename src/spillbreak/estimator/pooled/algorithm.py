@@ -17,6 +17,7 @@ from spillbreak.estimator.core.values import (
     Kind,
     Network,
     PrivateEffects,
+    Thresholds,
 )
 from spillbreak.estimator.pooled import search
 from spillbreak.estimator.pooled.data import Data
@@ -83,3 +84,8 @@ class Pooled:
         found = effects.network or posterior(self.data, breaks, effects.membership).network
         assert found is not None
         return found
+
+    def thresholds(
+        self, breaks: Breaks, effects: PrivateEffects, network: Network
+    ) -> Thresholds | None:
+        return network.thresholds

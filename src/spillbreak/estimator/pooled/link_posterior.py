@@ -4,9 +4,10 @@ import numpy as np
 from scipy.special import expit, logit, ndtri, softmax
 
 from spillbreak.arrays import Floats
-from spillbreak.estimator.core.values import Errors, Network, PriorWeights, Uncertainty
+from spillbreak.estimator.core.values import Errors, Network, PriorWeights, Thresholds, Uncertainty
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.fit import Fit
+from spillbreak.estimator.pooled.thresholds import thresholds
 from spillbreak.solver.subsets import Tallies
 
 TAIL = 0.025
@@ -37,6 +38,7 @@ def network_of(fit: Fit, seen: Tallies, errors: Errors) -> Network:
 
     # Nothing changes at the start, nor where only the private effect breaks.
     changed = data.by_pair(_discounted(fit, _change_chances(fit, seen)))
+    limits = thresholds(fit, seen, fit.chain.prior.cost + _discount(fit))
     return Network(
         effect,
         data.by_pair(probability)[networks],
@@ -44,6 +46,7 @@ def network_of(fit: Fit, seen: Tallies, errors: Errors) -> Network:
         uncertainty=Uncertainty(std_error, low, high),
         changed=changed[networks[1:] * np.diff(networks)],
         prior_weights=_prior_weights(fit),
+        thresholds=Thresholds(*(data.by_pair(each * scale)[networks] for each in limits)),
     )
 
 
@@ -58,9 +61,12 @@ def upper_limit(chance: Floats, mean: Floats, spread: Floats) -> Floats:
     return np.where(is_above, above, np.where(is_below, below, 0.0))
 
 
+def _discount(fit: Fit) -> float:
+    return tuning.UNSEEN_FACTORS * bool(len(fit.chain.controls.factors.series))
+
+
 def _discounted(fit: Fit, chance: Floats) -> Floats:
-    discount = tuning.UNSEEN_FACTORS * bool(len(fit.chain.controls.factors.series))
-    return expit(logit(chance.clip(0, 1)) - discount)
+    return expit(logit(chance.clip(0, 1)) - _discount(fit))
 
 
 def _change_chances(fit: Fit, seen: Tallies) -> Floats:

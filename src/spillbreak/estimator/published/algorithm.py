@@ -19,6 +19,7 @@ from spillbreak.estimator.core.values import (
     Network,
     PrivateEffects,
     Search,
+    Thresholds,
     regimes,
     regimes_within,
 )
@@ -37,8 +38,9 @@ from spillbreak.estimator.published.double_lasso import deal_folds
 from spillbreak.estimator.published.drift import drift_test
 from spillbreak.estimator.published.noise import design_with_noise
 from spillbreak.estimator.published.penalty import lasso_at
-from spillbreak.estimator.published.post_lasso import post_lasso
+from spillbreak.estimator.published.post_lasso import post_lasso, selections
 from spillbreak.estimator.published.search import lasso_search, refine
+from spillbreak.estimator.published.thresholds import lasso_thresholds
 from spillbreak.panel.panel import Panel
 from spillbreak.progress import Progress
 
@@ -93,6 +95,11 @@ class Published:
         # Step 7: the post-Lasso of y, less the private effect, on x.
         fit = post_lasso(self.design, breaks, effects.contribution(self.panel.z))
         return Network(self.design.by_regime(fit.coef, breaks), converged=fit.converged)
+
+    def thresholds(self, breaks: Breaks, effects: PrivateEffects, network: Network) -> Thresholds:
+        problems = selections(self.design, breaks, effects.contribution(self.panel.z))
+        found = np.hstack([lasso_thresholds(*each, self.design.settings) for each in problems])
+        return Thresholds(*(self.design.by_regime(each, breaks) for each in found))
 
     def group(self, dating: Dating, most: int) -> Grouping:
         """Segment the units' own effects, and score each number of groups by steps 5 to 7."""

@@ -14,17 +14,26 @@ from spillbreak.solver.least_squares import fit_least_squares
 from spillbreak.solver.regression import Regression, Solution
 
 
-def post_lasso(design: Design, breaks: Breaks, private_part: Floats) -> Solution:
-    """Regress y, less `private_part` in y's own units, on the selected sources."""
+def selections(
+    design: Design, breaks: Breaks, private_part: Floats
+) -> list[tuple[Regression, Floats]]:
+    """The regressions of y, less `private_part` in y's own units, with their penalties.
+
+    Together they have the columns of `Design.regression`.
+    """
     settings, y = design.settings, design.y - private_part / design.unit_scale
     regression = design.regression(breaks).without_z(y)
     if not settings.standardised:
-        return select_and_refit(regression, penalty_at(design, breaks), settings.nonnegative)
-    fits = []
-    for span in regimes(breaks, design.n_periods, of="spillover"):
-        alone = replace(regression, x=design.x[span]).without_z(y[span])
-        penalty = standardised_penalty(alone, settings.selection_level)
-        fits.append(select_and_refit(alone, penalty, settings.nonnegative))
+        return [(regression, penalty_at(design, breaks))]
+    spans = regimes(breaks, design.n_periods, of="spillover")
+    alone = (replace(regression, x=design.x[span]).without_z(y[span]) for span in spans)
+    return [(each, standardised_penalty(each, settings.selection_level)) for each in alone]
+
+
+def post_lasso(design: Design, breaks: Breaks, private_part: Floats) -> Solution:
+    """Least squares on the sources that each of the `selections` keeps."""
+    problems = selections(design, breaks, private_part)
+    fits = [select_and_refit(*each, design.settings.nonnegative) for each in problems]
     return Solution(
         np.concatenate([fit.coef for fit in fits]),
         fits[0].own,

@@ -1,0 +1,24 @@
+"""Ask what another method keeps of the paper's network, and what it would keep were that true."""
+
+from pathlib import Path
+
+from spillbreak.files import read_json, read_value, write_value
+from spillbreak.replication.claims import read_claims
+from spillbreak.replication.remains import second_opinion
+from spillbreak.report.remains import remains_tables
+from spillbreak.study.job import job
+
+with job(snakemake) as progress:
+    given = snakemake.input
+    opinion = second_opinion(
+        read_value(given.paper)["stated"],
+        read_value(given.estimates)["main"],
+        read_value(given.models).saved["main"],
+        read_claims(given.claims, given.determinants).named_links,
+        read_json(given.draws),
+        progress,
+    )
+    print(opinion.power)
+    write_value(snakemake.output.opinion, opinion)
+    for table in remains_tables(opinion):
+        table.save(Path(snakemake.output.tables).parent)

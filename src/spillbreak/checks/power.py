@@ -1,0 +1,126 @@
+"""How often a method would find a network and a break that are truly there."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spillbreak.checks.attempt import Unavailable, attempt
+from spillbreak.checks.break_test import break_test, own_test
+from spillbreak.checks.planting import Planted
+from spillbreak.estimator.core.diagnosis import NoRoomError
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.link_regimes import LinkRegime, spillover_regimes
+from spillbreak.estimator.core.model import Model
+from spillbreak.estimator.pipeline import estimate, prepare
+from spillbreak.progress import Progress
+
+FINDINGS = ("break", "date", "links")
+TRUE, NO_NETWORK = WORLDS = ("if_true", "if_no_network")
+LITTLE = 0.5
+"""A test with less power misses more often than it finds, so its silence is no evidence."""
+LEVEL = 0.05
+TEST_DRAWS = 199
+"""Both are of the break test, for a method that does not test its breaks as it fits."""
+PERIODS_A_SLIP = 40
+"""A date that comes back may be one period off for every so many in the panel."""
+BEST_CASE = (
+    "This is a best case: links that were picked for their size are too large, the residuals "
+    "of a fit are too small, and random signs take any persistence out of the noise."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Power:
+    """How often each finding comes back if the planted model is true, and with no network."""
+
+    draws: pd.DataFrame
+    """One row a `world` and `draw`: whether a `break` is found, whether it is at the planted
+    `date`, and the share of the planted `links` that are found."""
+    n_links: int
+    """Planted, over all regimes."""
+    has_break: bool
+    """Whether one was planted. If not, every break that is found is false."""
+    level: float
+    """Of the test by which a break counts as found."""
+    tolerance: int
+    """The periods by which a date may be off."""
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row a `finding`, with its share `if_true` and `if_no_network`. NaN for a date or
+        links that were not planted, and for a date that was given."""
+        shares = self.draws.groupby("world")[list(FINDINGS)].mean().loc[list(WORLDS)].T
+        return shares.rename_axis(index="finding", columns=None).reset_index()
+
+    @property
+    def n_draws(self) -> int:
+        return self.draws["draw"].nunique()
+
+    def share(self, finding: str, world: str = TRUE) -> float:
+        return float(self.draws.loc[self.draws["world"] == world, finding].mean())
+
+    def __repr__(self) -> str:
+        table = self.table.to_string(index=False, float_format="{:.2f}".format)
+        return f"Power: {self.n_draws} panels of each kind\n{table}\n{BEST_CASE}"
+
+
+def power(
+    estimates: Estimates,
+    model: Model,
+    draws: int = 40,
+    progress: Progress | None = None,
+    truth: Estimates | None = None,
+) -> Power:
+    """Plant the `truth`, by default the fit itself, and fit `model` to each panel that is drawn.
+
+    `model` is what the fit was asked for, so whatever it left open is found anew each time.
+    """
+    truth = truth or estimates
+    worlds = {TRUE: Planted.network(estimates, truth), NO_NETWORK: Planted.no_network(estimates)}
+    tolerance, rows, own = estimates.panel.n_periods // PERIODS_A_SLIP, [], None
+    for done, (draw, world) in enumerate(product(range(draws), worlds), start=1):
+        estimator = prepare(worlds[world].panel(draw), estimates.settings)
+        found = dict.fromkeys(FINDINGS, np.nan)
+        # Breaks that fall anywhere may leave no room for the last of several.
+        with suppress(NoRoomError):
+            refit = estimate(estimator, model)
+            found, own = _found(refit, truth, tolerance), own_test(refit)
+        rows.append({"world": world, "draw": draw, **found})
+        if progress:
+            progress(done, 2 * draws)
+    n_links = sum(each.n_links for each in spillover_regimes(truth))
+    level = own.level if own else LEVEL
+    return Power(pd.DataFrame(rows), n_links, bool(truth.dating.breaks), level, tolerance)
+
+
+def _found(refit: Estimates, truth: Estimates, tolerance: int) -> dict[str, Any]:
+    planted, dated = ([each.position for each in fit.dating.breaks] for fit in (truth, refit))
+    near = all(any(abs(at - other) <= tolerance for other in dated) for at in planted)
+    networks = spillover_regimes(refit)
+    kept = np.concatenate([_kept(each, networks) for each in spillover_regimes(truth)])
+    return {
+        "break": _finds_break(refit),
+        "date": float(near) if planted and not refit.dating.known else np.nan,
+        "links": kept.mean() if len(kept) else np.nan,
+    }
+
+
+def _finds_break(refit: Estimates) -> float:
+    """By a test, since an information criterion can pick a break in noise."""
+    if own := own_test(refit):
+        return float(own.supported)
+    test = attempt(break_test, refit, TEST_DRAWS)
+    return np.nan if isinstance(test, Unavailable) else float(test.p_value <= LEVEL)
+
+
+def _kept(true: LinkRegime, networks: list[LinkRegime]) -> np.ndarray:
+    """For each true link, whether the network that has most of its periods has it, by its sign."""
+
+    def overlap(other: LinkRegime) -> int:
+        return min(true.span.stop, other.span.stop) - max(true.span.start, other.span.start)
+
+    return (true.effect * max(networks, key=overlap).effect > 0).any(axis=-1)[true.linked]

@@ -1,0 +1,49 @@
+"""What a fit could not have seen, in sentences, so that no "no link" or "no break" stands alone."""
+
+import numpy as np
+
+from spillbreak.arrays import Floats
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.link_regimes import spillover_regimes
+from spillbreak.estimator.core.visibility import FOUND, visible_sizes
+from spillbreak.number_text import MISSING, number
+from spillbreak.text import listing
+
+
+def network_sizes(fit: Estimates) -> Floats:
+    """The `visible_sizes` of each distinct network."""
+    return visible_sizes(fit)[[each.number for each in spillover_regimes(fit)]]
+
+
+def link_sentences(fit: Estimates) -> list[str]:
+    """How large a link could have been found, in each regime and for each x."""
+    panel, regimes, sizes = fit.panel, spillover_regimes(fit), network_sizes(fit)
+    if not (known := np.flatnonzero(np.isfinite(sizes).any(axis=0))).size:
+        return ["These data are too few to show a link of any size."] * bool(np.isinf(sizes).any())
+    several, parts = len(panel.x_names) > 1, []
+    for at in known:
+        each = [
+            size_in_words(size) + f" from {regime.label}" * (len(regimes) > 1)
+            for size, regime in zip(sizes[:, at], regimes, strict=True)
+        ]
+        parts.append(listing(each, most=len(each)) + f" for {panel.x_names[at]}" * several)
+    x = "that variable" if several else panel.x_names[0]
+    return [
+        f"The fit could have found a link of about {'; '.join(parts)}, {FOUND:.0%} of the time, and may "
+        f"have missed smaller ones. That size is the effect on {panel.y_name} of one unit of {x}."
+    ]
+
+
+def size_in_words(size: float) -> str:
+    return number(size) if np.isfinite(size) else MISSING if np.isnan(size) else "no size"
+
+
+def break_clause(fit: Estimates) -> str:
+    """What may follow "no break". A change is measured less precisely than either of its sides."""
+    sizes = network_sizes(fit)
+    change = 2 * sizes[0] if len(sizes) == 1 else np.hypot(*sizes[:2])
+    if not np.isfinite(change).any():
+        return "though these data may be too few to show one"
+    at = int(np.isfinite(change).argmax())
+    of = f" of {fit.panel.x_names[at]}" * (len(change) > 1)
+    return f"though it could well have missed a change of up to {number(change[at])} in a link{of}"
