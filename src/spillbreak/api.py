@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from os import PathLike
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,7 @@ from spillbreak.estimator.methods import (
 from spillbreak.progress import progress_bar
 from spillbreak.reading.break_dates import resolve_break_dates
 from spillbreak.reading.frame import Columns, PreparedPanel, options_for, prepare_panel
+from spillbreak.reading.groups import given_groups
 from spillbreak.reading.link_prior import with_link_prior
 from spillbreak.reading.options import FileOptions, TableOptions
 from spillbreak.reading.read import long_frame, read_long
@@ -52,7 +53,7 @@ def fit(
     breaks: int | Literal["auto"] = "auto",
     break_in: Kind | Literal["auto"] = "auto",
     break_dates: Labels | None = None,
-    groups: int | Literal["auto"] = 1,
+    groups: int | str | Mapping[Any, Any] | pd.Series = 1,
     factors: int | Literal["auto"] | None = None,
     lags: int | Iterable[int] = 0,
     own_lags: int = 0,
@@ -104,7 +105,8 @@ def fit(
         Known dates, in place of a search: the last period of each old regime, as the frame labels
         it. The break test is then of those dates.
     groups
-        The number of groups of units with a private effect of their own, or "auto".
+        The number of groups of units with a private effect of their own, or "auto". Groups that are
+        known are a mapping or Series from unit to group, or the name of a column that holds them.
     factors
         The number of latent factors, or "auto": common shocks that reach each unit with a loading
         of its own. By default "pooled" finds their number. "published" takes only 0.
@@ -176,13 +178,14 @@ def fit(
     preparing |= {"units": units, "exclude": exclude, "start": start, "end": end}
     preparing |= {"where": where, "missing": missing}
     reading = options_for(unit, time, y, x, z, sources=sources, receivers=receivers, **preparing)
-    prepared = prepare_panel(frame, reading)
+    prepared = prepare_panel(frame, reading, given_groups(groups))
     if link_prior is not None:
         prepared = with_link_prior(prepared, link_prior, reading)
     dates = resolve_break_dates(
         break_dates, prepared.panel.periods, prepared.given.periods, reading.time_format
     )
-    result = fit_prepared(prepared, settings, Model(breaks, break_in, groups, dates), progress)
+    model = Model(breaks, break_in, prepared.panel.groups or cast(int | str, groups), dates)
+    result = fit_prepared(prepared, settings, model, progress)
     for caution in result.cautions:
         warnings.warn(caution, SpillbreakWarning, stacklevel=2)
     return result

@@ -53,7 +53,7 @@ def command(
         Several, option("PERIOD...", "Known dates: each old regime's last period.")
     ] = None,
     groups: Annotated[
-        str, option("N", "Groups of private effects: 1 (the default), N or auto.")
+        str, option("N|COL", "Groups of private effects: 1 (the default), N, auto or a column.")
     ] = "1",
     factors: Annotated[
         Text, option("N", "Latent common shocks, for pooled: auto (the default) or N.")

@@ -17,6 +17,7 @@ from spillbreak.files import write_text
 from spillbreak.panel.panel import Panel
 from spillbreak.progress import progress_bar
 from spillbreak.reading.break_dates import resolve_break_dates
+from spillbreak.reading.groups import given_groups
 from spillbreak.reading.link_prior import with_link_prior
 from spillbreak.reading.options import FileOptions, PanelOptions
 from spillbreak.reading.pairs import read_pairs
@@ -42,16 +43,16 @@ def fit_file(
 ) -> Result:
     """Fit, and write the result, figures, tables and report to `out`, whole or not at all.
 
-    The model's break dates are as the user typed them.
+    The model's break dates and groups are as the user typed them.
     """
     folder = OutFolder(out, tuple(filter(None, [*files, pairs, link_prior])), overwrite)
     folder.check([*FILE_NAMES, "report.html"])
-    prepared = read_panel(files, options)
+    prepared = read_panel(files, options, given_groups(model.groups))
     if link_prior:
         prepared = with_link_prior(prepared, link_prior, options)
     periods = prepared.panel.periods, prepared.given.periods
     dates = resolve_break_dates(model.break_dates, *periods, options.time_format)
-    model = replace(model, break_dates=dates)
+    model = replace(model, break_dates=dates, groups=prepared.panel.groups or model.groups)
     covariates, of_pairs = _read_covariates(pairs, prepared.panel, options) if pairs else (None, [])
     with nullcontext() if small_kernels_are_cached() else meanwhile(compile_small_kernels):
         result = fit_prepared(prepared, settings, model)

@@ -4,7 +4,7 @@
 own, on several models at once: a stage does only once what two of them share.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import cast
@@ -28,6 +28,7 @@ from spillbreak.estimator.core.values import (
     regimes,
 )
 from spillbreak.estimator.methods import check_able, method_of, options_needed
+from spillbreak.panel.membership import Membership
 from spillbreak.panel.panel import Panel
 from spillbreak.progress import Progress
 
@@ -49,6 +50,8 @@ class Specification:
     membership: Ints
     candidates: tuple[Dating, ...] = ()
     grouping: Grouping | None = None
+    labels: tuple[Hashable, ...] = ()
+    """Of groups that were given."""
 
 
 def estimate(estimator: Estimator, model: Model, progress: Progress | None = None) -> Estimates:
@@ -148,13 +151,15 @@ def group(estimator: Estimator, dated: Mapping[Model, Specification]) -> dict[Mo
     by_unit, grouping = cache(estimator.date), cache(estimator.group)
 
     def grouped(model: Model, given: Specification) -> Specification:
+        if isinstance(groups := model.groups, Membership):
+            return replace(given, membership=_places(groups, estimator.panel), labels=groups.labels)
         if not (model.unit_effects or model.compare_groups):
             return given
         dating = given.dating
         if not (model.unit_effects or dating.known):
             dating = by_unit(dating.kinds, True)
         found = grouping(dating, model.most_groups)
-        count = found.best_count if model.groups == "auto" else int(model.groups)
+        count = found.best_count if groups == "auto" else int(groups)
         if count == 1 and model.unit_effects:
             # One group is best, so the breaks are chosen again with one effect for all.
             common = replace(model, groups=1)
@@ -179,7 +184,23 @@ def private_effects(
         nothing = np.empty((len(spans), membership.max() + 1, 0))
         return PrivateEffects(nothing, nothing, nothing, spans, membership)
 
-    return {m: effects(each.dating.breaks, tuple(each.membership)) for m, each in specified.items()}
+    def of_model(given: Specification) -> PrivateEffects:
+        if not given.labels:
+            return effects(given.dating.breaks, tuple(given.membership))
+        # A group that a refit has emptied keeps its place, with no estimate.
+        present, places = np.unique(given.membership, return_inverse=True)
+        found = effects(given.dating.breaks, tuple(places))
+        spans, _, terms = found.estimate.shape
+        wide = np.full((3, spans, len(given.labels), terms), np.nan)
+        wide[:, :, present] = np.broadcast_arrays(
+            found.estimate, found.std_error, found.degrees_of_freedom
+        )
+        estimate, error, freedom = wide
+        return PrivateEffects(
+            estimate, error, freedom, found.spans, given.membership, found.network, given.labels
+        )
+
+    return {model: of_model(given) for model, given in specified.items()}
 
 
 @single_threaded
@@ -203,6 +224,15 @@ def networks(
 def _completed(estimator: Estimator, specification: Specification) -> Estimates:
     only = {Model(): specification}
     return networks(estimator, only, private_effects(estimator, only))[Model()]
+
+
+def _places(groups: Membership, panel: Panel) -> Ints:
+    """Each unit's group, counted from 0. A unit with no outcome joins the first that has one."""
+    labels = groups.labels
+    own = [labels.index(groups[unit]) for unit in panel.receivers]
+    places = np.full(panel.n_units, min(own), dtype=np.int64)
+    places[panel.is_receiver] = own
+    return places
 
 
 def _one_group(estimator: Estimator) -> Ints:

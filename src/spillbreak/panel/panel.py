@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from spillbreak.arrays import Flags, Floats, Ints
+from spillbreak.panel.membership import Membership
 from spillbreak.panel.moments import deviations, varies
 
 
@@ -47,6 +48,8 @@ class Panel:
     own_lags: int = 0
     """This many of the last z are y(-1), y(-2) and so on."""
     link_prior: PriorKnowledge | None = None
+    groups: Membership | None = None
+    """Those that were read with the table. They are fitted only if a `Model` asks for them."""
 
     @property
     def n_periods(self) -> int:
@@ -59,6 +62,10 @@ class Panel:
     @property
     def is_receiver(self) -> Flags:
         return np.isfinite(self.y).sum(axis=0) > 0
+
+    @property
+    def receivers(self) -> list[Hashable]:
+        return [self.units[at] for at in np.flatnonzero(self.is_receiver)]
 
     @property
     def is_source(self) -> Flags:

@@ -12,6 +12,7 @@ from spillbreak.errors import InputError
 from spillbreak.panel.panel import Panel
 from spillbreak.reading import limits, roles, transforms
 from spillbreak.reading.columns import with_index_as_columns
+from spillbreak.reading.groups import Given, column_of, read_groups
 from spillbreak.reading.lags import lagged_panel
 from spillbreak.reading.layouts.long import Long, long_table
 from spillbreak.reading.options import Options, PanelOptions, checked
@@ -88,12 +89,15 @@ def table_of(frame: object) -> Table:
     return Table(with_index_as_columns(found))
 
 
-def prepare_panel(frame: object, options: PanelOptions) -> PreparedPanel:
+def prepare_panel(
+    frame: object, options: PanelOptions, groups: Given | None = None
+) -> PreparedPanel:
     """The panel in a data frame of any layout."""
-    return panel_from(long_table([table_of(frame)], options), options)
+    table = replace(table_of(frame), column_of_groups=column_of(groups))
+    return panel_from(long_table([table], options), options, groups)
 
 
-def panel_from(long: Long, options: PanelOptions) -> PreparedPanel:
+def panel_from(long: Long, options: PanelOptions, groups: Given | None = None) -> PreparedPanel:
     """Choose and check the sample, then fill, log, difference and lag it as the options say."""
     options, repeated = roles.distinct_roles(options, long)
     with _recalling(of_rows_with_no_unit(long)):
@@ -111,6 +115,8 @@ def panel_from(long: Long, options: PanelOptions) -> PreparedPanel:
             panel, of_gaps, lost = usable_part(panel, grid, is_receiver, is_source)
             notes, cautions = (*notes, *of_gaps), (*cautions, *lost)
     check_variation(panel)
+    if groups is not None:
+        panel = replace(panel, groups=read_groups(groups, long, cells.sample, panel.receivers))
     kept = pd.Index(map(label, grid.units)).isin(list(map(label, panel.units)))
     given = replace(done.given, values={n: v[:, kept] for n, v in done.given.values.items()})
     left_out = (*cells.sample.left_out, *(label(grid.units[at]) for at in np.flatnonzero(~kept)))

@@ -15,6 +15,7 @@ from spillbreak.reading.footnotes import without_footnotes
 from spillbreak.reading.formats.decoding import check_code_page
 from spillbreak.reading.formats.kinds import read_tables
 from spillbreak.reading.frame import PreparedPanel, panel_from
+from spillbreak.reading.groups import Given, column_of
 from spillbreak.reading.layouts.choice import on_sheet
 from spillbreak.reading.layouts.long import Long, long_table
 from spillbreak.reading.options import FileOptions, PanelOptions, TableOptions
@@ -26,10 +27,11 @@ from spillbreak.text import listing
 Paths = str | Path | Sequence[str | Path]
 
 
-def read_panel(paths: Paths, options: PanelOptions) -> PreparedPanel:
+def read_panel(paths: Paths, options: PanelOptions, groups: Given | None = None) -> PreparedPanel:
     """Unit ids come back as text."""
     with naming(sole_file(paths)):
-        return panel_from(long_table(tables_of(paths, options, for_a_fit=True), options), options)
+        tables = tables_of(paths, options, for_a_fit=True, groups=column_of(groups))
+        return panel_from(long_table(tables, options), options, groups)
 
 
 def read_long(paths: Paths, options: TableOptions) -> Screened:
@@ -58,8 +60,10 @@ def long_frame(found: Screened) -> pd.DataFrame:
     return frame
 
 
-def tables_of(paths: Paths, options: TableOptions, *, for_a_fit: bool = False) -> list[Table]:
-    labels = tuple(filter(None, (options.unit, *options.time_columns)))
+def tables_of(
+    paths: Paths, options: TableOptions, *, for_a_fit: bool = False, groups: str | None = None
+) -> list[Table]:
+    labels = tuple(filter(None, (options.unit, *options.time_columns, groups)))
     wanted, tables = Wanted(labels, options.variables), list[Table]()
     files = _each(paths)
     is_cut_later = len(files) > 1 or options.sheet or options.units or INCOMPLETE in options.exclude
@@ -67,7 +71,7 @@ def tables_of(paths: Paths, options: TableOptions, *, for_a_fit: bool = False) -
         with naming(path):
             watch = _counting_units(options) if for_a_fit and not is_cut_later else None
             tables += read_tables(path, replace(wanted, watch=watch), options)
-    return tables
+    return [replace(table, column_of_groups=groups) for table in tables]
 
 
 def read_table(path: Path, wanted: Wanted, options: FileOptions) -> Table:

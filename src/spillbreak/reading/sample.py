@@ -37,12 +37,12 @@ def choose(long: Long, options: TableOptions, is_part: bool = False) -> Sample:
     table = long.frame
     codes, present = coded(table[long.unit])
     everyone = set(present) - {""}
-    spellings = _spellings(everyone, long.aliases)
+    spellings = spellings_of(everyone, long.aliases)
     words = [w for w in options.exclude if w in (AGGREGATES, INCOMPLETE) and w not in spellings]
     named: dict[str, tuple[str, ...]] = {}
     for role in ("units", "exclude", "sources", "receivers"):
         given = [name for name in getattr(options, role) or () if name not in words]
-        found = [spellings.get(clean(name)) or spellings.get(name_key(name)) for name in given]
+        found = [unit_called(name, spellings) for name in given]
         if None in found and not is_part:
             unknown = [name for name, unit in zip(given, found, strict=True) if unit is None]
             raise _unknown_units(unknown, role, long, everyone)
@@ -96,11 +96,15 @@ def of_rows_with_no_unit(long: Long) -> tuple[str, ...]:
     )
 
 
-def _spellings(units: Collection[str], aliases: Mapping[str, Iterable[str]]) -> dict[str, str]:
+def spellings_of(units: Collection[str], aliases: Mapping[str, Iterable[str]]) -> dict[str, str]:
     """A unit's own name comes before another's alias, and its exact spelling before any other."""
     others = {name: unit for unit in sorted(units) for name in aliases.get(unit, ())}
     names = others | {unit: unit for unit in sorted(units)}
     return {key: unit for name, unit in names.items() for key in keys_of(name)} | names
+
+
+def unit_called(name: str, spellings: Mapping[str, str]) -> str | None:
+    return spellings.get(clean(name)) or spellings.get(name_key(name))
 
 
 def _unknown_units(unknown: list[str], role: str, long: Long, present: set[str]) -> InputError:

@@ -29,6 +29,8 @@ class Table:
     """The one that had to be assumed."""
     fault: InputError | None = None
     """Damage that matters only if this is the table to be used."""
+    column_of_groups: str | None = None
+    """The one that was named for the units' groups. It has no say in how the table is laid out."""
 
     @property
     def full_title(self) -> str:

@@ -45,6 +45,7 @@ def method_tables(fits: Fits, names: Names, tag: str) -> dict[str, Table]:
     if fits["main"].panel.z_names:
         tables["private_effects"] = _private_effects(fits, names, tag)
     grouped = fits["main"] if fits["main"].n_groups > 1 else fits.get("two_groups")
+    grouped = next((fit for fit in fits.values() if fit.given_groups), grouped)
     if grouped is not None:
         tables["groups"] = _groups(grouped, tag)
     return tables
@@ -149,7 +150,7 @@ def _private_effects(fits: Fits, names: Names, tag: str) -> Table:
         part.insert(
             2, "periods", [span_in_words(fit.panel, spans[at]) for at in part.pop("regime")]
         )
-        part["group"] = part["group"].map(str) if fit.n_groups > 1 else "all"
+        part["group"] = part["group"].map(label) if fit.n_groups > 1 else "all"
         parts.append(part)
     frame = pd.concat(parts, ignore_index=True)
     note = (
@@ -168,7 +169,11 @@ def _groups(fit: Estimates, tag: str) -> Table:
         by_unit = frames.private_effects_table(fit.panel, dating.breaks, effects)
         frame = frame.join(by_unit.set_index("group")[["term", "regime", "estimate", "std_error"]])
     shown = pd.DataFrame(
-        {"Group": group, "Units": units.nunique(), "Members": ", ".join(map(label, units.unique()))}
+        {
+            "Group": label(group),
+            "Units": units.nunique(),
+            "Members": ", ".join(map(label, units.unique())),
+        }
         for group, units in frame.groupby("group")["unit"]
     )
     return Table(f"groups{tag}", "The groups' members", frame, shown=shown)

@@ -7,6 +7,7 @@ from spillbreak.estimator.core.model import Model
 from spillbreak.estimator.core.settings import Settings
 from spillbreak.estimator.core.threads import single_threaded
 from spillbreak.estimator.core.values import Dating, Grouping, Network, PrivateEffects
+from spillbreak.panel.membership import Membership
 from spillbreak.panel.panel import Panel
 from spillbreak.text import label
 
@@ -36,19 +37,28 @@ class Estimates:
         return int(self.private_effects.membership.max()) + 1
 
     @property
+    def given_groups(self) -> Membership | None:
+        effects = self.private_effects
+        if not effects.labels:
+            return None
+        groups = [effects.labels[at] for at in effects.membership[self.panel.is_receiver]]
+        return Membership(zip(self.panel.receivers, groups, strict=True))
+
+    @property
     def intercepts_shift(self) -> bool:
         """At every break, of whatever kind. A method that models the errors lets them."""
         return self.network.errors is not None
 
     @property
     def same_model(self) -> Model:
-        """For a refit: the same kinds of break and number of groups, but any members.
+        """For a refit: the same kinds of break and number of groups.
 
-        Dates that were searched are searched again.
+        Dates and members that were searched are searched again, and those that were given stay.
         """
         known = self.dating.breaks if self.dating.known else ()
         dates = tuple(label(self.panel.periods[each.position - 1]) for each in known)
-        return Model(kinds=self.dating.kinds, groups=self.n_groups, break_dates=dates)
+        groups = self.given_groups or self.n_groups
+        return Model(kinds=self.dating.kinds, groups=groups, break_dates=dates)
 
     @single_threaded
     def traced_dating(self) -> Dating:

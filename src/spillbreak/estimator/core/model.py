@@ -9,6 +9,7 @@ import numpy as np
 
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.values import KINDS, Kind
+from spillbreak.panel.membership import Membership
 from spillbreak.panel.panel import Panel
 from spillbreak.text import counted, label, listing, option
 
@@ -25,7 +26,8 @@ class Model:
 
     breaks: int | str = "auto"
     break_in: str = "auto"
-    groups: int | str = 1
+    groups: int | str | Membership = 1
+    """How many to search for, or the groups themselves."""
     break_dates: tuple[str, ...] = ()
     """Known dates in time order, each as the `label` of one of the panel's periods."""
     kinds: tuple[Kind, ...] | None = None
@@ -53,7 +55,10 @@ class Model:
 
     @property
     def unit_effects(self) -> bool:
-        """Effects that differ by unit would pass for breaks in a model that pools them."""
+        """Whether breaks are searched with an effect of z for each unit, as under any groups.
+
+        Effects that differ by unit would pass for breaks in a model that pools them.
+        """
         return self.groups != 1
 
     @property
@@ -65,7 +70,7 @@ class Model:
 
     @property
     def most_groups(self) -> int:
-        if self.groups == "auto":
+        if isinstance(self.groups, str | Membership):
             return MAX_GROUPS
         compared = self.compare_groups or self.kinds is None
         return max(int(self.groups), MAX_GROUPS if compared else 1)
@@ -81,9 +86,11 @@ class Model:
                 f"break_in={break_in!r} cannot be used. "
                 "Give 'auto', 'spillover', 'private' or 'both'."
             )
-        if not _auto_or_count(groups, 1, most := int(panel.is_receiver.sum())):
+        most = int(panel.is_receiver.sum())
+        if not (isinstance(groups, Membership) or _auto_or_count(groups, 1, most)):
             raise InputError(
-                f"groups={groups!r} cannot be used. Give 'auto' or a number from 1 to {most}."
+                f"groups={groups!r} cannot be used. Give 'auto' or a number from 1 to {most}, "
+                "or name each unit's group."
             )
         if self.break_dates:
             self._check_dates(panel)

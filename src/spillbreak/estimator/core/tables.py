@@ -85,7 +85,7 @@ def private_effects_table(panel: Panel, breaks: Breaks, effects: PrivateEffects)
         {
             "term": labels_index(panel.z_names)[term],
             "regime": first_regime[span],
-            "group": group,
+            "group": _group_labels(effects, group),
             "estimate": estimate,
             "std_error": error,
             "p_value": p_value,
@@ -96,9 +96,16 @@ def private_effects_table(panel: Panel, breaks: Breaks, effects: PrivateEffects)
 
 
 def groups_table(estimates: Estimates) -> pd.DataFrame:
-    """Each receiver's group, counted from 0."""
+    """Each receiver's group."""
     units, kept = labels_index(estimates.panel.units), estimates.panel.is_receiver
-    return pd.DataFrame({"unit": units[kept], "group": estimates.private_effects.membership[kept]})
+    effects = estimates.private_effects
+    groups = _group_labels(effects, effects.membership[kept])
+    return pd.DataFrame({"unit": units[kept], "group": groups})
+
+
+def _group_labels(effects: PrivateEffects, groups: Ints) -> pd.Index | Ints:
+    """The user's own for groups that were given. The others are counted from 0."""
+    return labels_index(effects.labels)[groups] if effects.labels else groups
 
 
 def criterion_table(estimates: Estimates) -> pd.DataFrame:

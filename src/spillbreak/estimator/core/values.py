@@ -1,6 +1,6 @@
 """The frozen values that the stages hand to each other."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
@@ -136,6 +136,8 @@ class PrivateEffects:
     membership: Ints
     network: "Network | None" = None
     """The links, if the method found them along with the effects."""
+    labels: tuple[Hashable, ...] = ()
+    """The user's name for each group, if the groups were given."""
 
     def contribution(self, z: Floats) -> Floats:
         """What z (periods × units × covariates) adds to y. An unidentified effect adds nothing."""

@@ -59,6 +59,9 @@ class Layout:
     @cached_property
     def others(self) -> list[int]:
         taken = {self.unit, self.time, *self.joined, *(self.headings or ())}
+        if (groups := self.table.column_of_groups) and (at := self.find(groups)) is not None:
+            named = filter(None, (self.options.unit, *self.options.variables))
+            taken |= {at} - set(map(self.find, named))
         return [at for at in self.frame if at not in taken]
 
     @cached_property
