@@ -1,9 +1,11 @@
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 import yaml
 from firms import firms
+from planted import planted_panel
 
 from spillbreak import bundle
 from spillbreak.cli import main
@@ -11,6 +13,7 @@ from spillbreak.sources.construction import Construction
 from spillbreak.sources.manifest import Source, bundled_sources
 from spillbreak.study.load import load_study
 from spillbreak.study.model import CountryData, Model, OwnPanel, Sources, Study
+from spillbreak.study.models import StudyModels
 from spillbreak.study.own_files import path_from
 
 REFERENCE = (bundle.ROOT / "docs/study-file.md").read_text(encoding="utf-8")
@@ -42,6 +45,10 @@ MISTAKES = {
     "extends: paper\nmethods: {published: {factors: 1}}": "needs the method 'pooled'",
     "extends: paper\nmodel: {groups: 0}": "`model.groups` cannot be 0. Give 'auto' or a number",
     "extends: paper\nmodel: {groups: 25}": "more than the number of countries",
+    "extends: paper\nmodel: {groups: atuo}": "no column of groups. Did you mean 'auto'?",
+    "extends: paper\nmodel: {groups: [a, b]}": "a column's name, or `unit: group` lines",
+    "extends: paper\nmodel: {groups: {USA: a, FRA: b}}": "gives no group to AUS",
+    "extends: paper\nmodel: {groups: {USAA: a}}": "Did you mean 'USA'?",
     "extends: paper\nrobustness: {readings: {trimm: [0.1]}}": "Did you mean `trim`?",
     "extends: paper\nrobustness: {data: {mesure: [stock]}}": "Did you mean `measure`?",
     "extends: paper\nrobustness: {data: {measure: [level]}}": "'flow' or 'stock'",
@@ -67,6 +74,7 @@ MISTAKES = {
     OWN.replace("unit", "unitt"): "`panel.unitt`. Did you mean `unit`?",
     OWN.replace("y: y, ", ""): "`panel.y` is missing",
     OWN + "model: {groups: 2}": "need a `panel.z`",
+    OWN + "model: {groups: region}": "need a `panel.z`",
     OWN + "claims: paper": "need `data`",
     OWN.replace("}", ", unbalanced: true}") + "methods: [published]": "Set `methods: [pooled]`",
     OWN.replace("}", ", lags: [-1]}"): "`panel.lags` cannot be [-1]. A lag is a whole number",
@@ -197,3 +205,25 @@ def test_true_means_every_variable_and_the_sample_is_written_as_yaml_would(load)
     assert (panel.log, panel.difference, panel.time) == (("all",), (), ("year", "q"))
     assert (panel.start, panel.missing) == ("2001-01-31", ("-99.99",))
     assert panel.where == {"sex": ("T",), "age": ("1", "2")}
+
+
+def test_groups_stay_as_written_and_replace_those_that_are_inherited(tmp_path, load):
+    with_z = OWN.replace("}", ", z: z}")
+    (tmp_path / "base.yaml").write_text(with_z + "model: {groups: {SE: a, DK: b}}")
+    study = load("extends: base.yaml\nmodel: {groups: {NO: ON, 010: 1.10, 7: off}}")
+    assert study.model.groups == {"NO": "ON", "010": "1.10", "7": "off"}
+    found = [load(f"{with_z}model: {{groups: {each}}}").model for each in ("ON", "'2'", "auto")]
+    assert [(each.groups, each.given_groups) for each in found] == [
+        ("ON", "ON"),
+        (2, None),
+        ("auto", None),
+    ]
+
+
+def test_each_method_gets_the_countries_groups(load):
+    given = {each: each[0] for each in load_study("paper").data.countries}
+    study = load(f"extends: paper\nmodel: {{groups: {given}, imposed_on: [pooled]}}")
+    panel = replace(planted_panel(len(given))[0], units=tuple(given))
+    for method, main_groups in [("pooled", given), ("published", 1)]:
+        models = StudyModels.of(study.models(method), panel).reported
+        assert (models["stated"].groups, models["main"].groups) == (given, main_groups)

@@ -2,6 +2,7 @@
 
 import re
 from difflib import get_close_matches
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ from spillbreak.study.own_files import FILE_KEYS
 STUDIES = bundle.ROOT / "config" / "studies"
 RESERVED_NAMES = ("simulations", "code")
 _RESERVED_SIGN = re.compile(r"character '([%@`])' that cannot start|\b(alias|anchor|tag)\b")
-_REPLACED_WHOLE = [("data", "sources")]
+_REPLACED_WHOLE = [("data", "sources"), ("model",)]
 """An overlay's entries under these keys replace the base's, and are not merged with them."""
 
 
@@ -99,15 +100,29 @@ def _sample(content: dict[str, Any]) -> list[Any]:
 
 
 class _Loader(yaml.SafeLoader):
-    """Refuses a repeated key, of which YAML would keep only the last."""
+    """Refuses a repeated key, of which YAML would keep only the last.
+
+    The names of units and groups stay as written, where YAML would make NO false and 010 eight.
+    """
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
         keys = [key.value for key, _ in node.value]
-        for index, (key, _) in enumerate(node.value):
+        for index, (key, value) in enumerate(node.value):
+            if key.value == "groups":
+                _keep_as_text(value)
             if key.value in keys[:index]:
                 problem = f"the key {key.value!r} appears twice"
                 raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
         return super().construct_mapping(node, deep)
+
+
+def _keep_as_text(groups: yaml.Node) -> None:
+    """Of a mapping, its keys and their values. Of a single value, only a word such as ON."""
+    is_mapping = isinstance(groups, yaml.MappingNode)
+    kinds = ("bool", "int", "float", "timestamp") if is_mapping else ("bool",)
+    for node in chain(*groups.value) if is_mapping else [groups]:
+        if node.tag.rpartition(":")[2] in kinds:
+            node.tag = yaml.SafeLoader.DEFAULT_SCALAR_TAG
 
 
 def _parse(path: Path) -> dict[str, Any]:

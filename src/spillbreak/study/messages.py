@@ -32,7 +32,7 @@ def explain(error: ValidationError, model: type[BaseModel], within: str = "") ->
 def _expectation(problem: Any) -> str:
     kind = problem["type"]
     if "groups" in problem["loc"]:
-        return "Give 'auto' or a number from 1 up"
+        return "Give 'auto' or a number from 1 up, a column's name, or `unit: group` lines"
     if {"breaks", "factors"} & set(problem["loc"]) and kind not in ("method", "tuple_type"):
         return "Give 'auto' or a whole number from 0 up"
     if kind in ("model_type", "dict_type"):

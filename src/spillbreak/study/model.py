@@ -27,11 +27,12 @@ from spillbreak.reading.options import LabelList, PanelOptions
 from spillbreak.sources.construction import Construction
 from spillbreak.sources.manifest import Source, Terms
 from spillbreak.sources.sample import Sample
-from spillbreak.text import counted, listing
+from spillbreak.text import counted, listing, suggestion
 
 FORMAT_VERSION = 1
 
 Country = Annotated[str, StringConstraints(pattern=r"^[A-Z]{3}$")]
+ColumnName = Annotated[str, StringConstraints(pattern=r"[^\d\s.+-]")]
 
 _ONE_SPILLOVER_BREAK = {"breaks": 1, "break_in": "spillover", "groups": 1}
 _NO_CLAIMS = ". To go without the scorecard, add `claims: null`"
@@ -165,7 +166,8 @@ class Model(Section):
     break_in: Literal["auto", "spillover", "private", "both"] = "auto"
     break_dates: LabelList = ()
     """As the study file writes them. `StudyModels` finds them among the panel's periods."""
-    groups: Literal["auto"] | Annotated[int, Field(ge=1)] = 1
+    groups: Annotated[int, Field(ge=1)] | ColumnName | dict[str, Any] = 1
+    """A number or "auto", or else the groups themselves: their column, or each unit's."""
     imposed_on: tuple[MethodName, ...] = tuple(METHODS)
     """The methods whose results hold this model. The others' hold the criterion's pick."""
 
@@ -178,6 +180,24 @@ class Model(Section):
                 "Set `breaks: auto`, or `break_dates: []`"
             )
         return self
+
+    def check_groups_of(self, countries: tuple[str, ...]) -> None:
+        if isinstance(self.groups, int) and self.groups > len(countries):
+            raise ValueError("`model.groups` is more than the number of countries")
+        if isinstance(given := self.given_groups, str):
+            raise ValueError(
+                f"`model.groups` cannot be {given!r}, since a study of countries has no column of "
+                f"groups.{suggestion(given, ['auto'])} Give 'auto', a number, or a line such as "
+                f"`{countries[0]}: north` for each country"
+            )
+        if given is not None:
+            from spillbreak.reading.groups import membership_of  # This loads pandas.
+
+            membership_of(given, countries)
+
+    @property
+    def given_groups(self) -> str | dict[str, Any] | None:
+        return None if isinstance(self.groups, int) or self.groups == "auto" else self.groups
 
     @property
     def options(self) -> dict[str, Any]:
@@ -256,8 +276,8 @@ class Study(Section):
             )
         if not self.has_z and (self.model.groups != 1 or self.model.break_in in _NEED_Z):
             raise ValueError("groups, and a break in the private effect, need a `panel.z`")
-        if self.data and self.model.groups not in ("auto", *range(len(self.data.countries) + 1)):
-            raise ValueError("`model.groups` is more than the number of countries")
+        if self.data:
+            self.model.check_groups_of(self.data.countries)
         return self
 
     @property

@@ -1,7 +1,8 @@
 """A study's models, as the pipeline takes them.
 
 Each is saved as `fit` would save it. Those that the report discusses are also compared with every
-other number of breaks and of groups, which changes none of their estimates.
+other number of breaks and of groups, which changes none of their estimates. Groups that were given
+are compared with no others.
 """
 
 from collections.abc import Mapping, Sequence
@@ -12,6 +13,7 @@ from spillbreak.errors import InputError
 from spillbreak.estimator.core.model import MAX_BREAKS, Model
 from spillbreak.panel.panel import Panel
 from spillbreak.reading.break_dates import resolve_break_dates
+from spillbreak.reading.groups import given_groups, membership_of
 from spillbreak.text import counted
 
 DISCUSSED = ("main", "stated")
@@ -34,7 +36,7 @@ class StudyModels:
     ) -> Self:
         """From what `Study.models` gives. The last two arguments help to find known dates."""
         receivers = int(panel.is_receiver.sum())
-        if (groups := options["stated"]["groups"]) != "auto" and groups > receivers:
+        if isinstance(groups := options["stated"]["groups"], int) and groups > receivers:
             raise InputError(
                 f"`model.groups` is {groups}, but only {counted(receivers, 'unit')} can be "
                 "grouped. Lower it."
@@ -43,9 +45,11 @@ class StudyModels:
             only = panel.units[panel.is_receiver.argmax()]
             raise InputError(f"Only {only} has outcomes. Name it in `panel.receivers`.")
 
-        def model(break_dates: Sequence[str] = (), **others: Any) -> Model:
+        def model(groups: Any, break_dates: Sequence[str] = (), **others: Any) -> Model:
+            if given_groups(groups) is not None:  # A user's own table was read with them.
+                groups = panel.groups or membership_of(groups, panel.receivers)
             dates = resolve_break_dates(break_dates, panel.periods, in_table, time_format)
-            return Model(**others, break_dates=dates)
+            return Model(**others, groups=groups, break_dates=dates)
 
         saved = {name: model(**each) for name, each in options.items()}
         widened = {

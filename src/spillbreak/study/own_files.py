@@ -40,7 +40,7 @@ def check_own_files(study: Study) -> None:
     from spillbreak.reading.pairs import read_pairs
     from spillbreak.reading.read import read_panel
 
-    prepared = read_panel(given.files, given)
+    prepared = read_panel(given.files, given, study.model.given_groups)
     if given.pairs:
         read_pairs(given.pairs, prepared.panel)
     if given.link_prior:
