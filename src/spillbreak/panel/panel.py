@@ -1,8 +1,8 @@
 """The Panel value."""
 
 import re
-from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -10,6 +10,15 @@ import numpy as np
 from spillbreak.arrays import Flags, Floats, Ints
 from spillbreak.panel.membership import Membership
 from spillbreak.panel.moments import deviations, varies
+from spillbreak.text import listing
+
+_STEPS_IN_WORDS = {
+    (): "{names}",
+    ("log",): "the log{s} of {names}",
+    ("difference",): "the change{s} in {names}",
+    ("log", "difference"): "the log change{s} in {names}",
+}
+"""Plain names come first, or they would seem to share the words before them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +59,8 @@ class Panel:
     link_prior: PriorKnowledge | None = None
     groups: Membership | None = None
     """Those that were read with the table. They are fitted only if a `Model` asks for them."""
+    steps: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Which of "log" and "difference" made y, each x and each z, by their names."""
 
     @property
     def n_periods(self) -> int:
@@ -95,6 +106,14 @@ class Panel:
     def allowed(self) -> Flags:
         """The `pairs` that the link prior does not rule out."""
         return self.pairs & self.link_prior.allowed if self.link_prior else self.pairs
+
+    def fitted_name(self, *names: str) -> str:
+        """Some of y, the x and the z as they were fitted, such as "the log change in rd"."""
+        return " and ".join(
+            words.format(names=listing(alike), s="s" * (len(alike) > 1))
+            for steps, words in _STEPS_IN_WORDS.items()
+            if (alike := [name for name in names if self.steps.get(name, ()) == steps])
+        )
 
     def estimable(self, span: slice) -> Flags:
         """Units × units × covariates: the `allowed` links that these periods say anything of.

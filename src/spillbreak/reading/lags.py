@@ -51,6 +51,7 @@ def lagged_panel(
         x_lags_of_y=lags_of_y if any(lags_of_y) else (),
         own_lags=options.own_lags,
         link_prior=None if apart else _without_own_links(x, own, len(grid.units)),
+        steps={_name(term): tuple(done.given.steps[term[0]]) for term in [(y, 0), *x, *z]},
     )
     first = int(np.searchsorted(grid.places, done.dropped + options.longest_lag))
     notes = []

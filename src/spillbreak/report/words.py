@@ -40,6 +40,14 @@ class Names:
         }
         return cls(**own | {key: value for key, value in given.items() if value is not None})
 
+    def x_on_y(self, panel: Panel) -> str:
+        """Such as "rd on the log change in sales". A name that was given stands as it is."""
+        x, y = (
+            panel.fitted_name(*own) if name == listing(own) else name
+            for name, own in ((self.x, panel.x_names), (self.y, (panel.y_name,)))
+        )
+        return f"{x} on {y}"
+
     def applied_to(self, fit: Estimates) -> Estimates:
         """The fit under these names. Several x, or several z, keep their own."""
         panel = fit.panel
