@@ -11,7 +11,7 @@ from spillbreak.text import csv_text, label
 with job(snakemake):
     options, output = PanelOptions(**read_json(snakemake.input.options)), snakemake.output
     files = [path for role, path in snakemake.config["own_files"].items() if key_of(role) == "file"]
-    prepared = read_panel(files, options)
+    prepared = read_panel(files, options, read_json(snakemake.input.groups))
     print(*prepared.notes, *prepared.cautions, sep="\n")
     table = panel_table(prepared.panel, *prepared.axes)
     write_value(output.panel, prepared.panel)

@@ -104,6 +104,9 @@ def test_options_reach_the_fit(tmp_path, quick):
     wanted = {"penalty": 2, "nonnegative": True, "seed": 7, "demean_first": True}
     assert wanted.items() <= summary["settings"].items()
     assert "Took the log of y." in done.out
+    assert done.out.startswith("Spillovers of the change")
+    assert " on the log change in y\n" in done.out
+    assert summary["y"] == "y"
     assert len(pd.read_csv(tmp_path / "out" / "filled_cells.csv")) == 3
 
 

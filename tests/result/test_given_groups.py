@@ -116,6 +116,12 @@ def test_the_command_keeps_labels_as_text_in_every_file(tmp_path):
     assert r"\textless{}b\textgreater{}R\&D\_1" in (out / "tables/groups.tex").read_text()
 
 
+def test_a_group_of_one_unit_is_warned_of():
+    assert any(
+        "only one unit in the group 'a'," in each for each in arbitrary("published").cautions
+    )
+
+
 def test_groups_need_a_z():
     with pytest.raises(sb.InputError, match="need a z"):
         sb.fit(long_frame(PANEL), "unit", "time", "y", "x", groups=REGIONS)

@@ -88,11 +88,12 @@ def test_a_study_may_state_as_many_breaks_as_there_is_room_for(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::spillbreak.SpillbreakWarning")
-def test_lags_gaps_roles_dates_and_a_prior_work_alike_in_all_three_places(tmp_path, monkeypatch):
+def test_lags_gaps_roles_dates_groups_and_a_prior_work_alike_everywhere(tmp_path, monkeypatch):
     monkeypatch.setattr("spillbreak.report.fit.write_fit_report", lambda *given, **texts: None)
     panel, _ = planted_panel(5, 30, [(15, "spillover")], n_z=0)
     frame, units = long_frame(panel).drop(index=[0, 1, 42, 77]), list(panel.units)
     frame["time"] = pd.to_datetime(frame["time"].astype(str), format="%Y")
+    frame["side"] = frame["unit"].map(dict(zip(units, "aabaa", strict=True)))
     frame.to_csv(tmp_path / "panel.csv", index=False)
     pairs = pd.DataFrame(permutations(units, 2), columns=["source", "receiver"])
     pairs = pairs.assign(km=pairs.index % 7, allowed=pairs.index != 2)
@@ -101,15 +102,19 @@ def test_lags_gaps_roles_dates_and_a_prior_work_alike_in_all_three_places(tmp_pa
     options |= {"sources": units[:2], "receivers": units[1:4], "link_prior": str(prior)}
     date = dt.date(panel.periods[14], 1, 1)
 
-    fitted = sb.fit(frame, **options, unbalanced=True, break_dates=date.year, progress=False)
+    fitted = sb.fit(
+        frame, **options, unbalanced=True, break_dates=date.year, groups="side", progress=False
+    )
     assert fitted.break_dates == [pd.Timestamp(date)]
     fitted.save(tmp_path / "direct")
     flags = [[f"--{key.replace('_', '-')}", *np.ravel(value)] for key, value in options.items()]
-    flags += [["--unbalanced", "--break-dates", date, "--out", tmp_path / "command"]]
+    flags += [
+        ["--unbalanced", "--break-dates", date, "--groups=side", "--out", tmp_path / "command"]
+    ]
     done = in_process.run("fit", tmp_path / "panel.csv", *chain(*flags))
     assert done.code == 0, done.err
     run, own = StudyRun(tmp_path, "all"), {"file": "panel.csv", "unbalanced": True, **options}
-    write_study(run.study_file, panel=own, model={"break_dates": date})
+    write_study(run.study_file, panel=own, model={"break_dates": date, "groups": "side"})
     done = run.replicate("--cores", "1")
     assert done.returncode == 0, done.stderr
     assert "published is not run" in done.stderr
@@ -120,3 +125,7 @@ def test_lags_gaps_roles_dates_and_a_prior_work_alike_in_all_three_places(tmp_pa
     assert load_study(run.results / "study.yaml") == load_study(run.study_file)
     sources = read_json(run.results / "sources.json")["sources"]
     assert [each["file"] for each in sources] == ["panel.csv", "prior.csv"]
+
+    regrouped = {"break_dates": date, "groups": dict(zip(units, "aabba", strict=True))}
+    write_study(run.study_file, panel=own, model=regrouped)
+    assert {"panel", "groups", "save", "held_out", "report"} <= run.planned()

@@ -75,6 +75,7 @@ else:
         input:
             **{f"receipt_{role}": receipt(role) for role in PANEL_ROLES},
             options=setting("panel", STUDY.panel.options),
+            groups=setting("groups", STUDY.model.given_groups),
             code=code("own_panel"),
         output:
             panel=PANEL,

@@ -53,7 +53,7 @@ def cautions_by_topic(estimates: Estimates, model: Model | None = None) -> dict[
     if model and model.breaks == "auto" and model.kinds is None and not estimates.dating.known:
         rest += _limit_reached(estimates)
     rest += [*_distant_zero(estimates), *_crowded(estimates), *_too_short(estimates)]
-    rest += _unfinished(estimates)
+    rest += [*_unfinished(estimates), *_lone_units(estimates)]
     return found | {text: text for text in rest}
 
 
@@ -119,6 +119,15 @@ def _limit_reached(estimates: Estimates) -> Iterator[str]:
         yield (
             f"The criterion chose {MAX_BREAKS} breaks, the most that this method compares unasked. "
             "There may be more. Give `breaks` a larger number, and compare the criterion."
+        )
+
+
+def _lone_units(estimates: Estimates) -> Iterator[str]:
+    groups = list((estimates.given_groups or {}).values())
+    if lone := [repr(each) for each in groups if groups.count(each) == 1]:
+        yield (
+            f"There is only one unit in the group{'s' * (len(lone) > 1)} {listing(lone)}, so that "
+            "private effect rests on a single series. If this was not meant, check the spelling."
         )
 
 

@@ -74,7 +74,7 @@ def write_fit_report(
         f"{span_in_words(panel, slice(0, panel.n_periods))}"
     )
     lead = story.break_sentence(fit)
-    page = Page(f"Spillovers of {names.x} on {names.y}", sections, subtitle, first_screen, lead)
+    page = Page(f"Spillovers of {names.x_on_y(panel)}", sections, subtitle, first_screen, lead)
     return page.write(Path(folder))
 
 

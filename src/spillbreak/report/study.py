@@ -79,7 +79,7 @@ class StudyReport:
         ]
         units = "countries" if names.unit == "country" else "units"
         subtitle = (
-            f"The effect of {names.x} on {names.y}: {units_in_words(panel, units)}, "
+            f"The effect of {names.x_on_y(panel)}: {units_in_words(panel, units)}, "
             f"{span_in_words(panel, slice(0, panel.n_periods))}"
         )
         if card:

@@ -44,7 +44,9 @@ def summarise(
 ) -> Summary:
     """The model, its breaks, shocks and outliers, the tables of its estimates, and the warnings."""
     panel = estimates.panel
-    title = f"Spillovers of {listing(panel.x_names)} on {label(panel.y_name)}"
+    title = (
+        f"Spillovers of {panel.fitted_name(*panel.x_names)} on {panel.fitted_name(panel.y_name)}"
+    )
     lines = [
         f"{counted(panel.n_units, 'unit')}, {counted(panel.n_periods, 'period')} "
         f"({_span(estimates, slice(0, panel.n_periods))}), method {estimates.settings.method}",
