@@ -46,6 +46,7 @@ rule scorecard:
     run:
         run_script("scorecard", locals())
 
+
 rule direction:
     input:
         **CLAIMS,

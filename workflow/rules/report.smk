@@ -3,7 +3,15 @@
 from spillbreak.report.file_names import figure_names, table_names
 
 IMPOSED = {method: method in STUDY.model.imposed_on for method in METHODS}
-CHECKS = ["readings", "placebo", "common_shocks", "held_out", "power", "break_test", "date_intervals"]
+CHECKS = [
+    "readings",
+    "placebo",
+    "common_shocks",
+    "held_out",
+    "power",
+    "break_test",
+    "date_intervals",
+]
 NAMES = setting("names", STUDY.names)
 
 

@@ -123,4 +123,5 @@ def _kept(true: LinkRegime, networks: list[LinkRegime]) -> np.ndarray:
     def overlap(other: LinkRegime) -> int:
         return min(true.span.stop, other.span.stop) - max(true.span.start, other.span.start)
 
-    return (true.effect * max(networks, key=overlap).effect > 0).any(axis=-1)[true.linked]
+    alike = true.effect * max(networks, key=overlap).effect > 0
+    return alike[true.linked].sum(axis=-1) > 0

@@ -122,7 +122,8 @@ def _claim_in_words(row: pd.Series) -> str:
     words = {"yes": "reproduced", "no": "not reproduced", NOT_APPLICABLE: "cannot be computed"}
     text = f"{row['claim']}: {row['ours']}, {words[row['reproduced']]}."
     if row["reproduced"] == "no" and row["robust"] == CANNOT_TELL:
-        text += f" That cannot tell: were it true, it would come back in {row['if_true']:.0%} of panels."
+        back = f"it would come back in {row['if_true']:.0%} of panels"
+        text += f" That cannot tell: were it true, {back}."
     if row["ours_exchanged"] == row["ours"]:
         return text
     return f"{text} Exchanged: {row['ours_exchanged']}, {words[row['reproduced_exchanged']]}."

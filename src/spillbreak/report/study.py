@@ -5,14 +5,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from spillbreak.checks.readings import Readings
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import leading_covariate
 from spillbreak.estimator.methods import METHODS
 from spillbreak.replication.card import Scorecard
 from spillbreak.replication.direction import Direction
+from spillbreak.replication.follow_ups import FollowUps
+from spillbreak.replication.remains import SecondOpinion
 from spillbreak.report import evidence, link_words, opening, replication, story
 from spillbreak.report.direction import direction_blocks
 from spillbreak.report.fit_figures import graph_figures, method_figures
+from spillbreak.report.follow_ups import choice_blocks, group_blocks, part_blocks
 from spillbreak.report.model_words import panel_sentences
 from spillbreak.report.page import (
     Beside,
@@ -25,7 +29,7 @@ from spillbreak.report.page import (
     Page,
     Section,
 )
-from spillbreak.report.remains import TITLE, remains_blocks, remains_findings
+from spillbreak.report.remains import TITLE, remains_blocks, remains_finding
 from spillbreak.report.scorecard_tables import (
     coefficients_beside,
     scorecard_tables,
@@ -54,6 +58,9 @@ class StudyReport:
     departures: Sequence[str] = ()
     scorecard: Scorecard | None = None
     direction: Direction | None = None
+    follow_ups: FollowUps | None = None
+    opinion: SecondOpinion | None = None
+    """That of the method which is not the paper's."""
     data: Sequence[Block] = ()
     changes: Sequence[Block] = ()
     cautions: Sequence[str] = ()
@@ -67,7 +74,7 @@ class StudyReport:
         notices = [*map(Notice, self.cautions), *warnings(self.analyses, names)]
         sections = [
             Section("The paper's exhibits", self._exhibits(card) if card else []),
-            Section(TITLE, remains_blocks(self.analyses, card.claims, names) if card else []),
+            Section(TITLE, self._opinion_blocks()),
             Section("What changed", self.changes),
             Section("Scorecard", self._scorecard_blocks(card) if card else [], folded=True),
             Section("Overview", overview, folded=bool(card)),
@@ -94,15 +101,15 @@ class StudyReport:
     def verdict(self) -> str:
         if self.scorecard:
             return replication.verdict(self.scorecard, self.direction)
-        return story.break_sentence(self._first.stated)
+        return story.break_sentence(self.names.applied_to(self._first.stated))
 
     @cached_property
     def findings(self) -> list[Finding]:
         first, *others = self.analyses.values()
         if self.scorecard:
             found = replication.findings(self.scorecard, self.direction, first, self.names)
-            return found + remains_findings(self.analyses)
-        found = opening.findings(first.stated, first.checks, self.names)
+            return found + [remains_finding(self.opinion, o.main) for o in others if self.opinion]
+        found = opening.findings(self.names.applied_to(first.stated), first.checks, self.names)
         return found + [Finding("The other method", self._in_brief(each)) for each in others]
 
     def summary(self) -> str:
@@ -123,7 +130,14 @@ class StudyReport:
             "regressions": coefficients_beside(card),
             "two_groups": figures["two_groups"][0],
         }
-        more = {"network": direction_blocks(self.direction, self.names)} if self.direction else {}
+        more: dict[str, list[Block]] = {"network": []}
+        if self.direction:
+            more["network"] += direction_blocks(self.direction, self.names)
+        if self._first.checks and isinstance(readings := self._first.checks.readings, Readings):
+            more["criterion"] = choice_blocks(readings)
+        if self.follow_ups:
+            more["network"] += part_blocks(self.follow_ups, self.names)
+            more["two_groups"] = group_blocks(self.follow_ups, self.names)
         if learner := self._learner:
             method = learner.settings.method
             more["regressions"] = [
@@ -132,6 +146,12 @@ class StudyReport:
                 *prior_blocks(learner, f"_{method}"),
             ]
         return replication.exhibit_sections(card, ours, more)
+
+    def _opinion_blocks(self) -> list[Block]:
+        if self.opinion is None:
+            return []
+        paper, other = self.analyses.values()
+        return remains_blocks(self.opinion, paper.stated, other, self.names)
 
     def _prior_blocks(self, method: str) -> list[Block]:
         fit = self.analyses[method].main
@@ -159,7 +179,7 @@ class StudyReport:
         return Section(f"The {method} method", blocks, folded)
 
     def _in_brief(self, analysis: Analysis) -> str:
-        fit, checks = analysis.main, analysis.checks
+        fit, checks = self.names.applied_to(analysis.main), analysis.checks
         sentences = [story.break_sentence(fit)]
         sentences += story.link_sentences(fit) + story.pick_sentences(fit)
         if checks:

@@ -27,10 +27,11 @@ def link_sentences(fit: Estimates) -> list[str]:
             for size, regime in zip(sizes[:, at], regimes, strict=True)
         ]
         parts.append(listing(each, most=len(each)) + f" for {panel.x_names[at]}" * several)
-    x = "that variable" if several else panel.x_names[0]
+    x = "each" if several else panel.fitted_name(*panel.x_names)
     return [
-        f"The fit could have found a link of about {'; '.join(parts)}, {FOUND:.0%} of the time, and may "
-        f"have missed smaller ones. That size is the effect on {panel.y_name} of one unit of {x}."
+        f"The fit could have found a link of about {'; '.join(parts)}, {FOUND:.0%} of the time, "
+        f"and may have missed smaller ones. That is the effect of one unit of {x} on "
+        f"{panel.fitted_name(panel.y_name)}."
     ]
 
 

@@ -12,6 +12,7 @@ from spillbreak.estimator.core import network_tables, tables
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.residuals import residuals_table
 from spillbreak.estimator.core.values import Evidence
+from spillbreak.estimator.core.visibility import visible_sizes
 from spillbreak.files import as_json, atomic_folder, read_json, write_text
 from spillbreak.text import csv_text, label, listing
 
@@ -93,12 +94,26 @@ def _summary(estimates: Estimates) -> dict[str, Any]:
         "n_receivers": int(panel.is_receiver.sum()),
         "n_periods": panel.n_periods,
         "regimes": _records(tables.regimes_table(estimates)),
+        "visible_links": _visible_links(estimates),
         "converged": bool(estimates.dating.converged and estimates.network.converged),
         "settings": estimates.settings.model_dump(),
         "break_evidence": [_evidence(each) for each in estimates.dating.evidence],
         "further_break": _evidence(further) if further else None,
         **_errors(estimates),
     }
+
+
+def _visible_links(estimates: Estimates) -> list[dict[str, Any]]:
+    """The size of a link that could have been found, or None if no size would do."""
+    names = estimates.panel.x_names
+    return [
+        {
+            "regime": regime,
+            "covariate": names[at],
+            "size": float(f"{size:.3g}") if np.isfinite(size) else None,
+        }
+        for (regime, at), size in np.ndenumerate(visible_sizes(estimates))
+    ]
 
 
 def _evidence(test: Evidence) -> dict[str, Any]:

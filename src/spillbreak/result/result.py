@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 class Result:
     """A fitted model, with the user's own labels for units and periods.
 
-    Regimes, breaks and groups are counted from 0. Where there are several x, a method that shows
+    Regimes, breaks and estimated groups are counted from 0. With several x, a method that shows
     one network takes its name as `covariate`, and shows the first if that is left out.
 
     Here unit 0 affects unit 1, and nothing changes:

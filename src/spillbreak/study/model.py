@@ -297,7 +297,10 @@ class Study(Section):
             if section := getattr(self, name):
                 unused = keys - section.model_dump(exclude_defaults=True).keys()
                 idle[name] = idle.get(name, set()) | unused
-        return self.model_dump(include={"data", "panel", "methods", "model"}, exclude=idle)
+        found = self.model_dump(include={"data", "panel", "methods", "model"}, exclude=idle)
+        if self.data and self.data.construction.part == Construction().part:  # A later key too.
+            del found["data"]["construction"]["part"]
+        return found
 
     @property
     def has_link_prior(self) -> bool:

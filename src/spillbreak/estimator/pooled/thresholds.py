@@ -1,20 +1,17 @@
 """The estimate at which one more link would become likelier than not, and its noise.
 
 The sampler's own prior wanders where there are few links to hold it, so this uses what that prior
-learns on average. The next link is like those that were found, or, with the weight of half a link,
-has any size up to about that of the noise.
+learns on average. The next link is like those that were found or, with the weight of half a link,
+is normal around zero with their root mean square.
 """
 
 import numpy as np
-from scipy.special import logsumexp, polygamma
+from scipy.special import polygamma
 
 from spillbreak.arrays import Flags, Floats
 from spillbreak.estimator.pooled.fit import Fit
 from spillbreak.estimator.pooled.noise import whitened
 from spillbreak.solver.subsets import Tallies
-
-_T = np.linspace(0, 12, 241)
-"""The t statistics that are tried. A link that needs more is taken to be out of reach."""
 
 
 def thresholds(fit: Fit, seen: Tallies, cost: float) -> tuple[Floats, Floats]:
@@ -22,21 +19,47 @@ def thresholds(fit: Fit, seen: Tallies, cost: float) -> tuple[Floats, Floats]:
 
     `cost` is taken from every link's log odds.
     """
-    layout = fit.chain.prior.density.layout
+    layout, scale = fit.chain.prior.density.layout, fit.chain.prior.scale[:, None]
     kept, free = _noise_terms(fit, seen)
     std_error = np.sqrt(seen.chance.clip(min=1e-200) / (kept * seen.information).clip(min=1e-250))
+    # A link that one regime has alone is only as likely as others that do not outlast a break.
+    early, late = np.s_[:, : -layout.n_sources], np.s_[:, layout.n_sources :]
+    both, alone = (
+        (seen.chance[early] + seen.chance[late] - seen.switched[late]) / 2,
+        seen.chance.copy(),
+    )
+    alone[early] -= both
+    alone[late] -= both
+    moments = np.array([alone.clip(min=0), seen.chance, seen.mean / scale, seen.square / scale**2])
     t = np.full((2, *std_error.shape), np.inf)
     for block in np.unique(layout.block):
         for pairs in (layout.own, ~layout.own):
-            if (inside := layout.usable & pairs & (layout.block == block)).any():
-                odds = _log_odds(seen, std_error, inside, layout.n_periods) - cost
-                # A few links leave the density in doubt, and with it the threshold.
-                doubt = np.sqrt(polygamma(1, (seen.chance[inside] > 0.5).sum() + 0.5))
-                t[:, inside] = [[np.append(_T[odds >= at], np.inf)[0]] for at in (0, doubt)]
+            inside: Flags = layout.usable & pairs & (layout.block == block)
+            if inside.any():
+                t[:, inside] = _needed((std_error / scale)[inside], *moments[:, inside], cost=cost)
     # Until it is found a link counts as noise, which turns the evidence t² into ν log(1 + t² / ν).
-    with np.errstate(invalid="ignore"):
+    with np.errstate(invalid="ignore", over="ignore"):
         usual, higher = np.sqrt(free * np.expm1(t**2 / free))
         return std_error * usual, std_error * np.hypot(1, higher - usual)
+
+
+def _needed(error: Floats, *moments: Floats, cost: float) -> Floats:
+    """The t statistic that a link of the commoner sign needs among these pairs: as a rule, and if
+    the density is a standard deviation lower, since a few links leave that in doubt."""
+    alone, chance, means, squares = moments
+    alike = means * (1 if chance @ np.sign(means) >= 0 else -1) >= 0
+    total = max(chance.sum(), 1e-12)
+    mean, count = np.abs(means).sum() / total, max(alone[alike].sum(), 1e-12)
+    spread, wide = max(squares.sum() / total - mean**2, 0), (squares.sum() + 1) / (total + 1)
+    doubt = np.sqrt(polygamma(1, (alone > 0.5).sum() + 0.5))
+    against = cost + np.log(len(chance) - total + 0.5) + np.array([[0], [doubt]])
+    roots = []
+    for weight, centre, variance in ((count, mean, spread), (0.5, 0.0, wide)):
+        # Where t² − (t − m)² / v − log v, which is twice the log Bayes factor, meets the odds.
+        m, v = centre / error, 1 + variance / error**2
+        c = (m**2 + v * (np.log(v) + 2 * (against - np.log(weight)))).clip(min=0)
+        roots.append(c / (m + np.sqrt(m**2 + (v - 1) * c)).clip(min=1e-100))
+    return np.minimum(*roots)
 
 
 def _noise_terms(fit: Fit, seen: Tallies) -> tuple[Floats, Floats]:
@@ -64,16 +87,3 @@ def _noise_terms(fit: Fit, seen: Tallies) -> tuple[Floats, Floats]:
     free = free + others / (1 + others * np.log(chain.noise.by_regime).var())
     width = seen.chance.shape[1] // len(spans)
     return kept.repeat(width, axis=1), free.repeat(width, axis=1)
-
-
-def _log_odds(seen: Tallies, std_error: Floats, inside: Flags, n_periods: float) -> Floats:
-    """Of a link of the commoner sign among these pairs, at each of `_T`."""
-    chance, error = seen.chance[inside], std_error[inside]
-    means, squares = seen.mean[inside] / error, seen.square[inside] / error**2
-    alike = means * (1 if chance @ np.sign(means) >= 0 else -1) >= 0
-    total = max(chance.sum(), 1e-12)
-    mean = np.abs(means).sum() / total
-    counts, centres = np.array([[chance[alike].sum(), 0.5], [mean, 0]])[..., None]
-    variances = 1 + np.array([[max(squares.sum() / total - mean**2, 0)], [n_periods]])
-    evidence = (_T**2 - (_T - centres) ** 2 / variances - np.log(variances)) / 2
-    return logsumexp(evidence, axis=0, b=counts) - np.log(len(chance) - total + 0.5)

@@ -14,7 +14,8 @@ from spillbreak.solver.least_squares import regress
 from spillbreak.solver.regression import Regression, Solution, centred
 
 PLUG_IN_LEVEL = 0.8
-"""The constant of Belloni, Chernozhukov and Hansen's penalty, fixed on the paper's simulations."""
+"""Multiplies Belloni, Chernozhukov and Hansen's plug-in penalty, in place of their own constant,
+which is above 1. It was fixed on the paper's simulations."""
 LOADING_ROUNDS = 2
 SPARE_PERIODS = {"adaptive": 3, "standardised": 1}
 """A regime keeps this many periods beyond its selected sources. Least squares needs one, for the
