@@ -6,6 +6,7 @@ or column is ever made into a file's name.
 
 import datetime as dt
 import re
+import textwrap
 from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import TYPE_CHECKING
@@ -13,6 +14,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:  # A run with nothing to do should not wait for pandas.
     import pandas as pd
 
+LONGEST_NAME = 48
+"""The characters of a name that a figure makes room for."""
+
+_SHORTEST_LINE = 14
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _LATEX = str.maketrans(
@@ -52,15 +57,23 @@ def latex(value: object) -> str:
     return label(value).translate(_LATEX)
 
 
-def plot_label(value: object, width: int | None = None) -> str:
+def plot_label(value: object, width: int | None = None, lines: int = 1) -> str:
     r"""Text that matplotlib will not read as mathematics, cut in the middle to `width`.
+
+    A long text is spread evenly over up to `lines` lines.
 
     >>> print(plot_label("$1 to $2"), plot_label("Northern Territory", width=11))
     \$1 to \$2 North…itory
+    >>> plot_label("Australian Capital Territory", lines=2)
+    'Australian\nCapital Territory'
     """
     text = label(value)
     if width is not None and len(text) > width:
         text = text[: width // 2] + "…" + text[-((width - 1) // 2) :]
+    if lines > 1:
+        widths = range(_SHORTEST_LINE, len(text))
+        wrapped = (textwrap.wrap(text, each, break_long_words=False) for each in widths)
+        text = "\n".join(next((each for each in wrapped if len(each) <= lines), [text]))
     return text.replace("$", r"\$")
 
 

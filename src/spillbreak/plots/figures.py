@@ -18,7 +18,7 @@ from spillbreak.panel.panel import Panel
 from spillbreak.plots import curves, graph, heatmap
 from spillbreak.plots.fonts import families_for
 from spillbreak.plots.style import new_figure
-from spillbreak.text import counted, plot_label
+from spillbreak.text import LONGEST_NAME, counted, plot_label
 
 
 def draw_heatmap(
@@ -73,7 +73,7 @@ def heatmaps_figure(
 ) -> Figure:
     """Each distinct network side by side, on one scale. Pass `limit` to share it between fits."""
     shown = _distinct_regimes(estimates)
-    height, width = map(heatmap.side_for, _receivers_and_sources(estimates.panel))
+    width, height = heatmap.size_for(*_receivers_and_sources(estimates.panel))
     rows, columns = _grid(len(shown))
     figure = new_figure(width * columns + 0.9, (height + 0.2) * rows)
     for at, regime in enumerate(shown, start=1):
@@ -150,8 +150,12 @@ def _titled(ax: Axes, estimates: Estimates, regime: int, covariate: int) -> Axes
     spans = regimes(estimates.dating.breaks, panel.n_periods, of="spillover")
     span = spans[bisect_right(_distinct_regimes(estimates), regime) - 1]
     first, last = (plot_label(panel.periods[at], 20) for at in (span.start, span.stop - 1))
-    prefix = f"{plot_label(panel.x_names[covariate], 24)}, " if len(panel.x_names) > 1 else ""
+    prefix, name = "", plot_label(panel.x_names[covariate], LONGEST_NAME)
+    if len(panel.x_names) > 1:
+        prefix = f"{name},\n" if len(name) > 24 else f"{name}, "
     ax.set_title(
-        f"{prefix}{first} to {last}", fontsize=10, family=families_for([prefix, first, last])
+        f"{prefix}{first} to {last}",
+        fontsize=10,
+        family=families_for([name * bool(prefix), first, last]),
     )
     return ax

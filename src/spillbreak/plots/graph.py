@@ -11,15 +11,25 @@ from spillbreak.arrays import Floats
 from spillbreak.plots.fonts import families_for
 from spillbreak.plots.heatmap import shared_limit
 from spillbreak.plots.style import BLUE, GREY, RED, axes_or_new, note
-from spillbreak.text import plot_label
+from spillbreak.text import LONGEST_NAME, plot_label
 
 _MOST_ARROWS = 150
 
 
 def side_for(units: Sequence[Hashable]) -> float:
     """The side, in inches, of a graph with its labels."""
-    longest = max(len(plot_label(unit, width=18)) for unit in units)
+    longest = _longest_line(_labels(units))
     return float(np.clip(3.2 + 0.03 * len(units), 3.6, 8.5)) + 0.1 * longest
+
+
+def _labels(units: Sequence[Hashable], line: int = LONGEST_NAME) -> list[str]:
+    """Names wrap where the spokes are far enough apart. One is cut if a `line` cannot hold it."""
+    lines = 3 if len(units) <= 14 else 2 if len(units) <= 26 else 1
+    return [plot_label(unit, min(LONGEST_NAME, line * lines), lines) for unit in units]
+
+
+def _longest_line(labels: Sequence[str]) -> int:
+    return max(len(line) for text in labels for line in text.split("\n"))
 
 
 def network_graph(
@@ -63,11 +73,11 @@ def network_graph(
                 (x, y),
                 (to_x, to_y),
                 connectionstyle=f"arc3,rad={-inward * bend}",
-                arrowstyle="-|>",
-                mutation_scale=5 + 4 * strength,
+                arrowstyle="-|>,head_length=0.5,head_width=0.2",
+                mutation_scale=(13 if len(drawn) < 60 else 10) + 4 * strength,
                 linewidth=0.3 + (1.5 if len(drawn) < 60 else 0.8) * strength,
                 color=BLUE if effect > 0 else RED,
-                alpha=0.35 + 0.5 * strength,
+                alpha=0.55 + 0.35 * strength,
                 shrinkA=widths[source] / 2,
                 shrinkB=widths[receiver] / 2 + 0.5,
                 in_layout=False,
@@ -81,10 +91,10 @@ def network_graph(
 
 def _name_units(ax: Axes, units: Sequence[Hashable], angles: Floats) -> float:
     """Write the names along the spokes, and return the points between neighbours."""
-    labels = [plot_label(unit, width=18) for unit in units]
     half = min(ax.bbox.width, ax.bbox.height) * 72 / ax.figure.dpi / 2
     size = float(np.clip(0.7 * 2 * np.pi * half / len(units), 4.5, 9))
-    radius = max(0.45 * half, half - 8 - 0.55 * size * max(map(len, labels)))
+    labels = _labels(units, max(18, int(2 * half / size)))
+    radius = max(0.45 * half, half - 8 - 0.55 * size * _longest_line(labels))
     spacing = 2 * np.pi * radius / len(units)
     fonts = families_for(labels)
     every = int(np.ceil(0.8 * size / spacing))

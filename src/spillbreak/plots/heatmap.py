@@ -10,7 +10,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from spillbreak.arrays import Floats
 from spillbreak.plots.fonts import families_for
 from spillbreak.plots.style import LIGHT_GREY, axes_or_new, note
-from spillbreak.text import plot_label
+from spillbreak.text import LONGEST_NAME, plot_label
 
 # White is kept for no link, so that even the weakest link shows.
 _EFFECTS = LinearSegmentedColormap.from_list(
@@ -26,6 +26,7 @@ _EFFECTS = LinearSegmentedColormap.from_list(
 ).with_extremes(bad="white")
 _PROBABILITIES = LinearSegmentedColormap.from_list("probabilities", ["white", "#5aae61", "#00441b"])
 _SMALLEST_TYPE = 5.5  # points
+_CHARACTER = 0.06  # inches
 
 
 def shared_limit(*effects: Floats) -> float:
@@ -35,10 +36,16 @@ def shared_limit(*effects: Floats) -> float:
     return float(min(sizes.max(), 1.5 * np.quantile(sizes, 0.9))) if sizes.size else 1.0
 
 
-def side_for(units: Sequence[Hashable]) -> float:
-    """The side, in inches, of a heatmap with its labels."""
-    longest = max(len(plot_label(unit, width=18)) for unit in units)
-    return float(np.clip(1.2 + 0.125 * len(units), 3.0, 8.0)) + 0.06 * longest
+def size_for(receivers: Sequence[Hashable], sources: Sequence[Hashable]) -> tuple[float, float]:
+    """The width and height, in inches, of a heatmap with its labels."""
+    grid = np.clip(1.2 + 0.125 * np.array([len(sources), len(receivers)]), 3.0, 8.0)
+    width, height = grid + _CHARACTER * _longest(receivers, sources)
+    return float(width), float(height)
+
+
+def _longest(*groups: Sequence[Hashable]) -> Floats:
+    """The characters of each group's longest name."""
+    return np.array([max(len(plot_label(unit, LONGEST_NAME)) for unit in each) for each in groups])
 
 
 def heatmap(
@@ -52,7 +59,8 @@ def heatmap(
     ax: Axes | None = None,
 ) -> Axes:
     """Draw receivers × sources: effects from −`limit` to `limit`, or probabilities from 0 to 1."""
-    ax = axes_or_new(ax, side_for(sources) + 0.9, side_for(receivers))
+    width, height = size_for(receivers, sources)
+    ax = axes_or_new(ax, width + 0.9, height)
     if probability:
         ax.imshow(values, cmap=_PROBABILITIES, vmin=0, vmax=1, interpolation="none")
     else:
@@ -85,18 +93,23 @@ def add_colorbar(ax: Axes, values: Floats, *, probability: bool = False) -> None
 def _label_units(ax: Axes, receivers: Sequence[Hashable], sources: Sequence[Hashable]) -> None:
     """Name every unit where the type can be read, and every few units where it cannot."""
     box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
-    room = np.array([box.width / len(sources), box.height / len(receivers)]) * 72 / ax.figure.dpi
+    inches = box.size / ax.figure.dpi
+    # The receivers' names take from the grid's width, and the sources' from its height.
+    names = np.minimum(_longest(receivers, sources), np.maximum(18, 0.7 * inches // _CHARACTER))
+    grid = inches - _CHARACTER * np.maximum(names - 18, 0)
+    room = 72 * grid / [len(sources), len(receivers)]
     if len(sources) == len(receivers):
         room[:] = room.min()
     else:  # Square cells would squeeze a few sources of many receivers into a sliver.
         ax.set_aspect("auto")
-    for axis, units, role, points in zip(
-        (ax.xaxis, ax.yaxis), (sources, receivers), ("Source", "Receiver"), room, strict=True
+    for axis, units, role, points, width in (
+        (ax.xaxis, sources, "Source", room[0], names[1]),
+        (ax.yaxis, receivers, "Receiver", room[1], names[0]),
     ):
         every = ceil(_SMALLEST_TYPE / (0.9 * points))
         size = min(9.0, 0.9 * points * every)
         ticks = range(0, len(units), every)
-        labels = [plot_label(units[at], width=18) for at in ticks]
+        labels = [plot_label(units[at], int(width)) for at in ticks]
         upright = axis is ax.yaxis or max(map(len, labels)) * size * 0.7 < points * every
         fonts = families_for(labels)
         axis.set_ticks(ticks, labels, rotation=0 if upright else 90, fontsize=size, family=fonts)

@@ -5,14 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.scale import SymmetricalLogScale
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
-from spillbreak.arrays import Flags
+from spillbreak.arrays import Flags, Floats
 from spillbreak.checks.common_shocks import STANDING, CommonShocks
 from spillbreak.checks.placebo import Placebo
 from spillbreak.checks.readings import Readings
 from spillbreak.checks.variations import LEAVE_OUT
+from spillbreak.number_text import number
 from spillbreak.plots.style import (
     BLUE,
     GREY,
@@ -26,7 +29,7 @@ from spillbreak.plots.style import (
 )
 from spillbreak.report.check_tables import STATISTICS, choice_in_words
 from spillbreak.report.words import Names
-from spillbreak.text import plot_label
+from spillbreak.text import LONGEST_NAME, plot_label
 
 _CURVES = {
     "break_date": "Date of the break",
@@ -34,8 +37,9 @@ _CURVES = {
     "private_effect": "Private effect, with 95% interval",
     "links": "Links",
 }
-_LARGEST_RISE = -1.0
-"""Where an axis of falls in density ends: a rise has no bound, and would squeeze out the rest."""
+_LINEAR_DOWN_TO = -3.0
+"""The lowest fall in density on a linear axis. A rise has no bound, and would squeeze the rest."""
+_LOG_SCALE = "\n(log scale below −100%)"
 
 
 def specification_curves(readings: Readings) -> Figure:
@@ -66,7 +70,9 @@ def _marks(readings: Readings) -> dict[str, Flags]:
     for at, reading in enumerate(readings.fitted):
         for name, value in reading.changes.items():
             text = choice_in_words(name, None if name == LEAVE_OUT else value)
-            marks.setdefault(plot_label(text, 34), np.zeros(len(readings.fitted), bool))[at] = True
+            marks.setdefault(plot_label(text, LONGEST_NAME), np.zeros(len(readings.fitted), bool))[
+                at
+            ] = True
     return marks
 
 
@@ -80,9 +86,7 @@ def _curve(ax: Axes, readings: Readings, column: str) -> np.ndarray:
         ax.set_ylim(values.min() - 1, values.max() + 1)
     else:
         values = table[column].to_numpy(float)
-    if column == "fall_in_density":
-        values = values.clip(_LARGEST_RISE)
-        ax.yaxis.set_major_formatter(PercentFormatter(1))
+    scale = _scale_for_falls(ax, ax.yaxis, values) if column == "fall_in_density" else ""
     order = np.argsort(values, kind="stable")
     ranks = np.argsort(order) + 1
     if column == "private_effect":
@@ -97,8 +101,20 @@ def _curve(ax: Axes, readings: Readings, column: str) -> np.ndarray:
     ax.plot(ranks[0], values[0], "o", mfc="none", mec=RED, mew=1.4, markersize=8)
     if np.isnan(values).all():
         note(ax, "No reading has a value")
-    ax.set_title(_CURVES[column], fontsize=10)
+    ax.set_title(_CURVES[column] + scale, fontsize=10)
     return order
+
+
+def _scale_for_falls(ax: Axes, axis: Axis, falls: Floats) -> str:
+    """Give `axis` a scale on which every fall has its own place. Returns what its label adds."""
+    lowest = np.nanmin([0, *falls])
+    if is_log := lowest < _LINEAR_DOWN_TO:
+        # It ends at a power of ten, so that every value lies between two numbers on the axis.
+        limits = -1.2 * 10 ** np.ceil(np.log10(-lowest)), 1.1
+        ax.set(**{f"{axis.axis_name}scale": SymmetricalLogScale(axis, linthresh=1)})
+        ax.set(**{f"{axis.axis_name}lim": limits})
+    axis.set_major_formatter(PercentFormatter(1, decimals=0 if is_log else None))
+    return _LOG_SCALE if is_log else ""
 
 
 def _date_positions(readings: Readings) -> tuple[np.ndarray, list[str]]:
@@ -106,7 +122,7 @@ def _date_positions(readings: Readings) -> tuple[np.ndarray, list[str]]:
     panels = sorted((each.fit.panel for each in readings.fitted), key=lambda p: -p.n_periods)
     periods = list(dict.fromkeys(period for panel in panels for period in panel.periods))
     positions = np.array([periods.index(date) for date in readings.table["break_date"]])
-    return positions, [plot_label(period, 12) for period in periods]
+    return positions, [plot_label(period, 20) for period in periods]
 
 
 def _period_formatter(labels: Sequence[str]) -> FuncFormatter:
@@ -131,26 +147,31 @@ def placebo_histogram(ax: Axes, placebo: Placebo, row: pd.Series) -> Axes:
     keys = ["design", "statistic", "break"]
     values = placebo.draws.loc[(placebo.draws[keys] == row[keys]).all(axis=1), "value"].dropna()
     real, is_count = row["real"], row["statistic"] == "links"
+    scale = ""
     if is_count:
         low, high = min(values.min(), real), max(values.max(), real)
         width = np.ceil((high - low + 1) / 20)
         edges = np.arange(low - 0.5 - width, high + 2 * width, width)
         ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     else:
-        values, real = values.clip(_LARGEST_RISE), max(real, _LARGEST_RISE)
-        edges = np.linspace(np.floor(10 * np.nanmin([0, real, *values])) / 10, 1, 21)
-        ax.xaxis.set_major_formatter(PercentFormatter(1))
+        falls = np.array([0, real, *values])
+        scale = _scale_for_falls(ax, ax.xaxis, falls)
+        # The bars are equally wide on either scale, and reach past rounding errors at both ends.
+        ends = np.array([np.floor(10 * np.nanmin(falls)) / 10 - 1e-9, 1 + 1e-9])
+        to_axis = ax.xaxis.get_transform()
+        edges = to_axis.inverted().transform(np.linspace(*to_axis.transform(ends), 21))
     tidy(ax).hist(values, edges.tolist(), color=MID_GREY, edgecolor="white", linewidth=0.5)
     ax.set_ylim(0, 1.2 * max(ax.get_ylim()[1], 1))
     if not np.isnan(real):
         ax.axvline(real, color=RED, linewidth=1.6)
         side = "right" if real > np.mean(ax.get_xlim()) else "left"
         along = ax.get_xaxis_transform()
-        ax.text(real, 1, "  Real data  ", color=RED, fontsize=9, transform=along, ha=side, va="top")
+        text = f"  Real data: {number(real, ',.0f' if is_count else ',.0%')}  "
+        ax.text(real, 1, text, color=RED, fontsize=9, transform=along, ha=side, va="top")
     if values.empty:
         note(ax, "No placebo has a link to lose")
     ax.yaxis.set_major_locator(MaxNLocator(4, integer=True))
-    ax.set_xlabel(STATISTICS[row["statistic"]], fontsize=9)
+    ax.set_xlabel(STATISTICS[row["statistic"]] + scale, fontsize=9)
     ax.set_ylabel("Placebos", fontsize=9)
     return ax
 
