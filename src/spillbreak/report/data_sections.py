@@ -41,10 +41,12 @@ def source_blocks(record: dict[str, Any]) -> list[Block]:
         for each in sources
     )
     absent = [f"Not used: {each['title']}. {each['consequence']}" for each in record["absent"]]
+    terms, note = terms.loc[:, (terms != "").any()], "The full record is in sources.json."
+    checksums = Table("files", "The input files", files, note, saved=False)
     return [
-        Table("sources", "Where each input came from", terms.loc[:, (terms != "").any()]),
+        Table("sources", "Where each input came from", terms, note, saved=False),
         Bullets(absent),
-        Details("Files, addresses and checksums", [Table("files", "The input files", files)]),
+        Details("Files, addresses and checksums", [checksums]),
     ]
 
 
@@ -57,10 +59,12 @@ def change_blocks(summary: Path) -> list[Block]:
         frame = _read(summary.with_name(f"{name}.csv"))
         if len(frame):
             cut = len(frame) > _MOST_ROWS and name != "findings"
-            note = f"The first {_MOST_ROWS} of {len(frame):,} rows in changes/{name}.csv."
+            rows = f"first {_MOST_ROWS} of {len(frame):,} rows" if cut else "rows"
+            note = f"The {rows} in changes/{name}.csv."
             shown = frame.head(_MOST_ROWS) if cut else frame
             shown = shown.rename(columns=lambda column: column.replace("_", " ").capitalize())
-            blocks.append(Table(name, title, shown, note * cut, formats=_FORMATS, numbered=False))
+            table = Table(name, title, shown, note, formats=_FORMATS, numbered=False, saved=False)
+            blocks.append(table)
     return blocks
 
 

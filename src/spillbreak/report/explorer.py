@@ -38,7 +38,7 @@ def _data(fit: Estimates) -> dict[str, Any]:
     by_probability = "probability" in pairs
     note = (
         "Point at a link for its figures, and click on it to pick its source. Drag to zoom in, and "
-        "double-click to zoom out."
+        "double-click to zoom out. On a touch screen, first tap the magnifying glass."
     )
     if by_probability:
         note += " A hollow circle is a pair that the fit does not report as a link."

@@ -1,6 +1,7 @@
 """The report of one fit to a user's own panel."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from spillbreak.report import opening, story
 from spillbreak.report.check_sections import check_sections
 from spillbreak.report.fit_figures import graph_figures
 from spillbreak.report.model_words import panel_sentences
-from spillbreak.report.page import Beside, Block, Bullets, Notice, Page, Section
+from spillbreak.report.page import Beside, Bullets, Notice, Page, Section
 from spillbreak.report.sections import (
     Analysis,
     estimate_sections,
@@ -47,9 +48,8 @@ def write_fit_report(
 
     other_graphs = graph_figures(fit, "")
     graph = other_graphs.pop(leading_covariate(fit))
-    notices = [*map(Notice, cautions), *warnings({method: analysis}, names)]
-    first_screen: list[Block] = [Beside(graph, opening.findings(fit, checks, names))]
-    first_screen += dict.fromkeys(notices)
+    notices = [*warnings({method: analysis}, names), *map(Notice, cautions)]
+    first_screen = [Beside(graph, opening.findings(fit, checks, names))]
 
     breaks, network, private, errors = estimate_sections(analysis, names)
     sections = [
@@ -75,7 +75,7 @@ def write_fit_report(
     )
     lead = story.break_sentence(fit)
     page = Page(f"Spillovers of {names.x} on {names.y}", sections, subtitle, first_screen, lead)
-    return page.write(Path(folder))
+    return replace(page, warnings=notices).write(Path(folder))
 
 
 def _settings(fit: Estimates, options: Mapping[str, Any]) -> Table:

@@ -51,7 +51,7 @@ def latex_table(
         rows += [" & ".join(map(_text, row)) + r" \\" for row in run]
     rows.append(r"\bottomrule")
 
-    caption = rf"\caption{{{_text(title)}}}\label{{tab:{name}}}"
+    caption = _caption(name, title)
     size = r"\footnotesize\setlength{\tabcolsep}{4pt}"
     below = [rf"\par\smallskip\noindent {_text(note)}"] if note else []
     packages = "booktabs" + ",array" * ("p{" in spec)
@@ -70,6 +70,17 @@ def latex_table(
         lines += [rf"{{\centering\begin{{tabular}}{{{spec}}}", *head, *rows]
         lines += [r"\end{tabular}\par}", *below, r"\end{table}"]
     return "\n".join(lines) + "\n"
+
+
+def latex_without_rows(name: str, title: str, reason: str) -> str:
+    """A `table` that says why it is empty. It has its label, so that references to it hold."""
+    lines = [r"\begin{table}[htbp]", _caption(name, title), rf"\footnotesize {_text(reason)}"]
+    needs = f"% Needs LaTeX{_engine(''.join(lines))}"
+    return "\n".join([needs, *lines, r"\end{table}"]) + "\n"
+
+
+def _caption(name: str, title: str) -> str:
+    return rf"\caption{{{_text(title)}}}\label{{tab:{name}}}"
 
 
 def _engine(text: str) -> str:

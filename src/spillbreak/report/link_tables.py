@@ -15,6 +15,7 @@ from spillbreak.text import label
 _MOST_ROWS = 10
 """Of one regime or break."""
 _FORMATS = {"Probability": ".2f", "q-value": "p"}
+_NO_LINKS = "The fit finds no link between any two units."
 
 
 def strongest_links_table(fit: Estimates, names: Names, tag: str) -> Table:
@@ -28,7 +29,8 @@ def strongest_links_table(fit: Estimates, names: Names, tag: str) -> Table:
         )
     title = "The strongest links"
     note += "links.csv has all."
-    return Table(f"strongest_links{tag}", title, frame, note, shown, _FORMATS, "Regime")
+    name = f"strongest_links{tag}"
+    return Table(name, title, frame, note, shown, _FORMATS, "Regime", empty=_NO_LINKS)
 
 
 def changed_links_table(fits: Mapping[str, Estimates], tag: str) -> Table:
@@ -49,7 +51,11 @@ def changed_links_table(fits: Mapping[str, Estimates], tag: str) -> Table:
     if len(top) < len(frame):
         note += f" These are each break's {_MOST_ROWS} likeliest. The CSV file has the others."
     shown, title = _readable(next(iter(fits.values())), shown), "The links that changed"
-    return Table(f"changed_links{tag}", title, frame, note, shown, _FORMATS, "Break date")
+    empty = "There is no break in the spillovers, so no link changed."
+    if any(len(spillover_regimes(fit)) > 1 for fit in fits.values()):
+        empty = f"No single link changed with a probability over {link_words.CHANGED:g}."
+    name = f"changed_links{tag}"
+    return Table(name, title, frame, note, shown, _FORMATS, "Break date", empty=empty)
 
 
 def connectedness_table(fit: Estimates, names: Names, tag: str) -> Table:
@@ -68,8 +74,8 @@ def connectedness_table(fit: Estimates, names: Names, tag: str) -> Table:
     )
     formats = {column: ".2f" for column in columns if column[0] == "Standardised effects"}
     title = "Who sends and who receives"
-    shown = pd.DataFrame(columns)
-    return Table(f"connectedness{tag}", title, frame, note, shown, formats, ("", "Regime"))
+    name, shown = f"connectedness{tag}", pd.DataFrame(columns)
+    return Table(name, title, frame, note, shown, formats, ("", "Regime"), empty=_NO_LINKS)
 
 
 def link_prior_table(fit: Estimates, tag: str) -> Table:
@@ -81,7 +87,8 @@ def link_prior_table(fit: Estimates, tag: str) -> Table:
     if link_words.has_too_few_links(fit):
         note += " With so few links, these figures are little more than the weights' prior."
     shown = frame.rename(columns={"estimate": "weight"}).rename(columns=heading)
-    return Table(f"link_prior{tag}", "What makes a link likelier", frame, note, shown)
+    empty = "The fit has no link prior with pair covariates, so it learns no weights."
+    return Table(f"link_prior{tag}", "What makes a link likelier", frame, note, shown, empty=empty)
 
 
 def _x(fit: Estimates, names: Names) -> str:

@@ -9,6 +9,7 @@ import base64
 import io
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +17,7 @@ import jinja2
 
 from spillbreak.files import atomic_file, write_text
 from spillbreak.release import this_release
-from spillbreak.report.explorer_script import scripts
+from spillbreak.report.page_scripts import scripts
 from spillbreak.report.table import Table
 from spillbreak.second_core import meanwhile
 
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
 
 _SCREEN_PIXELS = 0.56
 """For each pixel of a saved figure, so that its type is about as large as the page's."""
+_WARNING_ROOM = 720
+"""The characters of warnings that stand unfolded, so that the findings stay on the first screen."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +129,8 @@ class Page:
     """One sentence under the title."""
     prefix: str = ""
     """Of the exhibits' numbers, where some have the numbers of another document."""
+    warnings: Sequence[Notice] = ()
+    """Shown before the lead, so the gravest should come first. Those with no room are folded."""
 
     def html(self, folder: Path | None = None) -> str:
         """The page, with the pictures saved in `folder`/figures, or with fresh ones."""
@@ -133,7 +138,7 @@ class Page:
         def picture(figure: Figure) -> dict[str, object]:
             png = figure.png(folder and folder / "figures")
             width = int.from_bytes(png[16:20], "big")
-            return {"data": base64.b64encode(png).decode(), "width": round(width * _SCREEN_PIXELS)}
+            return {"png": png, "width": round(width * _SCREEN_PIXELS)}
 
         environment = jinja2.Environment(
             loader=jinja2.PackageLoader("spillbreak.report"),
@@ -143,11 +148,21 @@ class Page:
             undefined=jinja2.StrictUndefined,
         )
         environment.filters["kind"] = lambda block: type(block).__name__
+        environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
         environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-        blocks = _flattened([*self.opening, *self.sections])
-        needed = scripts() if any(isinstance(each, Explorer) for each in blocks) else None
-        environment.globals.update(picture=picture, numbers=self._numbers(), scripts=needed)
-        return environment.get_template("page.html").render(page=self, release=this_release())
+        environment.globals.update(picture=picture, numbers=self._numbers(), explorers=_explorers)
+        return environment.get_template("page.html").render(
+            page=self,
+            warnings=self._warnings(),
+            scripts=scripts(bool(_explorers([*self.opening, *self.sections]))),
+            release=this_release(),
+        )
+
+    def _warnings(self) -> tuple[list[str], list[str]]:
+        """Each once: those that are in view, which are at least one, and those that are folded."""
+        texts = list(dict.fromkeys(each.text for each in self.warnings))
+        shown = max(1, sum(length <= _WARNING_ROOM for length in accumulate(map(len, texts))))
+        return texts[:shown], texts[shown:]
 
     def index(self) -> list[dict[str, str]]:
         """The `number` and `title` of each numbered exhibit, and the `file` that it would have."""
@@ -197,8 +212,16 @@ def save_exhibits(blocks: Sequence[Block], folder: Path) -> None:
 
 def _exhibits(blocks: Sequence[Block]) -> list[Figure | Table]:
     """Each file once, though it may be shown twice."""
-    found = (each for each in _flattened(blocks) if isinstance(each, Figure | Table))
+    found = (
+        each
+        for each in _flattened(blocks)
+        if isinstance(each, Figure) or (isinstance(each, Table) and each.saved)
+    )
     return list({(type(each), each.name): each for each in found}.values())
+
+
+def _explorers(blocks: Sequence[Block]) -> list[Explorer]:
+    return [each for each in _flattened(blocks) if isinstance(each, Explorer)]
 
 
 def _flattened(blocks: Sequence[Block]) -> Iterator[Block]:

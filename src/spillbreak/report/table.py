@@ -11,10 +11,12 @@ import pandas as pd
 
 from spillbreak.files import write_text
 from spillbreak.number_text import number
-from spillbreak.report.latex import latex_table
+from spillbreak.report.latex import latex_table, latex_without_rows
 from spillbreak.text import csv_text, label
 
 _NUMERIC = re.compile(r"[<(\[]?[−+-]?\d[\d\s.,%*<()\[\]e−+-]*|–|")
+_LONG_WORD = 20
+"""Characters beyond which a word, such as an address or a checksum, may be broken in print."""
 _HEADINGS = {
     "p_value": "p-value",
     "q_value": "q-value",
@@ -49,9 +51,13 @@ class Table:
     group_by: object = None
     """A column whose values become subheadings."""
     verdicts: tuple[object, ...] = ()
-    """Columns of "yes" and "no" that a page colours."""
+    """Columns of "yes" and "no" that a page colours. It keeps the first in view."""
     numbered: bool = True
     """Not if a rerun from the same data would lack it, which would shift the others' numbers."""
+    saved: bool = True
+    """Whether its files are written, so that a page may name them. A page holds them either way."""
+    empty: str = "There is nothing to list."
+    """Why it has no rows. The page and LaTeX then show this, and the CSV only its headings."""
 
     @property
     def _display(self) -> pd.DataFrame:
@@ -87,12 +93,32 @@ class Table:
         rows = [row for _, run in self.body() for row in run]
         return [all(_NUMERIC.fullmatch(row[at]) for row in rows) for at in range(len(self.columns))]
 
+    def least_widths(self) -> list[int]:
+        """The characters that each column needs in print, where text wraps and numbers do not."""
+        rows = [row for _, run in self.body() for row in run]
+        widths = []
+        for at, ((name, _), numeric) in enumerate(
+            zip(self.header()[-1], self.numeric(), strict=True)
+        ):
+            cells = [row[at] for row in rows]
+            longest = max(map(len, cells), default=0)
+            word = max(map(len, " ".join([name, *cells]).split()), default=0)
+            # A long text gets room for a few words a line. One more is for bold type and capitals.
+            wrapped = min(max(word, longest // 4) + 1, _LONG_WORD)
+            widths.append(max(wrapped, longest * (numeric or self.columns[at] in self.verdicts)))
+        return widths
+
     def latex(self) -> str:
+        if not self.body():
+            return latex_without_rows(self.name, self.title, f"{self.empty} {self.note}".strip())
         parts = self.header(), self.body(), self.numeric()
         return latex_table(self.name, self.title, *parts, self.note)
 
+    def csv(self) -> str:
+        flat = [" ".join(c).strip() if isinstance(c, tuple) else c for c in self.frame.columns]
+        return csv_text(self.frame.set_axis(flat, axis=1))
+
     def save(self, folder: Path) -> None:
         """Write `folder`/NAME.csv and `folder`/NAME.tex."""
-        flat = [" ".join(c).strip() if isinstance(c, tuple) else c for c in self.frame.columns]
-        write_text(folder / f"{self.name}.csv", csv_text(self.frame.set_axis(flat, axis=1)))
+        write_text(folder / f"{self.name}.csv", self.csv())
         write_text(folder / f"{self.name}.tex", self.latex())

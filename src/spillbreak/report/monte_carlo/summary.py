@@ -77,7 +77,14 @@ def target_table(outcome: Outcome) -> Table:
     if unmeasured := len(frame) - len(run):
         note += f" This run does not measure the other {unmeasured} targets."
     return Table(
-        "targets", "Targets", frame, note, shown, group_by="Method and designs", verdicts=("Met",)
+        "targets",
+        "Targets",
+        frame,
+        note,
+        shown,
+        group_by="Method and designs",
+        verdicts=("Met",),
+        empty="This run measures no target.",
     )
 
 

@@ -5,6 +5,7 @@
 const BLUE = "#2166ac", RED = "#b2182b", GREY = "#6b6b6b", PALE = "#edeff2", PICKED = "#fdf0cf";
 const COLOURS = [[0, "#67001f"], [0.2, "#d6604d"], [0.5, "#f7b799"], [0.5, "#a7cfe4"], [0.8, "#4393c3"], [1, "#053061"]];
 const MOST_ROWS = 24, MOST_TABLE_ROWS = 500, SIZE_STEPS = 20;
+const SIGN = 6.4;  // The pixels of a character in a name on an axis.
 const LAYOUT = {
   font: { family: "system-ui, sans-serif", size: 12, color: "#1d232a" },
   hovermode: "closest",
@@ -47,7 +48,14 @@ class Explorer {
       this.draw();
     });
     this.draw();
-    this.part("matrix").on("plotly_relayout", () => this.fitMarkers());
+    // A swipe scrolls the page. Only just after a tap on the zoom or pan button is it plotly's.
+    this.part("plots").addEventListener("touchstart", event => {
+      if (!this.awaitsDrag) event.stopPropagation();
+    }, { capture: true, passive: true });
+    this.part("matrix").on("plotly_relayout", change => {
+      this.awaitsDrag = "dragmode" in change;
+      this.fitMarkers();
+    });
     this.part("matrix").on("plotly_click", ({ points }) => {
       this.control("unit").value = this.links[points[0].pointIndex].source;
       this.draw();
@@ -114,20 +122,21 @@ class Explorer {
   }
 
   name(link, width) {
-    return [link.source, link.receiver].map(at => plain(shortened(this.data.units[at], width))).join(" → ");
+    return [link.source, link.receiver].map(at => plain(shortened(this.data.units[at], width))).join(' <span style="font-size:17px"><b>→</b></span> ');
   }
 
   pointer(links) {
     const lines = link => Object.entries(this.facts(link)).map(fact => fact.join(": "));
-    return { hoverinfo: "text", hovertext: links.map(link => [`<b>${this.name(link, 40)}</b>`, ...lines(link)].join("<br>")) };
+    return { hoverinfo: "text", hovertext: links.map(link => [`<b>${this.name(link, Math.max(14, Math.floor(this.root.clientWidth / 20)))}</b>`, ...lines(link)].join("<br>")) };
   }
 
   // Units are keyed by position, so that plotly never takes a name for a number or a date.
   axis(title, units) {
     const span = [-0.5, units.length - 0.5];
+    const width = Math.max(14, Math.floor((this.part("matrix").clientWidth - 320) / SIGN));
     return {
       type: "category", categoryarray: units.map(at => `u${at}`), categoryorder: "array",
-      labelalias: Object.fromEntries(units.map(at => [`u${at}`, plain(shortened(this.data.units[at], 16))])),
+      labelalias: Object.fromEntries(units.map(at => [`u${at}`, plain(shortened(this.data.units[at], Math.min(width, 60)))])),
       range: title === "Receiver" ? span.reverse() : span,
       title: { text: title, standoff: 8 }, tickfont: { size: 11 }, nticks: 34, autotickangles: [0, 90], automargin: true,
       gridcolor: PALE, showline: true, mirror: true, linecolor: GREY,
@@ -156,7 +165,7 @@ class Explorer {
       ...structuredClone(LAYOUT), uirevision: "keep the zoom",
       xaxis: this.axis("Source", sources), yaxis: this.axis("Receiver", receivers),
       shapes: [...band("x", "y", sources.indexOf(unit)), ...band("y", "x", receivers.indexOf(unit))],
-    }, { ...CONFIG, modeBarButtons: [["zoom2d", "pan2d", "resetScale2d"]] });
+    }, { ...CONFIG, displayModeBar: true, modeBarButtons: [["zoom2d", "pan2d", "resetScale2d"]] });
     this.fitMarkers();
   }
 
@@ -171,7 +180,7 @@ class Explorer {
 
   drawEffects(groups) {
     const ticks = [], links = [], rows = [], plot = this.part("effects");
-    const width = plot.clientWidth < 450 ? 9 : 14;
+    const width = Math.max(9, Math.floor((plot.clientWidth - 240) / 2 / SIGN));
     for (const [heading, all] of groups) {
       // A short group leaves its room to the others.
       const others = groups.reduce((sum, [, each]) => sum + (each === all ? 0 : each.length), 0);
@@ -193,7 +202,7 @@ class Explorer {
     const title = this.data.fields.includes("low") ? "Effect, with 95% interval" : "Effect";
     const some = links.length > 0, common = { type: "linear", visible: some, automargin: true, fixedrange: true };
     Plotly.react(plot, [intervals, { mode: "markers", x: links.map(link => link.effect), y: rows, marker, ...this.pointer(links) }], {
-      ...structuredClone(LAYOUT),
+      ...structuredClone(LAYOUT), dragmode: false,
       xaxis: { ...common, title: { text: title, standoff: 8 }, rangemode: "tozero", gridcolor: PALE, zerolinecolor: GREY },
       yaxis: {
         ...common, tickvals: [...ticks.keys()], ticktext: ticks, tickfont: { size: 11 }, ticklabelstandoff: 6,
@@ -229,8 +238,6 @@ document.addEventListener("DOMContentLoaded", () => {
       new Explorer(root);
     }
   });
-  for (const root of document.querySelectorAll(".explorer")) {
-    root.hidden = false;
-    observer.observe(root);
-  }
+  for (const each of document.querySelectorAll(".explorer, .to-explorer")) each.hidden = false;
+  for (const root of document.querySelectorAll(".explorer")) observer.observe(root);
 });
