@@ -1,6 +1,7 @@
 """Opening a report in headless Chromium."""
 
 import shutil
+import subprocess
 from contextlib import contextmanager
 
 import pytest
@@ -41,3 +42,12 @@ def opened(path, width=1280, height=800, **options):
         yield page
         check()
         browser.close()
+
+
+def printed(page, paper="A4"):
+    """The text of the PDF that the page prints as. What lies beyond a sheet's edge is not in it."""
+    if not shutil.which("pdftotext"):
+        pytest.skip("pdftotext, of poppler-utils, is not installed")
+    pdf = page.pdf(format=paper)
+    run = subprocess.run(["pdftotext", "-", "-"], input=pdf, capture_output=True, check=True)
+    return run.stdout.decode()

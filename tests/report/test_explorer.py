@@ -12,7 +12,7 @@ from written_down import five_units, with_links, with_roles
 from spillbreak.estimator.core.values import Network
 from spillbreak.plots.style import new_figure
 from spillbreak.report.explorer import network_explorer
-from spillbreak.report.page import Figure, Page, Section
+from spillbreak.report.page import Details, Figure, Page, Section
 
 NAMES = ("</script><b>", "&amp; $x$", "%{x} '\"", "1e3", "2020-01-01")
 
@@ -114,7 +114,8 @@ def roles_of_24():
 def explore_roles(explorer):
     columns, lines = ticks(explorer, "x"), ticks(explorer, "y")[::-1]
     assert [int(name.split()[-1]) for name in columns + lines] == list(range(24))
-    assert len(columns) == 6
+    assert columns == [f"A very long name of region {at}" for at in range(6)]
+    assert explorer.locator(".effects .ytick").nth(1).text_content() == f"{columns[0]} → {lines[0]}"
     expect(explorer.locator(".matrix .point")).to_have_count(18)
     explorer.get_by_label("Covariate").select_option(label="rd(-2)")
     explorer.page.mouse.move(*middle(explorer.locator(".matrix .point")))
@@ -164,9 +165,45 @@ def test_without_javascript_only_the_static_figure_shows(tmp_path):
         network_explorer(five_units()),
         Figure("f", "F", lambda: new_figure().subplots().figure),
     ]
-    path = Page("A", [Section("B", blocks)]).write(tmp_path)
+    path = Page("A", [Section("B", blocks), Section("C", ["Words."])]).write(tmp_path)
     with opened(path, java_script_enabled=False) as page:
         assert page.locator("img").is_visible() and not page.locator(".explorer").is_visible()
+        assert page.locator("nav a:visible").all_inner_texts() == ["B", "C"]
+
+
+def swipe_up(plot):
+    """How far the page scrolls when a finger is drawn over the plot."""
+    page, box = plot.page, plot.locator(".nsewdrag")
+    plot.evaluate("plot => plot.scrollIntoView()")
+    start, (x, y) = page.evaluate("scrollY"), middle(box)
+    session = page.context.new_cdp_session(page)
+    for step, kind in enumerate(["touchStart", *["touchMove"] * 6]):
+        points = [{"x": x + 4 * step, "y": y - 12 * step}]
+        session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    page.wait_for_timeout(200)  # A finger that rests before it lifts does not fling the page.
+    session.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    return page.evaluate("scrollY") - start
+
+
+@pytest.mark.slow
+def test_on_a_phone_the_contents_lead_to_the_explorer_and_a_swipe_over_it_scrolls(tmp_path):
+    folded = Section("A", [Details("B", [network_explorer(five_units())])], folded=True)
+    path = Page("C", [folded, Section("D", ["Words."] * 40)]).write(tmp_path)
+    with opened(path, 390, 700, has_touch=True, is_mobile=True) as page:
+        page.get_by_role("link", name="Explore the network").tap()
+        explorer = page.locator(".explorer")
+        expect(explorer).to_be_in_viewport()
+        expect(explorer).not_to_have_attribute("aria-busy", "true", timeout=60_000)
+        matrix = explorer.locator(".matrix")
+        assert swipe_up(explorer.locator(".effects")) > 30 and swipe_up(matrix) > 30
+
+        matrix.scroll_into_view_if_needed()
+        page.touchscreen.tap(*middle(matrix.locator(".point").first))
+        expect(explorer.get_by_role("status")).to_contain_text("E sends 0 links")
+        matrix.locator("[data-title=Zoom]").tap()
+        assert swipe_up(matrix) == 0
+        expect(matrix.locator(".ytick")).not_to_have_count(5)
+        assert swipe_up(matrix) > 30
 
 
 def test_a_page_holds_the_library_once_and_only_pairs_worth_showing():

@@ -44,6 +44,28 @@ def test_an_arrow_runs_from_the_source_to_the_receiver():
     assert start == pytest.approx([0, 1], abs=0.15) and tip == pytest.approx([1, 0], abs=0.15)
 
 
+def test_the_head_of_the_weakest_arrow_can_be_seen():
+    estimates = made_up_estimates(units="NESW", links_a_unit=0)
+    estimates.network.effect[0, [1, 2], 0, 0] = 0.01, 1
+    ax = Result(estimates).plot_network(0, ax=axes())
+    weakest = ax.findobj(FancyArrowPatch)[0]
+    tip, corner = ax.transData.transform(weakest.get_path().vertices[[-3, -2]])
+    assert np.hypot(*(tip - corner)) * 72 / ax.figure.dpi > 5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("count", [6, 30])
+@pytest.mark.parametrize("draw", [heatmaps_figure, graphs_figure])
+def test_long_names_are_drawn_whole_and_inside_the_figure(draw, count):
+    units = [f"Saint Vincent and the Grenadines, part {at}" for at in range(count)]
+    figure = draw(made_up_estimates(units))
+    figure.draw_without_rendering()
+    names = [*figure.axes[0].texts] or figure.axes[0].get_yticklabels()
+    assert [name.get_text().replace("\n", " ") for name in names] == units
+    corners = np.vstack([name.get_window_extent().corners() for name in names])
+    assert figure.bbox.count_contains(corners) == len(corners)
+
+
 def test_the_objective_is_lowest_over_the_label_of_the_break_date():
     ax = Result(made_up_estimates()).plot_objective(ax=axes())
     at, values = ax.lines[1].get_data()
