@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import replace
+from io import BytesIO
 
 import numpy as np
 import pandas as pd
 import pytest
 from browser import opened, printed
 from made_up import made_up_estimates
+from matplotlib.image import imread
 from playwright.sync_api import expect
 from written_down import five_units, with_links, with_panel
 
@@ -74,8 +76,11 @@ def test_on_a_phone_a_wide_table_says_that_it_scrolls_and_shows_its_verdict(fold
         page.get_by_role("link", name="Second").click()
         page.get_by_text("More").click()
         expect(page.locator("#table-wide .verdict")).to_be_in_viewport(ratio=0.99)
-        wide, narrow = (page.locator(f"#table-{name} caption") for name in ("wide", "narrow"))
-        assert wide.bounding_box()["height"] > 15 and narrow.bounding_box()["height"] == 0
+        assert page.locator("#table-narrow caption").bounding_box()["height"] == 0
+        sign = page.locator("#table-wide caption").bounding_box()
+        assert sign["height"] > 15
+        start = page.screenshot(clip=sign | {"width": 50, "height": 15})
+        assert np.ptp(imread(BytesIO(start))) > 0.3  # Its words begin on the screen.
 
 
 def noise():

@@ -64,6 +64,8 @@ def test_long_names_are_drawn_whole_and_inside_the_figure(draw, count):
     assert [name.get_text().replace("\n", " ") for name in names] == units
     corners = np.vstack([name.get_window_extent().corners() for name in names])
     assert figure.bbox.count_contains(corners) == len(corners)
+    title = figure.axes[0].title.get_window_extent()
+    assert not title.count_overlaps([name.get_window_extent() for name in names])
 
 
 def test_the_objective_is_lowest_over_the_label_of_the_break_date():

@@ -14,6 +14,8 @@ from spillbreak.plots.style import BLUE, GREY, RED, axes_or_new, note
 from spillbreak.text import LONGEST_NAME, plot_label
 
 _MOST_ARROWS = 150
+_SMALL_TYPE = 6.0  # points
+_CHARACTER = 0.55  # of the type's size
 
 
 def side_for(units: Sequence[Hashable]) -> float:
@@ -29,7 +31,7 @@ def _labels(units: Sequence[Hashable], line: int = LONGEST_NAME) -> list[str]:
 
 
 def _longest_line(labels: Sequence[str]) -> int:
-    return max(len(line) for text in labels for line in text.split("\n"))
+    return max(1, *(len(line) for text in labels for line in text.split("\n")))
 
 
 def network_graph(
@@ -93,8 +95,11 @@ def _name_units(ax: Axes, units: Sequence[Hashable], angles: Floats) -> float:
     """Write the names along the spokes, and return the points between neighbours."""
     half = min(ax.bbox.width, ax.bbox.height) * 72 / ax.figure.dpi / 2
     size = float(np.clip(0.7 * 2 * np.pi * half / len(units), 4.5, 9))
-    labels = _labels(units, max(18, int(2 * half / size)))
-    radius = max(0.45 * half, half - 8 - 0.55 * size * _longest_line(labels))
+    # Long names are set smaller, and are cut only if small type would not hold them either.
+    room = 0.7 * half / _CHARACTER
+    labels = _labels(units, max(18, int(room / _SMALL_TYPE)))
+    size = min(size, max(_SMALL_TYPE, room / _longest_line(labels)))
+    radius = max(0.45 * half, half - 8 - _CHARACTER * size * _longest_line(labels))
     spacing = 2 * np.pi * radius / len(units)
     fonts = families_for(labels)
     every = int(np.ceil(0.8 * size / spacing))

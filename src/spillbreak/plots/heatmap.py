@@ -93,7 +93,7 @@ def add_colorbar(ax: Axes, values: Floats, *, probability: bool = False) -> None
 def _label_units(ax: Axes, receivers: Sequence[Hashable], sources: Sequence[Hashable]) -> None:
     """Name every unit where the type can be read, and every few units where it cannot."""
     box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
-    inches = box.size / ax.figure.dpi
+    inches = np.array(box.size) / ax.figure.dpi
     # The receivers' names take from the grid's width, and the sources' from its height.
     names = np.minimum(_longest(receivers, sources), np.maximum(18, 0.7 * inches // _CHARACTER))
     grid = inches - _CHARACTER * np.maximum(names - 18, 0)

@@ -1,13 +1,12 @@
 """Specification curves, the placebo's distributions, and the periods that carry the links."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.scale import SymmetricalLogScale
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from spillbreak.arrays import Flags, Floats
@@ -86,7 +85,7 @@ def _curve(ax: Axes, readings: Readings, column: str) -> np.ndarray:
         ax.set_ylim(values.min() - 1, values.max() + 1)
     else:
         values = table[column].to_numpy(float)
-    scale = _scale_for_falls(ax, ax.yaxis, values) if column == "fall_in_density" else ""
+    scale = _scale_for_falls(ax, "y", values) if column == "fall_in_density" else ""
     order = np.argsort(values, kind="stable")
     ranks = np.argsort(order) + 1
     if column == "private_effect":
@@ -105,14 +104,18 @@ def _curve(ax: Axes, readings: Readings, column: str) -> np.ndarray:
     return order
 
 
-def _scale_for_falls(ax: Axes, axis: Axis, falls: Floats) -> str:
-    """Give `axis` a scale on which every fall has its own place. Returns what its label adds."""
-    lowest = np.nanmin([0, *falls])
+def _scale_for_falls(ax: Axes, along: Literal["x", "y"], falls: Floats) -> str:
+    """Give an axis a scale on which every fall has its own place. Returns what its label adds."""
+    axis, lowest = ax.xaxis if along == "x" else ax.yaxis, np.nanmin([0, *falls])
     if is_log := lowest < _LINEAR_DOWN_TO:
         # It ends at a power of ten, so that every value lies between two numbers on the axis.
-        limits = -1.2 * 10 ** np.ceil(np.log10(-lowest)), 1.1
-        ax.set(**{f"{axis.axis_name}scale": SymmetricalLogScale(axis, linthresh=1)})
-        ax.set(**{f"{axis.axis_name}lim": limits})
+        end = -(10 ** np.ceil(np.log10(-lowest)))
+        set_scale = ax.set_xscale if along == "x" else ax.set_yscale
+        set_scale("symlog", linthresh=1)
+        ax.set(**{f"{along}lim": (1.2 * end, 1.1)})
+        axis.set_ticks([end, -1, 0, 1])
+    else:
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(PercentFormatter(1, decimals=0 if is_log else None))
     return _LOG_SCALE if is_log else ""
 
@@ -155,16 +158,18 @@ def placebo_histogram(ax: Axes, placebo: Placebo, row: pd.Series) -> Axes:
         ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     else:
         falls = np.array([0, real, *values])
-        scale = _scale_for_falls(ax, ax.xaxis, falls)
+        scale = _scale_for_falls(ax, "x", falls)
         # The bars are equally wide on either scale, and reach past rounding errors at both ends.
         ends = np.array([np.floor(10 * np.nanmin(falls)) / 10 - 1e-9, 1 + 1e-9])
         to_axis = ax.xaxis.get_transform()
-        edges = to_axis.inverted().transform(np.linspace(*to_axis.transform(ends), 21))
+        low, high = to_axis.transform(ends)
+        edges = to_axis.inverted().transform(np.linspace(low, high, 21))
     tidy(ax).hist(values, edges.tolist(), color=MID_GREY, edgecolor="white", linewidth=0.5)
     ax.set_ylim(0, 1.2 * max(ax.get_ylim()[1], 1))
     if not np.isnan(real):
         ax.axvline(real, color=RED, linewidth=1.6)
-        side = "right" if real > np.mean(ax.get_xlim()) else "left"
+        ax.autoscale_view(scaley=False)
+        side = "right" if (ax.transScale + ax.transLimits).transform((real, 0))[0] > 0.5 else "left"
         along = ax.get_xaxis_transform()
         text = f"  Real data: {number(real, ',.0f' if is_count else ',.0%')}  "
         ax.text(real, 1, text, color=RED, fontsize=9, transform=along, ha=side, va="top")

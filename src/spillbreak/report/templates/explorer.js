@@ -133,12 +133,13 @@ class Explorer {
   // Units are keyed by position, so that plotly never takes a name for a number or a date.
   axis(title, units) {
     const span = [-0.5, units.length - 0.5];
-    const width = Math.max(14, Math.floor((this.part("matrix").clientWidth - 320) / SIGN));
+    const room = this.part("matrix").clientWidth, width = Math.max(14, Math.floor((room - 320) / SIGN));
+    const nticks = title === "Source" ? Math.min(34, Math.floor((room - 130) / 13)) : 34;
     return {
       type: "category", categoryarray: units.map(at => `u${at}`), categoryorder: "array",
       labelalias: Object.fromEntries(units.map(at => [`u${at}`, plain(shortened(this.data.units[at], Math.min(width, 60)))])),
       range: title === "Receiver" ? span.reverse() : span,
-      title: { text: title, standoff: 8 }, tickfont: { size: 11 }, nticks: 34, autotickangles: [0, 90], automargin: true,
+      title: { text: title, standoff: 8 }, tickfont: { size: 11 }, nticks, autotickangles: [0, 90], automargin: true,
       gridcolor: PALE, showline: true, mirror: true, linecolor: GREY,
     };
   }
