@@ -4,7 +4,7 @@ from itertools import chain
 from pathlib import Path
 
 from spillbreak.files import read_json, read_value
-from spillbreak.report.fit_figures import graph_figures, method_figures
+from spillbreak.report.fit_figures import method_figures, opening_graph
 from spillbreak.report.series_figure import series_figure
 from spillbreak.study.job import job
 
@@ -17,7 +17,7 @@ with job(snakemake) as progress:
         fits = read_value(path)
         figures += chain(*method_figures(fits, f"_{method}", imposed).values())
         if path == snakemake.input.estimates[0]:
-            figures.append(graph_figures(fits["stated"], f"_{method}")[0])
+            figures.append(opening_graph(fits["stated"], f"_{method}"))
     for done, figure in enumerate(figures, start=1):
         figure.save(Path(snakemake.output[0]).parent)
         progress(done, len(figures))

@@ -79,8 +79,8 @@ def _readings(readings: Readings | Unavailable, tag: str) -> list[Block]:
             partial(check_figures.specification_curves, readings),
             "Each reading is a point, and the marks below it show what it changes. The ring is "
             "the main reading. Where there are several breaks or private effects, the first is "
-            "drawn. A density that more than doubles is drawn at −100%, and a reading with no "
-            "link before the break has no fall.",
+            "drawn. A rise in density is a negative fall, and a reading with no link before the "
+            "break has no fall.",
         ),
         " ".join(_what_matters(readings)),
         check_tables.choices_table(readings, f"checks/choices{tag}"),

@@ -71,7 +71,8 @@ def choices_table(readings: Readings, name: str) -> Table:
         f"{100 * tally.FALL_MARGIN:g} points, and the private effect if by more than its "
         "standard error."
     )
-    return Table(name, "Which choices matter", frame, note, shown)
+    empty = "No reading that changes one choice alone was fitted."
+    return Table(name, "Which choices matter", frame, note, shown, empty=empty)
 
 
 def readings_table(readings: Readings, name: str) -> Table:
@@ -105,7 +106,8 @@ def survival_table(readings: Readings, name: str) -> Table:
         f"side of the break. A link survives at {tally.SURVIVAL:.0%}. The CSV file has every link."
     )
     title = "The links that most readings find"
-    return Table(name, title, frame, note, shown, {"Share": ".0%"}, verdicts=("Survives",))
+    formats, empty = {"Share": ".0%"}, "The fit finds no link between any two units."
+    return Table(name, title, frame, note, shown, formats, verdicts=("Survives",), empty=empty)
 
 
 def placebo_table(placebo: Placebo, names: Names, name: str) -> Table:

@@ -5,11 +5,13 @@
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
 import matplotlib.figure
 
 from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.link_regimes import leading_covariate
 from spillbreak.estimator.methods import method_of
 from spillbreak.plots import curves, figures
 from spillbreak.plots.heatmap import shared_limit
@@ -117,6 +119,11 @@ def graph_figures(fit: Estimates, tag: str) -> list[Figure]:
         )
         for at, name in enumerate(fit.panel.x_names)
     ]
+
+
+def opening_graph(fit: Estimates, tag: str) -> Figure:
+    """Of the first x that has a link, under the name that the workflow expects."""
+    return replace(graph_figures(fit, tag)[leading_covariate(fit)], name=f"network{tag}")
 
 
 def method_figures(fits: Fits, tag: str, imposed: bool) -> dict[str, list[Figure]]:

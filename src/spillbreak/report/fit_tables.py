@@ -109,8 +109,8 @@ def _break_tests(fits: Fits, tag: str) -> Table:
         "Each break is tested with the others in place, and is supported if a p-value is under the "
         f"level. The p-values allow {searched}for testing both parts."
     ) + " A date that was given is tested at that date alone." * any(known)
-    title = "The test of each break"
-    return Table(f"break_tests{tag}", title, frame, note, shown, group_by="Model")
+    title, empty = "The test of each break", "No break was tested."
+    return Table(f"break_tests{tag}", title, frame, note, shown, group_by="Model", empty=empty)
 
 
 def _regimes(fits: Fits, tag: str) -> Table:

@@ -59,6 +59,7 @@ def regression_tables(
             " ".join([_NOTE, *[_COUNTRY_UNITS] * countries, *found.notes]),
             pd.DataFrame(list(rows.values())) if rows else pd.DataFrame(columns=["Term"]),
             group_by=("", "Sample"),
+            empty="No regression could be estimated.",
         ),
         Table(
             f"regression_samples{tag}",

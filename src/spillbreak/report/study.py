@@ -7,7 +7,6 @@ from functools import cached_property
 
 from spillbreak.checks.readings import Readings
 from spillbreak.estimator.core.estimates import Estimates
-from spillbreak.estimator.core.link_regimes import leading_covariate
 from spillbreak.estimator.methods import METHODS
 from spillbreak.replication.card import Scorecard
 from spillbreak.replication.direction import Direction
@@ -15,7 +14,7 @@ from spillbreak.replication.follow_ups import FollowUps
 from spillbreak.replication.remains import SecondOpinion
 from spillbreak.report import evidence, link_words, opening, replication, story
 from spillbreak.report.direction import direction_blocks
-from spillbreak.report.fit_figures import graph_figures, method_figures
+from spillbreak.report.fit_figures import method_figures, opening_graph
 from spillbreak.report.follow_ups import choice_blocks, group_blocks, part_blocks
 from spillbreak.report.model_words import panel_sentences
 from spillbreak.report.page import (
@@ -71,14 +70,14 @@ class StudyReport:
         overview, warnings and first method."""
         card, names, panel = self.scorecard, self.names, self._first.main.panel
         overview = [self._terms(), *overview_blocks(self.analyses, names)]
-        notices = [*map(Notice, self.cautions), *warnings(self.analyses, names)]
+        notices = [*warnings(self.analyses, names), *map(Notice, self.cautions)]
         sections = [
             Section("The paper's exhibits", self._exhibits(card) if card else []),
             Section(TITLE, self._opinion_blocks()),
             Section("What changed", self.changes),
             Section("Scorecard", self._scorecard_blocks(card) if card else [], folded=True),
             Section("Overview", overview, folded=bool(card)),
-            Section("Warnings", notices, folded=bool(card)),
+            Section("Warnings", notices if card else [], folded=True),
             *map(self._method_section, self.analyses),
             *study_check_sections(self.analyses, names),
             Section("The data", self.data, folded=True),
@@ -92,10 +91,11 @@ class StudyReport:
         if card:
             subtitle = f"A replication of {card.claims.authors}, on {names.x} and {names.y}"
         fit = self._first.stated
-        network = graph_figures(fit, f"_{fit.settings.method}")[leading_covariate(fit)]
+        network = opening_graph(fit, f"_{fit.settings.method}")
         first_screen: list[Block] = [Notice(self.notice)] if self.notice else []
         first_screen += [Beside(network, self.findings), *[replication.FAIRNESS] * bool(card)]
-        return Page(self.title, sections, subtitle, first_screen, self.verdict, "S" * bool(card))
+        prefix, on_top = ("S", []) if card else ("", notices)
+        return Page(self.title, sections, subtitle, first_screen, self.verdict, prefix, on_top)
 
     @property
     def verdict(self) -> str:
