@@ -101,7 +101,7 @@ claims:
     - {id: sources_spent_less, claim: "R&D of the sources that lose their links, 2012 against 2008",
        paper: lower, rule: same, measure: spending_change,
        given: {countries: [DEU, FRA, NLD, ITA], first: 2009, last: 2012},
-       brief: the fall in R&D behind it}
+       brief: whether R&D fell where links were lost}
     - {id: growth_slowed, claim: "European R&D growth in 2010-2012, against earlier years",
        paper: slower, rule: same,
        measure: growth_change, given: {countries: *europe, first: 2010, last: 2012}}
@@ -155,7 +155,9 @@ exhibits:
     says: >-
       Few pairs are linked, and about 51% fewer after the break. Before it, France, Italy, Canada,
       the Netherlands and Spain are key sources, and Japan, Korea and Sweden gain the most.
-    claims: [sparser, fall_in_density, sources_before, receivers_before, own_strong]
+      R&D then fell greatly in much of Europe, which partly explains the links that were lost.
+    claims: [sparser, fall_in_density, sources_before, receivers_before, own_strong,
+             spending_fell, sources_spent_less]
   regressions:
     number: Table 6
     title: What explains the links

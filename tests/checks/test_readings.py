@@ -13,6 +13,7 @@ from spillbreak.checks.variations import DataChoices, alternatives, list_reading
 from spillbreak.errors import InputError
 from spillbreak.estimator.methods import METHODS, settings_for
 from spillbreak.estimator.pipeline import prepare
+from spillbreak.report import evidence
 
 NOTHING = Choices(**{name: () for name in Choices.model_fields if name != "leave_out"}, leave_out=0)
 
@@ -79,6 +80,28 @@ def test_a_link_survives_by_its_sign_among_the_readings_that_have_both_its_units
     table = Readings(readings).links[["source", "receiver", "share", "survives"]]
     expected = pd.DataFrame([["b", "a", 1, True], ["c", "b", 1 / 3, False]], columns=table.columns)
     pd.testing.assert_frame_equal(table, expected)
+
+
+def test_a_reading_with_another_regressor_has_no_vote():
+    def dated(date, size):
+        return estimates_with(np.full((2, 3, 3), size), [(date, "spillover")])
+
+    others = [{"lag": 1}, {"measure": "stock"}, {"part": "gdp"}]
+    found = Readings((Reading({}, dated(5, 1)), *(Reading(each, dated(7, 0)) for each in others)))
+    assert (found.same_dates, set(found.links.share)) == (1, {1})
+    assert all(len(each) < 2 for each in list_readings({"lag": [1], "trim": [0.1]}, 9, seed=0))
+
+
+def test_readings_that_only_drop_a_unit_do_not_outvote_the_choices():
+    own, other = (estimates_with(np.ones((2, 3, 3)), [(date, "spillover")]) for date in (5, 7))
+    dropped = [Reading({"leave_out": unit}, own) for unit in own.panel.units]
+    found = Readings((Reading({}, own), Reading({"trim": 0.1}, other), *dropped))
+    assert found.same_dates == 0.5
+    assert evidence.date_sentences(found) == [
+        "The date is 2005 in 1 of 2 reasonable readings of the method, and ranges from 2005 to "
+        "2007.",
+        "Of 3 more that only drop a unit, 3 agree.",
+    ]
 
 
 @pytest.mark.parametrize(

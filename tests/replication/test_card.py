@@ -54,7 +54,7 @@ def matrix(links, own=()):
 def as_published(claims):
     effect = [matrix(BEFORE, ["JPN", "FIN", "KOR", "CAN", "ESP"]), matrix(AFTER)]
     fit = estimates_with(effect, [(9, "spillover")], UNITS, n_periods=19, delta=0.134)
-    growth = np.where(np.arange(19) < 8, 0.04, -0.01)[:, None, None] * np.ones_like(fit.panel.x)
+    growth = np.where(np.arange(19) < 8, 0.04, -0.02)[:, None, None] * np.ones_like(fit.panel.x)
     rivals = (Dating((), (), 2.0, 0), Dating((Break(9, "both"),), (), 1.0, 0))
     fit = replace(
         given(fit, replace(fit.panel, x=growth)),
@@ -89,7 +89,7 @@ def test_results_like_the_papers_reproduce_every_claim(claims, as_published):
     assert list(card.table.query("reproduced != 'yes' or robust != 'yes'").id) == []
     assert len(card.coefficients) == 24
     assert card.table.id.is_unique
-    assert "Of its 35 claims we reproduce 35 as printed" in tally_sentence(card)
+    assert "Of its 36 claims we reproduce 36 as printed" in tally_sentence(card)
     assert max(map(len, short_scorecard(card))) < 80
 
 
@@ -110,8 +110,8 @@ def test_swapping_sources_and_receivers_loses_the_named_countries(claims, as_pub
 def test_the_count_is_given_with_its_range_over_nearby_levels(claims, as_published):
     card = score(claims, as_published, as_published, [], {}, [as_published, as_published.exchanged])
     fewer = (card.findings.reproduced_exchanged == "yes").sum()
-    assert card.by_level[["printed", "exchanged"]].to_numpy().tolist() == [[35, fewer], [fewer, 35]]
-    assert f"(at nearby penalties, {fewer} to 35 and {fewer} to 35)" in tally_sentence(card)
+    assert card.by_level[["printed", "exchanged"]].to_numpy().tolist() == [[36, fewer], [fewer, 36]]
+    assert f"(at nearby penalties, {fewer} to 36 and {fewer} to 36)" in tally_sentence(card)
 
 
 def test_what_an_empty_network_cannot_show_is_not_applicable(claims, as_published):
@@ -154,6 +154,62 @@ def test_robust_needs_two_thirds_and_the_claims_own_test(
     assert card.row("fall_in_density").robust == robust
     assert card.row("private_effect").robust == "yes"
     assert card.most_in_a_reading == len(card.findings)
+
+
+@pytest.mark.parametrize(
+    ("p_value", "passing", "robust", "headline"),
+    [
+        (0.5, 4, "cannot tell", "neither confirm nor refute"),
+        (0.5, 5, "no", "a test that would mostly find such a break finds none"),
+        (0.05, 0, "yes", "running as its text says."),
+    ],
+)
+def test_a_failed_test_counts_against_a_claim_only_if_it_has_power(
+    claims, as_published, p_value, passing, robust, headline
+):
+    planted = pd.DataFrame({"break_test": [0.1] * passing + [0.11] * (10 - passing)})
+    evidence = as_published, as_published, [as_published]
+    card = score(claims, *evidence, {"break_test": p_value}, planted_p_values=planted)
+    assert list(card.row("break_date")[["power", "robust"]]) == [passing / 10, robust]
+    assert headline in verdict(card, SimpleNamespace(verdict="printed"))
+
+
+@pytest.mark.parametrize(("coming_back", "robust"), [(1, "cannot tell"), (2, "no")])
+def test_readings_count_against_a_claim_only_if_it_would_mostly_come_back(
+    claims, as_published, coming_back, robust
+):
+    empty = with_network(as_published, 0 * as_published.fit.network.effect)
+    planted = [as_published] * coming_back + [empty] * (3 - coming_back)
+    card = score(claims, as_published, as_published, [empty], PASSED, planted=planted)
+    assert list(card.row("sparser")[["if_true", "robust"]]) == [coming_back / 3, robust]
+    # Panels drawn from a fit that misses the claim say nothing of how often it would come back.
+    missed = score(claims, empty, empty, [empty], PASSED, planted=[empty]).row("sparser")
+    assert np.isnan(missed.if_true) and missed.robust == "no"
+
+
+def test_a_claim_that_turns_on_the_exact_date_is_not_robust(claims, as_published):
+    denser = with_network(as_published, as_published.fit.network.effect[::-1])
+    evidence = as_published, as_published, [as_published], PASSED
+    card = score(claims, *evidence, moved=[denser, as_published])
+    assert list(card.row("sparser")[["robust", "earlier"]]) == ["no", "denser (18 to 36 links)"]
+    assert card.row("sparse").robust == "yes"
+
+
+def test_a_dip_is_no_great_fall_and_a_recovery_is_no_decline(claims, as_published):
+    fit = as_published.fit
+    growth = np.select([np.arange(19) == 8, np.arange(19) > 8], [-0.001, 0.04], 0.04)
+    panel = replace(fit.panel, x=growth[:, None, None] * np.ones_like(fit.panel.x))
+    evidence = replace(as_published, fit=given(fit, panel))
+    card = score(claims, evidence, evidence, [], {})
+    assert card.row("spending_fell").ours == "few (0 of 17)"
+    assert card.row("sources_spent_less").ours.startswith("higher (DEU +13%, FRA +13%")
+
+
+def test_an_example_need_not_be_among_the_strongest(claims, as_published):
+    effect = as_published.fit.network.effect.copy()
+    effect[0, UNITS.index("JPN"), [UNITS.index(each) for each in ("AUS", "USA")]] = 9
+    evidence = with_network(as_published, effect)
+    assert score(claims, evidence, evidence, [], {}).row("links_to_japan").reproduced == "yes"
 
 
 def test_the_thresholds_come_from_the_config(claims, as_published):

@@ -1,15 +1,14 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
+import pytest
 from drawn import estimates_with
 
-from spillbreak.bundle import ROOT
+from spillbreak.checks.power import Power
 from spillbreak.estimator.core.values import Errors
-from spillbreak.replication.claims import read_claims
-from spillbreak.replication.remains import remains
-from spillbreak.report.remains import remains_blocks, remains_findings
-from spillbreak.report.sections import Analysis
-from spillbreak.report.words import Names
+from spillbreak.replication.remains import Remains, SecondOpinion, remains
+from spillbreak.report.remains import remains_finding
 
 NAMED = [("a", "b"), ("a", "c"), ("b", "c"), ("a", "absent")]
 
@@ -44,13 +43,22 @@ def test_a_link_counts_only_in_regimes_that_overlap_its_own():
         assert remains(paper(), other, NAMED).kept == kept
 
 
-def test_a_study_with_no_method_that_allows_for_shocks_has_no_such_section():
-    claims = read_claims(
-        *(ROOT / "config/published" / n for n in ("claims.yaml", "determinants.csv"))
-    )
-    analyses = {"published": Analysis({"main": paper()}, {})}
-    assert remains_blocks(analyses, claims, Names.of(paper())) == []
-    assert remains_findings(analyses) == []
-    # Its settings give this one no factor.
-    analyses["pooled"] = Analysis({"main": with_probabilities(np.zeros((1, 3, 3)))}, {})
-    assert remains_blocks(analyses, claims, Names.of(paper())) == []
+def opinion(kept, kept_without_shocks, power):
+    def left(count):
+        return Remains(10, count, pd.DataFrame())
+
+    draws = pd.DataFrame({"world": ["if_true"], "draw": 0, "break": power, "links": power})
+    return SecondOpinion(left(kept), left(kept_without_shocks), Power(draws, 10, True, 0.004, 0))
+
+
+@pytest.mark.parametrize(
+    ("found", "phrases"),
+    [
+        (opinion(0, 0, 0.1), ["It cannot tell", "10% of the links", "not shown to be the cause"]),
+        (opinion(1, 8, 0.9), ["speaks against the break and the links", "are the likely cause"]),
+        (opinion(9, 9, 0.9), ["keeps 9 of the 10", "speaks against the break:"]),
+    ],
+)
+def test_a_miss_is_held_against_the_paper_only_with_power(found, phrases):
+    text = remains_finding(found, with_probabilities(np.zeros((1, 3, 3)))).text
+    assert [phrase for phrase in phrases if phrase not in text] == []

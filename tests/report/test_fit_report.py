@@ -15,6 +15,7 @@ from spillbreak.checks.common_shocks import common_shocks
 from spillbreak.checks.held_out import held_out_fit
 from spillbreak.checks.placebo import placebo
 from spillbreak.checks.plan import Choices
+from spillbreak.checks.power import Power, power
 from spillbreak.checks.readings import Readings, run_readings
 from spillbreak.checks.run import Checks
 from spillbreak.checks.tally import Reading
@@ -37,6 +38,7 @@ def checks_of(fit, draws, **model):
         held_out_fit(fit, Model(**model), 5),
         break_test(fit, 19),
         common_shocks(fit, 3),
+        power(fit, Model(**model), 1),
     )
 
 
@@ -84,6 +86,8 @@ def test_an_empty_network_with_no_z(tmp_path, breaks):
     checks = checks_of(fit, 2, breaks=breaks)
     html = write_fit_report(fit, tmp_path, regressions_of(fit), checks).read_text()
     assert "It finds no link between any two units." in html
+    assert "could have found a link of about" in html
+    assert "there by chance" not in write_fit_report(fit, tmp_path / "plain").read_text()
     assert "the network is empty, so there is nothing to explain" in html
     assert ("finds no break" in html) == (breaks == 0)
     assert_reads_cleanly(re.sub(r'(?s)src="[^"]*"|<script.*?</script>', "", html))
@@ -92,9 +96,9 @@ def test_an_empty_network_with_no_z(tmp_path, breaks):
 @pytest.mark.slow
 def test_checks_that_could_not_be_run_give_their_reason(tmp_path):
     fit = fitted(planted_panel(4, 20, breaks=(), n_z=0)[0], settings_for("published"), 0)
-    checks = Checks(*[Unavailable("Too few periods.")] * 5)
+    checks = Checks(*[Unavailable("Too few periods.")] * 6)
     html = write_fit_report(fit, tmp_path, checks=checks).read_text()
-    assert html.count("This check could not be run. Too few periods.") == 4
+    assert html.count("This check could not be run. Too few periods.") == 5
 
 
 @pytest.mark.slow
@@ -173,6 +177,31 @@ def test_a_fit_that_tests_its_breaks_is_judged_at_its_own_level(p_value, verdict
     text = " ".join(evidence.break_evidence(checks, Names.of(fit), fit))
     assert f"The date is {verdict}" in text
     assert ("does not support the break after 2005" in text) == (verdict == "uncertain")
+
+
+@pytest.mark.parametrize(("share", "words"), [(0.2, "cannot tell"), (0.9, "speaks against")])
+def test_a_test_that_finds_no_break_is_given_with_its_power(share, words):
+    fit = estimates_with(np.ones((2, 3, 3)), [(5, "spillover")])
+    draws = pd.DataFrame({"world": ["if_true"], "draw": 0, "break": share})
+    checks = replace(Checks(*[Unavailable("")] * 5), break_test=BreakTest(0.5, 1, 99, 1))
+    assert "could well have missed" in evidence.break_test_sentences(checks, Names.of(fit), fit)[0]
+    checks = replace(checks, power=Power(draws, 6, True, 0.05, 0))
+    _, sentence = evidence.break_test_sentences(checks, Names.of(fit), fit)
+    assert words in sentence and f"{share:.0%}" in sentence
+
+
+@pytest.mark.slow
+def test_checks_with_little_power_are_not_held_against_a_network():
+    fit = fitted(planted_panel(10, 60, breaks=(), density=0)[0], settings_for("published"), 0)
+    checks, names = checks_of(fit, 19, breaks=0), Names.of(fit)
+    texts = [
+        " ".join(evidence.link_evidence(replace(checks, test_powers=powers), names))
+        for powers in (dict.fromkeys(["placebo_links", "held_out"], each) for each in (0.9, 0.1))
+    ]
+    for phrase in ("cannot be told from chance", "better than unit means"):
+        assert [phrase in text for text in texts] == [True, False]
+    assert "too little power" in texts[1] and "cannot tell" in texts[1]
+    assert evidence.short_verdict(checks, names, fit, of_this_fit=False) == []
 
 
 def test_a_hub_is_warned_of_unless_the_fit_could_tell_it_from_a_factor():

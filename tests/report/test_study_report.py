@@ -23,20 +23,17 @@ def test_the_papers_report_opens_with_the_verdict_and_then_its_exhibits(paper_ru
         assert exhibits.get_by_text("The paper says").count() == 4
         assert page.locator("main > section > h2").all_inner_texts() == [
             "The paper's exhibits",
-            "Once common shocks are allowed for",
+            "What a stricter method finds, and could have found",
         ]
         assert page.locator("img:visible").count() == 5
         tobit = page.locator("section section", has=page.locator("#table-link_prior_pooled"))
         assert "Table 6." in tobit.inner_text() and "log distance" in tobit.inner_text()
         assert page.locator("#explorer_published, #explorer_pooled").count() == 2
     for phrase in [
-        *["break in 2009", "run the other way", "1 as printed and 6 reversed", "likely cause"],
-        *[
-            "not seen the authors' figures or code",
-            "its thinning, rests on 2009",
-            "The date is uncertain",
-        ],
-        *["Our data differ", "published no code", "no refutation", "knowing its results"],
+        *["break in 2009", "run the other way", "5 only reversed, 1 both ways and 1 neither way"],
+        *["likely cause", "not seen the authors' figures or code", "The date is uncertain"],
+        *["cannot tell", "a year earlier, it gets denser", "not shown to be the cause"],
+        *["Our data differ", "found no code", "no refutation", "knowing its results"],
     ]:
         assert phrase in story
 
@@ -97,6 +94,20 @@ def test_the_scorecard_agrees_with_the_saved_estimates(paper_run):
         effect, rel=0.01
     )
     assert "Reproduced?" in paper_run.output
+
+
+def test_every_file_that_the_papers_report_names_exists(paper_run):
+    html = (paper_run.results / "report.html").read_text(encoding="utf-8")
+    named = set(re.findall(r"(?:figures|tables)/[\w/]+\.(?:png|pdf|csv|tex)", html))
+    assert {"tables/coefficients_beside_paper.tex", "tables/remains/power.csv"} < named
+    assert [name for name in named if not (paper_run.results / name).is_file()] == []
+
+
+def test_the_papers_report_gives_one_p_value_for_one_test(paper_run):
+    summary = json.loads((paper_run.results / "pooled/summary.json").read_text())
+    overview = pd.read_csv(paper_run.results / "tables/overview.csv", index_col="Finding")
+    shown = float(overview.pooled["Test of no break, p-value"])
+    assert shown == pytest.approx(summary["further_break"]["p_value"], abs=5e-4)
 
 
 def test_the_regressions_state_their_pairs_and_years(paper_run):

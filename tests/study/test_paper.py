@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from stages import fitted
 
+import spillbreak as sb
 from spillbreak.checks.cautions import cautions
 from spillbreak.estimator.core.model import Model
 from spillbreak.files import read_value, sha256_of
@@ -122,6 +123,31 @@ def test_the_named_links_run_the_other_way(paper_run):
     assert pd.read_csv(tables / "shocks.csv").iloc[0].tolist() == ["2009", 0, 3]
     constants = pd.read_csv(tables / "rival.csv", index_col="fit").ols_constant
     assert list(constants) == pytest.approx([0.008, 0.008, 0.07], abs=0.004)
+
+
+@pytest.mark.filterwarnings("ignore::spillbreak.SpillbreakWarning")
+def test_the_papers_groups_are_fitted_as_fit_would(paper_run):
+    table = pd.read_csv(paper_run.results / "tables/follow_ups/papers_groups.csv")
+    larger = ["AUT", "DEU", "NLD", "DNK", "IRL", "JPN", "ISL", "ITA", "ESP"]
+    panel = pd.read_csv(paper_run.results / "panel.csv")
+    result = sb.fit(
+        panel.assign(group=panel.country.isin(larger).astype(int)),
+        *("country", "year", "y", "x", "z"),
+        **{"method": "published", "demean_first": True, "selection": "standardised"},
+        **{"groups": "group", "break_dates": 2009, "break_in": "spillover"},
+    )
+    ours = table.query("method == 'published'")
+    assert (list(ours.countries), list(ours.paper)) == ([15, 9], [0.024, 2.37])
+    assert list(ours.estimate) == pytest.approx(list(result.private_effects.estimate))
+    assert set(table.method) == {"published", "pooled"}
+
+
+def test_the_two_parts_add_up_to_x_and_gdp_makes_the_own_effects(paper_run):
+    readings = read_value(paper_run.derived / "published/readings.pkl").fitted
+    share, gdp = (each.fit.panel.x for each in readings if "part" in each.changes)
+    np.testing.assert_allclose(share + gdp, readings[0].fit.panel.x, atol=1e-12)
+    parts = pd.read_csv(paper_run.results / "tables/follow_ups/parts_of_x.csv", index_col="part")
+    assert parts.own_positive.to_dict() == {"both": 7, "share": 1, "gdp": 23}
 
 
 def test_2009_carries_the_links(paper_run):

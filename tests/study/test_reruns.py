@@ -31,7 +31,7 @@ from spillbreak.release import commit
 
 STAGES = {"diagnose", "date_break", "groups", "private_effects", "network", "save"}
 DATA = {"download", "read", "panel", "pairs"}
-CHECKS = {"readings", "placebo", "common_shocks", "held_out", "inference"}
+CHECKS = {"readings", "placebo", "common_shocks", "held_out", "power", "inference"}
 RECORDS = {"provenance", "changes", "report"}
 NO_MIRROR = {"SPILLBREAK_MIRROR": ""}
 

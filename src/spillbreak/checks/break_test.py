@@ -31,7 +31,8 @@ def own_test(estimates: Estimates) -> Evidence | None:
 
     That is the test of its first break, or Bonferroni's of all the known ones.
     """
-    datings = (*estimates.candidates, estimates.dating)
+    own = estimates.dating
+    datings = (own,) * (own.known or len(own.breaks) == 1) + (*estimates.candidates, own)
     if not (tests := next((each.evidence for each in datings if each.evidence), ())):
         return None
     best = min(tests, key=lambda each: each.p_value)

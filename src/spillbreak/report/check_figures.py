@@ -217,7 +217,7 @@ def headline_figure(readings: Readings, placebo: Placebo) -> Figure:
 
 def _date_histogram(dates: Axes, readings: Readings) -> None:
     positions, labels = _date_positions(readings)
-    counts = np.bincount(positions, minlength=len(labels))
+    counts = np.bincount(positions[readings.table["votes"]], minlength=len(labels))
     colours = [RED if at == positions[0] else MID_GREY for at in range(len(labels))]
     tidy(dates).bar(range(len(labels)), counts, color=colours)
     own = positions[0]

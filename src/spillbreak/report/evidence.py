@@ -18,7 +18,7 @@ from spillbreak.number_text import p_is
 from spillbreak.report import power, unseen
 from spillbreak.report.model_words import known_date_sentences, support_sentences
 from spillbreak.report.story import change_in_words, has_links
-from spillbreak.report.words import Names
+from spillbreak.report.words import Names, range_in_words
 from spillbreak.text import counted, label, listing
 
 NO_REFUTATION = (
@@ -229,7 +229,9 @@ def held_out_sentence(held_out: HeldOutFit, names: Names, figures: bool = True) 
     )
 
 
-def break_evidence(checks: Checks, names: Names, fit: Estimates | None = None) -> list[str]:
+def break_evidence(
+    checks: Checks, names: Names, fit: Estimates | None = None, in_favour: str = ""
+) -> list[str]:
     """A date is firm only if most readings give it and the test finds a break at all."""
     readings, test = checks.readings, checks.break_test
     if fit and fit.dating.known:
@@ -244,7 +246,7 @@ def break_evidence(checks: Checks, names: Names, fit: Estimates | None = None) -
     same = readings.table.query("votes")["same_dates"]
     return [
         f"{start.format(verdict)} in {same.sum()} of {counted(len(same), 'reading')}.",
-        *power.date_sentences(checks.power),
+        *power.date_sentences(checks.power, in_favour),
         *break_test_sentences(checks, names, fit),
     ]
 
@@ -270,8 +272,8 @@ def link_evidence(checks: Checks, names: Names, in_favour: str = "") -> list[str
         several = len(blind) > 1
         sentences.append(
             f"The network fails the check{'s' * several} on {listing(blind)}, but "
-            f"{'they' if several else 'that'} cannot tell: were it true, it would pass in "
-            f"{listing(f'{share:.0%}' for share in blind.values())} of panels."
+            f"{'they' if several else 'that'} cannot tell: were it true, it would pass "
+            f"{'each ' * several}in {range_in_words(round(100 * p) for p in blind.values())}% of panels."
         )
     return sentences
 

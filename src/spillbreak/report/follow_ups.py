@@ -50,14 +50,15 @@ def group_blocks(found: FollowUps, names: Names) -> list[Block]:
     for method, rows in found.groups.groupby("method", sort=False):
         gap, error = rows["estimate"].diff().iloc[1], np.hypot(*rows["std_error"])
         p_value = float(2 * ndtr(-abs(gap) / error))
-        signal.append(gap > 0 and p_value <= names.level)
+        signal += [method] * bool(gap > 0 and p_value <= names.level)
         sentences.append(
             f"The {method} method gives {listing(map(number, rows['estimate']))} "
             f"({p_is(p_value)} for the gap)."
         )
     lean = (found.groups.groupby("method")["estimate"].diff().dropna() > 0).all()
-    if any(signal):
-        verdict = "So the paper's split carries signal in our data, whatever our own search finds."
+    if signal:
+        by = f" by the {signal[0]} method," * (len(signal) < len(sentences))
+        verdict = f"So{by} the paper's split carries signal in our data, whatever our search finds."
     elif lean:
         verdict = "So our data lean the paper's way, though not clearly."
     else:

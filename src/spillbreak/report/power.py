@@ -22,16 +22,19 @@ def break_sentences(power: Power | Unavailable) -> list[str]:
     return [f"That speaks against the break: {rejects} {found:.0%} of panels, at best."]
 
 
-def date_sentences(power: Power | Unavailable) -> list[str]:
+def date_sentences(power: Power | Unavailable, in_favour: str = "") -> list[str]:
+    """`in_favour` ends the sentence if the date is far likelier with the network than without."""
     if isinstance(power, Unavailable) or isnan(power.share("date")):
         return []
-    return [f"Were the fit true, the date would come back in {_both(power, 'date', 'panels')}."]
+    ending = in_favour * (power.share("date") > 2 * power.share("date", NO_NETWORK))
+    shares = _both(power, "date", "panels at best")
+    return [f"Were the fit true, the date would come back in {shares}{ending}."]
 
 
 def link_sentences(power: Power | Unavailable) -> list[str]:
     if isinstance(power, Unavailable) or isnan(power.share("links")):
         return []
-    return [f"Were the fit true, a refit would find {_both(power, 'links', 'its links')}."]
+    return [f"Were the fit true, a refit would find {_both(power, 'links', 'its links at best')}."]
 
 
 def power_sentences(power: Power) -> list[str]:

@@ -20,7 +20,7 @@ from spillbreak.text import listing
 
 FAIRNESS = (
     "Our data differ from the authors', and we found no code of theirs. We chose our reading "
-    "knowing its results. Each “were it true” is a best case. A lack of evidence is no refutation."
+    "knowing its results. A lack of evidence is no refutation."
 )
 
 
@@ -29,7 +29,7 @@ def verdict(card: Scorecard, direction: Direction | None) -> str:
     test, ending = card.row("break_date"), ""
     if test["p_value"] > card.claims.rules.robust_level:
         if test["power"] < LITTLE:
-            ending = "; a test of the break has too little power to confirm or refute it"
+            ending = "; these data can neither confirm nor refute the break"
         elif test["power"] >= LITTLE:
             ending = "; a test that would mostly find such a break finds none"
     return f"{_recovered(card, direction)}{ending}."
@@ -64,7 +64,9 @@ def findings(
     if direction:
         found.append(finding("The direction", directions.short_sentences(direction)))
     if checks := analysis.checks:
-        found.append(finding("The break", evidence.break_evidence(checks, names, analysis.stated)))
+        favour = ", which favours the paper" * (card.row("break_date")["reproduced"] == "yes")
+        dating = evidence.break_evidence(checks, names, analysis.stated, favour)
+        found.append(finding("The break", dating))
         links = evidence.link_evidence(checks, names, "In the paper's favour, ")
         found.append(finding("The network", links + _thinning(card)))
     return [each for each in found if each.text]
@@ -87,7 +89,7 @@ def _thinning(card: Scorecard) -> list[str]:
     if row["reproduced"] != "yes" or row["holds_if_moved"]:
         return []
     when = "later" if row["earlier"].startswith(row["paper"]) else "earlier"
-    return [f"With the break a year {when}, it is {row[when]} after it."]
+    return [f"With the break a year {when}, it gets {row[when]}."]
 
 
 def exhibit_sections(

@@ -18,21 +18,19 @@ def network_sizes(fit: Estimates) -> Floats:
 def link_sentences(fit: Estimates) -> list[str]:
     """How large a link could have been found, in each regime and for each x."""
     panel, regimes, sizes = fit.panel, spillover_regimes(fit), network_sizes(fit)
-    if not (known := np.flatnonzero(np.isfinite(sizes).any(axis=0))).size:
-        return ["These data are too few to show a link of any size."] * bool(np.isinf(sizes).any())
-    several, parts = len(panel.x_names) > 1, []
-    for at in known:
-        each = [
-            size_in_words(size) + f" from {regime.label}" * (len(regimes) > 1)
-            for size, regime in zip(sizes[:, at], regimes, strict=True)
-        ]
-        parts.append(listing(each, most=len(each)) + f" for {panel.x_names[at]}" * several)
-    x = "each" if several else panel.fitted_name(*panel.x_names)
-    return [
-        f"The fit could have found a link of about {'; '.join(parts)}, {FOUND:.0%} of the time, "
-        f"and may have missed smaller ones. That is the effect of one unit of {x} on "
-        f"{panel.fitted_name(panel.y_name)}."
-    ]
+    found, blind = [], []
+    for (network, at), size in np.ndenumerate(sizes):
+        where = f" from {regimes[network].label}" * (len(regimes) > 1)
+        where += f" for {panel.x_names[at]}" * (len(panel.x_names) > 1)
+        found += [number(size) + where] * bool(np.isfinite(size))
+        blind += [where] * bool(np.isinf(size))
+    x = "each variable" if len(panel.x_names) > 1 else panel.fitted_name(*panel.x_names)
+    sentences = [
+        f"The fit could have found a link of about {listing(found, most=len(found))}, "
+        f"{FOUND:.0%} of the time, and may have missed smaller ones. That is the effect of one "
+        f"unit of {x} on {panel.fitted_name(panel.y_name)}."
+    ] * bool(found)
+    return sentences + [f"The data could show no link of any size{','.join(blind)}."] * bool(blind)
 
 
 def size_in_words(size: float) -> str:
