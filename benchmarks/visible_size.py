@@ -1,6 +1,6 @@
 """How often a link of the size that a fit says it could have found is really found.
 
-    python benchmarks/visible_size.py [--draws 200] [--mirror DIR] [--method NAME]
+    SPILLBREAK_MIRROR=FOLDER python benchmarks/visible_size.py [--draws 200] [--method NAME]
 
 Each draw fits a panel with a known network, adds one link of the stated size between two units
 that have none, and fits again. The fit claims 80%.
@@ -77,13 +77,12 @@ def found(mirror, method, case, draw):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--draws", type=int, default=200)
-    parser.add_argument("--mirror", default=os.environ.get("SPILLBREAK_MIRROR", "data/raw"))
     parser.add_argument("--method", choices=METHODS, action="append")
     options = parser.parse_args()
     with ProcessPoolExecutor() as pool:
         for method in options.method or METHODS:
             for case in CASES:
-                job = partial(found, options.mirror, method, case)
+                job = partial(found, os.environ.get("SPILLBREAK_MIRROR", "data/raw"), method, case)
                 size, share = np.nanmean(list(pool.map(job, range(options.draws))), axis=0)
                 print(method, *case, f"size {size:.2f}, found in {share:.0%}", sep="\t", flush=True)
 

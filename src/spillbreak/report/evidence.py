@@ -269,11 +269,11 @@ def link_evidence(checks: Checks, names: Names, in_favour: str = "") -> list[str
         else:
             sentences.append(held_out_sentence(held_out, names, figures=False))
     if blind:
-        several = len(blind) > 1
+        several, shares = len(blind) > 1, range_in_words(round(100 * p) for p in blind.values())
         sentences.append(
             f"The network fails the check{'s' * several} on {listing(blind)}, but "
             f"{'they' if several else 'that'} cannot tell: were it true, it would pass "
-            f"{'each ' * several}in {range_in_words(round(100 * p) for p in blind.values())}% of panels."
+            f"{'each ' * several}in {shares}% of panels."
         )
     return sentences
 

@@ -181,10 +181,13 @@ class Uncertainty:
 @dataclass(frozen=True, eq=False)
 class Thresholds:
     """For each pair, the `size` at which one more link is found half of the time, and the noise
-    around it. Both have the shape of a network, and the size is infinite if none would do."""
+    around it. All have the shape of a network, and the size is infinite if none would do."""
 
     size: Floats
     std_error: Floats
+    rivalry: Floats | None = None
+    """If a similar source can take the link's place, a link of size s keeps it with the chance
+    Φ(s / rivalry)."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,6 +20,8 @@ def visible_sizes(fit: Estimates) -> Floats:
     sizes = np.full((len(breaks) + 1, panel.x.shape[2]), np.nan)
     if (limits := fit.estimator.thresholds(breaks, fit.private_effects, fit.network)) is None:
         return sizes
+    rivalry = np.zeros_like(limits.size) if limits.rivalry is None else limits.rivalry
+    found = np.array([limits.size, limits.std_error, rivalry])
     # Where no two units make a pair, the links in question are the units' own effects.
     wanted = panel.pairs_between if panel.pairs_between.any() else panel.pairs
     networks = regimes(breaks, panel.n_periods, of="spillover")
@@ -27,24 +29,24 @@ def visible_sizes(fit: Estimates) -> Floats:
         network = next(each for each in networks if span.stop <= each.stop)
         pairs = panel.estimable(network) & wanted[..., None]
         for k in np.flatnonzero(pairs.any(axis=(0, 1))):
-            at = np.s_[regime, pairs[..., k], k]
-            sizes[regime, k] = size_found(limits.size[at], limits.std_error[at])
+            sizes[regime, k] = size_found(*found[:, regime, pairs[..., k], k])
     return sizes
 
 
-def size_found(threshold: Floats, std_error: Floats) -> float:
-    """The size s at which the mean of Φ((s − threshold) / std_error) is `FOUND`.
+def size_found(threshold: Floats, std_error: Floats, rivalry: Floats) -> float:
+    """The s at which the mean of Φ((s − threshold) / std_error) Φ(s / rivalry) is `FOUND`.
 
-    >>> round(size_found(np.array([2.0]), np.array([1.0])), 2)
+    >>> round(size_found(*np.array([[2.0], [1.0], [0.0]])), 2)
     2.84
     """
     finite = np.isfinite(threshold + std_error)
     if finite.mean() <= FOUND:
         return np.inf
-    threshold, std_error = threshold[finite], np.maximum(std_error[finite], 1e-150)
-    low, high = np.log((threshold + 6 * std_error).max()) - np.array([50, 0])
-    for _ in range(40):
-        middle = (low + high) / 2
-        found = ndtr((np.exp(middle) - threshold) / std_error).sum() / len(finite)
+    threshold = threshold[finite]
+    std_error, rivalry = (each[finite].clip(min=1e-150) for each in (std_error, rivalry))
+    low, high = np.log(np.median(np.abs(threshold) + std_error)) + np.array([-30, 30])
+    for _ in range(30):
+        size = np.exp(middle := (low + high) / 2)
+        found = ndtr((size - threshold) / std_error) @ ndtr(size / rivalry) / len(finite)
         low, high = (middle, high) if found < FOUND else (low, middle)
     return float(np.exp(high))

@@ -14,8 +14,8 @@ from spillbreak.estimator.pooled.noise import whitened
 from spillbreak.solver.subsets import Tallies
 
 
-def thresholds(fit: Fit, seen: Tallies, cost: float) -> tuple[Floats, Floats]:
-    """Each link's threshold and standard error, as receivers × columns.
+def thresholds(fit: Fit, seen: Tallies, cost: float) -> tuple[Floats, Floats, Floats]:
+    """The fields of `Thresholds`, as receivers × columns.
 
     `cost` is taken from every link's log odds.
     """
@@ -40,7 +40,8 @@ def thresholds(fit: Fit, seen: Tallies, cost: float) -> tuple[Floats, Floats]:
     # Until it is found a link counts as noise, which turns the evidence t² into ν log(1 + t² / ν).
     with np.errstate(invalid="ignore", over="ignore"):
         usual, higher = np.sqrt(free * np.expm1(t**2 / free))
-        return std_error * usual, std_error * np.hypot(1, higher - usual)
+        spread = np.hypot(1, higher - usual)
+    return std_error * usual, std_error * spread, _rivalry(fit) / np.sqrt(kept.clip(min=1e-100))
 
 
 def _needed(error: Floats, *moments: Floats, cost: float) -> Floats:
@@ -60,6 +61,23 @@ def _needed(error: Floats, *moments: Floats, cost: float) -> Floats:
         c = (m**2 + v * (np.log(v) + 2 * (against - np.log(weight)))).clip(min=0)
         roots.append(c / (m + np.sqrt(m**2 + (v - 1) * c)).clip(min=1e-100))
     return np.minimum(*roots)
+
+
+def _rivalry(fit: Fit) -> Floats:
+    """The size at which a link's t statistic leads that of the most similar source by one standard
+    deviation of their gap. With the correlation r, the lead is t (1 − r) and that is √(2 − 2r)."""
+    weights, found = fit.mean("weights").clip(min=1e-100), []
+    for span in fit.cuts.spans("spillover"):
+        x, by_period = fit.chain.data.design.x[span], np.median(weights[:, span], axis=0)
+        x = x - np.average(x, axis=0, weights=by_period)
+        gram = (x.T * by_period) @ x
+        sizes = np.sqrt(gram.diagonal()).clip(min=1e-100)
+        alike = np.abs(gram / np.outer(sizes, sizes) - np.eye(len(gram)) * (sizes > 1e-100)).max(
+            axis=0
+        )
+        lead = (weights[:, span] @ x**2) * (1 - alike) / 2
+        found.append(lead.clip(min=1e-100) ** -0.5)
+    return np.hstack(found)
 
 
 def _noise_terms(fit: Fit, seen: Tallies) -> tuple[Floats, Floats]:
