@@ -76,8 +76,8 @@ class Estimator(Protocol):
 
     def thresholds(
         self, breaks: Breaks, effects: PrivateEffects, network: Network
-    ) -> Thresholds | None:
-        """How large one more link would have to be for this fit to find it."""
+    ) -> Sequence[Thresholds]:
+        """The hurdles that one more link would have to clear for this fit to find it."""
 
 
 @dataclass(frozen=True, eq=False)

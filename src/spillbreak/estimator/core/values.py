@@ -180,14 +180,13 @@ class Uncertainty:
 
 @dataclass(frozen=True, eq=False)
 class Thresholds:
-    """For each pair, the `size` at which one more link is found half of the time, and the noise
-    around it. All have the shape of a network, and the size is infinite if none would do."""
+    """A hurdle that one more link, of size s, clears with the chance Φ((s − size) / std_error).
+
+    Both have the shape of a network, and the size is infinite if none would do.
+    """
 
     size: Floats
     std_error: Floats
-    rivalry: Floats | None = None
-    """If a similar source can take the link's place, a link of size s keeps it with the chance
-    Φ(s / rivalry)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -217,7 +216,7 @@ class Network:
     """The probability that a link appeared, went or changed its size. Its first axis is breaks."""
     prior_weights: PriorWeights | None = None
     """If the panel's `link_prior` has covariates."""
-    thresholds: Thresholds | None = None
+    thresholds: tuple[Thresholds, ...] = ()
     """If the method found them along with the links."""
 
 

@@ -18,10 +18,9 @@ def visible_sizes(fit: Estimates) -> Floats:
     be found with the chance `FOUND`. It is infinite if no size would do, and NaN with no pair."""
     panel, breaks = fit.panel, fit.dating.breaks
     sizes = np.full((len(breaks) + 1, panel.x.shape[2]), np.nan)
-    if (limits := fit.estimator.thresholds(breaks, fit.private_effects, fit.network)) is None:
+    if not (hurdles := fit.estimator.thresholds(breaks, fit.private_effects, fit.network)):
         return sizes
-    rivalry = np.zeros_like(limits.size) if limits.rivalry is None else limits.rivalry
-    found = np.array([limits.size, limits.std_error, rivalry])
+    found = np.array([[each.size, each.std_error] for each in hurdles]).swapaxes(0, 1)
     # Where no two units make a pair, the links in question are the units' own effects.
     wanted = panel.pairs_between if panel.pairs_between.any() else panel.pairs
     networks = regimes(breaks, panel.n_periods, of="spillover")
@@ -29,24 +28,23 @@ def visible_sizes(fit: Estimates) -> Floats:
         network = next(each for each in networks if span.stop <= each.stop)
         pairs = panel.estimable(network) & wanted[..., None]
         for k in np.flatnonzero(pairs.any(axis=(0, 1))):
-            sizes[regime, k] = size_found(*found[:, regime, pairs[..., k], k])
+            sizes[regime, k] = size_found(*found[:, :, regime][..., k][..., pairs[..., k]])
     return sizes
 
 
-def size_found(threshold: Floats, std_error: Floats, rivalry: Floats) -> float:
-    """The s at which the mean of Φ((s − threshold) / std_error) Φ(s / rivalry) is `FOUND`.
+def size_found(threshold: Floats, std_error: Floats) -> float:
+    """The size that clears all hurdles with the chance `FOUND`. Both are hurdles × pairs.
 
-    >>> round(size_found(*np.array([[2.0], [1.0], [0.0]])), 2)
+    >>> round(size_found(np.array([[2.0]]), np.array([[1.0]])), 2)
     2.84
     """
-    finite = np.isfinite(threshold + std_error)
+    finite = np.isfinite((threshold + std_error).sum(axis=0))
     if finite.mean() <= FOUND:
         return np.inf
-    threshold = threshold[finite]
-    std_error, rivalry = (each[finite].clip(min=1e-150) for each in (std_error, rivalry))
-    low, high = np.log(np.median(np.abs(threshold) + std_error)) + np.array([-30, 30])
+    threshold, std_error = threshold[:, finite], std_error[:, finite].clip(min=1e-150)
+    low, high = np.log(np.median(np.abs(threshold[0]) + std_error[0])) + np.array([-30, 30])
     for _ in range(30):
-        size = np.exp(middle := (low + high) / 2)
-        found = ndtr((size - threshold) / std_error) @ ndtr(size / rivalry) / len(finite)
+        middle = (low + high) / 2
+        found = ndtr((np.exp(middle) - threshold) / std_error).prod(axis=0).sum() / len(finite)
         low, high = (middle, high) if found < FOUND else (low, middle)
     return float(np.exp(high))

@@ -87,5 +87,5 @@ class Pooled:
 
     def thresholds(
         self, breaks: Breaks, effects: PrivateEffects, network: Network
-    ) -> Thresholds | None:
+    ) -> Sequence[Thresholds]:
         return network.thresholds

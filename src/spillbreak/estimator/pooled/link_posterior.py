@@ -7,7 +7,7 @@ from spillbreak.arrays import Floats
 from spillbreak.estimator.core.values import Errors, Network, PriorWeights, Thresholds, Uncertainty
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.fit import Fit
-from spillbreak.estimator.pooled.thresholds import thresholds
+from spillbreak.estimator.pooled.thresholds import hurdles
 from spillbreak.solver.subsets import Tallies
 
 TAIL = 0.025
@@ -38,7 +38,7 @@ def network_of(fit: Fit, seen: Tallies, errors: Errors) -> Network:
 
     # Nothing changes at the start, nor where only the private effect breaks.
     changed = data.by_pair(_discounted(fit, _change_chances(fit, seen)))
-    limits = thresholds(fit, seen, fit.chain.prior.cost + _discount(fit))
+    passed = hurdles(fit, seen, fit.chain.prior.cost + _discount(fit))
     return Network(
         effect,
         data.by_pair(probability)[networks],
@@ -46,7 +46,10 @@ def network_of(fit: Fit, seen: Tallies, errors: Errors) -> Network:
         uncertainty=Uncertainty(std_error, low, high),
         changed=changed[networks[1:] * np.diff(networks)],
         prior_weights=_prior_weights(fit),
-        thresholds=Thresholds(*(data.by_pair(each * scale)[networks] for each in limits)),
+        thresholds=tuple(
+            Thresholds(*(data.by_pair(each * scale)[networks] for each in hurdle))
+            for hurdle in passed
+        ),
     )
 
 

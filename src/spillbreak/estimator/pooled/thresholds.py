@@ -6,7 +6,7 @@ is normal around zero with their root mean square.
 """
 
 import numpy as np
-from scipy.special import polygamma
+from scipy.special import ndtr, polygamma
 
 from spillbreak.arrays import Flags, Floats
 from spillbreak.estimator.pooled.fit import Fit
@@ -14,10 +14,11 @@ from spillbreak.estimator.pooled.noise import whitened
 from spillbreak.solver.subsets import Tallies
 
 
-def thresholds(fit: Fit, seen: Tallies, cost: float) -> tuple[Floats, Floats, Floats]:
-    """The fields of `Thresholds`, as receivers × columns.
+def hurdles(fit: Fit, seen: Tallies, cost: float) -> Floats:
+    """A link must beat no link, and then the similar sources that could take its place.
 
-    `cost` is taken from every link's log odds.
+    For each, its threshold and then its standard error, as receivers × columns. `cost` is taken
+    from every link's log odds.
     """
     layout, scale = fit.chain.prior.density.layout, fit.chain.prior.scale[:, None]
     kept, free = _noise_terms(fit, seen)
@@ -41,7 +42,7 @@ def thresholds(fit: Fit, seen: Tallies, cost: float) -> tuple[Floats, Floats, Fl
     with np.errstate(invalid="ignore", over="ignore"):
         usual, higher = np.sqrt(free * np.expm1(t**2 / free))
         spread = np.hypot(1, higher - usual)
-    return std_error * usual, std_error * spread, _rivalry(fit) / np.sqrt(kept.clip(min=1e-100))
+    return np.array([std_error * [usual, spread], _rivals(fit) / np.sqrt(kept.clip(min=1e-100))])
 
 
 def _needed(error: Floats, *moments: Floats, cost: float) -> Floats:
@@ -63,21 +64,25 @@ def _needed(error: Floats, *moments: Floats, cost: float) -> Floats:
     return np.minimum(*roots)
 
 
-def _rivalry(fit: Fit) -> Floats:
-    """The size at which a link's t statistic leads that of the most similar source by one standard
-    deviation of their gap. With the correlation r, the lead is t (1 − r) and that is √(2 − 2r)."""
+def _rivals(fit: Fit) -> Floats:
+    """Given a link's t statistic, a source with the correlation r has a smaller one with the chance
+    Φ(t √((1 − r) / (1 + r))). The product over all sources is matched by one normal curve."""
     weights, found = fit.mean("weights").clip(min=1e-100), []
     for span in fit.cuts.spans("spillover"):
         x, by_period = fit.chain.data.design.x[span], np.median(weights[:, span], axis=0)
         x = x - np.average(x, axis=0, weights=by_period)
-        gram = (x.T * by_period) @ x
-        sizes = np.sqrt(gram.diagonal()).clip(min=1e-100)
-        alike = np.abs(gram / np.outer(sizes, sizes) - np.eye(len(gram)) * (sizes > 1e-100)).max(
-            axis=0
-        )
-        lead = (weights[:, span] @ x**2) * (1 - alike) / 2
-        found.append(lead.clip(min=1e-100) ** -0.5)
-    return np.hstack(found)
+        shapes = x / np.sqrt(by_period @ x**2).clip(min=1e-100)
+        alike = np.abs((shapes.T * by_period) @ shapes).clip(max=1 - 1e-12)
+        leads = np.sqrt((1 - alike) / (1 + alike))
+        np.fill_diagonal(leads, np.inf)
+        low, high = np.full((2, 2, len(leads), 1), [[[[-5.0]]], [[[15.0]]]])
+        for _ in range(12):  # Bisection for the log of the t at which the chance is Φ(1), and Φ(2).
+            middle = (low + high) / 2
+            short = ndtr(np.exp(middle) * leads).prod(axis=2, keepdims=True) < ndtr([[[1]], [[2]]])
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        one, two = np.exp(high).swapaxes(1, 2) / np.sqrt(weights[:, span] @ x**2).clip(min=1e-100)
+        found.append([2 * one - two, two - one])
+    return np.concatenate(found, axis=2)
 
 
 def _noise_terms(fit: Fit, seen: Tallies) -> tuple[Floats, Floats]:

@@ -96,10 +96,12 @@ class Published:
         fit = post_lasso(self.design, breaks, effects.contribution(self.panel.z))
         return Network(self.design.by_regime(fit.coef, breaks), converged=fit.converged)
 
-    def thresholds(self, breaks: Breaks, effects: PrivateEffects, network: Network) -> Thresholds:
+    def thresholds(
+        self, breaks: Breaks, effects: PrivateEffects, network: Network
+    ) -> Sequence[Thresholds]:
         problems = selections(self.design, breaks, effects.contribution(self.panel.z))
         found = np.hstack([lasso_thresholds(*each, self.design.settings) for each in problems])
-        return Thresholds(*(self.design.by_regime(each, breaks) for each in found))
+        return [Thresholds(*(self.design.by_regime(each, breaks) for each in found))]
 
     def group(self, dating: Dating, most: int) -> Grouping:
         """Segment the units' own effects, and score each number of groups by steps 5 to 7."""
