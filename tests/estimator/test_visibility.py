@@ -20,6 +20,8 @@ SETTINGS = {
     "published": settings_for("published"),
     "standardised": STANDARDISED,
 }
+# A share of 90 links has a standard error of 4 points, so the quick methods plant more.
+PANELS = {"pooled": 30, "published": 200, "standardised": 200}
 
 
 def share_found(series, settings, panels, links_a_panel):
@@ -44,7 +46,7 @@ def test_a_link_of_that_size_is_found_four_times_in_five(name):
     def gaussian(rng):
         return rng.normal(size=(2, 40, 8))
 
-    assert 0.7 <= share_found(gaussian, SETTINGS[name], 30, 3) <= 0.9
+    assert 0.7 <= share_found(gaussian, SETTINGS[name], PANELS[name], 3) <= 0.9
 
 
 @pytest.mark.parametrize("name", SETTINGS)
@@ -55,7 +57,7 @@ def test_so_it_is_in_real_noise(mirror, name):
     def growth(rng):
         return *rotated(rng, gdp), investment
 
-    assert 0.7 <= share_found(growth, SETTINGS[name], 30, 3) <= 0.9
+    assert 0.7 <= share_found(growth, SETTINGS[name], PANELS[name], 3) <= 0.9
 
 
 @pytest.mark.parametrize("name", SETTINGS)

@@ -98,7 +98,7 @@ def test_the_scorecard_agrees_with_the_saved_estimates(paper_run):
 
 def test_every_file_that_the_papers_report_names_exists(paper_run):
     html = (paper_run.results / "report.html").read_text(encoding="utf-8")
-    named = set(re.findall(r"(?:figures|tables)/[\w/]+\.(?:png|pdf|csv|tex)", html))
+    named = set(re.findall(r"(?<!/)\b(?:figures|tables)/[\w/]+\.(?:png|pdf|csv|tex)", html))
     assert {"tables/coefficients_beside_paper.tex", "tables/remains/power.csv"} < named
     assert [name for name in named if not (paper_run.results / name).is_file()] == []
 

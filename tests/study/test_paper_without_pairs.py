@@ -47,7 +47,7 @@ def test_the_command_and_the_report_say_what_is_lacking_and_count_one_fewer(lack
     assert "Going on without UNCTAD" in done.stderr
     for text in (" ".join(done.stdout.split()), report(run)):
         assert f"we reproduce {whole - 1} as printed" in text
-        assert f"data on {names}, 1 of the 35 claims and all 24 regression coefficients" in text
+        assert f"data on {names}, 1 of the 36 claims and all 24 regression coefficients" in text
     assert "given geography, trade and FDI: not checked." in report(run)
     assert "Coefficients: " in report(paper_run)
     assert "Coefficients: " not in report(run)

@@ -59,6 +59,7 @@ def group_blocks(found: FollowUps, names: Names) -> list[Block]:
     if signal:
         by = f" by the {signal[0]} method," * (len(signal) < len(sentences))
         verdict = f"So{by} the paper's split carries signal in our data, whatever our search finds."
+        verdict += " The authors chose it on much the same data, so the p-value overstates that."
     elif lean:
         verdict = "So our data lean the paper's way, though not clearly."
     else:
