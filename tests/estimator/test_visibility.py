@@ -8,7 +8,7 @@ from planted import planted_panel
 from stages import fitted_at
 
 from spillbreak import Result
-from spillbreak.estimator.core.values import Break
+from spillbreak.estimator.core.values import Break, Dating
 from spillbreak.estimator.core.visibility import visible_sizes
 from spillbreak.estimator.methods import settings_for
 from spillbreak.simulation.planting import panel_of, rotated, sparse_network
@@ -73,14 +73,22 @@ def test_a_regime_too_short_for_any_link_says_so():
     panel, _ = planted_panel(5, 30, breaks=(), n_z=0)
     fit = fitted_at(panel, STANDARDISED, (Break(27, "spillover"),))
     assert np.isinf(visible_sizes(fit)).tolist() == [[False], [True]]
-    assert "no link of any size from 1988 to 1990" in Result(fit).summary()
+    assert "not have found a link of any size from 1988 to 1990" in Result(fit).summary()
 
 
 @pytest.mark.parametrize("name", SETTINGS)
 def test_no_link_and_no_break_do_not_stand_alone_in_a_summary(name):
     fit = fitted_at(planted_panel(5, 40, breaks=(), density=0)[0], SETTINGS[name], ())
-    summary, size = Result(fit).summary(), visible_sizes(fit).item()
+    size = visible_sizes(fit).item()
+    assert "No break, since none was looked for" in Result(fit).summary()
+    rivals = (replace(fit.dating, criterion=0), Dating((Break(20, "spillover"),), criterion=1))
+    summary = Result(replace(fit, candidates=rivals)).summary()
     assert f"could have found a link of about {size:#.3g}" in summary
-    assert (
-        f"No break, though it could well have missed a change of up to {2 * size:#.3g}" in summary
-    )
+    assert f"could well have missed a change of {2 * size:#.3g} in a link at mid-sample" in summary
+
+
+def test_a_result_pickled_before_panels_knew_their_logs_still_has_a_summary():
+    fit = fitted_at(planted_panel(5, 40, breaks=())[0], STANDARDISED, ())
+    before = str(Result(fit).summary())
+    del vars(fit.panel)["steps"]
+    assert str(Result(fit).summary()) == before

@@ -201,7 +201,11 @@ def test_checks_with_little_power_are_not_held_against_a_network():
     for phrase in ("cannot be told from chance", "better than unit means"):
         assert [phrase in text for text in texts] == [True, False]
     assert "too little power" in texts[1] and "cannot tell" in texts[1]
+    assert "in 90% of panels, so this failure counts against it" in texts[0]
     assert evidence.short_verdict(checks, names, fit, of_this_fit=False) == []
+    weak, lenient = replace(checks, test_powers={"held_out": 0.1}), replace(names, level=1)
+    said = [evidence.power_sentences(weak, each, "held_out")[0] for each in (names, lenient)]
+    assert ["cannot tell" in each for each in said] == [True, False]
 
 
 def test_a_hub_is_warned_of_unless_the_fit_could_tell_it_from_a_factor():

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -59,7 +59,7 @@ class Panel:
     link_prior: PriorKnowledge | None = None
     groups: Membership | None = None
     """Those that were read with the table. They are fitted only if a `Model` asks for them."""
-    steps: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    steps: Mapping[str, tuple[str, ...]] | None = None
     """Which of "log" and "difference" made y, each x and each z, by their names."""
 
     @property
@@ -109,10 +109,11 @@ class Panel:
 
     def fitted_name(self, *names: str) -> str:
         """Some of y, the x and the z as they were fitted, such as "the log change in rd"."""
+        taken = self.steps or {}
         return " and ".join(
             words.format(names=listing(alike), s="s" * (len(alike) > 1))
             for steps, words in _STEPS_IN_WORDS.items()
-            if (alike := [name for name in names if self.steps.get(name, ()) == steps])
+            if (alike := [name for name in names if taken.get(name, ()) == steps])
         )
 
     def estimable(self, span: slice) -> Flags:

@@ -18,10 +18,10 @@ from spillbreak.text import counted, listing
 
 def check_sections(checks: Checks, names: Names, tag: str = "") -> list[Block]:
     """Their figures and tables are saved in a folder `checks`, with `tag` ending their names."""
-    placebo = evidence.power_sentences(checks, "placebo_links", "the test of the links")
-    placebo += evidence.power_sentences(checks, "placebo_fall", "the test of the fall")
-    shocks = evidence.power_sentences(checks, "common_shocks")
-    held_out = evidence.power_sentences(checks, "held_out")
+    placebo = evidence.power_sentences(checks, names, "placebo_links", "the test of the total")
+    placebo += evidence.power_sentences(checks, names, "placebo_fall", "the test of the fall")
+    shocks = evidence.power_sentences(checks, names, "common_shocks")
+    held_out = evidence.power_sentences(checks, names, "held_out")
     return [
         Section("Power", _power(checks.power, names, tag)),
         Section("Every reasonable reading", _readings(checks.readings, tag)),
@@ -57,7 +57,7 @@ def _power(power: Power | Unavailable, names: Names, tag: str) -> list[Block]:
         "A finding that is missed says little if it would mostly be missed when true. So the "
         "fitted network and break are planted in the panel's own noise, with a random sign for "
         f"each {names.period}, and the model is fitted again. "
-        + " ".join([*power_sentences(power), BEST_CASE]),
+        + " ".join(power_sentences(power) + [BEST_CASE] * bool(power.n_links or power.has_break)),
         power_table(power, f"checks/power{tag}"),
     ]
 

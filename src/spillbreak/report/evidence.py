@@ -22,7 +22,7 @@ from spillbreak.report.words import Names, range_in_words
 from spillbreak.text import counted, label, listing
 
 NO_REFUTATION = (
-    "A lack of evidence is no refutation: these data may be too few to show a network that exists."
+    "A check that does not confirm a link is no proof against it, since the data may be too few."
 )
 _TOTAL, _FALL = "the total number of links", "the fall in density"
 _PLACEBOS = {_TOTAL: "placebo_links", _FALL: "placebo_fall"}
@@ -78,17 +78,31 @@ def cannot_tell(checks: Checks, test: str) -> bool:
     return checks.test_powers.get(test, 1) < LITTLE
 
 
-def power_sentences(checks: Checks, test: str, name: str = "this check") -> list[str]:
+def power_sentences(checks: Checks, names: Names, test: str, name: str = "this check") -> list[str]:
+    """The test's power, if that was measured, and so what its failure means."""
     if test not in checks.test_powers:
         return []
     passes = f"the fit true, it would pass {name} in {checks.test_powers[test]:.0%} of panels"
-    return [f"Were {passes}" + ", so a failure cannot tell" * cannot_tell(checks, test) + "."]
+    if not _fails(checks, names, test):
+        return [f"Were {passes}."]
+    if cannot_tell(checks, test):
+        return [f"Were {passes}, so this failure cannot tell."]
+    return [f"Were {passes}, so this failure counts against it."]
+
+
+def _fails(checks: Checks, names: Names, test: str) -> bool:
+    if test == "common_shocks":
+        return isinstance(checks.common_shocks, CommonShocks) and not checks.common_shocks.passed
+    check = checks.held_out if test == "held_out" else checks.placebo
+    if test == "placebo_fall" and isinstance(check, Placebo):
+        return (fall := check.row("fall_in_density")) is not None and fall["p_value"] > names.level
+    return not isinstance(check, Unavailable) and check.p_value > names.level
 
 
 def placebo_sentences(placebo: Placebo, names: Names) -> list[str]:
     links, fall = placebo.links, placebo.row("fall_in_density", FIXED)
     if not links["real"]:
-        return []
+        return [f"The fit has no link to test, and placebos find {links['mean']:,.0f} on average."]
     if 1 / (1 + placebo.n_draws) > names.level:
         return [
             f"With {counted(placebo.n_draws, 'placebo')}, too few for a test, the method finds "
@@ -130,7 +144,9 @@ def placebo_verdict(
 
     `in_favour` leads in, and `weak` names the tests that have little power.
     """
-    if not placebo.links["real"] or 1 / (1 + placebo.n_draws) > names.level:
+    if not placebo.links["real"]:
+        return []
+    if 1 / (1 + placebo.n_draws) > names.level:
         return placebo_sentences(placebo, names)
     p_values = {_TOTAL: placebo.p_value}
     if (fall := placebo.row("fall_in_density")) is not None and fall["real"] > 0:
@@ -214,7 +230,7 @@ def _the_break(placebo: Placebo) -> str:
 
 
 def held_out_sentence(held_out: HeldOutFit, names: Names, figures: bool = True) -> str:
-    start = f"In held-out {names.period}s the network predicts {names.y}"
+    start = f"In held-out {names.period}s the fit predicts {names.y}"
     simplest = held_out.table.iloc[0]
     ratio = f" (its squared error is {simplest['relative_error']:.2f} times theirs)" * figures
     if simplest["p_value"] > names.level:
@@ -258,6 +274,8 @@ def link_evidence(checks: Checks, names: Names, in_favour: str = "") -> list[str
     if not isinstance(checks.placebo, Unavailable):
         weak = [test for test in _PLACEBOS.values() if cannot_tell(checks, test)]
         sentences += placebo_verdict(checks.placebo, names, in_favour, weak)
+        if _fails(checks, names, "placebo_links") and "placebo_links" not in weak:
+            sentences += power_sentences(checks, names, "placebo_links", "the test of the total")
     if not isinstance(shocks, Unavailable):
         if not shocks.passed and cannot_tell(checks, "common_shocks"):
             blind["common shocks"] = checks.test_powers["common_shocks"]

@@ -154,8 +154,8 @@ def _private_effects(fits: Fits, names: Names, tag: str) -> Table:
         parts.append(part)
     frame = pd.concat(parts, ignore_index=True)
     note = (
-        f"The effect of a {names.unit}'s own {names.z} on its {names.y}, with the spillovers "
-        "controlled for."
+        f"The effect of {names.z_on_y(fits['main'].panel)} within a {names.unit}, with the "
+        "spillovers controlled for."
     )
     named = frame.assign(term=names.z) if frame["term"].nunique() == 1 else frame
     table = _by_model(f"private_effects{tag}", "The private effect", named, note, {"p_value": "p"})

@@ -28,7 +28,8 @@ def findings(fit: Estimates, checks: Checks | None, names: Names) -> list[Findin
     else:
         parts["The break"] = evidence.break_evidence(checks, names, fit)
         parts[_TRUST] = evidence.link_evidence(checks, names) + power.link_sentences(checks.power)
-        parts[_TRUST] += [evidence.NO_REFUTATION] * evidence.lacks_evidence(checks, names)
+        doubted = story.has_links(fit) and evidence.lacks_evidence(checks, names)
+        parts[_TRUST] += [evidence.NO_REFUTATION] * doubted
     return [finding(label, sentences) for label, sentences in parts.items() if sentences]
 
 

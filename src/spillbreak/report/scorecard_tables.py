@@ -24,7 +24,7 @@ def scorecard_tables(card: Scorecard) -> list[Table]:
     rules = card.claims.rules
     note = (
         "Our values are those of the published method. A claim is robust if it holds in at "
-        f"least {rules.robust_share:.0%} of the {card.n_readings} readings that change a choice, "
+        f"least {rules.robust_share:.0%} of the {card.n_readings} readings that have a vote, "
         "if it holds with the break a year earlier and later, and if any test has "
         f"p ≤ {rules.robust_level:.2f}. In {counted(card.n_planted, 'panel')} where our fit is "
         "true, “Power” is how often that test passes, and “If true” how often the claim comes "

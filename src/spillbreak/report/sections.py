@@ -200,8 +200,8 @@ def overview_table(analyses: Mapping[str, Analysis]) -> Table:
     frame = frame.rename_axis("Finding").reset_index()
     note = "The break test and the date interval are not in the paper, and rest on simulations."
     note += (
-        f" A link of the size given is found {FOUND:.0%} of the time. Smaller ones, and a break "
-        "that changes a link by less than twice as much, could well have been missed."
+        f" A link of the size given is found {FOUND:.0%} of the time. Smaller ones could well "
+        "have been missed, as could a change of twice that size, or far more near either end."
     )
     if any(each.stated.dating.known for each in analyses.values()):
         note += " The test of no break is at the given dates."

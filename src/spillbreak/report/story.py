@@ -19,6 +19,8 @@ _FEWEST_FOR_HUBS = 8
 
 
 def break_sentence(fit: Estimates) -> str:
+    if not fit.dating.breaks and _pick(fit).breaks:
+        return f"The {fit.settings.method} method is given a model with no break."
     verb = "is given" if fit.dating.known else "finds"
     found = f"The {fit.settings.method} method {verb} {breaks_in_words(fit.panel, fit.dating)}"
     return f"{found}." if fit.dating.breaks else f"{found}, {unseen.break_clause(fit)}."
@@ -112,6 +114,6 @@ def effect_sentences(fit: Estimates, names: Names) -> list[str]:
         return []
     row = effects.iloc[0]
     return [
-        f"The private effect of {names.z} is {number(row['estimate'])} (95% interval "
-        f"{number(row['low'])} to {number(row['high'])})."
+        f"The private effect of {fit.panel.fitted_name(names.z)} is {number(row['estimate'])} "
+        f"(95% interval {number(row['low'])} to {number(row['high'])})."
     ]

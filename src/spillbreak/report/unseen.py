@@ -24,13 +24,14 @@ def link_sentences(fit: Estimates) -> list[str]:
         where += f" for {panel.x_names[at]}" * (len(panel.x_names) > 1)
         found += [number(size) + where] * bool(np.isfinite(size))
         blind += [where] * bool(np.isinf(size))
-    x = "each variable" if len(panel.x_names) > 1 else panel.fitted_name(*panel.x_names)
+    x = "each of " * (len(panel.x_names) > 1) + panel.fitted_name(*panel.x_names)
     sentences = [
         f"The fit could have found a link of about {listing(found, most=len(found))}, "
         f"{FOUND:.0%} of the time, and may have missed smaller ones. That is the effect of one "
         f"unit of {x} on {panel.fitted_name(panel.y_name)}."
     ] * bool(found)
-    return sentences + [f"The data could show no link of any size{','.join(blind)}."] * bool(blind)
+    missed = f"For many pairs, the fit could not have found a link of any size{','.join(blind)}."
+    return sentences + [missed] * bool(blind)
 
 
 def size_in_words(size: float) -> str:
@@ -39,10 +40,13 @@ def size_in_words(size: float) -> str:
 
 def break_clause(fit: Estimates) -> str:
     """What may follow "no break". A change is measured less precisely than either of its sides."""
+    if not any(each.breaks for each in (fit.dating, *fit.candidates)):
+        return "since none was looked for"
     sizes = network_sizes(fit)
     change = 2 * sizes[0] if len(sizes) == 1 else np.hypot(*sizes[:2])
     if not np.isfinite(change).any():
-        return "though these data may be too few to show one"
+        return "though it could well have missed one"
     at = int(np.isfinite(change).argmax())
     of = f" of {fit.panel.x_names[at]}" * (len(change) > 1)
-    return f"though it could well have missed a change of up to {number(change[at])} in a link{of}"
+    when = " at mid-sample, and a far larger one near either end" * (len(sizes) == 1)
+    return f"though it could well have missed a change of {number(change[at])} in a link{of}{when}"

@@ -42,11 +42,16 @@ class Names:
 
     def x_on_y(self, panel: Panel) -> str:
         """Such as "rd on the log change in sales". A name that was given stands as it is."""
-        x, y = (
+        return self._on_y(self.x, panel.x_names, panel)
+
+    def z_on_y(self, panel: Panel) -> str:
+        return self._on_y(self.z, panel.z_names, panel)
+
+    def _on_y(self, given: str, terms: tuple[str, ...], panel: Panel) -> str:
+        return " on ".join(
             panel.fitted_name(*own) if name == listing(own) else name
-            for name, own in ((self.x, panel.x_names), (self.y, (panel.y_name,)))
+            for name, own in ((given, terms), (self.y, (panel.y_name,)))
         )
-        return f"{x} on {y}"
 
     def applied_to(self, fit: Estimates) -> Estimates:
         """The fit under these names. Several x, or several z, keep their own."""
