@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from spillbreak.checks.readings import at_selection_level, with_breaks_moved, with_groups
+from spillbreak.checks.run import p_values_of
 from spillbreak.files import read_value, write_text, write_value
 from spillbreak.replication.card import nearby_levels, score
 from spillbreak.replication.claims import read_claims
 from spillbreak.replication.measures import Evidence, explainer
-from spillbreak.replication.planted import p_values_of
 from spillbreak.report.scorecard_tables import coefficients_beside, scorecard_tables
 from spillbreak.study.job import job
 from spillbreak.text import csv_text

@@ -68,9 +68,7 @@ class Planted:
     def network(cls, fit: Estimates, truth: Estimates) -> Self:
         """The links, private effects and breaks of `truth`, in the panel of `fit`."""
         panel, slopes = fit.panel, _Slopes.of(truth)
-        for name, noun in {"units": "units", "periods": "periods", "x_names": "x"}.items():
-            _check_alike(getattr(panel, name), getattr(truth.panel, name), noun)
-        _check_alike(panel.z_names, truth.panel.z_names, "z")
+        _check_alike(panel, truth.panel)
         if np.array_equal(panel.y, truth.panel.y, equal_nan=True):
             return cls(fit, slopes, _noise(truth))
         added = slopes.explained(panel) - _Slopes.of(fit).explained(panel)
@@ -120,9 +118,11 @@ def _noise(fit: Estimates) -> Floats:
     return deviations(residuals(fit) + common)
 
 
-def _check_alike(own: tuple, other: tuple, noun: str) -> None:
-    if own != other:
-        raise InputError(
-            f"The `truth` has other {noun} than this fit, so its network cannot be planted here. "
-            "Fit both to the same sample, with the same variables and lags."
-        )
+def _check_alike(own: Panel, other: Panel) -> None:
+    nouns = {"units": "units", "periods": "periods", "x_names": "x", "z_names": "z"}
+    for name, noun in nouns.items():
+        if getattr(own, name) != getattr(other, name):
+            raise InputError(
+                f"The `truth` has other {noun} than this fit, so its network cannot be planted "
+                "here. Fit both to the same sample, with the same variables and lags."
+            )

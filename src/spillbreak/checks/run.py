@@ -29,6 +29,30 @@ class Checks:
     test_powers: Mapping[str, float] = field(default_factory=dict)
     """How often the fit would pass each of its tests were it true. A replication measures them."""
 
+    def fails(self, test: str, level: float) -> bool:
+        """By its name in `p_values_of`. A test that could not be run has not failed."""
+        found = p_values_of(self.placebo, self.break_test, self.held_out, self.common_shocks)
+        return found.get(test, 0) > level
+
+
+def p_values_of(
+    placebo: Placebo | Unavailable,
+    test: BreakTest | Unavailable,
+    held_out: HeldOutFit | Unavailable,
+    shocks: CommonShocks | Unavailable,
+) -> dict[str, float]:
+    """Of each test that could be run. That of common shocks has none: it gets 0 if it is passed."""
+    found = {} if isinstance(test, Unavailable) else {"break_test": test.p_value}
+    if not isinstance(placebo, Unavailable):
+        found["placebo_links"] = placebo.p_value
+        if (fall := placebo.row("fall_in_density")) is not None:
+            found["placebo_fall"] = fall["p_value"]
+    if not isinstance(held_out, Unavailable):
+        found["held_out"] = held_out.p_value
+    if not isinstance(shocks, Unavailable):
+        found["common_shocks"] = float(not shocks.passed)
+    return found
+
 
 def run_checks(estimates: Estimates, model: Model, progress: Progress | None = None) -> Checks:
     """Each check at its default size. `model` is what the fit was asked for."""

@@ -4,15 +4,16 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from spillbreak.checks.attempt import Unavailable, attempt
-from spillbreak.checks.break_test import BreakTest, break_test
-from spillbreak.checks.common_shocks import CommonShocks, common_shocks
-from spillbreak.checks.held_out import HeldOutFit, held_out_fit
-from spillbreak.checks.placebo import Placebo, placebo
+from spillbreak.checks.attempt import attempt
+from spillbreak.checks.break_test import break_test
+from spillbreak.checks.common_shocks import common_shocks
+from spillbreak.checks.held_out import held_out_fit
+from spillbreak.checks.placebo import placebo
 from spillbreak.checks.plan import Robustness
 from spillbreak.checks.planting import Planted
 from spillbreak.checks.power import TEST_DRAWS
 from spillbreak.checks.readings import compared_model, with_groups
+from spillbreak.checks.run import p_values_of
 from spillbreak.checks.tally import Reading
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.pipeline import estimate, prepare
@@ -30,25 +31,6 @@ class PlantedRuns:
     """The main reading, on each of the panels that the check `power` draws."""
     p_values: pd.DataFrame
     """One row a panel, and one column a test."""
-
-
-def p_values_of(
-    placebo: Placebo | Unavailable,
-    test: BreakTest | Unavailable,
-    held_out: HeldOutFit | Unavailable,
-    shocks: CommonShocks | Unavailable,
-) -> dict[str, float]:
-    """Of each test that could be run. That of common shocks has none: it gets 0 if it is passed."""
-    found = {} if isinstance(test, Unavailable) else {"break_test": test.p_value}
-    if not isinstance(placebo, Unavailable):
-        found["placebo_links"] = placebo.p_value
-        if (fall := placebo.row("fall_in_density")) is not None:
-            found["placebo_fall"] = fall["p_value"]
-    if not isinstance(held_out, Unavailable):
-        found["held_out"] = held_out.p_value
-    if not isinstance(shocks, Unavailable):
-        found["common_shocks"] = float(not shocks.passed)
-    return found
 
 
 def planted_runs(fit: Estimates, plan: Robustness, progress: Progress | None = None) -> PlantedRuns:

@@ -83,20 +83,11 @@ def power_sentences(checks: Checks, names: Names, test: str, name: str = "this c
     if test not in checks.test_powers:
         return []
     passes = f"the fit true, it would pass {name} in {checks.test_powers[test]:.0%} of panels"
-    if not _fails(checks, names, test):
+    if not checks.fails(test, names.level):
         return [f"Were {passes}."]
     if cannot_tell(checks, test):
         return [f"Were {passes}, so this failure cannot tell."]
     return [f"Were {passes}, so this failure counts against it."]
-
-
-def _fails(checks: Checks, names: Names, test: str) -> bool:
-    if test == "common_shocks":
-        return isinstance(checks.common_shocks, CommonShocks) and not checks.common_shocks.passed
-    check = checks.held_out if test == "held_out" else checks.placebo
-    if test == "placebo_fall" and isinstance(check, Placebo):
-        return (fall := check.row("fall_in_density")) is not None and fall["p_value"] > names.level
-    return not isinstance(check, Unavailable) and check.p_value > names.level
 
 
 def placebo_sentences(placebo: Placebo, names: Names) -> list[str]:
@@ -274,7 +265,7 @@ def link_evidence(checks: Checks, names: Names, in_favour: str = "") -> list[str
     if not isinstance(checks.placebo, Unavailable):
         weak = [test for test in _PLACEBOS.values() if cannot_tell(checks, test)]
         sentences += placebo_verdict(checks.placebo, names, in_favour, weak)
-        if _fails(checks, names, "placebo_links") and "placebo_links" not in weak:
+        if checks.fails("placebo_links", names.level) and "placebo_links" not in weak:
             sentences += power_sentences(checks, names, "placebo_links", "the test of the total")
     if not isinstance(shocks, Unavailable):
         if not shocks.passed and cannot_tell(checks, "common_shocks"):
@@ -298,8 +289,7 @@ def link_evidence(checks: Checks, names: Names, in_favour: str = "") -> list[str
 
 def lacks_evidence(checks: Checks, names: Names) -> bool:
     """Whether the placebo or the held-out fit fails to support the network."""
-    tests = (checks.placebo, checks.held_out)
-    return any(not isinstance(t, Unavailable) and t.p_value > names.level for t in tests)
+    return any(checks.fails(test, names.level) for test in ("placebo_links", "held_out"))
 
 
 def short_verdict(checks: Checks, names: Names, fit: Estimates, of_this_fit: bool) -> list[str]:

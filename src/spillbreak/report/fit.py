@@ -1,7 +1,6 @@
 """The report of one fit to a user's own panel."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -73,9 +72,8 @@ def write_fit_report(
         f"{units_in_words(panel)} and {counted(panel.n_periods, 'period')}, "
         f"{span_in_words(panel, slice(0, panel.n_periods))}"
     )
-    lead = story.break_sentence(fit)
-    page = Page(f"Spillovers of {names.x_on_y(panel)}", sections, subtitle, first_screen, lead)
-    return replace(page, warnings=notices).write(Path(folder))
+    title, lead = f"Spillovers of {names.x_on_y(panel)}", story.break_sentence(fit)
+    return Page(title, sections, subtitle, first_screen, lead, warnings=notices).write(Path(folder))
 
 
 def _settings(fit: Estimates, options: Mapping[str, Any]) -> Table:

@@ -15,7 +15,7 @@ from spillbreak.text import label
 _MOST_ROWS = 10
 """Of one regime or break."""
 _FORMATS = {"Probability": ".2f", "q-value": "p"}
-_NO_LINKS = "The fit finds no link between any two units."
+NO_LINKS = "The fit finds no link between any two units."
 
 
 def strongest_links_table(fit: Estimates, names: Names, tag: str) -> Table:
@@ -30,7 +30,7 @@ def strongest_links_table(fit: Estimates, names: Names, tag: str) -> Table:
     title = "The strongest links"
     note += "links.csv has all."
     name = f"strongest_links{tag}"
-    return Table(name, title, frame, note, shown, _FORMATS, "Regime", empty=_NO_LINKS)
+    return Table(name, title, frame, note, shown, _FORMATS, "Regime", empty=NO_LINKS)
 
 
 def changed_links_table(fits: Mapping[str, Estimates], tag: str) -> Table:
@@ -75,7 +75,7 @@ def connectedness_table(fit: Estimates, names: Names, tag: str) -> Table:
     formats = {column: ".2f" for column in columns if column[0] == "Standardised effects"}
     title = "Who sends and who receives"
     name, shown = f"connectedness{tag}", pd.DataFrame(columns)
-    return Table(name, title, frame, note, shown, formats, ("", "Regime"), empty=_NO_LINKS)
+    return Table(name, title, frame, note, shown, formats, ("", "Regime"), empty=NO_LINKS)
 
 
 def link_prior_table(fit: Estimates, tag: str) -> Table:

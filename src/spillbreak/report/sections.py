@@ -34,7 +34,7 @@ from spillbreak.report.model_words import factor_sentences, known_date_sentences
 from spillbreak.report.page import Block, Details, Notice, Section
 from spillbreak.report.regression_tables import regression_tables
 from spillbreak.report.residuals import residual_sentence
-from spillbreak.report.story import break_sentence, hub_sentences, pick_in_words
+from spillbreak.report.story import break_sentence, has_links, hub_sentences, pick_in_words
 from spillbreak.report.table import Table
 from spillbreak.report.words import Names, breaks_in_words, runs_in_words, same_model
 from spillbreak.text import label
@@ -122,7 +122,7 @@ def estimate_sections(analysis: Analysis, names: Names, tag: str = "") -> list[S
         *_paragraph(unseen.link_sentences(named) + link_words.uncertainty_sentences(main)),
         Details("The strongest links", [tables["strongest_links"]]),
     ]
-    if any(regime.n_links for regime in spillover_regimes(main)):
+    if has_links(main):
         network += _paragraph(link_words.connectedness_sentences(main))
         network.append(Details("Connectedness", [tables["connectedness"]]))
     private: list[Block] = [tables[key] for key in ("private_effects", "groups") if key in tables]
