@@ -36,6 +36,18 @@ class PriorKnowledge:
 
 
 @dataclass(frozen=True, eq=False)
+class Channels:
+    """Known routes of spillovers, such as trade or borders."""
+
+    names: tuple[str, ...]
+    weights: Floats
+    """Receivers × sources × channels, as given: none is negative or NaN."""
+
+    def take_units(self, positions: Ints) -> Self:
+        return replace(self, weights=self.weights[np.ix_(positions, positions)])
+
+
+@dataclass(frozen=True, eq=False)
 class Panel:
     """A panel with periods in time order, and NaN in the cells that are missing.
 
@@ -61,6 +73,7 @@ class Panel:
     """Those that were read with the table. They are fitted only if a `Model` asks for them."""
     steps: Mapping[str, tuple[str, ...]] | None = None
     """Which of "log" and "difference" made y, each x and each z, by their names."""
+    channels: Channels | None = None
 
     @property
     def n_periods(self) -> int:
@@ -107,6 +120,17 @@ class Panel:
         """The `pairs` that the link prior does not rule out."""
         return self.pairs & self.link_prior.allowed if self.link_prior else self.pairs
 
+    @property
+    def channel_shares(self) -> Floats:
+        """Receivers × sources × channels: each partner's share of a receiver's weights.
+
+        Partners are the other units that may be its sources. With none, all its shares are zero.
+        """
+        given = self.channels.weights if self.channels else np.empty((*self.pairs.shape, 0))
+        weights = given * (self.pairs_between & self.allowed)[..., None]
+        total = weights.sum(axis=1, keepdims=True)
+        return weights / np.where(total > 0, total, 1.0)
+
     def fitted_name(self, *names: str) -> str:
         """Some of y, the x and the z as they were fitted, such as "the log change in rd"."""
         taken = self.steps or {}
@@ -136,4 +160,5 @@ class Panel:
         y, x, z = self.y[:, positions], self.x[:, positions], self.z[:, positions]
         known = self.link_prior and self.link_prior.take_units(positions)
         units = tuple(self.units[at] for at in positions)
-        return replace(self, y=y, x=x, z=z, units=units, link_prior=known)
+        channels = self.channels and self.channels.take_units(positions)
+        return replace(self, y=y, x=x, z=z, units=units, link_prior=known, channels=channels)

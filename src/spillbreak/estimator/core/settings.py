@@ -41,7 +41,9 @@ class Settings(BaseModel):
     selection_level: float = Field(default=1.85, gt=0)
     """The penalty of the standardised selection, fixed on the paper's tables for DGP X.2."""
     sampler_steps: int = Field(default=40, ge=10)
-    """The steps of a sampler that are averaged. More make its results depend less on the seed."""
+    """The fewest steps that each chain averages. The most is a fixed multiple of it."""
+    chains: int = Field(default=4, ge=2, le=64)
+    """The sampler's chains, which start apart and run until they agree."""
     seed: int = Field(default=0, ge=0)
 
     @property

@@ -198,6 +198,21 @@ class PriorWeights:
 
 
 @dataclass(frozen=True, eq=False)
+class ChannelEffects:
+    """The parts of the network that all receivers share. Arrays are regimes × covariates × terms.
+
+    The `terms` are "own", the mean effect of a unit's own x, then the panel's channels, and then
+    "shared", the response to what all sources have in common. One that the data say nothing of
+    is NaN, as "own" is where no unit is both a source and a receiver.
+    """
+
+    terms: tuple[str, ...]
+    estimate: Floats
+    uncertainty: Uncertainty
+    p_value: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Network:
     """The links (the paper's γ). Arrays are regimes × receivers × sources × covariates.
 
@@ -218,6 +233,13 @@ class Network:
     """If the panel's `link_prior` has covariates."""
     thresholds: tuple[Thresholds, ...] = ()
     """If the method found them along with the links."""
+    mean: Floats | None = None
+    """The posterior mean with nothing set to zero, so with the channels and the faint links."""
+    score: Floats | None = None
+    """Each link's signed z statistic, given the other links."""
+    channels: ChannelEffects | None = None
+    disputed: tuple[str, ...] = ()
+    """In words and worst first, what a sampler's chains disagree on, if it has not `converged`."""
 
 
 @dataclass(frozen=True, eq=False)
