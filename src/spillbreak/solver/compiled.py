@@ -44,8 +44,8 @@ class _CompactCompiler(Compiler):
 
 
 @cache
-def _cache_name() -> str:
-    """Changes with any solver file, and with the kind of processor.
+def _cache_name(folder: Path) -> str:
+    """Changes with any file of the solver or of a kernel's own folder, and with the kind of processor.
 
     numba checks only a kernel's own file, so it would keep running the old code of its helpers.
     It also numbers the processors' code under one name without a lock, so two nodes that compile
@@ -57,13 +57,14 @@ def _cache_name() -> str:
         numba.config.CPU_FEATURES,  # type: ignore[attr-defined]
         get_host_cpu_features(),
     )
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    paths = sorted({*Path(__file__).parent.glob("*.py"), *folder.glob("*.py")})
+    sources = [text for path in paths if b"solver.compiled" in (text := path.read_bytes()) or path.samefile(__file__)]
     return hashlib.sha256(b"".join([*sources, repr(processor).encode()])).hexdigest()[:12]
 
 
 def kernel(function: Function) -> Function:
     """A function that Python calls, and whose machine code is cached."""
-    function.__qualname__ += f"_{_cache_name()}"
+    function.__qualname__ += f"_{_cache_name(Path(function.__code__.co_filename).parent)}"
     options: dict[str, Any] = _OPTIONS | {"pipeline_class": _CompactCompiler}
     try:
         compiled = numba.njit(cache=True, **options)(function)
@@ -98,3 +99,22 @@ def hot_helper(function: Function) -> Function:
 def inline_helper(function: Function) -> Function:
     """One that is called so often that passing its arguments would take longer than its work."""
     return cast(Function, register_jitable(inline="always", **_OPTIONS)(function))
+
+
+def lean_helper(function: Function) -> Function:
+    """One that makes no array, and so need not count references to those that it is given."""
+    options = _OPTIONS | {"pipeline_class": _CompactCompiler}
+    return cast(Function, register_jitable(_nrt=False, **options)(function))
+
+
+def lean_hot(function: Function) -> Function:
+    return cast(Function, register_jitable(_nrt=False, **_OPTIONS)(function))
+
+
+def lean_inline(function: Function) -> Function:
+    return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
+
+
+def lean_kernel(function):
+    function.__qualname__ += f"_{_cache_name(Path(function.__code__.co_filename).parent)}"
+    return numba.njit(cache=True, **_OPTIONS)(function)

@@ -1,299 +1,285 @@
-"""Gibbs sampling of which columns enter each regression, with the coefficients integrated out.
+"""Which links a receiver has, drawn with all of their coefficients integrated out.
 
-Given its state (-1, 0 or +1), a coefficient is zero or normal around that multiple of `mean`.
-In the state `DIFFUSE` it is normal around zero, with a variance of its own.
-The sweep operator keeps each column's conditional evidence at hand, so that looking at a column
-is O(1). Only the rows of the columns that are in are stored, which keeps a change O(in × all).
-Each outcome weights the rows in its own way, so a row of its Gram matrix is made when first needed.
+In each regime a pair's state is `NONE`, `KEPT` (the link of the regime before, unchanged), or the
+number of a size from 1 up, which starts a new link. A link lasts for a run of regimes and has one
+coefficient, which is normal around its size. `regressors` holds the posterior of those that are in.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from spillbreak.arrays import Floats, Ints
-from spillbreak.solver import cholesky
-from spillbreak.solver.compiled import helper, hot_helper, inline_helper, kernel
+from spillbreak.solver import regressors
+from spillbreak.solver.compiled import helper, kernel, lean_inline, lean_helper, lean_hot
+from spillbreak.solver.regressors import Active, Weighted
 
-DIFFUSE = 2.0
+NONE, KEPT = 0, -1
+
+
+class Grid(NamedTuple):
+    shares: Floats  # classes × sizes
+    sizes: Floats  # in rising order, so that reversing it flips their signs
+    widths: Floats
 
 
 class Slab(NamedTuple):
-    """The prior, as outcomes × columns. Columns beyond those of `log_odds` are always in."""
+    """The prior. `cells` and `classes` have the shape of the states."""
 
-    log_odds: Floats  # of being in
-    positive: Floats  # chance of +1 against -1
-    mean: Floats
-    ridge: Floats  # one over the variance; it covers every column
-    diffuse: Floats  # chance of `DIFFUSE` when in
-    diffuse_ridge: Floats
-    interaction: Floats = np.zeros((0, 0))
-    """Added to the log prior if column j and column j + stride are both in. It has a column for
-    each such pair, which sets the stride."""
+    steps: Floats  # log chances: cells × (no link before, a link before) × (none, new, kept)
+    cells: Ints
+    classes: Ints  # that of a link's first regime gives its shares
+    grid: Grid
+    units: Floats  # of the sizes, as receivers × sources
+    control_means: Floats
+    control_variances: Floats
 
 
-class Weighted(NamedTuple):
-    """A shared design, and for each outcome a tridiagonal precision matrix of its errors."""
-
-    x: Floats  # rows × columns
-    main: Floats  # outcomes × rows
-    beside: Floats  # the same, between each row and the next; 0 for the last
-    squares: Floats  # outcomes × columns: the diagonal of each Gram matrix
-
-
-class Tallies(NamedTuple):
-    """Expectations for each column given the states of the others, as outcomes × columns."""
-
-    chance: Floats  # of being in
-    mean: Floats  # of the coefficient
-    square: Floats
-    switched: Floats  # chance that just one is in, of it and the column a stride before
-    # These three are times the chance. The data alone estimate pull / information.
-    information: Floats
-    pull: Floats
-    evidence: Floats  # pull² / information
-
-
-class _Tableau(NamedTuple):
-    rows: Floats  # the swept rows of the columns that are in
-    members: Ints
-    diagonal: Floats  # of all columns
-    right: Floats
-
-
-@hot_helper
-def _make_row(design: Weighted, i: int, j: int, xx: Floats) -> None:
-    x, main, beside, _ = design
-    rows, columns = x.shape
-    for column in range(columns):
-        xx[j, column] = 0.0
-    for t in range(rows):
-        weight = main[i, t] * x[t, j]
-        if t > 0:
-            weight += beside[i, t - 1] * x[t - 1, j]
-        if t + 1 < rows:
-            weight += beside[i, t] * x[t + 1, j]
-        if weight != 0:
-            for column in range(columns):
-                xx[j, column] += weight * x[t, column]
-
-
-@hot_helper
-def _enter(table: _Tableau, size: int, xx: Floats, j: int) -> None:
-    rows, members, diagonal, right = table
-    columns, pivot = len(xx), 1 / diagonal[j]
-    for column in range(columns):
-        rows[size, column] = xx[j, column]
-    for k in range(size):
-        weight, member = rows[k, j], members[k]
-        for column in range(columns):
-            rows[size, column] -= weight * xx[member, column]
-    for k in range(size):
-        rows[size, members[k]] = rows[k, j]
-    members[size] = j
-    _pivot(table, size, j, pivot, 1.0)
-    for column in range(columns):
-        rows[size, column] *= pivot
-    rows[size, j] = diagonal[j]
-    right[j] *= pivot
-
-
-@hot_helper
-def _leave(table: _Tableau, size: int, j: int) -> None:
-    rows, members, diagonal, right = table
-    last, pivot = size - 1, 1 / diagonal[j]
-    for k in range(last):
-        if members[k] == j:
-            members[k] = members[last]
-            for column in range(len(diagonal)):
-                rows[k, column], rows[last, column] = rows[last, column], rows[k, column]
-    _pivot(table, last, j, pivot, -1.0)
-    right[j] *= -pivot
-
-
-@hot_helper
-def _pivot(table: _Tableau, size: int, j: int, pivot: float, sign: float) -> None:
-    """Eliminate column j, whose row is `rows[size]`, from everything else."""
-    rows, _, diagonal, right = table
-    own_right = right[j]
-    for k in range(size):
-        weight = rows[k, j] * pivot
-        for column in range(len(diagonal)):
-            rows[k, column] -= weight * rows[size, column]
-        rows[k, j] = sign * weight
-    for column in range(len(diagonal)):
-        diagonal[column] -= rows[size, column] ** 2 * pivot
-        right[column] -= rows[size, column] * pivot * own_right
-    diagonal[j], right[j] = -pivot, own_right
+class Moves(NamedTuple):
+    passes: int
+    correlations: Floats  # of the sources
+    swaps: Floats  # for each source, the summed chances of trying a swap with each other one
 
 
 @kernel
 def sample_subsets(
     design: Weighted,
     slab: Slab,
-    states: Floats,
-    uniforms: Floats,
-    cross: Floats,
-    normals: Floats,
+    moves: Moves,
+    states: Ints,
+    targets: Floats,
+    solved: Floats,
     tallies: Floats,
-) -> Floats:
-    """Update `states` (outcomes × columns) in as many passes as `uniforms` has layers.
+    rng: Generator,
+) -> None:
+    """Update `states`, which is receivers × regimes × sources.
 
-    `cross` (outcomes × targets × columns) holds weighted cross-products with each outcome, then
-    with other targets. It is overwritten with the mean coefficients given the last subset, and
-    `normals` (outcomes × columns) with noise of their covariance. Returns each column's chance of
-    being in, given the others, averaged over the passes. The averages of all the `Tallies` are
-    added to the last axis of `tallies`, unless that is empty.
+    `targets` (receivers × series × periods) holds the outcome and then other series, and is left
+    with their residuals on the last subset. `solved` (receivers × series and one more × columns)
+    starts at zero. It gets their coefficients, and then noise with the coefficients' covariance.
+    `tallies` has layers like `states`. To the first two, each pass adds the chances of a link and
+    of a change. A third, if there is one, gets the information on each link.
     """
-    (outcomes, optional), columns, passes = states.shape, normals.shape[1], len(uniforms)
-    table = _Tableau(
-        np.empty((columns, columns)),
-        np.empty(columns, np.int64),
-        np.empty(columns),
-        np.empty(columns),
-    )
-    diagonal, right = table.diagonal, table.right
-    xx, made_for = np.empty((columns, columns)), np.zeros(columns, np.int64)
-    chance, stride = np.zeros((outcomes, optional)), optional - slab.interaction.shape[1]
-    ridges, shifts = np.empty(columns), np.empty(columns)  # of each column in its present state
-    # A column's odds hold until some state changes, which is seldom in a sparse regression.
-    odds, as_of, changes = np.empty((optional, 3)), np.zeros(optional, np.int64), 0
-    for i in range(outcomes):
-        size, changes = 0, changes + 1
-        for j in range(columns):
-            ridges[j], shifts[j] = slab.ridge[i, j], 0.0
-            if j < optional:
-                ridges[j], shifts[j] = _prior_in(slab, i, j, states[i, j])
-            diagonal[j], right[j] = design.squares[i, j] + ridges[j], cross[i, 0, j] + shifts[j]
-        for j in range(columns - 1, -1, -1):
-            if j >= optional or states[i, j] != 0:
-                _make_row(design, i, j, xx)
-                _enter(table, size, xx, j)
-                size, made_for[j] = size + 1, i + 1
-        for turn in range(passes):
-            for j in range(optional):
-                # What the data alone say of this column, given the others that are in.
-                state, information, pull = states[i, j], diagonal[j], right[j]
-                if state != 0:
-                    information = -1 / min(information, -1 / (design.squares[i, j] + ridges[j]))
-                    pull *= information
-                information, pull = max(information - ridges[j], 0.0), pull - shifts[j]
-                if as_of[j] != changes:
-                    log_odds, as_of[j] = slab.log_odds[i, j], changes
-                    if j >= stride and states[i, j - stride] != 0:
-                        log_odds += slab.interaction[i, j - stride]
-                    if j + stride < optional and states[i, j + stride] != 0:
-                        log_odds += slab.interaction[i, j]
-                    odds[j, 0], odds[j, 1], odds[j, 2] = _odds(
-                        slab, i, j, log_odds, information, pull
-                    )
-                up, down, diffuse = odds[j, 0], odds[j, 1], odds[j, 2]
-                total = 1 + up + down + diffuse
-                chance[i, j] += (total - 1) / total / passes
-                if tallies.shape[2]:
-                    before = j >= stride and states[i, j - stride] != 0
-                    _tally(slab, i, j, odds[j], information, pull, before, passes, tallies[i, j])
-                draw, new = uniforms[turn, i, j] * total, 0.0
-                if draw < total - 1:
-                    new = 1.0 if draw < up else -1.0 if draw < up + down else DIFFUSE
-                if new == state:
-                    continue
-                if state != 0:
-                    _leave(table, size, j)
-                    size -= 1
-                ridge, shift = _prior_in(slab, i, j, new)
-                diagonal[j], right[j] = information + ridge, pull + shift
-                states[i, j], ridges[j], shifts[j], changes = new, ridge, shift, changes + 1
-                if new != 0:
-                    if made_for[j] != i + 1:
-                        _make_row(design, i, j, xx)
-                    _enter(table, size, xx, j)
-                    size, made_for[j] = size + 1, i + 1
-        for j in range(optional):
-            cross[i, 0, j] += shifts[j]
-        _solve(table, size, xx, ridges, cross[i], normals[i])
-    return chance
+    n_receivers, n_regimes, n_sources = states.shape
+    active = regressors.make(solved.shape[2], targets.shape[2])
+    weights = np.empty((5, len(slab.grid.sizes)))
+    for i in range(n_receivers):
+        regressors.start(active, design, i, targets)
+        for at in range(len(slab.control_means)):
+            mean, variance = slab.control_means[at], slab.control_variances[at]
+            regressors.add(active, design, i, n_sources + at, 0, n_regimes, mean, variance)
+        for j in range(n_sources):
+            _place(active, design, slab, states, i, j, 0, n_regimes)
+        for _ in range(moves.passes):
+            for j in range(n_sources):
+                for b in range(1, max(n_regimes, 2)):
+                    a, c = int(rng.random() * b), n_regimes - int(rng.random() * (n_regimes - b))
+                    uniforms = rng.random(), rng.random(), rng.random()
+                    _redraw(active, design, slab, states, tallies, weights, i, j, (a, b, c), uniforms)
+                uniform, other = rng.random(), 0
+                if uniform < moves.swaps[j, -1]:
+                    while moves.swaps[j, other] <= uniform:
+                        other += 1
+                    flips = moves.correlations[j, other] < 0
+                    _swap(active, design, slab, states, i, j, other, flips, rng.random())
+        if len(tallies) > 2:
+            regressors.inform(active, design, i, tallies)
+        for k in range(active.size[0]):
+            active.cross[1, k] = rng.standard_normal()
+        regressors.finish(active, design, i, targets, solved, n_sources)
 
 
-@inline_helper
-def _prior_in(slab: Slab, i: int, j: int, state: float) -> tuple[float, float]:
-    """The precision of a coefficient in this state, and that times its mean."""
-    if state == DIFFUSE:
-        return slab.diffuse_ridge[i, j], 0.0
-    return slab.ridge[i, j], state * slab.ridge[i, j] * slab.mean[i, j]
+@lean_helper
+def _place(
+    active: Active, design: Weighted, slab: Slab, states: Ints, i: int, j: int, a: int, c: int
+) -> float:
+    """Put in the links that start in the regimes a to c. Returns their log evidence and shares."""
+    total = 0.0
+    for first in range(a, c):
+        size = states[i, first, j] - 1
+        if size >= 0:
+            stop = first + 1
+            while stop < c and states[i, stop, j] == KEPT:
+                stop += 1
+            unit = slab.units[i, j]
+            mean, variance = unit * slab.grid.sizes[size], (unit * slab.grid.widths[size]) ** 2
+            regressors.add(active, design, i, j, first, stop, mean, variance)
+            total += regressors.evidence(active, active.size[0] - 1)
+            total += np.log(slab.grid.shares[slab.classes[i, first, j], size])
+    return total
 
 
-@inline_helper
-def _odds(
-    slab: Slab, i: int, j: int, log_odds: float, information: float, pull: float
-) -> tuple[float, float, float]:
-    """Of the states +1, -1 and `DIFFUSE` against 0. Odds beyond e³⁰ are scaled down to it."""
-    ridge, wide, positive = slab.ridge[i, j], slab.diffuse_ridge[i, j], slab.positive[i, j]
-    shift, inverse, wide_inverse = (
-        ridge * slab.mean[i, j],
-        1 / (information + ridge),
-        1 / (information + wide),
-    )
-    base = log_odds - 0.5 * shift * slab.mean[i, j]
-    up = base + 0.5 * (pull + shift) ** 2 * inverse
-    down = base + 0.5 * (pull - shift) ** 2 * inverse if positive < 1 else -np.inf
-    diffuse = log_odds + 0.5 * pull**2 * wide_inverse if positive < 1 or pull > 0 else -np.inf
-    cut = max(max(max(up, down), diffuse) - 30, 0.0)
-    width = (1 - slab.diffuse[i, j]) * np.sqrt(ridge * inverse)
-    return (
-        positive * width * np.exp(up - cut) if up - cut > -12 else 0.0,
-        (1 - positive) * width * np.exp(down - cut) if down - cut > -12 else 0.0,
-        slab.diffuse[i, j] * np.sqrt(wide * wide_inverse) * np.exp(diffuse - cut),
-    )
+@lean_helper
+def _lift(active: Active, slab: Slab, states: Ints, i: int, j: int, a: int, c: int) -> float:
+    """Undo `_place`, and return the same."""
+    total = 0.0
+    for at in range(active.size[0] - 1, -1, -1):
+        first = active.runs[at, 1]
+        if active.runs[at, 0] == j and a <= first < c:
+            share = slab.grid.shares[slab.classes[i, first, j], states[i, first, j] - 1]
+            total += regressors.evidence(active, at) + np.log(share)
+            regressors.remove(active, at)
+    return total
 
 
-@inline_helper
-def _tally(
+@lean_helper
+def _swap(
+    active: Active, design: Weighted, slab: Slab, states: Ints, i: int, j: int, other: int, flips: bool, uniform: float
+) -> None:
+    """A Metropolis step that exchanges two sources' states, which lets a link move to a twin."""
+    n_regimes, linked = states.shape[1], False
+    for r in range(n_regimes):
+        linked |= states[i, r, j] != NONE or states[i, r, other] != NONE
+    for _ in range(2 * linked):  # The second round undoes the first.
+        gain = 0.0
+        for source in (j, other):
+            gain -= _lift(active, slab, states, i, source, 0, n_regimes)
+            gain -= _path(slab, states, i, source)
+        for r in range(n_regimes):
+            states[i, r, j], states[i, r, other] = states[i, r, other], states[i, r, j]
+            for source in (j, other):
+                if flips and states[i, r, source] > 0:
+                    states[i, r, source] = len(slab.grid.sizes) + 1 - states[i, r, source]
+        for source in (j, other):
+            gain += _place(active, design, slab, states, i, source, 0, n_regimes)
+            gain += _path(slab, states, i, source)
+        if gain > np.log(uniform):
+            break
+
+
+@lean_helper
+def _path(slab: Slab, states: Ints, i: int, j: int) -> float:
+    """The log prior of where a pair's links start and end."""
+    total, before = 0.0, 0
+    for r in range(states.shape[1]):
+        step = 2 if states[i, r, j] == KEPT else min(states[i, r, j], 1)
+        total, before = total + slab.steps[slab.cells[i, r, j], before, step], min(step, 1)
+    return total
+
+
+@lean_inline
+def _redraw(
+    active: Active,
+    design: Weighted,
     slab: Slab,
+    states: Ints,
+    tallies: Floats,
+    weights: Floats,
     i: int,
     j: int,
-    odds: Floats,
-    information: float,
-    pull: float,
-    before: bool,
-    passes: int,
-    sums: Floats,
+    window: tuple[int, int, int],
+    uniforms: tuple[float, float, float],
 ) -> None:
-    weight = 1 / (1 + odds[0] + odds[1] + odds[2]) / passes
-    for k in range(3):
-        ridge, shift = _prior_in(slab, i, j, DIFFUSE if k == 2 else 1.0 - 2 * k)
-        variance = 1 / (information + ridge)
-        mean = (pull + shift) * variance
-        sums[1] += weight * odds[k] * mean
-        sums[2] += weight * odds[k] * (mean**2 + variance)
-    chance = weight * (odds[0] + odds[1] + odds[2])
-    sums[0] += chance
-    sums[3] += weight if before else chance
-    sums[4] += chance * information
-    sums[5] += chance * pull
-    sums[6] += chance * pull**2 / (information + 1e-12)
+    """A Gibbs step among the window's patterns: no link, early, late, both, and one that lasts.
+
+    To sum over both links' sizes would cost the square of their number. So the early one's size is
+    an auxiliary draw from its own conditional, unless the pair has both links now.
+    """
+    (a, b, c), patterns = window, weights[4]
+    fits = states[i, a, j] != KEPT and (c == states.shape[1] or states[i, c, j] != KEPT)
+    for r in range(a + 1, c):
+        fits &= r == b or states[i, r, j] == (KEPT if states[i, r - 1, j] else NONE)
+    early, late = states[i, b - 1, j], states[i, min(b, c - 1), j]
+    chances = 1.0 * (early != NONE), 1.0 * (late != NONE), 1.0 * (late != KEPT and early | late != 0)
+    if fits:
+        size = states[i, a, j] - 1 if late > 0 else -1
+        if early or late:
+            _lift(active, slab, states, i, j, a, c)
+        before = int(a > 0 and states[i, a - 1, j] != NONE)
+        for pattern in range(5):
+            total, linked = 0.0, before
+            for r in range(a, min(c + 1, states.shape[1])):
+                step = int(pattern > 2 or pattern == (1 if r < b else 2))
+                if r == c:
+                    step = int(states[i, c, j] != NONE)
+                elif r != a and (r != b or pattern == 4):
+                    step *= 2
+                total, linked = total + slab.steps[slab.cells[i, r, j], linked, step], min(step, 1)
+            patterns[pattern] = total if b < c or pattern < 2 else -np.inf
+        unit, kind = slab.units[i, j], slab.classes[i, a, j]
+        grid = slab.grid
+        own, pull = regressors.probe(active, design, i, j, a, b, 0)
+        alone = _weigh(grid, kind, unit, own, pull, weights, 0)
+        patterns[1] += alone
+        if b < c:
+            other, other_pull = regressors.probe(active, design, i, j, b, c, 1)
+            cross, late_kind = regressors.between(active, design, i, j, b), slab.classes[i, b, j]
+            patterns[2] += _weigh(grid, late_kind, unit, other, other_pull, weights, 1)
+            whole = max(own + other + 2 * cross, regressors.LEAST_INFORMATION)
+            patterns[4] += _weigh(grid, kind, unit, whole, pull + other_pull, weights, 3)
+            size = pick_size(weights, 0, uniforms[0]) if size < 0 else size
+            ridge = (unit * slab.grid.widths[size]) ** -2
+            other_pull -= cross * (pull + ridge * unit * slab.grid.sizes[size]) / (own + ridge)
+            other = max(other - cross**2 / (own + ridge), regressors.LEAST_INFORMATION)
+            patterns[3] += alone + _weigh(grid, late_kind, unit, other, other_pull, weights, 2)
+        top, total = max(patterns[0], patterns[1], patterns[2], patterns[3], patterns[4]), 0.0
+        for pattern in range(5):
+            total += np.exp(patterns[pattern] - top)
+            patterns[pattern] = total
+        changed = (patterns[3] - patterns[0]) / total
+        first = (total - patterns[2] + patterns[1] - patterns[0]) / total
+        chances, chosen = (first, 1 - patterns[1] / total, changed), 0
+        while chosen < 4 and patterns[chosen] <= uniforms[1] * total:
+            chosen += 1
+        last = pick_size(weights, chosen - 1, uniforms[2]) if chosen else 0
+        _write(states, i, j, a, b, c, chosen, size if chosen == 3 else last, last)
+        if chosen:
+            _place(active, design, slab, states, i, j, a, c)
+    if b == 1:
+        tallies[0, i, 0, j] += chances[0]
+    if b < c:
+        tallies[0, i, b, j] += chances[1]
+        tallies[1, i, b, j] += chances[2]
 
 
-@helper
-def _solve(
-    table: _Tableau, size: int, xx: Floats, ridge: Floats, cross: Floats, normals: Floats
+@lean_inline
+def _write(
+    states: Ints, i: int, j: int, a: int, b: int, c: int, pattern: int, early: int, late: int
 ) -> None:
-    """Afresh, since rounding builds up in the tableau, whose arrays it takes as work space."""
-    factor, members, vector, _ = table
-    for row in range(size):
-        for k in range(row + 1):
-            factor[row, k] = xx[members[row], members[k]]
-        factor[row, row] += ridge[members[row]]
-    cholesky.factorise(factor, size)
-    for target in range(len(cross) + 1):
-        values = cross[target] if target < len(cross) else normals
-        for k in range(size):
-            vector[k] = values[members[k]]
-        if target < len(cross):
-            cholesky.solve(factor, size, vector)
-        else:
-            cholesky.solve_upper(factor, size, vector)
-        for j in range(len(values)):
-            values[j] = 0.0
-        for k in range(size):
-            values[members[k]] = vector[k]
+    for r in range(a, c):
+        linked = pattern > 2 or pattern == (1 if r < b else 2)
+        size = early if r == a else late if r == b and pattern < 4 else KEPT - 1
+        states[i, r, j] = size + 1 if linked else NONE
+
+
+@lean_inline
+def _weigh(
+    grid: Grid, kind: int, unit: float, information: float, pull: float, weights: Floats, row: int
+) -> float:
+    """The log evidence for a link."""
+    root = np.sqrt(information)
+    total = size_weights(grid, kind, unit * root, pull / root, weights, row)
+    return pull**2 / information / 2 + np.log(total)
+
+
+@lean_inline
+def size_weights(grid: Grid, kind: int, unit: float, t: float, weights: Floats, row: int) -> float:
+    """The density of a t statistic, if the grid's `unit` is so many standard errors.
+
+    `weights[row]` gets each size's part of it.
+    """
+    (shares, sizes, widths), total = grid, 1e-300
+    for k in range(len(sizes)):
+        shrink = 1 / np.sqrt(1 + (unit * widths[k]) ** 2)
+        # exp(−gap² / 2) as a power of its Taylor series, since a call to exp would not vectorise.
+        small = min(((t - unit * sizes[k]) * shrink) ** 2, 800.0) / -2048
+        series = 1 + small * (1 + small / 2 * (1 + small * (1 / 3) * (1 + small / 4 * (1 + small * 0.2 * (1 + small * (1 / 6))))))
+        for _ in range(10):
+            series *= series
+        weights[row, k] = shares[kind, k] * shrink * series
+        total += weights[row, k]
+    return total
+
+
+@lean_inline
+def pick_size(weights: Floats, row: int, uniform: float) -> int:
+    total = 0.0
+    for k in range(weights.shape[1]):
+        total += weights[row, k]
+    total *= uniform
+    for k in range(weights.shape[1] - 1):
+        total -= weights[row, k]
+        if total < 0:
+            return k
+    return weights.shape[1] - 1

@@ -6,6 +6,7 @@ units together, against the regressors. That keeps what dependence the model lef
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import product
 from math import ceil
 
@@ -13,7 +14,7 @@ import numpy as np
 
 from spillbreak.arrays import Floats
 from spillbreak.estimator.core.values import Break, Evidence, Part
-from spillbreak.estimator.pooled import tuning
+from spillbreak.estimator.pooled import tuning, warm_up
 from spillbreak.estimator.pooled.fit import Fit
 from spillbreak.estimator.pooled.scan import Residuals, Scan
 
@@ -54,12 +55,14 @@ def _test(
 ) -> tuple[float, float]:
     """The largest statistic between the other cuts, against the null's largest anywhere."""
     cuts = fit.cuts
-    chain = fit.chain.branch(cuts.without(which, part))
-    null = Fit(chain, [chain.step() for _ in range(2 * tuning.ROUND)][tuning.ROUND // 2 + 1 :])
+    state = fit.last.carried(replace(fit.last.layout, cuts=cuts.without(which, part)))
+    chain = warm_up.resumed(state, np.random.default_rng([fit.data.design.settings.seed, which]))
+    draws_of_null = warm_up.settled(chain).draws + warm_up.settled(chain).draws
+    null = Fit(state, draws_of_null[tuning.ROUND // 2 + 1 :])
     # Giving back buys the search its power, but would make a test at one date reject too often.
     absorbed = _absorbed(fit, null, which) if part == "spillover" and not known else 0.0
     # Under the null both fits leave alike errors. Otherwise only these are free of the break.
-    residuals = Residuals(null.shocks(absorbed), Fit(fit.chain, fit.draws[-1:]).shocks())
+    residuals = Residuals(null.shocks(absorbed), Fit(fit.last, fit.draws[-1:]).shocks())
     if known:
         before, after = cuts.spans()[which : which + 2]
         span = slice(before.start, after.stop)
@@ -87,7 +90,7 @@ def _absorbed(fit: Fit, null: Fit, which: int) -> Floats:
     weights = np.maximum(fit.seen, 1e-9) / fit.variance
     old, new = (weights[:, span].sum(axis=1)[:, None] for span in spans[which:][:2])
     average = (old * networks[at] + new * networks[at + 1]) / (old + new)
-    gap = (null.networks("links")[at] - average) @ fit.chain.data.design.x.T
+    gap = (null.networks("links")[at] - average) @ fit.data.design.x.T
     absorbed = np.zeros_like(gap)
     for span in spans[which:][:2]:
         level = np.average(gap[:, span], axis=1, weights=np.maximum(fit.seen[:, span], 1e-9))
@@ -97,7 +100,7 @@ def _absorbed(fit: Fit, null: Fit, which: int) -> Floats:
 
 def _scans(fit: Fit, residuals: Residuals, part: Part, taken: Sequence[int]) -> list[Scan]:
     """One for each regime between the `taken` positions that has room for a break."""
-    ranges = fit.chain.data.design.candidate_positions(tuple(Break(at, "both") for at in taken))
+    ranges = fit.data.design.candidate_positions(tuple(Break(at, "both") for at in taken))
     stride = ceil(sum(len(positions) for _, positions in ranges) / tuning.MOST_DATES)
     return [
         Scan(fit, residuals, part, span, positions[(len(positions) - 1) % stride // 2 :: stride])
@@ -110,7 +113,7 @@ def _statistics(fit: Fit, scans: list[Scan], draws: int) -> Iterator[Floats]:
 
     Cube roots of sums of squares are nearly normal (Wilson and Hilferty), so all count alike.
     """
-    rng = np.random.default_rng(fit.chain.data.design.settings.seed)
+    rng = np.random.default_rng(fit.data.design.settings.seed)
     roots = np.cbrt(np.hstack([each.observed() for each in scans]))
     while (done := roots.shape[2] - 1) < draws:
         size = min(max(done, FIRST_BATCH), LARGEST_BATCH, draws - done)

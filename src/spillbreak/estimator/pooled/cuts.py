@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from spillbreak.arrays import Floats, Ints
+from spillbreak.arrays import Ints
 from spillbreak.estimator.core.values import Breaks, Kind, Part
 
 PARTS: dict[Kind, tuple[Part, ...]] = {
@@ -45,11 +45,9 @@ class Cuts:
     def span_of_regime(self, part: Part) -> Ints:
         return np.cumsum([0, *(part in each for each in self.parts)])
 
-    def carried(self, values: Floats, old: Self, part: Part | None = None) -> Floats:
-        """A block of columns for each span: that of the `old` span which holds its middle."""
-        middles = [(span.start + span.stop) // 2 for span in self.spans(part)]
-        blocks = np.split(values, len(old.spans(part)), axis=1)
-        return np.hstack([blocks[at] for at in old.span_of_period(part)[middles]])
+    def places(self, old: Self, part: Part | None = None) -> Ints:
+        """For each span, the `old` one that holds its middle."""
+        return old.span_of_period(part)[[(s.start + s.stop) // 2 for s in self.spans(part)]]
 
     def added(self, position: int, parts: tuple[Part, ...]) -> Self:
         pairs = sorted([*zip(self.positions, self.parts, strict=True), (position, parts)])

@@ -11,7 +11,7 @@ from spillbreak.errors import InputError
 from spillbreak.estimator.core.design import Design, constant_columns, room_for_factors
 from spillbreak.estimator.core.settings import Settings
 from spillbreak.estimator.pooled import tuning
-from spillbreak.estimator.pooled.factors import count_factors, principal_components
+from spillbreak.estimator.pooled.components import count_factors, principal_components
 from spillbreak.estimator.pooled.gaps import Gaps, predicted
 from spillbreak.panel.moments import filled
 from spillbreak.panel.panel import Panel
@@ -72,11 +72,90 @@ class Data:
         return cls(panel, design, receivers, sources, z_scale, proxies, gaps)
 
     @cached_property
-    def information(self) -> Floats:
-        """The sum of squares that each source has of its own, beyond those components."""
+    def exposure(self) -> Floats:
+        """The loadings of the time effects: one column, or none."""
+        exposure = self.design.exposure
+        return np.empty((self.design.n_units, 0)) if exposure is None else exposure[:, None]
+
+    @property
+    def n_kinds(self) -> int:
+        return 2 * self.panel.x.shape[2]
+
+    @cached_property
+    def kinds(self) -> Ints:
+        """Receivers × columns of x: twice the column's covariate, plus 1 if it is `own`."""
+        return np.resize(np.arange(0, self.n_kinds, 2), self.own.shape[1]) + self.own
+
+    @cached_property
+    def units(self) -> Floats:
+        """For each column of x, the standard error of a link in noise of variance 1.
+
+        It is that of the covariate's median source over all periods, net of the proxies.
+        """
         x = self.design.x
         left = x - self.proxies.T @ (self.proxies @ x) / len(x)
-        return np.where(x.any(axis=0), (left**2).sum(axis=0).clip(min=1), len(x))
+        squares = np.where(x.any(axis=0), (left**2).sum(axis=0).clip(min=1), len(x))
+        return np.resize(np.median(squares.reshape(len(self.sources), -1), axis=0), len(x.T)) ** -0.5
+
+    @cached_property
+    def link_scale(self) -> Floats:
+        """Receivers × columns of x: a link of 1, in the units of the panel."""
+        return self.design.unit_scale[:, None] / self.design.source_scale
+
+    @cached_property
+    def _channels(self) -> tuple[Floats, Floats]:
+        """The user's channels say that units are comparable. Without any, the own effect is alike
+        in standard deviations, so that no result depends on the scale of a unit's series."""
+        shares = np.moveaxis(self.by_column(self.panel.channel_shares), 2, 0)
+        given = np.concatenate([[self.own], shares]) / (self.link_scale if len(shares) else 1.0)
+        covariates = np.arange(self.n_kinds // 2)[:, None, None, None]
+        patterns = (given * (self.kinds // 2 == covariates)).reshape(-1, *self.own.shape)
+        sizes = np.sqrt((patterns**2).sum(axis=2).mean(axis=1))
+        return patterns / np.where(sizes > 0, sizes, 1)[:, None, None], sizes
+
+    @property
+    def channels(self) -> Floats:
+        """For each covariate, links for the own effect and for each channel, of unit size."""
+        return self._channels[0]
+
+    @property
+    def channel_sizes(self) -> Floats:
+        """What each was divided by."""
+        return self._channels[1]
+
+    @cached_property
+    def _pair_covariates(self) -> tuple[Floats, Floats]:
+        known, between = self.panel.link_prior, self.allowed & ~self.own
+        values = self.by_column(known.covariates) if known else np.empty((*self.own.shape, 0))
+        given = np.ma.masked_where(np.isnan(values) | ~between[..., None], values)
+        pairs = given.reshape(between.size, -1) if values.size else np.ma.zeros((1, 0))
+        scale = np.where((spread := pairs.std(axis=0).filled(0.0)) > 0, spread, 1.0)
+        return ((given - pairs.mean(axis=0)) / scale).filled(0.0), scale
+
+    @property
+    def pair_covariates(self) -> Floats:
+        """Those of the link prior, standardised, with a missing one at its mean."""
+        return self._pair_covariates[0]
+
+    @property
+    def pair_scale(self) -> Floats:
+        return self._pair_covariates[1]
+
+    @cached_property
+    def proxy_slopes(self) -> Floats:
+        """Proxies × covariates: how much each rises if every source does by 1 of the panel's units."""
+        weights = np.linalg.lstsq(self.design.x, self.proxies.T, rcond=1e-8)[0].T
+        shape = len(weights), len(self.sources), self.panel.x.shape[2]
+        return (weights / self.design.source_scale).reshape(shape).sum(axis=1)
+
+    @cached_property
+    def likeness(self) -> tuple[Floats, Floats]:
+        """The correlations of x's columns, and the summed chances that each tries to swap its links
+        with each other one. The chance is their correlation's fourth power."""
+        x = self.design.x / np.linalg.norm(self.design.x, axis=0).clip(min=1e-100)
+        correlations = x.T @ x * ~np.eye(x.shape[1], dtype=bool)
+        chances = correlations**4 / np.maximum((correlations**4).sum(axis=1, keepdims=True), 1)
+        return correlations, chances.cumsum(axis=1)
 
     @cached_property
     def floor(self) -> Floats:
@@ -112,7 +191,12 @@ class Data:
         """Receivers × columns of x."""
         return self.by_column(self.panel.allowed)
 
-    @property
+    @cached_property
+    def follows(self) -> Flags:
+        """Receivers × periods: whether a cell and the one before it both have a y."""
+        return self.gaps.has_y & np.pad(self.gaps.has_y[:, :-1], ((0, 0), (1, 0)))
+
+    @cached_property
     def dynamic(self) -> bool:
         """Whether a unit's own past y is a regressor, which then accounts for all persistence."""
         return bool(self.panel.own_lags or (any(self.panel.x_lags_of_y) and self.own.any()))

@@ -5,7 +5,7 @@ from scipy.special import ndtr
 
 from spillbreak.arrays import Flags, Floats, Ints
 from spillbreak.estimator.core.design import shortest_regime
-from spillbreak.estimator.core.values import Part, Search
+from spillbreak.estimator.core.values import Search
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.cuts import Cuts
 from spillbreak.estimator.pooled.fit import Fit
@@ -43,14 +43,15 @@ def _p_values(loss: Floats, std_error: Floats) -> Floats:
 
 
 def _allowed(fit: Fit, cuts: Cuts, which: int) -> Ints:
-    margin = shortest_regime(cuts.n_periods, fit.chain.data.design.settings.trim)
+    margin = shortest_regime(cuts.n_periods, fit.data.design.settings.trim)
     before, after = cuts.spans()[which : which + 2]
     return np.arange(before.start + margin, after.stop - margin + 1)
 
 
 def _costs(fit: Fit, which: int) -> tuple[Floats, Floats]:
     """Minus the log likelihood of each position, and what each period gains in the old regime."""
-    net = fit.chain.y - fit.mean("common")
+    on_proxies = fit.mean("controls")[:, fit.last.layout.proxies]
+    net = fit.data.design.y.T - fit.mean("shocks") - on_proxies @ fit.data.proxies
     old, new = (net - _fitted(fit, regime) for regime in (which, which + 1))
     is_old = np.arange(fit.cuts.n_periods) < fit.cuts.positions[which]
     as_old = _period_costs(fit, fit.whitened(old), which, is_old)
@@ -66,15 +67,15 @@ def _period_costs(fit: Fit, shocks: Floats, regime: int, fitted: Flags) -> Float
 
     A period that the regime was `fitted` on pays for its leverage, so that it is not favoured.
     """
-    cells, periods = fit.chain.noise.cell_freedom, fit.chain.noise.period_freedom
+    cells, periods = fit.last.noise.cells.freedom, fit.last.noise.periods.freedom
     level = 1 / (1 / fit.stacked("by_period")).mean(axis=0)
     scale = (fit.variance / level)[:, fit.cuts.spans()[regime]].mean(axis=1, keepdims=True)
     unsure = shocks.var(axis=0, ddof=1)
     leverage = (unsure * fit.mean("weights")).sum(axis=0) / fit.seen.sum(axis=0).clip(min=1)
     leverage = np.minimum(leverage, tuning.MOST_LEVERAGE)
-    squares = shocks.mean(axis=0) ** 2 + unsure * fitted + fit.chain.noise.floor
+    squares = shocks.mean(axis=0) ** 2 + unsure * fitted + fit.data.floor
     links, effects = (each.mean(axis=0) for each in _coefficients(fit, regime))
-    added = fit.chain.data.gaps.added_variance(links, effects)
+    added = fit.data.gaps.added_variance(links, effects)
     unsure = unsure * ~fitted + whitened_variance(added, fit.mean("autocorrelation"))
     for _ in range(8):  # of the EM algorithm
         spread = level * scale + unsure
@@ -89,18 +90,16 @@ def _period_costs(fit: Fit, shocks: Floats, regime: int, fitted: Flags) -> Float
 
 def _fitted(fit: Fit, regime: int) -> Floats:
     """Draws × units × periods: what one regime's coefficients give in every period."""
-    links, effects = _coefficients(fit, regime)
-    fitted = links @ fit.chain.data.design.x.T + np.einsum("ait,dia->dit", fit.chain.own, effects)
-    return fitted + fit.stacked("intercepts")[:, :, regime, None]
+    data, (links, effects) = fit.data, _coefficients(fit, regime)
+    fitted = links @ data.design.x.T + np.einsum("tai,dia->dit", data.design.z, effects)
+    layout, network = fit.last.layout, fit.cuts.span_of_regime("spillover")[regime]
+    shared = fit.stacked("common")[:, network, layout.shared_terms] @ data.proxies
+    levels = layout.levels[:, fit.cuts.spans()[regime].start]
+    return fitted + shared[:, None] + (fit.stacked("controls")[..., : len(levels)] @ levels)[..., None]
 
 
 def _coefficients(fit: Fit, regime: int) -> tuple[Floats, Floats]:
     """One regime's links and private effects, each as draws × units × regressors."""
-    cuts = fit.cuts
-
-    def of_regime(name: str, part: Part) -> Floats:
-        blocks = np.split(fit.stacked(name), len(cuts.spans(part)), axis=2)
-        return blocks[cuts.span_of_regime(part)[regime]]
-
-    effects = of_regime("drawn_effects", "private")[:, fit.chain.membership]
-    return of_regime("drawn_links", "spillover"), effects
+    blocks = np.split(fit.stacked("effects"), len(fit.cuts.spans("private")), axis=2)
+    effects = blocks[fit.cuts.span_of_regime("private")[regime]][:, fit.last.layout.membership]
+    return fit.stacked("links")[:, :, fit.cuts.span_of_regime("spillover")[regime]], effects

@@ -1,8 +1,12 @@
-"""Common shocks: how many there are, and a draw of their scores.
+"""The regressors that are always in: the intercept and its steps, the proxies and the factors.
 
 A latent factor is an AR(1) with Student's t shocks. Time effects are one more factor, whose
-loadings are known and whose scores are free.
+loadings are known and whose scores are free. Each control but the intercept has coefficients that
+are normal across units, with a spread that is learnt, so one that is not needed costs little.
 """
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.random import Generator
@@ -10,58 +14,170 @@ from scipy.linalg.lapack import dpbtrf, dtbtrs
 
 from spillbreak.arrays import Floats
 from spillbreak.estimator.pooled import tuning
-from spillbreak.estimator.pooled.noise import Precision, scale_mixture, whitened
+from spillbreak.estimator.pooled.draws import draw_normal, log_normal, pick
+from spillbreak.estimator.pooled.layout import Layout
+from spillbreak.estimator.pooled.noise import Mixture, Precision
+from spillbreak.solver.compiled import kernel
+from spillbreak.solver.regressors import Weighted, weigh
+from spillbreak.solver.subsets import pick_size
+
+FLAT = 1e-6
+"""The precision of a prior that says nothing: every series is standardised."""
+ROOTS = np.linspace(-tuning.MOST_PERSISTENT, tuning.MOST_PERSISTENT, 39)
+SPREADS = np.geomspace(tuning.QUIETEST / 10, 10, 29)
+"""The values that a factor's autocorrelation and a control's spread may take, all equally likely."""
 
 
-def count_factors(values: Floats) -> int:
-    """The principal components of the rows that stand above the Marchenko–Pastur edge.
+@dataclass(eq=False)
+class Controls:
+    """The current draw. The controls are in the order of `rows`."""
 
-    Each is compared with the noise that is left once the earlier ones are out.
-    """
-    left = values - values.mean(axis=1, keepdims=True)
-    left = left[np.abs(left).max(axis=1) > 0]
-    (n_rows, n_periods), count = left.shape, 0
-    while count < most_factors(n_rows, n_periods):
-        left = left / np.maximum(np.linalg.norm(left, axis=1, keepdims=True), 1e-6)
-        rows, periods = n_rows - count, n_periods - 1 - count
-        vectors, sizes, scores = np.linalg.svd(left, full_matrices=False)
-        edge = (1 + np.sqrt(rows / periods)) ** 2 * n_rows / rows
-        if sizes[0] ** 2 < tuning.ABOVE_EDGE * edge:
-            break
-        left, count = left - sizes[0] * np.outer(vectors[:, 0], scores[0]), count + 1
-    return count
+    coefficients: Floats  # receivers × controls
+    means: Floats
+    spreads: Floats
+    time_effects: Floats  # one row or none
+    factors: Floats
+    roots: Floats
+    shocks: Mixture
+
+    @classmethod
+    def start(cls, layout: Layout, factors: Floats) -> Self:
+        data, count = layout.data, len(layout.levels) + len(layout.data.proxies) + len(factors)
+        return cls(
+            np.zeros((data.design.n_units, count)),
+            np.zeros(count),
+            np.r_[FLAT**-0.5, np.ones(count - 1)],
+            np.zeros((data.exposure.shape[1], factors.shape[1])),
+            factors,
+            np.zeros(len(factors)),
+            Mixture(np.ones(factors.shape)),
+        )
+
+    def rows(self, layout: Layout) -> Floats:
+        return np.vstack([layout.levels, layout.data.proxies, self.factors])
+
+    @property
+    def loadings(self) -> Floats:
+        return self.coefficients[:, len(self.means) - len(self.factors) :]
+
+    def of_factors(self, layout: Layout) -> Floats:
+        """What the time effects and the factors add to y."""
+        return layout.data.exposure @ self.time_effects + self.loadings @ self.factors
+
+    def _prior(self) -> Precision:
+        """Of the time effects, and then of the factors."""
+        weights = 1 / ((1 - self.roots[:, None] ** 2) * self.shocks.variances)
+        flat = np.full(self.time_effects.shape, FLAT)
+        return Precision(np.vstack([flat, weights]), np.append(np.zeros(len(flat)), self.roots))
+
+    def log_density(self) -> float:
+        prior, scores = self._prior(), np.vstack([self.time_effects, self.factors])
+        twice = np.log(prior.weights).sum() + np.log1p(-(self.roots**2)).sum()
+        twice -= np.vdot(scores, prior.times(scores)) + self.means @ self.means
+        coefficients = log_normal(self.coefficients - self.means, self.spreads**2).sum()
+        return twice / 2 + coefficients + self.shocks.log_density()
+
+    def update(
+        self, layout: Layout, design: Weighted, errors: Floats, shared: Floats, rng: Generator
+    ) -> None:
+        """Each control's spread, mean and coefficients together. The errors change in place.
+
+        The proxies' means are `shared`, one for each network, and in proportion to their spreads.
+        """
+        tied = np.zeros((2, len(self.means)))
+        tied[0, layout.proxies] = len(shared)
+        tied[1, layout.proxies] = ((shared / tuning.MEAN_SPREAD) ** 2).sum(axis=0)
+        _update_controls(design, errors, self.coefficients, self.means, self.spreads, tied, SPREADS, rng)
+
+    def update_factors(
+        self,
+        layout: Layout,
+        errors: Floats,
+        noise: Precision,
+        others: "Regressors",
+        rng: Generator,
+    ) -> tuple[Floats, Floats]:
+        """The scores, with `others` that they could stand in for. Returns the new errors, and the
+        change in the others' coefficients."""
+        n_free, loadings = len(self.time_effects), np.hstack([layout.data.exposure, self.loadings])
+        whole = errors + self.of_factors(layout)
+        scores, change = draw_scores(whole, loadings, noise, self._prior(), others, rng)
+        self.time_effects, self.factors = scores[:n_free], scores[n_free:]
+        if len(self.factors):
+            last, now = self.factors[:, :-1], self.factors[:, 1:]
+            sums = (np.array([now * now, -2 * now * last, last * last]) / self.shocks.variances[:, 1:]).sum(axis=2)
+            twice = sums.T @ [ROOTS**0, ROOTS, ROOTS**2] / (1 - ROOTS**2) + now.shape[1] * np.log1p(-(ROOTS**2))
+            self.roots, squares = ROOTS[pick(-twice / 2, rng)], self.factors**2
+            squares[:, 1:] = (now - self.roots[:, None] * last) ** 2 / (1 - self.roots[:, None] ** 2)
+            self.shocks = Mixture.drawn(squares, 1, rng)
+        return whole - loadings @ scores - np.einsum("k,kit->it", change, others.series), change
 
 
-def most_factors(n_units: int, n_periods: int) -> int:
-    return min(n_units // tuning.UNITS_A_FACTOR, n_periods // tuning.PERIODS_A_FACTOR)
+@kernel
+def _update_controls(
+    design: Weighted,
+    errors: Floats,
+    coefficients: Floats,
+    means: Floats,
+    spreads: Floats,
+    tied: Floats,
+    grid: Floats,
+    rng: Generator,
+) -> None:
+    """`tied` holds the count and the squares of further values that each spread is the prior of.
+    A control that has some has no mean, and the mean of any other is standard normal."""
+    n_units, n_periods = errors.shape
+    units, work, sums = np.empty((2, n_units)), np.empty((1, n_periods)), np.empty((3, len(grid)))
+    for at in range(1, len(means)):
+        row, best = len(design.x) - len(means) + at, -np.inf
+        for i in range(n_units):
+            weigh(design, i, design.x, row, 0, n_periods, work, 0)
+            information, pull = 0.0, 0.0
+            for t in range(n_periods):
+                information, pull = information + work[0, t] * design.x[row, t], pull + work[0, t] * errors[i, t]
+            units[0, i], units[1, i] = information, pull + information * coefficients[i, at]
+        for k in range(len(grid)):
+            variance, total, summed = grid[k] ** 2, 1.0, 0.0
+            twice = -tied[0, at] * np.log(variance) - tied[1, at] / variance
+            for i in range(n_units):
+                shrink = 1 / (1 + units[0, i] * variance)
+                total, summed = total + shrink * units[0, i], summed + shrink * units[1, i]
+                twice += np.log(shrink) + variance * shrink * units[1, i] ** 2
+            sums[1, k], sums[2, k] = (0.0, 0.0) if tied[0, at] else (summed / total, 1 / total)
+            sums[0, k] = twice if tied[0, at] else twice + summed**2 / total - np.log(total)
+            best = max(best, sums[0, k])
+        for k in range(len(grid)):
+            sums[0, k] = np.exp((sums[0, k] - best) / 2)
+        k = pick_size(sums, 0, rng.random())
+        means[at], spreads[at] = sums[1, k] + np.sqrt(sums[2, k]) * rng.standard_normal(), grid[k]
+        for i in range(n_units):
+            left = 1 / (units[0, i] + 1 / grid[k] ** 2)
+            new = left * (units[1, i] + means[at] / grid[k] ** 2) + np.sqrt(left) * rng.standard_normal()
+            for t in range(n_periods):
+                errors[i, t] -= (new - coefficients[i, at]) * design.x[row, t]
+            coefficients[i, at] = new
 
 
-def principal_components(values: Floats, count: int) -> Floats:
-    """Of the standardised rows, as count × periods, with unit variance and a fixed sign."""
-    values = values - values.mean(axis=1, keepdims=True)
-    values = values / np.maximum(np.linalg.norm(values, axis=1, keepdims=True), 1e-12)
-    scores = np.linalg.svd(values, full_matrices=False)[2][:count]
-    largest = np.take_along_axis(scores, np.abs(scores).argmax(axis=1)[:, None], axis=1)
-    return scores * np.sign(largest) * np.sqrt(values.shape[1])
+class Regressors(NamedTuple):
+    """Series that have one coefficient for all receivers, with a normal prior around zero."""
 
-
-def factor_prior(scores: Floats, n_free: int, rng: Generator) -> Precision:
-    """Draw the prior precision of each row of scores. The first `n_free` have next to none."""
-    lagged = scores[:, :-1]
-    roots = (lagged * scores[:, 1:]).sum(axis=1) / ((lagged**2).sum(axis=1) + 1)
-    roots = roots.clip(-tuning.MOST_PERSISTENT, tuning.MOST_PERSISTENT)
-    roots[:n_free], weights = 0.0, np.full(scores.shape, 1e-12)
-    if len(scores) > n_free:
-        shock = 1 - roots[n_free:, None] ** 2
-        squares = whitened(scores, roots)[n_free:] ** 2 / shock
-        weights[n_free:] = 1 / (shock * scale_mixture(squares, np.array(1), rng)[0])
-    return Precision(weights, roots)
+    series: Floats
+    drag: Floats  # minus the prior's slope at the present coefficients
+    ridge: Floats
 
 
 def draw_scores(
-    errors: Floats, loadings: Floats, noise: Precision, prior: Precision, rng: Generator
-) -> Floats:
-    """Given `errors` (units × periods) that still hold the factors. Their precision is banded."""
+    errors: Floats,
+    loadings: Floats,
+    noise: Precision,
+    prior: Precision,
+    others: Regressors,
+    rng: Generator,
+) -> tuple[Floats, Floats]:
+    """The factors' scores and a change in the `others`, given `errors` that still hold the factors.
+
+    The scores' precision is banded, which makes it cheap to integrate them out.
+    """
     n_factors, n_periods = prior.main.shape
     outer = (loadings[:, :, None] * loadings[:, None, :]).reshape(len(loadings), -1)
     # Each period's rows of the precision matrix: its own block, the next period's, and zeros.
@@ -73,6 +189,11 @@ def draw_scores(
     blocks[:, factors, factors + n_factors] += prior.beside.T
     bands = blocks[:, factors[:, None], factors[:, None] + np.arange(2 * n_factors)]
     root, _ = dpbtrf(bands.reshape(-1, 2 * n_factors).T, lower=1)
-    pull, _ = dtbtrs(root, (noise.times(errors).T @ loadings).ravel(), uplo="L")
-    scores, _ = dtbtrs(root, pull + rng.standard_normal(len(pull)), uplo="L", trans="T")
-    return scores.reshape(n_periods, n_factors).T
+    series = np.concatenate([errors[None], others.series])
+    weighted = noise.times(series)
+    pulls, _ = dtbtrs(root, (weighted.swapaxes(1, 2) @ loadings).reshape(len(series), -1).T, uplo="L")
+    moments = weighted.reshape(len(series), -1) @ series.reshape(len(series), -1).T - pulls.T @ pulls
+    change, precision = rng.standard_normal(len(others.ridge)), moments[1:, 1:] + np.diag(others.ridge)
+    draw_normal(precision[None], (moments[1:, 0] - others.drag)[None], change[None])
+    pull = pulls[:, 0] - pulls[:, 1:] @ change + rng.standard_normal(len(pulls))
+    return dtbtrs(root, pull, uplo="L", trans="T")[0].reshape(n_periods, n_factors).T, change

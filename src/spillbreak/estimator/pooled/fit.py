@@ -1,4 +1,4 @@
-"""A chain with some of its draws, and their averages."""
+"""Some draws at one layout, and their averages."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,30 +6,37 @@ from functools import cached_property
 import numpy as np
 
 from spillbreak.arrays import Flags, Floats
-from spillbreak.estimator.pooled.chain import Chain, Draw
+from spillbreak.estimator.pooled.chain import Draw
 from spillbreak.estimator.pooled.cuts import Cuts
+from spillbreak.estimator.pooled.data import Data
+from spillbreak.estimator.pooled.model import State
 from spillbreak.estimator.pooled.noise import whitened
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    chain: Chain
+    last: State
+    """Where the chain stopped."""
     draws: list[Draw]
 
     @property
+    def data(self) -> Data:
+        return self.last.layout.data
+
+    @property
     def cuts(self) -> Cuts:
-        return self.chain.cuts
+        return self.last.layout.cuts
 
     def stacked(self, name: str) -> Floats:
         """A field of `Draw`, with the draws as a new first axis."""
         return np.array([getattr(each, name) for each in self.draws])
 
     def mean(self, name: str) -> Floats:
-        return self.stacked(name).mean(axis=0)
+        return sum(getattr(each, name) for each in self.draws) / len(self.draws)
 
-    def networks(self, name: str) -> list[Floats]:
-        """The mean of a field of the links, as receivers × sources for each network."""
-        return np.split(self.mean(name), len(self.cuts.spans("spillover")), axis=1)
+    def networks(self, name: str) -> Floats:
+        """The mean of a field of the links, as networks × receivers × sources."""
+        return self.mean(name).swapaxes(0, 1)
 
     @cached_property
     def variance(self) -> Floats:
@@ -38,7 +45,7 @@ class Fit:
 
     @property
     def seen(self) -> Flags:
-        return self.chain.data.gaps.has_y
+        return self.data.gaps.has_y
 
     def whitened(self, values: Floats) -> Floats:
         """The two last axes are units and periods."""

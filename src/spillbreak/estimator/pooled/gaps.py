@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spillbreak.arrays import Flags, Floats
-from spillbreak.estimator.pooled.factors import principal_components
+from spillbreak.estimator.pooled.components import principal_components
 from spillbreak.solver.regression import centred
 
 _ROUNDS = 5  # of filling the gaps and finding the components again

@@ -5,97 +5,149 @@ are inverse gamma around 1, each with degrees of freedom that are learnt, so tha
 data do not need stays near 1.
 """
 
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple, Self
+
 import numpy as np
 from numpy.random import Generator
 from scipy.special import gammaln
 
 from spillbreak.arrays import Flags, Floats
 from spillbreak.estimator.pooled import tuning
-from spillbreak.estimator.pooled.cuts import Cuts
-from spillbreak.estimator.pooled.draws import pick_or_first
+from spillbreak.estimator.pooled.draws import Hierarchy, pick, update_hierarchy
+from spillbreak.estimator.pooled.layout import Layout
+from spillbreak.solver.compiled import kernel, lean_helper
 
 
+class Mixture(NamedTuple):
+    """Variances that are inverse gamma (ν/2, ν/2), which makes normal shocks Student's t."""
+
+    variances: Floats
+    freedom: float = tuning.FREEDOMS[0]
+
+    @classmethod
+    def drawn(cls, squares: Floats, count: Floats | int, rng: Generator) -> "Mixture":
+        """ν with the variances integrated out, and then these, given sums of `count` squares."""
+        half, evidence = _constants(tuning.FREEDOMS, np.asarray(count, float).tobytes())
+        terms = np.log(squares.ravel() + np.array(tuning.FREEDOMS)[:, None])
+        evidence = evidence * squares.size - np.einsum("ka,ka->k", half, terms)
+        evidence[0] += np.log(len(half) - 1)
+        freedom = tuning.FREEDOMS[pick(evidence, rng)]
+        return cls((freedom + squares) / rng.chisquare(freedom + count, squares.shape), freedom)
+
+    def log_density(self) -> float:
+        half, plain = self.freedom / 2, self.freedom == tuning.FREEDOMS[0]
+        terms = half * np.log(half) - gammaln(half) - (half + 1) * np.log(self.variances)
+        return (terms - half / self.variances).sum() + plain * np.log(len(tuning.FREEDOMS) - 1)
+
+
+@lru_cache(maxsize=16)
+def _constants(freedoms: tuple[float, ...], counts: bytes) -> tuple[Floats, Floats]:
+    """The exponent of each sum's density under each ν, and the mean log of its constant."""
+    half = np.array(freedoms)[:, None] / 2
+    exponents = half + np.frombuffer(counts) / 2
+    return exponents, (gammaln(exponents) - gammaln(half) + half * np.log(2 * half)).mean(axis=1)
+
+
+@dataclass(eq=False)
 class Noise:
-    """The current draw. Arrays are units × periods, or units × regimes."""
+    """The current draw."""
 
-    def __init__(self, y: Floats, floor: Floats, seen: Flags, autocorrelated: bool) -> None:
-        self.floor, self.seen, self.autocorrelated = floor, seen, autocorrelated
-        n_units = len(y)
-        self.sigma, self.by_regime = np.ones(n_units), np.ones((n_units, 1))
+    sigma: Floats
+    regimes: Mixture
+    periods: Mixture
+    cells: Mixture
+    """Of those that have a y."""
+    persistence: Hierarchy
+    """The autocorrelations, on the scale of the inverse hyperbolic tangent."""
+    autocorrelation: Floats
+    inflation: Floats
+    """What missing regressors multiply each cell's variance by. Only the warm-up changes it."""
+
+    @classmethod
+    def start(cls, layout: Layout, y: Floats) -> Self:
+        seen, n_units = layout.data.gaps.has_y, len(y)
         # A crash must start with little weight, or links would be drawn to explain it.
-        self.by_period = np.maximum((seen * y**2).sum(axis=0) / seen.sum(axis=0).clip(min=1), 1.0)
-        self.by_cell, self.inflation = np.ones_like(y), np.ones_like(y)
-        self.period_freedom = self.cell_freedom = tuning.FREEDOMS[0]
-        self.regime_of = np.zeros(y.shape[1], dtype=np.int64)
-        self.autocorrelation = np.zeros(n_units)
-
-    def recut(self, cuts: Cuts, old: Cuts) -> None:
-        self.by_regime = cuts.carried(self.by_regime, old)
-        self.regime_of = cuts.span_of_period()
-
-    @property
-    def variance(self) -> Floats:
-        """Of a cell that is no outlier."""
-        return (self.sigma[:, None] ** 2 * self.by_regime)[:, self.regime_of] * self.by_period
-
-    @property
-    def weights(self) -> Floats:
-        return self.seen / (self.variance * self.by_cell * self.inflation)
-
-    @property
-    def precision(self) -> "Precision":
-        return Precision(self.weights, self.autocorrelation, self.seen)
-
-    def inflate(self, added: Floats) -> None:
-        """Allow for the variance that missing regressors add to each error."""
-        self.inflation = 1 + whitened_variance(added, self.autocorrelation) / self.variance
-
-    def update(self, errors: Floats, scale: Floats, scale_spread: float, rng: Generator) -> None:
-        """Each log σ is normal around that of its `scale`, plus a constant."""
-        seen, n_units, n_periods = self.seen, len(errors), self.seen.sum(axis=1)
-        if self.autocorrelated:
-            self._update_autocorrelation(errors, rng)
-        squares = whitened(errors, self.autocorrelation, seen) ** 2 / self.inflation
-        squares += self.floor * seen
-        # Cells first: an outlier that its period has taken up is seldom given back.
-        left = (squares / self.variance)[seen]
-        self.by_cell[seen], self.cell_freedom = scale_mixture(left, np.array(1), rng)
-
-        left = (squares / (self.variance * self.by_cell)).sum(axis=1)
-        own = np.log(self.sigma) + np.log(left / rng.chisquare(n_periods, n_units)) / 2
-        gaps = own - np.log(scale)
-        # The likelihood of log σ is taken as normal, so that a far start needs no small steps.
-        share = 1 / (1 + 2 * n_periods * scale_spread**2)
-        jitter = np.sqrt(share * (1 - share) / 2 / n_periods) * rng.standard_normal(n_units)
-        self.sigma = np.exp(own - share * (gaps - gaps.mean()) + jitter)
-
-        left = (squares / (self.variance * self.by_cell)).sum(axis=0) * self.by_period
-        self.by_period, self.period_freedom = scale_mixture(left, seen.sum(axis=0), rng)
-
-        if self.by_regime.shape[1] > 1:
-            inside = np.eye(self.by_regime.shape[1])[self.regime_of]
-            left = (squares / (self.variance * self.by_cell)) @ inside * self.by_regime
-            self.by_regime, _ = scale_mixture(left, seen @ inside, rng)
-
-    def _update_autocorrelation(self, errors: Floats, rng: Generator) -> None:
-        """Each unit's is normal around a common one, with a spread that is learnt."""
-        weighted = (errors * self.seen / self.inflation)[:, :-1] * self.weights[:, 1:]
-        information = (weighted * errors[:, :-1]).sum(axis=1) + 1
-        own = (weighted * errors[:, 1:]).sum(axis=1) / information
-        spreads = np.array(tuning.AUTOCORRELATION_SPREADS)
-        weights = 1 / (1 / information + spreads[:, None] ** 2)
-        total = weights.sum(axis=1)
-        means = weights @ own / total
-        misfit = weights * (own - means[:, None]) ** 2 - np.log(weights)
-        at = pick_or_first(-(misfit.sum(axis=1) + np.log(total)) / 2, rng)
-        mean = means[at] + rng.standard_normal() / np.sqrt(total[at])
-        share = weights[at] * spreads[at] ** 2
-        drawn = (
-            mean
-            + share * (own - mean)
-            + np.sqrt(share / information) * rng.standard_normal(len(own))
+        periods = np.maximum((seen * y**2).sum(axis=0) / seen.sum(axis=0).clip(min=1), 1.0)
+        return cls(
+            np.ones(n_units),
+            Mixture(np.ones((n_units, len(layout.levels)))),
+            Mixture(periods),
+            Mixture(np.ones(seen.sum())),
+            Hierarchy.at(np.zeros((1, n_units)), 0.0, 1.0, tuning.PERSISTENCE_SPREAD),
+            np.zeros(n_units),
+            np.ones(y.shape),
         )
-        self.autocorrelation = drawn.clip(-tuning.MOST_PERSISTENT, tuning.MOST_PERSISTENT)
+
+    def variance(self, layout: Layout) -> Floats:
+        """Of a cell that is no outlier."""
+        by_regime = self.sigma[:, None] ** 2 * self.regimes.variances
+        return by_regime[:, layout.regime_of] * self.periods.variances
+
+    def precision(self, layout: Layout, variance: Floats | None = None) -> "Precision":
+        seen = layout.data.gaps.has_y
+        weights = seen / ((self.variance(layout) if variance is None else variance) * self.inflation)
+        weights[seen] /= self.cells.variances
+        return Precision(weights, self.autocorrelation, seen)
+
+    def log_density(self, layout: Layout, errors: Floats) -> float:
+        """Of the errors, and of all parameters but σ."""
+        data, noise = layout.data, self.precision(layout)
+        fit = np.log(noise.weights[data.gaps.has_y]).sum() - np.vdot(errors, noise.times(errors))
+        fit += np.log1p(-(self.autocorrelation**2)) @ (data.gaps.has_y & ~data.follows).sum(axis=1)
+        fit -= np.vdot(data.floor, noise.weights * self.inflation)
+        parts = self.regimes, self.periods, self.cells, self.persistence
+        return fit / 2 + sum(each.log_density() for each in parts)
+
+    def sigma_terms(self, layout: Layout, noise: "Precision", net: Floats, faint: Floats) -> Floats:
+        """The `fit` that `Sizes.update` takes, if the errors are `net` less a `faint` in units of σ."""
+        pulled = noise.times(net)
+        squares = pulled * net + layout.data.floor * noise.weights * self.inflation
+        return np.array([layout.data.gaps.has_y, pulled * faint, squares]).sum(axis=2).T.copy()
+
+    def update_autocorrelation(
+        self, layout: Layout, errors: Floats, weights: Floats, rng: Generator
+    ) -> None:
+        most, sums = tuning.MOST_PERSISTENT, np.zeros((4, len(errors)))
+        _update_persistence(self.persistence, errors, weights, layout.data.follows, most, sums, rng)
+        self.autocorrelation = most * np.tanh(self.persistence.values[0])
+
+    def update_mixtures(self, layout: Layout, errors: Floats, variance: Floats, rng: Generator) -> None:
+        seen = layout.data.gaps.has_y
+        squares = whitened(errors, self.autocorrelation, seen) ** 2 / self.inflation
+        squares = (squares + layout.data.floor * seen) / variance
+        # Cells first: an outlier that its period has taken up is seldom given back.
+        self.cells = Mixture.drawn(squares[seen], 1, rng)
+        squares[seen] /= self.cells.variances
+        squares *= self.periods.variances
+        self.periods = Mixture.drawn(squares.sum(axis=0), seen.sum(axis=0), rng)
+        if len(layout.levels) > 1:
+            inside = np.eye(len(layout.levels))[layout.regime_of]
+            squares = squares / self.periods.variances @ inside * self.regimes.variances
+            self.regimes = Mixture.drawn(squares, seen @ inside, rng)
+
+
+@kernel
+def _update_persistence(
+    level: Hierarchy, errors: Floats, weights: Floats, follows: Flags, most: float, sums: Floats, rng: Generator
+) -> None:
+    for i in range(errors.shape[0]):
+        for t in range(errors.shape[1]):
+            if follows[i, t]:
+                sums[0, i] += weights[i, t] * errors[i, t - 1] * errors[i, t]
+                sums[1, i] += weights[i, t] * errors[i, t - 1] ** 2
+                sums[3, i] += 0.5
+            elif weights[i, t]:
+                sums[1, i] -= weights[i, t] * errors[i, t] ** 2
+                sums[2, i] += 1
+    update_hierarchy(level, _persistence_likelihood, (sums, most), sums[3], rng)
+
+
+@lean_helper
+def _persistence_likelihood(given: tuple[Floats, float], i: int, value: float) -> float:
+    sums, root = given[0], given[1] * np.tanh(value)
+    return root * (sums[0, i] - root * sums[1, i] / 2) + sums[2, i] * np.log1p(-root * root) / 2
 
 
 class Precision:
@@ -112,10 +164,12 @@ class Precision:
 
     def times(self, values: Floats) -> Floats:
         """The two last axes of `values` are those of the weights."""
-        product = self.main * values
-        product[..., :-1] += self.beside[:, :-1] * values[..., 1:]
-        product[..., 1:] += self.beside[:, :-1] * values[..., :-1]
-        return product
+        # The rows are laid end to end, which is faster, and `beside` is zero where they meet.
+        flat, beside = values.reshape(*values.shape[:-2], self.main.size), self.beside.ravel()[:-1]
+        product = self.main.ravel() * flat
+        product[..., :-1] += beside * flat[..., 1:]
+        product[..., 1:] += beside * flat[..., :-1]
+        return product.reshape(values.shape)
 
     def squares(self, x: Floats) -> Floats:
         """Each matrix's quadratic form in each column of `x`."""
@@ -146,12 +200,3 @@ def _follows(seen: Flags | None, n_periods: int) -> Flags:
     follows = np.zeros_like(seen)
     follows[..., 1:] = seen[..., 1:] & seen[..., :-1]
     return follows
-
-
-def scale_mixture(squares: Floats, count: Floats, rng: Generator) -> tuple[Floats, float]:
-    """Draw variances, given sums of `count` squares under each, and their degrees of freedom."""
-    grid = np.array(tuning.FREEDOMS).reshape(-1, 1, 1)
-    constants = gammaln((grid + count) / 2) - gammaln(grid / 2) - count / 2 * np.log(grid)
-    evidence = constants - (grid + count) / 2 * np.log1p(squares / grid)
-    freedom = tuning.FREEDOMS[pick_or_first(evidence.sum(axis=(1, 2)), rng)]
-    return (freedom + squares) / rng.chisquare(freedom + count, squares.shape), freedom

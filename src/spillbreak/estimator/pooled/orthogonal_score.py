@@ -44,22 +44,28 @@ def unexplained_z(data: Data) -> Floats:
 
 
 def orthogonal_step(
-    score: Floats, slope: Floats, rise: Floats | float = 0.0, last_priors: Floats | None = None
+    effects: Floats,
+    score: Floats,
+    slope: Floats,
+    rise: Floats | float = 0.0,
+    last_priors: Floats | None = None,
 ) -> tuple[Floats, Floats, Floats]:
     """A Newton step on the instruments' pooled score, its error clustered by unit, and the
     effective number of those clusters.
 
+    `score` has a draw for each row of `effects`, and `slope` is a mean.
     `rise` is the derivative of a correction that the scores hold. `last_priors` are the precisions
     of priors on the last coefficients, which they and the slopes hold too.
     """
-    n_own = slope.shape[3]
-    # Louis's identity: not knowing which links are in flattens the score. The gap between the
-    # chain's halves restores the variance that a slow chain hides in its mean.
-    early, late = (half.mean(axis=0) for half in np.array_split(score, 2))
-    deviations = np.concatenate([centred(score) / np.sqrt(len(score)), (early - late)[None] / 2])
+    n_own = slope.shape[2]
+    # Louis's identity: not knowing which links are in flattens the score, by its covariance
+    # among draws with the same effects.
+    at, deviations = centred(effects), centred(score).reshape(len(score), -1)
+    deviations = (deviations - at @ np.linalg.lstsq(at, deviations)[0]).reshape(score.shape)
     missing = np.einsum("dia,dib->ab", deviations[:, :, n_own:], deviations[:, :, :n_own])
+    missing /= len(score)
     missing += rise
-    given = slope[:, :, n_own:].mean(axis=0)
+    given = slope[:, n_own:]
     total = given.sum(axis=0)
     shares = np.linalg.pinv(total) @ given
     missing *= tuning.MOST_MISSING_INFORMATION / max(

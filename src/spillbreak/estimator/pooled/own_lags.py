@@ -11,7 +11,8 @@ from scipy.signal import lfilter
 from spillbreak.arrays import Floats, Ints
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.data import Data
-from spillbreak.estimator.pooled.nickell import cross_bias, score_bias
+from spillbreak.estimator.pooled.model import State
+from spillbreak.estimator.pooled.nickell import cross_bias, leakage, score_bias
 
 _FIXED = 1e9  # the precision of a prior that holds a coefficient at zero
 
@@ -21,7 +22,10 @@ class OwnLags:
         self.data, self.membership = data, membership
         self.groups = [np.flatnonzero(membership == each) for each in range(membership.max() + 1)]
         self.autocorrelation = np.zeros(len(self.groups))
-        self.precision = np.full(tuning.LAGGED_ERRORS, _FIXED)
+        self.precision = (np.arange(1, tuning.LAGGED_ERRORS + 1) / tuning.LAGGED_ERROR_SPREAD) ** 2
+        """Of the priors on the effects of the last errors. Later ones are smaller."""
+        self.released = False
+        """Whether the chain draws those effects."""
         self.rise = np.empty(0)
         """For each unit, what Nickell's bias takes from the slopes that `adjust` last saw."""
 
@@ -36,11 +40,12 @@ class OwnLags:
             last[:, units] = lfilter([1.0], [1, -root], last[:, units])
         return np.vstack([z, last]), np.vstack([instruments, last[: len(last) * len(instruments)]])
 
-    def adjust(self, score: Floats, slope: Floats, leaks: Floats, effects: Floats) -> None:
+    def adjust(self, score: Floats, slope: Floats, state: State, weights: Floats) -> None:
         """In place, for Nickell's bias and for the priors.
 
         A lag's coefficient is standard normal, or a regime of a few periods would let it explode.
         """
+        leaks, effects = _leakage(state, weights), state.effects
         (n_units, _, n_own), z_scale = slope.shape, self.data.z_scale
         scale, errors = z_scale[-self.data.panel.own_lags :], np.arange(-len(self.precision), 0)
         added, self.rise = np.zeros((n_units, n_own)), np.zeros((n_units, n_own, n_own))
@@ -71,6 +76,22 @@ class OwnLags:
         self.autocorrelation = (self.autocorrelation + change).clip(-most, most)
         return self.autocorrelation[self.membership]
 
-    def release(self) -> None:
-        """From here on the effects of the last errors are estimated. Later ones are smaller."""
-        self.precision = (np.arange(1, len(self.precision) + 1) / tuning.LAGGED_ERROR_SPREAD) ** 2
+    def for_drawing(self, moments: Floats) -> Floats:
+        """The scores beside their slopes, with a prior that holds what is not released."""
+        held = np.zeros(moments.shape[1:])
+        held[-len(self.precision) :, -len(self.precision) :] = _FIXED * np.eye(len(self.precision))
+        return moments if self.released else moments + held
+
+
+def _leakage(state: State, weights: Floats) -> Floats:
+    """A link that lasts through a break is taken as fitted on each side."""
+    layout, controls = state.layout, state.controls
+    units = state.sizes.units(layout, state.noise.sigma)[:, None]
+    ridge = (units * state.sizes.grid.widths[state.states - 1]) ** -2.0
+    always = np.tile(controls.spreads**-2.0, (len(ridge), 1))
+    fitted = np.hstack([state.states.reshape(len(ridge), -1) != 0, always > 0])
+    columns = np.vstack([layout.x, controls.rows(layout)]).T
+    ridge = np.hstack([ridge.reshape(len(ridge), -1), always])
+    leaks = leakage(columns, fitted, ridge, weights, layout.cuts.spans("private"))
+    # Each common shock takes up one unit's worth of the errors.
+    return leaks * (1 - (len(controls.time_effects) + len(controls.factors)) / len(ridge))

@@ -33,9 +33,9 @@ class Scan:
     def __init__(
         self, fit: Fit, residuals: Residuals, part: Part, span: slice, positions: Ints
     ) -> None:
-        data, design = fit.chain.data, fit.chain.data.design
+        data, design = fit.data, fit.data.design
         root, seen = fit.mean("autocorrelation"), fit.seen[:, span]
-        self.span, self.positions, self.by_unit = span, positions, len(fit.chain.members) > 1
+        self.span, self.positions, self.by_unit = span, positions, len(fit.last.layout.members) > 1
         self.tested = _standardised(residuals.tested[:, span], seen)
         # A gap that is moved onto a cell with data must not be quieter than that cell.
         fillers = np.random.default_rng(design.settings.seed).standard_normal(seen.shape)

@@ -8,14 +8,14 @@ import numpy as np
 from spillbreak.arrays import Ints
 from spillbreak.estimator.core.diagnosis import no_room
 from spillbreak.estimator.core.values import Break, Breaks, BreakTest, Dating, Evidence, Kind
-from spillbreak.estimator.pooled import tuning
+from spillbreak.estimator.pooled import tuning, warm_up
 from spillbreak.estimator.pooled.break_test import KNOWN_DATE_LEVEL, evidence, likeliest_position
 from spillbreak.estimator.pooled.chain import Chain, Draw
-from spillbreak.estimator.pooled.controls import Block
 from spillbreak.estimator.pooled.cuts import PARTS, Cuts
 from spillbreak.estimator.pooled.data import Data
 from spillbreak.estimator.pooled.dates import best_dates
 from spillbreak.estimator.pooled.fit import Fit
+from spillbreak.estimator.pooled.layout import Layout
 from spillbreak.estimator.pooled.scan import block_length
 from spillbreak.progress import Progress
 
@@ -99,32 +99,29 @@ def _held(
 
 
 def _unbroken(data: Data, unit_effects: bool) -> list[Fit]:
-    """Before latent factors and after: they clear the view, but may take up the break itself."""
+    """Two fits with no break, one without latent factors and one with them. Factors reduce the
+    noise, but can absorb a break."""
     chain = _started(data, Cuts(data.design.n_periods), _membership(data, unit_effects))
-    plain = Fit(chain, chain.settle())
-    chain.recount_factors(with_proxies=False)
-    if not len(chain.controls.factors.series):
+    plain = warm_up.settled(chain)
+    warm_up.refactor(chain.state, with_proxies=False)
+    if not len(chain.state.controls.factors):
         return [plain]
-    chain.settle()
-    return [plain, Fit(chain, chain.settle())]
+    warm_up.settled(chain)
+    return [plain, warm_up.settled(chain)]
 
 
 def _with_one_more(fits: list[Fit], kind: Kind) -> Fit:
     """By a new chain, since the old one may have taken a hub that changes for a factor."""
-    chain = fits[0].chain
-    if not _has_room(fits[0]):
-        raise no_room(chain.data.design, len(chain.cuts.positions))
-    cuts = chain.cuts.added(likeliest_position(fits, PARTS[kind]), PARTS[kind])
-    return _settled(chain.data, cuts, chain.membership)
+    fit = fits[0]
+    if not _has_room(fit):
+        raise no_room(fit.data.design, len(fit.cuts.positions))
+    cuts = fit.cuts.added(likeliest_position(fits, PARTS[kind]), PARTS[kind])
+    return _settled(fit.data, cuts, fit.last.layout.membership)
 
 
 def _started(data: Data, cuts: Cuts, membership: Ints) -> Chain:
-    """x's components would keep a dense network out for long, so they wait for one round."""
-    chain = Chain(data, cuts, membership, tuning.SEARCH_PASSES)
-    chain.controls.proxies.spreads[:] = tuning.QUIETEST
-    chain.settle()
-    chain.controls.proxies = Block(data.proxies)
-    return chain
+    rng = np.random.default_rng(data.design.settings.seed)
+    return warm_up.started(Layout(data, cuts, membership), rng)
 
 
 def _settled(data: Data, cuts: Cuts, membership: Ints, moving: bool = True) -> Fit:
@@ -133,15 +130,15 @@ def _settled(data: Data, cuts: Cuts, membership: Ints, moving: bool = True) -> F
     draws: list[Draw] = []
     for turn in range(1, tuning.MOST_ROUNDS + 1):
         if turn <= tuning.COUNTS:
-            chain.recount_factors(with_proxies=False)
-        draws += chain.settle()
-        best = best_dates(Fit(chain, draws))[0] if moving else cuts
-        if best == chain.cuts and len(draws) > tuning.ROUND:
+            warm_up.refactor(chain.state, with_proxies=False)
+        draws += warm_up.settled(chain).draws
+        best = best_dates(Fit(chain.state, draws))[0] if moving else cuts
+        if best == cuts and len(draws) > tuning.ROUND:
             break
-        if best != chain.cuts and turn < tuning.MOST_ROUNDS:
-            chain.recut(best)
-            draws = []
-    return Fit(chain, draws)
+        if best != cuts and turn < tuning.MOST_ROUNDS:
+            chain.state = chain.state.carried(Layout(data, best, membership))
+            cuts, draws = best, []
+    return Fit(chain.state, draws)
 
 
 def _dating(fit: Fit, kinds: Sequence[Kind]) -> Dating:
@@ -152,7 +149,7 @@ def _dating(fit: Fit, kinds: Sequence[Kind]) -> Dating:
 
 def _has_room(fit: Fit) -> bool:
     taken = tuple(Break(at, "both") for at in fit.cuts.positions)
-    return bool(fit.chain.data.design.candidate_positions(taken))
+    return bool(fit.data.design.candidate_positions(taken))
 
 
 def _membership(data: Data, unit_effects: bool) -> Ints:

@@ -34,23 +34,21 @@ MOST_LEVERAGE = 0.8
 # The prior on links
 
 SMALLEST_SIZE = 2.8
-"""In standard errors. Smaller typical links could not be told from none, nor be counted."""
-UNSEEN_FACTORS = 0.3
-"""Taken from each link's log odds where there are factors, for those too weak to be counted."""
-NARROWEST = 0.15
-"""The least relative spread of link sizes, and of receivers' scales around their noise."""
-EXPECTED_SPREAD = 0.35
-"""The prior's guess at that of link sizes, which is worth two links."""
-WIDEST = 2.0
-"""The largest spread of the scales' logs. With no links to hold it, it would drift without end."""
-TYPICAL_LINKS = 20.0
-"""The prior has seen this many links of the typical size, and half a link of any other."""
-CONCENTRATIONS = (0.5, 2.0, 8.0, 32.0, 1000.0)
-"""How alike the sources are in density: from a few hubs to all the same."""
-KEEPING = (0.0, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.87, 0.93, 0.97)
-"""The chances that a pair keeps its state at a break. Half of the prior is on the first."""
-RESIZED_SHARES = (0.0, 0.03, 0.1, 0.3, 0.6, 0.9)
-"""Of the links that outlast a break, those that change size. Half the prior is on the first."""
+"""Of a distinct link, in standard errors. Smaller ones could not be told from none, nor counted."""
+N_SIZES = 12
+"""Of each sign. The largest is some thousands of standard errors, which an exact peg needs."""
+SIZE_COUNT = 3.0
+"""The links that the prior on the sizes' shares is worth."""
+ALIKE = (1.0, 2.0)
+"""The prior counts of links that take their size from their own network, and from all."""
+FAINTEST = 1.2
+"""The largest spread of the faint links, in standard errors. Wider, it would hide distinct ones."""
+MEAN_SPREAD = 2.0
+"""The spread of the prior on their mean, over their own: that of a network with 80% alike links."""
+DENSITY_SPREAD, SENDER_SPREAD = 2.5, 0.7
+"""Of the log odds of a link: around one link a receiver, and the usual one among sources."""
+STRETCH = (0.2, 0.3, 0.2)
+"""Of the logs by which receivers stretch the sizes: their mean's prior, and their usual spread."""
 PAIR_WEIGHT_SPREAD = 1.5
 """Of the prior on what one standard deviation of a pair covariate adds to a link's log odds."""
 
@@ -58,8 +56,10 @@ PAIR_WEIGHT_SPREAD = 1.5
 
 FREEDOMS = (1000.0, 40.0, 15.0, 8.0, 5.0, 3.0, 2.0, 1.0)
 """Degrees of freedom, from normal to Cauchy. Half of the prior is on the first."""
-AUTOCORRELATION_SPREADS = (0.0, 0.05, 0.1, 0.2, 0.35)
-"""Of the units' coefficients around their mean. Half of the prior is on the first."""
+NOISE_SPREAD = 3.0
+"""Of the prior on the log of a unit's noise over its outcome's spread."""
+PERSISTENCE_SPREAD = 0.1
+"""The usual one of the units' autocorrelations around their mean."""
 CLEAR_RESPONSE = 750.0
 """The sum of squares of x's and z's effects, beyond which own lags differ from autocorrelation."""
 LAGGED_ERRORS = 2
@@ -77,8 +77,6 @@ ABOVE_EDGE = 1.2
 """A factor's eigenvalue over the Marchenko–Pastur edge, which noise reaches by chance."""
 UNITS_A_FACTOR, PERIODS_A_FACTOR = 4, 8
 """With more factors than these allow, too little would be left to find the links."""
-EXCHANGE_GAIN = 4.0
-"""In log evidence. An exchange between a hub and the factors gains a little by chance alone."""
 
 # The chain
 
@@ -90,14 +88,12 @@ COUNTS = 3
 """Rounds that start with a count, since links that are still missing pass for a factor."""
 MOST_ROUNDS = 8
 """In which the dates may move."""
-PASSES, SEARCH_PASSES = 10, 4
-"""Over the links in each step: for the estimates, and in the search, which needs less."""
-BURN_IN = 0.25
-"""Further steps before the averaging starts, as a share of those that are averaged."""
-DISPUTED = 0.1
-"""The share of links on which the chain's two halves may differ. With more, q-values run low."""
-MOST_RUNS = 5
-"""Of `sampler_steps` each. Links near one half stay disputed however long the chain runs."""
+PASSES, SEARCH_PASSES = 1, 2
+"""Over the links in each step."""
+MOST_RUNS = 8
+"""Of `sampler_steps` each."""
+MOST_ERROR, MOST_RHAT = 0.05, 1.05
+"""The Monte Carlo error of a probability, and R-hat of an effect, at which chains agree."""
 
 # The private effect's standard error
 
@@ -105,3 +101,5 @@ FEWEST_CLUSTERS = 5
 """A group needs this many units whose z varies to cluster its errors by unit."""
 MOST_MISSING_INFORMATION = 0.9
 """The largest share of a score's slope that the chain's noisy estimate of that may take."""
+FP=0.0
+HOLD=1

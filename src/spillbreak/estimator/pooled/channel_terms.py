@@ -1,0 +1,30 @@
+"""The parts of the network that receivers share, in the panel's units, for each of some draws."""
+
+import numpy as np
+
+from spillbreak.arrays import Floats
+from spillbreak.estimator.pooled.fit import Fit
+
+
+def channel_terms(fit: Fit) -> Floats:
+    """Draws × networks × covariates × terms, which are those of `ChannelEffects`.
+
+    The first is the mean of the units' whole own effects. The last is the receivers' mean response,
+    through the faint links and the proxies, to a rise of 1 in every source.
+    """
+    layout, data, common = fit.last.layout, fit.data, fit.stacked("common")
+    covariates = np.eye(data.n_kinds // 2)[data.kinds[0] // 2]
+    own = data.own[:, None] & layout.usable
+    count = own.sum(axis=0) @ covariates
+    selves = np.einsum("dirj,irj->drj", fit.stacked("links"), own * data.link_scale[:, None])
+    faint = np.einsum("dirj,ij->drj", fit.stacked("faint"), ~data.own * data.link_scale)
+    on_proxies = (data.design.unit_scale @ fit.stacked("controls")[..., layout.proxies])[:, None]
+    on_proxies = on_proxies + data.design.unit_scale.sum() * common[..., layout.shared_terms]
+    shared = (faint @ covariates + on_proxies @ data.proxy_slopes) / len(own)
+    if len(data.exposure.T):  # The time effects take all of it.
+        shared[:] = np.nan
+    used = layout.patterns[: len(data.channels)].any(axis=(1, 3)).T
+    channels = common[..., : len(data.channels)] / np.where(used, data.channel_sizes, np.nan)
+    channels = channels.reshape(*shared.shape, -1)
+    channels[..., 0] = selves @ covariates / np.where(count, count, np.nan)
+    return np.concatenate([channels, shared[..., None]], axis=3)

@@ -1,0 +1,72 @@
+"""The faint links: normal, with a spread that is learnt, and too small to be named one by one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from spillbreak.arrays import Floats
+from spillbreak.estimator.pooled import tuning
+from spillbreak.estimator.pooled.draws import accepted, log_normal
+from spillbreak.estimator.pooled.layout import Layout
+from spillbreak.estimator.pooled.noise import Precision
+from spillbreak.solver.regressors import Weighted, sample_normals
+
+
+@dataclass(eq=False)
+class Faint:
+    """The current draw, in standard errors, and less the mean of each network and covariate."""
+
+    values: Floats
+    spreads: Floats
+    """For each kind of link. None exceeds `FAINTEST`, so a larger link must be distinct."""
+
+    def log_density(self, layout: Layout) -> float:
+        terms = log_normal(self.values, self.spreads[layout.data.kinds[:, None]] ** 2)
+        return terms[layout.usable].sum() + sum(map(_log_prior, self.spreads))
+
+    def update(
+        self,
+        layout: Layout,
+        design: Weighted,
+        noise: Precision,
+        errors: Floats,
+        sigma: Floats,
+        means: Floats,
+        rng: Generator,
+    ) -> Floats:
+        """Each link, and then the spread of one kind. Returns the new errors."""
+        shape, kinds = self.values.shape, layout.data.kinds[:, None]
+        scale, spreads = layout.faint_units * sigma[:, None, None], self.spreads[kinds]
+
+        def added(values: Floats) -> Floats:
+            return (values * scale).reshape(len(values), -1) @ layout.x
+
+        net, normals = errors + added(self.values), rng.standard_normal(shape)
+        information = noise.squares(layout.x.T).reshape(shape) * scale**2
+        sample_normals(design, scale, information, spreads, noise.times(errors), self.values, normals)
+        errors = net - added(self.values)
+
+        # Given the links a spread could hardly move. So each link keeps its place in the posterior
+        # that it would have alone, and a Metropolis step corrects for its not being alone.
+        kind = int(rng.random() * len(self.spreads))
+        inside, spread = (kinds == kind) & layout.usable, self.spreads[kind]
+        other = abs(spread + rng.standard_normal() * (np.count_nonzero(inside) + 1) ** -0.25)
+        pull = ((noise.times(net) @ layout.x.T).reshape(shape) * scale)[inside]
+        old, new = (1 / (information[inside] + each**-2) for each in (spread, other))
+        before, change = self.values[inside], np.zeros(shape)
+        after = new * pull + np.sqrt(new / old) * (before - old * pull)
+        change[inside] = after - before
+        moved = added(change)
+        gain = np.log(new / old).sum() / 2 + np.vdot(noise.times(moved), errors - moved / 2)
+        tied = means[:, kind // 2] / tuning.MEAN_SPREAD if kind % 2 == 0 else means[:0, 0]
+        for sign, values, each in ((1, after, other), (-1, before, spread)):
+            squares, count = values @ values + tied @ tied, len(values) + len(tied)
+            gain += sign * (_log_prior(each) - squares / each**2 / 2 - count * np.log(each))
+        if accepted(gain, rng):
+            self.values, self.spreads[kind], errors = self.values + change, other, errors - moved
+        return errors
+
+
+def _log_prior(spread: float) -> float:
+    return tuning.FP * np.log(spread) if 0 < spread < tuning.FAINTEST else -np.inf

@@ -1,0 +1,131 @@
+"""The model: all that a chain draws, and the one log density that every update leaves as it is.
+
+A link is known channels, plus a faint part, plus a distinct part. docs/method.md has the formulas.
+"""
+
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from spillbreak.arrays import Floats, Ints
+from spillbreak.estimator.pooled import tuning
+from spillbreak.estimator.pooled.density import Density
+from spillbreak.estimator.pooled.draws import log_normal
+from spillbreak.estimator.pooled.factors import FLAT, Controls
+from spillbreak.estimator.pooled.faint import Faint
+from spillbreak.estimator.pooled.layout import Layout
+from spillbreak.estimator.pooled.noise import Noise
+from spillbreak.estimator.pooled.sizes import Sizes
+from spillbreak.solver.subsets import KEPT, NONE
+
+
+@dataclass(eq=False)
+class State:
+    """One value of every parameter, at the dates of its `layout`."""
+
+    layout: Layout
+    effects: Floats
+    """Groups × private effects."""
+    common: Floats
+    """Networks × the layout's common terms."""
+    states: Ints
+    """Of the distinct links, as `solver.subsets` codes them."""
+    distinct: Floats
+    density: Density
+    sizes: Sizes
+    faint: Faint
+    controls: Controls
+    noise: Noise
+
+    def log_density(self) -> float:
+        """Of y and the state together, up to a constant."""
+        layout = self.layout
+        return (
+            self.noise.log_density(layout, self.errors())
+            + self.density.log_density(layout, self.states)
+            + self.sizes.log_density(layout, self.states, self.distinct, self.noise.sigma)
+            + self.faint.log_density(layout)
+            + self.controls.log_density()
+            + log_normal(self.common, self.common_spreads() ** 2).sum()
+            + log_normal(self.effects, 1 / FLAT).sum()
+        )
+
+    def errors(self) -> Floats:
+        controls = self.controls.coefficients @ self.controls.rows(self.layout)
+        return self.net(self.common_series()) - controls - self.spillovers(self.distinct)
+
+    def net(self, common_series: Floats) -> Floats:
+        """y less all but the distinct links and the controls."""
+        layout, data = self.layout, self.layout.data
+        net = data.design.y.T - data.exposure @ self.controls.time_effects
+        net -= np.einsum("ait,ia->it", layout.z, self.effects[layout.membership])
+        net -= np.einsum("k,kit->it", self.common.ravel(), common_series)
+        faint = self.spillovers(self.faint.values * layout.faint_units)
+        return net - self.noise.sigma[:, None] * faint
+
+    def spillovers(self, links: Floats) -> Floats:
+        return links.reshape(len(links), -1) @ self.layout.x
+
+    def link_parts(self) -> tuple[Floats, Floats]:
+        """What the channels give each link, and its faint part."""
+        layout, count = self.layout, self.layout.faint_terms.start
+        channels, means = (
+            np.einsum("rk,kirj->irj", self.common[:, terms], layout.patterns[terms])
+            for terms in (slice(count), layout.faint_terms)
+        )
+        faint = self.faint.values * layout.faint_units + means
+        return channels, faint * self.noise.sigma[:, None, None]
+
+    def common_series(self) -> Floats:
+        """What one unit of each of `common`, flattened, adds to y."""
+        series = self.layout.common.copy()
+        series[:, self.layout.faint_terms] *= self.noise.sigma[:, None]
+        return series.reshape(-1, *series.shape[2:])
+
+    def common_spreads(self) -> Floats:
+        """Of their priors. Every series is standardised, so a channel's 1 says little."""
+        layout, spreads = self.layout, np.ones(self.common.shape)
+        spreads[:, layout.faint_terms] = tuning.MEAN_SPREAD * self.faint.spreads[::2]
+        spreads[:, layout.shared_terms] = tuning.MEAN_SPREAD * self.controls.spreads[layout.proxies]
+        return spreads
+
+    @classmethod
+    def start(cls, layout: Layout, share: float) -> Self:
+        """With no link and no factor, but expecting a link in this share of the pairs."""
+        data, shape = layout.data, layout.usable.shape
+        effects = np.tile(data.first_effects, (len(layout.members), len(layout.cuts.spans("private"))))
+        net = data.design.y.T - np.einsum("ait,a->it", layout.z, effects[0])
+        controls = Controls.start(layout, net[:0])
+        controls.time_effects = data.exposure.T @ net
+        return cls(
+            *(layout, effects, np.zeros(layout.common.shape[:2])),
+            *(np.full(shape, NONE, np.int64), np.zeros(shape)),
+            *(Density.start(layout, share), Sizes.start(layout)),
+            Faint(np.zeros(shape), np.full(data.n_kinds, tuning.FAINTEST / 10)),
+            *(controls, Noise.start(layout, net - controls.of_factors(layout))),
+        )
+
+    def carried(self, layout: Layout) -> Self:
+        """A copy at other dates, where each regime starts from the old one that holds its middle."""
+        state, old, new = deepcopy(self, {id(self.layout): layout}), self.layout.cuts, layout.cuts
+        networks, sizes = new.places(old, "spillover"), state.states
+        blocks = np.split(self.effects, len(old.spans("private")), axis=1)
+        state.effects = np.hstack([blocks[at] for at in new.places(old, "private")])
+        state.common = self.common[networks]
+        for network in range(1, sizes.shape[1]):
+            np.copyto(sizes[:, network], sizes[:, network - 1], where=sizes[:, network] == KEPT)
+        state.states, state.distinct, state.faint.values = (
+            each.take(networks, axis=1) * layout.usable
+            for each in (sizes, self.distinct, self.faint.values)
+        )
+        same = (np.diff(state.distinct, axis=1) == 0) & (state.states[:, :-1] != NONE)
+        state.states[:, 1:][same] = KEPT
+        regimes = self.noise.regimes
+        state.noise.regimes = regimes._replace(variances=regimes.variances[:, new.places(old)])
+        if layout.n_classes != self.layout.n_classes:
+            fresh = Density.start(layout, (np.count_nonzero(state.states) + 0.5) / (state.states.size + 1))
+            state.density = replace(fresh, pair_weights=self.density.pair_weights)
+            state.sizes = replace(Sizes.start(layout), stretches=state.sizes.stretches)
+        return state

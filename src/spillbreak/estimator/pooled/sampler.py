@@ -1,0 +1,124 @@
+"""Several chains at given dates, run until they agree."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from arviz_stats.base import array_stats
+
+from spillbreak.arrays import Floats
+from spillbreak.estimator.pooled import tuning, warm_up
+from spillbreak.estimator.pooled.chain import Chain, Draw
+from spillbreak.estimator.pooled.channel_terms import channel_terms
+from spillbreak.estimator.pooled.fit import Fit
+from spillbreak.estimator.pooled.layout import Layout
+
+_BATCHES = 4  # in `sampler_steps`
+_MOST_STORED = 10**8  # numbers in the draws of the links, beyond which they are thinned
+WATCHED = "effects", "terms", "pair_weights"
+
+
+class Batch(NamedTuple):
+    """Successive steps of one chain, in little memory."""
+
+    mean: Draw
+    traces: dict[str, Floats]  # every draw of what is small
+    links: Floats  # draws
+    information: Floats  # on each link, given the others
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """What the chains drew."""
+
+    chains: list[Chain]
+    batches: list[list[Batch]]
+    """Those of each chain."""
+
+    @cached_property
+    def fit(self) -> Fit:
+        """With each batch's mean as a draw."""
+        return Fit(self.chains[0].state, [each.mean for chain in self.batches for each in chain])
+
+    def trace(self, name: str) -> Floats:
+        """Chains × draws × the rest."""
+        return np.array([np.concatenate([each.traces[name] for each in chain]) for chain in self.batches])
+
+    @cached_property
+    def halves(self) -> Floats:
+        """Each link's probability, in each half of each chain."""
+        chances = ([each.mean.chance for each in chain] for chain in self.batches)
+        return np.array([half.mean(axis=0) for each in chances for half in np.array_split(each, 2)])
+
+    @property
+    def link_errors(self) -> Floats:
+        """The Monte Carlo error of each link's probability."""
+        return self.halves.std(axis=0, ddof=1) / np.sqrt(len(self.halves))
+
+    def rhat(self, name: str) -> Floats:
+        """Split R-hat of each entry of a trace. It is 1 for one that is not estimated."""
+        trace = self.trace(name)
+        found, moves = np.ones(trace.shape[2:]), trace.std(axis=(0, 1)) > 0
+        if moves.any():
+            found[moves] = array_stats.rhat(trace[:, :, moves], 0, 1, method="split")
+        return found
+
+    @cached_property
+    def converged(self) -> bool:
+        steady = all((self.rhat(name) <= tuning.MOST_RHAT).all() for name in WATCHED)
+        return steady and bool(self.link_errors.max() <= tuning.MOST_ERROR)
+
+
+def sample(layout: Layout, instruments: Floats) -> Sample:
+    """Each run of `sampler_steps` after the first also drops the earliest batch that is left."""
+    chains, steps = list(_warm_chains(layout, instruments)), layout.data.design.settings.sampler_steps
+    stride = 1 + layout.usable.size * len(chains) * steps * tuning.MOST_RUNS // _MOST_STORED
+    batches: list[list[Batch]] = [[] for _ in chains]
+    for _ in range(tuning.MOST_RUNS):
+        batches = [
+            [*old[1:], *(_batch(chain, -(-steps // _BATCHES), stride) for _ in range(_BATCHES))]
+            for chain, old in zip(chains, batches, strict=True)
+        ]
+        if (drawn := Sample(chains, batches)).converged:
+            break
+    return drawn
+
+
+def _batch(chain: Chain, steps: int, stride: int) -> Batch:
+    information = np.empty(chain.state.states.shape)
+    fit = Fit(chain.state, [chain.step(None if at else information) for at in range(steps)])
+    small = "effects", "pair_weights", "autocorrelation", "score"
+    traces = {name: fit.stacked(name) for name in small} | {"terms": channel_terms(fit)}
+    links = fit.stacked("links")[::stride].astype(np.float32)
+    return Batch(Draw(*map(fit.mean, Draw._fields)), traces, links, information)
+
+
+def _warm_chains(layout: Layout, instruments: Floats) -> Iterator[Chain]:
+    """The first also settles what all take as given. It has a fixed seed for that, so that the
+    model depends on the data alone. The others start from ever sparser networks."""
+    settings = layout.data.design.settings
+    pilot = warm_up.started(layout, np.random.default_rng(0))
+    for turn in range(tuning.COUNTS):
+        # At first x's components also stand in for links that are still missing.
+        warm_up.refactor(pilot.state, with_proxies=turn > 0)
+        fit = warm_up.settled(pilot)
+    released = bool(pilot.lags and warm_up.response(fit) > tuning.CLEAR_RESPONSE)
+    instruments, given = _unexposed(instruments, fit), pilot.state
+    for at, rng in enumerate(np.random.default_rng(settings.seed).spawn(settings.chains)):
+        chain = warm_up.started(layout, rng, 1 / at**2) if at else replace(pilot, rng=rng)
+        chain.state.noise.inflation = given.noise.inflation
+        warm_up.refactor(chain.state, True, len(given.controls.factors))
+        if chain.lags:
+            chain.lags.released = released
+        for _ in range(tuning.ROUND * (tuning.COUNTS if at else 1)):
+            chain.step()
+        yield replace(chain, passes=tuning.PASSES, instruments=instruments)
+
+
+def _unexposed(series: Floats, fit: Fit) -> Floats:
+    """Less each period's weighted fit on the loadings, so that errors in the factors drop out."""
+    loadings = np.hstack([fit.data.exposure, fit.last.controls.loadings])
+    weighted = fit.mean("weights").mean(axis=1, keepdims=True) * loadings
+    return series - loadings @ np.linalg.pinv(weighted.T @ loadings) @ weighted.T @ series

@@ -1,0 +1,175 @@
+"""The prior on the sizes of distinct links, and each receiver's noise σ, which is their unit.
+
+A new link has one of a grid of sizes, in standard errors. It takes it from the shares of its own
+network or from those of all networks, and both are learnt. Each receiver stretches the grid by a
+factor of its own. Nothing here depends on the units of any series.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Self
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import xlogy
+
+from spillbreak.arrays import Floats, Ints
+from spillbreak.estimator.pooled import tuning
+from spillbreak.estimator.pooled.draws import (
+    Hierarchy,
+    accepted,
+    dirichlet,
+    log_hyperprior,
+    log_normal,
+    update_hierarchy,
+)
+from spillbreak.estimator.pooled.layout import Layout
+from spillbreak.solver.compiled import helper, kernel, lean_helper
+from spillbreak.solver.subsets import Grid, pick_size, size_weights
+
+_EXACT = 1e6
+"""One over the standard error of a value that is known."""
+
+
+@cache
+def _grid(smallest: float, count: int) -> tuple[Floats, Floats]:
+    """The sizes and their widths. The steps grow, since the prior hardly moves a large link."""
+    steps = np.arange(count)
+    sizes = smallest * np.exp(0.25 * steps + 0.03 * steps**2)
+    widths = sizes * np.minimum(0.14 + 0.03 * steps, 0.3)
+    return np.r_[-sizes[::-1], sizes], np.r_[widths[::-1], widths]
+
+
+@dataclass(eq=False)
+class Sizes:
+    """The current draw."""
+
+    counts: Floats
+    """The Dirichlet prior of each row of `shares`."""
+    shares: Floats
+    """Of the sizes: for each class, and then for each kind of link in all networks together."""
+    alike: Floats
+    """For each class, the chances that a link takes its size from the first and from the second."""
+    stretches: Hierarchy
+    """The logs of the receivers' factors."""
+
+    @classmethod
+    def start(cls, layout: Layout) -> Self:
+        data, (sizes, _) = layout.data, _grid(tuning.SMALLEST_SIZE, tuning.N_SIZES)
+        shares = np.abs(sizes) ** -0.5 * ((sizes > 0) | (not data.design.settings.nonnegative))
+        shares /= shares.sum()
+        return cls(
+            tuning.SIZE_COUNT * shares,
+            np.tile(shares, (layout.n_classes + data.n_kinds, 1)),
+            np.full((layout.n_classes, 2), 0.5),
+            Hierarchy.at(np.zeros((1, len(data.own))), *tuning.STRETCH),
+        )
+
+    def _parts(self) -> Floats:
+        """Classes × (their own, those of all networks) × sizes."""
+        count = len(self.alike)
+        rows = np.arange(count)
+        both = self.shares[[rows, count + rows % (len(self.shares) - count)]]
+        return both.swapaxes(0, 1) * self.alike[..., None]
+
+    @property
+    def grid(self) -> Grid:
+        return Grid(self._parts().sum(axis=1), *_grid(tuning.SMALLEST_SIZE, tuning.N_SIZES))
+
+    def units(self, layout: Layout, sigma: Floats) -> Floats:
+        """Of the grid, as receivers × sources."""
+        return (sigma * np.exp(self.stretches.values[0]))[:, None] * layout.data.units
+
+    def log_density(self, layout: Layout, states: Ints, values: Floats, sigma: Floats) -> float:
+        """Of the links' sizes and values, of log σ, and of the parameters."""
+        at, (shares, sizes, widths) = np.nonzero(states > 0), self.grid
+        size, unit = states[at] - 1, self.units(layout, sigma)[at[0], at[2]]
+        return (
+            np.log(shares[layout.classes[at], size]).sum()
+            + log_normal(values[at] - unit * sizes[size], (unit * widths[size]) ** 2).sum()
+            + xlogy((self.counts - 1) * (self.counts > 0), self.shares).sum()
+            + xlogy(np.array(tuning.ALIKE) - 1, self.alike).sum()
+            + log_normal(np.log(sigma), tuning.NOISE_SPREAD**2).sum()
+            + self.stretches.log_density()
+        )
+
+    def update(
+        self, layout: Layout, states: Ints, values: Floats, sigma: Floats, fit: Floats, rng: Generator
+    ) -> None:
+        """`sigma` and `states` change in place. Dividing a receiver's σ by s gives its errors the
+        log likelihood a log s + b s − c s² / 2, where a, b and c are its row of `fit`."""
+        at, parts = np.nonzero(states > 0), self._parts()
+        classes, grid = layout.classes[at], Grid(parts.sum(axis=1), *_grid(tuning.SMALLEST_SIZE, tuning.N_SIZES))
+        starts = np.searchsorted(at[0], np.arange(len(sigma) + 1))
+        links = starts, classes, values[at] / layout.data.units[at[2]], grid, sigma, parts[0].copy()
+        size, information = np.empty_like(classes), 10.0 * (starts[1:] - starts[:-1])
+        _update_units(links, self.stretches, fit, tuning.NOISE_SPREAD, information, size, rng)
+        states[at] = size + 1
+        alike = rng.random(len(size)) * grid.shares[classes, size] < parts[classes, 1, size]
+        rows = np.where(alike, len(parts) + classes % layout.data.n_kinds, classes)
+        counts = np.bincount(rows * len(self.counts) + size, minlength=self.shares.size)
+        self.shares = dirichlet(counts.reshape(self.shares.shape) + self.counts, rng)
+        counts = np.bincount(2 * classes + alike, minlength=self.alike.size)
+        self.alike = dirichlet(counts.reshape(-1, 2) + tuning.ALIKE, rng)
+
+
+@kernel
+def _update_units(
+    links: tuple,
+    stretches: Hierarchy,
+    fit: Floats,
+    spread: float,
+    information: Floats,
+    size: Ints,
+    rng: Generator,
+) -> None:
+    """With the links' sizes summed out: each σ, all σ together, and the stretches. Then the sizes.
+
+    The second move holds the links' units, which would otherwise keep the noise from changing.
+    """
+    starts, classes, values, grid, sigma, weights = links
+    logs, count, product, squares, summed = stretches.values, 0.0, 0.0, 0.0, 0.0
+    for i in range(len(sigma)):
+        step, gain = _noise_step(fit[i, 0], fit[i, 1], fit[i, 2], rng)
+        gain += _size_likelihood(links, i, logs[0, i] - step) - _size_likelihood(links, i, logs[0, i])
+        gain += step * (np.log(sigma[i]) - step / 2) / spread**2
+        shrink = np.exp(step) if accepted(gain, rng) else 1.0
+        sigma[i] /= shrink
+        count, summed = count + fit[i, 0], summed + np.log(sigma[i])
+        product, squares = product + fit[i, 1] * shrink, squares + fit[i, 2] * shrink**2
+    step, gain = _noise_step(count, product, squares, rng)
+    gain += step * (summed - len(sigma) * step / 2) / spread**2
+    gain += log_hyperprior(stretches, stretches.means[0] + step, stretches.spreads[0])
+    if accepted(gain - log_hyperprior(stretches, stretches.means[0], stretches.spreads[0]), rng):
+        stretches.means[0] += step
+        for i in range(len(sigma)):
+            sigma[i], logs[0, i] = sigma[i] * np.exp(-step), logs[0, i] + step
+    update_hierarchy(stretches, _size_likelihood, links, information, rng)
+    for i in range(len(sigma)):
+        for k in range(starts[i], starts[i + 1]):
+            value = values[k] / sigma[i] * np.exp(-logs[0, i])
+            size_weights(grid, classes[k], _EXACT, _EXACT * value, weights, 0)
+            size[k] = pick_size(weights, 0, rng.random())
+
+
+@helper
+def _noise_step(count: float, product: float, squares: float, rng: Generator) -> tuple[float, float]:
+    """A proposal for log s, and its log ratio by the errors alone.
+
+    It is logistic around their mode, so that a far start needs no small steps.
+    """
+    mode = (product + np.sqrt(product**2 + 4 * squares * count)) / (2 * squares)
+    width, uniform = 0.6 / np.sqrt(count + squares * mode**2), rng.random()
+    step, gap = np.log(mode) + width * np.log(uniform / (1 - uniform)), abs(np.log(mode)) / width
+    gain = count * step + product * np.expm1(step) - squares * np.expm1(2 * step) / 2
+    return step, gain - gap - 2 * np.log1p(np.exp(-gap)) - np.log(uniform * (1 - uniform))
+
+
+@lean_helper
+def _size_likelihood(links: tuple, i: int, log_stretch: float) -> float:
+    starts, classes, values, grid, sigma, weights = links
+    unit, total = sigma[i] * np.exp(log_stretch), 0.0
+    for k in range(starts[i], starts[i + 1]):
+        density = size_weights(grid, classes[k], _EXACT, _EXACT * values[k] / unit, weights, 0)
+        total += np.log(density / unit)
+    return total

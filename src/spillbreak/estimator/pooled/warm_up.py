@@ -1,0 +1,93 @@
+"""Bringing a chain from its start to the posterior, and settling what the model takes as given.
+
+That is the number of factors, the variance that missing regressors add, and whether the errors'
+persistence is drawn beside own lags. None of these steps is averaged in the estimates.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+
+from spillbreak.estimator.pooled import tuning
+from spillbreak.estimator.pooled.chain import Chain
+from spillbreak.estimator.pooled.components import count_factors, principal_components
+from spillbreak.estimator.pooled.factors import Controls
+from spillbreak.estimator.pooled.faint import Faint
+from spillbreak.estimator.pooled.fit import Fit
+from spillbreak.estimator.pooled.layout import Layout
+from spillbreak.estimator.pooled.model import State
+from spillbreak.estimator.pooled.noise import whitened, whitened_variance
+from spillbreak.estimator.pooled.own_lags import OwnLags
+from spillbreak.estimator.pooled.sizes import Sizes
+
+
+def started(layout: Layout, rng: Generator, share: float = 1.0) -> Chain:
+    """A chain after one round with no factor. It expects that `share` of the most links it may."""
+    data = layout.data
+    # A chain that starts with more links than the periods can tell apart does not shed them.
+    most = data.gaps.has_y.sum(axis=1).mean() / tuning.PERIODS_A_FIRST_LINK / data.own.shape[1]
+    chain = resumed(State.start(layout, share * min(most, 0.2)), rng)
+    state = chain.state
+    for _ in range(tuning.ROUND * tuning.HOLD):
+        # The proxies, the faint links and a wrong size would each keep a dense network out for long.
+        state.controls.spreads[layout.proxies], state.sizes = tuning.QUIETEST, Sizes.start(layout)
+        state.faint = Faint(0 * state.faint.values, np.full(data.n_kinds, tuning.FAINTEST / 20))
+        state.common = state.common * (np.arange(state.common.shape[1]) < len(data.channels))
+        chain.step()
+    return chain
+
+
+def resumed(state: State, rng: Generator) -> Chain:
+    layout = state.layout
+    lags = OwnLags(layout.data, layout.membership) if layout.data.panel.own_lags else None
+    return Chain(state, rng, tuning.SEARCH_PASSES, lags)
+
+
+def settled(chain: Chain, inflating: bool = True) -> Fit:
+    """A round of steps, each followed by new weights for the cells that missing regressors reach."""
+    draws, state = [], chain.state
+    for _ in range(tuning.ROUND):
+        draws.append(chain.step())
+        if inflating and state.layout.data.gaps.in_regressors:
+            _inflate(state, draws[-1].links)
+    return Fit(state, draws)
+
+
+def refactor(state: State, with_proxies: bool, count: int | None = None) -> None:
+    """Count the factors in what the links leave, so that a true hub makes none, and start them."""
+    layout, data, old = state.layout, state.layout.data, state.controls
+    seen = data.gaps.has_y
+    left = state.errors() + old.loadings @ old.factors
+    if with_proxies:
+        left += old.coefficients[:, layout.proxies] @ data.proxies
+        left += np.einsum("rk,rkit->it", state.common[:, layout.shared_terms], layout.common[:, layout.shared_terms])
+    if count is None:
+        shocks = whitened(left, state.noise.autocorrelation, seen)
+        shocks *= np.sqrt(state.noise.precision(layout).weights)
+        wanted = data.design.settings.factors
+        count = count_factors(shocks) if wanted == "auto" else wanted
+    if count != len(old.factors):
+        new = Controls.start(layout, principal_components(left * seen, count))
+        kept = layout.proxies.stop
+        new.coefficients[:, :kept], new.means[:kept] = old.coefficients[:, :kept], old.means[:kept]
+        new.coefficients[:, kept:], new.spreads[:kept] = left @ new.factors.T / len(left.T), old.spreads[:kept]
+        state.controls = replace(new, time_effects=old.time_effects)
+
+
+def response(fit: Fit) -> float:
+    """The weighted sum of squares of what the likely links, and z other than y's lags, add to y."""
+    layout, n_terms = fit.last.layout, len(fit.data.z_scale)
+    exogenous = np.arange(len(layout.z)) % n_terms < n_terms - fit.data.panel.own_lags
+    added = fit.last.spillovers(fit.mean("links") * (fit.mean("chance") > 0.5))
+    added += np.einsum("ait,ia->it", layout.z, (fit.mean("effects") * exogenous)[layout.membership])
+    return float((fit.mean("weights") * added**2).sum())
+
+
+def _inflate(state: State, links: np.ndarray) -> None:
+    layout, cuts, noise = state.layout, state.layout.cuts, state.noise
+    effects = np.split(state.effects[layout.membership], len(cuts.spans("private")), axis=1)
+    places, added = (cuts.span_of_regime("spillover"), cuts.span_of_regime("private")), noise.inflation.copy()
+    for span, network, effect in zip(cuts.spans(), *places, strict=True):
+        added[:, span] = layout.data.gaps.added_variance(links[:, network], effects[effect])[:, span]
+    noise.inflation = 1 + whitened_variance(added, noise.autocorrelation) / noise.variance(layout)
