@@ -6,23 +6,24 @@ from itertools import compress
 import numpy as np
 
 from spillbreak.arrays import Flags
+from spillbreak.checks.alike_sources import alike_sources
 from spillbreak.checks.dynamics import dynamic_cautions
+from spillbreak.checks.shocks_left import common_shock, factor_limit
+from spillbreak.checks.spatial_lag import spatial_lag
 from spillbreak.checks.unit_root import looks_integrated
 from spillbreak.estimator.core.design import (
     constant_columns,
     redundant_sources,
-    room_for_factors,
     shortest_regime,
 )
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import spillover_regimes
 from spillbreak.estimator.core.model import MAX_BREAKS, Model
-from spillbreak.estimator.core.residuals import fit_weights, residuals
 from spillbreak.estimator.core.tables import break_dates
 from spillbreak.estimator.core.values import regimes
 from spillbreak.estimator.methods import method_of
 from spillbreak.number_text import p_is
-from spillbreak.panel.moments import deviations, filled, varies
+from spillbreak.panel.moments import filled, varies
 from spillbreak.panel.panel import Panel
 from spillbreak.text import counted, label, listing, option
 
@@ -33,9 +34,6 @@ CROWDED = 0.6
 """Links for each unit and period of a regime, beyond which chance links fit almost anything."""
 SHORT = 12
 """Periods with data, below which chance fits a unit so well that its noise seems too small."""
-SHARED_CORRELATION = 0.1
-SHARED_CD = 4.0
-"""Residuals share a shock when their mean correlation and Pesaran's CD both exceed these."""
 
 
 def cautions(estimates: Estimates, model: Model | None = None) -> list[str]:
@@ -47,8 +45,14 @@ def cautions_by_topic(estimates: Estimates, model: Model | None = None) -> dict[
     """Two fits' cautions share a topic if they make the same point, whatever their figures."""
     panel = estimates.panel
     found = {text: text for text in (*_unit_roots(panel), *_redundant_x(panel), *_edges(estimates))}
-    for text in _common_shock(estimates):
-        found["common shock"] = text
+    with_figures = {
+        "common shock": common_shock,
+        "factor limit": factor_limit,
+        "spatial lag": spatial_lag,
+        "alike sources": alike_sources,
+        "chains disagree": _disputed,
+    }
+    found |= {topic: text for topic, check in with_figures.items() for text in check(estimates)}
     rest = [*_unsupported(estimates), *_unknown_links(estimates), *dynamic_cautions(estimates)]
     if model and model.breaks == "auto" and model.kinds is None and not estimates.dating.known:
         rest += _limit_reached(estimates)
@@ -136,10 +140,19 @@ def _unfinished(estimates: Estimates) -> Iterator[str]:
         if np.isnan(estimates.private_effects.estimate[..., at]).any():
             yield f"A private effect is missing: {name!r} does not vary in that regime or group."
     datings = (estimates.dating, *estimates.candidates)
-    if not (estimates.network.converged and all(dating.converged for dating in datings)):
+    solved = estimates.network.converged or estimates.network.disputed
+    if not (solved and all(dating.converged for dating in datings)):
         yield (
             "The solver did not converge, so the results may be inexact. "
             "Raise `penalty`, or drop sources that are nearly the same series."
+        )
+
+
+def _disputed(estimates: Estimates) -> Iterator[str]:
+    if disputed := estimates.network.disputed:
+        yield (
+            f"The sampler has not converged: its chains disagree on {listing(disputed, 3)}. "
+            f"Another seed may give other results. Raise {option('sampler_steps')}."
         )
 
 
@@ -186,31 +199,6 @@ def _edges(estimates: Estimates) -> Iterator[str]:
                 "trimmed range, so the true date may lie beyond it, or there may be no break. "
                 "Try a lower `trim`."
             )
-
-
-def _common_shock(estimates: Estimates) -> Iterator[str]:
-    panel, modelled = estimates.panel, estimates.network.errors
-    cure = "Try the option `time_effects`."
-    if modelled and modelled.n_factors < room_for_factors(panel):
-        cure = f"Try the option `factors`, set to {modelled.n_factors + 1}."
-    elif estimates.settings.time_effects:
-        return
-    # As the fit weighs them, or one crash that it has set aside would make them correlate.
-    errors = residuals(estimates) * np.sqrt(fit_weights(estimates))
-    errors = errors[:, varies(errors) & varies(panel.y)]
-    observed, errors = np.isfinite(errors).astype(float), deviations(errors)
-    # Each pair counts for as many periods as it has in common.
-    squares = (errors**2).T @ observed
-    shared = np.triu(observed.T @ observed, k=1) * (squares * squares.T > 0)
-    if not shared.any():
-        return
-    correlations = errors.T @ errors / np.sqrt(np.where(shared, squares * squares.T, 1))
-    correlation = np.average(correlations, weights=shared)
-    if correlation > max(SHARED_CORRELATION, SHARED_CD / np.sqrt(shared.sum())):
-        yield (
-            f"The units' residuals move together (mean correlation {correlation:.2f}). A shock "
-            f"common to all can pass for a break, or for a source with many links. {cure}"
-        )
 
 
 def _distant_zero(estimates: Estimates) -> Iterator[str]:

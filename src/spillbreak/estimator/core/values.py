@@ -167,6 +167,8 @@ class Errors:
     """One for each period: its precision, against that of the median period."""
     cell_weights: Floats
     """Against a cell of the same unit and period that is no outlier."""
+    most_factors: int | None = None
+    """The limit of their count, unless the user gave their number."""
 
 
 @dataclass(frozen=True, eq=False)
