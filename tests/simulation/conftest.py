@@ -16,8 +16,14 @@ from spillbreak.simulation.outcome import Outcome, read_published
 from spillbreak.simulation.planting import plant, plant_break, sparse_network
 from spillbreak.simulation.series import RealSeries
 
-_GAINS = ("twin//prior_gain", "weight//true_coverage", "weight//useless_coverage")
-_LOSSES = ("twin//gaps_cost", "twin//useless_cost", "break_test//at_date")
+_GAINS = (
+    *("twin//prior_gain", "weight//true_coverage", "weight//useless_coverage"),
+    *("weak//weak_coverage", "channel//channel_coverage", "alike//even", "warned//alike_sources"),
+)
+_LOSSES = (
+    *("twin//gaps_cost", "twin//useless_cost", "break_test//at_date"),
+    *("twin//false_channel", "twin//sound_warned"),
+)
 MADE_UP_FEATURES = {
     right: dict.fromkeys(_GAINS, float(right)) | dict.fromkeys(_LOSSES, float(not right))
     for right in (False, True)
@@ -78,6 +84,7 @@ def made_up_case_scores(method, case, replication):
         | case_measures.score_q_values(1 - network.effect[..., 0], panel)
         | case_measures.score_changes(network, panel)
         | (MADE_UP_FEATURES[right] if case.noise else {})
+        | {"warned//spatial_lag": float(right == (case.holds == "spatial_lag"))}
         | case_measures.score_private_effect(effects, panel)
         | case_measures.score_anchors(network, breaks, panel)
         | ({"date_interval//coverage": float(right)} if case.holds == "break" else {})

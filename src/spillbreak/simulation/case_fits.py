@@ -7,6 +7,7 @@ import numpy as np
 
 from spillbreak.arrays import Floats
 from spillbreak.checks.break_test import break_test
+from spillbreak.checks.cautions import cautions_by_topic
 from spillbreak.checks.date_interval import date_interval
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.model import Model
@@ -15,13 +16,15 @@ from spillbreak.estimator.core.tables import links_table
 from spillbreak.estimator.core.values import Dating
 from spillbreak.estimator.pipeline import estimate, prepare
 from spillbreak.panel.panel import Panel
-from spillbreak.simulation import case_measures
+from spillbreak.simulation import case_measures, shapes
 from spillbreak.simulation.cases import Holds
 from spillbreak.simulation.measures import LEVEL, Scores
 from spillbreak.simulation.planting import Draw
 from spillbreak.text import label
 
 TEST_LEVEL = 0.05
+WARNINGS = ("spatial lag", "alike sources", "factor limit")
+"""The topics of the cautions that are counted."""
 
 
 def fit_and_score(draw: Draw, settings: Settings) -> Scores:
@@ -106,6 +109,33 @@ def _prior(draw: Draw, settings: Settings) -> Scores:
     )
 
 
+def _weak(draw: Draw, settings: Settings) -> Scores:
+    estimates = _unbroken(draw.panel, settings)
+    return _score_fit(estimates) | case_measures.score_weak_links(estimates.network, draw)
+
+
+def _channel(draw: Draw, settings: Settings) -> Scores:
+    true, shuffled = (_unbroken(panel, settings) for panel in (draw.panel, draw.twins["shuffled"]))
+    scores = case_measures.score_channel(true.network, shapes.CHANNEL_EFFECT)
+    if effects := shuffled.network.channels:
+        scores["twin//false_channel"] = float(effects.p_value[0, 0, 1] <= TEST_LEVEL)
+    return _score_fit(true) | scores
+
+
+def _spatial_lag(draw: Draw, settings: Settings) -> Scores:
+    lagged, sound = (_unbroken(panel, settings) for panel in (draw.panel, draw.twins["sound"]))
+    indirect = case_measures.score_links(lagged.network, draw)["links//false_links"]
+    return _score_fit(lagged) | {
+        "links//indirect_links": indirect,
+        "twin//sound_warned": float("spatial lag" in cautions_by_topic(sound)),
+    }
+
+
+def _alike(draw: Draw, settings: Settings) -> Scores:
+    estimates = _unbroken(draw.panel, settings)
+    return _score_fit(estimates) | case_measures.score_alike(estimates.network)
+
+
 FITS: dict[Holds, Callable[[Draw, Settings], Scores]] = {
     "intervals": _intervals,
     "changes": _changes,
@@ -113,6 +143,10 @@ FITS: dict[Holds, Callable[[Draw, Settings], Scores]] = {
     "own_lags": _own_lag,
     "gaps": _gaps,
     "prior": _prior,
+    "weak": _weak,
+    "channel": _channel,
+    "spatial_lag": _spatial_lag,
+    "alike": _alike,
 }
 """For the cases that need other than `fit_and_score`."""
 
@@ -127,10 +161,20 @@ def _told(draw: Draw, date: int | None, settings: Settings) -> Estimates:
     return estimate(prepare(draw.panel, settings), model)
 
 
+def _score_fit(estimates: Estimates) -> Scores:
+    """What a fit says of itself."""
+    scores = {"fit//converged": float(estimates.network.converged)}
+    if estimates.network.probability is None:
+        return scores
+    given = cautions_by_topic(estimates)
+    return scores | {f"warned//{each.replace(' ', '_')}": float(each in given) for each in WARNINGS}
+
+
 def _score_network(estimates: Estimates, draw: Draw) -> Scores:
     network = estimates.network
     return (
-        case_measures.score_links(network, draw)
+        _score_fit(estimates)
+        | case_measures.score_links(network, draw)
         | case_measures.score_intervals(network, draw)
         | case_measures.score_q_values(_q_values(estimates), draw)
         | case_measures.score_changes(network, draw)

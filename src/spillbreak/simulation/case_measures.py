@@ -7,10 +7,13 @@ from spillbreak.arrays import Floats
 from spillbreak.estimator.core.values import Breaks, Network, PrivateEffects
 from spillbreak.simulation.measures import LEVEL, Scores, tally_probabilities
 from spillbreak.simulation.planting import Draw
+from spillbreak.simulation.shapes import ALIKE, THEIR_RECEIVER
 
 LIKELY, SURE = 0.5, 0.95
 """The probabilities over which links are counted."""
 Q_LEVEL = 0.1
+EVEN = (0.35, 0.65)
+"""The probabilities that two sources which share a link should each have."""
 NEGLIGIBLE = 0.05
 """The largest link, or change in one, that leaves a currency's peg as it was."""
 
@@ -57,6 +60,40 @@ def score_intervals(network: Network, draw: Draw) -> Scores:
     return {
         "links//covered": float(covered.sum() / 2),
         "links//uncovered": float(np.sum(~covered) / 2),
+    }
+
+
+def score_weak_links(network: Network, draw: Draw) -> Scores:
+    """Of all the true links, reported or not, in a fit with no break."""
+    true, at = draw.links[0], np.s_[0, :, :, 0]
+    mean = network.effect if network.mean is None else network.mean
+    scores = {"weak//total_share": float(mean[at][draw.counted].sum() / true.sum())}
+    if intervals := network.uncertainty:
+        covered = (intervals.low[at] <= true) & (true <= intervals.high[at])
+        scores["weak//weak_coverage"] = float(covered[true != 0].mean())
+    return scores
+
+
+def score_channel(network: Network, true: float) -> Scores:
+    """Of the one channel's coefficient, in a fit with no break."""
+    if (effects := network.channels) is None:
+        return {}
+    at = 0, 0, 1
+    covered = effects.uncertainty.low[at] <= true <= effects.uncertainty.high[at]
+    return {
+        "channel//channel_bias": float(effects.estimate[at] - true),
+        "channel//channel_coverage": float(covered),
+    }
+
+
+def score_alike(network: Network) -> Scores:
+    """Of the link that either of two sources would fit, in a fit with no break."""
+    if network.probability is None:
+        return {}
+    chances = network.probability[0, THEIR_RECEIVER, ALIKE, 0]
+    return {
+        "alike//false_source": float(chances[1]),
+        "alike//even": float(EVEN[0] <= chances.min() and chances.max() <= EVEN[1]),
     }
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from spillbreak.simulation import features, noises, real_noise, stress
+from spillbreak.simulation import features, noises, real_noise, shapes, stress
 from spillbreak.simulation.planting import Draw
 
 if TYPE_CHECKING:
@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 CaseSuite = Literal["real_noise", "stress", "features"]
 Feature = Literal["intervals", "changes", "known_date", "own_lags", "granger", "gaps", "prior"]
-Holds = Literal["nothing", "links", "break", "private", "known", Feature]
+Shape = Literal["weak", "channel", "spatial_lag", "alike"]
+"""Networks that are not a few clear links."""
+Holds = Literal["nothing", "links", "break", "private", "known", Feature, Shape]
 """What is planted in a case's panels. In a "known" one nothing is, and the truth is real."""
 
 
@@ -57,7 +59,7 @@ class Case:
 
 
 def _in_each_noise(
-    build: Callable[..., Draw], title: str, holds: Feature, *real: noises.Noise, needs: str = ""
+    build: Callable[..., Draw], title: str, holds: Holds, *real: noises.Noise, needs: str = ""
 ) -> list[Case]:
     return [
         Case(build, f"{title}, in {each.title}", holds, each.sources, each, tuple(needs.split()))
@@ -137,5 +139,12 @@ _CASES = (
         noises.HOUSES,
         ("link_prior",),
     ),
+    *_in_each_noise(shapes.weak_links, "Many weak links", "weak", noises.QUARTERLY),
+    *_in_each_noise(
+        shapes.weak_correlated, "Many weak links and correlated x", "weak", noises.QUARTERLY
+    ),
+    *_in_each_noise(shapes.channel, "A known channel", "channel", noises.YEARLY, needs="channels"),
+    *_in_each_noise(shapes.spatial_lag, "A spatial lag of 0.6", "spatial_lag", noises.QUARTERLY),
+    *_in_each_noise(shapes.alike_sources, "Two sources nearly alike", "alike", noises.QUARTERLY),
 )
 CASES = {case.name: case for case in _CASES}

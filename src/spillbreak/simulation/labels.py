@@ -65,6 +65,18 @@ MEASURE_NAMES = {
     ("weight", "true_coverage"): "Coverage, true covariate",
     ("weight", "useless_bias"): "Bias, useless covariate",
     ("weight", "useless_coverage"): "Coverage, useless covariate",
+    ("weak", "weak_coverage"): "Coverage of true links",
+    ("weak", "total_share"): "Share of the total effect",
+    ("channel", "channel_bias"): "Bias",
+    ("channel", "channel_coverage"): "Coverage",
+    ("twin", "false_channel"): "False alarms if shuffled",
+    ("links", "indirect_links"): "Links that are not direct",
+    ("twin", "sound_warned"): "The same, with no lag",
+    ("alike", "false_source"): "Probability of the false source",
+    ("alike", "even"): "Both from 0.35 to 0.65",
+    ("warned", "spatial_lag"): "Warned of a spatial lag",
+    ("warned", "alike_sources"): "Warned of alike sources",
+    ("warned", "factor_limit"): "Warned of the limit on factors",
 }
 
 

@@ -123,6 +123,15 @@ def _on_features(outcome: Outcome) -> Iterator[Target]:
     yield each("Cost in recall of a useless one", "useless_cost", high=0.02)
     yield each("Coverage of a true covariate's weight", "true_coverage", low=0.9)
     yield each("Coverage of a useless covariate's weight", "useless_coverage", low=0.9)
+    yield each("Coverage of many weak links", "weak_coverage", low=0.88)
+    yield each("Coverage of a channel's coefficient", "channel_coverage", low=0.92)
+    yield each("False alarms at 5% with a shuffled channel", "false_channel", high=0.07)
+    lagged = "holds == 'spatial_lag'"
+    yield each("A spatial lag of 0.6 is warned of", "spatial_lag", lagged, low=0.9)
+    yield each("The same panel with no lag is", "sound_warned", high=0.07)
+    yield each("Any other case is", "spatial_lag", f"not ({lagged})", high=0.07)
+    yield each("Two alike sources each get 0.35 to 0.65", "even", low=1)
+    yield each("They are warned of", "alike_sources", "holds == 'alike'", low=0.9)
 
 
 def _calibrated(title: str, bins: pd.DataFrame, reps: int) -> Target:

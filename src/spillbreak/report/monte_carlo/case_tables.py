@@ -11,6 +11,7 @@ from spillbreak.simulation.cases import CASES
 from spillbreak.simulation.features import BY_BORDER, BY_DISTANCE
 from spillbreak.simulation.labels import MEASURE_NAMES, SUITE_NAMES
 from spillbreak.simulation.outcome import Outcome
+from spillbreak.simulation.shapes import CHANNEL_EFFECT
 from spillbreak.sources.manifest import bundled_sources
 from spillbreak.text import listing
 
@@ -131,6 +132,39 @@ _FEATURE_TABLES = {
         ["true_bias", "true_coverage", "useless_bias", "useless_coverage"],
         f"The true weight is {number(BY_DISTANCE[1], 'g')} for distance, "
         f"and {BY_BORDER[1]:g} for a border.",
+    ),
+    "features_weak_links": _Layout(
+        "Half of the pairs have a link of 0.15",
+        "holds == 'weak'",
+        ["weak_coverage", "total_share"],
+        "Coverage is of the 95% intervals of all true links, reported or not. The share is the sum "
+        "of the links' posterior means over that of the true links.",
+    ),
+    "features_channels": _Layout(
+        f"A channel with a coefficient of {CHANNEL_EFFECT:g}",
+        "holds == 'channel'",
+        ["channel_bias", "channel_coverage", "false_channel"],
+        "A false alarm is a p-value of at most 0.05 for the same weights with their units "
+        "shuffled, given in place of the true ones.",
+        ".3f",
+    ),
+    "features_spatial_lag": _Layout(
+        "Outcomes that affect outcomes",
+        "holds == 'spatial_lag'",
+        ["indirect_links", "spatial_lag", "sound_warned"],
+        _LINKS,
+    ),
+    "features_alike_sources": _Layout(
+        "A link from one of two sources that are nearly alike",
+        "holds == 'alike'",
+        ["false_source", "even", "alike_sources"],
+        "",
+    ),
+    "features_warnings": _Layout(
+        "The share of fits that converge, and that are warned",
+        "method == 'pooled'",
+        ["converged", "spatial_lag", "alike_sources", "factor_limit"],
+        "Of each draw's first fit, in every case that was run.",
     ),
 }
 

@@ -1,0 +1,85 @@
+"""The panels whose network is not a few clear links hold the truth that they claim."""
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+
+from spillbreak.estimator.core.values import ChannelEffects, Network, Uncertainty
+from spillbreak.estimator.methods import settings_for
+from spillbreak.simulation import case_measures
+from spillbreak.simulation.case_runs import run_case
+from spillbreak.simulation.cases import CASES
+from spillbreak.simulation.labels import MEASURE_NAMES
+
+
+def draws(name, count=10):
+    return [CASES[f"{name}_gaussian"].draw(1, each) for each in range(count)]
+
+
+@pytest.mark.parametrize(("name", "correlation"), [("weak_links", 0), ("weak_correlated", 0.5)])
+def test_weak_links_have_the_stated_x(name, correlation):
+    drawn = draws(name)
+    x = np.vstack([each.panel.x[..., 0] for each in drawn])
+    assert np.corrcoef(x.T)[drawn[0].counted].mean() == pytest.approx(correlation, abs=0.04)
+    assert np.mean([d.links[0][d.counted] for d in drawn]) == pytest.approx(0.075, abs=0.005)
+
+
+def test_least_squares_finds_the_channel_and_not_its_shuffled_twin():
+    def slope(panels):
+        """Beside the mean x of all the others, which any weights would stand in for."""
+        x = np.array([each.x[..., 0] for each in panels])
+        partners = x @ np.array([each.channel_shares[..., 0].T for each in panels])
+        others = x.sum(axis=2, keepdims=True) - x
+        regressors = np.column_stack([partners.ravel(), others.ravel()])
+        return sm.OLS(np.ravel([each.y for each in panels]), regressors).fit().params[0]
+
+    drawn = draws("channel", 20)
+    assert slope([each.panel for each in drawn]) == pytest.approx(0.5, abs=0.08)
+    assert slope([each.twins["shuffled"] for each in drawn]) == pytest.approx(0, abs=0.08)
+
+
+def test_less_its_neighbours_outcomes_a_spatial_lag_is_its_sound_twin():
+    (draw,) = draws("spatial_lag", 1)
+    y = draw.panel.y
+    neighbours = (np.roll(y, 1, axis=1) + np.roll(y, -1, axis=1)) / 2
+    assert y - 0.6 * neighbours == pytest.approx(draw.twins["sound"].y)
+
+
+def test_only_the_first_of_two_alike_sources_has_links():
+    for draw in draws("alike_sources", 3):
+        assert 0.999 < np.corrcoef(draw.panel.x[:, :2, 0].T)[0, 1] < 1
+        assert draw.links[0, 2, 0] and not draw.links[0, :, 1].any()
+
+
+def test_weak_links_are_scored_whether_or_not_they_are_reported():
+    (draw,) = draws("weak_links", 1)
+    true = draw.links[..., None]
+    high = np.where(np.arange(15)[:, None, None] < 5, 0.2, 0.1) + 0 * true
+    network = Network(0 * true, mean=true / 2, uncertainty=Uncertainty(true, 0 * true, high))
+    assert case_measures.score_weak_links(network, draw) == pytest.approx(
+        {"weak//total_share": 0.5, "weak//weak_coverage": true[0, :5].sum() / true.sum()}
+    )
+
+
+def test_the_channel_is_scored_and_not_the_terms_beside_it():
+    estimate = np.array([[[0.0, 0.45, 2.0]]])
+    bounds = Uncertainty(estimate, estimate - 0.1, estimate + 0.1)
+    effects = ChannelEffects(("own", "trade", "shared"), estimate, bounds, estimate)
+    scores = case_measures.score_channel(Network(np.zeros(1), channels=effects), 0.5)
+    assert list(scores.values()) == pytest.approx([-0.05, 1])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "score"),
+    [
+        ("weak_correlated", "weak//weak_coverage"),
+        ("channel", "twin//false_channel"),
+        ("spatial_lag", "twin//sound_warned"),
+        ("alike_sources", "alike//even"),
+    ],
+)
+def test_each_is_fitted_and_its_measures_have_names(name, score):
+    scores = run_case(CASES[f"{name}_gaussian"], settings_for(sampler_steps=10), 1, [0])
+    assert scores[[score, "fit//converged", "warned//spatial_lag"]].notna().all(axis=None)
+    assert {tuple(each.split("//")) for each in scores} <= set(MEASURE_NAMES)
