@@ -19,9 +19,8 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-from whole_fit import planted_frame
+from whole_fit import ROOT, checked_out, planted_frame
 
-ROOT = Path(__file__).resolve().parents[1]
 FIT = "fit panel.csv --unit unit --time period --y y --x x --z z --out fitted"
 SMALL_STUDY = """\
 extends: investment
@@ -103,9 +102,8 @@ def main():
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        archive = subprocess.check_output(["git", "archive", options.against], cwd=ROOT)
-        subprocess.run(["tar", "-x"], input=archive, cwd=scratch, check=True)
-        versions = [(scratch / "src", scratch / "then"), (ROOT / "src", scratch / "now")]
+        earlier = checked_out(options.against, scratch)
+        versions = [(earlier, scratch / "then"), (ROOT / "src", scratch / "now")]
         print(f"| work | {options.against}, s | now, s | times as fast | MB then | MB now |")
         print("|---" * 6 + "|", flush=True)
         for version in versions:  # This compiles both.
