@@ -33,6 +33,9 @@ class Draw(NamedTuple):
     weights: Floats  # one over each cell's variance
     autocorrelation: Floats
     pair_weights: Floats
+    steps: Floats  # the prior of the distinct links, as in `Slab` but with no logs
+    shares: Floats
+    units: Floats
     score: Floats  # each z, then each instrument, times the weighted residuals
     slope: Floats  # minus the derivative of those scores in the private effects
 
@@ -55,7 +58,8 @@ class Chain:
         x = np.concatenate([layout.data.design.x.T, controls.rows(layout)])
         design = Weighted(np.ascontiguousarray(x), layout.edges, noise.main, noise.beside)
 
-        errors, tallies, private = self._update_coefficients(design, noise, common, information)
+        slab = self._slab()
+        errors, tallies, private = self._update_coefficients(design, slab, noise, common, information)
         means, sigma = state.common[:, layout.faint_terms], state.noise.sigma.copy()
         errors = state.faint.update(layout, design, noise, errors, sigma, means, rng)
         controls.update(layout, design, errors, state.common[:, layout.shared_terms], rng)
@@ -66,7 +70,8 @@ class Chain:
             *(*tallies, channels + faint + state.distinct, faint, state.effects, state.common),
             *(controls.coefficients[:, : layout.proxies.stop], controls.of_factors(layout), errors, variance),
             *(state.noise.periods.variances, noise.weights, state.noise.autocorrelation),
-            *(state.density.pair_weights, private[:, :, 0], private[:, :, 1:]),
+            *(state.density.pair_weights, np.exp(slab.steps), slab.grid.shares, slab.units),
+            *(private[:, :, 0], private[:, :, 1:]),
         )
 
         # σ is also the unit of the faint links, which move along with it.
@@ -86,7 +91,7 @@ class Chain:
         return self.state.noise.precision(self.state.layout) if self.lags else noise
 
     def _update_coefficients(
-        self, design: Weighted, noise: Precision, common: Floats, information: Floats | None
+        self, design: Weighted, slab: Slab, noise: Precision, common: Floats, information: Floats | None
     ) -> tuple[Floats, Floats, Floats]:
         """Which links exist, then the coefficients that receivers share, and then their own.
 
@@ -101,7 +106,8 @@ class Chain:
         left = series[: 1 + n_shared].swapaxes(0, 1).copy()
         solved = np.zeros((len(left), 2 + n_shared, n_links + len(state.controls.means)))
         tallies = np.zeros((2 + (information is not None), *states.shape))
-        sample_subsets(design, self._slab(), self._moves(), states, left, solved, tallies, rng)
+        moves = Moves(self.passes, *layout.data.likeness)
+        sample_subsets(design, slab, moves, states, left, solved, tallies, rng)
         if information is not None:
             information[:] = tallies[2]
 
@@ -168,6 +174,3 @@ class Chain:
             state.sizes.units(layout, state.noise.sigma),
             *(state.controls.means, state.controls.spreads**2),
         )
-
-    def _moves(self) -> Moves:
-        return Moves(self.passes, *self.state.layout.data.likeness)

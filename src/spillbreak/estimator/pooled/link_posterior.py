@@ -4,51 +4,73 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from spillbreak.arrays import Floats
-from spillbreak.estimator.core.values import ChannelEffects, Errors, Network, PriorWeights, Uncertainty
+from spillbreak.estimator.core.values import (
+    ChannelEffects,
+    Errors,
+    Network,
+    PriorWeights,
+    Thresholds,
+    Uncertainty,
+)
 from spillbreak.estimator.pooled import tuning
+from spillbreak.estimator.pooled.components import most_factors
+from spillbreak.estimator.pooled.disputes import disputed
 from spillbreak.estimator.pooled.noise import Precision
 from spillbreak.estimator.pooled.sampler import Sample
+from spillbreak.estimator.pooled.thresholds import hurdles
 
 TAIL = 0.025
 
 
 def network_of(drawn: Sample, effects: Floats) -> Network:
     """`effects` are the private effects that are reported."""
-    fit, data = drawn.fit, drawn.fit.data
-    networks, scale = fit.cuts.span_of_regime("spillover"), data.link_scale[:, None]
-    probability, mean = fit.mean("chance").clip(0, 1), fit.mean("links")
-    batches = [each for chain in drawn.batches for each in chain]
-    links = np.concatenate([each.links for each in batches])
-    information = np.mean([each.information for each in batches], axis=0)
+    fit, data, usable = drawn.fit, drawn.fit.data, drawn.fit.last.layout.usable
+    networks = fit.cuts.span_of_regime("spillover")
+
+    def by_pair(values: Floats, scale: Floats | float = data.link_scale[:, None]) -> Floats:
+        return data.by_pair(values * scale)[networks]
+
+    probability, mean, links = _probability(drawn), fit.mean("links"), drawn.joined("links")
     low, high = np.quantile(links, [TAIL, 1 - TAIL], axis=0, method="median_unbiased")
+    values = np.array([mean * (probability > 0.5), mean, np.minimum(low, mean), np.maximum(high, mean)])
+    values = values.clip(min=0) if data.design.settings.nonnegative else values
+    effect, whole, low, high = map(by_pair, values)
+
+    # The data alone estimate a link as its mean, plus the errors' pull over its information.
+    root = np.sqrt(drawn.joined("information").mean(axis=0))
     noise = Precision(fit.mean("weights"), fit.mean("autocorrelation"), fit.seen)
     pull = (noise.times(fit.mean("errors")) @ fit.last.layout.x.T).reshape(mean.shape)
-    score = (mean * np.sqrt(information) + pull / np.sqrt(information)) * fit.last.layout.usable
-    values = np.array([np.where(probability > 0.5, mean, 0), mean, np.minimum(low, mean), np.maximum(high, mean)])
-    values = values.clip(min=0) if data.design.settings.nonnegative else values
-    effect, mean, low, high, std_error = (
-        data.by_pair(each * scale)[networks] for each in (*values, links.std(axis=0))
-    )
-    usable = fit.last.layout.usable
+    # A pair with no data on one side of a break has not been seen to change.
     changed = data.by_pair(fit.mean("change").clip(0, 1) * usable * np.roll(usable, 1, axis=1))
-    names = data.panel.channels.names if data.panel.channels else ()
+    terms = "own", *(data.panel.channels.names if data.panel.channels else ()), "shared"
     estimate, uncertainty = _normal_summary(drawn.trace("terms")[:, :, networks])
-    p_value = 2 * ndtr(-np.abs(estimate) / uncertainty.std_error)
-    weights = _normal_summary(drawn.trace("pair_weights") / data.pair_scale)
+    weights = PriorWeights(*_normal_summary(drawn.trace("pair_weights") / data.pair_scale))
     return Network(
         effect,
-        data.by_pair(probability)[networks],
+        by_pair(probability, 1),
         converged=drawn.converged,
         errors=_errors(drawn, effects),
-        uncertainty=Uncertainty(std_error, low, high),
-        # Nothing changes where only the private effect breaks.
-        changed=changed[networks[1:] * np.diff(networks)],
-        prior_weights=PriorWeights(*weights) if len(data.pair_scale) else None,
-        mean=mean,
-        score=data.by_pair(score)[networks],
-        channels=ChannelEffects(("own", *names, "shared"), estimate, uncertainty, p_value),
-        disputed=(f"{drawn.link_errors.max():.2f} {drawn.rhat('effects').max(initial=1):.2f} {drawn.rhat('terms').round(2).ravel()} n={drawn.trace('terms').shape[1]}",),
+        uncertainty=Uncertainty(by_pair(links.std(axis=0, dtype=float)), low, high),
+        changed=changed[networks[1:] * np.diff(networks)],  # None where only δ breaks.
+        prior_weights=weights if len(data.pair_scale) else None,
+        thresholds=tuple(Thresholds(*map(by_pair, each)) for each in hurdles(fit, root**2)),
+        mean=whole,
+        score=by_pair(mean * root + pull / root, usable),
+        channels=ChannelEffects(terms, estimate, uncertainty, 2 * ndtr(-np.abs(estimate) / uncertainty.std_error)),
+        disputed=tuple(disputed(drawn, terms)),
     )
+
+
+def _probability(drawn: Sample) -> Floats:
+    """The chance of a distinct link. An own effect is also distinct if the part that all units have
+    in common is: that is, if it is `SMALLEST_SIZE` of its own standard errors from zero."""
+    layout, data = drawn.fit.last.layout, drawn.fit.data
+    count = len(data.channels)
+    common = np.concatenate(drawn.trace("common"))[..., : count : count // len(data.panel.x_names)]
+    common = common.clip(min=0) if data.design.settings.nonnegative else common
+    clear = ndtr(np.abs(common.mean(axis=0)) / common.std(axis=0).clip(min=1e-100) - tuning.SMALLEST_SIZE)
+    own = np.tile(clear, len(data.sources)) * (data.own[:, None] & layout.usable)
+    return np.maximum(drawn.fit.mean("chance"), own).clip(0, 1)
 
 
 def _normal_summary(trace: Floats) -> tuple[Floats, Uncertainty]:
@@ -67,12 +89,14 @@ def _errors(drawn: Sample, effects: Floats) -> Errors:
         total = np.maximum(weights[:, span].sum(axis=1), 1e-300)
         left[:, span] -= ((weights * left)[:, span].sum(axis=1) / total)[:, None]
     by_period = np.exp(-np.log(fit.variance).mean(axis=0))
-    shared = (fit.mean("common")[fit.cuts.span_of_period("spillover"), layout.shared_terms] * data.proxies.T).sum(axis=1)
-    shared = shared + fit.mean("controls")[:, layout.proxies] @ data.proxies
+    shared = layout.shared_terms
+    common = np.einsum("rk,rkit->it", fit.mean("common")[:, shared], layout.common[:, shared])
+    common += fit.mean("controls")[:, layout.proxies] @ data.proxies + fit.mean("shocks")
     return Errors(
         n_factors=len(fit.last.controls.factors),
-        common=data.by_unit((fit.mean("shocks") + shared) * scale),
+        common=data.by_unit(common * scale),
         residuals=data.by_unit(left * scale, missing=np.nan),
         period_weights=by_period / np.median(by_period),
         cell_weights=data.by_unit(weights * fit.variance),
+        most_factors=most_factors(*left.shape) if data.design.settings.factors == "auto" else None,
     )

@@ -26,7 +26,7 @@ class Batch(NamedTuple):
     mean: Draw
     traces: dict[str, Floats]  # every draw of what is small
     links: Floats  # draws
-    information: Floats  # on each link, given the others
+    information: Floats  # on each link, given the others, in one draw
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +45,10 @@ class Sample:
     def trace(self, name: str) -> Floats:
         """Chains × draws × the rest."""
         return np.array([np.concatenate([each.traces[name] for each in chain]) for chain in self.batches])
+
+    def joined(self, name: str) -> Floats:
+        """The `links` or the `information` of all batches."""
+        return np.concatenate([getattr(each, name) for chain in self.batches for each in chain])
 
     @cached_property
     def halves(self) -> Floats:
@@ -87,9 +91,9 @@ def sample(layout: Layout, instruments: Floats) -> Sample:
 
 
 def _batch(chain: Chain, steps: int, stride: int) -> Batch:
-    information = np.empty(chain.state.states.shape)
+    information = np.empty((1, *chain.state.states.shape))
     fit = Fit(chain.state, [chain.step(None if at else information) for at in range(steps)])
-    small = "effects", "pair_weights", "autocorrelation", "score"
+    small = "effects", "common", "pair_weights", "autocorrelation", "score"
     traces = {name: fit.stacked(name) for name in small} | {"terms": channel_terms(fit)}
     links = fit.stacked("links")[::stride].astype(np.float32)
     return Batch(Draw(*map(fit.mean, Draw._fields)), traces, links, information)
