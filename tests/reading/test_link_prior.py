@@ -33,6 +33,12 @@ def test_rows_are_receivers_and_a_file_reads_as_its_frame(tmp_path, no):
         assert np.argwhere(~prior.allowed).tolist() == [[1, 0]]
 
 
+def test_a_matrix_has_receivers_in_its_rows():
+    prior, cautions = known(pd.DataFrame(KM, FIRMS, FIRMS))
+    assert (prior.names, cautions) == (("weight",), "")
+    np.testing.assert_array_equal(prior.covariates[..., 0], KM)
+
+
 def test_a_table_may_only_rule_pairs_out():
     prior, cautions = known(PAIRS.head(2).drop(columns="km").assign(allowed=False))
     assert (prior.covariates.shape, cautions) == ((4, 4, 0), "")
@@ -81,7 +87,7 @@ def test_own_links_stay_ruled_out():
         (pd.concat([PAIRS, PAIRS.head(1)]), "duplicate rows"),
         (PAIRS.drop(columns="km"), "no covariate"),
         (PAIRS.rename(columns={"receiver": "reciever"}), "Did you mean 'reciever'"),
-        (pd.DataFrame(KM, FIRMS, FIRMS), "one row for each pair"),
+        (pd.DataFrame(KM), "not labelled"),
         (KM, "Give a DataFrame"),
         ("nowhere.csv", "no such file"),
     ],

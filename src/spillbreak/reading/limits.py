@@ -12,6 +12,7 @@ MAX_PERIODS = 5_000
 MAX_SOURCES = 2_000
 """Units times x columns: the regressors of each unit in each regime."""
 MAX_Z = 50
+MAX_CHANNELS = 20
 MAX_ROWS = 2_000_000
 MAX_FILE_ROWS = 20_000_000
 """Of a file, or of the grid of its units and periods, before a sample is chosen from it."""

@@ -2,28 +2,35 @@
 
 from collections.abc import Collection
 from dataclasses import replace
-from os import PathLike
-from pathlib import Path
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from spillbreak.arrays import Flags, Floats
-from spillbreak.errors import InputError, naming
+from spillbreak.errors import InputError
 from spillbreak.panel.panel import Panel, PriorKnowledge
 from spillbreak.reading import limits
-from spillbreak.reading.columns import as_ids, name_key
-from spillbreak.reading.frame import PreparedPanel, as_pandas
+from spillbreak.reading.columns import name_key
+from spillbreak.reading.frame import PreparedPanel
 from spillbreak.reading.options import FileOptions
-from spillbreak.reading.pairs import ALLOWED, PAIR, match_pairs, select_pair_columns
-from spillbreak.reading.read import read_table
-from spillbreak.reading.table import Table, Wanted
+from spillbreak.reading.pairs import (
+    ALLOWED,
+    GivenPairs,
+    match_pairs,
+    named_units,
+    opened,
+    pair_arrays,
+    unknown_units,
+)
 from spillbreak.reading.variation import collinear_with
-from spillbreak.text import counted, label, listing, option
+from spillbreak.text import counted, label, listing
+
+_CALLED = "The link prior"
 
 
 def with_link_prior(
-    prepared: PreparedPanel, given: pd.DataFrame | str | PathLike[str], options: FileOptions
+    prepared: PreparedPanel, given: GivenPairs, options: FileOptions
 ) -> PreparedPanel:
     known, cautions = read_link_prior(given, prepared.panel, options, prepared.left_out)
     panel = replace(prepared.panel, link_prior=known)
@@ -31,47 +38,25 @@ def with_link_prior(
 
 
 def read_link_prior(
-    given: pd.DataFrame | str | PathLike[str],
-    panel: Panel,
-    options: FileOptions,
-    left_out: Collection[str] = (),
+    given: GivenPairs, panel: Panel, options: FileOptions, left_out: Collection[str] = ()
 ) -> tuple[PriorKnowledge, tuple[str, ...]]:
-    """What a table or its file says of the panel's pairs, and cautions.
-
-    Of `options`, which are the panel's, only the encoding and the decimal mark apply.
-    """
-    if not isinstance(given, str | PathLike) and as_pandas(given) is None:
-        raise InputError(
-            f"A {type(given).__name__} cannot be used for {option('link_prior')}. Give a DataFrame "
-            "or a file with the columns source and receiver, and one for each pair covariate."
-        )
-    with naming(Path(given) if isinstance(given, str | PathLike) else "link_prior"):
-        if isinstance(given, str | PathLike):
-            shared = FileOptions(encoding=options.encoding, decimal=options.decimal)
-            table = read_table(Path(given), Wanted(PAIR), shared)
-        else:
-            table = Table(as_pandas(given))
-        ends = select_pair_columns(table.frame, panel)
-        pairs, cautions = match_pairs(table, panel, "The link prior", options.decimal)
+    """What a table, a matrix or their file says of the panel's pairs, and cautions."""
+    with opened(given, "link_prior", panel, options) as table:
+        pairs, cautions = match_pairs(table, panel, _CALLED, options.decimal)
         known = prior_knowledge(pairs, panel)
         check_covariates(known, panel)
-    named = {name for role in PAIR for name in as_ids(ends[role])} - {"", *left_out}
-    return known, (*cautions, *_unmatched(named, known, panel))
+    cautions += unknown_units(table, panel, _CALLED, left_out)
+    return known, (*cautions, *_unmatched(named_units(table), known, panel))
 
 
 def prior_knowledge(pairs: pd.DataFrame, panel: Panel) -> PriorKnowledge:
     """From a table as `match_pairs` gives it. A pair's rows for several periods are averaged."""
-    places = {label(unit): at for at, unit in enumerate(panel.units)}
-    keys = [pairs[role].map(label).map(places) for role in ("receiver", "source")]
-    values = pairs.drop(columns=[*PAIR, "period"], errors="ignore")
-    is_covariate = np.array([name_key(name) != ALLOWED for name in values], bool)
-    means = values.groupby(keys).mean()
-    cells = np.full((panel.n_units, panel.n_units, means.shape[1]), np.nan)
-    cells[means.index.get_level_values(0), means.index.get_level_values(1)] = means
+    names, cells = pair_arrays(pairs, panel, "mean")
+    is_covariate = np.array([name_key(name) != ALLOWED for name in names], bool)
     allowed = (cells[:, :, ~is_covariate] < 1).sum(axis=2) == 0  # NaN rules nothing out.
     if panel.link_prior:
         allowed &= panel.link_prior.allowed
-    return PriorKnowledge(tuple(means.columns[is_covariate]), cells[:, :, is_covariate], allowed)
+    return PriorKnowledge(tuple(compress(names, is_covariate)), cells[:, :, is_covariate], allowed)
 
 
 def check_covariates(known: PriorKnowledge, panel: Panel) -> None:
@@ -109,11 +94,6 @@ def _open_pairs(known: PriorKnowledge, panel: Panel) -> Flags:
 
 def _unmatched(named: set[str], known: PriorKnowledge, panel: Panel) -> list[str]:
     cautions, units = [], list(map(label, panel.units))
-    if strangers := sorted(named - set(units)):
-        cautions.append(
-            f"The link prior names {counted(len(strangers), 'unit')} that the panel does not "
-            f"have, whose rows are not used: {listing(strangers)}."
-        )
     # A table that only rules some pairs out has no reason to name every unit.
     only_bans = not known.names and not known.allowed.all()
     if not only_bans and (absent := [unit for unit in units if unit not in named]):

@@ -1,24 +1,32 @@
 """Reading a user's table of covariates of pairs of units."""
 
 import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from os import PathLike
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
+from spillbreak.arrays import Floats
 from spillbreak.errors import InputError, naming
 from spillbreak.panel.panel import Panel
 from spillbreak.reading.columns import as_ids, as_periods, clean, name_key, select_columns
+from spillbreak.reading.frame import as_pandas
 from spillbreak.reading.grid import is_blank, name_rows
 from spillbreak.reading.numbers import holds_numbers, read_numbers
 from spillbreak.reading.options import FileOptions
 from spillbreak.reading.read import read_table
+from spillbreak.reading.square import PAIR, as_pair_rows
 from spillbreak.reading.table import Table, Wanted
-from spillbreak.text import counted, label, listing
+from spillbreak.text import counted, label, listing, option
 
-PAIR = ("source", "receiver")
+GivenPairs: TypeAlias = pd.DataFrame | str | PathLike[str]
+"""A table with a row for each pair, a labelled square matrix, or the file of either."""
 PERIOD_NAMES = ("period", "year", "quarter", "month", "date", "time")
 ALLOWED = "allowed"
 _ANSWERS = {"true": 1, "yes": 1, "1": 1, "1.0": 1, "false": 0, "no": 0, "0": 0, "0.0": 0}
@@ -37,23 +45,43 @@ def read_pairs(
     cautions call the table by its `name`.
     """
     options, name = options or FileOptions(), name or "The table of pairs"
-    with naming(path):
-        table = read_table(Path(path), Wanted(PAIR), options)
+    with opened(path, "pairs", panel, options) as table:
         pairs, cautions = match_pairs(table, panel, name, options.decimal)
     return pairs, cautions + _lacking(pairs, panel, name)
 
 
+@contextmanager
+def opened(given: GivenPairs, name: str, panel: Panel, options: FileOptions) -> Iterator[Table]:
+    """The option `name` as a table with a row for each pair. A mistake within names its place.
+
+    Of `options`, which are the panel's, only the encoding and the decimal mark apply.
+    """
+    if isinstance(given, str | PathLike):
+        shared = FileOptions(encoding=options.encoding, decimal=options.decimal)
+        with naming(Path(given)):
+            yield as_pair_rows(read_table(Path(given), Wanted(PAIR), shared), panel)
+    elif (frame := as_pandas(given)) is not None:
+        with naming(name):
+            yield as_pair_rows(Table(frame), panel)
+    else:
+        raise InputError(
+            f"A {type(given).__name__} cannot be used for {option(name)}. Give a DataFrame or a "
+            "file with the columns source and receiver, or a matrix that is labelled with the "
+            "units, as in pandas.DataFrame(values, index=receivers, columns=sources)."
+        )
+
+
 def match_pairs(
-    table: Table, panel: Panel, called: str, decimal: str | None = None
+    table: Table, panel: Panel, called: str, decimal: str | None = None, *, mirror: bool = True
 ) -> tuple[pd.DataFrame, list[str]]:
-    """What `read_pairs` makes of a table."""
+    """What `read_pairs` makes of a table. With `mirror`, one direction may stand for both."""
     table = _without_words(table, called)
     names = [clean(label(name)) for name in table.frame.columns if clean(label(name))]
     timed = [name for name in names if name_key(name) in PERIOD_NAMES][:1]
     covariates = [name for name in names if name_key(name) not in PAIR and name not in timed]
-    frame = select_pair_columns(table.frame, panel, *timed, *covariates)
+    frame = select_columns(table.frame, [*PAIR, *timed, *covariates])
     if not covariates:
-        raise InputError("It has no covariate. Add a column of numbers, such as distance.")
+        raise InputError("It has no covariate. Add a column of numbers, such as trade.")
 
     units = {label(unit): unit for unit in panel.units}
     keys = pd.DataFrame({role: as_ids(frame[role]).map(units).array for role in PAIR})
@@ -77,7 +105,8 @@ def match_pairs(
         decimal,
         usually_point=table.usually_point,
     )
-    pairs, mirrored = _both_ways(keys.reset_index(drop=True), pd.DataFrame(numbers))
+    keys, values = keys.reset_index(drop=True), pd.DataFrame(numbers)
+    pairs, mirrored = _both_ways(keys, values) if mirror else (keys.join(values), [])
     note = (
         f"{called} gives some pairs in one direction only. Since {listing(mirrored)} "
         f"{'are' if mirrored[1:] else 'is'} taken to be symmetric, the other gets the same value."
@@ -85,14 +114,33 @@ def match_pairs(
     return pairs, [*table.cautions, *[note] * bool(mirrored)]
 
 
-def select_pair_columns(frame: pd.DataFrame, panel: Panel, *others: str) -> pd.DataFrame:
-    names = set(map(name_key, frame.columns))
-    if len(names & set(map(name_key, panel.units))) > 1 and names.isdisjoint(PAIR):
-        raise InputError(
-            "It is a matrix, with a column for each unit. Reshape it to one row for each pair, "
-            "with the columns source and receiver (melt in pandas, reshape long in Stata)."
+def pair_arrays(pairs: pd.DataFrame, panel: Panel, how: str) -> tuple[tuple[str, ...], Floats]:
+    """The columns of a matched table, and their values as receivers × sources × columns.
+
+    A pair's rows are reduced to their "mean" or "sum", and one with no row is NaN.
+    """
+    places = {label(unit): at for at, unit in enumerate(panel.units)}
+    keys = [pairs[role].map(label).map(places) for role in ("receiver", "source")]
+    values = pairs.drop(columns=[*PAIR, "period"], errors="ignore").groupby(keys).agg(how)
+    cells = np.full((panel.n_units, panel.n_units, values.shape[1]), np.nan)
+    cells[values.index.get_level_values(0), values.index.get_level_values(1)] = values
+    return tuple(values.columns), cells
+
+
+def named_units(table: Table) -> set[str]:
+    ends = select_columns(table.frame, PAIR)
+    return {name for role in PAIR for name in as_ids(ends[role])}
+
+
+def unknown_units(table: Table, panel: Panel, called: str, left_out: Collection[str]) -> list[str]:
+    """Cautions about rows that join no two units. Those `left_out` of the sample need none."""
+    named, cautions = named_units(table), []
+    if strangers := sorted(named - {"", *left_out, *map(label, panel.units)}):
+        cautions.append(
+            f"{called} names {counted(len(strangers), 'unit')} that the panel does not have, whose "
+            f"rows are not used: {listing(strangers)}."
         )
-    return select_columns(frame, [*PAIR, *others])
+    return cautions + [f"{called} has rows that lack a unit, and are not used."] * ("" in named)
 
 
 def _without_words(table: Table, called: str) -> Table:
