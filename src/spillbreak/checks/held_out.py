@@ -122,8 +122,8 @@ def _residuals(fit: Estimates, panel: Panel, kept: Ints, nearest: Ints) -> dict[
     spillovers, own_effects, own_by_regime = np.zeros_like(net), np.zeros_like(net), []
     for regime in spillover_regimes(fit):
         inside = (regime.span.start <= nearest) & (nearest < regime.span.stop)
-        spillovers[inside] = np.einsum("tjk,ijk->ti", x[inside], regime.effect)
-        own_effects[inside] = np.einsum("tik,iik->ti", x[inside], regime.effect)
+        spillovers[inside] = np.einsum("tjk,ijk->ti", x[inside], regime.whole)
+        own_effects[inside] = np.einsum("tik,iik->ti", x[inside], regime.whole)
         own_by_regime.append(x * inside[:, None, None])
         if fit.settings.standardised:
             # Such a fit has intercepts for each regime, which belong to its predictions.

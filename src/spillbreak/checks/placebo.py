@@ -110,7 +110,7 @@ def _without_own_lags(fit: Estimates) -> Panel:
     x = filled(panel.x) - fit.settings.demean_first * mean(panel.x)
     y, past = np.array(panel.y, dtype=float), x * np.array(panel.x_lags_of_y, dtype=bool)
     for each in spillover_regimes(fit):
-        y[each.span] -= np.einsum("tik,iik->ti", past[each.span], each.effect)
+        y[each.span] -= np.einsum("tik,iik->ti", past[each.span], each.whole)
     return replace(panel, y=y, x_lags_of_y=())
 
 

@@ -3,6 +3,9 @@
 The noise is what the model leaves of y, common shocks included. A draw gives each period's noise a
 random sign, the same for all units. That keeps crises, outliers and the correlation between units,
 and cuts whatever tied the noise to x.
+
+The model is the whole network. Planted without the channels and the mean own effect, the listed
+links would stand out more than they do, and what those terms explain would count as noise.
 """
 
 from dataclasses import dataclass, replace
@@ -36,7 +39,7 @@ class _Slopes:
         at = np.searchsorted([each.stop for each in effects.spans], [each.stop for each in spans])
         private = np.nan_to_num(effects.estimate)[at][:, effects.membership]
         regime = [r for r, span in enumerate(spans) for _ in range(span.start, span.stop)]
-        return cls(fit.network.effect, private, regime)
+        return cls(fit.whole_network, private, regime)
 
     def without_network(self, panel: Panel) -> Self:
         """With no break, and no effect of x but that of a unit's own past."""
@@ -77,10 +80,8 @@ class Planted:
     @classmethod
     def no_network(cls, fit: Estimates) -> Self:
         """All that the links explained counts as noise, so y varies as much as it really does."""
-        panel, slopes = fit.panel, _Slopes.of(fit).without_network(fit.panel)
-        left = panel.y - slopes.explained(panel)
-        shifts = regimes(fit.dating.breaks if fit.intercepts_shift else (), panel.n_periods)
-        return cls(fit, slopes, np.vstack([deviations(left[span]) for span in shifts]))
+        slopes = _Slopes.of(fit).without_network(fit.panel)
+        return cls(fit, slopes, _left_by(slopes, fit))
 
     def panel(self, draw: int) -> Panel:
         """It depends only on the fit's seed and the draw's number."""
@@ -114,8 +115,14 @@ class Planted:
 
 
 def _noise(fit: Estimates) -> Floats:
-    common = fit.network.errors.common if fit.network.errors else 0.0
-    return deviations(residuals(fit) + common)
+    """With the common shocks, and so with the response to what all sources share."""
+    return _left_by(_Slopes.of(fit), fit) if fit.network.errors else deviations(residuals(fit))
+
+
+def _left_by(slopes: _Slopes, fit: Estimates) -> Floats:
+    left = fit.panel.y - slopes.explained(fit.panel)
+    shifts = regimes(fit.dating.breaks if fit.intercepts_shift else (), len(left))
+    return np.vstack([deviations(left[span]) for span in shifts])
 
 
 def _check_alike(own: Panel, other: Panel) -> None:

@@ -112,12 +112,12 @@ def vary(
 
 
 def _like(own: Panel, built: Panel) -> Panel:
-    """A panel that was built another way, with the fit's names and prior knowledge."""
-    known = built.link_prior
-    if own.link_prior and not known:
-        known = own.link_prior.take_units(np.array([own.units.index(each) for each in built.units]))
+    """A panel that was built another way, with the fit's names, link prior and channels."""
+    if own.link_prior or own.channels:
+        own = own.take_units(np.array([own.units.index(each) for each in built.units]))
+    known, channels = built.link_prior or own.link_prior, built.channels or own.channels
     names = {name: getattr(own, name) for name in ("y_name", "x_names", "z_names")}
-    return replace(built, link_prior=known, **names)
+    return replace(built, link_prior=known, channels=channels, **names)
 
 
 def _lagged(panel: Panel, lag: int) -> Panel:

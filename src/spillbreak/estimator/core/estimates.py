@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from spillbreak.arrays import Floats
 from spillbreak.estimator.core.method import Estimator
 from spillbreak.estimator.core.model import Model
 from spillbreak.estimator.core.settings import Settings
@@ -31,6 +32,15 @@ class Estimates:
     @property
     def settings(self) -> Settings:
         return self.estimator.design.settings
+
+    @property
+    def whole_network(self) -> Floats:
+        """All that x does to y: the links that are listed, and any channels and faint links."""
+        return self.network.effect if self.network.mean is None else self.network.mean
+
+    @property
+    def converged(self) -> bool:
+        return bool(self.dating.converged and self.network.converged)
 
     @property
     def n_groups(self) -> int:

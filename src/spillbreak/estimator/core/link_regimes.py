@@ -20,6 +20,8 @@ class LinkRegime:
     label: str
     effect: Floats
     """Receivers × sources × covariates."""
+    whole: Floats
+    """Its part of `Estimates.whole_network`, which is what predicts y."""
 
     @property
     def linked(self) -> Flags:
@@ -41,6 +43,7 @@ def spillover_regimes(estimates: Estimates) -> list[LinkRegime]:
             span=span,
             label=f"{label(periods[span.start])} to {label(periods[span.stop - 1])}",
             effect=estimates.network.effect[starts.index(span.start)],
+            whole=estimates.whole_network[starts.index(span.start)],
         )
         for span in regimes(breaks, len(periods), of="spillover")
     ]
