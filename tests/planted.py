@@ -1,13 +1,13 @@
 """Panels drawn from the model, with the truth that made them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from spillbreak.estimator.core.values import Break
-from spillbreak.panel.panel import Panel
+from spillbreak.panel.panel import Channels, Panel
 
 
 @dataclass(frozen=True)
@@ -75,3 +75,20 @@ def long_frame(panel):
     values = np.concatenate([panel.y[..., None], panel.x, panel.z], axis=2)
     columns = [panel.y_name, *panel.x_names, *panel.z_names]
     return pd.DataFrame(values.reshape(len(index), -1), index, columns).reset_index()
+
+
+def channel_panel(own=0.5, through=0.8, n_units=12, n_periods=50, seed=0):
+    """No single link, but a mean own effect, and one `through` trade. Borders carry nothing."""
+    panel, _ = planted_panel(n_units, n_periods, (), density=0, seed=seed)
+    rng = np.random.default_rng([seed, 1])
+    weights = rng.random((n_units, n_units, 2)) ** 3 * (1 - np.eye(n_units))[..., None]
+    trade, x = weights[..., 0] / weights[..., 0].sum(axis=1, keepdims=True), panel.x[..., 0]
+    y = panel.y + own * x + through * x @ trade.T
+    return replace(panel, y=y, channels=Channels(("trade", "border"), weights))
+
+
+def channel_table(panel):
+    """A panel's channels, as a user would give them."""
+    pairs = pd.MultiIndex.from_product([panel.units] * 2, names=["receiver", "source"])
+    weights = panel.channels.weights.reshape(len(pairs), -1)
+    return pd.DataFrame(weights, pairs, list(panel.channels.names)).reset_index()

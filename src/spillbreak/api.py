@@ -21,10 +21,12 @@ from spillbreak.estimator.methods import (
 )
 from spillbreak.progress import progress_bar
 from spillbreak.reading.break_dates import resolve_break_dates
+from spillbreak.reading.channels import with_channels
 from spillbreak.reading.frame import Columns, PreparedPanel, options_for, prepare_panel
 from spillbreak.reading.groups import given_groups
 from spillbreak.reading.link_prior import with_link_prior
 from spillbreak.reading.options import FileOptions, TableOptions
+from spillbreak.reading.pairs import GivenPairs
 from spillbreak.reading.read import long_frame, read_long
 from spillbreak.reading.variation import check_variation_across_units
 from spillbreak.result.result import Result
@@ -35,7 +37,7 @@ _READ_OPTIONS = (*_SAMPLE_OPTIONS, *FileOptions.model_fields, "time_format", "un
 _PANEL_OPTIONS = ("log", "difference", "fill_gaps", "time_format", "uneven_periods", "decimal")
 _NAMED_OPTIONS = (
     *("breaks", "break_in", "break_dates", "groups", "lags", "own_lags", "unbalanced"),
-    *("sources", "receivers", "link_prior", "progress", *_SAMPLE_OPTIONS),
+    *("sources", "receivers", "link_prior", "channels", "progress", *_SAMPLE_OPTIONS),
 )
 
 Labels = Hashable | Iterable[Hashable]
@@ -60,7 +62,8 @@ def fit(
     unbalanced: bool = False,
     sources: Labels | None = None,
     receivers: Labels | None = None,
-    link_prior: pd.DataFrame | str | PathLike[str] | None = None,
+    link_prior: GivenPairs | None = None,
+    channels: GivenPairs | None = None,
     units: Labels | None = None,
     exclude: Labels | None = None,
     start: Hashable = None,
@@ -123,6 +126,11 @@ def fit(
     link_prior
         A table, or its file, with the columns `source` and `receiver`, any pair covariates that
         may make a link likelier, and optionally `allowed`, which is false for a pair ruled out.
+    channels
+        A table, or its file, with `source`, `receiver` and a column of weights for each known
+        route of spillovers, such as trade. A pair with no row has the weight 0. The result's
+        `channels` has the response to the partners' weighted mean of x. Both this and `link_prior`
+        may be a labelled square matrix, with receivers in rows and sources in columns.
     units, exclude
         The units of the sample, and any to leave out. `exclude` also takes the words "aggregates"
         and "incomplete".
@@ -139,7 +147,7 @@ def fit(
     **options
         How to prepare the data: `log` and `difference` (columns, or "all"), `fill_gaps`,
         `time_format`, `uneven_periods` and `decimal`. Anything else overrides a setting of the
-        method, such as `penalty`, `trim`, `nonnegative` or `time_effects`.
+        method, such as `penalty`, `trim`, `chains`, `nonnegative` or `time_effects`.
 
     Raises
     ------
@@ -181,6 +189,8 @@ def fit(
     prepared = prepare_panel(frame, reading, given_groups(groups))
     if link_prior is not None:
         prepared = with_link_prior(prepared, link_prior, reading)
+    if channels is not None:
+        prepared = with_channels(prepared, channels, reading)
     dates = resolve_break_dates(
         break_dates, prepared.panel.periods, prepared.given.periods, reading.time_format
     )

@@ -25,7 +25,7 @@ from spillbreak.estimator.methods import settings_for
 from spillbreak.panel.panel import PriorKnowledge
 
 A, B, C, D = range(4)
-NEW_FILES = ["changes.csv", "connectedness.csv", "link_prior.csv", "residuals.csv"]
+NEW_FILES = ["changes.csv", "channels.csv", "connectedness.csv", "link_prior.csv", "residuals.csv"]
 
 
 @pytest.fixture

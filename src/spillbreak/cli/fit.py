@@ -44,6 +44,9 @@ def command(
     link_prior: Annotated[
         Path | None, option("FILE", "Pair covariates that may make a link likelier.")
     ] = None,
+    channels: Annotated[
+        Path | None, option("FILE", "Weights of known routes of spillovers, such as trade.")
+    ] = None,
     method: Annotated[str, option("NAME", "pooled (the default) or published.")] = "pooled",
     breaks: Annotated[str, option("N", "auto (the default), or their number.")] = "auto",
     break_in: Annotated[
@@ -59,6 +62,9 @@ def command(
         Text, option("N", "Latent common shocks, for pooled: auto (the default) or N.")
     ] = None,
     seed: Annotated[int, option("N", "Fixes every random draw. The default is 0.")] = 0,
+    chains: Annotated[
+        int | None, option("N", "The sampler's chains, for pooled. The default is 4.")
+    ] = None,
     penalty: Annotated[float | None, option("FACTOR", "Multiplies the method's penalty.")] = None,
     trim: Annotated[
         float | None, option("SHARE", "The shortest regime. The default is 0.15.")
@@ -97,6 +103,7 @@ def command(
     options = checked(PanelOptions, **{n: v for n, v in reading.items() if v not in (None, [])})
     overrides: dict[str, Any] = {"seed": seed, "penalty": penalty, "trim": trim, "factors": factors}
     overrides |= {"nonnegative": nonnegative or None, "time_effects": time_effects or None}
+    overrides |= {"chains": chains}
     overrides = {name: value for name, value in overrides.items() if value is not None}
     overrides |= dict(map(_name_and_value, setting or ()))
     for name in overrides.keys() & reading:
@@ -112,6 +119,7 @@ def command(
         out,
         pairs=pairs,
         link_prior=link_prior,
+        channels=channels,
         robustness=robustness,
         overwrite=overwrite,
     )

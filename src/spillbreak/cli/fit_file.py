@@ -17,9 +17,10 @@ from spillbreak.files import write_text
 from spillbreak.panel.panel import Panel
 from spillbreak.progress import progress_bar
 from spillbreak.reading.break_dates import resolve_break_dates
+from spillbreak.reading.channels import with_channels
 from spillbreak.reading.groups import given_groups
 from spillbreak.reading.link_prior import with_link_prior
-from spillbreak.reading.options import FileOptions, PanelOptions
+from spillbreak.reading.options import PanelOptions
 from spillbreak.reading.pairs import read_pairs
 from spillbreak.reading.read import read_panel
 from spillbreak.result.files import FILE_NAMES
@@ -38,6 +39,7 @@ def fit_file(
     *,
     pairs: Path | None = None,
     link_prior: Path | None = None,
+    channels: Path | None = None,
     robustness: bool = False,
     overwrite: bool = False,
 ) -> Result:
@@ -45,11 +47,13 @@ def fit_file(
 
     The model's break dates and groups are as the user typed them.
     """
-    folder = OutFolder(out, tuple(filter(None, [*files, pairs, link_prior])), overwrite)
+    folder = OutFolder(out, tuple(filter(None, [*files, pairs, link_prior, channels])), overwrite)
     folder.check([*FILE_NAMES, "report.html"])
     prepared = read_panel(files, options, given_groups(model.groups))
     if link_prior:
         prepared = with_link_prior(prepared, link_prior, options)
+    if channels:
+        prepared = with_channels(prepared, channels, options)
     periods = prepared.panel.periods, prepared.given.periods
     dates = resolve_break_dates(model.break_dates, *periods, options.time_format)
     model = replace(model, break_dates=dates, groups=prepared.panel.groups or model.groups)
@@ -92,8 +96,7 @@ def fit_file(
 def _read_covariates(
     path: Path, panel: Panel, options: PanelOptions
 ) -> tuple[PairCovariates, list[str]]:
-    shared = FileOptions(encoding=options.encoding, decimal=options.decimal)
-    table, cautions = read_pairs(path, panel, shared, path.name)
+    table, cautions = read_pairs(path, panel, options, path.name)
     return pair_covariates(table, panel.units), cautions
 
 

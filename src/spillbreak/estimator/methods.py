@@ -62,6 +62,7 @@ def options_needed(panel: "Panel") -> list[str]:
         "receivers": not panel.is_receiver.all(),
         "own_lags": panel.own_lags > 0,
         "link_prior": panel.link_prior is not None,
+        "channels": panel.channels is not None,
     }
     return [name for name, is_needed in needed.items() if is_needed]
 

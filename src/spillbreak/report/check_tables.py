@@ -10,7 +10,7 @@ from spillbreak.checks.readings import Readings
 from spillbreak.checks.variations import MULTIPLES
 from spillbreak.estimator.core.link_regimes import spillover_regimes
 from spillbreak.number_text import number
-from spillbreak.report.link_tables import NO_LINKS
+from spillbreak.report.link_tables import no_links
 from spillbreak.report.table import Table
 from spillbreak.report.words import Names
 from spillbreak.text import label
@@ -107,8 +107,8 @@ def survival_table(readings: Readings, name: str) -> Table:
         f"side of the break. A link survives at {tally.SURVIVAL:.0%}. The CSV file has every link."
     )
     title = "The links that most readings find"
-    formats = {"Share": ".0%"}
-    return Table(name, title, frame, note, shown, formats, verdicts=("Survives",), empty=NO_LINKS)
+    formats, empty = {"Share": ".0%"}, no_links(readings.fitted[0].fit)
+    return Table(name, title, frame, note, shown, formats, verdicts=("Survives",), empty=empty)
 
 
 def placebo_table(placebo: Placebo, names: Names, name: str) -> Table:

@@ -36,6 +36,6 @@ def table_names(methods: Sequence[str], has_z: bool, has_groups: bool) -> list[s
     names = []
     for method in (METHODS[name] for name in methods):
         own = ["break_tests"] * method.sequential + ["changed_links"] * method.link_probabilities
-        own += ["link_prior"] * ("link_prior" not in method.lacks)
+        own += [kind for kind in ("link_prior", "channels") if kind not in method.lacks]
         names += [f"{kind}_{method.name}" for kind in kinds + own]
     return names

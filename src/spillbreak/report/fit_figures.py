@@ -18,6 +18,7 @@ from spillbreak.plots.heatmap import shared_limit
 from spillbreak.plots.style import new_figure
 from spillbreak.report.file_names import numbered
 from spillbreak.report.page import Figure
+from spillbreak.text import listing
 
 Fits = Mapping[str, Estimates]
 
@@ -89,7 +90,7 @@ def heatmap_figures(fits: Fits, key: str, tag: str) -> list[Figure]:
     shown = [fits[each] for each in ("main", "stated", "two_groups") if each in fits]
     note = _HEATMAP_NOTE.format(
         ", and the diagonal holds the own effects" if fit.panel.pairs.all() else ""
-    )
+    ) + _left_out(fit)
     found = []
     for at, name in enumerate(fit.panel.x_names):
         title = (f" of {name}" if len(fit.panel.x_names) > 1 else "") + ending
@@ -115,10 +116,19 @@ def graph_figures(fit: Estimates, tag: str) -> list[Figure]:
             numbered(f"network{tag}", at),
             f"Who affects whom{f' through {name}' if several else ''}",
             partial(figures.graphs_figure, fit, at),
-            "Arrows run from the source to the receiver.",
+            "Arrows run from the source to the receiver." + _left_out(fit),
         )
         for at, name in enumerate(fit.panel.x_names)
     ]
+
+
+def _left_out(fit: Estimates) -> str:
+    """A picture with no link must not pass for one with no effect."""
+    if fit.network.channels is None:
+        return ""
+    channels = fit.panel.channels.names if fit.panel.channels else ()
+    shared = listing(["the mean own effect", *channels])
+    return f" Only what stands out from {shared} is drawn."
 
 
 def opening_graph(fit: Estimates, tag: str) -> Figure:

@@ -40,6 +40,8 @@ def method_tables(fits: Fits, names: Names, tag: str) -> dict[str, Table]:
         tables["changed_links"] = link_tables.changed_links_table(_discussed(fits), tag)
     if "link_prior" not in method.lacks:
         tables["link_prior"] = link_tables.link_prior_table(fits["main"], tag)
+    if "channels" not in method.lacks:
+        tables["channels"] = link_tables.channels_table(fits["main"], names, tag)
     if method.sequential:
         tables["break_tests"] = _break_tests(fits, tag)
     if fits["main"].panel.z_names:
@@ -133,6 +135,8 @@ def _regimes(fits: Fits, tag: str) -> Table:
                 }
             )
     note = "A link joins two different units. Density is the share of ordered pairs with one."
+    if fits["main"].network.channels:
+        note += " Links and own effects count only where they stand out from what all units share."
     if not fits["main"].panel.pairs.all():
         note += " The shares are of the sources, the receivers and the pairs that they make."
     shares = dict.fromkeys(["fall_in_density", "units_that_send", "units_that_receive"], ".0%")

@@ -7,7 +7,7 @@ import pandas as pd
 from spillbreak.estimator.core import network_tables
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import spillover_regimes
-from spillbreak.report import link_words
+from spillbreak.report import channel_words, link_words
 from spillbreak.report.table import Table, heading
 from spillbreak.report.words import Names
 from spillbreak.text import label
@@ -15,7 +15,6 @@ from spillbreak.text import label
 _MOST_ROWS = 10
 """Of one regime or break."""
 _FORMATS = {"Probability": ".2f", "q-value": "p"}
-NO_LINKS = "The fit finds no link between any two units."
 
 
 def strongest_links_table(fit: Estimates, names: Names, tag: str) -> Table:
@@ -30,7 +29,7 @@ def strongest_links_table(fit: Estimates, names: Names, tag: str) -> Table:
     title = "The strongest links"
     note += "links.csv has all."
     name = f"strongest_links{tag}"
-    return Table(name, title, frame, note, shown, _FORMATS, "Regime", empty=NO_LINKS)
+    return Table(name, title, frame, note, shown, _FORMATS, "Regime", empty=no_links(fit))
 
 
 def changed_links_table(fits: Mapping[str, Estimates], tag: str) -> Table:
@@ -75,7 +74,25 @@ def connectedness_table(fit: Estimates, names: Names, tag: str) -> Table:
     formats = {column: ".2f" for column in columns if column[0] == "Standardised effects"}
     title = "Who sends and who receives"
     name, shown = f"connectedness{tag}", pd.DataFrame(columns)
-    return Table(name, title, frame, note, shown, formats, ("", "Regime"), empty=NO_LINKS)
+    return Table(name, title, frame, note, shown, formats, ("", "Regime"), empty=no_links(fit))
+
+
+def channels_table(fit: Estimates, names: Names, tag: str) -> Table:
+    frame = channel_words.distinct_rows(fit)
+    hidden = ["regime", *["covariate"] * (len(fit.panel.x_names) == 1)]
+    x = _x(fit, names)
+    note = f"The term own is the mean effect of a {names.unit}'s own {x} on its {names.y}. "
+    if fit.panel.channels:
+        note += (
+            f"A channel's term is the response to the partners' weighted mean of {x}, and the "
+            "links are what is left beyond the channels. "
+        )
+    note += (
+        "The term shared is the response to what all sources have in common. It cannot be told "
+        "from a common shock, so it is no evidence of spillovers."
+    )
+    shown, title = frame.drop(columns=hidden).rename(columns=heading), channel_words.TITLE
+    return Table(f"channels{tag}", title, frame, note, shown, {"p-value": "p"}, "Periods")
 
 
 def link_prior_table(fit: Estimates, tag: str) -> Table:
@@ -89,6 +106,10 @@ def link_prior_table(fit: Estimates, tag: str) -> Table:
     shown = frame.rename(columns={"estimate": "weight"}).rename(columns=heading)
     empty = "The fit has no link prior with pair covariates, so it learns no weights."
     return Table(f"link_prior{tag}", "What makes a link likelier", frame, note, shown, empty=empty)
+
+
+def no_links(fit: Estimates) -> str:
+    return f"The fit finds no link between any two units{channel_words.beyond_channels(fit)}."
 
 
 def _x(fit: Estimates, names: Names) -> str:

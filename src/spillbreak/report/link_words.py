@@ -10,6 +10,7 @@ from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import spillover_regimes
 from spillbreak.number_text import number
 from spillbreak.panel.moments import spread
+from spillbreak.report.channel_words import is_clear
 from spillbreak.text import counted, label, listing
 
 CHANGED = 0.5
@@ -141,7 +142,7 @@ def prior_sentences(fit: Estimates) -> list[str]:
             f"say whether a link depends on {listing(weights['term'])}: its "
             "weights are little more than their prior, and nothing should be read into them.",
         ]
-    clear = (weights["low"] > 0) | (weights["high"] < 0)
+    clear = is_clear(weights)
     sentences += [
         f"A link is {'more' if row.estimate > 0 else 'less'} likely where {label(row.term)} is "
         f"higher (weight {number(row.estimate)}, 95% interval {number(row.low)} to "

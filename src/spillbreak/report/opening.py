@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from spillbreak.checks.run import Checks
 from spillbreak.estimator.core.estimates import Estimates
-from spillbreak.report import evidence, link_words, model_words, power, story
+from spillbreak.report import channel_words, evidence, link_words, model_words, power, story
 from spillbreak.report.page import Finding
 from spillbreak.report.words import Names
 
@@ -17,6 +17,7 @@ def findings(fit: Estimates, checks: Checks | None, names: Names) -> list[Findin
     """Those that follow `story.break_sentence`, for a fit that replicates no paper."""
     found = story.link_sentences(fit) + story.pick_sentences(fit)
     parts = {"The links": found + story.effect_sentences(fit, names)}
+    parts[channel_words.TITLE] = channel_words.channel_sentences(fit)
     parts["The break"] = model_words.known_date_sentences(fit) + model_words.support_sentences(fit)
     changes = link_words.change_sentences(fit)
     parts["What changed"] = changes if len(changes) <= _MOST_BREAKS else []

@@ -9,7 +9,7 @@ from spillbreak.checks.power import BEST_CASE, LITTLE
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.methods import PAPERS_METHOD
 from spillbreak.replication.remains import KEPT, Remains, SecondOpinion, remains
-from spillbreak.report import model_words, story
+from spillbreak.report import channel_words, model_words, story
 from spillbreak.report.page import Block, Finding
 from spillbreak.report.power import power_table
 from spillbreak.report.sections import Analysis
@@ -93,8 +93,9 @@ def _what_is_left(fit: Estimates, left: Remains, names: Names, cause: Sequence[s
         f"{counted(left.links, 'link')} of the {PAPERS_METHOD} method"
         f"{named * bool(len(left.named))}.",
         *cause,
-        f"A country's own {names.x} has an effect in {own or 'none'} of the "
-        f"{fit.panel.n_units} countries.",
+        *channel_words.channel_sentences(names.applied_to(fit)),
+        f"The effect of a country's own {names.x} stands out from the mean in {own or 'none'} of "
+        f"the {fit.panel.n_units} countries.",
     ]
     return " ".join(sentences + model_words.support_sentences(fit))
 

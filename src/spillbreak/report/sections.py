@@ -24,7 +24,7 @@ from spillbreak.estimator.core.visibility import FOUND
 from spillbreak.explain.links import LinkRegressions
 from spillbreak.files import read_value
 from spillbreak.number_text import MISSING, number
-from spillbreak.report import link_words, unseen
+from spillbreak.report import channel_words, link_words, unseen
 from spillbreak.report.check_sections import check_sections, headline
 from spillbreak.report.explorer import network_explorer
 from spillbreak.report.fit_figures import method_figures
@@ -121,6 +121,8 @@ def estimate_sections(analysis: Analysis, names: Names, tag: str = "") -> list[S
         tables["regimes"],
         *_paragraph(unseen.link_sentences(named) + link_words.uncertainty_sentences(main)),
         Details("The strongest links", [tables["strongest_links"]]),
+        *_paragraph(channel_words.channel_sentences(named)),
+        *_unless_empty(tables.get("channels")),
     ]
     if has_links(main):
         network += _paragraph(link_words.connectedness_sentences(main))

@@ -11,6 +11,7 @@ from spillbreak.estimator.core.tables import break_dates, private_effects_table
 from spillbreak.estimator.core.values import Dating
 from spillbreak.number_text import number
 from spillbreak.report import unseen
+from spillbreak.report.channel_words import beyond_channels
 from spillbreak.report.words import Names, breaks_in_words
 from spillbreak.text import counted, listing
 
@@ -36,17 +37,17 @@ def has_links(fit: Estimates) -> bool:
 
 
 def _link_counts(fit: Estimates) -> list[str]:
-    regimes = spillover_regimes(fit)
+    regimes, beyond = spillover_regimes(fit), beyond_channels(fit)
     if not has_links(fit):
-        return ["It finds no link between any two units."]
+        return [f"It finds no link between any two units{beyond}."]
     first, *later = regimes
     if not later:
-        return [f"The network has {counted(first.n_links, 'link')}."]
+        return [f"The network has {counted(first.n_links, 'link')}{beyond}."]
     counts = [f"{counted(first.n_links, 'link')} from {first.label}"]
     counts += [f"{regime.n_links:,} from {regime.label}" for regime in later]
     falls = falls_in_density(fit)
     change = f", {change_in_words(falls[0])}" if len(falls) == 1 and np.isfinite(falls[0]) else ""
-    return [f"The network has {listing(counts, most=len(counts))}{change}."]
+    return [f"The network has {listing(counts, most=len(counts))}{beyond}{change}."]
 
 
 def pick_sentences(fit: Estimates) -> list[str]:

@@ -19,7 +19,10 @@ from spillbreak.text import csv_text, label, listing
 FORMAT_VERSION = 1
 _FIRST_FILES = ("summary.json", "links.csv", "private_effects.csv", "criterion.csv", "groups.csv")
 """Those of a result whose summary does not list its `files`."""
-FILE_NAMES = (*_FIRST_FILES, "changes.csv", "connectedness.csv", "residuals.csv", "link_prior.csv")
+FILE_NAMES = (
+    *_FIRST_FILES,
+    *("changes.csv", "connectedness.csv", "residuals.csv", "link_prior.csv", "channels.csv"),
+)
 
 
 def save_result(
@@ -69,6 +72,7 @@ def result_files(
         "connectedness.csv": csv_text(network_tables.connectedness_table(estimates)),
         "residuals.csv": csv_text(residuals_table(estimates)),
         "link_prior.csv": csv_text(network_tables.link_prior_table(estimates)),
+        "channels.csv": csv_text(network_tables.channels_table(estimates)),
         "summary.json": as_json(
             {**_summary(estimates), "notes": list(notes), "cautions": list(cautions)}
         ),
@@ -95,7 +99,7 @@ def _summary(estimates: Estimates) -> dict[str, Any]:
         "n_periods": panel.n_periods,
         "regimes": _records(tables.regimes_table(estimates)),
         "visible_links": _visible_links(estimates),
-        "converged": bool(estimates.dating.converged and estimates.network.converged),
+        "converged": estimates.converged,
         "settings": estimates.settings.model_dump(),
         "break_evidence": [_evidence(each) for each in estimates.dating.evidence],
         "further_break": _evidence(further) if further else None,

@@ -95,8 +95,26 @@ class Result:
 
         The method "pooled" adds each link's `probability`, `std_error`, 95% interval (`low`,
         `high`) and `q_value`, the expected false share among the links at least this likely.
+        A link is then one that stands out from the `channels`. `mean` is the posterior mean with
+        nothing set to zero, and `score` a signed z statistic that ranks all pairs.
         """
         return tables.links_table(self.estimates)
+
+    @property
+    def channels(self) -> pd.DataFrame:
+        """The effects that all receivers share, for each `regime`, `covariate` and `term`.
+
+        The term "own" is the mean effect of a unit's own x, and a channel's is the response to the
+        partners' weighted mean of x. "shared" is the response to what all sources have in common,
+        which cannot be told from a common shock. Each has `estimate`, `std_error`, `low` and `high`
+        at 95%, and `p_value`. The table is empty for the method "published".
+        """
+        return network_tables.channels_table(self.estimates)
+
+    @property
+    def converged(self) -> bool:
+        """Whether the sampler's chains agree or, for "published", its solver finished."""
+        return self.estimates.converged
 
     @property
     def changes(self) -> pd.DataFrame:

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from html import escape
-from typing import Self
+from typing import Any, Self
 
 import pandas as pd
 
 from spillbreak.estimator.core import network_tables, tables
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.number_text import number
-from spillbreak.report import link_words, model_words, unseen
+from spillbreak.report import channel_words, link_words, model_words, unseen
 from spillbreak.report.residuals import residual_sentence
 from spillbreak.text import counted, label, listing
 
@@ -59,9 +59,12 @@ def summarise(
     ]
     if not estimates.dating.breaks:
         lines.append(f"No break, {unseen.break_clause(estimates)}")
+    if beyond := channel_words.beyond_channels(estimates):
+        lines.append(f"The links are what is left{beyond}.")
     lines += [
         *model_words.known_date_sentences(estimates),
         *link_words.change_sentences(estimates),
+        *channel_words.channel_sentences(estimates),
         *unseen.link_sentences(estimates),
         *link_words.uncertainty_sentences(estimates),
         *link_words.connectedness_sentences(estimates),
@@ -73,6 +76,7 @@ def summarise(
     sections = {
         "Tests of the breaks": model_words.shown_tests(estimates),
         "Regimes": _regimes(estimates),
+        channel_words.TITLE: _channels(estimates),
         "Private effects": _private_effects(estimates),
         "Groups": _groups(estimates),
         "Weights of the link prior, in log odds": _prior_weights(estimates),
@@ -121,14 +125,29 @@ def _private_effects(estimates: Estimates) -> pd.DataFrame:
             "Term": label(row.term),
             "Periods": _span(estimates, spans[row.regime]),
             "Group": str(row.group),
-            "Estimate": f"{row.estimate:#.4g}",
-            "Std. error": f"{row.std_error:#.3g}",
-            "p-value": "<0.001" if row.p_value < 0.001 else f"{row.p_value:.3f}",
-            "95% interval": _interval(row.low, row.high),
+            **_estimate(row),
         }
         for row in table.itertuples()
     )
     return shown if estimates.n_groups > 1 else shown.drop(columns="Group", errors="ignore")
+
+
+def _channels(estimates: Estimates) -> pd.DataFrame:
+    shown = pd.DataFrame(
+        {"Term": row.term, "Covariate": row.covariate, "Periods": row.periods, **_estimate(row)}
+        for row in channel_words.distinct_rows(estimates).itertuples()
+    )
+    is_one_x = len(estimates.panel.x_names) == 1
+    return shown.drop(columns=["Covariate"] * is_one_x, errors="ignore")
+
+
+def _estimate(row: Any) -> dict[str, str]:
+    return {
+        "Estimate": f"{row.estimate:#.4g}",
+        "Std. error": f"{row.std_error:#.3g}",
+        "p-value": number(row.p_value, "p"),
+        "95% interval": _interval(row.low, row.high),
+    }
 
 
 def _groups(estimates: Estimates) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""What follows from a fit's networks: their changes, each unit's connectedness, and their prior."""
+"""What follows from a fit's networks: changes, connectedness, channels and the links' prior."""
 
 import numpy as np
 import pandas as pd
@@ -36,6 +36,23 @@ def connectedness_table(estimates: Estimates) -> pd.DataFrame:
         table[f"{prefix}sent"], table[f"{prefix}received"] = sent, received
         table[f"{prefix}net"] = sent - received
     return table
+
+
+def channels_table(estimates: Estimates) -> pd.DataFrame:
+    """Each `term` that all receivers share, in every regime, for every covariate.
+
+    A term that the data say nothing of has no row.
+    """
+    columns = ["estimate", "std_error", "low", "high", "p_value"]
+    if (found := estimates.network.channels) is None:
+        terms, values = pd.Index([], dtype=str), np.empty((0, 0, 0, len(columns)))
+    else:
+        of, terms = found.uncertainty, pd.Index(found.terms, dtype=str)
+        values = np.stack([found.estimate, of.std_error, of.low, of.high, found.p_value], axis=-1)
+    regime, covariate, term = at = np.nonzero(np.isfinite(values[..., 0]))
+    names = labels_index(estimates.panel.x_names)
+    labels = pd.DataFrame({"regime": regime, "covariate": names[covariate], "term": terms[term]})
+    return labels.join(pd.DataFrame(values[at], columns=columns))
 
 
 def link_prior_table(estimates: Estimates) -> pd.DataFrame:

@@ -52,6 +52,9 @@ def links_table(estimates: Estimates) -> pd.DataFrame:
         for name in ("std_error", "low", "high"):
             table[name] = getattr(network.uncertainty, name)[at] + 0.0
     table["q_value"] = q_values(network.probability[at], between=at[1] != at[2])
+    for name, values in (("mean", network.mean), ("score", network.score)):
+        if values is not None:
+            table[name] = values[at] + 0.0
     return table
 
 
