@@ -40,7 +40,7 @@ with job(snakemake):
         card,
         *(
             read_value(each[0]) if each else None
-            for each in (given.direction, given.follow_ups, given.remains)
+            for each in (given.direction, given.follow_ups, given.remains, given.channel_fits)
         ),
         data=[Bullets(notes), *series, *source_blocks(read_json(given.sources))],
         changes=change_blocks(Path(given.changes)),

@@ -20,6 +20,7 @@ data:
     trade: null
     fdi: null
   link_prior: [distance, border, language]
+  channels: []
 
 robustness:
   data:

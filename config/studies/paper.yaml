@@ -29,6 +29,8 @@ data:
     measure: flow
   # The question of the paper's Tobit, asked within the model. Only `pooled` can use it.
   link_prior: [distance, border, language, trade]
+  # The routes that the paper argues against. `pooled` tries them in fits of their own.
+  channels: [trade, distance, language]
 
 methods:
   published:

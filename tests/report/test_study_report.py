@@ -16,7 +16,7 @@ def test_the_papers_report_opens_with_the_verdict_and_then_its_exhibits(paper_ru
         assert box["y"] + box["height"] < page.viewport_size["height"]
         assert header.locator("#figure-network_published img").is_visible()
         assert header.locator(".lead").inner_text().count(".") == 1
-        assert header.locator(".finding").count() == 5
+        assert header.locator(".finding").count() == 6
         exhibits = page.locator("main .beside")
         numbers = exhibits.locator("figcaption b").all_inner_texts()
         assert numbers == ["Figure 1.", "Figure 2.", "Table 6.", "Figure 3."]
@@ -24,6 +24,7 @@ def test_the_papers_report_opens_with_the_verdict_and_then_its_exhibits(paper_ru
         assert page.locator("main > section > h2").all_inner_texts() == [
             "The paper's exhibits",
             "What a stricter method finds, and could have found",
+            "What runs through known channels",
         ]
         assert page.locator("img:visible").count() == 5
         tobit = page.locator("section section", has=page.locator("#table-link_prior_pooled"))

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from planted import long_frame, planted_panel
+from planted import channel_panel, channel_table, long_frame, planted_panel
 from study_runs import StudyRun, write_study
 
 import spillbreak as sb
 from spillbreak import bundle
+from spillbreak.archive.contents import frozen_study, raw_files
 from spillbreak.files import read_json
 from spillbreak.study.load import load_study
 
@@ -129,3 +130,35 @@ def test_lags_gaps_roles_dates_groups_and_a_prior_work_alike_everywhere(tmp_path
     regrouped = {"break_dates": date, "groups": dict(zip(units, "aabba", strict=True))}
     write_study(run.study_file, panel=own, model=regrouped)
     assert {"panel", "groups", "save", "held_out", "report"} <= run.planned()
+
+
+@pytest.mark.filterwarnings("ignore::spillbreak.SpillbreakWarning")
+def test_channels_go_to_the_method_that_can_use_them_and_an_edit_reruns_only_that(tmp_path):
+    panel = channel_panel(n_units=6, n_periods=30)
+    frame, table = long_frame(panel), channel_table(panel)
+    frame.to_csv(tmp_path / "panel.csv", index=False)
+    table.to_csv(weights := tmp_path / "weights.csv", index=False)
+    roles = {"unit": "unit", "time": "time", "y": "y", "x": "x", "z": "z"}
+    run, own = StudyRun(tmp_path, "routes"), {"file": "panel.csv", "channels": "weights.csv"}
+    write_study(
+        run.study_file, panel=own | roles, methods={"published": {}, "pooled": {"chains": 2}}
+    )
+    done = run.replicate("--cores", "1")
+    assert done.returncode == 0, done.stderr
+    assert "published cannot follow channels" in done.stderr
+    direct = sb.fit(frame, **roles, channels=weights, chains=2, progress=False).channels
+    pd.testing.assert_frame_equal(pd.read_csv(run.results / "pooled/channels.csv"), direct)
+    assert pd.read_csv(run.results / "published/channels.csv").empty
+    assert 'id="table-channels_pooled"' in (run.results / "report.html").read_text("utf-8")
+    packed = raw_files(load_study(run.study_file), run.results, private=True)
+    frozen = yaml.safe_load(frozen_study(run.results, list(packed)))
+    assert {data.file: path for data, path in packed.items()}[
+        frozen["panel"]["channels"]
+    ] == weights
+
+    before = run.times()
+    table.assign(trade=table["trade"] ** 2).to_csv(weights, index=False)
+    assert run.replicate("--cores", "1").returncode == 0
+    rerun = {path.stem for path, time in run.times().items() if time != before.get(path)}
+    assert "network_pooled" in rerun and rerun.isdisjoint({"panel", "diagnose_published"})
+    assert "trade of the channels" in (run.results / "changes/summary.json").read_text("utf-8")

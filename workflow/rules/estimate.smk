@@ -3,7 +3,7 @@
 # They have priority, so that the main tables appear before the robustness checks finish.
 
 SAVED = ["summary.json", "links.csv", "private_effects.csv", "criterion.csv", "groups.csv"]
-SAVED += ["changes.csv", "connectedness.csv", "residuals.csv", "link_prior.csv"]
+SAVED += ["changes.csv", "connectedness.csv", "residuals.csv", "link_prior.csv", "channels.csv"]
 
 fit_settings = setting("settings_{fit}", lambda wildcards: FITS[wildcards.fit])
 fit_models = setting("models_{fit}", lambda wildcards: STUDY.models(FITS[wildcards.fit].method))

@@ -1,4 +1,6 @@
-# Regress the estimated links on what is known about each pair.
+# Regress the estimated links on what is known about each pair, and try that as channels.
+
+HAS_CHANNEL_FITS = bool(STUDY.data and STUDY.data.channels and "pooled" in METHODS)
 
 
 rule explain:
@@ -20,3 +22,23 @@ rule explain:
 
 if PAIRS:
     build(rules.explain, method=METHODS)
+
+if HAS_CHANNEL_FITS:
+
+    rule channel_fits:
+        input:
+            compiled=rules.compile.output[0],
+            panel=PANEL,
+            pairs=pairs_with(STUDY.data.channels),
+            channels=setting("channels", STUDY.data.channels),
+            settings=setting("settings_pooled", FITS["pooled"]),
+            code=code("channel_fits"),
+        output:
+            found=f"{DERIVED}/channel_fits.pkl",
+            tables=multiext(f"{RESULTS}/tables/channel_fits", ".csv", ".tex"),
+        log:
+            f"{LOGS}/channel_fits.log",
+        run:
+            run_script("channel_fits", locals())
+
+    build(rules.channel_fits)

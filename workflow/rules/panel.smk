@@ -5,9 +5,17 @@ from spillbreak.study.model import ROLE_OF_COVARIATE
 PANEL = f"{DERIVED}/panel.pkl"
 LEVELS = f"{DERIVED}/levels.pkl"
 PAIR_ROLES = [role for role in ("geography", "trade", "fdi", "pairs") if role in ROLES]
-PANEL_ROLES = [role for role in ROLES if role not in (*PAIR_ROLES, "rd_alternative", "link_prior")]
+OTHER_ROLES = [*PAIR_ROLES, "rd_alternative", "link_prior", "channels"]
+PANEL_ROLES = [role for role in ROLES if role not in OTHER_ROLES]
 PAIRS = [f"{DERIVED}/pairs/{role}.csv" for role in PAIR_ROLES]
 WITH_PRIOR = {"panel": f"{DERIVED}/link_prior.pkl", "notes": f"{DERIVED}/link_prior_notes.json"}
+
+
+def pairs_with(covariates):
+    """The countries' pair files that hold these."""
+    wanted = set(map(ROLE_OF_COVARIATE.get, covariates))
+    return [path for role, path in zip(PAIR_ROLES, PAIRS) if role in wanted]
+
 
 if STUDY.data:
 
@@ -55,11 +63,7 @@ if STUDY.data:
         input:
             panel=PANEL,
             notes=rules.panel.output.notes,
-            pairs=[
-                path
-                for role, path in zip(PAIR_ROLES, PAIRS)
-                if role in map(ROLE_OF_COVARIATE.get, STUDY.data.link_prior)
-            ],
+            pairs=pairs_with(STUDY.data.link_prior),
             covariates=setting("link_prior", STUDY.data.link_prior),
             code=code("link_prior"),
         output:
@@ -70,6 +74,7 @@ if STUDY.data:
             run_script("link_prior", locals())
 
 else:
+    PAIR_FORMAT = setting("pair_format", STUDY.panel.model_dump(include={"encoding", "decimal"}))
 
     rule panel:
         input:
@@ -107,7 +112,7 @@ else:
             receipt=receipt("link_prior"),
             panel=PANEL,
             notes=rules.panel.output.notes,
-            options=setting("link_prior", STUDY.panel.model_dump(include={"encoding", "decimal"})),
+            options=PAIR_FORMAT,
             code=code("own_link_prior"),
         output:
             **WITH_PRIOR,
@@ -116,13 +121,34 @@ else:
         run:
             run_script("own_link_prior", locals())
 
+    BEFORE_CHANNELS = (rules.link_prior if STUDY.panel.link_prior else rules.panel).output
+
+    rule channels:
+        input:
+            receipt=receipt("channels"),
+            panel=BEFORE_CHANNELS.panel,
+            notes=BEFORE_CHANNELS.notes,
+            options=PAIR_FORMAT,
+            code=code("own_channels"),
+        output:
+            panel=f"{DERIVED}/channels.pkl",
+            notes=f"{DERIVED}/channels_notes.json",
+        log:
+            f"{LOGS}/channels.log",
+        run:
+            run_script("own_channels", locals())
+
 
 def prepared_for(*names):
-    """The panel and its notes. They have the link prior only if one of these methods uses it."""
+    """The panel and its notes. They have a link prior or channels only if these methods use them."""
+    if any(map(STUDY.uses_channels, names)):
+        return rules.channels.output
     return (rules.link_prior if any(map(STUDY.uses_link_prior, names)) else rules.panel).output
 
 
-DATA = list(dict.fromkeys([*rules.panel.output, *PAIRS, *prepared_for(*METHODS)]))
+DATA = [*rules.panel.output, *PAIRS, *prepared_for(*METHODS)]
+DATA += BEFORE_CHANNELS if any(map(STUDY.uses_channels, METHODS)) else []
 DATA += [rules.pairs.output.cautions] if "pairs" in ROLES else []
 DATA += expand(TIDY, role=PANEL_ROLES + PAIR_ROLES) if STUDY.data else []
+DATA = list(dict.fromkeys(DATA))
 TARGETS += DATA

@@ -96,6 +96,7 @@ rule report:
         direction=[f"{DERIVED}/direction.pkl"] if STUDY.claims else [],
         follow_ups=[f"{DERIVED}/follow_ups.pkl"] if STUDY.claims else [],
         remains=[f"{DERIVED}/remains.pkl"] if STUDY.claims and "pooled" in METHODS else [],
+        channel_fits=[rules.channel_fits.output.found] if HAS_CHANNEL_FITS else [],
         series=[f"{RESULTS}/series.csv"] if STUDY.data else [],
         names=NAMES,
         notes=prepared_for(*METHODS).notes,

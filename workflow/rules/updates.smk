@@ -1,17 +1,18 @@
 # What changed since the previous edition of the data.
 
 CHANGES = f"{RESULTS}/changes/summary.json"
-OWN_PRIOR = "link_prior" in ROLES and any(map(STUDY.uses_link_prior, METHODS))
+USED = {"link_prior": STUDY.uses_link_prior, "channels": STUDY.uses_channels}
+KNOWN_ROLES = [role for role, uses in USED.items() if role in ROLES and any(map(uses, METHODS))]
 
 
 rule changes:
     input:
         sources=rules.provenance.output.sources,
-        roles=setting("changes", PANEL_ROLES + PAIR_ROLES + ["link_prior"] * OWN_PRIOR),
+        roles=setting("changes", PANEL_ROLES + PAIR_ROLES + KNOWN_ROLES),
         panel=PANEL,
         levels=LEVELS,
         pairs=PAIRS,
-        prior=[WITH_PRIOR["panel"]] * OWN_PRIOR,
+        prior=[prepared_for(*METHODS).panel] if KNOWN_ROLES else [],
         estimates=expand(rules.network.output.reported, fit=METHODS),
         regressions=[f"{RESULTS}/tables/regressions_{method}.csv" for method in METHODS if PAIRS],
         analysis=setting("analysis", STUDY.analysis),

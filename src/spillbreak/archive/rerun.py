@@ -17,8 +17,8 @@ from spillbreak.text import listing
 
 Say = Callable[[str], None]
 
-PAIR_ROLES = ("geography", "trade", "fdi", "pairs", "link_prior")
-"""A study can run without these, which only the regressions on pairs and the link prior need."""
+PAIR_ROLES = ("geography", "trade", "fdi", "pairs", "link_prior", "channels")
+"""A study can run without these: only regressions on pairs, priors and channels need them."""
 
 
 def supply(

@@ -9,10 +9,19 @@ from spillbreak.checks.readings import Readings
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.methods import METHODS
 from spillbreak.replication.card import Scorecard
+from spillbreak.replication.channel_fits import ChannelFits
 from spillbreak.replication.direction import Direction
 from spillbreak.replication.follow_ups import FollowUps
 from spillbreak.replication.remains import SecondOpinion
-from spillbreak.report import evidence, link_words, opening, replication, story
+from spillbreak.report import (
+    channel_fits,
+    channel_words,
+    evidence,
+    link_words,
+    opening,
+    replication,
+    story,
+)
 from spillbreak.report.direction import direction_blocks
 from spillbreak.report.fit_figures import method_figures, opening_graph
 from spillbreak.report.follow_ups import choice_blocks, group_blocks, part_blocks
@@ -60,6 +69,7 @@ class StudyReport:
     follow_ups: FollowUps | None = None
     opinion: SecondOpinion | None = None
     """That of the method which is not the paper's."""
+    through_channels: ChannelFits | None = None
     data: Sequence[Block] = ()
     changes: Sequence[Block] = ()
     cautions: Sequence[str] = ()
@@ -74,6 +84,7 @@ class StudyReport:
         sections = [
             Section("The paper's exhibits", self._exhibits(card) if card else []),
             Section(TITLE, self._opinion_blocks()),
+            Section(channel_fits.TITLE, self._channel_blocks()),
             Section("What changed", self.changes),
             Section("Scorecard", self._scorecard_blocks(card) if card else [], folded=True),
             Section("Overview", overview, folded=bool(card)),
@@ -108,9 +119,13 @@ class StudyReport:
         first, *others = self.analyses.values()
         if self.scorecard:
             found = replication.findings(self.scorecard, self.direction, first, self.names)
-            return found + [remains_finding(self.opinion, o.main) for o in others if self.opinion]
-        found = opening.findings(self.names.applied_to(first.stated), first.checks, self.names)
-        return found + [Finding("The other method", self._in_brief(each)) for each in others]
+            found += [remains_finding(self.opinion, o.main) for o in others if self.opinion]
+        else:
+            found = opening.findings(self.names.applied_to(first.stated), first.checks, self.names)
+            found += [Finding("The other method", self._in_brief(each)) for each in others]
+        if self.through_channels:
+            found.append(channel_fits.channel_finding(self.through_channels))
+        return found
 
     def summary(self) -> str:
         """For a terminal: the first screen, and the short scorecard if there is one."""
@@ -153,6 +168,10 @@ class StudyReport:
         paper, other = self.analyses.values()
         return remains_blocks(self.opinion, paper.stated, other, self.names)
 
+    def _channel_blocks(self) -> list[Block]:
+        found = self.through_channels
+        return channel_fits.channel_blocks(found, self.names) if found else []
+
     def _prior_blocks(self, method: str) -> list[Block]:
         fit = self.analyses[method].main
         if self._learner and "link_prior" in METHODS[method].lacks:
@@ -182,6 +201,7 @@ class StudyReport:
         fit, checks = self.names.applied_to(analysis.main), analysis.checks
         sentences = [story.break_sentence(fit)]
         sentences += story.link_sentences(fit) + story.pick_sentences(fit)
+        sentences += channel_words.channel_sentences(fit)
         if checks:
             sentences += evidence.short_verdict(
                 checks, self.names, fit, same_model(fit, analysis.stated)

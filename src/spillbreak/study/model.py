@@ -31,6 +31,7 @@ from spillbreak.text import counted, listing, suggestion
 
 FORMAT_VERSION = 1
 
+PairCovariate = Literal["distance", "border", "language", "trade"]
 Country = Annotated[str, StringConstraints(pattern=r"^[A-Z]{3}$")]
 ColumnName = Annotated[str, StringConstraints(pattern=r"[^\d\s.+-]")]
 
@@ -44,6 +45,9 @@ _LATER_KEYS = {
     "model": {"break_dates"},
 }
 """Those that the first release lacked. At their defaults, they leave an analysis as it was."""
+
+_DISPENSABLE = {"link_prior": "treats all pairs alike", "channels": "fits the links alone"}
+"""The keys that a method may go without, and what it then does."""
 
 ROLE_OF_COVARIATE = {
     **dict.fromkeys(("distance", "border", "language"), "geography"),
@@ -105,10 +109,12 @@ class CountryData(Section):
     x: Literal["rd", "investment"] = "rd"
     sources: Sources
     construction: Construction = Construction()
-    link_prior: tuple[Literal["distance", "border", "language", "trade"], ...] = ()
+    link_prior: tuple[PairCovariate, ...] = ()
     """The pair covariates that may make a link likelier. Those with no data are left out."""
+    channels: tuple[PairCovariate, ...] = ()
+    """Those that are tried as routes of spillovers, in fits beside the study's own."""
 
-    @field_validator("link_prior", mode="before")
+    @field_validator("link_prior", "channels", mode="before")
     @classmethod
     def _one_or_none(cls, names: Any) -> Any:
         return () if names is None else (names,) if isinstance(names, str) else names
@@ -144,6 +150,8 @@ class OwnPanel(PanelOptions, Terms):
     """A table of pair covariates."""
     link_prior: Path | None = None
     """A table of what is known of the links beforehand."""
+    channels: Path | None = None
+    """A table of the weights of known routes of spillovers."""
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -154,8 +162,8 @@ class OwnPanel(PanelOptions, Terms):
         return self.model_dump(include=set(PanelOptions.model_fields))
 
     def beyond(self, method: str) -> list[str]:
-        """The keys in use that keep a method from running. It can go without a link prior."""
-        lacking = sorted(METHODS[method].lacks - {"link_prior"})
+        """The keys in use that keep a method from running."""
+        lacking = sorted(METHODS[method].lacks - _DISPENSABLE.keys())
         return [key for key in lacking if getattr(self, key)]
 
 
@@ -292,7 +300,8 @@ class Study(Section):
     @property
     def analysis(self) -> dict[str, Any]:
         """The settings that, with the data, decide the estimates."""
-        idle = {"data": {"sources"}, "panel": {"file", "pairs", "link_prior", *Terms.model_fields}}
+        files = {"file", "pairs", "link_prior", "channels"}
+        idle = {"data": {"sources", "channels"}, "panel": {*files, *Terms.model_fields}}
         for name, keys in _LATER_KEYS.items():
             if section := getattr(self, name):
                 unused = keys - section.model_dump(exclude_defaults=True).keys()
@@ -302,12 +311,13 @@ class Study(Section):
             del found["data"]["construction"]["part"]
         return found
 
-    @property
-    def has_link_prior(self) -> bool:
-        return any(each.link_prior for each in (self.data, self.panel) if each)
-
     def uses_link_prior(self, method: str) -> bool:
-        return self.has_link_prior and "link_prior" not in METHODS[method].lacks
+        given = any(each.link_prior for each in (self.data, self.panel) if each)
+        return given and "link_prior" not in METHODS[method].lacks
+
+    def uses_channels(self, method: str) -> bool:
+        """In its own fits. The channels of countries have fits apart."""
+        return bool(self.panel and self.panel.channels) and "channels" not in METHODS[method].lacks
 
     @property
     def method_notes(self) -> list[str]:
@@ -320,9 +330,10 @@ class Study(Section):
             if (keys := self.panel.beyond(name))
         ]
         return notes + [
-            f"The method {name} cannot follow link_prior, and treats all pairs alike."
+            f"The method {name} cannot follow {key}, and {instead}."
             for name in self.methods
-            if self.has_link_prior and not self.uses_link_prior(name)
+            for key, instead in _DISPENSABLE.items()
+            if getattr(self.panel, key) and key in METHODS[name].lacks
         ]
 
     @property

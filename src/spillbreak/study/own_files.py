@@ -8,7 +8,7 @@ from typing import Any
 from spillbreak.files import sha256_of
 from spillbreak.study.model import Study
 
-FILE_KEYS = ("file", "pairs", "link_prior")
+FILE_KEYS = ("file", "pairs", "link_prior", "channels")
 """Where the study file's `panel` names its files."""
 
 
@@ -21,7 +21,7 @@ def own_files(study: Study) -> dict[str, Path]:
     if not (panel := study.panel):
         return {}
     paths = {f"panel_{at + 1}" if at else "panel": path for at, path in enumerate(panel.files)}
-    others = {"pairs": panel.pairs, "link_prior": panel.link_prior}
+    others = {key: getattr(panel, key) for key in FILE_KEYS[1:]}
     return paths | {role: path for role, path in others.items() if path}
 
 
@@ -36,7 +36,8 @@ def check_own_files(study: Study) -> None:
     """Read them as the jobs will, so that a mistake is reported before any job starts."""
     if not (given := study.panel):
         return
-    from spillbreak.reading.link_prior import with_link_prior  # These load pandas.
+    from spillbreak.reading.channels import with_channels  # These load pandas.
+    from spillbreak.reading.link_prior import with_link_prior
     from spillbreak.reading.pairs import read_pairs
     from spillbreak.reading.read import read_panel
 
@@ -44,7 +45,9 @@ def check_own_files(study: Study) -> None:
     if given.pairs:
         read_pairs(given.pairs, prepared.panel)
     if given.link_prior:
-        with_link_prior(prepared, given.link_prior, given)
+        prepared = with_link_prior(prepared, given.link_prior, given)
+    if given.channels:
+        with_channels(prepared, given.channels, given)
 
 
 def own_receipt(path: Path, directory: Path) -> dict[str, Any]:

@@ -15,6 +15,7 @@ set-resources:
   panel: *light
   pairs: *light
   link_prior: *light
+  channels: *light
   provenance: *light
   compile: *light
   diagnose: &estimation {runtime: 20 * attempt, mem_mb: 1500 * attempt}
@@ -24,6 +25,7 @@ set-resources:
   network: *estimation
   save: *light
   explain: *light
+  channel_fits: *estimation
   inference: *estimation
   readings: &refits {runtime: 60 * attempt, mem_mb: 1500 * attempt}
   placebo: *refits

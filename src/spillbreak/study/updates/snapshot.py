@@ -59,17 +59,20 @@ def pair_values(frames: Sequence[pd.DataFrame]) -> dict[str, dict[str, float]]:
 
 
 def prior_values(panel: Panel) -> dict[str, dict[str, float]]:
-    """What a panel's link prior says, as `pair_values` would give it."""
-    if (known := panel.link_prior) is None:
-        return {}
-    units = list(map(label, panel.units))
-    layers = np.moveaxis(np.dstack([known.covariates, known.allowed]), -1, 0)
+    """What a panel's link prior and channels say, as `pair_values` would give it."""
+    units, layers = list(map(label, panel.units)), dict[str, np.ndarray]()
+    if known := panel.link_prior:
+        names = [f"{name} of the link prior" for name in (*known.names, "allowed")]
+        layers |= dict(zip(names, np.dstack([known.covariates, known.allowed]).T, strict=True))
+    if channels := panel.channels:
+        names = [f"{name} of the channels" for name in channels.names]
+        layers |= dict(zip(names, channels.weights.T, strict=True))
     return {
-        f"{name} of the link prior": {
-            str([units[j], units[i]]): float(values[i, j])
-            for i, j in np.argwhere(panel.pairs & np.isfinite(values))
+        name: {
+            str([units[j], units[i]]): float(values[j, i])
+            for i, j in np.argwhere(panel.pairs & np.isfinite(values.T))
         }
-        for name, values in zip((*known.names, "allowed"), layers, strict=True)
+        for name, values in layers.items()
     }
 
 
