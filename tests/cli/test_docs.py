@@ -122,7 +122,7 @@ def test_the_api_reference_names_every_option_and_attribute():
 
 
 def test_the_stated_limits_are_the_enforced_ones():
-    most = [limits.MAX_UNITS, limits.MAX_PERIODS, limits.MAX_SOURCES, limits.MAX_Z, limits.MAX_ROWS]
-    most.append(limits.MAX_FILE_ROWS)
+    most = [limits.MAX_UNITS, limits.MAX_PERIODS, limits.MAX_SOURCES, limits.MAX_Z]
+    most += [limits.MAX_CHANNELS, limits.MAX_ROWS, limits.MAX_FILE_ROWS]
     stated = re.findall(r"\| ([\d,]+)(?: MB)? \|$", page("input-files"), re.MULTILINE)
     assert stated == [f"{limit:,}" for limit in [*most, limits.MAX_FILE_BYTES // 2**20]]
