@@ -81,6 +81,16 @@ def test_what_is_left_of_the_network_agrees_with_the_saved_estimates(paper_run):
     assert "does not show that the authors are wrong" in html
 
 
+def test_the_verdict_on_the_channels_agrees_with_their_table(paper_run):
+    table = pd.read_csv(paper_run.results / "tables/channel_fits.csv")
+    alone = table[(table["model"] == table["term"] + " alone") & (table["method"] == "pooled")]
+    assert alone["term"].tolist() == ["trade", "distance", "language"]
+    for row in alone.itertuples():
+        assert f"{row.term} ({row.low:#.3g} to {row.high:#.3g})" in " ".join(
+            paper_run.output.split()
+        )
+
+
 def test_the_scorecard_agrees_with_the_saved_estimates(paper_run):
     card = pd.read_csv(paper_run.results / "scorecard.csv", index_col="id")
     saved = paper_run.results / "published"

@@ -54,6 +54,20 @@ def test_the_command_and_the_report_say_what_is_lacking_and_count_one_fewer(lack
     assert "not checked" not in report(paper_run)
 
 
+def test_a_channel_with_no_data_is_left_out_and_the_others_stay(paper_run, tmp_path):
+    run = paper_run.copy(tmp_path)
+    (run.directory / "data/raw/trade.RData").unlink()
+    done = run.replicate("--", "--until", "channel_fits", env={"SPILLBREAK_MIRROR": ""})
+    assert done.returncode == 0, done.stderr
+    ours, whole = (
+        pd.read_csv(each.results / "tables/channel_fits.csv", index_col="model")
+        for each in (run, paper_run)
+    )
+    assert "trade" not in set(ours["term"]) and "trade" in set(whole["term"])
+    pd.testing.assert_frame_equal(ours.loc["distance alone"], whole.loc["distance alone"])
+    assert "trade is left out" in (run.derived / "logs/channel_fits.log").read_text("utf-8")
+
+
 def test_the_direction_keeps_its_links_and_compares_no_constants(lacking, paper_run):
     run = lacking[0]
     ours, whole = (each.results / "tables/direction" for each in (run, paper_run))

@@ -40,7 +40,8 @@ def fit_channels(panel: Panel, settings: Settings, notes: Sequence[str] = ()) ->
         fit = estimate(prepare(given, settings), Model(breaks=0))
         said += [f"The chains disagree in the fit of {model}."] * (not fit.converged)
         found = {settings.method: channels_table(fit), FIXED_EFFECTS: two_way_fixed_effects(given)}
-        tables += [each.assign(model=model, method=method) for method, each in found.items()]
+        both = pd.concat(each.assign(model=model, method=name) for name, each in found.items())
+        tables += [rows for _, rows in both.groupby("term", sort=False)]
     columns = ["model", "term", "method", *_STATISTICS]
     table = pd.concat(tables or [pd.DataFrame()], ignore_index=True).reindex(columns=columns)
     table["visible"] = (ndtri(0.975) + ndtri(FOUND)) * table["std_error"]

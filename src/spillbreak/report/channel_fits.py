@@ -5,7 +5,7 @@ import pandas as pd
 from spillbreak.estimator.core.visibility import FOUND
 from spillbreak.number_text import number
 from spillbreak.replication.channel_fits import FIXED_EFFECTS, TOGETHER, ChannelFits
-from spillbreak.report.channel_words import is_clear, with_interval
+from spillbreak.report.channel_words import BRACKETS, is_clear, with_interval
 from spillbreak.report.page import Block, Finding
 from spillbreak.report.table import Table, heading
 from spillbreak.report.words import Names
@@ -35,7 +35,7 @@ def channel_finding(found: ChannelFits) -> Finding:
     else:
         named = f"one through {_sizes(theirs[is_clear(theirs)])}"
         sentences.append(f"Fixed effects find {named if is_clear(theirs).any() else 'none'}.")
-    return Finding(_LABEL, " ".join(sentences))
+    return Finding(_LABEL, " ".join([*sentences, BRACKETS]))
 
 
 def channel_blocks(found: ChannelFits, names: Names) -> list[Block]:
@@ -44,8 +44,7 @@ def channel_blocks(found: ChannelFits, names: Names) -> list[Block]:
     blocks: list[Block] = [
         f"A network of single links asks much of few {names.period}s. A known channel asks less: "
         f"one coefficient, the response of a {names.unit}'s {names.y} to the weighted mean of its "
-        f"partners' {names.x}. Each is fitted to all {names.period}s, with no break. The brackets "
-        "hold 95% intervals.",
+        f"partners' {names.x}. Each is fitted to all {names.period}s, with no break. {BRACKETS}",
         " ".join(found.notes),
     ]
     together = found.table[found.table["model"] == TOGETHER]
@@ -64,14 +63,12 @@ def channel_blocks(found: ChannelFits, names: Names) -> list[Block]:
 
 
 def channel_fits_table(found: ChannelFits) -> Table:
-    order = ["model", "term"]
-    ranks = found.table[order].apply(lambda column: pd.factorize(column)[0])
-    frame = found.table.loc[ranks.sort_values(order, kind="stable").index]
+    frame = found.table
     shown = frame.assign(model=frame["model"].map(heading)).rename(columns=heading)
     note = (
         "The term own is the mean own effect. The term shared, the response to what all sources "
-        "have in common, cannot be told from a common shock, and the fixed effects of years absorb "
-        "it. Their errors are clustered by country. Visible is the size that a test at 5% would "
+        "have in common, cannot be told from a common shock. Two-way fixed effects absorb it, and "
+        "have errors clustered by country. Visible is the size that a test at 5% would "
         f"find {FOUND:.0%} of the time, by its standard error."
     )
     title, empty = "The effects through known channels", " ".join(found.notes)

@@ -11,6 +11,7 @@ from spillbreak.number_text import number
 from spillbreak.text import label, listing
 
 TITLE = "Own effect and channels"
+BRACKETS = "The brackets hold 95% intervals."
 _MOST_NAMED = 4
 """Estimates of one term. More are left to the table."""
 
@@ -43,7 +44,7 @@ def channel_sentences(fit: Estimates) -> list[str]:
         }.get(str(term), f"The effect through {label(term)}")
         ending = ", but that cannot be told from a common shock" * (term == "shared")
         sentences.append(f"{start} is {_sizes(fit, found)}{ending}.")
-    return sentences + ["The brackets hold 95% intervals."] * bool(sentences)
+    return sentences + [BRACKETS] * bool(sentences)
 
 
 def _sizes(fit: Estimates, rows: pd.DataFrame) -> str:
