@@ -16,7 +16,7 @@ def test_the_papers_report_opens_with_the_verdict_and_then_its_exhibits(paper_ru
         assert box["y"] + box["height"] < page.viewport_size["height"]
         assert header.locator("#figure-network_published img").is_visible()
         assert header.locator(".lead").inner_text().count(".") == 1
-        assert header.locator(".finding").count() == 5
+        assert header.locator(".finding").count() == 6
         exhibits = page.locator("main .beside")
         numbers = exhibits.locator("figcaption b").all_inner_texts()
         assert numbers == ["Figure 1.", "Figure 2.", "Table 6.", "Figure 3."]
@@ -24,6 +24,7 @@ def test_the_papers_report_opens_with_the_verdict_and_then_its_exhibits(paper_ru
         assert page.locator("main > section > h2").all_inner_texts() == [
             "The paper's exhibits",
             "What a stricter method finds, and could have found",
+            "What runs through known channels",
         ]
         assert page.locator("img:visible").count() == 5
         tobit = page.locator("section section", has=page.locator("#table-link_prior_pooled"))
@@ -78,6 +79,16 @@ def test_what_is_left_of_the_network_agrees_with_the_saved_estimates(paper_run):
     assert kept in html and kept in " ".join(paper_run.output.split())
     assert f"finds {summary['factors']['count']} latent factor" in html
     assert "does not show that the authors are wrong" in html
+
+
+def test_the_verdict_on_the_channels_agrees_with_their_table(paper_run):
+    table = pd.read_csv(paper_run.results / "tables/channel_fits.csv")
+    alone = table[(table["model"] == table["term"] + " alone") & (table["method"] == "pooled")]
+    assert alone["term"].tolist() == ["trade", "distance", "language"]
+    for row in alone.itertuples():
+        assert f"{row.term} ({row.low:#.3g} to {row.high:#.3g})" in " ".join(
+            paper_run.output.split()
+        )
 
 
 def test_the_scorecard_agrees_with_the_saved_estimates(paper_run):
