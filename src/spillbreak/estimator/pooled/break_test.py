@@ -85,12 +85,12 @@ def _absorbed(fit: Fit, null: Fit, which: int) -> Floats:
 
     The two regimes' average network soaks up none, but alone it would bring in their own errors.
     """
-    spans, networks = fit.cuts.spans(), fit.networks("links")
+    spans, networks = fit.cuts.spans(), fit.mean("links").swapaxes(0, 1)
     at = fit.cuts.span_of_regime("spillover")[which]
     weights = np.maximum(fit.seen, 1e-9) / fit.variance
     old, new = (weights[:, span].sum(axis=1)[:, None] for span in spans[which:][:2])
     average = (old * networks[at] + new * networks[at + 1]) / (old + new)
-    gap = (null.networks("links")[at] - average) @ fit.data.design.x.T
+    gap = (null.mean("links")[:, at] - average) @ fit.data.design.x.T
     absorbed = np.zeros_like(gap)
     for span in spans[which:][:2]:
         level = np.average(gap[:, span], axis=1, weights=np.maximum(fit.seen[:, span], 1e-9))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from spillbreak.estimator.pooled.cuts import Cuts
 from spillbreak.estimator.pooled.data import Data
 from spillbreak.estimator.pooled.model import State
 from spillbreak.estimator.pooled.noise import whitened
+from spillbreak.estimator.pooled.own_effects import own_chances
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +36,12 @@ class Fit:
     def mean(self, name: str) -> Floats:
         return sum(getattr(each, name) for each in self.draws) / len(self.draws)
 
-    def networks(self, name: str) -> Floats:
-        """The mean of a field of the links, as networks × receivers × sources."""
-        return self.mean(name).swapaxes(0, 1)
+    def probability(self, of: Literal["chance", "change"] = "chance") -> Floats:
+        """Of each link, or of a change in it."""
+        found, (receiver, column) = self.mean(of), np.nonzero(self.data.own)
+        given = self.last.layout, self.stacked("links"), self.mean("weights")
+        found[receiver, :, column] = own_chances(*given, changes=of == "change")
+        return found
 
     @cached_property
     def variance(self) -> Floats:

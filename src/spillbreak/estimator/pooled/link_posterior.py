@@ -12,7 +12,6 @@ from spillbreak.estimator.core.values import (
     Thresholds,
     Uncertainty,
 )
-from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.components import most_factors
 from spillbreak.estimator.pooled.disputes import disputed
 from spillbreak.estimator.pooled.noise import Precision
@@ -30,7 +29,7 @@ def network_of(drawn: Sample, effects: Floats) -> Network:
     def by_pair(values: Floats, scale: Floats | float = data.link_scale[:, None]) -> Floats:
         return data.by_pair(values * scale)[networks]
 
-    probability, mean, links = _probability(drawn), fit.mean("links"), drawn.joined("links")
+    probability, mean, links = fit.mean("chance").clip(0, 1), fit.mean("links"), drawn.joined("links")
     low, high = np.quantile(links, [TAIL, 1 - TAIL], axis=0, method="median_unbiased")
     values = np.array([mean * (probability > 0.5), mean, np.minimum(low, mean), np.maximum(high, mean)])
     values = values.clip(min=0) if data.design.settings.nonnegative else values
@@ -48,7 +47,7 @@ def network_of(drawn: Sample, effects: Floats) -> Network:
     return Network(
         effect,
         by_pair(probability, 1),
-        converged=drawn.converged,
+        converged=not drawn.n_disputed,
         errors=_errors(drawn, effects),
         uncertainty=Uncertainty(by_pair(links.std(axis=0, dtype=float)), low, high),
         changed=changed[networks[1:] * np.diff(networks)],  # None where only δ breaks.
@@ -59,18 +58,6 @@ def network_of(drawn: Sample, effects: Floats) -> Network:
         channels=ChannelEffects(terms, estimate, uncertainty, 2 * ndtr(-np.abs(estimate) / uncertainty.std_error)),
         disputed=tuple(disputed(drawn, terms)),
     )
-
-
-def _probability(drawn: Sample) -> Floats:
-    """The chance of a distinct link. An own effect is also distinct if the part that all units have
-    in common is: that is, if it is `SMALLEST_SIZE` of its own standard errors from zero."""
-    layout, data = drawn.fit.last.layout, drawn.fit.data
-    count = len(data.channels)
-    common = np.concatenate(drawn.trace("common"))[..., : count : count // len(data.panel.x_names)]
-    common = common.clip(min=0) if data.design.settings.nonnegative else common
-    clear = ndtr(np.abs(common.mean(axis=0)) / common.std(axis=0).clip(min=1e-100) - tuning.SMALLEST_SIZE)
-    own = np.tile(clear, len(data.sources)) * (data.own[:, None] & layout.usable)
-    return np.maximum(drawn.fit.mean("chance"), own).clip(0, 1)
 
 
 def _normal_summary(trace: Floats) -> tuple[Floats, Uncertainty]:

@@ -70,22 +70,28 @@ class Sample:
         return found
 
     @cached_property
-    def converged(self) -> bool:
-        steady = all((self.rhat(name) <= tuning.MOST_RHAT).all() for name in WATCHED)
-        return steady and bool(self.link_errors.max() <= tuning.MOST_ERROR)
+    def n_disputed(self) -> int:
+        """The probabilities and effects on which the chains do not agree."""
+        unsteady = sum((self.rhat(name) > tuning.MOST_RHAT).sum() for name in WATCHED)
+        return int(unsteady + (self.link_errors > tuning.MOST_ERROR).sum())
 
 
 def sample(layout: Layout, instruments: Floats) -> Sample:
-    """Each run of `sampler_steps` after the first also drops the earliest batch that is left."""
+    """Runs of `sampler_steps`, each of which drops the earliest batch that is left of the others.
+
+    The limit on runs is lower where the chains dispute only a small part of the network.
+    """
     chains, steps = list(_warm_chains(layout, instruments)), layout.data.design.settings.sampler_steps
     stride = 1 + layout.usable.size * len(chains) * steps * tuning.MOST_RUNS // _MOST_STORED
     batches: list[list[Batch]] = [[] for _ in chains]
-    for _ in range(tuning.MOST_RUNS):
+    for run in range(1, tuning.MOST_RUNS + 1):
         batches = [
             [*old[1:], *(_batch(chain, -(-steps // _BATCHES), stride) for _ in range(_BATCHES))]
             for chain, old in zip(chains, batches, strict=True)
         ]
-        if (drawn := Sample(chains, batches)).converged:
+        drawn = Sample(chains, batches)
+        n_links = (drawn.halves.mean(axis=0) > 0.5)[~layout.data.own[:, None] & layout.usable].sum()
+        if drawn.n_disputed <= (run >= tuning.FEW_RUNS) * tuning.DISPUTED * n_links:
             break
     return drawn
 
@@ -93,10 +99,11 @@ def sample(layout: Layout, instruments: Floats) -> Sample:
 def _batch(chain: Chain, steps: int, stride: int) -> Batch:
     information = np.empty((1, *chain.state.states.shape))
     fit = Fit(chain.state, [chain.step(None if at else information) for at in range(steps)])
-    small = "effects", "common", "pair_weights", "autocorrelation", "score"
+    small = "effects", "pair_weights", "autocorrelation", "score"
     traces = {name: fit.stacked(name) for name in small} | {"terms": channel_terms(fit)}
     links = fit.stacked("links")[::stride].astype(np.float32)
-    return Batch(Draw(*map(fit.mean, Draw._fields)), traces, links, information)
+    mean = Draw(fit.probability(), fit.probability("change"), *map(fit.mean, Draw._fields[2:]))
+    return Batch(mean, traces, links, information)
 
 
 def _warm_chains(layout: Layout, instruments: Floats) -> Iterator[Chain]:

@@ -48,8 +48,9 @@ class Scan:
         self.constant = np.vstack([before, np.ones_like(before[0])]) * ones[:, None]
 
         network = fit.cuts.span_of_period("spillover")[span.start]
-        self.linked = fit.networks("chance")[network] > 0.5
-        spillovers = (fit.networks("links")[network] * self.linked) @ design.x.T
+        self.linked = fit.probability()[:, network] > 0.5
+        links, faint = fit.mean("links")[:, network], fit.mean("faint")[:, network]
+        spillovers = (links - faint) @ design.x.T
         shared = design.z.transpose(1, 2, 0) if part == "private" else spillovers[None]
         shared = weights * fit.whitened(shared)[..., span]
         a, b, c, d = np.moveaxis(contrast_terms(shared, ones, cuts), -1, 0)[..., None]

@@ -68,7 +68,9 @@ def at_dates(
     """Breaks at known dates, each with a test of its own date."""
     fit = _held(data, positions, kinds, unit_effects)
     found = tuple(evidence(fit, which, known=True) for which in range(len(positions)))
-    breaks = tuple(map(Break, positions, kinds or [each.kind for each in found]))
+    # With no part supported, the likelier one would be an accident of the seed.
+    kinds = kinds or [each.kind if each.supported else _everything(data) for each in found]
+    breaks = tuple(map(Break, positions, kinds))
     criterion = float(np.log(max(each.p_value for each in found) / KNOWN_DATE_LEVEL))
     return Dating(breaks, criterion=criterion, evidence=found, known=True)
 

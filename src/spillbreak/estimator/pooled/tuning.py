@@ -45,9 +45,9 @@ FAINTEST = 1.2
 """The largest spread of the faint links, in standard errors. Wider, it would hide distinct ones."""
 MEAN_SPREAD = 2.0
 """The spread of the prior on their mean, over their own: that of a network with 80% alike links."""
-DENSITY_SPREAD, SENDER_SPREAD = 2.5, 0.7
+DENSITY_SPREAD, SENDER_SPREAD = 1.5, 0.4
 """Of the log odds of a link: around one link a receiver, and the usual one among sources."""
-STRETCH = (0.2, 0.3, 0.2)
+STRETCH = (0.3, 0.15, 0.15)
 """Of the logs by which receivers stretch the sizes: their mean's prior, and their usual spread."""
 PAIR_WEIGHT_SPREAD = 1.5
 """Of the prior on what one standard deviation of a pair covariate adds to a link's log odds."""
@@ -90,10 +90,11 @@ MOST_ROUNDS = 8
 """In which the dates may move."""
 PASSES, SEARCH_PASSES = 1, 2
 """Over the links in each step."""
-MOST_RUNS = 8
-"""Of `sampler_steps` each."""
-MOST_ERROR, MOST_RHAT = 0.05, 1.05
-"""The Monte Carlo error of a probability, and R-hat of an effect, at which chains agree."""
+FEW_RUNS, MOST_RUNS, DISPUTED = 3, 16, 0.25
+"""Runs of `sampler_steps`. Beyond a few, they go on only while the chains dispute more things than
+this share of the links that they find."""
+MOST_ERROR, MOST_RHAT = 0.05, 1.1
+"""The Monte Carlo error of a probability, and the R-hat of an effect, up to which chains agree."""
 
 # The private effect's standard error
 
