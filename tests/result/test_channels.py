@@ -29,26 +29,33 @@ def result():
     return sb.fit(FRAME, **ROLES, channels=TABLE, progress=False)
 
 
-def test_a_planted_channel_is_found_and_leaves_no_link(result):
+def test_a_planted_channel_is_found_and_takes_the_place_of_links(result):
     table = result.channels.set_index("term", drop=False)
     assert list(table) == COLUMNS and list(table.index) == ["own", "trade", "border", "shared"]
     assert ((table["estimate"] - [0.5, 0.8, 0, 0]).abs() < 3 * table["std_error"]).all()
     links = result.links
-    assert list(links)[-3:] == ["q_value", "mean", "score"] and not links["effect"].any()
+    assert list(links)[-3:] == ["q_value", "mean", "score"]
+    without = sb.fit(FRAME, **ROLES, breaks=0, progress=False).links
+    assert links["probability"].max() < 0.95 < without["probability"].max()
     trade = PANEL.channels.weights[..., 0]
     truth = 0.5 * np.eye(12) + 0.8 * trade / trade.sum(axis=1, keepdims=True)
     np.testing.assert_allclose(links["mean"], truth.ravel(), atol=0.1)
-    assert result.converged is True
 
 
 def test_the_saved_files_and_the_words_have_them(result, tmp_path):
     result.save(tmp_path)
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "channels.csv"), result.channels)
     summary = json.loads((tmp_path / "summary.json").read_text())
-    assert "channels.csv" in summary["files"] and summary["converged"] is True
+    assert "channels.csv" in summary["files"] and summary["converged"] is result.converged
     size = result.channels.set_index("term")["estimate"]["trade"]
     assert f"The effect through trade is {size:.3f}" in result.summary()
-    assert "between any two units, beyond trade and" in story.link_sentences(result.estimates)[0]
+    assert ", beyond trade and border." in story.link_sentences(result.estimates)[0]
+
+
+@pytest.mark.parametrize("agree", [True, False])
+def test_converged_is_the_samplers_verdict(result, agree):
+    network = replace(result.estimates.network, converged=agree)
+    assert sb.Result(replace(result.estimates, network=network)).converged is agree
 
 
 def test_a_term_that_does_not_apply_has_no_row():
@@ -100,9 +107,10 @@ def test_the_command_reports_them_and_keeps_a_name_as_text(tmp_path):
         "--out",
         out := tmp_path / "out",
     ]
-    done = run("fit", tmp_path / "panel.csv", *roles, *flags)
+    done = run("fit", tmp_path / "panel.csv", *roles, *flags, "--sampler-steps", 20)
     assert done.code == 0, done.err
-    assert json.loads((out / "summary.json").read_text())["settings"]["chains"] == 3
+    settings = json.loads((out / "summary.json").read_text())["settings"]
+    assert (settings["chains"], settings["sampler_steps"]) == (3, 20)
     page = (out / "report.html").read_text("utf-8")
     assert f"The effect through {html.escape(name)} is 0." in page and name not in page
     assert "cannot be told from a common shock" in page

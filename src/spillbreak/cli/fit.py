@@ -65,6 +65,9 @@ def command(
     chains: Annotated[
         int | None, option("N", "The sampler's chains, for pooled. The default is 4.")
     ] = None,
+    sampler_steps: Annotated[
+        int | None, option("N", "The fewest steps that each of those chains averages.")
+    ] = None,
     penalty: Annotated[float | None, option("FACTOR", "Multiplies the method's penalty.")] = None,
     trim: Annotated[
         float | None, option("SHARE", "The shortest regime. The default is 0.15.")
@@ -103,7 +106,7 @@ def command(
     options = checked(PanelOptions, **{n: v for n, v in reading.items() if v not in (None, [])})
     overrides: dict[str, Any] = {"seed": seed, "penalty": penalty, "trim": trim, "factors": factors}
     overrides |= {"nonnegative": nonnegative or None, "time_effects": time_effects or None}
-    overrides |= {"chains": chains}
+    overrides |= {"chains": chains, "sampler_steps": sampler_steps}
     overrides = {name: value for name, value in overrides.items() if value is not None}
     overrides |= dict(map(_name_and_value, setting or ()))
     for name in overrides.keys() & reading:
