@@ -67,6 +67,11 @@ def test_the_words_follow_the_intervals(found):
     assert "Fixed effects find one through border" in words([], ["border"])
 
 
+def test_the_verdict_says_if_the_chains_disagree(found):
+    assert "disagree" not in channel_finding(replace(found, disputed=())).text
+    assert "disagree for it." in channel_finding(replace(found, disputed=("it",))).text
+
+
 def test_with_no_channel_the_report_says_why():
     none = fit_channels(replace(PANEL, channels=None), settings_for("pooled"), ["No data."])
     assert channel_finding(none).text == "No data."

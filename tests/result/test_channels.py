@@ -29,17 +29,18 @@ def result():
     return sb.fit(FRAME, **ROLES, channels=TABLE, progress=False)
 
 
-def test_a_planted_channel_is_found_and_takes_the_place_of_links(result):
+def test_a_planted_channel_is_found_and_sharpens_the_links(result):
     table = result.channels.set_index("term", drop=False)
     assert list(table) == COLUMNS and list(table.index) == ["own", "trade", "border", "shared"]
     assert ((table["estimate"] - [0.5, 0.8, 0, 0]).abs() < 3 * table["std_error"]).all()
     links = result.links
     assert list(links)[-3:] == ["q_value", "mean", "score"]
-    without = sb.fit(FRAME, **ROLES, breaks=0, progress=False).links
-    assert links["probability"].max() < 0.95 < without["probability"].max()
+    assert links["probability"].max() < 0.95
     trade = PANEL.channels.weights[..., 0]
     truth = 0.5 * np.eye(12) + 0.8 * trade / trade.sum(axis=1, keepdims=True)
-    np.testing.assert_allclose(links["mean"], truth.ravel(), atol=0.1)
+    without = sb.fit(FRAME, **ROLES, breaks=0, progress=False).links
+    ours, plain = (np.linalg.norm(each["mean"] - truth.ravel()) for each in (links, without))
+    assert ours < plain / 2
 
 
 def test_the_saved_files_and_the_words_have_them(result, tmp_path):

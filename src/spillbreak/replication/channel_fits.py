@@ -29,16 +29,18 @@ class ChannelFits:
     channels: tuple[str, ...]
     method: str
     notes: tuple[str, ...]
-    """What was left out, and any fit that did not converge."""
+    """How the weights were made, and what was left out."""
+    disputed: tuple[str, ...]
+    """The models whose fit has not converged."""
 
 
 def fit_channels(panel: Panel, settings: Settings, notes: Sequence[str] = ()) -> ChannelFits:
     """Each of the panel's channels alone, and then all together. It has one x and no gap."""
-    models, tables, said = _models(panel.channels), [], list(notes)
+    models, tables, disputed = _models(panel.channels), [], []
     for model, channels in models.items():
         given = replace(panel, channels=channels)
         fit = estimate(prepare(given, settings), Model(breaks=0))
-        said += [f"The chains disagree in the fit of {model}."] * (not fit.converged)
+        disputed += [model] * (not fit.converged)
         found = {settings.method: channels_table(fit), FIXED_EFFECTS: two_way_fixed_effects(given)}
         both = pd.concat(each.assign(model=model, method=name) for name, each in found.items())
         tables += [rows for _, rows in both.groupby("term", sort=False)]
@@ -46,7 +48,7 @@ def fit_channels(panel: Panel, settings: Settings, notes: Sequence[str] = ()) ->
     table = pd.concat(tables or [pd.DataFrame()], ignore_index=True).reindex(columns=columns)
     table["visible"] = (ndtri(0.975) + ndtri(FOUND)) * table["std_error"]
     names = panel.channels.names if panel.channels else ()
-    return ChannelFits(table, names, settings.method, tuple(said))
+    return ChannelFits(table, names, settings.method, tuple(notes), tuple(disputed))
 
 
 def _models(channels: Channels | None) -> dict[str, Channels]:

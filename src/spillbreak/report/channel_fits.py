@@ -30,6 +30,7 @@ def channel_finding(found: ChannelFits) -> Finding:
             f"{'It' if len(clear) else f'The {found.method} method'} finds no clear effect through "
             f"{_sizes(unclear)}, but could well miss one under {least}."
         )
+    sentences += _doubts(found)
     if _signs(ours) == _signs(theirs):
         sentences.append("Fixed effects agree.")
     else:
@@ -45,7 +46,7 @@ def channel_blocks(found: ChannelFits, names: Names) -> list[Block]:
         f"A network of single links asks much of few {names.period}s. A known channel asks less: "
         f"one coefficient, the response of a {names.unit}'s {names.y} to the weighted mean of its "
         f"partners' {names.x}. Each is fitted to all {names.period}s, with no break. {BRACKETS}",
-        " ".join(found.notes),
+        " ".join([*found.notes, *_doubts(found)]),
     ]
     together = found.table[found.table["model"] == TOGETHER]
     titles = {found.method: f"By the {found.method} method", FIXED_EFFECTS: f"By {FIXED_EFFECTS}"}
@@ -73,6 +74,10 @@ def channel_fits_table(found: ChannelFits) -> Table:
     )
     title, empty = "The effects through known channels", " ".join(found.notes)
     return Table("channel_fits", title, frame, note, shown, {"p-value": "p"}, "Model", empty=empty)
+
+
+def _doubts(found: ChannelFits) -> list[str]:
+    return [f"The sampler's chains disagree for {listing(found.disputed)}."] * bool(found.disputed)
 
 
 def _alone(found: ChannelFits, method: str) -> pd.DataFrame:
