@@ -35,7 +35,7 @@ def test_a_planted_channel_is_found_and_sharpens_the_links(result):
     assert ((table["estimate"] - [0.5, 0.8, 0, 0]).abs() < 3 * table["std_error"]).all()
     links = result.links
     assert list(links)[-3:] == ["q_value", "mean", "score"]
-    assert links["probability"].max() < 0.95
+    assert links.query("source != receiver")["probability"].max() < 0.95
     trade = PANEL.channels.weights[..., 0]
     truth = 0.5 * np.eye(12) + 0.8 * trade / trade.sum(axis=1, keepdims=True)
     without = sb.fit(FRAME, **ROLES, breaks=0, progress=False).links

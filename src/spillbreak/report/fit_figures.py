@@ -127,8 +127,9 @@ def _left_out(fit: Estimates) -> str:
     if fit.network.channels is None:
         return ""
     channels = fit.panel.channels.names if fit.panel.channels else ()
-    shared = listing(["the mean own effect", *channels])
-    return f" Only what stands out from {shared} is drawn."
+    return (
+        f" Not drawn: {listing([*(f'what runs through {c}' for c in channels), 'faint effects'])}."
+    )
 
 
 def opening_graph(fit: Estimates, tag: str) -> Figure:

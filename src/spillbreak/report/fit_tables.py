@@ -136,7 +136,7 @@ def _regimes(fits: Fits, tag: str) -> Table:
             )
     note = "A link joins two different units. Density is the share of ordered pairs with one."
     if fits["main"].network.channels:
-        note += " Links and own effects count only where they stand out from what all units share."
+        note += " Faint effects, and what runs through any channels, are not counted."
     if not fits["main"].panel.pairs.all():
         note += " The shares are of the sources, the receivers and the pairs that they make."
     shares = dict.fromkeys(["fall_in_density", "units_that_send", "units_that_receive"], ".0%")

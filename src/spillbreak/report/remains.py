@@ -94,7 +94,7 @@ def _what_is_left(fit: Estimates, left: Remains, names: Names, cause: Sequence[s
         f"{named * bool(len(left.named))}.",
         *cause,
         *channel_words.channel_sentences(names.applied_to(fit)),
-        f"The effect of a country's own {names.x} stands out from the mean in {own or 'none'} of "
+        f"The effect of a country's own {names.x} is large enough to list in {own or 'none'} of "
         f"the {fit.panel.n_units} countries.",
     ]
     return " ".join(sentences + model_words.support_sentences(fit))
