@@ -93,13 +93,17 @@ def test_likeness_is_no_concern_unless_it_leaves_a_link_in_doubt(gap, size):
 
 def test_a_spatial_lag_names_neighbours_and_their_mean_outcome_is_a_cure():
     draw = CASES["spatial_lag_gaussian"].draw(1, 0)
-    named = re.findall(r"(\d+) with (\d+)", topics(draw.panel)["spatial lag"])
+    fit = fitted(draw.panel, settings_for(), 0)
+    named = re.findall(r"(\d+) with (\d+)", cautions_by_topic(fit)["spatial lag"])
     assert named and {int(second) - int(first) for first, second in named} <= {1, 14}
     y = draw.panel.y[..., None]
     partners = (np.roll(y, 1, axis=1) + np.roll(y, -1, axis=1)) / 2
     cured = fitted(replace(draw.panel, z=partners, z_names=("z",)), settings_for(), 0)
     assert "spatial lag" not in cautions_by_topic(cured)
-    assert (cured.network.probability[..., 0][draw.links == 0] > 0.95).sum() <= 1
+    total, direct = fit.network.effect[..., 0], draw.links != 0
+    kept = total * cured.network.effect[..., 0] > 0
+    assert kept[direct].all()
+    assert direct[total != 0].mean() < 0.7 < 0.9 < direct[kept].mean()
 
 
 def test_a_spatial_lag_is_seen_through_gaps_and_a_break():

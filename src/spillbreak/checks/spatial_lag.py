@@ -61,7 +61,8 @@ def spatial_lag(estimates: Estimates) -> Iterator[str]:
             f"{listing(pairs, NAMED_AT_MOST)}. Their errors are correlated, and they respond to "
             "each other's sources, so some links may be only indirect. Read the links as total "
             f"effects. To see which are direct, add to z the mean {panel.y_name!r} of each "
-            "unit's partners, whose own effect is then overstated."
+            "unit's partners. That corrects too much, so keep the links that both fits report "
+            "with the same sign."
         )
 
 
