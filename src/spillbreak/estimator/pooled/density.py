@@ -111,8 +111,9 @@ def _counts(layout: Layout, states: Ints) -> Floats:
     steps[:, 1:] += 3 * (states[:, :-1] != NONE)
     counts = np.bincount((6 * cells.of_link + steps).ravel(), minlength=6 * len(cells.classes))
     counts = counts.reshape(-1, 2, 3).astype(float)
-    if (extra := 1 / layout.data.design.settings.penalty - 1) > 0:
-        counts[:-1, 0, 1] += counts[:-1].sum(axis=(1, 2)) * extra / (2 * len(layout.data.sources))
+    if (penalty := layout.data.design.settings.penalty) < 1:
+        imagined = counts[:-1].sum(axis=(1, 2)) * np.log(penalty) ** 2 / len(layout.data.sources)
+        counts[:-1, 0, :2] += np.outer(imagined, [1, 0.5])
     return counts
 
 

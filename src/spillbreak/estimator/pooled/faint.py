@@ -49,22 +49,23 @@ class Faint:
 
         # Given the links a spread could hardly move. So each link keeps its place in the posterior
         # that it would have alone, and a Metropolis step corrects for its not being alone.
-        kind = int(rng.random() * len(self.spreads))
-        inside, spread = (kinds == kind) & layout.usable, self.spreads[kind]
-        other = abs(spread + rng.standard_normal() * (np.count_nonzero(inside) + 1) ** -0.25)
-        pull = ((noise.times(net) @ layout.x.T).reshape(shape) * scale)[inside]
-        old, new = (1 / (information[inside] + each**-2) for each in (spread, other))
-        before, change = self.values[inside], np.zeros(shape)
-        after = new * pull + np.sqrt(new / old) * (before - old * pull)
-        change[inside] = after - before
-        moved = added(change)
-        gain = np.log(new / old).sum() / 2 + np.vdot(noise.times(moved), errors - moved / 2)
-        tied = means[:, kind // 2] / tuning.MEAN_SPREAD if kind % 2 == 0 else means[:0, 0]
-        for sign, values, each in ((1, after, other), (-1, before, spread)):
-            squares, count = values @ values + tied @ tied, len(values) + len(tied)
-            gain += sign * (_log_prior(each) - squares / each**2 / 2 - count * np.log(each))
-        if accepted(gain, rng):
-            self.values, self.spreads[kind], errors = self.values + change, other, errors - moved
+        pulls = (noise.times(net) @ layout.x.T).reshape(shape) * scale
+        covariate = int(rng.random() * len(means.T))
+        for kind, tied in enumerate((means[:, covariate] / tuning.MEAN_SPREAD, np.empty(0)), 2 * covariate):
+            inside, spread = (kinds == kind) & layout.usable, self.spreads[kind]
+            before, pull, change = self.values[inside], pulls[inside], np.zeros(shape)
+            reach = 2 * (len(before) + 1) ** -rng.uniform(0.25, 0.5)
+            other = abs(spread + reach * rng.standard_normal())
+            old, new = (1 / (information[inside] + each**-2) for each in (spread, other))
+            after = new * pull + np.sqrt(new / old) * (before - old * pull)
+            change[inside] = after - before
+            moved = added(change)
+            gain = np.log(new / old).sum() / 2 + np.vdot(noise.times(moved), errors - moved / 2)
+            for sign, values, each in ((1, after, other), (-1, before, spread)):
+                squares, count = values @ values + tied @ tied, len(values) + len(tied)
+                gain += sign * (_log_prior(each) - squares / each**2 / 2 - count * np.log(each))
+            if accepted(gain, rng):
+                self.values, self.spreads[kind], errors = self.values + change, other, errors - moved
         return errors
 
 
