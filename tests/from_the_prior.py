@@ -122,8 +122,7 @@ class Prior:
 
     def links(self):
         layout, data, state, faint = self.layout, self.layout.data, self.state, self.state.faint
-        faint.spreads = tuning.FAINTEST * self.rng.random(2) ** (1 / (1 + tuning.FP))
-        self.score(lambda: tuning.FP * np.log(faint.spreads))
+        faint.spreads = tuning.FAINTEST * self.rng.random(2)
         count = len(data.channels)
         state.common[:, :count] = self.normal(0, 1, (len(layout.spans), count))
         state.common[:, count] = self.normal(0, tuning.MEAN_SPREAD * faint.spreads[0], len(layout.spans))

@@ -45,7 +45,7 @@ class _CompactCompiler(Compiler):
 
 @cache
 def _cache_name(folder: Path) -> str:
-    """Changes with any file of the solver or of a kernel's own folder, and with the kind of processor.
+    """Changes with the solver, with compiled code in a kernel's `folder`, and with the processor.
 
     numba checks only a kernel's own file, so it would keep running the old code of its helpers.
     It also numbers the processors' code under one name without a lock, so two nodes that compile
@@ -57,8 +57,9 @@ def _cache_name(folder: Path) -> str:
         numba.config.CPU_FEATURES,  # type: ignore[attr-defined]
         get_host_cpu_features(),
     )
-    paths = sorted({*Path(__file__).parent.glob("*.py"), *folder.glob("*.py")})
-    sources = [text for path in paths if b"solver.compiled" in (text := path.read_bytes()) or path.samefile(__file__)]
+    sources = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+    beside = (path.read_bytes() for path in sorted(folder.glob("*.py")))
+    sources += [text for text in beside if __name__.encode() in text]
     return hashlib.sha256(b"".join([*sources, repr(processor).encode()])).hexdigest()[:12]
 
 
@@ -96,25 +97,17 @@ def hot_helper(function: Function) -> Function:
     return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
-def inline_helper(function: Function) -> Function:
-    """One that is called so often that passing its arguments would take longer than its work."""
-    return cast(Function, register_jitable(inline="always", **_OPTIONS)(function))
-
-
 def lean_helper(function: Function) -> Function:
     """One that makes no array, and so need not count references to those that it is given."""
     options = _OPTIONS | {"pipeline_class": _CompactCompiler}
     return cast(Function, register_jitable(_nrt=False, **options)(function))
 
 
-def lean_hot(function: Function) -> Function:
+def hot_lean_helper(function: Function) -> Function:
+    """One that is both."""
     return cast(Function, register_jitable(_nrt=False, **_OPTIONS)(function))
 
 
-def lean_inline(function: Function) -> Function:
+def inline_helper(function: Function) -> Function:
+    """One that is both, and so often called that passing its arguments would outlast its work."""
     return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
-
-
-def lean_kernel(function):
-    function.__qualname__ += f"_{_cache_name(Path(function.__code__.co_filename).parent)}"
-    return numba.njit(cache=True, **_OPTIONS)(function)

@@ -10,7 +10,7 @@ import numpy as np
 
 from spillbreak.arrays import Floats, Ints
 from spillbreak.solver import cholesky
-from spillbreak.solver.compiled import helper, kernel, lean_inline, lean_helper, lean_hot
+from spillbreak.solver.compiled import helper, hot_lean_helper, inline_helper, kernel, lean_helper
 
 LEAST_INFORMATION = 1e-10
 """Rounding can leave a regressor that the others span with none, or less."""
@@ -71,7 +71,7 @@ def weigh(
             out[row, t + 1] += design.beside[i, t] * series[j, t]
 
 
-@lean_inline
+@inline_helper
 def probe(
     active: Active, design: Weighted, i: int, j: int, a: int, b: int, slot: int
 ) -> tuple[float, float]:
@@ -102,7 +102,7 @@ def probe(
     return max(information, LEAST_INFORMATION), pull
 
 
-@lean_inline
+@inline_helper
 def between(active: Active, design: Weighted, i: int, j: int, b: int) -> float:
     """The cross-information of the two last probes, which are of series j and meet at regime b."""
     t = design.edges[b]
@@ -112,7 +112,7 @@ def between(active: Active, design: Weighted, i: int, j: int, b: int) -> float:
     return total
 
 
-@lean_hot
+@hot_lean_helper
 def add(
     active: Active, design: Weighted, i: int, j: int, a: int, b: int, mean: float, variance: float
 ) -> None:
@@ -130,7 +130,7 @@ def add(
     active.priors[new, 0], active.priors[new, 1], active.size[0] = mean, variance, new + 1
 
 
-@lean_hot
+@hot_lean_helper
 def remove(active: Active, at: int) -> None:
     """Condition on a coefficient of zero. The last regressor takes its place."""
     covariance, last = active.covariance, active.size[0] - 1
@@ -170,7 +170,7 @@ def inform(active: Active, design: Weighted, i: int, tallies: Floats) -> None:
             tallies[2, i, r, j] = information
 
 
-@lean_hot
+@hot_lean_helper
 def finish(
     active: Active, design: Weighted, i: int, targets: Floats, solved: Floats, n_sources: int
 ) -> None:
@@ -225,10 +225,11 @@ def sample_normals(
                     left = 1 / (information[i, r, j] + ridge)
                     drift = np.sqrt(left) * normals[i, r, j] - left * ridge * values[i, r, j]
                     unit = scale[i, r, j]
-                    values[i, r, j] += _moved(design, pulled, i, r, j, left * unit**2, drift * unit) / unit
+                    moved = _moved(design, pulled, i, r, j, left * unit**2, drift * unit)
+                    values[i, r, j] += moved / unit
 
 
-@lean_hot
+@hot_lean_helper
 def _moved(
     design: Weighted, pulled: Floats, i: int, r: int, j: int, spread: float, change: float
 ) -> float:

@@ -12,7 +12,7 @@ from numpy.random import Generator
 
 from spillbreak.arrays import Floats, Ints
 from spillbreak.solver import regressors
-from spillbreak.solver.compiled import helper, kernel, lean_inline, lean_helper, lean_hot
+from spillbreak.solver.compiled import inline_helper, kernel, lean_helper
 from spillbreak.solver.regressors import Active, Weighted
 
 NONE, KEPT = 0, -1
@@ -75,8 +75,8 @@ def sample_subsets(
             for j in range(n_sources):
                 for b in range(1, max(n_regimes, 2)):
                     a, c = int(rng.random() * b), n_regimes - int(rng.random() * (n_regimes - b))
-                    uniforms = rng.random(), rng.random(), rng.random()
-                    _redraw(active, design, slab, states, tallies, weights, i, j, (a, b, c), uniforms)
+                    window, uniforms = (a, b, c), (rng.random(), rng.random(), rng.random())
+                    _redraw(active, design, slab, states, tallies, weights, i, j, window, uniforms)
                 uniform, other = rng.random(), 0
                 if uniform < moves.swaps[j, -1]:
                     while moves.swaps[j, other] <= uniform:
@@ -125,7 +125,15 @@ def _lift(active: Active, slab: Slab, states: Ints, i: int, j: int, a: int, c: i
 
 @lean_helper
 def _swap(
-    active: Active, design: Weighted, slab: Slab, states: Ints, i: int, j: int, other: int, flips: bool, uniform: float
+    active: Active,
+    design: Weighted,
+    slab: Slab,
+    states: Ints,
+    i: int,
+    j: int,
+    other: int,
+    flips: bool,
+    uniform: float,
 ) -> None:
     """A Metropolis step that exchanges two sources' states, which lets a link move to a twin."""
     n_regimes, linked = states.shape[1], False
@@ -158,7 +166,7 @@ def _path(slab: Slab, states: Ints, i: int, j: int) -> float:
     return total
 
 
-@lean_inline
+@inline_helper
 def _redraw(
     active: Active,
     design: Weighted,
@@ -181,7 +189,8 @@ def _redraw(
     for r in range(a + 1, c):
         fits &= r == b or states[i, r, j] == (KEPT if states[i, r - 1, j] else NONE)
     early, late = states[i, b - 1, j], states[i, min(b, c - 1), j]
-    chances = 1.0 * (early != NONE), 1.0 * (late != NONE), 1.0 * (late != KEPT and early | late != 0)
+    changed = 1.0 * (late != KEPT and early | late != 0)
+    chances = 1.0 * (early != NONE), 1.0 * (late != NONE), changed
     if fits:
         size = states[i, a, j] - 1 if late > 0 else -1
         if early or late:
@@ -233,7 +242,7 @@ def _redraw(
         tallies[1, i, b, j] += chances[2]
 
 
-@lean_inline
+@inline_helper
 def _write(
     states: Ints, i: int, j: int, a: int, b: int, c: int, pattern: int, early: int, late: int
 ) -> None:
@@ -243,7 +252,7 @@ def _write(
         states[i, r, j] = size + 1 if linked else NONE
 
 
-@lean_inline
+@inline_helper
 def _weigh(
     grid: Grid, kind: int, unit: float, information: float, pull: float, weights: Floats, row: int
 ) -> float:
@@ -253,7 +262,7 @@ def _weigh(
     return pull**2 / information / 2 + np.log(total)
 
 
-@lean_inline
+@inline_helper
 def size_weights(grid: Grid, kind: int, unit: float, t: float, weights: Floats, row: int) -> float:
     """The density of a t statistic, if the grid's `unit` is so many standard errors.
 
@@ -264,7 +273,8 @@ def size_weights(grid: Grid, kind: int, unit: float, t: float, weights: Floats, 
         shrink = 1 / np.sqrt(1 + (unit * widths[k]) ** 2)
         # exp(−gap² / 2) as a power of its Taylor series, since a call to exp would not vectorise.
         small = min(((t - unit * sizes[k]) * shrink) ** 2, 800.0) / -2048
-        series = 1 + small * (1 + small / 2 * (1 + small * (1 / 3) * (1 + small / 4 * (1 + small * 0.2 * (1 + small * (1 / 6))))))
+        series = 1 / 24 + small * (1 / 120 + small * (1 / 720))
+        series = 1 + small * (1 + small * (1 / 2 + small * (1 / 6 + small * series)))
         for _ in range(10):
             series *= series
         weights[row, k] = shares[kind, k] * shrink * series
@@ -272,7 +282,7 @@ def size_weights(grid: Grid, kind: int, unit: float, t: float, weights: Floats, 
     return total
 
 
-@lean_inline
+@inline_helper
 def pick_size(weights: Floats, row: int, uniform: float) -> int:
     total = 0.0
     for k in range(weights.shape[1]):

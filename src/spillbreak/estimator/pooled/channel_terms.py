@@ -18,9 +18,8 @@ def channel_terms(fit: Fit) -> Floats:
     count = own.sum(axis=0) @ covariates
     selves = np.einsum("dirj,irj->drj", fit.stacked("links"), own * data.link_scale[:, None])
     faint = np.einsum("dirj,ij->drj", fit.stacked("faint"), ~data.own * data.link_scale)
-    on_proxies = (data.design.unit_scale @ fit.stacked("controls")[..., layout.proxies])[:, None]
-    on_proxies = on_proxies + data.design.unit_scale.sum() * common[..., layout.shared_terms]
-    shared = (faint @ covariates + on_proxies @ data.proxy_slopes) / len(own)
+    on_proxies = np.einsum("i,dirk->drk", data.design.unit_scale, fit.proxy_responses())
+    shared = (faint + on_proxies @ data.proxy_links / data.design.source_scale) @ covariates / len(own)
     if len(data.exposure.T):  # The time effects take all of it.
         shared[:] = np.nan
     used = layout.patterns[: len(data.channels)].any(axis=(1, 3)).T

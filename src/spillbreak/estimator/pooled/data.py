@@ -142,11 +142,9 @@ class Data:
         return self._pair_covariates[1]
 
     @cached_property
-    def proxy_slopes(self) -> Floats:
-        """Proxies × covariates: how much each rises if every source does by 1 of the panel's units."""
-        weights = np.linalg.lstsq(self.design.x, self.proxies.T, rcond=1e-8)[0].T
-        shape = len(weights), len(self.sources), self.panel.x.shape[2]
-        return (weights / self.design.source_scale).reshape(shape).sum(axis=1)
+    def proxy_links(self) -> Floats:
+        """Proxies × columns of x: the links that would add to y just what each proxy does."""
+        return np.linalg.lstsq(self.design.x, self.proxies.T, rcond=1e-8)[0].T
 
     @cached_property
     def likeness(self) -> tuple[Floats, Floats]:

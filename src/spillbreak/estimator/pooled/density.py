@@ -13,7 +13,13 @@ from scipy.special import logit, xlogy
 
 from spillbreak.arrays import Floats, Ints
 from spillbreak.estimator.pooled import tuning
-from spillbreak.estimator.pooled.draws import Hierarchy, accepted, dirichlet, log_normal, update_hierarchy
+from spillbreak.estimator.pooled.draws import (
+    Hierarchy,
+    accepted,
+    dirichlet,
+    log_normal,
+    update_hierarchy,
+)
 from spillbreak.estimator.pooled.layout import Layout
 from spillbreak.solver.compiled import kernel, lean_helper
 from spillbreak.solver.subsets import KEPT, NONE
@@ -75,7 +81,8 @@ class Density:
         self.chances = dirichlet(by_class.reshape(self.chances.shape) + COUNTS, rng)
         if len(self.pair_weights):
             self._update_weights(layout, hits, trials, rng)
-        sent = np.bincount(cells.senders, hits * (1 - hits / (trials + 1)), self.senders.values.size)
+        curvature = hits * (1 - hits / (trials + 1))
+        sent = np.bincount(cells.senders, curvature, self.senders.values.size).astype(float)
         given = cells.starts, cells.covariates @ self.pair_weights, hits, trials
         _update_senders(self.senders, given, sent, rng)
 
@@ -109,8 +116,8 @@ def _counts(layout: Layout, states: Ints) -> Floats:
     """
     cells, steps = layout.cells, (states > 0) + 2 * (states == KEPT)
     steps[:, 1:] += 3 * (states[:, :-1] != NONE)
-    counts = np.bincount((6 * cells.of_link + steps).ravel(), minlength=6 * len(cells.classes))
-    counts = counts.reshape(-1, 2, 3).astype(float)
+    flat = np.bincount((6 * cells.of_link + steps).ravel(), minlength=6 * len(cells.classes))
+    counts = flat.reshape(-1, 2, 3).astype(float)
     if (penalty := layout.data.design.settings.penalty) < 1:
         imagined = counts[:-1].sum(axis=(1, 2)) * np.log(penalty) ** 2 / len(layout.data.sources)
         counts[:-1, 0, :2] += np.outer(imagined, [1, 0.5])
@@ -123,7 +130,7 @@ def _update_senders(senders: Hierarchy, given: tuple, information: Floats, rng: 
 
 
 @lean_helper
-def _logit_likelihood(given: tuple[Ints, Floats, Floats, Floats], sender: int, odds: float) -> float:
+def _logit_likelihood(given: tuple, sender: int, odds: float) -> float:
     (starts, offsets, hits, trials), total = given, 0.0
     for cell in range(starts[sender], starts[sender + 1]):
         total += hits[cell] * (odds + offsets[cell])

@@ -108,7 +108,8 @@ def update_hierarchy(
             squares += (values[row, at] - mean) ** 2
         other = spread * np.exp(2 * rng.standard_normal() / np.sqrt(2 * count + 1))
         gain = squares * (1 / spread**2 - 1 / other**2) / 2 + count * np.log(spread / other)
-        if accepted(gain + log_hyperprior(level, mean, other) - log_hyperprior(level, mean, spread), rng):
+        gain += log_hyperprior(level, mean, other) - log_hyperprior(level, mean, spread)
+        if accepted(gain, rng):
             spread = other
 
         moved = mean + 1.5 * rng.standard_normal() / np.sqrt(curvature + 1 / level.width**2)

@@ -87,7 +87,8 @@ class Controls:
         tied = np.zeros((2, len(self.means)))
         tied[0, layout.proxies] = len(shared)
         tied[1, layout.proxies] = ((shared / tuning.MEAN_SPREAD) ** 2).sum(axis=0)
-        _update_controls(design, errors, self.coefficients, self.means, self.spreads, tied, SPREADS, rng)
+        drawn = self.coefficients, self.means, self.spreads
+        _update_controls(design, errors, *drawn, tied, SPREADS, rng)
 
     def update_factors(
         self,
@@ -105,10 +106,13 @@ class Controls:
         self.time_effects, self.factors = scores[:n_free], scores[n_free:]
         if len(self.factors):
             last, now = self.factors[:, :-1], self.factors[:, 1:]
-            sums = (np.array([now * now, -2 * now * last, last * last]) / self.shocks.variances[:, 1:]).sum(axis=2)
-            twice = sums.T @ [ROOTS**0, ROOTS, ROOTS**2] / (1 - ROOTS**2) + now.shape[1] * np.log1p(-(ROOTS**2))
+            products = np.array([now * now, -2 * now * last, last * last])
+            sums = (products / self.shocks.variances[:, 1:]).sum(axis=2)
+            twice = sums.T @ [ROOTS**0, ROOTS, ROOTS**2] / (1 - ROOTS**2)
+            twice += now.shape[1] * np.log1p(-(ROOTS**2))
             self.roots, squares = ROOTS[pick(-twice / 2, rng)], self.factors**2
-            squares[:, 1:] = (now - self.roots[:, None] * last) ** 2 / (1 - self.roots[:, None] ** 2)
+            roots = self.roots[:, None]
+            squares[:, 1:] = (now - roots * last) ** 2 / (1 - roots**2)
             self.shocks = Mixture.drawn(squares, 1, rng)
         return whole - loadings @ scores - np.einsum("k,kit->it", change, others.series), change
 
@@ -134,7 +138,8 @@ def _update_controls(
             weigh(design, i, design.x, row, 0, n_periods, work, 0)
             information, pull = 0.0, 0.0
             for t in range(n_periods):
-                information, pull = information + work[0, t] * design.x[row, t], pull + work[0, t] * errors[i, t]
+                information += work[0, t] * design.x[row, t]
+                pull += work[0, t] * errors[i, t]
             units[0, i], units[1, i] = information, pull + information * coefficients[i, at]
         for k in range(len(grid)):
             variance, total, summed = grid[k] ** 2, 1.0, 0.0
@@ -152,7 +157,8 @@ def _update_controls(
         means[at], spreads[at] = sums[1, k] + np.sqrt(sums[2, k]) * rng.standard_normal(), grid[k]
         for i in range(n_units):
             left = 1 / (units[0, i] + 1 / grid[k] ** 2)
-            new = left * (units[1, i] + means[at] / grid[k] ** 2) + np.sqrt(left) * rng.standard_normal()
+            new = left * (units[1, i] + means[at] / grid[k] ** 2)
+            new += np.sqrt(left) * rng.standard_normal()
             for t in range(n_periods):
                 errors[i, t] -= (new - coefficients[i, at]) * design.x[row, t]
             coefficients[i, at] = new
@@ -191,9 +197,11 @@ def draw_scores(
     root, _ = dpbtrf(bands.reshape(-1, 2 * n_factors).T, lower=1)
     series = np.concatenate([errors[None], others.series])
     weighted = noise.times(series)
-    pulls, _ = dtbtrs(root, (weighted.swapaxes(1, 2) @ loadings).reshape(len(series), -1).T, uplo="L")
-    moments = weighted.reshape(len(series), -1) @ series.reshape(len(series), -1).T - pulls.T @ pulls
-    change, precision = rng.standard_normal(len(others.ridge)), moments[1:, 1:] + np.diag(others.ridge)
+    rows = len(series), -1
+    pulls, _ = dtbtrs(root, (weighted.swapaxes(1, 2) @ loadings).reshape(rows).T, uplo="L")
+    moments = weighted.reshape(rows) @ series.reshape(rows).T - pulls.T @ pulls
+    precision = moments[1:, 1:] + np.diag(others.ridge)
+    change = rng.standard_normal(len(precision))
     draw_normal(precision[None], (moments[1:, 0] - others.drag)[None], change[None])
     pull = pulls[:, 0] - pulls[:, 1:] @ change + rng.standard_normal(len(pulls))
     return dtbtrs(root, pull, uplo="L", trans="T")[0].reshape(n_periods, n_factors).T, change

@@ -70,4 +70,4 @@ class Faint:
 
 
 def _log_prior(spread: float) -> float:
-    return tuning.FP * np.log(spread) if 0 < spread < tuning.FAINTEST else -np.inf
+    return 0.0 if 0 < spread < tuning.FAINTEST else -np.inf

@@ -87,7 +87,9 @@ class Noise:
 
     def precision(self, layout: Layout, variance: Floats | None = None) -> "Precision":
         seen = layout.data.gaps.has_y
-        weights = seen / ((self.variance(layout) if variance is None else variance) * self.inflation)
+        weights = seen / (
+            (self.variance(layout) if variance is None else variance) * self.inflation
+        )
         weights[seen] /= self.cells.variances
         return Precision(weights, self.autocorrelation, seen)
 
@@ -113,7 +115,9 @@ class Noise:
         _update_persistence(self.persistence, errors, weights, layout.data.follows, most, sums, rng)
         self.autocorrelation = most * np.tanh(self.persistence.values[0])
 
-    def update_mixtures(self, layout: Layout, errors: Floats, variance: Floats, rng: Generator) -> None:
+    def update_mixtures(
+        self, layout: Layout, errors: Floats, variance: Floats, rng: Generator
+    ) -> None:
         seen = layout.data.gaps.has_y
         squares = whitened(errors, self.autocorrelation, seen) ** 2 / self.inflation
         squares = (squares + layout.data.floor * seen) / variance
@@ -130,7 +134,13 @@ class Noise:
 
 @kernel
 def _update_persistence(
-    level: Hierarchy, errors: Floats, weights: Floats, follows: Flags, most: float, sums: Floats, rng: Generator
+    level: Hierarchy,
+    errors: Floats,
+    weights: Floats,
+    follows: Flags,
+    most: float,
+    sums: Floats,
+    rng: Generator,
 ) -> None:
     for i in range(errors.shape[0]):
         for t in range(errors.shape[1]):

@@ -101,7 +101,11 @@ def _batch(chain: Chain, steps: int, stride: int) -> Batch:
     fit = Fit(chain.state, [chain.step(None if at else information) for at in range(steps)])
     small = "effects", "pair_weights", "autocorrelation", "score"
     traces = {name: fit.stacked(name) for name in small} | {"terms": channel_terms(fit)}
-    links = fit.stacked("links")[::stride].astype(np.float32)
+    # The data cannot tell a response to the proxies from the links that would give it, so the
+    # intervals must hold both. Each reading has half of the prior, and so of the posterior.
+    read_as_links = fit.proxy_responses()[::stride] @ fit.data.proxy_links * fit.last.layout.usable
+    read_as_links[chain.rng.random(len(read_as_links)) < 0.5] = 0
+    links = (fit.stacked("links")[::stride] + read_as_links).astype(np.float32)
     mean = Draw(fit.probability(), fit.probability("change"), *map(fit.mean, Draw._fields[2:]))
     return Batch(mean, traces, links, information)
 

@@ -94,12 +94,18 @@ class Sizes:
         )
 
     def update(
-        self, layout: Layout, states: Ints, values: Floats, sigma: Floats, fit: Floats, rng: Generator
+        self,
+        layout: Layout,
+        states: Ints,
+        values: Floats,
+        sigma: Floats,
+        fit: Floats,
+        rng: Generator,
     ) -> None:
         """`sigma` and `states` change in place. Dividing a receiver's σ by s gives its errors the
         log likelihood a log s + b s − c s² / 2, where a, b and c are its row of `fit`."""
-        at, parts = np.nonzero(states > 0), self._parts()
-        classes, grid = layout.classes[at], Grid(parts.sum(axis=1), *_grid(tuning.SMALLEST_SIZE, tuning.N_SIZES))
+        at, parts, grid = np.nonzero(states > 0), self._parts(), self.grid
+        classes = layout.classes[at]
         starts = np.searchsorted(at[0], np.arange(len(sigma) + 1))
         links = starts, classes, values[at] / layout.data.units[at[2]], grid, sigma, parts[0].copy()
         size, information = np.empty_like(classes), 10.0 * (starts[1:] - starts[:-1])
@@ -109,8 +115,8 @@ class Sizes:
         rows = np.where(alike, len(parts) + classes % layout.data.n_kinds, classes)
         counts = np.bincount(rows * len(self.counts) + size, minlength=self.shares.size)
         self.shares = dirichlet(counts.reshape(self.shares.shape) + self.counts, rng)
-        counts = np.bincount(2 * classes + alike, minlength=self.alike.size)
-        self.alike = dirichlet(counts.reshape(-1, 2) + tuning.ALIKE, rng)
+        taken = np.bincount(2 * classes + alike, minlength=self.alike.size).astype(float)
+        self.alike = dirichlet(taken.reshape(-1, 2) + tuning.ALIKE, rng)
 
 
 @kernel
@@ -131,7 +137,9 @@ def _update_units(
     logs, count, product, squares, summed = stretches.values, 0.0, 0.0, 0.0, 0.0
     for i in range(len(sigma)):
         step, gain = _noise_step(fit[i, 0], fit[i, 1], fit[i, 2], rng)
-        gain += _size_likelihood(links, i, logs[0, i] - step) - _size_likelihood(links, i, logs[0, i])
+        gain += _size_likelihood(links, i, logs[0, i] - step) - _size_likelihood(
+            links, i, logs[0, i]
+        )
         gain += step * (np.log(sigma[i]) - step / 2) / spread**2
         shrink = np.exp(step) if accepted(gain, rng) else 1.0
         sigma[i] /= shrink
@@ -153,7 +161,9 @@ def _update_units(
 
 
 @helper
-def _noise_step(count: float, product: float, squares: float, rng: Generator) -> tuple[float, float]:
+def _noise_step(
+    count: float, product: float, squares: float, rng: Generator
+) -> tuple[float, float]:
     """A proposal for log s, and its log ratio by the errors alone.
 
     It is logistic around their mode, so that a far start needs no small steps.

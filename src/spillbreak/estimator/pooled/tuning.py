@@ -102,5 +102,3 @@ FEWEST_CLUSTERS = 5
 """A group needs this many units whose z varies to cluster its errors by unit."""
 MOST_MISSING_INFORMATION = 0.9
 """The largest share of a score's slope that the chain's noisy estimate of that may take."""
-FP=0.0
-HOLD=1

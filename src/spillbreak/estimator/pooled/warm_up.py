@@ -29,7 +29,7 @@ def started(layout: Layout, rng: Generator, share: float = 1.0) -> Chain:
     most = data.gaps.has_y.sum(axis=1).mean() / tuning.PERIODS_A_FIRST_LINK / data.own.shape[1]
     chain = resumed(State.start(layout, share * min(most, 0.2)), rng)
     state = chain.state
-    for _ in range(tuning.ROUND * tuning.HOLD):
+    for _ in range(tuning.ROUND):
         # The proxies, the faint links and a wrong size would each keep a dense network out for long.
         state.controls.spreads[layout.proxies], state.sizes = tuning.QUIETEST, Sizes.start(layout)
         state.faint = Faint(0 * state.faint.values, np.full(data.n_kinds, tuning.FAINTEST / 20))
