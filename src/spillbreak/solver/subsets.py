@@ -38,6 +38,7 @@ class Slab(NamedTuple):
 
 class Moves(NamedTuple):
     passes: int
+    visits: Floats  # receivers × sources: the chance that a pass redraws the pair
     correlations: Floats  # of the sources
     swaps: Floats  # for each source, the summed chances of trying a swap with each other one
 
@@ -58,8 +59,8 @@ def sample_subsets(
     `targets` (receivers × series × periods) holds the outcome and then other series, and is left
     with their residuals on the last subset. `solved` (receivers × series and one more × columns)
     starts at zero. It gets their coefficients, and then noise with the coefficients' covariance.
-    `tallies` has layers like `states`. To the first two, each pass adds the chances of a link and
-    of a change. A third, if there is one, gets the information on each link.
+    `tallies` has layers like `states`. In the first two, a pair that is redrawn leaves its chances of
+    a link and of a change. A third, if there is one, gets the information on each link.
     """
     n_receivers, n_regimes, n_sources = states.shape
     active = regressors.make(solved.shape[2], targets.shape[2])
@@ -73,6 +74,8 @@ def sample_subsets(
             _place(active, design, slab, states, i, j, 0, n_regimes)
         for _ in range(moves.passes):
             for j in range(n_sources):
+                if rng.random() >= moves.visits[i, j]:
+                    continue
                 for b in range(1, max(n_regimes, 2)):
                     a, c = int(rng.random() * b), n_regimes - int(rng.random() * (n_regimes - b))
                     window, uniforms = (a, b, c), (rng.random(), rng.random(), rng.random())
@@ -236,10 +239,10 @@ def _redraw(
         if chosen:
             _place(active, design, slab, states, i, j, a, c)
     if b == 1:
-        tallies[0, i, 0, j] += chances[0]
+        tallies[0, i, 0, j] = chances[0]
     if b < c:
-        tallies[0, i, b, j] += chances[1]
-        tallies[1, i, b, j] += chances[2]
+        tallies[0, i, b, j] = chances[1]
+        tallies[1, i, b, j] = chances[2]
 
 
 @inline_helper

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from spillbreak.arrays import Floats
+from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.draws import draw_normal
 from spillbreak.estimator.pooled.factors import FLAT, Regressors
 from spillbreak.estimator.pooled.model import State
@@ -49,6 +50,15 @@ class Chain:
     lags: OwnLags | None = None
     instruments: Floats | None = None
     """Further series, whose scores the draws are to hold."""
+    visits: Floats | float = 1.0
+    """For each pair, the chance that a pass redraws its distinct links."""
+    tallies: Floats | None = None
+    """What `sample_subsets` found at each pair's last visit."""
+
+    def focus(self, chances: Floats) -> None:
+        """Spend the passes on the pairs that these chances of a link leave in doubt."""
+        doubt = (chances * (1 - chances)).max(axis=1)
+        self.visits = (doubt / tuning.IN_DOUBT).clip(tuning.FEWEST_VISITS, 1)
 
     def step(self, information: Floats | None = None) -> Draw:
         """It fills `information` with that on each link, given the others."""
@@ -106,8 +116,11 @@ class Chain:
         left = series[: 1 + n_shared].swapaxes(0, 1).copy()
         solved = np.zeros((len(left), 2 + n_shared, n_links + len(state.controls.means)))
         tallies = np.zeros((2 + (information is not None), *states.shape))
-        moves = Moves(self.passes, *layout.data.likeness)
+        if self.tallies is not None:
+            tallies[:2] = self.tallies
+        moves = Moves(self.passes, np.full(states[:, 0].shape, self.visits), *layout.data.likeness)
         sample_subsets(design, slab, moves, states, left, solved, tallies, rng)
+        self.tallies = tallies[:2]
         if information is not None:
             information[:] = tallies[2]
 
@@ -126,7 +139,7 @@ class Chain:
         errors = np.einsum("ia,ait->it", weights[:, 0, :-1], series[: 1 + n_shared])
         errors -= state.spillovers(state.distinct)
         errors -= state.controls.coefficients @ design.x[states.shape[2] :]
-        return errors, tallies[:2] / self.passes, private
+        return errors, tallies[:2], private
 
     def _shared_change(self, moments: Floats, n_own: int) -> Floats:
         """Draw the common terms with each group's private effects integrated out, and then those.

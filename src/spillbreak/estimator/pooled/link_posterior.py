@@ -47,7 +47,7 @@ def network_of(drawn: Sample, effects: Floats) -> Network:
     return Network(
         effect,
         by_pair(probability, 1),
-        converged=not drawn.n_disputed,
+        converged=not len(drawn.shortfalls),
         errors=_errors(drawn, effects),
         uncertainty=Uncertainty(by_pair(links.std(axis=0, dtype=float)), low, high),
         changed=changed[networks[1:] * np.diff(networks)],  # None where only δ breaks.

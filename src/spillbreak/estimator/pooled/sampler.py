@@ -70,28 +70,37 @@ class Sample:
         return found
 
     @cached_property
-    def n_disputed(self) -> int:
-        """The probabilities and effects on which the chains do not agree."""
-        unsteady = sum((self.rhat(name) > tuning.MOST_RHAT).sum() for name in WATCHED)
-        return int(unsteady + (self.link_errors > tuning.MOST_ERROR).sum())
+    def shortfalls(self) -> Floats:
+        """For each probability and effect on which the chains disagree, about how many times as
+        many draws they would need."""
+        rhats = np.concatenate([self.rhat(name).ravel() for name in WATCHED])
+        errors = self.link_errors.ravel() / tuning.MOST_ERROR
+        ratios = np.append(errors**2, (rhats**2 - 1) / (tuning.MOST_RHAT**2 - 1))
+        return ratios[ratios > 1]
 
 
 def sample(layout: Layout, instruments: Floats) -> Sample:
     """Runs of `sampler_steps`, each of which drops the earliest batch that is left of the others.
 
-    The limit on runs is lower where the chains dispute only a small part of the network.
+    They end once the chains agree. They also end if agreement is far off, and the chains dispute
+    only a small part of the network.
     """
     chains, steps = list(_warm_chains(layout, instruments)), layout.data.design.settings.sampler_steps
     stride = 1 + layout.usable.size * len(chains) * steps * tuning.MOST_RUNS // _MOST_STORED
     batches: list[list[Batch]] = [[] for _ in chains]
+    chances = np.mean([chain.tallies[0] for chain in chains], axis=0)
     for run in range(1, tuning.MOST_RUNS + 1):
+        for chain in chains:
+            chain.focus(chances)
         batches = [
             [*old[1:], *(_batch(chain, -(-steps // _BATCHES), stride) for _ in range(_BATCHES))]
             for chain, old in zip(chains, batches, strict=True)
         ]
         drawn = Sample(chains, batches)
-        n_links = (drawn.halves.mean(axis=0) > 0.5)[~layout.data.own[:, None] & layout.usable].sum()
-        if drawn.n_disputed <= (run >= tuning.FEW_RUNS) * tuning.DISPUTED * n_links:
+        chances = drawn.halves.mean(axis=0)
+        n_links = (chances > 0.5)[~layout.data.own[:, None] & layout.usable].sum()
+        far_off = run * drawn.shortfalls.max(initial=0) > tuning.FEW_RUNS
+        if len(drawn.shortfalls) <= far_off * tuning.DISPUTED * n_links:
             break
     return drawn
 
@@ -127,8 +136,8 @@ def _warm_chains(layout: Layout, instruments: Floats) -> Iterator[Chain]:
         warm_up.refactor(chain.state, True, len(given.controls.factors))
         if chain.lags:
             chain.lags.released = released
-        for _ in range(tuning.ROUND * (tuning.COUNTS if at else 1)):
-            chain.step()
+        for _ in range(tuning.COUNTS if at else 1):
+            warm_up.settled(chain, inflating=False)
         yield replace(chain, passes=tuning.PASSES, instruments=instruments)
 
 

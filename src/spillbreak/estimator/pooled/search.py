@@ -138,7 +138,7 @@ def _settled(data: Data, cuts: Cuts, membership: Ints, moving: bool = True) -> F
         if best == cuts and len(draws) > tuning.ROUND:
             break
         if best != cuts and turn < tuning.MOST_ROUNDS:
-            chain.state = chain.state.carried(Layout(data, best, membership))
+            chain = warm_up.resumed(chain.state.carried(Layout(data, best, membership)), chain.rng)
             cuts, draws = best, []
     return Fit(chain.state, draws)
 

@@ -90,10 +90,12 @@ MOST_ROUNDS = 8
 """In which the dates may move."""
 PASSES, SEARCH_PASSES = 1, 2
 """Over the links in each step."""
-FEW_RUNS, MOST_RUNS, DISPUTED = 3, 16, 0.25
+IN_DOUBT, FEWEST_VISITS = 0.02, 0.2
+"""A pair whose link has a smaller variance is redrawn in fewer passes, down to this share."""
+FEW_RUNS, MOST_RUNS, DISPUTED = 10, 32, 1.0
 """Runs of `sampler_steps`. Beyond a few, they go on only while the chains dispute more things than
 this share of the links that they find."""
-MOST_ERROR, MOST_RHAT = 0.05, 1.1
+MOST_ERROR, MOST_RHAT = 0.06, 1.1
 """The Monte Carlo error of a probability, and the R-hat of an effect, up to which chains agree."""
 
 # The private effect's standard error

@@ -51,7 +51,9 @@ def settled(chain: Chain, inflating: bool = True) -> Fit:
         draws.append(chain.step())
         if inflating and state.layout.data.gaps.in_regressors:
             _inflate(state, draws[-1].links)
-    return Fit(state, draws)
+    fit = Fit(state, draws)
+    chain.focus(fit.mean("chance"))
+    return fit
 
 
 def refactor(state: State, with_proxies: bool, count: int | None = None) -> None:
