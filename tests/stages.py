@@ -2,9 +2,15 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from spillbreak.estimator.core.model import Model
 from spillbreak.estimator.core.values import Dating
+from spillbreak.estimator.methods import settings_for
 from spillbreak.estimator.pipeline import diagnose, estimate, estimate_at, prepare
+from spillbreak.estimator.pooled.cuts import Cuts
+from spillbreak.estimator.pooled.data import Data
+from spillbreak.estimator.pooled.layout import Layout
 
 
 def fitted(panel, settings, *model, **options):
@@ -17,6 +23,13 @@ def fitted_at(panel, settings, breaks, membership=None):
 
 def dated(panel, settings, kinds):
     return prepare(panel, settings).date(tuple(kinds), False)
+
+
+def layout_of(panel, *positions, **options):
+    """What `pooled` samples on, with one group, and with all effects breaking at the positions."""
+    data = Data.of(panel, settings_for(**options))
+    cuts = Cuts(panel.n_periods, positions, (("spillover", "private"),) * len(positions))
+    return Layout(data, cuts, np.zeros(len(data.receivers), dtype=int))
 
 
 def candidates(panel, settings, most=2, progress=None):

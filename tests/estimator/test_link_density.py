@@ -3,23 +3,35 @@
 from itertools import pairwise, product
 
 import numpy as np
+import pytest
 from scipy.special import expit
+from stages import layout_of
 
-from spillbreak.estimator.pooled.link_density import Layout, LinkDensity
+from spillbreak.estimator.pooled.density import Density
+from spillbreak.simulation.planting import panel_of
 
 
-def test_log_odds_and_interactions_give_each_history_its_chance():
-    regimes = np.arange(3)
-    own = np.zeros((1, 3), dtype=bool)
-    density = LinkDensity(Layout(own, ~own, 0 * regimes, regimes, n_sources=1, n_periods=9))
-    density.fresh, density.keeping = np.array([[-1.0, 0.4, -2.0]]), np.array([[0.6, 0.3]])
-    histories, fresh = np.array(list(product([0, 1], repeat=3))), expit(density.fresh[0])
+@pytest.mark.parametrize("source", [0, 1, 2], ids=["own", "one", "another"])
+def test_the_steps_give_each_history_its_chance(source):
+    """In a history, 0 is no link, 1 a new one and 2 the same as before."""
+    rng = np.random.default_rng(0)
+    layout = layout_of(panel_of(*rng.normal(size=(2, 12, 3))), 4, 8)
+    density, own = Density.start(layout, 0.1), int(source == 0)
+    density.senders.values[:] = rng.normal(size=(3, 3))
+    density.chances = rng.dirichlet([1, 1, 1], (6, 2))
+    density.chances[:, 0] = rng.dirichlet([1, 1, 0], 6)
+    steps = density.steps(layout)[layout.cells.of_link[0, :, source]]
 
-    def chance(history):
-        drawn = np.where(history, fresh, 1 - fresh)
-        kept = [before == after for before, after in pairwise(history)]
-        return drawn[0] * np.prod(density.keeping * kept + (1 - density.keeping) * drawn[1:])
+    def chance(network, linked, step):
+        if own or linked:
+            return density.chances[2 * network + own, linked, step]
+        new = expit(density.senders.values[network, source])
+        return [1 - new, new, 0][step]
 
-    (log_odds,), (interaction,) = density.log_odds_and_interaction()
-    weights = np.exp(histories @ log_odds + (histories[:, 1:] * histories[:, :-1]) @ interaction)
-    np.testing.assert_allclose(weights / weights.sum(), [chance(each) for each in histories])
+    found, expected = [], []
+    for history in product(range(3), repeat=3):
+        path = [(r, min(old, 1), new) for r, (old, new) in enumerate(pairwise((0, *history)))]
+        found.append(np.exp(sum(steps[each] for each in path)))
+        expected.append(np.prod([chance(*each) for each in path]))
+    np.testing.assert_allclose(found, expected)
+    assert sum(found) == pytest.approx(1)
