@@ -1,4 +1,4 @@
-"""The formulas behind gaps, own lags, intervals and the link prior, each against a plain twin."""
+"""The formulas behind gaps, own lags and the link prior, each against a plain twin."""
 
 from dataclasses import replace
 
@@ -6,15 +6,11 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from scipy.signal import lfilter
-from scipy.stats import norm
+from stages import layout_of
 
-from spillbreak.estimator.methods import settings_for
-from spillbreak.estimator.pooled import tuning
-from spillbreak.estimator.pooled.data import Data
-from spillbreak.estimator.pooled.link_posterior import resized, upper_limit
+from spillbreak.estimator.pooled.density import Density
 from spillbreak.estimator.pooled.nickell import bias_of_mean, cross_bias, leakage, score_bias
 from spillbreak.estimator.pooled.noise import Precision, whitened
-from spillbreak.estimator.pooled.pair_weights import PairWeights
 from spillbreak.panel.panel import PriorKnowledge
 from spillbreak.simulation.planting import panel_of
 
@@ -70,35 +66,18 @@ def test_with_only_an_intercept_it_is_nickells(n_periods):
     assert bias_of_mean(np.array([0.7]), np.array([n_periods])).item() == pytest.approx(nickell)
 
 
-@pytest.mark.parametrize("chance", [0.01, 0.1, 0.6, 0.97, 0.99, 1.0])
-@pytest.mark.parametrize("mean", [-3.0, -1.0, 0.5, 3.0])
-def test_an_intervals_limit_is_the_quantile_of_the_spike_and_slab(chance, mean):
-    grid = (np.arange(100_000) + 0.5) / 100_000
-    slab = norm.ppf(grid[: round(chance * len(grid))] / chance, mean)
-    values = np.append(slab, np.zeros(len(grid) - len(slab)))
-    found = upper_limit(np.array(chance), np.array(mean), np.array(1.0))
-    assert found == pytest.approx(np.quantile(values, 0.975), abs=0.01)
-
-
-def test_the_chance_of_a_new_size_is_that_of_bayes_rule():
-    gap, shares = np.array([0.1, -0.9, 0.5]), np.array(tuning.RESIZED_SHARES)[:, None]
-    moved, kept = shares * norm.pdf(gap, 0, 1.04**0.5), (1 - shares) * norm.pdf(gap, 0, 0.2)
-    weights = (moved + kept).prod(axis=1) * np.where(shares[:, 0] == 0, len(shares) - 1, 1)
-    expected = np.average(moved / (moved + kept), axis=0, weights=weights)
-    np.testing.assert_allclose(resized(np.ones(3), gap, np.full(3, 0.04), np.ones(3)), expected)
-
-
 def test_the_weights_of_pair_covariates_are_a_logits_in_their_own_units():
     rng, n_units = np.random.default_rng(0), 60
     covariates = rng.normal(size=(n_units, n_units, 2)) * [100, 1] + 5
     known = PriorKnowledge(("a", "b"), covariates, np.ones((n_units, n_units), dtype=bool))
     panel = replace(panel_of(*rng.normal(size=(2, 9, n_units))), link_prior=known)
-    data = Data.of(panel, settings_for())
-    values, pairs = data.by_column(covariates), PairWeights(data)
+    layout = layout_of(panel)
+    data, density, drawn = layout.data, Density.start(layout, 0.1), []
+    values = data.by_column(covariates)
     linked = rng.logistic(size=data.own.shape) < values @ [0.01, -0.5]
-    log_odds = np.full(linked.shape, -2.0)
-    for _ in range(3):
-        log_odds = pairs.update(linked, ~data.own, log_odds, rng)
+    for _ in range(3000):
+        density.update(layout, linked[:, None].astype(int), rng)
+        drawn.append(density.pair_weights / data.pair_scale)
     logit = sm.Logit(linked[~data.own], sm.add_constant(values[~data.own])).fit(disp=False)
-    np.testing.assert_allclose(pairs.mean / pairs.scale, logit.params[1:], rtol=0.02)
-    np.testing.assert_allclose(pairs.variance**0.5 / pairs.scale, logit.bse[1:], rtol=0.05)
+    np.testing.assert_allclose(np.mean(drawn[200:], axis=0), logit.params[1:], rtol=0.02)
+    np.testing.assert_allclose(np.std(drawn[200:], axis=0), logit.bse[1:], rtol=0.05)
