@@ -101,8 +101,8 @@ def test_chances_and_states_equal_the_exact_posterior(shape, likeness, swapping)
     subsets, weights = problem.listed()
     states, chances, seen = np.full((problem.copies, *shape), NONE), [], []
     problem.sampled(states, 10, swapping)
-    for _ in range(30):
-        chances.append(problem.sampled(states, 2, swapping)[2][:2].mean(axis=1) / 2)
+    for _ in range(60):
+        chances.append(problem.sampled(states, 1, swapping)[2][:2].mean(axis=1))
         seen.append((states[..., None] == [NONE, KEPT, 1, 2]).mean(axis=0))
     exact = np.average(links_and_changes(subsets), 1, weights)
     assert np.ptp(exact[0]) > 0.3
