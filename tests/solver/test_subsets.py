@@ -79,7 +79,7 @@ class Problem:
         """Each source tries a swap with that chance, and with any other source alike."""
         n_regimes, n_sources = self.shape
         swaps = (1 - np.eye(n_sources)).cumsum(axis=1) * swapping / max(n_sources - 1, 1)
-        moves = Moves(passes, self.x[:-1] @ self.x[:-1].T, swaps)
+        moves = Moves(passes, np.ones(states[:, 0].shape), self.x[:-1] @ self.x[:-1].T, swaps)
         targets = self.copied([self.y, *others])
         solved = np.zeros((self.copies, len(others) + 2, n_regimes * n_sources + 1))
         tallies = np.zeros((3, *states.shape))
