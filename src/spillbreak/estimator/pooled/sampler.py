@@ -83,13 +83,15 @@ def sample(layout: Layout, instruments: Floats) -> Sample:
     """Runs of `sampler_steps`, each of which drops the earliest batch that is left of the others.
 
     They end once the chains agree. They also end if agreement is far off, and the chains dispute
-    only a small part of the network.
+    fewer things than the links that they find.
     """
     chains, steps = list(_warm_chains(layout, instruments)), layout.data.design.settings.sampler_steps
-    stride = 1 + layout.usable.size * len(chains) * steps * tuning.MOST_RUNS // _MOST_STORED
+    work = layout.usable.size + layout.data.design.y.size
+    limit = min(max(tuning.MOST_WORK // work, 1), tuning.MOST_RUNS)
+    stride = 1 + layout.usable.size * len(chains) * steps * limit // _MOST_STORED
     batches: list[list[Batch]] = [[] for _ in chains]
     chances = np.mean([chain.tallies[0] for chain in chains], axis=0)
-    for run in range(1, tuning.MOST_RUNS + 1):
+    for run in range(1, limit + 1):
         for chain in chains:
             chain.focus(chances)
         batches = [
@@ -100,7 +102,7 @@ def sample(layout: Layout, instruments: Floats) -> Sample:
         chances = drawn.halves.mean(axis=0)
         n_links = (chances > 0.5)[~layout.data.own[:, None] & layout.usable].sum()
         far_off = run * drawn.shortfalls.max(initial=0) > tuning.FEW_RUNS
-        if len(drawn.shortfalls) <= far_off * tuning.DISPUTED * n_links:
+        if len(drawn.shortfalls) <= far_off * n_links:
             break
     return drawn
 
@@ -131,7 +133,7 @@ def _warm_chains(layout: Layout, instruments: Floats) -> Iterator[Chain]:
     released = bool(pilot.lags and warm_up.response(fit) > tuning.CLEAR_RESPONSE)
     instruments, given = _unexposed(instruments, fit), pilot.state
     for at, rng in enumerate(np.random.default_rng(settings.seed).spawn(settings.chains)):
-        chain = warm_up.started(layout, rng, 1 / at**2) if at else replace(pilot, rng=rng)
+        chain = warm_up.started(layout, rng, 1 / at) if at else replace(pilot, rng=rng)
         chain.state.noise.inflation = given.noise.inflation
         warm_up.refactor(chain.state, True, len(given.controls.factors))
         if chain.lags:

@@ -45,7 +45,7 @@ FAINTEST = 1.2
 """The largest spread of the faint links, in standard errors. Wider, it would hide distinct ones."""
 MEAN_SPREAD = 2.0
 """The spread of the prior on their mean, over their own: that of a network with 80% alike links."""
-DENSITY_SPREAD, SENDER_SPREAD = 1.5, 0.4
+DENSITY_SPREAD, SENDER_SPREAD = 1.5, 1.0
 """Of the log odds of a link: around one link a receiver, and the usual one among sources."""
 STRETCH = (0.3, 0.15, 0.15)
 """Of the logs by which receivers stretch the sizes: their mean's prior, and their usual spread."""
@@ -92,9 +92,11 @@ PASSES, SEARCH_PASSES = 1, 2
 """Over the links in each step."""
 IN_DOUBT, FEWEST_VISITS = 0.02, 0.2
 """A pair whose link has a smaller variance is redrawn in fewer passes, down to this share."""
-FEW_RUNS, MOST_RUNS, DISPUTED = 10, 32, 1.0
-"""Runs of `sampler_steps`. Beyond a few, they go on only while the chains dispute more things than
-this share of the links that they find."""
+MOST_RUNS, MOST_WORK = 48, 250_000
+"""The limits on the runs of `sampler_steps`, and on their number times the panel's pairs and cells.
+Each comes to about half a minute."""
+FEW_RUNS = 10
+"""Chains that find more links than they dispute go on only if so many runs would let them agree."""
 MOST_ERROR, MOST_RHAT = 0.06, 1.1
 """The Monte Carlo error of a probability, and the R-hat of an effect, up to which chains agree."""
 

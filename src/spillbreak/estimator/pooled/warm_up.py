@@ -34,7 +34,8 @@ def started(layout: Layout, rng: Generator, share: float = 1.0) -> Chain:
         state.controls.spreads[layout.proxies], state.sizes = tuning.QUIETEST, Sizes.start(layout)
         state.faint = Faint(0 * state.faint.values, np.full(data.n_kinds, tuning.FAINTEST / 20))
         state.common = state.common * (np.arange(state.common.shape[1]) < len(data.channels))
-        chain.step()
+        draw = chain.step()
+    chain.focus(draw.chance)
     return chain
 
 
