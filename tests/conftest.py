@@ -81,10 +81,10 @@ def rerun_folder(tmp_path, monkeypatch):
     folder, cache = tmp_path / "rerun", tmp_path / "numba"
     # The variable hides our own compiled code too, which a test needs to build its archive.
     for package in (folder / "src/spillbreak", PACKAGE):
-        solver = package / "solver/__init__.py"
-        its_cache = cache / UserProvidedCacheLocator.get_suitable_cache_subpath(str(solver))
-        its_cache.mkdir(parents=True)
-        for compiled in PACKAGE.glob("solver/__pycache__/*.nb?"):
+        for compiled in PACKAGE.glob("**/__pycache__/*.nb?"):
+            source = package / compiled.parents[1].relative_to(PACKAGE) / "__init__.py"
+            its_cache = cache / UserProvidedCacheLocator.get_suitable_cache_subpath(str(source))
+            its_cache.mkdir(parents=True, exist_ok=True)
             shutil.copy(compiled, its_cache)
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(cache))
     return folder

@@ -10,6 +10,7 @@ from spillbreak.arrays import Floats, Ints
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import LinkRegime, spillover_regimes
+from spillbreak.estimator.core.settings import RefitSettings
 from spillbreak.estimator.core.tables import labels_index
 from spillbreak.estimator.core.values import regimes
 from spillbreak.estimator.pipeline import estimate_at, prepare
@@ -127,7 +128,8 @@ def without_period(fit: Estimates, at: int) -> Estimates:
     )
     panel = fit.panel.take_periods(np.delete(np.arange(fit.panel.n_periods), at))
     dating = replace(fit.dating, breaks=breaks, searches=())
-    return estimate_at(prepare(panel, fit.settings), dating, fit.private_effects.membership)
+    estimator = prepare(panel, RefitSettings.like(fit.settings))
+    return estimate_at(estimator, dating, fit.private_effects.membership)
 
 
 def net_of_factor(fit: Estimates) -> Estimates:
@@ -153,7 +155,8 @@ def net_of_factor(fit: Estimates) -> Estimates:
         return left
 
     left = replace(panel, y=net(panel.y), x=net(panel.x), z=net(panel.z))
-    return estimate_at(prepare(left, fit.settings), fit.dating, fit.private_effects.membership)
+    estimator = prepare(left, RefitSettings.like(fit.settings))
+    return estimate_at(estimator, fit.dating, fit.private_effects.membership)
 
 
 def _remains(panel: Panel, own: LinkRegime, refitted: LinkRegime) -> dict[str, float]:

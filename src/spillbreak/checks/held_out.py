@@ -13,6 +13,7 @@ from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import spillover_regimes
 from spillbreak.estimator.core.model import Model
 from spillbreak.estimator.core.residuals import fit_weights
+from spillbreak.estimator.core.settings import RefitSettings
 from spillbreak.estimator.pipeline import estimate, prepare
 from spillbreak.panel.moments import mean, principal_components, spread, varies
 from spillbreak.panel.panel import Panel
@@ -61,7 +62,7 @@ def held_out_fit(
     Only the panel and the settings of `estimates` are used. Dates, links, groups and whatever
     `model` leaves to the criterion are found anew in each fold. Known dates stay.
     """
-    panel, settings = estimates.panel, estimates.settings
+    panel, settings = estimates.panel, RefitSettings.like(estimates.settings)
     folds = min(folds, panel.n_periods)
     everything = np.arange(panel.n_periods)
     # How many known dates lie before each period.

@@ -13,6 +13,7 @@ from spillbreak.errors import InputError
 from spillbreak.estimator.core.diagnosis import NoRoomError
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import fall_in_density, spillover_regimes
+from spillbreak.estimator.core.settings import RefitSettings
 from spillbreak.estimator.core.values import Break, Dating
 from spillbreak.estimator.pipeline import estimate, estimate_at, prepare
 from spillbreak.panel.moments import filled, mean
@@ -78,9 +79,9 @@ def placebo(estimates: Estimates, draws: int = 99, progress: Progress | None = N
     search = bool(estimates.dating.breaks) and not estimates.dating.known
     real = _statistics(estimates, estimates if search else None)
     membership, panel = estimates.private_effects.membership, _without_own_lags(estimates)
-    rows = []
+    settings, rows = RefitSettings.like(estimates.settings), []
     for done, shift in enumerate(shifts, start=1):
-        estimator = prepare(replace(panel, x=_rotated(panel.x, shift)), estimates.settings)
+        estimator = prepare(replace(panel, x=_rotated(panel.x, shift)), settings)
         fixed = estimate_at(estimator, estimates.dating, membership)
         searched = None
         # Breaks that fall anywhere may leave no room for the last of several.

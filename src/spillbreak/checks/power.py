@@ -15,6 +15,7 @@ from spillbreak.estimator.core.diagnosis import NoRoomError
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import LinkRegime, spillover_regimes
 from spillbreak.estimator.core.model import Model
+from spillbreak.estimator.core.settings import RefitSettings
 from spillbreak.estimator.pipeline import estimate, prepare
 from spillbreak.progress import Progress
 
@@ -83,7 +84,7 @@ def power(
     worlds = {TRUE: Planted.network(estimates, truth), NO_NETWORK: Planted.no_network(estimates)}
     tolerance, rows, own = estimates.panel.n_periods // PERIODS_A_SLIP, [], None
     for done, (draw, world) in enumerate(product(range(draws), worlds), start=1):
-        estimator = prepare(worlds[world].panel(draw), estimates.settings)
+        estimator = prepare(worlds[world].panel(draw), RefitSettings.like(estimates.settings))
         found = dict.fromkeys(FINDINGS, np.nan)
         # Breaks that fall anywhere may leave no room for the last of several.
         with suppress(NoRoomError):

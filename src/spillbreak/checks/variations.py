@@ -9,7 +9,7 @@ import numpy as np
 from spillbreak.checks.plan import Choices
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.estimates import Estimates
-from spillbreak.estimator.core.settings import Settings
+from spillbreak.estimator.core.settings import RefitSettings, Settings
 from spillbreak.estimator.methods import method_of
 from spillbreak.panel.panel import Panel
 
@@ -99,7 +99,7 @@ def vary(
     estimates: Estimates, changes: Changes, data: DataChoices | None = None
 ) -> tuple[Panel, Settings]:
     """The fit's panel and settings under one reading."""
-    panel, settings, rest = estimates.panel, estimates.settings, dict(changes)
+    panel, settings, rest = estimates.panel, RefitSettings.like(estimates.settings), dict(changes)
     if data and (built := {name: rest.pop(name) for name in data.alternatives if name in rest}):
         panel = _like(panel, data.build(built))
     if lag := rest.pop("lag", 0):

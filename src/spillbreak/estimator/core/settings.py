@@ -41,7 +41,7 @@ class Settings(BaseModel):
     selection_level: float = Field(default=1.85, gt=0)
     """The penalty of the standardised selection, fixed on the paper's tables for DGP X.2."""
     sampler_steps: int = Field(default=40, ge=10)
-    """The fewest steps that each chain averages. The most is a fixed multiple of it."""
+    """The fewest steps that each chain averages. The most is a multiple of it."""
     chains: int = Field(default=4, ge=2, le=64)
     """The sampler's chains, which start apart and run until they agree."""
     seed: int = Field(default=0, ge=0)
@@ -50,3 +50,12 @@ class Settings(BaseModel):
     def standardised(self) -> bool:
         """Each network is then fitted alone, and so has intercepts of its own."""
         return self.selection == "standardised"
+
+
+class RefitSettings(Settings):
+    """Those of one among a check's many refits, in which a sampler does not wait for its chains to
+    agree. A check reads counts and shares, which the last digits of a probability hardly move."""
+
+    @classmethod
+    def like(cls, settings: Settings) -> "RefitSettings":
+        return cls(**settings.model_dump() | {"chains": 2})

@@ -9,13 +9,13 @@ import numpy as np
 from spillbreak.arrays import Floats
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.data import Data
-from spillbreak.solver.lasso import fit_lasso
 from spillbreak.solver.least_squares import regress
-from spillbreak.solver.regression import Regression, autocorrelation_of, centred, whiten
+from spillbreak.solver.regression import autocorrelation_of, centred, whiten
 
 
 def unexplained_z(data: Data) -> Floats:
-    """The paper's e: post-Lasso residuals of each z on the sources, own x always among them.
+    """The paper's e: residuals of each z on its own x, and on the sources that forward selection
+    adds while a t statistic exceeds what the largest of them reaches by chance.
 
     It is zero where z is missing. A lag of y is its own instrument.
     """
@@ -25,19 +25,20 @@ def unexplained_z(data: Data) -> Floats:
         return design.z
     z = centred(design.z).reshape(n_periods, -1)
     size = np.linalg.norm(z, axis=0)
-    n_sources = design.x.shape[1]
-    own = np.tile(data.own.T, n_own)
     # Persistent series correlate by chance, so select on their quasi-differences.
     persistence = autocorrelation_of(z / np.where(size > 0, size, 1.0))
-    white = Regression(whiten(z, persistence), whiten(design.x, persistence), z[:, None][:, :0])
-    level = np.sqrt(2 * np.log(2 * n_sources)) * np.linalg.norm(white.x, axis=0)[:, None]
-    support = own
-    for _ in range(2):
-        left = white.y - white.x @ regress(white.x, support, white.y[None])[0]
-        penalty = level * np.maximum(left.std(axis=0), 1e-4 * white.y.std(axis=0))
-        penalty = np.where(penalty > 0, penalty * np.where(own, 1e-3, 1.0), 1e100)
-        support = own | (fit_lasso(white, penalty).coef != 0)
-    left = z - centred(design.x) @ regress(white.x, support, white.y[None])[0]
+    white_z, white_x = whiten(z, persistence), whiten(design.x, persistence)
+    level = np.sqrt(2 * np.log(2 * len(white_x.T))) * np.linalg.norm(white_x, axis=0)[:, None]
+    support = np.tile(data.own.T, n_own)
+    for _ in range(n_periods // 2):
+        slopes = regress(white_x, support, white_z[None])[0]
+        left = white_z - white_x @ slopes
+        noise = np.maximum(left.std(axis=0), 1e-4 * white_z.std(axis=0))
+        excess = np.abs(white_x.T @ left) / (level * noise).clip(min=1e-100)
+        if not (growing := excess.max(axis=0) > 1).any():
+            break
+        support[excess.argmax(axis=0)[growing], growing] = True
+    left = z - centred(design.x) @ slopes
     is_lag = np.arange(n_own)[:, None] >= n_own - data.panel.own_lags
     left = np.where(is_lag, design.z, left.reshape(design.z.shape))
     return left * data.gaps.has_z.transpose(2, 0, 1)

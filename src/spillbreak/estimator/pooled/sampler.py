@@ -9,6 +9,7 @@ import numpy as np
 from arviz_stats.base import array_stats
 
 from spillbreak.arrays import Floats
+from spillbreak.estimator.core.settings import RefitSettings
 from spillbreak.estimator.pooled import tuning, warm_up
 from spillbreak.estimator.pooled.chain import Chain, Draw
 from spillbreak.estimator.pooled.channel_terms import channel_terms
@@ -85,9 +86,8 @@ def sample(layout: Layout, instruments: Floats) -> Sample:
     They end once the chains agree. They also end if agreement is far off, and the chains dispute
     fewer things than the links that they find.
     """
-    chains, steps = list(_warm_chains(layout, instruments)), layout.data.design.settings.sampler_steps
-    work = layout.usable.size + layout.data.design.y.size
-    limit = min(max(tuning.MOST_WORK // work, 1), tuning.MOST_RUNS)
+    chains, limit = list(_warm_chains(layout, instruments)), _most_runs(layout)
+    steps = layout.data.design.settings.sampler_steps
     stride = 1 + layout.usable.size * len(chains) * steps * limit // _MOST_STORED
     batches: list[list[Batch]] = [[] for _ in chains]
     chances = np.mean([chain.tallies[0] for chain in chains], axis=0)
@@ -105,6 +105,12 @@ def sample(layout: Layout, instruments: Floats) -> Sample:
         if len(drawn.shortfalls) <= far_off * n_links:
             break
     return drawn
+
+
+def _most_runs(layout: Layout) -> int:
+    design = layout.data.design
+    most = tuning.REFIT_RUNS if isinstance(design.settings, RefitSettings) else tuning.MOST_RUNS
+    return min(max(tuning.MOST_WORK // (layout.usable.size + design.y.size), 1), most)
 
 
 def _batch(chain: Chain, steps: int, stride: int) -> Batch:
