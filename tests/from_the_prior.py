@@ -29,7 +29,9 @@ def small_layout(positions, everything):
     if everything:
         y[5, 2], allowed = np.nan, np.arange(N * N).reshape(N, N) != 7
         known = PriorKnowledge(("near",), rng.normal(size=(N, N, 1)), allowed)
-        panel = replace(panel, link_prior=known, channels=Channels(("trade",), rng.random((N, N, 1))))
+        panel = replace(
+            panel, link_prior=known, channels=Channels(("trade",), rng.random((N, N, 1)))
+        )
     data = Data.of(panel, settings_for(time_effects=everything))
     data = replace(data, proxies=rng.normal(size=(int(everything), T)))
     data.floor[:] = 0
@@ -76,7 +78,9 @@ class Prior:
     def hierarchy(self, level):
         level.means[:] = self.normal(level.centre, level.width, len(level.means))
         level.spreads[:] = np.exp(self.normal(np.log(level.usual), 1, len(level.means)))
-        level.values[:] = self.normal(level.means[:, None], level.spreads[:, None], level.values.shape)
+        level.values[:] = self.normal(
+            level.means[:, None], level.spreads[:, None], level.values.shape
+        )
         return level.values
 
     def noise(self):
@@ -85,12 +89,16 @@ class Prior:
         noise.periods, noise.cells = self.mixture(T), self.mixture(seen.sum())
         if self.layout.cuts.positions:
             noise.regimes = self.mixture(noise.regimes.variances.shape)
-        noise.autocorrelation = tuning.MOST_PERSISTENT * np.tanh(self.hierarchy(noise.persistence)[0])
+        noise.autocorrelation = tuning.MOST_PERSISTENT * np.tanh(
+            self.hierarchy(noise.persistence)[0]
+        )
 
     def errors(self):
         noise, seen, errors = self.state.noise, self.layout.data.gaps.has_y, np.zeros((N, T))
         for (i, t), cell in zip(np.argwhere(seen), noise.cells.variances, strict=True):
-            variance = noise.regimes.variances[i, self.layout.regime_of[t]] * noise.periods.variances[t]
+            variance = (
+                noise.regimes.variances[i, self.layout.regime_of[t]] * noise.periods.variances[t]
+            )
             spread, root = noise.sigma[i] * np.sqrt(variance * cell), noise.autocorrelation[i]
             if t and seen[i, t - 1]:
                 errors[i, t] = self.normal(root * errors[i, t - 1], spread)
@@ -102,7 +110,10 @@ class Prior:
         layout, data, state = self.layout, self.layout.data, self.state
         state.controls = controls = Controls.start(layout, np.zeros((n_factors, T)))
         if n_factors:
-            controls.roots, controls.shocks = self.rng.choice(ROOTS, n_factors), self.mixture((n_factors, T))
+            controls.roots, controls.shocks = (
+                self.rng.choice(ROOTS, n_factors),
+                self.mixture((n_factors, T)),
+            )
         for t, variances in enumerate(controls.shocks.variances.T):
             root = controls.roots * (t > 0)
             spread = np.sqrt(variances * (1 - root**2))
@@ -112,12 +123,18 @@ class Prior:
             controls.spreads[at] = self.rng.choice(SPREADS)
             if at not in range(len(controls.means))[layout.proxies]:
                 controls.means[at] = self.normal(0, 1)
-        controls.coefficients = self.normal(controls.means, controls.spreads, (N, len(controls.means)))
+        controls.coefficients = self.normal(
+            controls.means, controls.spreads, (N, len(controls.means))
+        )
         shared = state.common[:, layout.shared_terms]
-        shared[:] = self.normal(0, tuning.MEAN_SPREAD * controls.spreads[layout.proxies], shared.shape)
+        shared[:] = self.normal(
+            0, tuning.MEAN_SPREAD * controls.spreads[layout.proxies], shared.shape
+        )
         state.effects = self.normal(0, 1000, state.effects.shape)
         y = controls.coefficients @ np.vstack([layout.levels, data.proxies, controls.factors])
-        y += data.exposure @ controls.time_effects + (shared[layout.regime_of].T * data.proxies).sum(0)
+        y += data.exposure @ controls.time_effects + (
+            shared[layout.regime_of].T * data.proxies
+        ).sum(0)
         return y + state.effects[layout.membership][:, layout.regime_of] * data.design.z[:, 0].T
 
     def links(self):
@@ -125,7 +142,9 @@ class Prior:
         faint.spreads = tuning.FAINTEST * self.rng.random(2)
         count = len(data.channels)
         state.common[:, :count] = self.normal(0, 1, (len(layout.spans), count))
-        state.common[:, count] = self.normal(0, tuning.MEAN_SPREAD * faint.spreads[0], len(layout.spans))
+        state.common[:, count] = self.normal(
+            0, tuning.MEAN_SPREAD * faint.spreads[0], len(layout.spans)
+        )
         self.distinct()
         links = state.distinct.copy()
         for i, r, j in np.argwhere(layout.usable):
@@ -138,7 +157,10 @@ class Prior:
     def distinct(self):
         layout, data, state = self.layout, self.layout.data, self.state
         density, sizes, (_, centres, widths) = state.density, state.sizes, state.sizes.grid
-        senders, stretches = self.hierarchy(density.senders), np.exp(self.hierarchy(sizes.stretches)[0])
+        senders, stretches = (
+            self.hierarchy(density.senders),
+            np.exp(self.hierarchy(sizes.stretches)[0]),
+        )
         density.pair_weights = self.normal(0, tuning.PAIR_WEIGHT_SPREAD, len(data.pair_scale))
         for each in density.chances:
             each[:] = self.dirichlet([2, 0.5, 0]), self.dirichlet([0.5, 0.5, 0.5])
@@ -147,7 +169,9 @@ class Prior:
         for i, r, j in np.argwhere(layout.usable):
             own, before = int(data.own[i, j]), int(r > 0 and state.states[i, r - 1, j] != 0)
             new = expit(senders[r, j] + data.pair_covariates[i, j] @ density.pair_weights)
-            step = self.choice(density.chances[2 * r + own, before] if own or before else [1 - new, new])
+            step = self.choice(
+                density.chances[2 * r + own, before] if own or before else [1 - new, new]
+            )
             if step == 2:
                 state.states[i, r, j], state.distinct[i, r, j] = -1, state.distinct[i, r - 1, j]
             elif step == 1:

@@ -7,6 +7,7 @@ from scipy import stats
 
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.chain import Chain
+from spillbreak.estimator.pooled.density import Density
 
 MODELS = [((), False, 0), ((6,), False, 1), ((4, 8), True, 1)]
 
@@ -25,7 +26,9 @@ def test_the_log_density_is_that_of_the_formulas(positions, everything, n_factor
         prior = Prior(layout, n_factors, np.random.default_rng(seed), scored=True)
         states = prior.state.states
         n_normals = (states > 0).sum()  # The constant of each is left out.
-        gaps.append(prior.state.log_density() - n_normals * np.log(2 * np.pi) / 2 - prior.log_density)
+        gaps.append(
+            prior.state.log_density() - n_normals * np.log(2 * np.pi) / 2 - prior.log_density
+        )
     np.testing.assert_allclose(gaps, gaps[0], atol=1e-3)
 
 
@@ -40,7 +43,11 @@ def summaries(state):
         "resized": ((states[:, 1:] > 0) & (states[:, :-1] != 0)).sum(),
         "link sizes": np.abs(state.distinct).sum(axis=(0, 2)),
         "fit": np.vdot(errors, noise.precision(state.layout).times(errors)),
-        "faint": [(state.faint.values**2).sum(), *state.faint.spreads, np.abs(faint + channels).sum()],
+        "faint": [
+            (state.faint.values**2).sum(),
+            *state.faint.spreads,
+            np.abs(faint + channels).sum(),
+        ],
         "common": [*state.common.ravel(), *state.common.ravel() ** 2],
         "effects": state.effects.ravel(),
         "controls": [*controls.spreads, *controls.means**2, *controls.coefficients.var(axis=0)],
@@ -55,7 +62,9 @@ def summaries(state):
     levels = {"senders": density.senders, "stretches": sizes.stretches, "roots": noise.persistence}
     for name, level in levels.items():
         found[name] = [*level.means, *(level.means - level.centre) ** 2, *level.spreads]
-    return {f"{name} {at}": v for name, each in found.items() for at, v in enumerate(np.ravel(each))}
+    return {
+        f"{name} {at}": v for name, each in found.items() for at, v in enumerate(np.ravel(each))
+    }
 
 
 def drifts(layout, n_factors, draws, steps=6):
@@ -84,8 +93,6 @@ def test_steps_leave_the_joint_distribution_as_it_is(positions, everything, n_fa
 @pytest.mark.slow
 def test_a_sampler_that_is_slightly_wrong_would_be_caught(monkeypatch):
     """This one adds 0.3 to each link's log odds."""
-    right = Chain._slab
-    monkeypatch.setattr(
-        Chain, "_slab", lambda chain: (slab := right(chain))._replace(steps=slab.steps + [0, 0.3, 0])
-    )
+    right, bonus = Density.steps, np.array([0, 0.3, 0])
+    monkeypatch.setattr(Density, "steps", lambda *arguments: right(*arguments) + bonus)
     assert drifts(small_layout((6,), False), 0, draws=300)["links 0"] > 4

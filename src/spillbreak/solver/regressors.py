@@ -71,7 +71,7 @@ def weigh(
             out[row, t + 1] += design.beside[i, t] * series[j, t]
 
 
-@inline_helper
+@hot_lean_helper
 def probe(
     active: Active, design: Weighted, i: int, j: int, a: int, b: int, slot: int
 ) -> tuple[float, float]:
@@ -112,7 +112,7 @@ def between(active: Active, design: Weighted, i: int, j: int, b: int) -> float:
     return total
 
 
-@hot_lean_helper
+@lean_helper
 def add(
     active: Active, design: Weighted, i: int, j: int, a: int, b: int, mean: float, variance: float
 ) -> None:
@@ -130,7 +130,7 @@ def add(
     active.priors[new, 0], active.priors[new, 1], active.size[0] = mean, variance, new + 1
 
 
-@hot_lean_helper
+@lean_helper
 def remove(active: Active, at: int) -> None:
     """Condition on a coefficient of zero. The last regressor takes its place."""
     covariance, last = active.covariance, active.size[0] - 1
@@ -170,7 +170,7 @@ def inform(active: Active, design: Weighted, i: int, tallies: Floats) -> None:
             tallies[2, i, r, j] = information
 
 
-@hot_lean_helper
+@lean_helper
 def finish(
     active: Active, design: Weighted, i: int, targets: Floats, solved: Floats, n_sources: int
 ) -> None:

@@ -12,7 +12,7 @@ from numpy.random import Generator
 
 from spillbreak.arrays import Floats, Ints
 from spillbreak.solver import regressors
-from spillbreak.solver.compiled import inline_helper, kernel, lean_helper
+from spillbreak.solver.compiled import hot_lean_helper, inline_helper, kernel, lean_helper
 from spillbreak.solver.regressors import Active, Weighted
 
 NONE, KEPT = 0, -1
@@ -59,8 +59,8 @@ def sample_subsets(
     `targets` (receivers × series × periods) holds the outcome and then other series, and is left
     with their residuals on the last subset. `solved` (receivers × series and one more × columns)
     starts at zero. It gets their coefficients, and then noise with the coefficients' covariance.
-    `tallies` has layers like `states`. In the first two, a pair that is redrawn leaves its chances of
-    a link and of a change. A third, if there is one, gets the information on each link.
+    `tallies` has layers like `states`. In the first two, a pair that is redrawn leaves its chances
+    of a link and of a change. A third, if there is one, gets the information on each link.
     """
     n_receivers, n_regimes, n_sources = states.shape
     active = regressors.make(solved.shape[2], targets.shape[2])
@@ -169,7 +169,7 @@ def _path(slab: Slab, states: Ints, i: int, j: int) -> float:
     return total
 
 
-@inline_helper
+@lean_helper
 def _redraw(
     active: Active,
     design: Weighted,
@@ -245,7 +245,7 @@ def _redraw(
         tallies[1, i, b, j] = chances[2]
 
 
-@inline_helper
+@lean_helper
 def _write(
     states: Ints, i: int, j: int, a: int, b: int, c: int, pattern: int, early: int, late: int
 ) -> None:
@@ -255,7 +255,7 @@ def _write(
         states[i, r, j] = size + 1 if linked else NONE
 
 
-@inline_helper
+@hot_lean_helper
 def _weigh(
     grid: Grid, kind: int, unit: float, information: float, pull: float, weights: Floats, row: int
 ) -> float:

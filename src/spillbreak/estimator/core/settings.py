@@ -58,4 +58,4 @@ class RefitSettings(Settings):
 
     @classmethod
     def like(cls, settings: Settings) -> "RefitSettings":
-        return cls(**settings.model_dump() | {"chains": 2})
+        return cls.model_validate(settings.model_dump() | {"chains": 2})

@@ -1,4 +1,4 @@
-"""The method's stages. `chain` holds the model, and `search` the rule that decides on breaks."""
+"""The method's stages. `model` is what `sampler` draws from, and `search` decides on breaks."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace

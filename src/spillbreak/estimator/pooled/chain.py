@@ -1,6 +1,6 @@
 """One Markov chain. Each update is a Gibbs or Metropolis step for `State.log_density`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -52,7 +52,7 @@ class Chain:
     """Further series, whose scores the draws are to hold."""
     visits: Floats | float = 1.0
     """For each pair, the chance that a pass redraws its distinct links."""
-    tallies: Floats | None = None
+    tallies: Floats = field(default_factory=lambda: np.zeros((2, 1, 1, 1)))
     """What `sample_subsets` found at each pair's last visit."""
 
     def focus(self, chances: Floats) -> None:
@@ -68,24 +68,40 @@ class Chain:
         x = np.concatenate([layout.data.design.x.T, controls.rows(layout)])
         design = Weighted(np.ascontiguousarray(x), layout.edges, noise.main, noise.beside)
 
-        slab = self._slab()
-        errors, tallies, private = self._update_coefficients(design, slab, noise, common, information)
-        means, sigma = state.common[:, layout.faint_terms], state.noise.sigma.copy()
+        slab, sigma = self._slab(), state.noise.sigma.copy()
+        errors, scores = self._update_coefficients(design, slab, noise, common, information)
+        means = state.common[:, layout.faint_terms]
         errors = state.faint.update(layout, design, noise, errors, sigma, means, rng)
         controls.update(layout, design, errors, state.common[:, layout.shared_terms], rng)
         if len(controls.factors) or len(controls.time_effects):
             errors = self._update_factors(errors, noise, common)
         channels, faint = state.link_parts()
         draw = Draw(
-            *(*tallies, channels + faint + state.distinct, faint, state.effects, state.common),
-            *(controls.coefficients[:, : layout.proxies.stop], controls.of_factors(layout), errors, variance),
-            *(state.noise.periods.variances, noise.weights, state.noise.autocorrelation),
-            *(state.density.pair_weights, np.exp(slab.steps), slab.grid.shares, slab.units),
-            *(private[:, :, 0], private[:, :, 1:]),
+            chance=self.tallies[0],
+            change=self.tallies[1],
+            links=channels + faint + state.distinct,
+            faint=faint,
+            effects=state.effects,
+            common=state.common,
+            controls=controls.coefficients[:, : layout.proxies.stop],
+            shocks=controls.of_factors(layout),
+            errors=errors,
+            variance=variance,
+            by_period=state.noise.periods.variances,
+            weights=noise.weights,
+            autocorrelation=state.noise.autocorrelation,
+            pair_weights=state.density.pair_weights,
+            steps=np.exp(slab.steps),
+            shares=slab.grid.shares,
+            units=slab.units,
+            score=scores[:, :, 0],
+            slope=scores[:, :, 1:],
         )
 
+        if self.lags:  # The autocorrelation was then drawn with the coefficients.
+            noise = state.noise.precision(layout)
         # σ is also the unit of the faint links, which move along with it.
-        of_faint, noise = state.spillovers(faint), self._fresh(noise)
+        of_faint = state.spillovers(faint)
         fit = state.noise.sigma_terms(layout, noise, errors + of_faint, of_faint)
         state.sizes.update(layout, state.states, state.distinct, state.noise.sigma, fit, rng)
         ratio = (state.noise.sigma / sigma)[:, None]
@@ -96,16 +112,17 @@ class Chain:
         state.density.update(layout, state.states, rng)
         return draw
 
-    def _fresh(self, noise: Precision) -> Precision:
-        """Beside own lags, the autocorrelation is drawn with the coefficients."""
-        return self.state.noise.precision(self.state.layout) if self.lags else noise
-
     def _update_coefficients(
-        self, design: Weighted, slab: Slab, noise: Precision, common: Floats, information: Floats | None
-    ) -> tuple[Floats, Floats, Floats]:
+        self,
+        design: Weighted,
+        slab: Slab,
+        noise: Precision,
+        common: Floats,
+        information: Floats | None,
+    ) -> tuple[Floats, Floats]:
         """Which links exist, then the coefficients that receivers share, and then their own.
 
-        Returns the errors, the chances of links and changes, and the scores beside their slopes.
+        Returns the errors, and the scores beside their slopes.
         """
         state, layout, rng, states = self.state, self.state.layout, self.rng, self.state.states
         z, instruments = layout.z, layout.z[:0] if self.instruments is None else self.instruments
@@ -116,8 +133,7 @@ class Chain:
         left = series[: 1 + n_shared].swapaxes(0, 1).copy()
         solved = np.zeros((len(left), 2 + n_shared, n_links + len(state.controls.means)))
         tallies = np.zeros((2 + (information is not None), *states.shape))
-        if self.tallies is not None:
-            tallies[:2] = self.tallies
+        tallies[:2] = self.tallies
         moves = Moves(self.passes, np.full(states[:, 0].shape, self.visits), *layout.data.likeness)
         sample_subsets(design, slab, moves, states, left, solved, tallies, rng)
         self.tallies = tallies[:2]
@@ -125,7 +141,7 @@ class Chain:
             information[:] = tallies[2]
 
         moments = noise.times(series[1:]).swapaxes(0, 1) @ left.swapaxes(1, 2)
-        private = np.concatenate([moments[:, :n_own], moments[:, n_shared:]], axis=1)[..., : 1 + n_own]
+        private = np.delete(moments[..., : 1 + n_own], slice(n_own, n_shared), axis=1)
         if self.lags:
             self.lags.adjust(private[:, :, 0], private[:, :, 1:], state, noise.weights)
             moments[:, :n_own, : 1 + n_own] = self.lags.for_drawing(private[:, :n_own])
@@ -139,7 +155,7 @@ class Chain:
         errors = np.einsum("ia,ait->it", weights[:, 0, :-1], series[: 1 + n_shared])
         errors -= state.spillovers(state.distinct)
         errors -= state.controls.coefficients @ design.x[states.shape[2] :]
-        return errors, tallies[:2], private
+        return errors, private
 
     def _shared_change(self, moments: Floats, n_own: int) -> Floats:
         """Draw the common terms with each group's private effects integrated out, and then those.
@@ -155,7 +171,7 @@ class Chain:
         rest -= np.einsum("gak,gab->kb", np.linalg.solve(own, cross), groups)
         ridge = state.common_spreads().ravel() ** -2
         pull = rest[:, 0] - ridge * state.common.ravel()
-        common, private = self.rng.standard_normal((1, len(pull))), self.rng.standard_normal(own.shape[:2])
+        common, private = map(self.rng.standard_normal, [(1, len(pull)), own.shape[:2]])
         draw_normal(rest[None, :, 1 + n_own :] + np.diag(ridge), pull[None], common)
         draw_normal(own, groups[:, :, 0] - cross @ common[0], private)
         state.effects = state.effects + private[:, :count]
@@ -168,10 +184,10 @@ class Chain:
         """With the common terms, and with a shift in every group's private effects."""
         state, layout = self.state, self.state.layout
         count, shift = 0 if self.lags else len(layout.z), np.zeros(len(layout.z))
-        ridge = state.common_spreads().ravel() ** -2
+        ridge, drag = state.common_spreads().ravel() ** -2, FLAT * state.effects.sum(axis=0)
         others = Regressors(
             np.concatenate([layout.z[:count], common]),
-            np.concatenate([FLAT * state.effects.sum(axis=0)[:count], ridge * state.common.ravel()]),
+            np.concatenate([drag[:count], ridge * state.common.ravel()]),
             np.concatenate([np.full(count, FLAT * len(state.effects)), ridge]),
         )
         errors, change = state.controls.update_factors(layout, errors, noise, others, self.rng)

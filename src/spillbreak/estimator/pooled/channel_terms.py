@@ -19,7 +19,8 @@ def channel_terms(fit: Fit) -> Floats:
     selves = np.einsum("dirj,irj->drj", fit.stacked("links"), own * data.link_scale[:, None])
     faint = np.einsum("dirj,ij->drj", fit.stacked("faint"), ~data.own * data.link_scale)
     on_proxies = np.einsum("i,dirk->drk", data.design.unit_scale, fit.proxy_responses())
-    shared = (faint + on_proxies @ data.proxy_links / data.design.source_scale) @ covariates / len(own)
+    by_source = faint + on_proxies @ data.proxy_links / data.design.source_scale
+    shared = by_source @ covariates / len(own)
     if len(data.exposure.T):  # The time effects take all of it.
         shared[:] = np.nan
     used = layout.patterns[: len(data.channels)].any(axis=(1, 3)).T

@@ -95,7 +95,8 @@ class Data:
         x = self.design.x
         left = x - self.proxies.T @ (self.proxies @ x) / len(x)
         squares = np.where(x.any(axis=0), (left**2).sum(axis=0).clip(min=1), len(x))
-        return np.resize(np.median(squares.reshape(len(self.sources), -1), axis=0), len(x.T)) ** -0.5
+        typical = np.median(squares.reshape(len(self.sources), -1), axis=0)
+        return np.resize(typical, len(x.T)) ** -0.5
 
     @cached_property
     def link_scale(self) -> Floats:
@@ -144,7 +145,7 @@ class Data:
     @cached_property
     def proxy_links(self) -> Floats:
         """Proxies × columns of x: the links that would add to y just what each proxy does."""
-        return np.linalg.lstsq(self.design.x, self.proxies.T, rcond=1e-8)[0].T
+        return np.linalg.lstsq(self.design.x, self.proxies.T, rcond=1e-8)[0].T.astype(float)
 
     @cached_property
     def likeness(self) -> tuple[Floats, Floats]:

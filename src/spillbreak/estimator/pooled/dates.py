@@ -95,7 +95,8 @@ def _fitted(fit: Fit, regime: int) -> Floats:
     layout, network = fit.last.layout, fit.cuts.span_of_regime("spillover")[regime]
     shared = fit.stacked("common")[:, network, layout.shared_terms] @ data.proxies
     levels = layout.levels[:, fit.cuts.spans()[regime].start]
-    return fitted + shared[:, None] + (fit.stacked("controls")[..., : len(levels)] @ levels)[..., None]
+    intercepts = fit.stacked("controls")[..., : len(levels)] @ levels
+    return fitted + shared[:, None] + intercepts[..., None]
 
 
 def _coefficients(fit: Fit, regime: int) -> tuple[Floats, Floats]:

@@ -15,14 +15,18 @@ def disputed(drawn: Sample, terms: tuple[str, ...]) -> Iterator[str]:
     panel, errors = data.panel, drawn.link_errors
 
     def scope(network: int, covariate: int) -> str:
-        first, last = (label(panel.periods[at]) for at in (spans[network].start, spans[network].stop - 1))
+        first, last = (
+            label(panel.periods[at]) for at in (spans[network].start, spans[network].stop - 1)
+        )
         of = f" through {panel.x_names[covariate]}" * (len(panel.x_names) > 1)
         return of + f" in {first} to {last}" * (len(spans) > 1)
 
     for at in np.argsort(-errors, axis=None)[: (errors > tuning.MOST_ERROR).sum()]:
         receiver, network, column = place = np.unravel_index(at, errors.shape)
         source, covariate = divmod(int(column), len(panel.x_names))
-        ends = (label(panel.units[unit]) for unit in (data.sources[source], data.receivers[receiver]))
+        ends = (
+            label(panel.units[unit]) for unit in (data.sources[source], data.receivers[receiver])
+        )
         seen = drawn.halves[:, *place]
         yield (
             f"the link from {' to '.join(ends)}{scope(int(network), covariate)} "

@@ -61,7 +61,9 @@ class Hierarchy(NamedTuple):
 
     @classmethod
     def at(cls, values: Floats, centre: float, width: float, usual: float) -> "Hierarchy":
-        return cls(values, values.mean(axis=1), np.full(len(values), float(usual)), centre, width, usual)
+        return cls(
+            values, values.mean(axis=1), np.full(len(values), float(usual)), centre, width, usual
+        )
 
     def log_density(self) -> float:
         """Of the values, the means and the spreads' logs."""

@@ -25,7 +25,7 @@ FLAT = 1e-6
 """The precision of a prior that says nothing: every series is standardised."""
 ROOTS = np.linspace(-tuning.MOST_PERSISTENT, tuning.MOST_PERSISTENT, 39)
 SPREADS = np.geomspace(tuning.QUIETEST / 10, 10, 29)
-"""The values that a factor's autocorrelation and a control's spread may take, all equally likely."""
+"""The values of a factor's autocorrelation and of a control's spread, all equally likely."""
 
 
 @dataclass(eq=False)

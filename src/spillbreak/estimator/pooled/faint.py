@@ -19,11 +19,11 @@ class Faint:
 
     values: Floats
     spreads: Floats
-    """For each kind of link. None exceeds `FAINTEST`, so a larger link must be distinct."""
+    """For each kind of link. Each is uniform up to `FAINTEST`, so a larger link is distinct."""
 
     def log_density(self, layout: Layout) -> float:
         terms = log_normal(self.values, self.spreads[layout.data.kinds[:, None]] ** 2)
-        return terms[layout.usable].sum() + sum(map(_log_prior, self.spreads))
+        return terms[layout.usable].sum() if self.spreads.max() < tuning.FAINTEST else -np.inf
 
     def update(
         self,
@@ -35,7 +35,10 @@ class Faint:
         means: Floats,
         rng: Generator,
     ) -> Floats:
-        """Each link, and then the spread of one kind. Returns the new errors."""
+        """Each link, and then the two spreads of one covariate. Returns the new errors.
+
+        The `means` of the links between units have a prior in proportion to their spread.
+        """
         shape, kinds = self.values.shape, layout.data.kinds[:, None]
         scale, spreads = layout.faint_units * sigma[:, None, None], self.spreads[kinds]
 
@@ -44,18 +47,21 @@ class Faint:
 
         net, normals = errors + added(self.values), rng.standard_normal(shape)
         information = noise.squares(layout.x.T).reshape(shape) * scale**2
-        sample_normals(design, scale, information, spreads, noise.times(errors), self.values, normals)
+        pulled = noise.times(errors)
+        sample_normals(design, scale, information, spreads, pulled, self.values, normals)
         errors = net - added(self.values)
 
         # Given the links a spread could hardly move. So each link keeps its place in the posterior
         # that it would have alone, and a Metropolis step corrects for its not being alone.
         pulls = (noise.times(net) @ layout.x.T).reshape(shape) * scale
         covariate = int(rng.random() * len(means.T))
-        for kind, tied in enumerate((means[:, covariate] / tuning.MEAN_SPREAD, np.empty(0)), 2 * covariate):
+        of_means = means[:, covariate] / tuning.MEAN_SPREAD
+        for kind, tied in ((2 * covariate, of_means), (2 * covariate + 1, np.empty(0))):
             inside, spread = (kinds == kind) & layout.usable, self.spreads[kind]
             before, pull, change = self.values[inside], pulls[inside], np.zeros(shape)
             reach = 2 * (len(before) + 1) ** -rng.uniform(0.25, 0.5)
-            other = abs(spread + reach * rng.standard_normal())
+            if (other := abs(spread + reach * rng.standard_normal())) >= tuning.FAINTEST:
+                continue
             old, new = (1 / (information[inside] + each**-2) for each in (spread, other))
             after = new * pull + np.sqrt(new / old) * (before - old * pull)
             change[inside] = after - before
@@ -63,11 +69,8 @@ class Faint:
             gain = np.log(new / old).sum() / 2 + np.vdot(noise.times(moved), errors - moved / 2)
             for sign, values, each in ((1, after, other), (-1, before, spread)):
                 squares, count = values @ values + tied @ tied, len(values) + len(tied)
-                gain += sign * (_log_prior(each) - squares / each**2 / 2 - count * np.log(each))
+                gain -= sign * (squares / each**2 / 2 + count * np.log(each))
             if accepted(gain, rng):
-                self.values, self.spreads[kind], errors = self.values + change, other, errors - moved
+                self.values, self.spreads[kind] = self.values + change, other
+                errors = errors - moved
         return errors
-
-
-def _log_prior(spread: float) -> float:
-    return 0.0 if 0 < spread < tuning.FAINTEST else -np.inf

@@ -34,7 +34,7 @@ class Fit:
         return np.array([getattr(each, name) for each in self.draws])
 
     def mean(self, name: str) -> Floats:
-        return sum(getattr(each, name) for each in self.draws) / len(self.draws)
+        return np.asarray(sum(getattr(each, name) for each in self.draws)) / len(self.draws)
 
     def probability(self, of: Literal["chance", "change"] = "chance") -> Floats:
         """Of each link, or of a change in it."""

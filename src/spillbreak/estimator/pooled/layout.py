@@ -85,7 +85,8 @@ class Layout:
 
     @cached_property
     def cells(self) -> Cells:
-        data, (receiver, _, column) = self.data, np.indices(self.usable.shape)
+        data, places = self.data, np.indices(self.usable.shape)
+        receiver, column = places[0], places[2]
         n_senders = self.n_classes // 2 * len(data.sources)
         sender = self.classes // 2 * len(data.sources) + column // (data.n_kinds // 2)
         sender = np.where(data.own[:, None], n_senders + self.classes, sender)

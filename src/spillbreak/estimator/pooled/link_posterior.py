@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from spillbreak.arrays import Floats
+from spillbreak.arrays import Flags, Floats
 from spillbreak.estimator.core.values import (
     ChannelEffects,
     Errors,
@@ -26,12 +26,18 @@ def network_of(drawn: Sample, effects: Floats) -> Network:
     fit, data, usable = drawn.fit, drawn.fit.data, drawn.fit.last.layout.usable
     networks = fit.cuts.span_of_regime("spillover")
 
-    def by_pair(values: Floats, scale: Floats | float = data.link_scale[:, None]) -> Floats:
+    def by_pair(values: Floats, scale: Floats | Flags | float = data.link_scale[:, None]) -> Floats:
         return data.by_pair(values * scale)[networks]
 
-    probability, mean, links = fit.mean("chance").clip(0, 1), fit.mean("links"), drawn.joined("links")
+    probability, mean, links = (
+        fit.mean("chance").clip(0, 1),
+        fit.mean("links"),
+        drawn.joined("links"),
+    )
     low, high = np.quantile(links, [TAIL, 1 - TAIL], axis=0, method="median_unbiased")
-    values = np.array([mean * (probability > 0.5), mean, np.minimum(low, mean), np.maximum(high, mean)])
+    values = np.array(
+        [mean * (probability > 0.5), mean, np.minimum(low, mean), np.maximum(high, mean)]
+    )
     values = values.clip(min=0) if data.design.settings.nonnegative else values
     effect, whole, low, high = map(by_pair, values)
 
@@ -43,6 +49,7 @@ def network_of(drawn: Sample, effects: Floats) -> Network:
     changed = data.by_pair(fit.mean("change").clip(0, 1) * usable * np.roll(usable, 1, axis=1))
     terms = "own", *(data.panel.channels.names if data.panel.channels else ()), "shared"
     estimate, uncertainty = _normal_summary(drawn.trace("terms")[:, :, networks])
+    p_value = 2 * ndtr(-np.abs(estimate) / uncertainty.std_error.clip(min=1e-300))
     weights = PriorWeights(*_normal_summary(drawn.trace("pair_weights") / data.pair_scale))
     return Network(
         effect,
@@ -55,7 +62,7 @@ def network_of(drawn: Sample, effects: Floats) -> Network:
         thresholds=tuple(Thresholds(*map(by_pair, each)) for each in hurdles(fit, root**2)),
         mean=whole,
         score=by_pair(mean * root + pull / root, usable),
-        channels=ChannelEffects(terms, estimate, uncertainty, 2 * ndtr(-np.abs(estimate) / uncertainty.std_error)),
+        channels=ChannelEffects(terms, estimate, uncertainty, p_value),
         disputed=tuple(disputed(drawn, terms)),
     )
 

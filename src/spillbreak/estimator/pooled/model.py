@@ -95,7 +95,8 @@ class State:
     def start(cls, layout: Layout, share: float) -> Self:
         """With no link and no factor, but expecting a link in this share of the pairs."""
         data, shape = layout.data, layout.usable.shape
-        effects = np.tile(data.first_effects, (len(layout.members), len(layout.cuts.spans("private"))))
+        n_spans = len(layout.cuts.spans("private"))
+        effects = np.tile(data.first_effects, (len(layout.members), n_spans))
         net = data.design.y.T - np.einsum("ait,a->it", layout.z, effects[0])
         controls = Controls.start(layout, net[:0])
         controls.time_effects = data.exposure.T @ net
@@ -108,7 +109,7 @@ class State:
         )
 
     def carried(self, layout: Layout) -> Self:
-        """A copy at other dates, where each regime starts from the old one that holds its middle."""
+        """A copy at other dates. Each regime starts from the old one that holds its middle."""
         state, old, new = deepcopy(self, {id(self.layout): layout}), self.layout.cuts, layout.cuts
         networks, sizes = new.places(old, "spillover"), state.states
         blocks = np.split(self.effects, len(old.spans("private")), axis=1)
@@ -116,16 +117,18 @@ class State:
         state.common = self.common[networks]
         for network in range(1, sizes.shape[1]):
             np.copyto(sizes[:, network], sizes[:, network - 1], where=sizes[:, network] == KEPT)
-        state.states, state.distinct, state.faint.values = (
+        state.states = sizes.take(networks, axis=1) * layout.usable
+        state.distinct, state.faint.values = (
             each.take(networks, axis=1) * layout.usable
-            for each in (sizes, self.distinct, self.faint.values)
+            for each in (self.distinct, self.faint.values)
         )
         same = (np.diff(state.distinct, axis=1) == 0) & (state.states[:, :-1] != NONE)
         state.states[:, 1:][same] = KEPT
         regimes = self.noise.regimes
         state.noise.regimes = regimes._replace(variances=regimes.variances[:, new.places(old)])
         if layout.n_classes != self.layout.n_classes:
-            fresh = Density.start(layout, (np.count_nonzero(state.states) + 0.5) / (state.states.size + 1))
+            share = (np.count_nonzero(state.states) + 0.5) / (state.states.size + 1)
+            fresh = Density.start(layout, share)
             state.density = replace(fresh, pair_weights=self.density.pair_weights)
             state.sizes = replace(Sizes.start(layout), stretches=state.sizes.stretches)
         return state

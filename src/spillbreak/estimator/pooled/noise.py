@@ -103,7 +103,7 @@ class Noise:
         return fit / 2 + sum(each.log_density() for each in parts)
 
     def sigma_terms(self, layout: Layout, noise: "Precision", net: Floats, faint: Floats) -> Floats:
-        """The `fit` that `Sizes.update` takes, if the errors are `net` less a `faint` in units of σ."""
+        """The `fit` of `Sizes.update`, if the errors are `net` less a `faint` that grows with σ."""
         pulled = noise.times(net)
         squares = pulled * net + layout.data.floor * noise.weights * self.inflation
         return np.array([layout.data.gaps.has_y, pulled * faint, squares]).sum(axis=2).T.copy()

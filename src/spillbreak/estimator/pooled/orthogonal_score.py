@@ -64,8 +64,7 @@ def orthogonal_step(
     at, deviations = centred(effects), centred(score).reshape(len(score), -1)
     deviations = (deviations - at @ np.linalg.lstsq(at, deviations)[0]).reshape(score.shape)
     missing = np.einsum("dia,dib->ab", deviations[:, :, n_own:], deviations[:, :, :n_own])
-    missing /= len(score)
-    missing += rise
+    missing = missing / len(score) + rise
     given = slope[:, n_own:]
     total = given.sum(axis=0)
     shares = np.linalg.pinv(total) @ given

@@ -22,7 +22,10 @@ def own_chances(layout: Layout, links: Floats, weights: Floats, changes: bool = 
     variance = data.units[column, None] ** 2 / summed.clip(min=1e-100)
     values, usable = links.swapaxes(2, 3)[:, receiver, column], layout.usable[receiver, :, column]
     if changes:
-        values, variance = values - np.roll(values, 1, axis=2), variance + np.roll(variance, 1, axis=1)
+        values, variance = (
+            values - np.roll(values, 1, axis=2),
+            variance + np.roll(variance, 1, axis=1),
+        )
     elif data.design.settings.nonnegative:
         values = values.clip(min=0)
     smallest = tuning.SMALLEST_SIZE * max(data.design.settings.penalty, 1)

@@ -53,7 +53,8 @@ def posterior(data: Data, breaks: Breaks, groups: Ints) -> PrivateEffects:
 def _private_effects(drawn: Sample, clustered: Ints) -> tuple[Floats, Floats, Floats]:
     """A group too small to cluster by unit keeps its posterior mean and standard deviation."""
     layout, lags = drawn.fit.last.layout, drawn.chains[0].lags
-    effects, roots, score = (np.concatenate(drawn.trace(name)) for name in ("effects", "autocorrelation", "score"))
+    names = "effects", "autocorrelation", "score"
+    effects, roots, score = (np.concatenate(drawn.trace(name)) for name in names)
     estimate, std_error = effects.mean(axis=0), effects.std(axis=0)
     free = np.full(estimate.shape, layout.cuts.n_periods / len(layout.cuts.spans("private")) - 1)
     for group in clustered if estimate.size else ():

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from arviz_stats.base import array_stats
+from numpy.typing import NDArray
 
 from spillbreak.arrays import Floats
 from spillbreak.estimator.core.settings import RefitSettings
@@ -26,7 +27,7 @@ class Batch(NamedTuple):
 
     mean: Draw
     traces: dict[str, Floats]  # every draw of what is small
-    links: Floats  # draws
+    links: NDArray[np.float32]  # draws
     information: Floats  # on each link, given the others, in one draw
 
 
@@ -45,7 +46,9 @@ class Sample:
 
     def trace(self, name: str) -> Floats:
         """Chains × draws × the rest."""
-        return np.array([np.concatenate([each.traces[name] for each in chain]) for chain in self.batches])
+        return np.array(
+            [np.concatenate([each.traces[name] for each in chain]) for chain in self.batches]
+        )
 
     def joined(self, name: str) -> Floats:
         """The `links` or the `information` of all batches."""

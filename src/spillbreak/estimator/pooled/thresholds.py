@@ -17,7 +17,9 @@ def hurdles(fit: Fit, information: Floats) -> Floats:
     # Until it is found a link counts as noise, which turns the evidence t² into ν log(1 + t² / ν).
     with np.errstate(over="ignore"):
         needed = np.sqrt(free * np.expm1(_needed(fit, std_error) ** 2 / free))
-    return np.array([[std_error * needed, std_error], _rivals(fit) / np.sqrt(kept.clip(min=1e-100))])
+    return np.array(
+        [[std_error * needed, std_error], _rivals(fit) / np.sqrt(kept.clip(min=1e-100))]
+    )
 
 
 def _needed(fit: Fit, std_error: Floats) -> Floats:

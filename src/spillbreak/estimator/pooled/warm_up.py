@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
+from spillbreak.arrays import Floats
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.chain import Chain
 from spillbreak.estimator.pooled.components import count_factors, principal_components
@@ -30,7 +31,7 @@ def started(layout: Layout, rng: Generator, share: float = 1.0) -> Chain:
     chain = resumed(State.start(layout, share * min(most, 0.2)), rng)
     state = chain.state
     for _ in range(tuning.ROUND):
-        # The proxies, the faint links and a wrong size would each keep a dense network out for long.
+        # The proxies, the faint links or a wrong size would keep a dense network out for long.
         state.controls.spreads[layout.proxies], state.sizes = tuning.QUIETEST, Sizes.start(layout)
         state.faint = Faint(0 * state.faint.values, np.full(data.n_kinds, tuning.FAINTEST / 20))
         state.common = state.common * (np.arange(state.common.shape[1]) < len(data.channels))
@@ -46,7 +47,7 @@ def resumed(state: State, rng: Generator) -> Chain:
 
 
 def settled(chain: Chain, inflating: bool = True) -> Fit:
-    """A round of steps, each followed by new weights for the cells that missing regressors reach."""
+    """A round of steps. Each may give new weights to the cells that missing regressors reach."""
     draws, state = [], chain.state
     for _ in range(tuning.ROUND):
         draws.append(chain.step())
@@ -64,7 +65,8 @@ def refactor(state: State, with_proxies: bool, count: int | None = None) -> None
     left = state.errors() + old.loadings @ old.factors
     if with_proxies:
         left += old.coefficients[:, layout.proxies] @ data.proxies
-        left += np.einsum("rk,rkit->it", state.common[:, layout.shared_terms], layout.common[:, layout.shared_terms])
+        shared = layout.shared_terms
+        left += np.einsum("rk,rkit->it", state.common[:, shared], layout.common[:, shared])
     if count is None:
         shocks = whitened(left, state.noise.autocorrelation, seen)
         shocks *= np.sqrt(state.noise.precision(layout).weights)
@@ -73,8 +75,9 @@ def refactor(state: State, with_proxies: bool, count: int | None = None) -> None
     if count != len(old.factors):
         new = Controls.start(layout, principal_components(left * seen, count))
         kept = layout.proxies.stop
-        new.coefficients[:, :kept], new.means[:kept] = old.coefficients[:, :kept], old.means[:kept]
-        new.coefficients[:, kept:], new.spreads[:kept] = left @ new.factors.T / len(left.T), old.spreads[:kept]
+        new.means[:kept], new.spreads[:kept] = old.means[:kept], old.spreads[:kept]
+        loadings = left @ new.factors.T / len(left.T)
+        new.coefficients = np.hstack([old.coefficients[:, :kept], loadings])
         state.controls = replace(new, time_effects=old.time_effects)
 
 
@@ -87,10 +90,11 @@ def response(fit: Fit) -> float:
     return float((fit.mean("weights") * added**2).sum())
 
 
-def _inflate(state: State, links: np.ndarray) -> None:
+def _inflate(state: State, links: Floats) -> None:
     layout, cuts, noise = state.layout, state.layout.cuts, state.noise
     effects = np.split(state.effects[layout.membership], len(cuts.spans("private")), axis=1)
-    places, added = (cuts.span_of_regime("spillover"), cuts.span_of_regime("private")), noise.inflation.copy()
+    places = cuts.span_of_regime("spillover"), cuts.span_of_regime("private")
+    added, gaps = np.empty(noise.inflation.shape), layout.data.gaps
     for span, network, effect in zip(cuts.spans(), *places, strict=True):
-        added[:, span] = layout.data.gaps.added_variance(links[:, network], effects[effect])[:, span]
+        added[:, span] = gaps.added_variance(links[:, network], effects[effect])[:, span]
     noise.inflation = 1 + whitened_variance(added, noise.autocorrelation) / noise.variance(layout)
