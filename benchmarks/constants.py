@@ -29,7 +29,8 @@ TWO, STABLE = ("two_breaks", "right_kind"), ("persistent_x, no break", "rejected
 DENSE, HUBS = ("baseline", "rmse"), ("hubs", "false_links")
 GROWTH, RATES = ("growth_break", "dated"), ("rates_break", "dated")
 SEASONS, PEG = ("seasonality", "false_links"), ("malaysia", "dated_and_unchanged")
-CHANCE = ("growth_break", "q_false_links")
+CHANCE, AGREED = ("growth_break", "q_false_links"), ("growth_links", "converged")
+WEAK = ("weak_correlated_gaussian", "weak_coverage")
 
 # Each constant's other values, then the cases and measures that it is judged on.
 TRIALS = {
@@ -45,21 +46,22 @@ TRIALS = {
     "MOST_DISPERSION": ([0.5, 100.0], ("growth_break", "coverage"), ("growth_break", "length")),
     "MOST_LEVERAGE": ([0.0], GROWTH),
     "SMALLEST_SIZE": ([1.0, 4.0], SEASONS, ("gaussian", "recall")),
-    "UNSEEN_FACTORS": ([0.0], ("growth_links", "false_links"), ("growth_links", "recall")),
-    "NARROWEST": ([0.03, 0.4], DENSE),
-    "EXPECTED_SPREAD": ([0.1, 1.0], DENSE),
-    "WIDEST": ([0.2], ("light_tunnel", "true_links")),
-    "TYPICAL_LINKS": ([1e6], PEG, DENSE),
-    "CONCENTRATIONS": ([(1000.0,)], HUBS),
-    "KEEPING": ([(0.0, 0.0)], ("growth_break", "recall")),
-    "RESIZED_SHARES": ([(0.0, 0.0)], ("two_changes_gaussian", "changes_found")),
+    "N_SIZES": ([5], ("light_tunnel", "true_links")),
+    "SIZE_COUNT": ([1.0, 30.0], DENSE),
+    "ALIKE": ([(100.0, 1.0), (1.0, 100.0)], DENSE),
+    "FAINTEST": ([0.1, 3.0], WEAK, ("gaussian", "recall")),
+    "MEAN_SPREAD": ([0.1, 10.0], WEAK, ("correlated_x", "rmse")),
+    "DENSITY_SPREAD": ([0.5, 3.0], DENSE, SEASONS),
+    "SENDER_SPREAD": ([0.1], HUBS, ("hubs", "recall")),
+    "STRETCH": ([(0.5, 0.5, 0.5)], ("unequal_noise", "rmse")),
     "PAIR_WEIGHT_SPREAD": (
         [0.3, 10.0],
         ("prior_gaussian", "prior_gain"),
         ("prior_gaussian", "useless_cost"),
     ),
     "FREEDOMS": ([(1000.0, 1000.0)], ("spike", "false_links"), DENSE),
-    "AUTOCORRELATION_SPREADS": ([(0.0, 0.0)], ("growth_links", "recall")),
+    "NOISE_SPREAD": ([0.3], PEG),
+    "PERSISTENCE_SPREAD": ([0.01, 1.0], ("growth_links", "recall")),
     "CLEAR_RESPONSE": (
         [0.0, 1e9],
         ("own_lag_gaussian", "squared_error"),
@@ -76,16 +78,20 @@ TRIALS = {
     "ABOVE_EDGE": ([0.9, 100.0], ("tiny_economies", "false_links"), DENSE),
     "UNITS_A_FACTOR": ([24], SEASONS),
     "PERIODS_A_FACTOR": ([60], SEASONS),
-    "EXCHANGE_GAIN": ([1e9], ("tiny_economies", "false_links")),
     "PERIODS_A_FIRST_LINK": ([1e-3, 100.0], ("contiguity_houses", "false_links"), DENSE),
     "ROUND": ([3, 12], TWO),
     "COUNTS": ([1], ("shared_factor", "false_links")),
     "MOST_ROUNDS": ([2], PEG),
     "PASSES": ([2], DENSE),
     "SEARCH_PASSES": ([1, 10], TWO),
-    "BURN_IN": ([0.0, 1.0], DENSE),
-    "DISPUTED": ([0.0, 0.3], CHANCE),
-    "MOST_RUNS": ([1, 20], CHANCE),
+    "IN_DOUBT": ([0.25], DENSE),
+    "FEWEST_VISITS": ([1.0], DENSE),
+    "MOST_RUNS": ([1], AGREED),
+    "MOST_WORK": ([10_000], AGREED),
+    "REFIT_RUNS": ([],),  # Only the checks use it, and no case runs one.
+    "FEW_RUNS": ([0, 32], AGREED, CHANCE),
+    "MOST_ERROR": ([0.03, 0.2], AGREED, CHANCE),
+    "MOST_RHAT": ([1.02], AGREED),
     "FEWEST_CLUSTERS": ([1000], ("rates_private", "coverage")),
     "MOST_MISSING_INFORMATION": ([1e-9], ("dependent_z", "coverage")),
 }

@@ -61,10 +61,11 @@ def orthogonal_step(
     n_own = slope.shape[2]
     # Louis's identity: not knowing which links are in flattens the score, by its covariance
     # among draws with the same effects.
-    at, deviations = centred(effects), centred(score).reshape(len(score), -1)
-    deviations = (deviations - at @ np.linalg.lstsq(at, deviations)[0]).reshape(score.shape)
+    at, flat = centred(effects), centred(score).reshape(len(score), -1)
+    deviations = (flat - at @ np.linalg.lstsq(at, flat)[0]).reshape(score.shape)
     missing = np.einsum("dia,dib->ab", deviations[:, :, n_own:], deviations[:, :, :n_own])
-    missing = missing / len(score) + rise
+    missing /= len(score)
+    missing += rise
     given = slope[:, n_own:]
     total = given.sum(axis=0)
     shares = np.linalg.pinv(total) @ given
