@@ -35,21 +35,20 @@ def test_a_sure_links_standard_error_is_near_that_of_least_squares():
 
 
 def test_the_chain_runs_on_where_links_are_in_doubt_and_only_there(monkeypatch):
-    x, noise, _ = series(20, 20)
-
-    def probability(size, **options):
+    def probability(n_periods, size, **options):
+        x, noise, _ = series(n_periods, 12)
         y = size * (np.roll(x, 1, axis=1) + np.roll(x, 2, axis=1)) + noise
         return fitted(panel_of(y, x), settings_for(**options), 0).network.probability
 
-    settled = probability(0.6, sampler_steps=400, seed=9)
+    settled = probability(20, 0.6, sampler_steps=400, seed=9)
 
     def error():
-        return np.mean([(probability(0.6, seed=seed) - settled) ** 2 for seed in range(3)])
+        return np.mean([(probability(20, 0.6, seed=seed) - settled) ** 2 for seed in range(3)])
 
-    default, clear = error(), probability(3)
+    default, clear = error(), probability(80, 3)
     monkeypatch.setattr(tuning, "MOST_RUNS", 1)
     assert default < 0.6 * error()
-    np.testing.assert_array_equal(clear, probability(3))
+    np.testing.assert_array_equal(clear, probability(80, 3))
 
 
 def test_a_link_that_appears_and_one_that_doubles_are_named_among_210_pairs():
@@ -91,7 +90,9 @@ def test_a_pair_that_is_ruled_out_or_has_no_data_gets_no_link_and_no_change():
     y[:20, 2], y[:, 0], allowed[3, 2] = np.nan, np.nan, False
     panel = replace(panel_of(y, x), link_prior=PriorKnowledge((), np.empty((4, 4, 0)), allowed))
     network = fitted(panel, POOLED, break_dates=("20",)).network
-    assert np.argwhere(network.effect[..., 0]).tolist() == [[0, 1, 0], [1, 1, 0], [1, 2, 1]]
+    sure = np.argwhere(network.probability[..., 0] > 0.95).tolist()
+    assert sure == [[0, 1, 0], [1, 1, 0], [1, 2, 1]]
+    assert not (network.mean[:, 3, 2].any() or network.mean[:, 0].any() or network.mean[0, 2].any())
     assert not (network.probability[:, 3, 2].any() or network.changed[0, 2].any())
 
 

@@ -58,7 +58,8 @@ class Density:
         odds = self.senders.values.ravel()[cells.senders] + cells.covariates @ self.pair_weights
         steps[: len(odds), 0, 0] = -np.logaddexp(0, odds)
         steps[: len(odds), 0, 1] = steps[: len(odds), 0, 0] + odds
-        steps[..., 1] -= max(layout.data.design.settings.penalty**2 - 1, 0)
+        penalty = layout.data.design.settings.penalty
+        steps[..., 1] -= max(penalty * (penalty - 1) / 2, 0)
         steps[-1] = 0, -np.inf, -np.inf
         return steps
 

@@ -35,6 +35,12 @@ def network_of(drawn: Sample, effects: Floats) -> Network:
         drawn.joined("links"),
     )
     low, high = np.quantile(links, [TAIL, 1 - TAIL], axis=0, method="median_unbiased")
+    # A sure link is close to normal, and its moments need fewer draws than its tails do.
+    centre, spread = links.mean(axis=0, dtype=float), links.std(axis=0, dtype=float)
+    sure = probability > 1 - TAIL / 5
+    low, high = np.where(
+        sure, [centre + ndtri(at) * spread for at in (TAIL, 1 - TAIL)], [low, high]
+    )
     values = np.array(
         [mean * (probability > 0.5), mean, np.minimum(low, mean), np.maximum(high, mean)]
     )
@@ -56,7 +62,7 @@ def network_of(drawn: Sample, effects: Floats) -> Network:
         by_pair(probability, 1),
         converged=not len(drawn.shortfalls),
         errors=_errors(drawn, effects),
-        uncertainty=Uncertainty(by_pair(links.std(axis=0, dtype=float)), low, high),
+        uncertainty=Uncertainty(by_pair(spread), low, high),
         changed=changed[networks[1:] * np.diff(networks)],  # None where only δ breaks.
         prior_weights=weights if len(data.pair_scale) else None,
         thresholds=tuple(Thresholds(*map(by_pair, each)) for each in hurdles(fit, root**2)),

@@ -93,19 +93,26 @@ class State:
 
     @classmethod
     def start(cls, layout: Layout, share: float) -> Self:
-        """With no link and no factor, but expecting a link in this share of the pairs."""
+        """With no factor and no distinct link, but expecting one in this share of the pairs."""
         data, shape = layout.data, layout.usable.shape
         n_spans = len(layout.cuts.spans("private"))
         effects = np.tile(data.first_effects, (len(layout.members), n_spans))
         net = data.design.y.T - np.einsum("ait,a->it", layout.z, effects[0])
         controls = Controls.start(layout, net[:0])
         controls.time_effects = data.exposure.T @ net
+        # Distinct links would stand in for a channel that started at zero, and be slow to leave.
+        common, known = np.zeros(layout.common.shape[:2]), slice(len(data.channels))
+        net, seen = net - controls.of_factors(layout), data.gaps.has_y
+        series = layout.common[:, known].reshape(-1, *net.shape)[:, seen]
+        common[:, known] = np.linalg.lstsq(series.T, net[seen].clip(-3, 3))[0].reshape(
+            len(common), -1
+        )
         return cls(
-            *(layout, effects, np.zeros(layout.common.shape[:2])),
+            *(layout, effects, common),
             *(np.full(shape, NONE, np.int64), np.zeros(shape)),
             *(Density.start(layout, share), Sizes.start(layout)),
             Faint(np.zeros(shape), np.full(data.n_kinds, tuning.FAINTEST / 10)),
-            *(controls, Noise.start(layout, net - controls.of_factors(layout))),
+            *(controls, Noise.start(layout, net)),
         )
 
     def carried(self, layout: Layout) -> Self:

@@ -14,8 +14,8 @@ def own_chances(layout: Layout, links: Floats, weights: Floats, changes: bool = 
     """For each own effect, in the order of `np.nonzero(data.own)`, and each network: the share of
     draws in which it, or its change since the network before, is distinct.
 
-    That is, it lies nearer to the smallest distinct size than to zero. If the units' median is
-    clear, it need only lie nearer to that.
+    That is, it lies over two standard errors from zero. If the units' median is clear, it need
+    only lie nearer to that than to zero.
     """
     data, (receiver, column) = layout.data, np.nonzero(layout.data.own)
     summed = np.add.reduceat(weights, layout.edges[:-1], axis=1)[receiver] / layout.cuts.n_periods
@@ -28,13 +28,13 @@ def own_chances(layout: Layout, links: Floats, weights: Floats, changes: bool = 
         )
     elif data.design.settings.nonnegative:
         values = values.clip(min=0)
-    smallest = tuning.SMALLEST_SIZE * max(data.design.settings.penalty, 1)
+    strictness = max(data.design.settings.penalty, 1)
     t, chances = values / np.sqrt(variance), np.zeros(usable.shape)
     for kind, network in np.ndindex(data.n_kinds // 2, usable.shape[1]):
         if (inside := (column % (data.n_kinds // 2) == kind) & usable[:, network]).any():
             each = t[:, inside, network]
             median = np.abs(np.median(each, axis=1, keepdims=True))
-            clear = median * np.sqrt(inside.sum()) > smallest
-            size = np.where(clear, np.minimum(median, smallest), smallest)
-            chances[inside, network] = (np.abs(each) > size / 2).mean(axis=0)
+            clear = median * np.sqrt(inside.sum()) > tuning.SMALLEST_SIZE * strictness
+            bar = np.minimum(np.where(clear, median / 2, np.inf), 2 * strictness)
+            chances[inside, network] = (np.abs(each) > bar).mean(axis=0)
     return chances

@@ -92,9 +92,9 @@ PASSES, SEARCH_PASSES = 1, 2
 """Over the links in each step."""
 IN_DOUBT, FEWEST_VISITS = 0.02, 0.2
 """A pair whose link has a smaller variance is redrawn in fewer passes, down to this share."""
-MOST_RUNS, MOST_WORK = 32, 200_000
+MOST_RUNS, MOST_WORK = 32, 120_000
 """The limits on the runs of `sampler_steps`, and on their number times the panel's pairs and cells.
-Each comes to some twenty seconds."""
+Each comes to some fifteen seconds."""
 REFIT_RUNS = 2
 """The limit in each of a check's refits, of which there are hundreds."""
 FEW_RUNS = 10
