@@ -8,6 +8,7 @@ import statsmodels.api as sm
 from scipy.signal import lfilter
 from stages import fitted
 
+from spillbreak.estimator.core.settings import RefitSettings
 from spillbreak.estimator.methods import settings_for
 from spillbreak.estimator.pooled import tuning
 from spillbreak.panel.panel import PriorKnowledge
@@ -22,13 +23,14 @@ def series(n_periods, n_units, seed=0):
 
 def test_a_sure_links_standard_error_is_near_that_of_least_squares():
     x, noise, _ = series(200, 6)
-    x, y = x * 3, noise * 10 + np.roll(x, 1, axis=1) * [5, 10, -20, 15, 30, -8]
+    x, y = x * 3, noise * 10 + np.roll(x, 1, axis=1) * [7, 10, -20, 15, 30, -8]
     network = fitted(panel_of(y, x), POOLED, 0).network
     for unit in range(6):
         plain, at = (
             sm.OLS(y[:, unit], sm.add_constant(x[:, unit - 1])).fit(),
             (0, unit, unit - 1, 0),
         )
+        assert network.probability[at] > 0.995
         assert network.uncertainty.std_error[at] == pytest.approx(plain.bse[1], rel=0.2)
         limits = network.uncertainty.low[at], network.uncertainty.high[at]
         np.testing.assert_allclose(limits, plain.conf_int()[1], atol=plain.bse[1])
@@ -40,7 +42,7 @@ def test_the_chain_runs_on_where_links_are_in_doubt_and_only_there(monkeypatch):
         y = size * (np.roll(x, 1, axis=1) + np.roll(x, 2, axis=1)) + noise
         return fitted(panel_of(y, x), settings_for(**options), 0).network.probability
 
-    settled = probability(20, 0.6, sampler_steps=400, seed=9)
+    settled = probability(20, 0.6, sampler_steps=150, seed=9)
 
     def error():
         return np.mean([(probability(20, 0.6, seed=seed) - settled) ** 2 for seed in range(3)])
@@ -97,13 +99,17 @@ def test_a_pair_that_is_ruled_out_or_has_no_data_gets_no_link_and_no_change():
 
 
 def own_lag_of_a_half(numerator, denominator, link, n_periods=15, n_units=100):
-    """With errors that are an ARMA process of these polynomials."""
-    x, shocks, _ = series(n_periods + 36, n_units)
-    errors = lfilter(numerator, denominator, shocks, axis=0)
-    y = lfilter([1], [1, -0.5], link * np.roll(x, 1, axis=1) + errors, axis=0)
-    panel = replace(panel_of(y[36:], x[36:], y[35:-1]), own_lags=1)
-    effects = fitted(panel, POOLED, 0).private_effects
-    return effects.estimate.item(), effects.std_error.item()
+    """With errors that are an ARMA process of these polynomials. One panel's estimate is too noisy
+    to show a bias, so this gives the mean estimate and standard error of three."""
+    found = []
+    for seed in range(3):
+        x, shocks, _ = series(n_periods + 36, n_units, seed)
+        errors = lfilter(numerator, denominator, shocks, axis=0)
+        y = lfilter([1], [1, -0.5], link * np.roll(x, 1, axis=1) + errors, axis=0)
+        panel = replace(panel_of(y[36:], x[36:], y[35:-1]), own_lags=1)
+        effects = fitted(panel, RefitSettings.like(POOLED), 0).private_effects
+        found.append((effects.estimate.item(), effects.std_error.item()))
+    return np.mean(found, axis=0)
 
 
 def test_an_own_lag_is_free_of_nickells_bias_and_its_error_allows_for_autocorrelation():

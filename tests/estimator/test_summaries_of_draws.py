@@ -34,7 +34,7 @@ def two_networks(**options):
 
 @pytest.mark.parametrize("changes", [False, True])
 @pytest.mark.parametrize("options", [{}, {"penalty": 2}, {"nonnegative": True}])
-def test_an_own_effect_is_distinct_where_it_is_nearer_to_a_size_than_to_zero(options, changes):
+def test_an_own_effect_is_distinct_where_it_is_clear_or_like_the_others(options, changes):
     layout, rng = two_networks(**options), np.random.default_rng(1)
     data, weights = layout.data, rng.uniform(0.5, 2, (N, T))
     smallest = tuning.SMALLEST_SIZE * options.get("penalty", 1)
@@ -54,11 +54,10 @@ def test_an_own_effect_is_distinct_where_it_is_nearer_to_a_size_than_to_zero(opt
             else:
                 t[i, j] = value / np.sqrt(variances[network])
         median = np.median(list(t.values()))
-        sizes = np.array(
-            [smallest, -smallest] + [median, -median] * int(N * median**2 > smallest**2)
-        )
+        clear = N * median**2 > smallest**2
         for (i, j), value in t.items():
-            expected[draw, i, network, j] = np.abs(value - sizes).min() < abs(value)
+            alike = clear and abs(abs(value) - abs(median)) < abs(value)
+            expected[draw, i, network, j] = alike or abs(value) > 2 * options.get("penalty", 1)
     expected = expected.mean(axis=0).swapaxes(1, 2)[data.own]
     assert 0.1 < expected.mean() < 0.9
     np.testing.assert_allclose(own_chances(layout, links, weights, changes), expected)

@@ -42,7 +42,7 @@ def network_of(drawn: Sample, effects: Floats) -> Network:
         sure, [centre + ndtri(at) * spread for at in (TAIL, 1 - TAIL)], [low, high]
     )
     values = np.array(
-        [mean * (probability > 0.5), mean, np.minimum(low, mean), np.maximum(high, mean)]
+        [np.where(probability > 0.5, mean, 0), mean, np.minimum(low, mean), np.maximum(high, mean)]
     )
     values = values.clip(min=0) if data.design.settings.nonnegative else values
     effect, whole, low, high = map(by_pair, values)

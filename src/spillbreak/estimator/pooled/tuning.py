@@ -43,8 +43,9 @@ ALIKE = (1.0, 2.0)
 """The prior counts of links that take their size from their own network, and from all."""
 FAINTEST = 1.2
 """The largest spread of the faint links, in standard errors. Wider, it would hide distinct ones."""
-MEAN_SPREAD = 2.0
-"""The spread of the prior on their mean, over their own: that of a network with 80% alike links."""
+MEAN_SPREAD = 0.5
+"""The spread of the prior on their mean, over their own. It is so where a fifth of the pairs have
+one size of link. With more, many weak links pass for a few that are all alike, or for a shock."""
 DENSITY_SPREAD, SENDER_SPREAD = 1.5, 1.0
 """Of the log odds of a link: around one link a receiver, and the usual one among sources."""
 STRETCH = (0.3, 0.15, 0.15)
