@@ -139,7 +139,9 @@ class Prior:
 
     def links(self):
         layout, data, state, faint = self.layout, self.layout.data, self.state, self.state.faint
-        faint.spreads = tuning.FAINTEST * self.rng.random(2)
+        squares = self.rng.beta(0.5, 4, 2)
+        faint.spreads = tuning.FAINTEST * np.sqrt(squares)
+        self.score(np.log, (1 - squares) ** 3)
         count = len(data.channels)
         state.common[:, :count] = self.normal(0, 1, (len(layout.spans), count))
         state.common[:, count] = self.normal(

@@ -19,11 +19,11 @@ class Faint:
 
     values: Floats
     spreads: Floats
-    """For each kind of link. Each is uniform up to `FAINTEST`, so a larger link is distinct."""
+    """For each kind of link. None reaches `FAINTEST`, so a larger link must be distinct."""
 
     def log_density(self, layout: Layout) -> float:
         terms = log_normal(self.values, self.spreads[layout.data.kinds[:, None]] ** 2)
-        return terms[layout.usable].sum() if self.spreads.max() < tuning.FAINTEST else -np.inf
+        return terms[layout.usable].sum() + sum(map(_log_prior, self.spreads))
 
     def update(
         self,
@@ -69,8 +69,14 @@ class Faint:
             gain = np.log(new / old).sum() / 2 + np.vdot(noise.times(moved), errors - moved / 2)
             for sign, values, each in ((1, after, other), (-1, before, spread)):
                 squares, count = values @ values + tied @ tied, len(values) + len(tied)
+                gain += sign * _log_prior(each)
                 gain -= sign * (squares / each**2 / 2 + count * np.log(each))
             if accepted(gain, rng):
                 self.values, self.spreads[kind] = self.values + change, other
                 errors = errors - moved
         return errors
+
+
+def _log_prior(spread: float) -> float:
+    """The triweight kernel. Under a flat prior a few clear links pass for many faint ones."""
+    return 3 * np.log1p(-((spread / tuning.FAINTEST) ** 2))
