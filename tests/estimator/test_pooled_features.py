@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from scipy.signal import lfilter
-from stages import fitted
+from stages import fitted, fitted_at
 
 from spillbreak.estimator.core.settings import RefitSettings
+from spillbreak.estimator.core.values import Break
 from spillbreak.estimator.methods import settings_for
 from spillbreak.estimator.pooled import tuning
-from spillbreak.panel.panel import PriorKnowledge
+from spillbreak.panel.panel import Channels, PriorKnowledge
 from spillbreak.simulation.planting import panel_of
 
 POOLED = settings_for()
@@ -96,6 +97,33 @@ def test_a_pair_that_is_ruled_out_or_has_no_data_gets_no_link_and_no_change():
     assert sure == [[0, 1, 0], [1, 1, 0], [1, 2, 1]]
     assert not (network.mean[:, 3, 2].any() or network.mean[:, 0].any() or network.mean[0, 2].any())
     assert not (network.probability[:, 3, 2].any() or network.changed[0, 2].any())
+
+
+def test_no_link_changes_where_only_the_private_effect_breaks():
+    x, noise, z = series(90, 8)
+    y = x * (np.arange(90) < 30)[:, None] + z * (np.arange(90) < 60)[:, None] + noise
+    breaks = Break(30, "spillover"), Break(60, "private")
+    first, second = fitted_at(panel_of(y, x, z), POOLED, breaks).network.changed
+    assert (np.diag(first[..., 0]) > 0.9).all() and not second.any()
+
+
+def test_unrelated_persistent_series_get_no_own_effect():
+    own = []
+    for seed in range(8):
+        x, y, _ = lfilter([1], [1, -0.9], series(150, 10, seed), axis=1)
+        network = fitted_at(panel_of(y, x), RefitSettings.like(POOLED), ()).network
+        own.append(np.diag(network.probability[0, :, :, 0]))
+    assert np.mean(own) < 0.1
+
+
+def test_a_constant_source_leaves_a_channel_as_it_is_in_any_units():
+    x, noise, _ = series(60, 10)
+    x[:, 0], ring = 1.0, np.roll(np.eye(10), 1, axis=1)
+    y, known = 0.3 * x @ ring.T + noise, Channels(("ring",), ring[..., None])
+    for unit in (1, 1e-3):
+        panel = replace(panel_of(unit * y, unit * x), channels=known)
+        found = fitted_at(panel, POOLED, ()).network.channels
+        assert found.estimate[0, 0, 1] == pytest.approx(0.3, abs=0.1)
 
 
 def own_lag_of_a_half(numerator, denominator, link, n_periods=15, n_units=100):

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy import stats
 from scipy.stats import sem
 from stages import layout_of
 
@@ -13,6 +14,7 @@ from spillbreak.estimator.pooled.channel_terms import channel_terms
 from spillbreak.estimator.pooled.disputes import disputed
 from spillbreak.estimator.pooled.fit import Fit
 from spillbreak.estimator.pooled.model import State
+from spillbreak.estimator.pooled.noise import Precision
 from spillbreak.estimator.pooled.own_effects import own_chances
 from spillbreak.estimator.pooled.sampler import Batch, Sample
 from spillbreak.panel.panel import Channels, Panel, PriorKnowledge
@@ -45,22 +47,23 @@ def test_an_own_effect_is_distinct_where_it_is_clear_or_like_the_others(options,
     for draw, network, covariate in np.ndindex(50, 2, 2):
         t = {}
         for i, j in np.argwhere(data.own & (np.arange(2 * N) % 2 == covariate)):
-            variances = [data.units[j] ** 2 * T / weights[i, span].sum() for span in layout.spans]
+            variances = [1 / (weights[i, s] @ data.design.x[s, j] ** 2) for s in layout.spans]
             value = links[draw, i, network, j]
             if changes:
-                t[i, j] = (value - links[draw, i, network - 1, j]) / np.sqrt(sum(variances))
+                t[i, j] = (value - links[draw, i, 0, j]) / np.sqrt(sum(variances))
             elif value < 0 and "nonnegative" in options:
                 t[i, j] = 0
             else:
                 t[i, j] = value / np.sqrt(variances[network])
         median = np.median(list(t.values()))
-        clear = N * median**2 > smallest**2
+        clear = N * median**2 > smallest**2 and abs(median) > stats.iqr(list(t.values()))
         for (i, j), value in t.items():
-            alike = clear and abs(abs(value) - abs(median)) < abs(value)
+            alike = clear and abs(value - median) < abs(value)
             expected[draw, i, network, j] = alike or abs(value) > 2 * options.get("penalty", 1)
     expected = expected.mean(axis=0).swapaxes(1, 2)[data.own]
     assert 0.1 < expected.mean() < 0.9
-    np.testing.assert_allclose(own_chances(layout, links, weights, changes), expected)
+    noise = Precision(weights, np.zeros(N))
+    np.testing.assert_allclose(own_chances(layout, links, noise, changes), expected)
 
 
 @pytest.mark.parametrize("time_effects", [False, True])

@@ -53,8 +53,8 @@ class Settings(BaseModel):
 
 
 class RefitSettings(Settings):
-    """Those of one among a check's many refits, in which a sampler does not wait for its chains to
-    agree. A check reads counts and shares, which the last digits of a probability hardly move."""
+    """Those of one among a check's many refits, in which a sampler has two chains and a low limit
+    on their runs. A check reads counts and shares, which the last digits of a probability hardly move."""
 
     @classmethod
     def like(cls, settings: Settings) -> "RefitSettings":

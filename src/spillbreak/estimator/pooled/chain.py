@@ -61,7 +61,7 @@ class Chain:
         self.visits = (doubt / tuning.IN_DOUBT).clip(tuning.FEWEST_VISITS, 1)
 
     def step(self, information: Floats | None = None) -> Draw:
-        """It fills `information` with that on each link, given the others."""
+        """Update every parameter once. `information` gets that on each link, given the others."""
         state, layout, rng = self.state, self.state.layout, self.rng
         variance, controls = state.noise.variance(layout), state.controls
         noise, common = state.noise.precision(layout, variance), state.common_series()

@@ -109,6 +109,7 @@ class Data:
         in standard deviations, so that no result depends on the scale of a unit's series."""
         shares = np.moveaxis(self.by_column(self.panel.channel_shares), 2, 0)
         given = np.concatenate([[self.own], shares]) / (self.link_scale if len(shares) else 1.0)
+        given = given * self.allowed * self.design.x.any(axis=0)
         covariates = np.arange(self.n_kinds // 2)[:, None, None, None]
         patterns = (given * (self.kinds // 2 == covariates)).reshape(-1, *self.own.shape)
         sizes = np.sqrt((patterns**2).sum(axis=2).mean(axis=1))

@@ -11,7 +11,7 @@ from spillbreak.estimator.pooled.chain import Draw
 from spillbreak.estimator.pooled.cuts import Cuts
 from spillbreak.estimator.pooled.data import Data
 from spillbreak.estimator.pooled.model import State
-from spillbreak.estimator.pooled.noise import whitened
+from spillbreak.estimator.pooled.noise import Precision, whitened
 from spillbreak.estimator.pooled.own_effects import own_chances
 
 
@@ -39,7 +39,7 @@ class Fit:
     def probability(self, of: Literal["chance", "change"] = "chance") -> Floats:
         """Of each link, or of a change in it."""
         found, (receiver, column) = self.mean(of), np.nonzero(self.data.own)
-        given = self.last.layout, self.stacked("links"), self.mean("weights")
+        given = self.last.layout, self.stacked("links"), self.precision
         found[receiver, :, column] = own_chances(*given, changes=of == "change")
         return found
 
@@ -53,6 +53,10 @@ class Fit:
     def variance(self) -> Floats:
         """Of a cell that is no outlier."""
         return 1 / (1 / self.stacked("variance")).mean(axis=0)
+
+    @cached_property
+    def precision(self) -> Precision:
+        return Precision(self.mean("weights"), self.mean("autocorrelation"), self.seen)
 
     @property
     def seen(self) -> Flags:

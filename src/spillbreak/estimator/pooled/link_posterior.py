@@ -14,7 +14,6 @@ from spillbreak.estimator.core.values import (
 )
 from spillbreak.estimator.pooled.components import most_factors
 from spillbreak.estimator.pooled.disputes import disputed
-from spillbreak.estimator.pooled.noise import Precision
 from spillbreak.estimator.pooled.sampler import Sample
 from spillbreak.estimator.pooled.thresholds import hurdles
 
@@ -29,29 +28,16 @@ def network_of(drawn: Sample, effects: Floats) -> Network:
     def by_pair(values: Floats, scale: Floats | Flags | float = data.link_scale[:, None]) -> Floats:
         return data.by_pair(values * scale)[networks]
 
-    probability, mean, links = (
-        fit.mean("chance").clip(0, 1),
-        fit.mean("links"),
-        drawn.joined("links"),
-    )
-    low, high = np.quantile(links, [TAIL, 1 - TAIL], axis=0, method="median_unbiased")
-    # A sure link is close to normal, and its moments need fewer draws than its tails do.
-    centre, spread = links.mean(axis=0, dtype=float), links.std(axis=0, dtype=float)
-    sure = probability > 1 - TAIL / 5
-    low, high = np.where(
-        sure, [centre + ndtri(at) * spread for at in (TAIL, 1 - TAIL)], [low, high]
-    )
-    values = np.array(
-        [np.where(probability > 0.5, mean, 0), mean, np.minimum(low, mean), np.maximum(high, mean)]
-    )
+    probability, mean = fit.mean("chance").clip(0, 1), fit.mean("links")
+    spread, low, high = _intervals(drawn, mean, probability)
+    values = np.array([np.where(probability > 0.5, mean, 0), low, high])
     values = values.clip(min=0) if data.design.settings.nonnegative else values
-    effect, whole, low, high = map(by_pair, values)
+    effect, low, high = map(by_pair, values)
 
     # The data alone estimate a link as its mean, plus the errors' pull over its information.
     root = np.sqrt(drawn.joined("information").mean(axis=0))
-    noise = Precision(fit.mean("weights"), fit.mean("autocorrelation"), fit.seen)
-    pull = (noise.times(fit.mean("errors")) @ fit.last.layout.x.T).reshape(mean.shape)
-    # A pair with no data on one side of a break has not been seen to change.
+    pull = (fit.precision.times(fit.mean("errors")) @ fit.last.layout.x.T).reshape(mean.shape)
+    # No link changes where only δ breaks, or where it has no data on one side.
     changed = data.by_pair(fit.mean("change").clip(0, 1) * usable * np.roll(usable, 1, axis=1))
     terms = "own", *(data.panel.channels.names if data.panel.channels else ()), "shared"
     estimate, uncertainty = _normal_summary(drawn.trace("terms")[:, :, networks])
@@ -63,14 +49,30 @@ def network_of(drawn: Sample, effects: Floats) -> Network:
         converged=not len(drawn.shortfalls),
         errors=_errors(drawn, effects),
         uncertainty=Uncertainty(by_pair(spread), low, high),
-        changed=changed[networks[1:] * np.diff(networks)],  # None where only δ breaks.
+        changed=changed[networks[1:]] * np.diff(networks)[:, None, None, None],
         prior_weights=weights if len(data.pair_scale) else None,
         thresholds=tuple(Thresholds(*map(by_pair, each)) for each in hurdles(fit, root**2)),
-        mean=whole,
+        mean=by_pair(mean),
         score=by_pair(mean * root + pull / root, usable),
         channels=ChannelEffects(terms, estimate, uncertainty, p_value),
         disputed=tuple(disputed(drawn, terms)),
     )
+
+
+def _intervals(drawn: Sample, mean: Floats, probability: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each link's standard error and the limits of its interval.
+
+    The data cannot tell a response to the proxies from the links that would give it, so every
+    other draw counts it as links.
+    """
+    links, layout = drawn.joined("links"), drawn.fit.last.layout
+    links[::2] += drawn.joined("responses")[::2] @ layout.data.proxy_links * layout.usable
+    centre, spread = links.mean(axis=0, dtype=float), links.std(axis=0, dtype=float)
+    tails = np.quantile(links, [TAIL, 1 - TAIL], axis=0, method="median_unbiased")
+    # A sure link is close to normal, and its moments need fewer draws than its tails do.
+    normal = [centre + ndtri(at) * spread for at in (TAIL, 1 - TAIL)]
+    low, high = np.where(probability > 1 - TAIL / 5, normal, tails)
+    return spread, np.minimum(low, mean), np.maximum(high, mean)
 
 
 def _normal_summary(trace: Floats) -> tuple[Floats, Uncertainty]:

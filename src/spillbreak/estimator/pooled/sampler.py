@@ -28,6 +28,7 @@ class Batch(NamedTuple):
     mean: Draw
     traces: dict[str, Floats]  # every draw of what is small
     links: NDArray[np.float32]  # draws
+    responses: Floats  # to the proxies, in the same draws
     information: Floats  # on each link, given the others, in one draw
 
 
@@ -51,7 +52,7 @@ class Sample:
         )
 
     def joined(self, name: str) -> Floats:
-        """The `links` or the `information` of all batches."""
+        """A field of `Batch` that holds draws, from all batches."""
         return np.concatenate([getattr(each, name) for chain in self.batches for each in chain])
 
     @cached_property
@@ -84,10 +85,10 @@ class Sample:
 
 
 def sample(layout: Layout, instruments: Floats) -> Sample:
-    """Runs of `sampler_steps`, each of which drops the earliest batch that is left of the others.
+    """Run the chains for `sampler_steps` at a time, until they agree or reach the limit.
 
-    They end once the chains agree. They also end if agreement is far off, and the chains dispute
-    fewer things than the links that they find.
+    Each further run drops the earliest batch, as more warm-up. The chains also stop if agreement
+    is far off, and they dispute no more things than the links that they find.
     """
     chains, limit = list(_warm_chains(layout, instruments)), _most_runs(layout)
     steps = layout.data.design.settings.sampler_steps
@@ -105,7 +106,7 @@ def sample(layout: Layout, instruments: Floats) -> Sample:
         chances = drawn.halves.mean(axis=0)
         n_links = (chances > 0.5)[~layout.data.own[:, None] & layout.usable].sum()
         far_off = run * drawn.shortfalls.max(initial=0) > tuning.FEW_RUNS
-        if len(drawn.shortfalls) <= far_off * n_links:
+        if not (disputed := len(drawn.shortfalls)) or (far_off and disputed <= n_links):
             break
     return drawn
 
@@ -121,18 +122,14 @@ def _batch(chain: Chain, steps: int, stride: int) -> Batch:
     fit = Fit(chain.state, [chain.step(None if at else information) for at in range(steps)])
     small = "effects", "pair_weights", "autocorrelation", "score"
     traces = {name: fit.stacked(name) for name in small} | {"terms": channel_terms(fit)}
-    # The data cannot tell a response to the proxies from the links that would give it, so the
-    # intervals must hold both. Each reading has half of the prior, and so of the posterior.
-    read_as_links = fit.proxy_responses()[::stride] @ fit.data.proxy_links * fit.last.layout.usable
-    read_as_links[chain.rng.random(len(read_as_links)) < 0.5] = 0
-    links = (fit.stacked("links")[::stride] + read_as_links).astype(np.float32)
+    links = fit.stacked("links")[::stride].astype(np.float32)
     mean = Draw(fit.probability(), fit.probability("change"), *map(fit.mean, Draw._fields[2:]))
-    return Batch(mean, traces, links, information)
+    return Batch(mean, traces, links, fit.proxy_responses()[::stride], information)
 
 
 def _warm_chains(layout: Layout, instruments: Floats) -> Iterator[Chain]:
     """The first also settles what all take as given. It has a fixed seed for that, so that the
-    model depends on the data alone. The others start from ever sparser networks."""
+    model depends on the data alone. The others start by expecting ever fewer links."""
     settings = layout.data.design.settings
     pilot = warm_up.started(layout, np.random.default_rng(0))
     for turn in range(tuning.COUNTS):
@@ -142,7 +139,7 @@ def _warm_chains(layout: Layout, instruments: Floats) -> Iterator[Chain]:
     released = bool(pilot.lags and warm_up.response(fit) > tuning.CLEAR_RESPONSE)
     instruments, given = _unexposed(instruments, fit), pilot.state
     for at, rng in enumerate(np.random.default_rng(settings.seed).spawn(settings.chains)):
-        chain = warm_up.started(layout, rng, 1 / at) if at else replace(pilot, rng=rng)
+        chain = warm_up.started(layout, rng, 1 / (at + 1)) if at else replace(pilot, rng=rng)
         chain.state.noise.inflation = given.noise.inflation
         warm_up.refactor(chain.state, True, len(given.controls.factors))
         if chain.lags:

@@ -24,7 +24,7 @@ from spillbreak.estimator.pooled.sizes import Sizes
 
 
 def started(layout: Layout, rng: Generator, share: float = 1.0) -> Chain:
-    """A chain after one round with no factor. It expects that `share` of the most links it may."""
+    """A new chain after one round with no factor. A lower `share` expects fewer links at first."""
     data = layout.data
     # A chain that starts with more links than the periods can tell apart does not shed them.
     most = data.gaps.has_y.sum(axis=1).mean() / tuning.PERIODS_A_FIRST_LINK / data.own.shape[1]
