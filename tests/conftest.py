@@ -10,8 +10,11 @@ from numba.core.caching import UserProvidedCacheLocator
 from study_runs import StudyRun, write_study
 
 from spillbreak.bundle import PACKAGE
+from spillbreak.estimator.pooled import tuning
 
 os.environ["SPILLBREAK_OFFLINE"] = "1"
+# Chains that disagree run ten times as long by default, which few tests gain from.
+MOST_RUNS, tuning.MOST_RUNS = tuning.MOST_RUNS, 3
 
 
 def pytest_addoption(parser):
@@ -33,6 +36,12 @@ def pytest_runtest_makereport(item):
     if report.skipped and "mirror" in item.fixturenames and item.config.option.require_data:
         report.outcome, report.longrepr = "failed", f"{report.longrepr[2]}, with --require-data"
     return report
+
+
+@pytest.fixture
+def full_runs(monkeypatch):
+    """The sampler's real limit, for a test of how its chains come to agree."""
+    monkeypatch.setattr(tuning, "MOST_RUNS", MOST_RUNS)
 
 
 @pytest.fixture(scope="session")

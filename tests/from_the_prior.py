@@ -128,7 +128,7 @@ class Prior:
         )
         shared = state.common[:, layout.shared_terms]
         shared[:] = self.normal(
-            0, tuning.MEAN_SPREAD * controls.spreads[layout.proxies], shared.shape
+            0, controls.spreads[layout.proxies], shared.shape
         )
         state.effects = self.normal(0, 1000, state.effects.shape)
         y = controls.coefficients @ np.vstack([layout.levels, data.proxies, controls.factors])

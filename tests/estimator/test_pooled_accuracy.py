@@ -101,7 +101,7 @@ def test_more_steps_depend_less_on_the_seed():
         )
         return np.abs(first.network.probability - second.network.probability).mean()
 
-    assert gap(250) < gap(10) / 2
+    assert gap(150) < gap(10) / 2
 
 
 @pytest.mark.parametrize(

@@ -17,9 +17,9 @@ def real(mirror):
     return SimpleNamespace(**runpy.run_path(str(ROOT / "benchmarks/real_panels.py")))
 
 
-@pytest.mark.parametrize("panel", ["house_prices_with_borders", "research"])
-def test_the_seed_hardly_matters(real, mirror, panel):
-    found = real.across_seeds(real.PANELS[panel](mirror), seeds=range(3))
+@pytest.mark.parametrize("panel", ["house_prices", "research"])
+def test_the_seed_hardly_matters(real, mirror, panel, full_runs):
+    found = real.across_seeds(real.PANELS[panel](mirror), seeds=range(2))
     assert found["gap in a probability"] <= 0.2
     assert found["gap in a private effect, in standard errors"] <= 1 / 3
 

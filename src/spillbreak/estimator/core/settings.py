@@ -53,9 +53,13 @@ class Settings(BaseModel):
 
 
 class RefitSettings(Settings):
-    """Those of one among a check's many refits, in which a sampler has two chains and a low limit
-    on their runs. A check reads counts and shares, which the last digits of a probability hardly move."""
+    """Those of one among a check's many refits, which have one chain and a low limit on runs.
+
+    A check reads counts and shares, which the last digits of a probability hardly move.
+    """
+
+    chains: int = 1
 
     @classmethod
     def like(cls, settings: Settings) -> "RefitSettings":
-        return cls.model_validate(settings.model_dump() | {"chains": 2})
+        return cls.model_validate(settings.model_dump(exclude={"chains"}))

@@ -82,11 +82,11 @@ class Controls:
     ) -> None:
         """Each control's spread, mean and coefficients together. The errors change in place.
 
-        The proxies' means are `shared`, one for each network, and in proportion to their spreads.
+        The proxies' means are `shared`, one for each network, and have their spreads as priors.
         """
         tied = np.zeros((2, len(self.means)))
         tied[0, layout.proxies] = len(shared)
-        tied[1, layout.proxies] = ((shared / tuning.MEAN_SPREAD) ** 2).sum(axis=0)
+        tied[1, layout.proxies] = (shared**2).sum(axis=0)
         drawn = self.coefficients, self.means, self.spreads
         _update_controls(design, errors, *drawn, tied, SPREADS, rng)
 

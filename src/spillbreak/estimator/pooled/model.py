@@ -88,7 +88,7 @@ class State:
         """Of their priors. Every series is standardised, so a channel's 1 says little."""
         layout, spreads = self.layout, np.ones(self.common.shape)
         spreads[:, layout.faint_terms] = tuning.MEAN_SPREAD * self.faint.spreads[::2]
-        spreads[:, layout.shared_terms] = tuning.MEAN_SPREAD * self.controls.spreads[layout.proxies]
+        spreads[:, layout.shared_terms] = self.controls.spreads[layout.proxies]
         return spreads
 
     @classmethod

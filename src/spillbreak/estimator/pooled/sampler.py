@@ -67,10 +67,10 @@ class Sample:
         return self.halves.std(axis=0, ddof=1) / np.sqrt(len(self.halves))
 
     def rhat(self, name: str) -> Floats:
-        """Split R-hat of each entry of a trace. It is 1 for one that is not estimated."""
+        """Split R-hat of each entry of a trace. It is 1 for one that is fixed, or in one chain."""
         trace = self.trace(name)
         found, moves = np.ones(trace.shape[2:]), trace.std(axis=(0, 1)) > 0
-        if moves.any():
+        if len(trace) > 1 and moves.any():
             found[moves] = array_stats.rhat(trace[:, :, moves], 0, 1, method="split")
         return found
 

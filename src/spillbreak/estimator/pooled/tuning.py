@@ -96,7 +96,7 @@ IN_DOUBT, FEWEST_VISITS = 0.02, 0.2
 MOST_RUNS, MOST_WORK = 32, 120_000
 """The limits on the runs of `sampler_steps`, and on their number times the panel's pairs and cells.
 Each comes to some fifteen seconds."""
-REFIT_RUNS = 2
+REFIT_RUNS = 3
 """The limit in each of a check's refits, of which there are hundreds."""
 FEW_RUNS = 10
 """Chains that find more links than they dispute go on only if so many runs would let them agree."""
