@@ -127,9 +127,7 @@ class Prior:
             controls.means, controls.spreads, (N, len(controls.means))
         )
         shared = state.common[:, layout.shared_terms]
-        shared[:] = self.normal(
-            0, controls.spreads[layout.proxies], shared.shape
-        )
+        shared[:] = self.normal(0, controls.spreads[layout.proxies], shared.shape)
         state.effects = self.normal(0, 1000, state.effects.shape)
         y = controls.coefficients @ np.vstack([layout.levels, data.proxies, controls.factors])
         y += data.exposure @ controls.time_effects + (

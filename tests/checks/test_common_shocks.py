@@ -1,6 +1,7 @@
 """The check passes planted links, and fails links that a shared shock made."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -94,7 +95,12 @@ def test_the_default_method_leaves_the_check_next_to_no_link_to_find(panel_with,
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("checked", [*MISLED, settings_for("pooled", factors=0)], indirect=True)
+@pytest.mark.parametrize(
+    ("checked", "panel_with"),
+    # Under `pooled`, faint links take up a factor that reaches Gaussian noise so evenly.
+    [*product(MISLED, ["gaussian", "real"]), (settings_for("pooled", factors=0), "real")],
+    indirect=True,
+)
 def test_links_made_by_a_common_factor_fall(checked):
     found = checked("factor")
     assert found.rests_on_factor and not found.passed

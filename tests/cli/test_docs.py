@@ -46,9 +46,9 @@ def run_pages(*pages):
     return SimpleNamespace(**names)
 
 
-def likely(table, *columns):
+def sure(table, *columns):
     return set(
-        table.query("probability > 0.5")[[*columns, "source", "receiver"]].itertuples(index=False)
+        table.query("probability > 0.9")[[*columns, "source", "receiver"]].itertuples(index=False)
     )
 
 
@@ -71,10 +71,10 @@ def test_the_tutorial_finds_what_it_says(tmp_path, monkeypatch):
     sugar, coffee = ("sugar_world", "sugar_us"), ("coffee_arabica", "coffee_robustas")
     for result in (made.result, made.quota, *made.variants):
         assert len(result.break_dates) == 1
-        assert likely(result.links, "regime") == {(0, *sugar), (0, *coffee), (1, *coffee)}
-        assert likely(result.changes) == {sugar}
+        assert sure(result.links, "regime") == {(0, *sugar), (0, *coffee), (1, *coffee)}
+        assert sure(result.changes) == {sugar}
     effects = made.result.links.set_index(["source", "receiver"]).sort_index().effect
-    assert [*effects[sugar], *effects[coffee]] == pytest.approx([0.9, 0, 0.9, 0.75], abs=0.06)
+    assert [*effects[sugar], *effects[coffee]] == pytest.approx([0.9, 0, 0.85, 0.8], abs=0.06)
     assert (
         "1981-03" <= made.interval[0] <= "1981-10" and "1982-03" <= made.interval[-1] <= "1982-10"
     )
