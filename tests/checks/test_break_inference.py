@@ -107,7 +107,7 @@ def test_unit_roots_are_told_from_persistence(n_periods, n_units):
     assert flagged(0.6) <= 0.05
 
 
-def test_a_sound_fit_draws_no_caution():
+def test_a_sound_fit_draws_no_caution(full_runs):
     assert cautions(fitted(planted_panel()[0], settings_for("pooled"))) == []
 
 

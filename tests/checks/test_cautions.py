@@ -45,7 +45,7 @@ def test_a_distant_zero_matters_only_with_one_intercept_a_unit():
     assert said(panel, "pooled", 1) == ""
 
 
-def test_an_imposed_break_is_flagged_unless_the_test_supports_it():
+def test_an_imposed_break_is_flagged_unless_the_test_supports_it(full_runs):
     assert "does not support" in said(planted_panel(breaks=())[0], breaks=1)
     assert said(planted_panel()[0], breaks=1) == ""
 

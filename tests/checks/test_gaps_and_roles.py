@@ -102,7 +102,7 @@ def test_a_unit_root_is_seen_through_gaps():
     assert not looks_integrated(holed(steps))
 
 
-def test_a_unit_without_data_in_a_regime_is_named():
+def test_a_unit_without_data_in_a_regime_is_named(full_runs):
     panel, settings = incomplete(0.25).panel, settings_for("pooled")
     found = cautions(fitted_at(panel, settings, (Break(22, "spillover"),)))
     assert [each.split(", for lack")[0] for each in found] == [

@@ -26,7 +26,7 @@ def means(case, draws, series=None):
 
 
 @pytest.mark.parametrize("case", [name for name, case in CASES.items() if case.suite == "stress"])
-def test_made_up_noise_makes_no_break_and_few_links(case):
+def test_made_up_noise_makes_no_break_and_few_links(case, full_runs):
     found = means(case, 3)
     assert found.false_break == 0
     assert found.false_links <= (10 if case == "gaussian" else 4)
@@ -49,7 +49,7 @@ def test_a_break_in_real_noise_is_dated(case, measure, mirror):
     assert means(case, 3, RealSeries.in_folder(mirror))[measure] > 0.6
 
 
-def test_hubs_are_told_from_a_factor_that_reaches_the_same_units():
+def test_hubs_are_told_from_a_factor_that_reaches_the_same_units(full_runs):
     rng, (panel, _) = np.random.default_rng(1), planted_panel(20, 60, (), 0.0, n_z=0, noise=1.0)
     factor = rng.normal(size=(60, 1))
     x = panel.x + 0.7 * factor[..., None] * (np.arange(20) >= 2)[:, None]

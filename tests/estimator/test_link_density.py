@@ -8,7 +8,9 @@ from scipy.special import expit
 from stages import layout_of
 
 from spillbreak.estimator.pooled.density import Density
+from spillbreak.estimator.pooled.sizes import _size_likelihood
 from spillbreak.simulation.planting import panel_of
+from spillbreak.solver.subsets import Grid
 
 
 @pytest.mark.parametrize("source", [0, 1, 2], ids=["own", "one", "another"])
@@ -35,3 +37,11 @@ def test_the_steps_give_each_history_its_chance(source):
         expected.append(np.prod([chance(*each) for each in path]))
     np.testing.assert_allclose(found, expected)
     assert sum(found) == pytest.approx(1)
+
+
+def test_a_vanishing_stretch_of_the_sizes_fits_a_link_worse_than_the_right_one():
+    sizes, widths = np.array([-3.0, 3.0]), np.array([0.5, 0.5])
+    grid = Grid(np.full((1, 2), 0.5), sizes, widths)
+    links = np.arange(2), np.zeros(1, int), np.array([3.0]), grid, np.ones(1), np.empty((1, 2))
+    right, vanishing = (_size_likelihood(links, 0, stretch) for stretch in (0.0, -470.0))
+    assert right - vanishing > 100

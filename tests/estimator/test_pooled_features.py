@@ -39,11 +39,11 @@ def test_a_sure_links_standard_error_is_near_that_of_least_squares():
 
 def test_the_chain_runs_on_where_links_are_in_doubt_and_only_there(monkeypatch, full_runs):
     def probability(n_periods, size, **options):
-        x, noise, _ = series(n_periods, 12)
+        x, noise, _ = series(n_periods, 20)
         y = size * (np.roll(x, 1, axis=1) + np.roll(x, 2, axis=1)) + noise
         return fitted(panel_of(y, x), settings_for(**options), 0).network.probability
 
-    settled = probability(20, 0.6, seed=9)
+    settled = probability(20, 0.6, chains=8, seed=9)
 
     def error():
         return np.mean([(probability(20, 0.6, seed=seed) - settled) ** 2 for seed in range(2)])

@@ -178,7 +178,8 @@ def _noise_step(
 @lean_helper
 def _size_likelihood(links: tuple, i: int, log_stretch: float) -> float:
     starts, classes, values, grid, sigma, weights = links
-    unit, total = sigma[i] * np.exp(log_stretch), 0.0
+    # `size_weights` has a floor, so without one here a vanishing unit would seem to fit best.
+    unit, total = max(sigma[i] * np.exp(log_stretch), 1e-30), 0.0
     for k in range(starts[i], starts[i + 1]):
         density = size_weights(grid, classes[k], _EXACT, _EXACT * values[k] / unit, weights, 0)
         total += np.log(density / unit)
