@@ -8,6 +8,7 @@ from planted import autoregressive, planted_panel
 from stages import candidates, dated, fitted, fitted_at
 
 from spillbreak.estimator.core.diagnosis import choose
+from spillbreak.estimator.core.settings import RefitSettings
 from spillbreak.estimator.core.values import Break
 from spillbreak.estimator.methods import settings_for
 from spillbreak.simulation.designs import Design
@@ -28,7 +29,7 @@ def test_effect_is_unbiased_and_its_error_honest_when_z_depends_on_x():
         part = panel.x + 0.6 * np.roll(panel.x, 1, axis=1)
         # Links from the same sources as z's, too weak to be selected reliably.
         panel = replace(panel, y=panel.y + (1.5 + 0.3) * part[:, :, 0], z=panel.z + part)
-        effects = fitted_at(panel, POOLED, truth.breaks).private_effects
+        effects = fitted_at(panel, RefitSettings.like(POOLED), truth.breaks).private_effects
         t_values.append((effects.estimate.item() - 1.5) / effects.std_error.item())
     assert abs(np.mean(t_values)) < 0.5
     assert 0.7 < np.std(t_values) < 1.35

@@ -8,6 +8,7 @@ from planted import planted_panel
 from stages import fitted_at
 
 from spillbreak import Result
+from spillbreak.estimator.core.settings import RefitSettings
 from spillbreak.estimator.core.values import Break, Dating
 from spillbreak.estimator.core.visibility import visible_sizes
 from spillbreak.estimator.methods import settings_for
@@ -16,7 +17,7 @@ from spillbreak.simulation.series import RealSeries
 
 STANDARDISED = settings_for("published", selection="standardised")
 SETTINGS = {
-    "pooled": settings_for("pooled"),
+    "pooled": RefitSettings.like(settings_for("pooled")),
     "published": settings_for("published"),
     "standardised": STANDARDISED,
 }
