@@ -6,20 +6,25 @@ from spillbreak.arrays import Floats
 from spillbreak.estimator.pooled.fit import Fit
 
 
-def channel_terms(fit: Fit) -> Floats:
+def channel_terms(fit: Fit, standardised: bool = False) -> Floats:
     """Draws × networks × covariates × terms, which are those of `ChannelEffects`.
 
     The first is the mean of the units' whole own effects. The last is the receivers' mean response,
     through the faint links and the proxies, to a rise of 1 in every source.
+    If `standardised`, those two count all units alike, whatever the scales of their series.
     """
     layout, data, common = fit.last.layout, fit.data, fit.stacked("common")
+    of_y, of_x = data.design.unit_scale, data.design.source_scale
+    if standardised:
+        of_y, of_x = np.ones_like(of_y), np.ones_like(of_x)
+    scale = of_y[:, None] / of_x
     covariates = np.eye(data.n_kinds // 2)[data.kinds[0] // 2]
     own = data.own[:, None] & layout.usable
     count = own.sum(axis=0) @ covariates
-    selves = np.einsum("dirj,irj->drj", fit.stacked("links"), own * data.link_scale[:, None])
-    faint = np.einsum("dirj,ij->drj", fit.stacked("faint"), ~data.own * data.link_scale)
-    on_proxies = np.einsum("i,dirk->drk", data.design.unit_scale, fit.proxy_responses())
-    by_source = faint + on_proxies @ data.proxy_links / data.design.source_scale
+    selves = np.einsum("dirj,irj->drj", fit.stacked("links"), own * scale[:, None])
+    faint = np.einsum("dirj,ij->drj", fit.stacked("faint"), ~data.own * scale)
+    on_proxies = np.einsum("i,dirk->drk", of_y, fit.proxy_responses())
+    by_source = faint + on_proxies @ data.proxy_links / of_x
     shared = by_source @ covariates / len(own)
     if len(data.exposure.T):  # The time effects take all of it.
         shared[:] = np.nan

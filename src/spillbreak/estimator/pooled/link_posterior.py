@@ -40,7 +40,7 @@ def network_of(drawn: Sample, effects: Floats) -> Network:
     # No link changes where only δ breaks, or where it has no data on one side.
     changed = data.by_pair(fit.mean("change").clip(0, 1) * usable * np.roll(usable, 1, axis=1))
     terms = "own", *(data.panel.channels.names if data.panel.channels else ()), "shared"
-    estimate, uncertainty = _normal_summary(drawn.trace("terms")[:, :, networks])
+    estimate, uncertainty = _normal_summary(drawn.trace("reported")[:, :, networks])
     p_value = 2 * ndtr(-np.abs(estimate) / uncertainty.std_error.clip(min=1e-300))
     weights = PriorWeights(*_normal_summary(drawn.trace("pair_weights") / data.pair_scale))
     return Network(

@@ -121,7 +121,9 @@ def _batch(chain: Chain, steps: int, stride: int) -> Batch:
     information = np.empty((1, *chain.state.states.shape))
     fit = Fit(chain.state, [chain.step(None if at else information) for at in range(steps)])
     small = "effects", "pair_weights", "autocorrelation", "score"
-    traces = {name: fit.stacked(name) for name in small} | {"terms": channel_terms(fit)}
+    traces = {name: fit.stacked(name) for name in small}
+    # The chains are judged on the first, so that no unit's scale decides when they stop.
+    traces |= {"terms": channel_terms(fit, standardised=True), "reported": channel_terms(fit)}
     links = fit.stacked("links")[::stride].astype(np.float32)
     mean = Draw(fit.probability(), fit.probability("change"), *map(fit.mean, Draw._fields[2:]))
     return Batch(mean, traces, links, fit.proxy_responses()[::stride], information)
@@ -134,7 +136,10 @@ def _warm_chains(layout: Layout, instruments: Floats) -> Iterator[Chain]:
     pilot = warm_up.started(layout, np.random.default_rng(0))
     for turn in range(tuning.COUNTS):
         # At first x's components also stand in for links that are still missing.
-        warm_up.refactor(pilot.state, with_proxies=turn > 0)
+        count = warm_up.count_of_factors(pilot.state, with_proxies=turn > 0)
+        if turn > 1:  # One draw's errors can make a factor by chance, so it must be counted twice.
+            count = min(count, len(pilot.state.controls.factors))
+        warm_up.refactor(pilot.state, turn > 0, count)
         fit = warm_up.settled(pilot)
     released = bool(pilot.lags and warm_up.response(fit) > tuning.CLEAR_RESPONSE)
     instruments, given = _unexposed(instruments, fit), pilot.state

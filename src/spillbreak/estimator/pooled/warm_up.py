@@ -58,27 +58,37 @@ def settled(chain: Chain, inflating: bool = True) -> Fit:
     return fit
 
 
+def count_of_factors(state: State, with_proxies: bool) -> int:
+    """The user's, or that in what the links leave, so that a true hub makes none."""
+    data = state.layout.data
+    if (wanted := data.design.settings.factors) != "auto":
+        return wanted
+    shocks = whitened(_left(state, with_proxies), state.noise.autocorrelation, data.gaps.has_y)
+    return count_factors(shocks * np.sqrt(state.noise.precision(state.layout).weights))
+
+
 def refactor(state: State, with_proxies: bool, count: int | None = None) -> None:
-    """Count the factors in what the links leave, so that a true hub makes none, and start them."""
-    layout, data, old = state.layout, state.layout.data, state.controls
-    seen = data.gaps.has_y
-    left = state.errors() + old.loadings @ old.factors
-    if with_proxies:
-        left += old.coefficients[:, layout.proxies] @ data.proxies
-        shared = layout.shared_terms
-        left += np.einsum("rk,rkit->it", state.common[:, shared], layout.common[:, shared])
-    if count is None:
-        shocks = whitened(left, state.noise.autocorrelation, seen)
-        shocks *= np.sqrt(state.noise.precision(layout).weights)
-        wanted = data.design.settings.factors
-        count = count_factors(shocks) if wanted == "auto" else wanted
+    """Start so many factors afresh, unless the state has as many. By default they are counted."""
+    layout, old, left = state.layout, state.controls, _left(state, with_proxies)
+    count = count_of_factors(state, with_proxies) if count is None else count
     if count != len(old.factors):
-        new = Controls.start(layout, principal_components(left * seen, count))
+        new = Controls.start(layout, principal_components(left * layout.data.gaps.has_y, count))
         kept = layout.proxies.stop
         new.means[:kept], new.spreads[:kept] = old.means[:kept], old.spreads[:kept]
         loadings = left @ new.factors.T / len(left.T)
         new.coefficients = np.hstack([old.coefficients[:, :kept], loadings])
         state.controls = replace(new, time_effects=old.time_effects)
+
+
+def _left(state: State, with_proxies: bool) -> Floats:
+    """The errors with the latent factors put back, and perhaps the proxies too."""
+    layout, controls = state.layout, state.controls
+    left = state.errors() + controls.loadings @ controls.factors
+    if with_proxies:
+        left += controls.coefficients[:, layout.proxies] @ layout.data.proxies
+        shared = layout.shared_terms
+        left += np.einsum("rk,rkit->it", state.common[:, shared], layout.common[:, shared])
+    return left
 
 
 def response(fit: Fit) -> float:
