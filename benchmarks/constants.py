@@ -82,13 +82,12 @@ TRIALS = {
     "ROUND": ([3, 12], TWO),
     "COUNTS": ([1], ("shared_factor", "false_links")),
     "MOST_ROUNDS": ([2], PEG),
-    "PASSES": ([2], DENSE),
-    "SEARCH_PASSES": ([1, 10], TWO),
+    "FIRST_SWEEPS": ([0, 10], DENSE),
     "IN_DOUBT": ([0.25], DENSE),
     "FEWEST_VISITS": ([1.0], DENSE),
     "MOST_RUNS": ([1], AGREED),
     "MOST_WORK": ([10_000], AGREED),
-    "REFIT_RUNS": ([],),  # Only the checks use it, and no case runs one.
+    "LONE_RUNS": ([],),  # Only the checks use it, and no case runs one.
     "FEW_RUNS": ([0, 32], AGREED, CHANCE),
     "MOST_ERROR": ([0.03, 0.2], AGREED, CHANCE),
     "MOST_RHAT": ([1.02], AGREED),

@@ -75,12 +75,16 @@ class Prior:
         self.score(stats.invgamma.logpdf, variances, freedom / 2, 0, freedom / 2)
         return Mixture(variances, freedom)
 
-    def hierarchy(self, level):
+    def hierarchy(self, level, least=-np.inf):
+        before = self.log_density
         level.means[:] = self.normal(level.centre, level.width, len(level.means))
         level.spreads[:] = np.exp(self.normal(np.log(level.usual), 1, len(level.means)))
         level.values[:] = self.normal(
             level.means[:, None], level.spreads[:, None], level.values.shape
         )
+        if level.values.min() < least:
+            self.log_density = before
+            return self.hierarchy(level, least)
         return level.values
 
     def noise(self):
@@ -159,7 +163,7 @@ class Prior:
         density, sizes, (_, centres, widths) = state.density, state.sizes, state.sizes.grid
         senders, stretches = (
             self.hierarchy(density.senders),
-            np.exp(self.hierarchy(sizes.stretches)[0]),
+            np.exp(self.hierarchy(sizes.stretches, least=0)[0]),
         )
         density.pair_weights = self.normal(0, tuning.PAIR_WEIGHT_SPREAD, len(data.pair_scale))
         for each in density.chances:

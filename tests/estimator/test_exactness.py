@@ -8,6 +8,7 @@ from scipy import stats
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.chain import Chain
 from spillbreak.estimator.pooled.density import Density
+from spillbreak.solver.regressors import Weighted
 
 MODELS = [((), False, 0), ((6,), False, 1), ((4, 8), True, 1)]
 
@@ -67,12 +68,12 @@ def summaries(state):
     }
 
 
-def drifts(layout, n_factors, draws, steps=6):
+def drifts(layout, n_factors, draws, sweeps=0, steps=6):
     """Parameters from the prior and data from the model are a draw from the joint distribution,
     and exact steps leave them one (Geweke 2004; Gandy and Scott 2020). So no summary may drift."""
     rng, pairs, gaps = np.random.default_rng(1), [], []
     for _ in range(draws):
-        chain = Chain(Prior(layout, n_factors, rng).state, rng)
+        chain = Chain(Prior(layout, n_factors, rng).state, rng, sweeps=sweeps)
         first, truth = summaries(chain.state), chain.state.states != 0
         drawn = [chain.step() for _ in range(steps)]
         pairs.append([list(first.values()), list(summaries(chain.state).values())])
@@ -86,8 +87,23 @@ def drifts(layout, n_factors, draws, steps=6):
 @pytest.mark.slow
 @pytest.mark.parametrize(("positions", "everything", "n_factors"), MODELS)
 def test_steps_leave_the_joint_distribution_as_it_is(positions, everything, n_factors):
-    found = drifts(small_layout(positions, everything), n_factors, draws=600)
+    """Some receivers get no further sweep, and others many."""
+    layout = small_layout(positions, everything)
+    found = drifts(layout, n_factors, draws=600, sweeps=np.resize([0, 8, 3], len(layout.usable)))
     assert not {name: t for name, t in found.items() if not abs(t) < 4}
+
+
+def test_sweeps_keep_the_precision_and_the_units_of_the_state():
+    layout, rng = small_layout((4, 8), True), np.random.default_rng(0)
+    chain = Chain(state := Prior(layout, 1, rng).state, rng, sweeps=20)
+    noise, slab, sigma = state.noise.precision(layout), chain._slab(), state.noise.sigma.copy()
+    x = np.vstack([layout.data.design.x.T, state.controls.rows(layout)]).copy(order="C")
+    tallies = np.zeros((4, *state.states.shape))
+    chain._sweep(Weighted(x, layout.edges, noise.main, noise.beside), slab, noise, tallies)
+    assert (state.noise.sigma != sigma).all()
+    np.testing.assert_allclose(slab.units, chain._slab().units)
+    for name, expected in vars(state.noise.precision(layout)).items():
+        np.testing.assert_allclose(getattr(noise, name), expected)
 
 
 @pytest.mark.slow

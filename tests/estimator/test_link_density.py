@@ -10,7 +10,7 @@ from stages import layout_of
 from spillbreak.estimator.pooled.density import Density
 from spillbreak.estimator.pooled.sizes import _size_likelihood
 from spillbreak.simulation.planting import panel_of
-from spillbreak.solver.subsets import Grid
+from spillbreak.solver.slab import Grid
 
 
 @pytest.mark.parametrize("source", [0, 1, 2], ids=["own", "one", "another"])

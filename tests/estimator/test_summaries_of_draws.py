@@ -73,7 +73,10 @@ def test_the_channel_terms_are_those_of_the_links_in_the_panels_units(time_effec
     for each in (state.common, state.faint.values, state.distinct, state.controls.coefficients):
         each[:] = rng.normal(size=each.shape)
     parts = *state.link_parts(), state.distinct
-    given = {"common": state.common, "controls": state.controls.coefficients}
+    given = {
+        "channels": state.common[:, : len(data.channels)],
+        "responses": state.proxy_responses(),
+    }
     (found,) = channel_terms(
         Fit(state, [SimpleNamespace(links=sum(parts), faint=parts[1], **given)])
     )
@@ -113,11 +116,11 @@ def test_rhat_and_the_links_errors_compare_the_halves_of_all_chains():
     rng = np.random.default_rng(0)
     chances, trace = rng.random((3, 4, 5)), rng.normal(size=(3, 20, 4)).cumsum(axis=1)
     trace[..., 2:] = 0, np.nan
-    drawn = sample_of(None, chances, terms=trace)
+    drawn = sample_of(None, chances, terms=trace, effects=trace, pair_weights=trace)
     np.testing.assert_allclose(drawn.link_errors, sem(chances.reshape(6, 2, 5).mean(axis=1)))
     halves = trace[..., :2].reshape(6, 10, 2)
     within, between = halves.var(axis=1, ddof=1).mean(axis=0), halves.mean(axis=1).var(0, ddof=1)
-    np.testing.assert_allclose(drawn.rhat("terms"), [*np.sqrt(9 / 10 + between / within), 1, 1])
+    np.testing.assert_allclose(drawn.rhats["terms"], [*np.sqrt(9 / 10 + between / within), 1, 1])
 
 
 def test_disputes_are_named_in_the_panels_words_with_the_worst_link_first():

@@ -10,7 +10,9 @@ from scipy.stats import multivariate_normal
 from spillbreak.estimator.pooled.noise import Precision
 from spillbreak.solver import regressors
 from spillbreak.solver.regressors import Weighted
-from spillbreak.solver.subsets import KEPT, NONE, Grid, Moves, Slab, sample_subsets
+from spillbreak.solver.scales import NO_SCALES
+from spillbreak.solver.slab import KEPT, NONE, Grid, Slab
+from spillbreak.solver.subsets import Moves, sample_subsets
 
 T = 12
 
@@ -79,11 +81,15 @@ class Problem:
         """Each source tries a swap with that chance, and with any other source alike."""
         n_regimes, n_sources = self.shape
         swaps = (1 - np.eye(n_sources)).cumsum(axis=1) * swapping / max(n_sources - 1, 1)
-        moves = Moves(passes, np.ones(states[:, 0].shape), self.x[:-1] @ self.x[:-1].T, swaps)
-        targets = self.copied([self.y, *others])
-        solved = np.zeros((self.copies, len(others) + 2, n_regimes * n_sources + 1))
-        tallies = np.zeros((3, *states.shape))
-        sample_subsets(self.design, self.slab, moves, states, targets, solved, tallies, self.rng)
+        visits, likeness = (
+            np.full(states[:, 0].shape, 1.0 * (passes > 0)),
+            self.x[:-1] @ self.x[:-1].T,
+        )
+        given = self.design, self.slab, Moves(np.ones(len(states), int), visits, likeness, swaps)
+        for _ in range(max(passes, 1)):
+            targets, tallies = self.copied([self.y, *others]), np.zeros((5, *states.shape))
+            solved = np.zeros((self.copies, len(others) + 2, n_regimes * n_sources + 1))
+            sample_subsets(*given, NO_SCALES, states, targets, solved, tallies, self.rng)
         return targets, solved, tallies
 
 
@@ -145,12 +151,13 @@ def test_coefficients_residuals_noise_and_information_given_the_subset():
         rest = columns[:, r * states.shape[1] + j] == 0
         noise = np.linalg.inv(problem.precision) + series[rest].T * variances[rest] @ series[rest]
         x = problem.x[j] * problem.inside[r]
-        assert tallies[2, -1, r, j] == pytest.approx(x @ np.linalg.solve(noise, x))
+        assert tallies[4, -1, r, j] == pytest.approx(x @ np.linalg.solve(noise, x))
 
-    # With no pass, the only random numbers are the normals that make the noise.
-    problem.rng = np.random.default_rng(1)
+    # Beside one uniform for each pair, the only random numbers are the normals of the noise.
+    problem.rng, twin = np.random.default_rng(1), np.random.default_rng(1)
     noise = problem.sampled(problem.copied(states), 0)[1][:, -1]
-    root = np.linalg.lstsq(np.random.default_rng(1).normal(size=(50, len(series))), noise)[0]
+    normals = [(twin.random(2), twin.normal(size=len(series)))[1] for _ in range(50)]
+    root = np.linalg.lstsq(normals, noise)[0]
     np.testing.assert_allclose(root.T @ root, columns.T @ covariance @ columns, atol=1e-12)
 
 

@@ -160,40 +160,47 @@ def evidence(active: Active, at: int) -> float:
 
 @lean_helper
 def inform(active: Active, design: Weighted, i: int, tallies: Floats) -> None:
-    """Write to `tallies[2]` each source's information in each regime, given the other links."""
+    """Write to `tallies[4]` each source's information in each regime, given the other links."""
     for r in range(tallies.shape[2]):
         for j in range(tallies.shape[3]):
             information = probe(active, design, i, j, r, r + 1, 0)[0]
             for k in range(active.size[0]):
                 if active.runs[k, 0] == j and active.runs[k, 1] <= r < active.runs[k, 2]:
                     information += active.slopes[0, k] ** 2 / active.covariance[k, k]
-            tallies[2, i, r, j] = information
+            tallies[4, i, r, j] = information
+
+
+@lean_helper
+def draw(active: Active) -> None:
+    """Turn the standard normals in the second row of `cross` into noise with the coefficients'
+    covariance, which is overwritten."""
+    root, normals = active.covariance, active.cross
+    cholesky.factorise(root, active.size[0])
+    for k in range(active.size[0] - 1, -1, -1):
+        normals[1, k] = normals[1, k] / root[k, k] if root[k, k] > 0 else 0.0
+        for other in range(k):
+            normals[1, k] += root[k, other] * normals[1, other]
 
 
 @lean_helper
 def finish(
     active: Active, design: Weighted, i: int, targets: Floats, solved: Floats, n_sources: int
 ) -> None:
-    """Regress the targets and shape the noise, as `sample_subsets` describes.
-
-    The second row of `active.cross` holds the standard normals.
-    """
+    """Regress the targets and `draw`, as `sample_subsets` describes."""
     size, n_series, n_regimes = active.size[0], targets.shape[1], len(design.edges) - 1
     for series in range(n_series + 1):
         if series == n_series:
-            cholesky.factorise(active.covariance, size)
-        for k in range(size):
-            total = active.cross[1, k] if series == n_series else 0.0
-            for t in range(targets.shape[2] if series < n_series else 0):
+            draw(active)
+        for k in range(size if 0 < series < n_series else 0):
+            total = 0.0
+            for t in range(targets.shape[2]):
                 total += active.weighted[k, t] * targets[i, series, t]
             active.cross[0, k] = total
         for k in range(size):
-            value, (j, a, b) = 0.0, (active.runs[k, 0], active.runs[k, 1], active.runs[k, 2])
-            for other in range(size if series < n_series else k):
+            value = active.cross[1, k] if series == n_series else active.mean[k] * (series == 0)
+            for other in range(size if 0 < series < n_series else 0):
                 value += active.covariance[k, other] * active.cross[0, other]
-            if series == n_series and active.covariance[k, k] > 0:
-                value += active.cross[0, k] / active.covariance[k, k]
-            value = value if series else active.mean[k]
+            j, a, b = active.runs[k, 0], active.runs[k, 1], active.runs[k, 2]
             for r in range(a, b):
                 solved[i, series, (r if j < n_sources else n_regimes - 1) * n_sources + j] = value
             if series < n_series:

@@ -1,8 +1,6 @@
 """Which links a receiver has, drawn with all of their coefficients integrated out.
 
-In each regime a pair's state is `NONE`, `KEPT` (the link of the regime before, unchanged), or the
-number of a size from 1 up, which starts a new link. A link lasts for a run of regimes and has one
-coefficient, which is normal around its size. `regressors` holds the posterior of those that are in.
+`slab` has their prior, and `regressors` the posterior of those that are in.
 """
 
 from typing import NamedTuple
@@ -12,33 +10,15 @@ from numpy.random import Generator
 
 from spillbreak.arrays import Floats, Ints
 from spillbreak.solver import regressors
-from spillbreak.solver.compiled import hot_lean_helper, inline_helper, kernel, lean_helper
+from spillbreak.solver.compiled import hot_lean_helper, kernel, lean_helper
 from spillbreak.solver.regressors import Active, Weighted
-
-NONE, KEPT = 0, -1
-
-
-class Grid(NamedTuple):
-    shares: Floats  # classes × sizes
-    sizes: Floats  # in rising order, so that reversing it flips their signs
-    widths: Floats
-
-
-class Slab(NamedTuple):
-    """The prior. `cells` and `classes` have the shape of the states."""
-
-    steps: Floats  # log chances: cells × (no link before, a link before) × (none, new, kept)
-    cells: Ints
-    classes: Ints  # that of a link's first regime gives its shares
-    grid: Grid
-    units: Floats  # of the sizes, as receivers × sources
-    control_means: Floats
-    control_variances: Floats
+from spillbreak.solver.scales import Scales, redraw_scales
+from spillbreak.solver.slab import KEPT, NONE, Grid, Slab, pick_size, size_weights
 
 
 class Moves(NamedTuple):
-    passes: int
-    visits: Floats  # receivers × sources: the chance that a pass redraws the pair
+    sweeps: Ints  # over each receiver's sources
+    visits: Floats  # receivers × sources: the chance that a sweep redraws the pair
     correlations: Floats  # of the sources
     swaps: Floats  # for each source, the summed chances of trying a swap with each other one
 
@@ -48,6 +28,7 @@ def sample_subsets(
     design: Weighted,
     slab: Slab,
     moves: Moves,
+    scales: Scales,
     states: Ints,
     targets: Floats,
     solved: Floats,
@@ -60,19 +41,22 @@ def sample_subsets(
     with their residuals on the last subset. `solved` (receivers × series and one more × columns)
     starts at zero. It gets their coefficients, and then noise with the coefficients' covariance.
     `tallies` has layers like `states`. In the first two, a pair that is redrawn leaves its chances
-    of a link and of a change. A third, if there is one, gets the information on each link.
+    of a link and of a change, and each sweep adds those to the next two. A fifth, if there is
+    one, gets the information on each link.
+
+    If there are `scales`, each sweep ends by redrawing them, and the outcome is no residual.
     """
     n_receivers, n_regimes, n_sources = states.shape
     active = regressors.make(solved.shape[2], targets.shape[2])
-    weights = np.empty((5, len(slab.grid.sizes)))
+    weights, done = np.empty((5, len(slab.grid.sizes))), 0
     for i in range(n_receivers):
-        regressors.start(active, design, i, targets)
-        for at in range(len(slab.control_means)):
-            mean, variance = slab.control_means[at], slab.control_variances[at]
-            regressors.add(active, design, i, n_sources + at, 0, n_regimes, mean, variance)
-        for j in range(n_sources):
-            _place(active, design, slab, states, i, j, 0, n_regimes)
-        for _ in range(moves.passes):
+        for _ in range(moves.sweeps[i]):
+            regressors.start(active, design, i, targets)
+            for at in range(len(slab.control_means)):
+                mean, variance = slab.control_means[at], slab.control_variances[at]
+                regressors.add(active, design, i, n_sources + at, 0, n_regimes, mean, variance)
+            for j in range(n_sources):
+                _place(active, design, slab, states, i, j, 0, n_regimes)
             for j in range(n_sources):
                 if rng.random() >= moves.visits[i, j]:
                     continue
@@ -86,11 +70,20 @@ def sample_subsets(
                         other += 1
                     flips = moves.correlations[j, other] < 0
                     _swap(active, design, slab, states, i, j, other, flips, rng.random())
-        if len(tallies) > 2:
-            regressors.inform(active, design, i, tallies)
-        for k in range(active.size[0]):
-            active.cross[1, k] = rng.standard_normal()
-        regressors.finish(active, design, i, targets, solved, n_sources)
+            for r in range(n_regimes):
+                for j in range(n_sources):
+                    tallies[2, i, r, j] += tallies[0, i, r, j]
+                    tallies[3, i, r, j] += tallies[1, i, r, j]
+            if len(tallies) > 4:
+                regressors.inform(active, design, i, tallies)
+            for k in range(active.size[0]):
+                active.cross[1, k] = rng.standard_normal()
+            if len(scales.sigma):
+                regressors.draw(active)
+                redraw_scales(scales, active, design, slab, states, targets, weights, i, done, rng)
+                done += 1
+            else:
+                regressors.finish(active, design, i, targets, solved, n_sources)
 
 
 @lean_helper
@@ -263,36 +256,3 @@ def _weigh(
     root = np.sqrt(information)
     total = size_weights(grid, kind, unit * root, pull / root, weights, row)
     return pull**2 / information / 2 + np.log(total)
-
-
-@inline_helper
-def size_weights(grid: Grid, kind: int, unit: float, t: float, weights: Floats, row: int) -> float:
-    """The density of a t statistic, if the grid's `unit` is so many standard errors.
-
-    `weights[row]` gets each size's part of it.
-    """
-    (shares, sizes, widths), total = grid, 1e-300
-    for k in range(len(sizes)):
-        shrink = 1 / np.sqrt(1 + (unit * widths[k]) ** 2)
-        # exp(−gap² / 2) as a power of its Taylor series, since a call to exp would not vectorise.
-        small = min(((t - unit * sizes[k]) * shrink) ** 2, 800.0) / -2048
-        series = 1 / 24 + small * (1 / 120 + small * (1 / 720))
-        series = 1 + small * (1 + small * (1 / 2 + small * (1 / 6 + small * series)))
-        for _ in range(10):
-            series *= series
-        weights[row, k] = shares[kind, k] * shrink * series
-        total += weights[row, k]
-    return total
-
-
-@inline_helper
-def pick_size(weights: Floats, row: int, uniform: float) -> int:
-    total = 0.0
-    for k in range(weights.shape[1]):
-        total += weights[row, k]
-    total *= uniform
-    for k in range(weights.shape[1] - 1):
-        total -= weights[row, k]
-        if total < 0:
-            return k
-    return weights.shape[1] - 1

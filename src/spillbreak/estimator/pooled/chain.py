@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from spillbreak.arrays import Floats
+from spillbreak.arrays import Floats, Ints
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.draws import draw_normal
 from spillbreak.estimator.pooled.factors import FLAT, Regressors
@@ -14,7 +14,9 @@ from spillbreak.estimator.pooled.model import State
 from spillbreak.estimator.pooled.noise import Precision
 from spillbreak.estimator.pooled.own_lags import OwnLags
 from spillbreak.solver.regressors import Weighted
-from spillbreak.solver.subsets import Moves, Slab, sample_subsets
+from spillbreak.solver.scales import NO_SCALES, Scales
+from spillbreak.solver.slab import Slab
+from spillbreak.solver.subsets import Moves, sample_subsets
 
 
 class Draw(NamedTuple):
@@ -25,8 +27,10 @@ class Draw(NamedTuple):
     links: Floats
     faint: Floats  # their faint parts
     effects: Floats
-    common: Floats  # the coefficients of the layout's common terms
-    controls: Floats  # the coefficients of the intercept, its steps and the proxies
+    channels: Floats  # the coefficients of the data's
+    levels: Floats  # the intercept and its steps
+    responses: Floats  # to the proxies
+    mimicry: Floats  # what the latent factors add to those, by moving with the proxies
     shocks: Floats  # what the time effects and the factors add to y
     errors: Floats
     variance: Floats  # of a cell that is no outlier
@@ -45,31 +49,38 @@ class Draw(NamedTuple):
 class Chain:
     state: State
     rng: Generator
-    passes: int = 1
-    """Over the links, in each step."""
     lags: OwnLags | None = None
     instruments: Floats | None = None
     """Further series, whose scores the draws are to hold."""
     visits: Floats | float = 1.0
-    """For each pair, the chance that a pass redraws its distinct links."""
+    """For each pair, the chance that a sweep redraws its distinct links."""
     tallies: Floats = field(default_factory=lambda: np.zeros((2, 1, 1, 1)))
     """What `sample_subsets` found at each pair's last visit."""
+    sweeps: Ints | int = 0
+    """For each receiver, the further turns that its links, σ and outliers get in each step."""
 
     def focus(self, chances: Floats) -> None:
-        """Spend the passes on the pairs that these chances of a link leave in doubt."""
+        """Spend the sweeps on the pairs that these chances of a link leave in doubt."""
         doubt = (chances * (1 - chances)).max(axis=1)
-        self.visits = (doubt / tuning.IN_DOUBT).clip(tuning.FEWEST_VISITS, 1)
+        self.visits = np.sqrt(doubt.clip(min=0) / tuning.IN_DOUBT).clip(tuning.FEWEST_VISITS, 1)
 
     def step(self, information: Floats | None = None) -> Draw:
         """Update every parameter once. `information` gets that on each link, given the others."""
-        state, layout, rng = self.state, self.state.layout, self.rng
-        variance, controls = state.noise.variance(layout), state.controls
-        noise, common = state.noise.precision(layout, variance), state.common_series()
-        x = np.concatenate([layout.data.design.x.T, controls.rows(layout)])
+        state, layout, data, rng = self.state, self.state.layout, self.state.layout.data, self.rng
+        noise, controls, slab = state.noise.precision(layout), state.controls, self._slab()
+        x = np.concatenate([data.design.x.T, controls.rows(layout)])
         design = Weighted(np.ascontiguousarray(x), layout.edges, noise.main, noise.beside)
+        tallies = np.zeros((4 + (information is not None), *state.states.shape))
+        tallies[:2] = self.tallies
+        if np.any(self.sweeps):
+            self._sweep(design, slab, noise, tallies[:4])
 
-        slab, sigma = self._slab(), state.noise.sigma.copy()
-        errors, scores = self._update_coefficients(design, slab, noise, common, information)
+        variance, sigma = state.noise.variance(layout), state.noise.sigma.copy()
+        common = state.common_series()
+        errors, scores = self._update_coefficients(design, slab, noise, common, tallies)
+        self.tallies, chances = tallies[:2], tallies[2:4] / np.reshape(1 + self.sweeps, (-1, 1, 1))
+        if information is not None:
+            information[:] = tallies[4]
         means = state.common[:, layout.faint_terms]
         errors = state.faint.update(layout, design, noise, errors, sigma, means, rng)
         controls.update(layout, design, errors, state.common[:, layout.shared_terms], rng)
@@ -77,13 +88,15 @@ class Chain:
             errors = self._update_factors(errors, noise, common)
         channels, faint = state.link_parts()
         draw = Draw(
-            chance=self.tallies[0],
-            change=self.tallies[1],
+            chance=chances[0],
+            change=chances[1],
             links=channels + faint + state.distinct,
             faint=faint,
             effects=state.effects,
-            common=state.common,
-            controls=controls.coefficients[:, : layout.proxies.stop],
+            channels=state.common[:, : layout.faint_terms.start],
+            levels=controls.coefficients[:, : layout.proxies.start],
+            responses=state.proxy_responses(),
+            mimicry=controls.loadings @ (controls.factors @ data.proxies.T) / len(errors.T),
             shocks=controls.of_factors(layout),
             errors=errors,
             variance=variance,
@@ -106,19 +119,36 @@ class Chain:
         state.sizes.update(layout, state.states, state.distinct, state.noise.sigma, fit, rng)
         ratio = (state.noise.sigma / sigma)[:, None]
         errors = errors + of_faint * (1 - ratio)
-        if not layout.data.dynamic:
+        if not data.dynamic:
             state.noise.update_autocorrelation(layout, errors / ratio, noise.weights, rng)
         state.noise.update_mixtures(layout, errors, variance * ratio**2, rng)
         state.density.update(layout, state.states, rng)
         return draw
 
+    def _moves(self, sweeps: Ints | int) -> Moves:
+        data = self.state.layout.data
+        visits = np.full(data.own.shape, self.visits)
+        return Moves(np.full(len(visits), sweeps), visits, *data.likeness)
+
+    def _sweep(self, design: Weighted, slab: Slab, noise: Precision, tallies: Floats) -> None:
+        """The further `sweeps`, which keep the arguments up to date. They leave the receivers' own
+        coefficients undrawn, so `_update_coefficients` must follow."""
+        state, layout, moves = self.state, self.state.layout, self._moves(self.sweeps)
+        seen, freedom = layout.data.gaps.has_y, state.noise.cells.freedom
+        cells, net = np.ones(seen.shape), state.net(state.common_series())[:, None]
+        cells[seen] = state.noise.cells.variances
+        scales = Scales(
+            *(noise.weights, cells, state.spillovers(state.link_parts()[1]), state.noise.sigma),
+            *(layout.data.floor * state.noise.inflation, state.noise.autocorrelation),
+            self.rng.chisquare(freedom + 1, (moves.sweeps.sum(), len(seen.T))),
+            *(freedom, tuning.NOISE_SPREAD),
+        )
+        unsolved = np.empty((0, 0, state.states[0].size + len(slab.control_means)))
+        sample_subsets(design, slab, moves, scales, state.states, net, unsolved, tallies, self.rng)
+        state.noise.cells = state.noise.cells._replace(variances=cells[seen])
+
     def _update_coefficients(
-        self,
-        design: Weighted,
-        slab: Slab,
-        noise: Precision,
-        common: Floats,
-        information: Floats | None,
+        self, design: Weighted, slab: Slab, noise: Precision, common: Floats, tallies: Floats
     ) -> tuple[Floats, Floats]:
         """Which links exist, then the coefficients that receivers share, and then their own.
 
@@ -132,13 +162,7 @@ class Chain:
         n_own, n_shared, n_links = len(z), len(z) + len(common), states[0].size
         left = series[: 1 + n_shared].swapaxes(0, 1).copy()
         solved = np.zeros((len(left), 2 + n_shared, n_links + len(state.controls.means)))
-        tallies = np.zeros((2 + (information is not None), *states.shape))
-        tallies[:2] = self.tallies
-        moves = Moves(self.passes, np.full(states[:, 0].shape, self.visits), *layout.data.likeness)
-        sample_subsets(design, slab, moves, states, left, solved, tallies, rng)
-        self.tallies = tallies[:2]
-        if information is not None:
-            information[:] = tallies[2]
+        sample_subsets(design, slab, self._moves(1), NO_SCALES, states, left, solved, tallies, rng)
 
         moments = noise.times(series[1:]).swapaxes(0, 1) @ left.swapaxes(1, 2)
         private = np.delete(moments[..., : 1 + n_own], slice(n_own, n_shared), axis=1)

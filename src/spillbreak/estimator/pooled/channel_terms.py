@@ -13,7 +13,7 @@ def channel_terms(fit: Fit, standardised: bool = False) -> Floats:
     through the faint links and the proxies, to a rise of 1 in every source.
     If `standardised`, those two count all units alike, whatever the scales of their series.
     """
-    layout, data, common = fit.last.layout, fit.data, fit.stacked("common")
+    layout, data = fit.last.layout, fit.data
     of_y, of_x = data.design.unit_scale, data.design.source_scale
     if standardised:
         of_y, of_x = np.ones_like(of_y), np.ones_like(of_x)
@@ -23,13 +23,13 @@ def channel_terms(fit: Fit, standardised: bool = False) -> Floats:
     count = own.sum(axis=0) @ covariates
     selves = np.einsum("dirj,irj->drj", fit.stacked("links"), own * scale[:, None])
     faint = np.einsum("dirj,ij->drj", fit.stacked("faint"), ~data.own * scale)
-    on_proxies = np.einsum("i,dirk->drk", of_y, fit.proxy_responses())
+    on_proxies = np.einsum("i,dirk->drk", of_y, fit.stacked("responses"))
     by_source = faint + on_proxies @ data.proxy_links / of_x
     shared = by_source @ covariates / len(own)
     if len(data.exposure.T):  # The time effects take all of it.
         shared[:] = np.nan
     used = layout.patterns[: len(data.channels)].any(axis=(1, 3)).T
-    channels = common[..., : len(data.channels)] / np.where(used, data.channel_sizes, np.nan)
+    channels = fit.stacked("channels") / np.where(used, data.channel_sizes, np.nan)
     channels = channels.reshape(*shared.shape, -1)
     channels[..., 0] = selves @ covariates / np.where(count, count, np.nan)
     return np.concatenate([channels, shared[..., None]], axis=3)

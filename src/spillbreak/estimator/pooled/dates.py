@@ -50,8 +50,7 @@ def _allowed(fit: Fit, cuts: Cuts, which: int) -> Ints:
 
 def _costs(fit: Fit, which: int) -> tuple[Floats, Floats]:
     """Minus the log likelihood of each position, and what each period gains in the old regime."""
-    on_proxies = fit.mean("controls")[:, fit.last.layout.proxies]
-    net = fit.data.design.y.T - fit.mean("shocks") - on_proxies @ fit.data.proxies
+    net = fit.data.design.y.T - fit.mean("shocks")
     old, new = (net - _fitted(fit, regime) for regime in (which, which + 1))
     is_old = np.arange(fit.cuts.n_periods) < fit.cuts.positions[which]
     as_old = _period_costs(fit, fit.whitened(old), which, is_old)
@@ -93,10 +92,12 @@ def _fitted(fit: Fit, regime: int) -> Floats:
     data, (links, effects) = fit.data, _coefficients(fit, regime)
     fitted = links @ data.design.x.T + np.einsum("tai,dia->dit", data.design.z, effects)
     layout, network = fit.last.layout, fit.cuts.span_of_regime("spillover")[regime]
-    shared = fit.stacked("common")[:, network, layout.shared_terms] @ data.proxies
-    levels = layout.levels[:, fit.cuts.spans()[regime].start]
-    intercepts = fit.stacked("controls")[..., : len(levels)] @ levels
-    return fitted + shared[:, None] + intercepts[..., None]
+    responses = fit.stacked("responses")[:, :, network]
+    # The receivers' own part of those is the same in every regime, so its doubt would be no noise.
+    shared = responses.mean(axis=1, keepdims=True)
+    fitted += (shared + (responses - shared).mean(axis=0)) @ data.proxies
+    intercepts = fit.stacked("levels") @ layout.levels[:, fit.cuts.spans()[regime].start]
+    return fitted + intercepts[..., None]
 
 
 def _coefficients(fit: Fit, regime: int) -> tuple[Floats, Floats]:

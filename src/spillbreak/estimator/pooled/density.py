@@ -22,7 +22,7 @@ from spillbreak.estimator.pooled.draws import (
 )
 from spillbreak.estimator.pooled.layout import Layout
 from spillbreak.solver.compiled import kernel, lean_helper
-from spillbreak.solver.subsets import KEPT, NONE
+from spillbreak.solver.slab import KEPT, NONE
 
 COUNTS = np.array([[2.0, 0.5, 0.0], [0.5, 0.5, 0.5]])
 """The Dirichlet priors of `Density.chances`."""

@@ -32,11 +32,11 @@ def disputed(drawn: Sample, terms: tuple[str, ...]) -> Iterator[str]:
             f"the link from {' to '.join(ends)}{scope(int(network), covariate)} "
             f"(probability {seen.min():.2f} to {seen.max():.2f})"
         )
-    for network, covariate, term in np.argwhere(drawn.rhat("terms") > tuning.MOST_RHAT):
+    for network, covariate, term in np.argwhere(drawn.rhats["terms"] > tuning.MOST_RHAT):
         yield f"the channel term {terms[term]!r}{scope(network, covariate)}"
-    unsteady = (drawn.rhat("effects") > tuning.MOST_RHAT).any(axis=0)
+    unsteady = (drawn.rhats["effects"] > tuning.MOST_RHAT).any(axis=0)
     for at in np.unique(np.flatnonzero(unsteady) % max(len(panel.z_names), 1)):
         yield f"the private effect of {panel.z_names[at]!r}"
-    for at in np.flatnonzero(drawn.rhat("pair_weights") > tuning.MOST_RHAT):
+    for at in np.flatnonzero(drawn.rhats["pair_weights"] > tuning.MOST_RHAT):
         assert panel.link_prior is not None
         yield f"the weight of {panel.link_prior.names[at]!r} in the link prior"

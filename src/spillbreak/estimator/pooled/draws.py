@@ -10,6 +10,8 @@ from spillbreak.arrays import Floats, Ints
 from spillbreak.solver import cholesky
 from spillbreak.solver.compiled import helper, kernel, lean_helper
 
+_TURNS = 4  # A hierarchy's steps are small, and cost little beside the others.
+
 
 def pick(log_weights: Floats, rng: Generator) -> Ints:
     """An index on the last axis, by the Gumbel-max trick."""
@@ -91,7 +93,8 @@ def update_hierarchy(
     values moving along, which suits faint data (Yu and Meng's interweaving).
     """
     values, (rows, count) = level.values, level.values.shape
-    for row in range(rows):
+    for turn in range(rows * _TURNS):
+        row = turn % rows
         mean, spread, first = level.means[row], level.spreads[row], row * count
         total, curvature, fit = 0.0, 0.0, 0.0
         for at in range(count):

@@ -19,7 +19,7 @@ from spillbreak.estimator.pooled.layout import Layout
 from spillbreak.estimator.pooled.noise import Mixture, Precision
 from spillbreak.solver.compiled import kernel
 from spillbreak.solver.regressors import Weighted, weigh
-from spillbreak.solver.subsets import pick_size
+from spillbreak.solver.slab import pick_size
 
 FLAT = 1e-6
 """The precision of a prior that says nothing: every series is standardised."""

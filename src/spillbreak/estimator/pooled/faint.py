@@ -56,10 +56,11 @@ class Faint:
         pulls = (noise.times(net) @ layout.x.T).reshape(shape) * scale
         covariate = int(rng.random() * len(means.T))
         of_means = means[:, covariate] / tuning.MEAN_SPREAD
-        for kind, tied in ((2 * covariate, of_means), (2 * covariate + 1, np.empty(0))):
+        # Similar sources allow only small steps, so the spread between units gets three.
+        for kind, tied in 3 * [(2 * covariate, of_means)] + [(2 * covariate + 1, np.empty(0))]:
             inside, spread = (kinds == kind) & layout.usable, self.spreads[kind]
             before, pull, change = self.values[inside], pulls[inside], np.zeros(shape)
-            reach = 2 * (len(before) + 1) ** -rng.uniform(0.25, 0.5)
+            reach = 2 * (len(before) + 1) ** -rng.uniform(0.3, 0.55)
             if (other := abs(spread + reach * rng.standard_normal())) >= tuning.FAINTEST:
                 continue
             old, new = (1 / (information[inside] + each**-2) for each in (spread, other))

@@ -43,12 +43,6 @@ class Fit:
         found[receiver, :, column] = own_chances(*given, changes=of == "change")
         return found
 
-    def proxy_responses(self) -> Floats:
-        """Draws × receivers × networks × proxies."""
-        layout = self.last.layout
-        own = self.stacked("controls")[:, :, None, layout.proxies]
-        return own + self.stacked("common")[:, None, :, layout.shared_terms]
-
     @cached_property
     def variance(self) -> Floats:
         """Of a cell that is no outlier."""

@@ -123,6 +123,11 @@ class Layout:
         proxies = split(data.proxies.T, self.spans).T.reshape(len(x), -1, 1, x.shape[3])
         return np.concatenate([linked, proxies.repeat(linked.shape[2], axis=2)], axis=1)
 
+    def through_proxies(self, responses: Floats) -> Floats:
+        """What the proxies add to y, given the receivers' responses to each in each network."""
+        networks = self.cuts.span_of_period("spillover")
+        return np.einsum("itk,kt->it", responses[:, networks], self.data.proxies)
+
     @property
     def faint_terms(self) -> slice:
         return slice(len(self.data.channels), len(self.patterns))

@@ -62,17 +62,21 @@ def network_of(drawn: Sample, effects: Floats) -> Network:
 def _intervals(drawn: Sample, mean: Floats, probability: Floats) -> tuple[Floats, Floats, Floats]:
     """Each link's standard error and the limits of its interval.
 
-    The data cannot tell a response to the proxies from the links that would give it, so every
-    other draw counts it as links.
+    The data cannot tell a response to the proxies, or to a factor that moves with them, from the
+    links that would give it. So the interval holds both readings, and the error is their mixture's.
     """
-    links, layout = drawn.joined("links"), drawn.fit.last.layout
-    links[::2] += drawn.joined("responses")[::2] @ layout.data.proxy_links * layout.usable
-    centre, spread = links.mean(axis=0, dtype=float), links.std(axis=0, dtype=float)
-    tails = np.quantile(links, [TAIL, 1 - TAIL], axis=0, method="median_unbiased")
-    # A sure link is close to normal, and its moments need fewer draws than its tails do.
-    normal = [centre + ndtri(at) * spread for at in (TAIL, 1 - TAIL)]
-    low, high = np.where(probability > 1 - TAIL / 5, normal, tails)
-    return spread, np.minimum(low, mean), np.maximum(high, mean)
+    links, layout, readings = drawn.joined("links"), drawn.fit.last.layout, []
+    for as_links in range(1 + bool(len(layout.data.proxies))):
+        if as_links:
+            links += drawn.joined("responses") @ layout.data.proxy_links * layout.usable
+        centre, spread = links.mean(axis=0, dtype=float), links.std(axis=0, dtype=float)
+        tails = np.quantile(links, [TAIL, 1 - TAIL], axis=0, method="median_unbiased")
+        # A sure link is close to normal, and its moments need fewer draws than its tails do.
+        normal = [centre + ndtri(at) * spread for at in (TAIL, 1 - TAIL)]
+        readings.append([centre, spread, *np.where(probability > 1 - TAIL / 5, normal, tails)])
+    centres, spreads, lows, highs = np.swapaxes(readings, 0, 1)
+    spread = np.sqrt((spreads**2).mean(axis=0) + centres.var(axis=0))
+    return spread, np.minimum(lows.min(axis=0), mean), np.maximum(highs.max(axis=0), mean)
 
 
 def _normal_summary(trace: Floats) -> tuple[Floats, Uncertainty]:
@@ -91,9 +95,7 @@ def _errors(drawn: Sample, effects: Floats) -> Errors:
         total = np.maximum(weights[:, span].sum(axis=1), 1e-300)
         left[:, span] -= ((weights * left)[:, span].sum(axis=1) / total)[:, None]
     by_period = np.exp(-np.log(fit.variance).mean(axis=0))
-    shared = layout.shared_terms
-    common = np.einsum("rk,rkit->it", fit.mean("common")[:, shared], layout.common[:, shared])
-    common += fit.mean("controls")[:, layout.proxies] @ data.proxies + fit.mean("shocks")
+    common = layout.through_proxies(fit.mean("responses")) + fit.mean("shocks")
     return Errors(
         n_factors=len(fit.last.controls.factors),
         common=data.by_unit(common * scale),

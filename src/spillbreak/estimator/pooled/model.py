@@ -18,7 +18,7 @@ from spillbreak.estimator.pooled.faint import Faint
 from spillbreak.estimator.pooled.layout import Layout
 from spillbreak.estimator.pooled.noise import Noise
 from spillbreak.estimator.pooled.sizes import Sizes
-from spillbreak.solver.subsets import KEPT, NONE
+from spillbreak.solver.slab import KEPT, NONE
 
 
 @dataclass(eq=False)
@@ -31,7 +31,7 @@ class State:
     common: Floats
     """Networks × the layout's common terms."""
     states: Ints
-    """Of the distinct links, as `solver.subsets` codes them."""
+    """Of the distinct links, as `solver.slab` codes them."""
     distinct: Floats
     density: Density
     sizes: Sizes
@@ -77,6 +77,11 @@ class State:
         )
         faint = self.faint.values * layout.faint_units + means
         return channels, faint * self.noise.sigma[:, None, None]
+
+    def proxy_responses(self) -> Floats:
+        """Receivers × networks × proxies."""
+        own = self.controls.coefficients[:, None, self.layout.proxies]
+        return own + self.common[:, self.layout.shared_terms]
 
     def common_series(self) -> Floats:
         """What one unit of each of `common`, flattened, adds to y."""

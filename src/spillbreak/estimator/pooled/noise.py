@@ -85,11 +85,9 @@ class Noise:
         by_regime = self.sigma[:, None] ** 2 * self.regimes.variances
         return by_regime[:, layout.regime_of] * self.periods.variances
 
-    def precision(self, layout: Layout, variance: Floats | None = None) -> "Precision":
+    def precision(self, layout: Layout) -> "Precision":
         seen = layout.data.gaps.has_y
-        weights = seen / (
-            (self.variance(layout) if variance is None else variance) * self.inflation
-        )
+        weights = seen / (self.variance(layout) * self.inflation)
         weights[seen] /= self.cells.variances
         return Precision(weights, self.autocorrelation, seen)
 

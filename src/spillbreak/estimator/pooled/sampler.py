@@ -9,8 +9,7 @@ import numpy as np
 from arviz_stats.base import array_stats
 from numpy.typing import NDArray
 
-from spillbreak.arrays import Floats
-from spillbreak.estimator.core.settings import RefitSettings
+from spillbreak.arrays import Floats, Ints
 from spillbreak.estimator.pooled import tuning, warm_up
 from spillbreak.estimator.pooled.chain import Chain, Draw
 from spillbreak.estimator.pooled.channel_terms import channel_terms
@@ -19,7 +18,6 @@ from spillbreak.estimator.pooled.layout import Layout
 
 _BATCHES = 4  # in `sampler_steps`
 _MOST_STORED = 10**8  # numbers in the draws of the links, beyond which they are thinned
-WATCHED = "effects", "terms", "pair_weights"
 
 
 class Batch(NamedTuple):
@@ -28,7 +26,7 @@ class Batch(NamedTuple):
     mean: Draw
     traces: dict[str, Floats]  # every draw of what is small
     links: NDArray[np.float32]  # draws
-    responses: Floats  # to the proxies, in the same draws
+    responses: Floats  # to the proxies and to their mimics, in the same draws
     information: Floats  # on each link, given the others, in one draw
 
 
@@ -61,27 +59,32 @@ class Sample:
         chances = ([each.mean.chance for each in chain] for chain in self.batches)
         return np.array([half.mean(axis=0) for each in chances for half in np.array_split(each, 2)])
 
-    @property
+    @cached_property
     def link_errors(self) -> Floats:
         """The Monte Carlo error of each link's probability."""
         return self.halves.std(axis=0, ddof=1) / np.sqrt(len(self.halves))
 
-    def rhat(self, name: str) -> Floats:
-        """Split R-hat of each entry of a trace. It is 1 for one that is fixed, or in one chain."""
-        trace = self.trace(name)
-        found, moves = np.ones(trace.shape[2:]), trace.std(axis=(0, 1)) > 0
-        if len(trace) > 1 and moves.any():
-            found[moves] = array_stats.rhat(trace[:, :, moves], 0, 1, method="split")
-        return found
+    @cached_property
+    def rhats(self) -> dict[str, Floats]:
+        """Split R-hat of each entry of the traces that are watched."""
+        return {name: _rhat(self.trace(name)) for name in ("effects", "terms", "pair_weights")}
 
     @cached_property
     def shortfalls(self) -> Floats:
         """For each probability and effect on which the chains disagree, about how many times as
         many draws they would need."""
-        rhats = np.concatenate([self.rhat(name).ravel() for name in WATCHED])
+        rhats = np.concatenate([each.ravel() for each in self.rhats.values()])
         errors = self.link_errors.ravel() / tuning.MOST_ERROR
         ratios = np.append(errors**2, (rhats**2 - 1) / (tuning.MOST_RHAT**2 - 1))
         return ratios[ratios > 1]
+
+
+def _rhat(trace: Floats) -> Floats:
+    """It is 1 for an entry that is fixed, or in one chain."""
+    found, moves = np.ones(trace.shape[2:]), trace.std(axis=(0, 1)) > 0
+    if len(trace) > 1 and moves.any():
+        found[moves] = array_stats.rhat(trace[:, :, moves], 0, 1, method="split")
+    return found
 
 
 def sample(layout: Layout, instruments: Floats) -> Sample:
@@ -90,20 +93,24 @@ def sample(layout: Layout, instruments: Floats) -> Sample:
     Each further run drops the earliest batch, as more warm-up. The chains also stop if agreement
     is far off, and they dispute no more things than the links that they find.
     """
-    chains, limit = list(_warm_chains(layout, instruments)), _most_runs(layout)
-    steps = layout.data.design.settings.sampler_steps
+    chains, design = list(_warm_chains(layout, instruments)), layout.data.design
+    steps, work = design.settings.sampler_steps, layout.usable.size + design.y.size
+    most = tuning.MOST_RUNS if len(chains) > 1 else tuning.LONE_RUNS
+    limit = min(max(tuning.MOST_WORK // work, 1), most)
     stride = 1 + layout.usable.size * len(chains) * steps * limit // _MOST_STORED
     batches: list[list[Batch]] = [[] for _ in chains]
     chances = np.mean([chain.tallies[0] for chain in chains], axis=0)
+    errors = np.zeros(chances.shape)
     for run in range(1, limit + 1):
         for chain in chains:
             chain.focus(chances)
+            chain.sweeps = _sweeps(errors)
         batches = [
             [*old[1:], *(_batch(chain, -(-steps // _BATCHES), stride) for _ in range(_BATCHES))]
             for chain, old in zip(chains, batches, strict=True)
         ]
         drawn = Sample(chains, batches)
-        chances = drawn.halves.mean(axis=0)
+        chances, errors = drawn.halves.mean(axis=0), drawn.link_errors
         n_links = (chances > 0.5)[~layout.data.own[:, None] & layout.usable].sum()
         far_off = run * drawn.shortfalls.max(initial=0) > tuning.FEW_RUNS
         if not (disputed := len(drawn.shortfalls)) or (far_off and disputed <= n_links):
@@ -111,10 +118,11 @@ def sample(layout: Layout, instruments: Floats) -> Sample:
     return drawn
 
 
-def _most_runs(layout: Layout) -> int:
-    design = layout.data.design
-    most = tuning.REFIT_RUNS if isinstance(design.settings, RefitSettings) else tuning.MOST_RUNS
-    return min(max(tuning.MOST_WORK // (layout.usable.size + design.y.size), 1), most)
+def _sweeps(link_errors: Floats) -> Ints:
+    """One further sweep a receiver, dealt out among those with a link that is near dispute."""
+    worst = link_errors.max(axis=(1, 2))
+    need = worst**2 * (worst > tuning.MOST_ERROR / 2)
+    return (len(need) * need / max(need.sum(), 1e-100)).round().astype(np.int64)
 
 
 def _batch(chain: Chain, steps: int, stride: int) -> Batch:
@@ -126,7 +134,8 @@ def _batch(chain: Chain, steps: int, stride: int) -> Batch:
     traces |= {"terms": channel_terms(fit, standardised=True), "reported": channel_terms(fit)}
     links = fit.stacked("links")[::stride].astype(np.float32)
     mean = Draw(fit.probability(), fit.probability("change"), *map(fit.mean, Draw._fields[2:]))
-    return Batch(mean, traces, links, fit.proxy_responses()[::stride], information)
+    responses = fit.stacked("responses") + fit.stacked("mimicry")[:, :, None]
+    return Batch(mean, traces, links, responses[::stride], information)
 
 
 def _warm_chains(layout: Layout, instruments: Floats) -> Iterator[Chain]:
@@ -149,9 +158,9 @@ def _warm_chains(layout: Layout, instruments: Floats) -> Iterator[Chain]:
         warm_up.refactor(chain.state, True, len(given.controls.factors))
         if chain.lags:
             chain.lags.released = released
-        for _ in range(tuning.COUNTS if at else 1):
+        for _ in range(2 if at else 1):
             warm_up.settled(chain, inflating=False)
-        yield replace(chain, passes=tuning.PASSES, instruments=instruments)
+        yield replace(chain, instruments=instruments)
 
 
 def _unexposed(series: Floats, fit: Fit) -> Floats:

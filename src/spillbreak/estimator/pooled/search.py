@@ -105,7 +105,7 @@ def _unbroken(data: Data, unit_effects: bool) -> list[Fit]:
     noise, but can absorb a break."""
     chain = _started(data, Cuts(data.design.n_periods), _membership(data, unit_effects))
     plain = warm_up.settled(chain)
-    warm_up.refactor(chain.state, with_proxies=False)
+    _recount(chain)
     if not len(chain.state.controls.factors):
         return [plain]
     warm_up.settled(chain)
@@ -123,7 +123,11 @@ def _with_one_more(fits: list[Fit], kind: Kind) -> Fit:
 
 def _started(data: Data, cuts: Cuts, membership: Ints) -> Chain:
     rng = np.random.default_rng(data.design.settings.seed)
-    return warm_up.started(Layout(data, cuts, membership), rng)
+    return warm_up.started(Layout(data, cuts, membership), rng, links_first=True)
+
+
+def _recount(chain: Chain) -> None:
+    warm_up.refactor(chain.state, False, warm_up.count_of_factors(chain.state, with_proxies=False))
 
 
 def _settled(data: Data, cuts: Cuts, membership: Ints, moving: bool = True) -> Fit:
@@ -132,7 +136,7 @@ def _settled(data: Data, cuts: Cuts, membership: Ints, moving: bool = True) -> F
     draws: list[Draw] = []
     for turn in range(1, tuning.MOST_ROUNDS + 1):
         if turn <= tuning.COUNTS:
-            warm_up.refactor(chain.state, with_proxies=False)
+            _recount(chain)
         draws += warm_up.settled(chain).draws
         best = best_dates(Fit(chain.state, draws))[0] if moving else cuts
         if best == cuts and len(draws) > tuning.ROUND:

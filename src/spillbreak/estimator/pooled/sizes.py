@@ -2,7 +2,8 @@
 
 A new link has one of a grid of sizes, in standard errors. It takes it from the shares of its own
 network or from those of all networks, and both are learnt. Each receiver stretches the grid by a
-factor of its own. Nothing here depends on the units of any series.
+factor of its own, which is at least 1: links on a shrunken grid could not be told from none, and
+would get whatever probability the prior had. Nothing here depends on the units of any series.
 """
 
 from dataclasses import dataclass
@@ -24,11 +25,9 @@ from spillbreak.estimator.pooled.draws import (
     update_hierarchy,
 )
 from spillbreak.estimator.pooled.layout import Layout
-from spillbreak.solver.compiled import helper, kernel, lean_helper
-from spillbreak.solver.subsets import Grid, pick_size, size_weights
-
-_EXACT = 1e6
-"""One over the standard error of a value that is known."""
+from spillbreak.solver.compiled import kernel, lean_helper
+from spillbreak.solver.scales import noise_step
+from spillbreak.solver.slab import EXACT, Grid, pick_size, size_weights
 
 
 @cache
@@ -90,7 +89,7 @@ class Sizes:
             + xlogy((self.counts - 1) * (self.counts > 0), self.shares).sum()
             + xlogy(np.array(tuning.ALIKE) - 1, self.alike).sum()
             + log_normal(np.log(sigma), tuning.NOISE_SPREAD**2).sum()
-            + self.stretches.log_density()
+            + (self.stretches.log_density() if self.stretches.values.min() >= 0 else -np.inf)
         )
 
     def update(
@@ -136,7 +135,7 @@ def _update_units(
     starts, classes, values, grid, sigma, weights = links
     logs, count, product, squares, summed = stretches.values, 0.0, 0.0, 0.0, 0.0
     for i in range(len(sigma)):
-        step, gain = _noise_step(fit[i, 0], fit[i, 1], fit[i, 2], rng)
+        step, gain = noise_step(fit[i, 0], fit[i, 1], fit[i, 2], rng)
         gain += _size_likelihood(links, i, logs[0, i] - step) - _size_likelihood(
             links, i, logs[0, i]
         )
@@ -145,34 +144,26 @@ def _update_units(
         sigma[i] /= shrink
         count, summed = count + fit[i, 0], summed + np.log(sigma[i])
         product, squares = product + fit[i, 1] * shrink, squares + fit[i, 2] * shrink**2
-    step, gain = _noise_step(count, product, squares, rng)
+    step, gain = noise_step(count, product, squares, rng)
     gain += step * (summed - len(sigma) * step / 2) / spread**2
     gain += log_hyperprior(stretches, stretches.means[0] + step, stretches.spreads[0])
+    for i in range(len(sigma)):
+        gain = gain if logs[0, i] + step >= 0 else -np.inf
     if accepted(gain - log_hyperprior(stretches, stretches.means[0], stretches.spreads[0]), rng):
         stretches.means[0] += step
         for i in range(len(sigma)):
             sigma[i], logs[0, i] = sigma[i] * np.exp(-step), logs[0, i] + step
-    update_hierarchy(stretches, _size_likelihood, links, information, rng)
+    update_hierarchy(stretches, _stretch_likelihood, links, information, rng)
     for i in range(len(sigma)):
         for k in range(starts[i], starts[i + 1]):
             value = values[k] / sigma[i] * np.exp(-logs[0, i])
-            size_weights(grid, classes[k], _EXACT, _EXACT * value, weights, 0)
+            size_weights(grid, classes[k], EXACT, EXACT * value, weights, 0)
             size[k] = pick_size(weights, 0, rng.random())
 
 
-@helper
-def _noise_step(
-    count: float, product: float, squares: float, rng: Generator
-) -> tuple[float, float]:
-    """A proposal for log s, and its log ratio by the errors alone.
-
-    It is logistic around their mode, so that a far start needs no small steps.
-    """
-    mode = (product + np.sqrt(product**2 + 4 * squares * count)) / (2 * squares)
-    width, uniform = 0.6 / np.sqrt(count + squares * mode**2), rng.random()
-    step, gap = np.log(mode) + width * np.log(uniform / (1 - uniform)), abs(np.log(mode)) / width
-    gain = count * step + product * np.expm1(step) - squares * np.expm1(2 * step) / 2
-    return step, gain - gap - 2 * np.log1p(np.exp(-gap)) - np.log(uniform * (1 - uniform))
+@lean_helper
+def _stretch_likelihood(links: tuple, i: int, log_stretch: float) -> float:
+    return _size_likelihood(links, i, log_stretch) if log_stretch >= 0 else -np.inf
 
 
 @lean_helper
@@ -181,6 +172,6 @@ def _size_likelihood(links: tuple, i: int, log_stretch: float) -> float:
     # `size_weights` has a floor, so without one here a vanishing unit would seem to fit best.
     unit, total = max(sigma[i] * np.exp(log_stretch), 1e-30), 0.0
     for k in range(starts[i], starts[i + 1]):
-        density = size_weights(grid, classes[k], _EXACT, _EXACT * values[k] / unit, weights, 0)
+        density = size_weights(grid, classes[k], EXACT, EXACT * values[k] / unit, weights, 0)
         total += np.log(density / unit)
     return total

@@ -89,16 +89,16 @@ COUNTS = 3
 """Rounds that start with a count, since links that are still missing pass for a factor."""
 MOST_ROUNDS = 8
 """In which the dates may move."""
-PASSES, SEARCH_PASSES = 1, 2
-"""Over the links in each step."""
-IN_DOUBT, FEWEST_VISITS = 0.02, 0.2
-"""A pair whose link has a smaller variance is redrawn in fewer passes, down to this share."""
+FIRST_SWEEPS = 4
+"""Further ones in each step of the first round. Without them a dense network comes in slowly."""
+IN_DOUBT, FEWEST_VISITS = 0.05, 0.1
+"""A pair whose link has a smaller variance is redrawn in fewer sweeps, down to this share."""
 MOST_RUNS, MOST_WORK = 32, 120_000
 """The limits on the runs of `sampler_steps`, and on their number times the panel's pairs and cells.
-Each comes to some fifteen seconds."""
-REFIT_RUNS = 3
-"""The limit in each of a check's refits, of which there are hundreds."""
-FEW_RUNS = 10
+Each comes to some ten seconds."""
+LONE_RUNS = 3
+"""The limit for a single chain, which each of a check's hundreds of refits has."""
+FEW_RUNS = 5
 """Chains that find more links than they dispute go on only if so many runs would let them agree."""
 MOST_ERROR, MOST_RHAT = 0.06, 1.1
 """The Monte Carlo error of a probability, and the R-hat of an effect, up to which chains agree."""

@@ -23,27 +23,32 @@ from spillbreak.estimator.pooled.own_lags import OwnLags
 from spillbreak.estimator.pooled.sizes import Sizes
 
 
-def started(layout: Layout, rng: Generator, share: float = 1.0) -> Chain:
-    """A new chain after one round with no factor. A lower `share` expects fewer links at first."""
+def started(layout: Layout, rng: Generator, share: float = 1.0, links_first: bool = False) -> Chain:
+    """A new chain after one round with no factor. A lower `share` expects fewer links at first.
+
+    `links_first` holds the proxies back, so that they take up no change in a dense network. False
+    hubs then stand in for a shock that x and y share, and are slow to leave.
+    """
     data = layout.data
     # A chain that starts with more links than the periods can tell apart does not shed them.
     most = data.gaps.has_y.sum(axis=1).mean() / tuning.PERIODS_A_FIRST_LINK / data.own.shape[1]
     chain = resumed(State.start(layout, share * min(most, 0.2)), rng)
-    state = chain.state
+    state, chain.sweeps = chain.state, 1 if links_first else tuning.FIRST_SWEEPS
     for _ in range(tuning.ROUND):
-        # The proxies, the faint links or a wrong size would keep a dense network out for long.
-        state.controls.spreads[layout.proxies], state.sizes = tuning.QUIETEST, Sizes.start(layout)
+        # The faint links would keep a dense network out for long.
         state.faint = Faint(0 * state.faint.values, np.full(data.n_kinds, tuning.FAINTEST / 20))
         state.common = state.common * (np.arange(state.common.shape[1]) < len(data.channels))
-        draw = chain.step()
-    chain.focus(draw.chance)
-    return chain
+        if links_first:
+            state.controls.spreads[layout.proxies] = tuning.QUIETEST
+            state.sizes = Sizes.start(layout)
+        chain.focus(chain.step().chance)
+    return replace(chain, sweeps=0)
 
 
 def resumed(state: State, rng: Generator) -> Chain:
     layout = state.layout
     lags = OwnLags(layout.data, layout.membership) if layout.data.panel.own_lags else None
-    return Chain(state, rng, tuning.SEARCH_PASSES, lags)
+    return Chain(state, rng, lags)
 
 
 def settled(chain: Chain, inflating: bool = True) -> Fit:
@@ -53,9 +58,8 @@ def settled(chain: Chain, inflating: bool = True) -> Fit:
         draws.append(chain.step())
         if inflating and state.layout.data.gaps.in_regressors:
             _inflate(state, draws[-1].links)
-    fit = Fit(state, draws)
-    chain.focus(fit.mean("chance"))
-    return fit
+        chain.focus(Fit(state, draws).mean("chance"))
+    return Fit(state, draws)
 
 
 def count_of_factors(state: State, with_proxies: bool) -> int:
@@ -67,11 +71,11 @@ def count_of_factors(state: State, with_proxies: bool) -> int:
     return count_factors(shocks * np.sqrt(state.noise.precision(state.layout).weights))
 
 
-def refactor(state: State, with_proxies: bool, count: int | None = None) -> None:
-    """Start so many factors afresh, unless the state has as many. By default they are counted."""
-    layout, old, left = state.layout, state.controls, _left(state, with_proxies)
-    count = count_of_factors(state, with_proxies) if count is None else count
+def refactor(state: State, with_proxies: bool, count: int) -> None:
+    """Start so many factors afresh, unless the state has as many."""
+    layout, old = state.layout, state.controls
     if count != len(old.factors):
+        left = _left(state, with_proxies)
         new = Controls.start(layout, principal_components(left * layout.data.gaps.has_y, count))
         kept = layout.proxies.stop
         new.means[:kept], new.spreads[:kept] = old.means[:kept], old.spreads[:kept]
@@ -85,9 +89,7 @@ def _left(state: State, with_proxies: bool) -> Floats:
     layout, controls = state.layout, state.controls
     left = state.errors() + controls.loadings @ controls.factors
     if with_proxies:
-        left += controls.coefficients[:, layout.proxies] @ layout.data.proxies
-        shared = layout.shared_terms
-        left += np.einsum("rk,rkit->it", state.common[:, shared], layout.common[:, shared])
+        left += layout.through_proxies(state.proxy_responses())
     return left
 
 
