@@ -91,7 +91,7 @@ def sample(layout: Layout, instruments: Floats) -> Sample:
     """Run the chains for `sampler_steps` at a time, until they agree or reach the limit.
 
     Each further run drops the earliest batch, as more warm-up. The chains also stop if agreement
-    is far off, and they dispute no more things than the links that they find.
+    is far off, and they dispute fewer things than the links that they find.
     """
     chains, design = list(_warm_chains(layout, instruments)), layout.data.design
     steps, work = design.settings.sampler_steps, layout.usable.size + design.y.size
@@ -100,7 +100,7 @@ def sample(layout: Layout, instruments: Floats) -> Sample:
     stride = 1 + layout.usable.size * len(chains) * steps * limit // _MOST_STORED
     batches: list[list[Batch]] = [[] for _ in chains]
     chances = np.mean([chain.tallies[0] for chain in chains], axis=0)
-    errors = np.zeros(chances.shape)
+    between, errors = ~layout.data.own[:, None] & layout.usable, np.zeros(chances.shape)
     for run in range(1, limit + 1):
         for chain in chains:
             chain.focus(chances)
@@ -110,18 +110,21 @@ def sample(layout: Layout, instruments: Floats) -> Sample:
             for chain, old in zip(chains, batches, strict=True)
         ]
         drawn = Sample(chains, batches)
-        chances, errors = drawn.halves.mean(axis=0), drawn.link_errors
-        n_links = (chances > 0.5)[~layout.data.own[:, None] & layout.usable].sum()
-        far_off = run * drawn.shortfalls.max(initial=0) > tuning.FEW_RUNS
-        if not (disputed := len(drawn.shortfalls)) or (far_off and disputed <= n_links):
+        chances, errors = drawn.halves.mean(axis=0), drawn.link_errors * between
+        if disputed := len(drawn.shortfalls):
+            far_off = run * drawn.shortfalls.max() > tuning.FEW_RUNS
+            if far_off and disputed < (chances[between] > 0.5).sum():
+                break
+        # After many looks an error seems small by chance, so it must then be well inside its limit.
+        elif run < tuning.FEW_RUNS or errors.max() < 0.75 * tuning.MOST_ERROR:
             break
     return drawn
 
 
 def _sweeps(link_errors: Floats) -> Ints:
-    """One further sweep a receiver, dealt out among those with a link that is near dispute."""
+    """One further sweep a receiver. Most go to those whose links are furthest from agreement."""
     worst = link_errors.max(axis=(1, 2))
-    need = worst**2 * (worst > tuning.MOST_ERROR / 2)
+    need = worst**4 * (worst > tuning.MOST_ERROR / 2)
     return (len(need) * need / max(need.sum(), 1e-100)).round().astype(np.int64)
 
 
