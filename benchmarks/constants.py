@@ -90,6 +90,7 @@ TRIALS = {
     "LONE_RUNS": ([],),  # Only the checks use it, and no case runs one.
     "FEW_RUNS": ([0, 32], AGREED, CHANCE),
     "MOST_ERROR": ([0.03, 0.2], AGREED, CHANCE),
+    "AIMED_ERROR": ([0.06], CHANCE),
     "MOST_RHAT": ([1.02], AGREED),
     "FEWEST_CLUSTERS": ([1000], ("rates_private", "coverage")),
     "MOST_MISSING_INFORMATION": ([1e-9], ("dependent_z", "coverage")),

@@ -115,8 +115,7 @@ def sample(layout: Layout, instruments: Floats) -> Sample:
             far_off = run * drawn.shortfalls.max() > tuning.FEW_RUNS
             if far_off and disputed < (chances[between] > 0.5).sum():
                 break
-        # After many looks an error seems small by chance, so it must then be well inside its limit.
-        elif run < tuning.FEW_RUNS or errors.max() < 0.75 * tuning.MOST_ERROR:
+        elif drawn.link_errors.max() < tuning.AIMED_ERROR:
             break
     return drawn
 

@@ -102,6 +102,8 @@ FEW_RUNS = 5
 """Chains that find more links than they dispute go on only if so many runs would let them agree."""
 MOST_ERROR, MOST_RHAT = 0.06, 1.1
 """The Monte Carlo error of a probability, and the R-hat of an effect, up to which chains agree."""
+AIMED_ERROR = 0.045
+"""Chains that agree go on to this. Among many looks, a larger error would seem small by chance."""
 
 # The private effect's standard error
 
