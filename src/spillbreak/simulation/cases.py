@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, get_args
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from spillbreak.simulation.planting import Draw
 if TYPE_CHECKING:
     from spillbreak.simulation.series import RealSeries
 
-CaseSuite = Literal["real_noise", "stress", "features"]
+CaseSuite = Literal["real_noise", "stress", "features", "shapes"]
 Feature = Literal["intervals", "changes", "known_date", "own_lags", "granger", "gaps", "prior"]
 Shape = Literal["weak", "channel", "spatial_lag", "alike"]
 """Networks that are not a few clear links."""
@@ -41,7 +41,7 @@ class Case:
     @property
     def suite(self) -> CaseSuite:
         if self.noise:
-            return "features"
+            return "shapes" if self.holds in get_args(Shape) else "features"
         return "real_noise" if self.sources else "stress"
 
     def draw(self, seed: int, replication: int, series: "RealSeries | None" = None) -> Draw:

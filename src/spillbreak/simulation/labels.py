@@ -5,7 +5,12 @@ from typing import Any
 from spillbreak.simulation.cases import CASES
 from spillbreak.simulation.designs import VARIANTS
 
-SUITE_NAMES = {"real_noise": "Real noise", "stress": "Made-up noise", "features": "Features"}
+SUITE_NAMES = {
+    "real_noise": "Real noise",
+    "stress": "Made-up noise",
+    "features": "Features",
+    "shapes": "Shapes",
+}
 NETWORK_NAMES = {"erdos_renyi": "Erdős–Rényi", "continuous": "Continuous"}
 BREAK_NAMES = {
     "none": "no break",

@@ -57,7 +57,7 @@ def targets(outcome: Outcome) -> dict[str, list[Target]]:
 
 
 def _on_cases(outcome: Outcome) -> Iterator[Target]:
-    cells = outcome.case_cells.query("method == 'pooled' and suite != 'features'")
+    cells = outcome.case_cells.query("method == 'pooled' and suite in ('real_noise', 'stress')")
 
     def each(title: str, measure: str, which: str, **bounds: float) -> Target:
         mine = cells[cells.measure == measure].query(which)

@@ -32,7 +32,7 @@ _POOLED = (
 _TABLES = {
     "cases_false_findings": _Layout(
         "False breaks, and false links in a panel",
-        "suite != 'features' and case not in ('malaysia', 'malaysia_majors')",
+        "suite in ('real_noise', 'stress') and case not in ('malaysia', 'malaysia_majors')",
         ["false_break", "false_links", "sure_false_links"],
         _LINKS,
     ),
