@@ -88,7 +88,7 @@ TRIALS = {
     "MOST_RUNS": ([1], AGREED),
     "MOST_WORK": ([10_000], AGREED),
     "LONE_RUNS": ([],),  # Only the checks use it, and no case runs one.
-    "FEW_RUNS": ([0, 32], AGREED, CHANCE),
+    "MANY_DISPUTES": ([0.01, 1000.0], AGREED, CHANCE),
     "MOST_ERROR": ([0.03, 0.2], AGREED, CHANCE),
     "AIMED_ERROR": ([0.06], CHANCE),
     "MOST_RHAT": ([1.02], AGREED),

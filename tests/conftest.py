@@ -81,7 +81,8 @@ def paper_run(build_once, mirror):
 
 @pytest.fixture(scope="session")
 def investment_run(build_once):
-    return build_once("investment", extends="investment")
+    methods = {"published": {}, "pooled": {"sampler_steps": 10}}  # `paper` has the real length.
+    return build_once("investment", extends="investment", methods=methods)
 
 
 @pytest.fixture

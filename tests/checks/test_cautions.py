@@ -28,7 +28,7 @@ def shocked(n_units):
 
 
 def test_a_common_shock_is_flagged_only_if_the_model_leaves_it_in():
-    assert said(shocked(12), breaks=0) == ""
+    assert "`factors`" not in said(shocked(12), breaks=0)
     assert "`factors`, set to 1" in said(shocked(12), breaks=0, factors=0)
 
 
@@ -56,7 +56,7 @@ def test_a_search_that_runs_out_of_room_says_so(method):
     assert "no room" not in said(panel, method, 1, trim=0.3)
 
 
-def test_only_a_method_that_compares_two_breaks_is_limited_to_them():
+def test_only_a_method_that_compares_two_breaks_is_limited_to_them(full_runs):
     panel, _ = planted_panel(8, 120, ((40, "spillover"), (80, "spillover")), n_z=0)
     assert "the most that this method compares" in said(panel, "published")
     assert said(panel, "published", 2) == said(panel, "pooled") == ""

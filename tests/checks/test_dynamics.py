@@ -71,7 +71,7 @@ def test_a_lag_of_y_given_as_z_is_recognised_in_any_units():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("lags_in", "option"), [("x", "--lags"), ("own_lags", "--own-lags")])
-def test_a_missing_lag_is_flagged_and_adding_it_is_the_cure(lags_in, option):
+def test_a_missing_lag_is_flagged_and_adding_it_is_the_cure(lags_in, option, full_runs):
     one = said(dynamic(lags_in, (0.4, 0.45), n_periods=80))
     assert "serially correlated" in one and option in one
     assert said(dynamic(lags_in, (0.4, 0.45), n_lags=2, n_periods=80)) == ""

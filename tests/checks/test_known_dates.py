@@ -45,7 +45,7 @@ def test_placebos_and_readings_keep_a_date_that_the_data_would_move():
     assert "Same dates" not in repr(readings)
 
 
-def test_no_caution_speaks_of_a_search():
+def test_no_caution_speaks_of_a_search(full_runs):
     # Trimming would leave no room for a third break, and put these two at its edge.
     assert "trim" not in " ".join(cautions(*at(1976, 1992, trim=0.3)))
     (caution,) = cautions(*at(1990, method="pooled", panel=planted_panel(5, breaks=())[0]))

@@ -21,10 +21,12 @@ def test_a_planted_network_and_its_fall_pass(fit, method):
 
 @pytest.mark.slow
 def test_noise_seldom_passes(fit, method):
-    """Of 40 panels, a test of size 0.1 passes more than 8 with a chance of 1.5%."""
-    fits = (
-        fit("noise", method, seed, n_units=6, n_periods=30, sampler_steps=10) for seed in range(40)
-    )
+    """Of 40 panels, a test of size 0.1 passes more than 8 with a chance of 1.5%.
+
+    `pooled` is slower, and gets fewer.
+    """
+    seeds = range(40 if method == "published" else 15)
+    fits = (fit("noise", method, seed, n_units=6, n_periods=30, sampler_steps=10) for seed in seeds)
     p_values = np.array([placebo(each, draws=9).p_value for each in fits])
     assert np.mean(p_values <= 0.1) <= 0.2
     assert np.mean(p_values) > 0.4

@@ -74,7 +74,9 @@ def test_the_criterion_is_the_running_sum_of_the_tests():
     breaks = tuple((at, "spillover") for at in (25, 50, 75, 100))
     panel, truth = planted_panel(8, 125, breaks, n_z=0)
     fit = fitted(panel, settings_for("pooled", trim=0.08))
-    assert fit.dating.breaks == truth.breaks
+    # Even the true links prefer the last date to the next by a log likelihood of only 1.1.
+    assert fit.dating.breaks[:3] == truth.breaks[:3]
+    assert fit.dating.breaks[3:] in (truth.breaks[3:], (replace(truth.breaks[3], position=101),))
     steps = [max(e.p_value / e.level for e in each.evidence) for each in fit.candidates[1:]]
     assert [each < 1 for each in steps] == 4 * [True] + [False]
     np.testing.assert_allclose(

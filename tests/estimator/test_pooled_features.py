@@ -51,6 +51,7 @@ def test_the_chain_runs_on_where_links_are_in_doubt_and_only_there(monkeypatch, 
     default, clear = error(), probability(80, 3)
     monkeypatch.setattr(tuning, "MOST_RUNS", 1)
     assert default < 0.6 * error()
+    monkeypatch.setattr(tuning, "MOST_RUNS", 4)
     np.testing.assert_array_equal(clear, probability(80, 3))
 
 

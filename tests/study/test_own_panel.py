@@ -21,6 +21,7 @@ from spillbreak.study.load import load_study
 pytestmark = pytest.mark.slow
 
 FIRMS = ["NA", "007", "=cmd", "Côte", "a,b", "f", "g", "h", "i", "Total"]
+BRIEF = {"sampler_steps": 10}
 
 
 @pytest.fixture
@@ -34,7 +35,7 @@ def test_a_users_panel_is_built_as_fit_would_and_reruns_by_content(tmp_path, fra
     reference = (bundle.ROOT / "docs/study-file.md").read_text(encoding="utf-8")
     example = yaml.safe_load(re.search(r"```yaml\n(.*?)```", reference, re.DOTALL)[1])
     run = StudyRun(tmp_path / 'my földer\'s [1] "name" {a}', "my firms")
-    write_study(run.study_file, **example)
+    write_study(run.study_file, **example | {"methods": {"pooled": BRIEF}})
     frame.to_csv(run.directory / "firms.csv", index=False, sep=";", decimal=",")
     pairs = pd.DataFrame(permutations(FIRMS, 2), columns=["source", "receiver"])
     pairs.assign(km=pairs.index % 7).to_csv(run.directory / "distances.csv", index=False)
@@ -42,7 +43,9 @@ def test_a_users_panel_is_built_as_fit_would_and_reruns_by_content(tmp_path, fra
     done = run.replicate()
     assert done.returncode == 0, done.stderr
     with pytest.warns(sb.SpillbreakWarning, match="looks like an aggregate"):
-        fitted = sb.fit(frame, "firm", "year", "sales", "rd", "staff", groups=2, progress=False)
+        fitted = sb.fit(
+            frame, "firm", "year", "sales", "rd", "staff", groups=2, progress=False, **BRIEF
+        )
     assert "looks like an aggregate" in (run.results / "report.html").read_text(encoding="utf-8")
     fitted.save(tmp_path / "direct")
     direct = {path.name: path.read_bytes() for path in (tmp_path / "direct").iterdir()}
@@ -104,18 +107,26 @@ def test_lags_gaps_roles_dates_groups_and_a_prior_work_alike_everywhere(tmp_path
     date = dt.date(panel.periods[14], 1, 1)
 
     fitted = sb.fit(
-        frame, **options, unbalanced=True, break_dates=date.year, groups="side", progress=False
+        frame,
+        **options,
+        unbalanced=True,
+        break_dates=date.year,
+        groups="side",
+        progress=False,
+        **BRIEF,
     )
     assert fitted.break_dates == [pd.Timestamp(date)]
     fitted.save(tmp_path / "direct")
     flags = [[f"--{key.replace('_', '-')}", *np.ravel(value)] for key, value in options.items()]
     flags += [
-        ["--unbalanced", "--break-dates", date, "--groups=side", "--out", tmp_path / "command"]
+        ["--unbalanced", "--break-dates", date, "--groups=side", "--out", tmp_path / "command"],
+        ["--sampler-steps=10"],
     ]
     done = in_process.run("fit", tmp_path / "panel.csv", *chain(*flags))
     assert done.code == 0, done.err
     run, own = StudyRun(tmp_path, "all"), {"file": "panel.csv", "unbalanced": True, **options}
-    write_study(run.study_file, panel=own, model={"break_dates": date, "groups": "side"})
+    study = {"panel": own, "methods": {"published": {}, "pooled": BRIEF}}
+    write_study(run.study_file, **study, model={"break_dates": date, "groups": "side"})
     done = run.replicate("--cores", "1")
     assert done.returncode == 0, done.stderr
     assert "published is not run" in done.stderr
@@ -128,7 +139,7 @@ def test_lags_gaps_roles_dates_groups_and_a_prior_work_alike_everywhere(tmp_path
     assert [each["file"] for each in sources] == ["panel.csv", "prior.csv"]
 
     regrouped = {"break_dates": date, "groups": dict(zip(units, "aabba", strict=True))}
-    write_study(run.study_file, panel=own, model=regrouped)
+    write_study(run.study_file, **study, model=regrouped)
     assert {"panel", "groups", "save", "held_out", "report"} <= run.planned()
 
 
@@ -141,12 +152,14 @@ def test_channels_go_to_the_method_that_can_use_them_and_an_edit_reruns_only_tha
     roles = {"unit": "unit", "time": "time", "y": "y", "x": "x", "z": "z"}
     run, own = StudyRun(tmp_path, "routes"), {"file": "panel.csv", "channels": "weights.csv"}
     write_study(
-        run.study_file, panel=own | roles, methods={"published": {}, "pooled": {"chains": 2}}
+        run.study_file,
+        panel=own | roles,
+        methods={"published": {}, "pooled": {"chains": 2, **BRIEF}},
     )
     done = run.replicate("--cores", "1")
     assert done.returncode == 0, done.stderr
     assert "published cannot follow channels" in done.stderr
-    direct = sb.fit(frame, **roles, channels=weights, chains=2, progress=False).channels
+    direct = sb.fit(frame, **roles, channels=weights, chains=2, progress=False, **BRIEF).channels
     pd.testing.assert_frame_equal(pd.read_csv(run.results / "pooled/channels.csv"), direct)
     assert pd.read_csv(run.results / "published/channels.csv").empty
     assert 'id="table-channels_pooled"' in (run.results / "report.html").read_text("utf-8")

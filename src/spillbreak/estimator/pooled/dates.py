@@ -10,6 +10,7 @@ from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.cuts import Cuts
 from spillbreak.estimator.pooled.fit import Fit
 from spillbreak.estimator.pooled.noise import whitened_variance
+from spillbreak.estimator.pooled.scan import block_length
 
 
 def best_dates(fit: Fit) -> tuple[Cuts, tuple[Search, ...]]:
@@ -21,9 +22,8 @@ def best_dates(fit: Fit) -> tuple[Cuts, tuple[Search, ...]]:
         before, after = fit.cuts.spans()[which : which + 2]
         noise = np.sqrt(np.mean(np.diff(preference[before.start : after.stop]) ** 2) / 2) + 1e-9
         # Small errors add up over a long move, so it has to gain more than they could.
-        objective = costs + tuning.FAR_MOVE * noise * np.sqrt(
-            np.abs(positions - old).clip(min=1) - 1
-        )
+        beyond = (np.abs(positions - old) - block_length(cuts.n_periods)).clip(min=0)
+        objective = costs + tuning.FAR_MOVE * noise * np.sqrt(beyond)
         at = objective.argmin()
         # Preferences also vary with the size of x, which is no noise, so the model's own bounds it.
         gain = (preference[before].mean() - preference[after].mean()) / 2

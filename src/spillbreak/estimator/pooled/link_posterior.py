@@ -46,7 +46,7 @@ def network_of(drawn: Sample, effects: Floats) -> Network:
     return Network(
         effect,
         by_pair(probability, 1),
-        converged=not len(drawn.shortfalls),
+        converged=not drawn.n_disputes,
         errors=_errors(drawn, effects),
         uncertainty=Uncertainty(by_pair(spread), low, high),
         changed=changed[networks[1:]] * np.diff(networks)[:, None, None, None],

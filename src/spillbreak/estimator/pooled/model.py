@@ -97,13 +97,13 @@ class State:
         return spreads
 
     @classmethod
-    def start(cls, layout: Layout, share: float) -> Self:
-        """With no factor and no distinct link, but expecting one in this share of the pairs."""
+    def start(cls, layout: Layout, share: float, factors: Floats | None = None) -> Self:
+        """With these scores of factors and no distinct link, but expecting one in this `share`."""
         data, shape = layout.data, layout.usable.shape
         n_spans = len(layout.cuts.spans("private"))
         effects = np.tile(data.first_effects, (len(layout.members), n_spans))
         net = data.design.y.T - np.einsum("ait,a->it", layout.z, effects[0])
-        controls = Controls.start(layout, net[:0])
+        controls = Controls.start(layout, net[:0] if factors is None else factors)
         controls.time_effects = data.exposure.T @ net
         # Distinct links would stand in for a channel that started at zero, and be slow to leave.
         common, known = np.zeros(layout.common.shape[:2]), slice(len(data.channels))

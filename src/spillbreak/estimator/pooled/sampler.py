@@ -69,14 +69,11 @@ class Sample:
         """Split R-hat of each entry of the traces that are watched."""
         return {name: _rhat(self.trace(name)) for name in ("effects", "terms", "pair_weights")}
 
-    @cached_property
-    def shortfalls(self) -> Floats:
-        """For each probability and effect on which the chains disagree, about how many times as
-        many draws they would need."""
-        rhats = np.concatenate([each.ravel() for each in self.rhats.values()])
-        errors = self.link_errors.ravel() / tuning.MOST_ERROR
-        ratios = np.append(errors**2, (rhats**2 - 1) / (tuning.MOST_RHAT**2 - 1))
-        return ratios[ratios > 1]
+    @property
+    def n_disputes(self) -> int:
+        """The probabilities and effects on which the chains disagree."""
+        unsteady = sum((each > tuning.MOST_RHAT).sum() for each in self.rhats.values())
+        return int(unsteady + (self.link_errors > tuning.MOST_ERROR).sum())
 
 
 def _rhat(trace: Floats) -> Floats:
@@ -90,8 +87,8 @@ def _rhat(trace: Floats) -> Floats:
 def sample(layout: Layout, instruments: Floats) -> Sample:
     """Run the chains for `sampler_steps` at a time, until they agree or reach the limit.
 
-    Each further run drops the earliest batch, as more warm-up. The chains also stop if agreement
-    is far off, and they dispute fewer things than the links that they find.
+    Each further run drops the earliest batch, as more warm-up. The chains also stop if they
+    dispute too much to agree soon, but less than they find.
     """
     chains, design = list(_warm_chains(layout, instruments)), layout.data.design
     steps, work = design.settings.sampler_steps, layout.usable.size + design.y.size
@@ -111,11 +108,10 @@ def sample(layout: Layout, instruments: Floats) -> Sample:
         ]
         drawn = Sample(chains, batches)
         chances, errors = drawn.halves.mean(axis=0), drawn.link_errors * between
-        if disputed := len(drawn.shortfalls):
-            far_off = run * drawn.shortfalls.max() > tuning.FEW_RUNS
-            if far_off and disputed < (chances[between] > 0.5).sum():
-                break
-        elif drawn.link_errors.max() < tuning.AIMED_ERROR:
+        disputed, n_links = drawn.n_disputes, (chances[between] > 0.5).sum()
+        if not disputed and drawn.link_errors.max() < tuning.AIMED_ERROR:
+            break
+        if tuning.MANY_DISPUTES * steps <= disputed < n_links:
             break
     return drawn
 
@@ -153,11 +149,12 @@ def _warm_chains(layout: Layout, instruments: Floats) -> Iterator[Chain]:
         warm_up.refactor(pilot.state, turn > 0, count)
         fit = warm_up.settled(pilot)
     released = bool(pilot.lags and warm_up.response(fit) > tuning.CLEAR_RESPONSE)
-    instruments, given = _unexposed(instruments, fit), pilot.state
+    instruments, factors = _unexposed(instruments, fit), pilot.state.controls.factors
     for at, rng in enumerate(np.random.default_rng(settings.seed).spawn(settings.chains)):
-        chain = warm_up.started(layout, rng, 1 / (at + 1)) if at else replace(pilot, rng=rng)
-        chain.state.noise.inflation = given.noise.inflation
-        warm_up.refactor(chain.state, True, len(given.controls.factors))
+        chain = (
+            warm_up.started(layout, rng, 1 / (at + 1), factors) if at else replace(pilot, rng=rng)
+        )
+        chain.state.noise.inflation = pilot.state.noise.inflation
         if chain.lags:
             chain.lags.released = released
         for _ in range(2 if at else 1):

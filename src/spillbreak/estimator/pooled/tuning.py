@@ -91,15 +91,15 @@ MOST_ROUNDS = 8
 """In which the dates may move."""
 FIRST_SWEEPS = 4
 """Further ones in each step of the first round. Without them a dense network comes in slowly."""
-IN_DOUBT, FEWEST_VISITS = 0.05, 0.1
+IN_DOUBT, FEWEST_VISITS = 0.05, 0.2
 """A pair whose link has a smaller variance is redrawn in fewer sweeps, down to this share."""
 MOST_RUNS, MOST_WORK = 32, 120_000
 """The limits on the runs of `sampler_steps`, and on their number times the panel's pairs and cells.
 Each comes to some ten seconds."""
 LONE_RUNS = 3
 """The limit for a single chain, which each of a check's hundreds of refits has."""
-FEW_RUNS = 5
-"""Chains that find more links than they dispute go on only if so many runs would let them agree."""
+MANY_DISPUTES = 0.3
+"""For each of `sampler_steps`. With more, chains would take ten times as long to agree."""
 MOST_ERROR, MOST_RHAT = 0.06, 1.1
 """The Monte Carlo error of a probability, and the R-hat of an effect, up to which chains agree."""
 AIMED_ERROR = 0.045

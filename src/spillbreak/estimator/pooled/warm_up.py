@@ -23,8 +23,14 @@ from spillbreak.estimator.pooled.own_lags import OwnLags
 from spillbreak.estimator.pooled.sizes import Sizes
 
 
-def started(layout: Layout, rng: Generator, share: float = 1.0, links_first: bool = False) -> Chain:
-    """A new chain after one round with no factor. A lower `share` expects fewer links at first.
+def started(
+    layout: Layout,
+    rng: Generator,
+    share: float = 1.0,
+    factors: Floats | None = None,
+    links_first: bool = False,
+) -> Chain:
+    """A new chain after one round. A lower `share` expects fewer links at first.
 
     `links_first` holds the proxies back, so that they take up no change in a dense network. False
     hubs then stand in for a shock that x and y share, and are slow to leave.
@@ -32,7 +38,7 @@ def started(layout: Layout, rng: Generator, share: float = 1.0, links_first: boo
     data = layout.data
     # A chain that starts with more links than the periods can tell apart does not shed them.
     most = data.gaps.has_y.sum(axis=1).mean() / tuning.PERIODS_A_FIRST_LINK / data.own.shape[1]
-    chain = resumed(State.start(layout, share * min(most, 0.2)), rng)
+    chain = resumed(State.start(layout, share * min(most, 0.2), factors), rng)
     state, chain.sweeps = chain.state, 1 if links_first else tuning.FIRST_SWEEPS
     for _ in range(tuning.ROUND):
         # The faint links would keep a dense network out for long.
@@ -42,7 +48,7 @@ def started(layout: Layout, rng: Generator, share: float = 1.0, links_first: boo
             state.controls.spreads[layout.proxies] = tuning.QUIETEST
             state.sizes = Sizes.start(layout)
         chain.focus(chain.step().chance)
-    return replace(chain, sweeps=0)
+    return replace(chain, sweeps=int(links_first))
 
 
 def resumed(state: State, rng: Generator) -> Chain:
