@@ -98,7 +98,7 @@ def sample(layout: Layout, instruments: Floats) -> Sample:
     batches: list[list[Batch]] = [[] for _ in chains]
     chances = np.mean([chain.tallies[0] for chain in chains], axis=0)
     between, errors = ~layout.data.own[:, None] & layout.usable, np.zeros(chances.shape)
-    for run in range(1, limit + 1):
+    for _ in range(limit):
         for chain in chains:
             chain.focus(chances)
             chain.sweeps = _sweeps(errors)
