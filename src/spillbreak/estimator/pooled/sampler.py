@@ -117,7 +117,8 @@ def sample(layout: Layout, instruments: Floats) -> Sample:
 
 
 def _sweeps(link_errors: Floats) -> Ints:
-    """One further sweep a receiver. Most go to those whose links are furthest from agreement."""
+    """For each receiver. There are as many as receivers, unless all links are well agreed on, and
+    most go to those whose links are furthest from agreement."""
     worst = link_errors.max(axis=(1, 2))
     need = worst**4 * (worst > tuning.MOST_ERROR / 2)
     return (len(need) * need / max(need.sum(), 1e-100)).round().astype(np.int64)

@@ -25,7 +25,7 @@ GIVEN_BACK = 0.5
 # The dates
 
 FAR_MOVE = 2.0
-"""Standard errors that a date must gain by a move, or it drifts where the model fits badly."""
+"""Standard errors that a date must gain by a long move, or it drifts where the fit is bad."""
 MOST_DISPERSION = 1.5
 """Of a period's evidence on the date, over what the model implies. Real noise stays below it."""
 MOST_LEVERAGE = 0.8

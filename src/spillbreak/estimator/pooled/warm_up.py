@@ -32,8 +32,9 @@ def started(
 ) -> Chain:
     """A new chain after one round. A lower `share` expects fewer links at first.
 
-    `links_first` holds the proxies back, so that they take up no change in a dense network. False
-    hubs then stand in for a shock that x and y share, and are slow to leave.
+    `links_first` is for the search. It holds the proxies back, so that they take up no change in a
+    dense network, and leaves the chain a further sweep. Its cost is that false hubs stand in for a
+    shock which x and y share, and are slow to leave.
     """
     data = layout.data
     # A chain that starts with more links than the periods can tell apart does not shed them.
