@@ -27,8 +27,8 @@ def shocked(n_units):
     return replace(panel, y=panel.y + np.outer(rng.normal(size=60), rng.uniform(1, 3, n_units)))
 
 
-def test_a_common_shock_is_flagged_only_if_the_model_leaves_it_in():
-    assert "`factors`" not in said(shocked(12), breaks=0)
+def test_a_common_shock_is_flagged_only_if_the_model_leaves_it_in(full_runs):
+    assert said(shocked(12), breaks=0) == ""
     assert "`factors`, set to 1" in said(shocked(12), breaks=0, factors=0)
 
 

@@ -110,14 +110,16 @@ def test_counts_with_many_zeros_keep_their_slope():
 
 @pytest.mark.parametrize("time_effects", [False, True])
 def test_a_z_that_the_units_mostly_share(time_effects):
-    panel, _ = planted_panel(12, 40, ())
+    panel, truth = planted_panel(12, 40, ())
     shared, shock = np.random.default_rng(5).normal(size=(2, 40, 1)) * [[[10]], [[3]]]
     panel = replace(panel, z=panel.z + shared[..., None], y=panel.y + 1.5 * shared + shock)
     effects = fitted_at(
         panel, settings_for("pooled", time_effects=time_effects), ()
     ).private_effects
     assert effects.estimate.item() == pytest.approx(1.5, abs=0.15)
-    assert effects.std_error.item() < 0.15
+    assert effects.std_error.item() < 0.05
+    # No false hub stands in for part of the shock.
+    assert np.count_nonzero(effects.network.effect) < np.count_nonzero(truth.links) + 12
 
 
 @pytest.mark.parametrize("wild", [8.0, -99999.0])

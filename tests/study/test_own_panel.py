@@ -125,11 +125,12 @@ def test_lags_gaps_roles_dates_groups_and_a_prior_work_alike_everywhere(tmp_path
     done = in_process.run("fit", tmp_path / "panel.csv", *chain(*flags))
     assert done.code == 0, done.err
     run, own = StudyRun(tmp_path, "all"), {"file": "panel.csv", "unbalanced": True, **options}
-    study = {"panel": own, "methods": {"published": {}, "pooled": BRIEF}}
+    write_study(run.study_file, panel=own)
+    assert "published is not run" in run.replicate("--", "--dry-run").stderr
+    study = {"panel": own, "methods": {"pooled": BRIEF}}
     write_study(run.study_file, **study, model={"break_dates": date, "groups": "side"})
     done = run.replicate("--cores", "1")
     assert done.returncode == 0, done.stderr
-    assert "published is not run" in done.stderr
 
     for path in (tmp_path / "direct").iterdir():
         for folder in (tmp_path / "command", run.results / "pooled"):

@@ -11,6 +11,7 @@ import numpy as np
 
 from spillbreak.arrays import Floats, Ints
 from spillbreak.estimator.pooled import tuning
+from spillbreak.estimator.pooled.components import principal_components
 from spillbreak.estimator.pooled.density import Density
 from spillbreak.estimator.pooled.draws import log_normal
 from spillbreak.estimator.pooled.factors import FLAT, Controls
@@ -97,14 +98,16 @@ class State:
         return spreads
 
     @classmethod
-    def start(cls, layout: Layout, share: float, factors: Floats | None = None) -> Self:
-        """With these scores of factors and no distinct link, but expecting one in this `share`."""
+    def start(cls, layout: Layout, share: float, n_factors: int = 0) -> Self:
+        """With y's components as factors. It has no distinct link, but expects this `share`."""
         data, shape = layout.data, layout.usable.shape
         n_spans = len(layout.cuts.spans("private"))
         effects = np.tile(data.first_effects, (len(layout.members), n_spans))
         net = data.design.y.T - np.einsum("ait,a->it", layout.z, effects[0])
-        controls = Controls.start(layout, net[:0] if factors is None else factors)
-        controls.time_effects = data.exposure.T @ net
+        time_effects = data.exposure.T @ net
+        left = (net - data.exposure @ time_effects) * data.gaps.has_y
+        controls = Controls.start(layout, principal_components(left, n_factors))
+        controls.time_effects = time_effects
         # Distinct links would stand in for a channel that started at zero, and be slow to leave.
         common, known = np.zeros(layout.common.shape[:2]), slice(len(data.channels))
         net, seen = net - controls.of_factors(layout), data.gaps.has_y

@@ -62,7 +62,9 @@ def _private_effects(drawn: Sample, clustered: Ints) -> tuple[Floats, Floats, Fl
         known = (lags.rise[inside].sum(axis=0), lags.precision) if lags else ()
         at = np.hstack([effects[:, group], roots[:, inside][:, : int(bool(lags))]])
         found = orthogonal_step(at, score[:, inside], drawn.fit.mean("slope")[inside], *known)
-        step, std_error[group], clusters = (each[: estimate.shape[1]] for each in found)
-        estimate[group] += step
-        free[group] = np.maximum(clusters, tuning.FEWEST_CLUSTERS) - 1
+        step, error, clusters = (each[: estimate.shape[1]] for each in found)
+        # Less than one cluster means negative slopes: z's common part drowns what is each unit's.
+        if clusters.min() >= 1:
+            estimate[group], std_error[group] = estimate[group] + step, error
+            free[group] = np.maximum(clusters, tuning.FEWEST_CLUSTERS) - 1
     return estimate, std_error, free

@@ -150,15 +150,14 @@ def _warm_chains(layout: Layout, instruments: Floats) -> Iterator[Chain]:
         warm_up.refactor(pilot.state, turn > 0, count)
         fit = warm_up.settled(pilot)
     released = bool(pilot.lags and warm_up.response(fit) > tuning.CLEAR_RESPONSE)
-    instruments, factors = _unexposed(instruments, fit), pilot.state.controls.factors
+    instruments = _unexposed(instruments, fit)
     for at, rng in enumerate(np.random.default_rng(settings.seed).spawn(settings.chains)):
-        chain = (
-            warm_up.started(layout, rng, 1 / (at + 1), factors) if at else replace(pilot, rng=rng)
-        )
+        chain = warm_up.started(layout, rng, 1 / (at + 1), count) if at else replace(pilot, rng=rng)
         chain.state.noise.inflation = pilot.state.noise.inflation
         if chain.lags:
             chain.lags.released = released
-        for _ in range(2 if at else 1):
+        for sweeps in (0, 0) if at else (tuning.FIRST_SWEEPS,):
+            chain.sweeps = sweeps
             warm_up.settled(chain, inflating=False)
         yield replace(chain, instruments=instruments)
 

@@ -27,11 +27,12 @@ def started(
     layout: Layout,
     rng: Generator,
     share: float = 1.0,
-    factors: Floats | None = None,
+    n_factors: int | None = None,
     links_first: bool = False,
 ) -> Chain:
     """A new chain after one round. A lower `share` expects fewer links at first.
 
+    Until `n_factors` is known the round is gentle, or links would come in to explain the factors.
     `links_first` is for the search. It holds the proxies back, so that they take up no change in a
     dense network, and leaves the chain a further sweep. Its cost is that false hubs stand in for a
     shock which x and y share, and are slow to leave.
@@ -39,8 +40,8 @@ def started(
     data = layout.data
     # A chain that starts with more links than the periods can tell apart does not shed them.
     most = data.gaps.has_y.sum(axis=1).mean() / tuning.PERIODS_A_FIRST_LINK / data.own.shape[1]
-    chain = resumed(State.start(layout, share * min(most, 0.2), factors), rng)
-    state, chain.sweeps = chain.state, 1 if links_first else tuning.FIRST_SWEEPS
+    chain = resumed(State.start(layout, share * min(most, 0.2), n_factors or 0), rng)
+    state, chain.sweeps = chain.state, 1 if n_factors is None else tuning.FIRST_SWEEPS
     for _ in range(tuning.ROUND):
         # The faint links would keep a dense network out for long.
         state.faint = Faint(0 * state.faint.values, np.full(data.n_kinds, tuning.FAINTEST / 20))
