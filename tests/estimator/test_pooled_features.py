@@ -110,7 +110,7 @@ def test_no_link_changes_where_only_the_private_effect_breaks():
 
 def test_unrelated_persistent_series_get_no_own_effect():
     own = []
-    for seed in range(8):
+    for seed in range(24):
         x, y, _ = lfilter([1], [1, -0.9], series(150, 10, seed), axis=1)
         network = fitted_at(panel_of(y, x), RefitSettings.like(POOLED), ()).network
         own.append(np.diag(network.probability[0, :, :, 0]))
@@ -127,11 +127,11 @@ def test_a_constant_source_leaves_a_channel_as_it_is_in_any_units():
         assert found.estimate[0, 0, 1] == pytest.approx(0.3, abs=0.1)
 
 
-def own_lag_of_a_half(numerator, denominator, link, n_periods=15, n_units=100):
+def own_lag_of_a_half(numerator, denominator, link, n_periods=15, n_units=100, panels=3):
     """With errors that are an ARMA process of these polynomials. One panel's estimate is too noisy
-    to show a bias, so this gives the mean estimate and standard error of three."""
+    to show a bias, so this gives the mean estimate and standard error of several."""
     found = []
-    for seed in range(3):
+    for seed in range(panels):
         x, shocks, _ = series(n_periods + 36, n_units, seed)
         errors = lfilter(numerator, denominator, shocks, axis=0)
         y = lfilter([1], [1, -0.5], link * np.roll(x, 1, axis=1) + errors, axis=0)
@@ -142,7 +142,7 @@ def own_lag_of_a_half(numerator, denominator, link, n_periods=15, n_units=100):
 
 
 def test_an_own_lag_is_free_of_nickells_bias_and_its_error_allows_for_autocorrelation():
-    estimate, std_error = own_lag_of_a_half([1], [1], link=0)
+    estimate, std_error = own_lag_of_a_half([1], [1], link=0, panels=10)
     assert estimate == pytest.approx(0.5, abs=0.04)
     # The information on the lag and on two lags of the errors (Box and Jenkins), and the prior.
     information = 1400 * np.array([[1 / (1 - 0.5**2), 1, 0.5], [1, 1, 0], [0.5, 0, 1]])
