@@ -14,13 +14,14 @@ from spillbreak.estimator.pooled.factors import ROOTS, SPREADS, Controls
 from spillbreak.estimator.pooled.layout import Layout
 from spillbreak.estimator.pooled.model import State
 from spillbreak.estimator.pooled.noise import Mixture
+from spillbreak.estimator.pooled.spells import Spells
 from spillbreak.panel.panel import Channels, PriorKnowledge
 from spillbreak.simulation.planting import panel_of
 
 N, T = 4, 12
 
 
-def small_layout(positions, everything):
+def small_layout(positions, everything, moving=False):
     """Two sources are twins of opposite sign. `everything` adds each option that the model has."""
     rng = np.random.default_rng(0)
     x, y, z = rng.normal(size=(3, T, N))
@@ -32,17 +33,23 @@ def small_layout(positions, everything):
         panel = replace(
             panel, link_prior=known, channels=Channels(("trade",), rng.random((N, N, 1)))
         )
-    data = Data.of(panel, settings_for(time_effects=everything))
+    data = Data.of(panel, settings_for(time_effects=everything, seasons=1 + everything))
     data = replace(data, proxies=rng.normal(size=(int(everything), T)))
     data.floor[:] = 0
     cuts = Cuts(T, positions, (("spillover", "private"),) * len(positions))
-    return Layout(data, cuts, np.arange(N) % (1 + everything))
+    return Layout(data, cuts, np.arange(N) % (1 + everything), moving=moving)
 
 
 class Prior:
     """Makes one draw, and with `scored` sums the log density of all that it draws."""
 
     def __init__(self, layout, n_factors, rng, scored=False):
+        while layout.moving:
+            positions = np.sort(rng.integers(T, size=len(layout.cuts.positions)))
+            if np.diff([0, *positions, T]).min() >= layout.margin:
+                layout = layout.at(replace(layout.cuts, positions=tuple(positions.tolist())))
+                break
+        self.regime_of = layout.cuts.span_of_period()
         self.layout, self.rng, self.scored, self.log_density = layout, rng, scored, 0.0
         self.state = State.start(layout, 0.1)
         self.noise()
@@ -91,8 +98,11 @@ class Prior:
         noise, seen = self.state.noise, self.layout.data.gaps.has_y
         noise.sigma = np.exp(self.normal(0, tuning.NOISE_SPREAD, N))
         noise.periods, noise.cells = self.mixture(T), self.mixture(seen.sum())
-        if self.layout.cuts.positions:
-            noise.regimes = self.mixture(noise.regimes.variances.shape)
+        hazard = self.rng.beta(1, T)
+        self.score(stats.beta.logpdf, hazard, 1, T)
+        later = [[self.choice([1 - hazard, hazard]) for _ in range(T - 1)] for _ in range(N)]
+        noise.spells = Spells(np.c_[np.ones(N), later].astype(bool), hazard)
+        noise.by_spell = self.mixture(noise.spells.starts.sum())
         noise.autocorrelation = tuning.MOST_PERSISTENT * np.tanh(
             self.hierarchy(noise.persistence)[0]
         )
@@ -100,9 +110,8 @@ class Prior:
     def errors(self):
         noise, seen, errors = self.state.noise, self.layout.data.gaps.has_y, np.zeros((N, T))
         for (i, t), cell in zip(np.argwhere(seen), noise.cells.variances, strict=True):
-            variance = (
-                noise.regimes.variances[i, self.layout.regime_of[t]] * noise.periods.variances[t]
-            )
+            spell = noise.spells.starts[:i].sum() + noise.spells.starts[i, 1 : t + 1].sum()
+            variance = noise.by_spell.variances[spell] * noise.periods.variances[t]
             spread, root = noise.sigma[i] * np.sqrt(variance * cell), noise.autocorrelation[i]
             if t and seen[i, t - 1]:
                 errors[i, t] = self.normal(root * errors[i, t - 1], spread)
@@ -135,9 +144,9 @@ class Prior:
         state.effects = self.normal(0, 1000, state.effects.shape)
         y = controls.coefficients @ np.vstack([layout.levels, data.proxies, controls.factors])
         y += data.exposure @ controls.time_effects + (
-            shared[layout.regime_of].T * data.proxies
+            shared[self.regime_of].T * data.proxies
         ).sum(0)
-        return y + state.effects[layout.membership][:, layout.regime_of] * data.design.z[:, 0].T
+        return y + state.effects[layout.membership][:, self.regime_of] * data.design.z[:, 0].T
 
     def links(self):
         layout, data, state, faint = self.layout, self.layout.data, self.state, self.state.faint
@@ -156,7 +165,7 @@ class Prior:
             size = faint.values[i, r, j] + (not data.own[i, j]) * state.common[r, count]
             links[i, r, j] += size * state.noise.sigma[i] * data.units[j]
             links[i, r, j] += state.common[r, :count] @ data.channels[:, i, j]
-        return np.einsum("itj,tj->it", links[:, layout.regime_of], data.design.x)
+        return np.einsum("itj,tj->it", links[:, self.regime_of], data.design.x)
 
     def distinct(self):
         layout, data, state = self.layout, self.layout.data, self.state

@@ -36,6 +36,7 @@ def test_the_log_density_is_that_of_the_formulas(positions, everything, n_factor
 def summaries(state):
     noise, controls, sizes, density = state.noise, state.controls, state.sizes, state.density
     states, errors, (channels, faint) = state.states, state.errors(), state.link_parts()
+    dates = np.array(state.layout.cuts.positions)
     found = {
         "log density": state.log_density(),
         "links": (states != 0).sum(axis=(0, 2)),
@@ -55,9 +56,11 @@ def summaries(state):
         "factors": [*controls.roots**2, (controls.factors**2).sum(), controls.shocks.freedom],
         "noise": [*noise.sigma, noise.sigma.std(), *noise.autocorrelation**2],
         "shares": [sizes.shares.max(axis=1).mean(), *sizes.alike[:, 0], *density.pair_weights**2],
+        "spells": [noise.spells.hazard, *noise.spells.starts.sum(axis=0)[[1, 5, -1]]],
+        "dates": [*dates, *(dates - 6) ** 2],
         "chances": density.chances[..., 0].ravel(),
     }
-    for name in ("regimes", "periods", "cells"):
+    for name in ("by_spell", "periods", "cells"):
         mixture = getattr(noise, name)
         found[name] = [mixture.freedom, np.log(mixture.variances).mean()]
     levels = {"senders": density.senders, "stretches": sizes.stretches, "roots": noise.persistence}
@@ -74,6 +77,7 @@ def drifts(layout, n_factors, draws, sweeps=0, steps=6):
     rng, pairs, gaps = np.random.default_rng(1), [], []
     for _ in range(draws):
         chain = Chain(Prior(layout, n_factors, rng).state, rng, sweeps=sweeps)
+        chain.dates = np.zeros((len(layout.cuts.positions), 12)) if layout.moving else None
         first, truth = summaries(chain.state), chain.state.states != 0
         drawn = [chain.step() for _ in range(steps)]
         pairs.append([list(first.values()), list(summaries(chain.state).values())])
@@ -87,8 +91,8 @@ def drifts(layout, n_factors, draws, sweeps=0, steps=6):
 @pytest.mark.slow
 @pytest.mark.parametrize(("positions", "everything", "n_factors"), MODELS)
 def test_steps_leave_the_joint_distribution_as_it_is(positions, everything, n_factors):
-    """Some receivers get no further sweep, and others many."""
-    layout = small_layout(positions, everything)
+    """Some receivers get no further sweep, and others many. Any dates move."""
+    layout = small_layout(positions, everything, moving=bool(positions))
     found = drifts(layout, n_factors, draws=600, sweeps=np.resize([0, 8, 3], len(layout.usable)))
     assert not {name: t for name, t in found.items() if not abs(t) < 4}
 

@@ -41,13 +41,14 @@ class MethodSettings(Settings):
             raise PydanticCustomError("method", f"It needs the method {_either(able)}")
         return selection
 
-    @field_validator("factors")
+    @field_validator("factors", "seasons")
     @classmethod
-    def _has_factors(cls, factors: int | str, info: ValidationInfo) -> int | str:
-        able = [name for name, method in METHODS.items() if "factors" not in method.ignores]
-        if factors != 0 and info.data.get("method", able[0]) not in able:
+    def _has_any(cls, count: int | str, info: ValidationInfo) -> int | str:
+        able = [name for name, method in METHODS.items() if info.field_name not in method.ignores]
+        none = (0,) if info.field_name == "factors" else (1, "auto")
+        if count not in none and info.data.get("method", able[0]) not in able:
             raise PydanticCustomError("method", f"It needs the method {_either(able)}")
-        return factors
+        return count
 
 
 def method_of(settings: Settings) -> Method:

@@ -25,7 +25,6 @@ from spillbreak.estimator.core.values import (
     Kind,
     Network,
     PrivateEffects,
-    regimes,
 )
 from spillbreak.estimator.methods import check_able, method_of, options_needed
 from spillbreak.panel.membership import Membership
@@ -52,6 +51,8 @@ class Specification:
     grouping: Grouping | None = None
     labels: tuple[Hashable, ...] = ()
     """Of groups that were given."""
+    held: bool = False
+    """Whether the dates stay as they are, even in a method that draws them with the effects."""
 
 
 def estimate(estimator: Estimator, model: Model, progress: Progress | None = None) -> Estimates:
@@ -63,7 +64,7 @@ def estimate(estimator: Estimator, model: Model, progress: Progress | None = Non
 def estimate_at(estimator: Estimator, dating: Dating, membership: Ints | None = None) -> Estimates:
     """The last two stages, with the dates and groups given."""
     members = _one_group(estimator) if membership is None else membership
-    return _completed(estimator, Specification(dating, members))
+    return _completed(estimator, Specification(dating, members, held=True))
 
 
 @single_threaded
@@ -175,30 +176,27 @@ def private_effects(
 ) -> dict[Model, PrivateEffects]:
     """The effect of each unit's own z on its y (the paper's δ)."""
 
-    @cache
-    def effects(breaks: Breaks, groups: tuple[int, ...]) -> PrivateEffects:
-        membership = np.array(groups)
-        if estimator.panel.z.shape[2]:
-            return estimator.private_effects(breaks, membership)
-        spans = tuple(regimes(breaks, estimator.panel.n_periods, of="private"))
-        nothing = np.empty((len(spans), membership.max() + 1, 0))
-        return PrivateEffects(nothing, nothing, nothing, spans, membership)
+    done: dict[tuple[Breaks, tuple[int, ...], bool], PrivateEffects] = {}
+
+    def effects(given: Specification, membership: Ints) -> PrivateEffects:
+        dating, held = given.dating, given.held or given.dating.known
+        if (key := (dating.breaks, tuple(membership), held)) not in done:
+            done[key] = estimator.private_effects(dating, membership, held)
+        return done[key]
 
     def of_model(given: Specification) -> PrivateEffects:
         if not given.labels:
-            return effects(given.dating.breaks, tuple(given.membership))
+            return effects(given, given.membership)
         # A group that a refit has emptied keeps its place, with no estimate.
         present, places = np.unique(given.membership, return_inverse=True)
-        found = effects(given.dating.breaks, tuple(places))
+        found = effects(given, places)
         spans, _, terms = found.estimate.shape
         wide = np.full((3, spans, len(given.labels), terms), np.nan)
         wide[:, :, present] = np.broadcast_arrays(
             found.estimate, found.std_error, found.degrees_of_freedom
         )
-        estimate, error, freedom = wide
-        return PrivateEffects(
-            estimate, error, freedom, found.spans, given.membership, found.network, given.labels
-        )
+        filled = dict(zip(("estimate", "std_error", "degrees_of_freedom"), wide, strict=True))
+        return replace(found, membership=given.membership, labels=given.labels, **filled)
 
     return {model: of_model(given) for model, given in specified.items()}
 
@@ -213,11 +211,14 @@ def networks(
     links: dict[tuple[Breaks, tuple[int, ...]], Network] = {}
     found = {}
     for model, each in specified.items():
-        if (key := (each.dating.breaks, tuple(each.membership))) not in links:
-            links[key] = estimator.network(each.dating.breaks, effects[model])
-        found[model] = Estimates(
-            estimator, each.dating, effects[model], links[key], each.candidates, each.grouping
-        )
+        dating, own = each.dating, effects[model]
+        if (key := (dating.breaks, tuple(each.membership))) not in links or own.network:
+            links[key] = estimator.network(dating.breaks, own)
+        candidates = each.candidates
+        if own.dates:
+            dating = replace(dating, breaks=own.dates.breaks, searches=own.dates.searches)
+            candidates = tuple(dating if c.breaks == key[0] else c for c in candidates)
+        found[model] = Estimates(estimator, dating, own, links[key], candidates, each.grouping)
     return found
 
 

@@ -74,6 +74,15 @@ class Panel:
     steps: Mapping[str, tuple[str, ...]] | None = None
     """Which of "log" and "difference" made y, each x and each z, by their names."""
     channels: Channels | None = None
+    per_year: int = 1
+    """The periods in a year, if they are known to be quarters or months."""
+    places: Ints | None = None
+    """Of the periods on an even calendar, if some may be absent from it."""
+
+    @property
+    def clock(self) -> Ints:
+        """The time of each period, in periods."""
+        return np.arange(self.n_periods) if self.places is None else self.places
 
     @property
     def n_periods(self) -> int:
@@ -154,7 +163,8 @@ class Panel:
 
     def take_periods(self, positions: Ints) -> Self:
         y, x, z = self.y[positions], self.x[positions], self.z[positions]
-        return replace(self, y=y, x=x, z=z, periods=tuple(self.periods[at] for at in positions))
+        periods = tuple(self.periods[at] for at in positions)
+        return replace(self, y=y, x=x, z=z, periods=periods, places=self.clock[positions])
 
     def take_units(self, positions: Ints) -> Self:
         y, x, z = self.y[:, positions], self.x[:, positions], self.z[:, positions]

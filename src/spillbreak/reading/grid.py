@@ -36,6 +36,8 @@ class Grid:
     """The periods' calendar, if they jump in a way that no option has accepted."""
     notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
+    per_year: int = 1
+    """The periods in a year, if they are quarters or months."""
 
     def on_calendar(self, values: Floats) -> Floats:
         """Periods × units, with a row of NaN put in for each period that is absent."""
@@ -110,6 +112,7 @@ def lay_out(table: pd.DataFrame, unit: str, time: str, options: TableOptions) ->
         uneven=reading if is_uneven else None,
         notes=notes,
         cautions=cautions,
+        per_year=reading.per_year,
     )
     _refuse_duplicates(grid, table, unit, time)
     return grid

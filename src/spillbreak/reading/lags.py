@@ -52,6 +52,8 @@ def lagged_panel(
         own_lags=options.own_lags,
         link_prior=None if apart else _without_own_links(x, own, len(grid.units)),
         steps={_name(term): tuple(done.given.steps[term[0]]) for term in [(y, 0), *x, *z]},
+        per_year=grid.per_year,
+        places=grid.places,
     )
     first = int(np.searchsorted(grid.places, done.dropped + options.longest_lag))
     notes = []

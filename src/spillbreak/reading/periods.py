@@ -39,6 +39,12 @@ class Reading:
     def usual_step(self) -> float:
         return float(np.quantile(self.steps, 0.5, method="lower")) if len(self.steps) else 1.0
 
+    @property
+    def per_year(self) -> int:
+        """4 for quarters and 12 for months, if they keep to an even calendar, and otherwise 1."""
+        count = self.calendar.per_year / self.usual_step
+        return round(count) if count in (4, 12) and self.places is not None else 1
+
     @cached_property
     def slack(self) -> float:
         """Months as 2001.08, 2001.17 are rounded."""

@@ -3,19 +3,18 @@
 import numpy as np
 
 from spillbreak.solver.compiled import is_cached
-from spillbreak.solver.contrasts import add_squares
+from spillbreak.solver.contrasts import Outcome, scan_orders
 from spillbreak.solver.least_squares import regress
 
 
 def small_kernels_are_cached() -> bool:
-    return is_cached(add_squares)
+    return is_cached(scan_orders)
 
 
 def compile_small_kernels() -> None:
     """Call each on a problem of size one, which leaves its machine code in numba's cache."""
     matrix, cube = np.ones((1, 1)), np.ones((1, 1, 1))
     regress(matrix, matrix > 0, cube)
-    terms, constant, summaries = np.ones((1, 1, 4)), np.ones((2, 1)), np.ones((3, 1, 1))
-    add_squares(
-        matrix, matrix, np.ones(1, np.int64), terms, matrix, constant, np.ones(1), summaries
-    )
+    outcome = Outcome(np.ones((1, 3, 1)), np.ones((1, 2)), np.ones(1), 0, 1.0)
+    order, cut = np.zeros((1, 1), np.int64), np.ones(1, np.int64)
+    scan_orders(outcome, order, cut, np.ones((3, 1, 1)), np.ones((2, 1, 1, 1)))

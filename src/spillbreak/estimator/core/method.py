@@ -68,8 +68,13 @@ class Estimator(Protocol):
     def group(self, dating: Dating, most: int) -> Grouping:
         """The units in 1 to `most` groups, by their private effect."""
 
-    def private_effects(self, breaks: Breaks, membership: Ints) -> PrivateEffects:
-        """An effect for each group and each span between breaks in it. NaN if z does not vary."""
+    def private_effects(
+        self, dating: Dating, membership: Ints, held: bool = True
+    ) -> PrivateEffects:
+        """An effect for each group and each span between breaks in it. NaN if z does not vary.
+
+        Unless the dates are `held`, a method may draw them again along with the effects.
+        """
 
     def network(self, breaks: Breaks, effects: PrivateEffects) -> Network:
         """The links of each regime."""

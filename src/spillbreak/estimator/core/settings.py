@@ -27,6 +27,8 @@ class Settings(BaseModel):
     """Allow a shock common to all units in each period."""
     factors: Annotated[int, Field(ge=0, strict=True)] | Literal["auto"]
     """The number of latent factors: common shocks, with a loading for each unit."""
+    seasons: Annotated[int, Field(ge=1, strict=True)] | Literal["auto"] = "auto"
+    """The periods in a year, each with a mean for each unit. "auto" finds quarters and months."""
     count: Literal["selected", "printed"] = "selected"
     """Whether the criterion counts the selected links, or all N² of each regime as printed."""
     split: Literal["contiguous", "alternating"] = "contiguous"

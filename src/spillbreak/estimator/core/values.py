@@ -84,6 +84,10 @@ class Evidence:
     statistic: float
     level: float
     """Below which a p-value supports a change."""
+    borderline: bool = False
+    """Whether the p-value is within its Monte Carlo error of the level."""
+    receivers: tuple[int, ...] = ()
+    """The places in the panel of those whose own links are shown to change."""
 
     @property
     def p_value(self) -> float:
@@ -138,6 +142,8 @@ class PrivateEffects:
     """The links, if the method found them along with the effects."""
     labels: tuple[Hashable, ...] = ()
     """The user's name for each group, if the groups were given."""
+    dates: Dating | None = None
+    """The breaks, if the method drew their dates along with the effects."""
 
     def contribution(self, z: Floats) -> Floats:
         """What z (periods × units × covariates) adds to y. An unidentified effect adds nothing."""

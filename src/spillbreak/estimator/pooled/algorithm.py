@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
-import numpy as np
-
 from spillbreak.arrays import Ints
 from spillbreak.estimator.core.design import Design
 from spillbreak.estimator.core.settings import Settings
@@ -19,10 +17,11 @@ from spillbreak.estimator.core.values import (
     PrivateEffects,
     Thresholds,
 )
-from spillbreak.estimator.pooled import search
 from spillbreak.estimator.pooled.data import Data
+from spillbreak.estimator.pooled.dates import filled_in
 from spillbreak.estimator.pooled.groups import weighted_groups
 from spillbreak.estimator.pooled.posterior import posterior
+from spillbreak.estimator.pooled.search import UNBROKEN, Searcher
 from spillbreak.panel.panel import Panel
 from spillbreak.progress import Progress
 
@@ -43,16 +42,16 @@ class Pooled:
     def search(
         self, break_in: Kind | None, unit_effects: bool, most: int, progress: Progress | None
     ) -> Iterator[Sequence[Dating]]:
-        found = search.one_by_one(self.data, break_in, unit_effects, most, progress)
+        found = Searcher(self.data, unit_effects).one_by_one(break_in, most, progress)
         return ([each] for each in found)
 
     def date(self, kinds: Sequence[Kind], unit_effects: bool) -> Dating:
-        return search.of_kinds(self.data, kinds, unit_effects)
+        return Searcher(self.data, unit_effects).of_kinds(kinds)
 
     def at_dates(
         self, positions: Sequence[int], kinds: Sequence[Kind] | None, unit_effects: bool
     ) -> Sequence[Dating]:
-        return [search.UNBROKEN, search.at_dates(self.data, positions, kinds, unit_effects)]
+        return [UNBROKEN, Searcher(self.data, unit_effects).at_dates(positions, kinds)]
 
     def traced(self, dating: Dating, unit_effects: bool) -> Dating:
         """The search skips no date."""
@@ -61,29 +60,28 @@ class Pooled:
     def break_test(
         self, known: Sequence[int], draws: int, unit_effects: bool, progress: Progress | None
     ) -> BreakTest:
-        return search.first_test(self.data, known, draws, unit_effects)
+        return Searcher(self.data, unit_effects).first_test(known, draws)
 
     def date_interval(self, dating: Dating, which: int, level: float, unit_effects: bool) -> Ints:
         """A break that the test does not support may have any date."""
-        evidence = dating.evidence or search.evidence_at(self.data, dating.breaks, unit_effects)
-        curve = dating.searches[which]
-        if curve.p_values is None or not evidence[which].supported:
+        curve, tested = dating.searches[which], dating.evidence[which : which + 1]
+        if curve.p_values is None or not all(each.supported for each in tested):
             return curve.positions
-        passed = curve.positions[curve.p_values > 1 - level]
-        return np.arange(passed[0], passed[-1] + 1)
+        return filled_in(curve.positions[curve.p_values > 1 - level], self.design.n_periods)
 
     def group(self, dating: Dating, most: int) -> Grouping:
-        own = self.private_effects(dating.breaks, (self.panel.is_receiver.cumsum() - 1).clip(min=0))
+        own = self.private_effects(dating, (self.panel.is_receiver.cumsum() - 1).clip(min=0))
         return weighted_groups(self.data, dating, replace(own, network=None), most)
 
-    def private_effects(self, breaks: Breaks, membership: Ints) -> PrivateEffects:
-        return posterior(self.data, breaks, membership)
+    def private_effects(
+        self, dating: Dating, membership: Ints, held: bool = True
+    ) -> PrivateEffects:
+        return posterior(self.data, dating.breaks, membership, bool(dating.breaks) and not held)
 
     def network(self, breaks: Breaks, effects: PrivateEffects) -> Network:
-        """The chain has run already, unless there is no z."""
-        found = effects.network or posterior(self.data, breaks, effects.membership).network
-        assert found is not None
-        return found
+        """The chains have run already."""
+        assert effects.network is not None
+        return effects.network
 
     def thresholds(
         self, breaks: Breaks, effects: PrivateEffects, network: Network

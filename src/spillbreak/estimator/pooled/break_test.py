@@ -1,131 +1,139 @@
-"""Whether a part of the model changes within a regime, judged from a fit in which it does not.
+"""Whether any slope changes within a regime, judged from a fit in which none does.
 
-One statistic joins the scan's summaries, so that it serves a single changed link as well as a
-redrawn network. Its null distribution comes from moving blocks of periods of the residuals, all
-units together, against the regressors. That keeps what dependence the model left in them.
+That fit does not depend on the order of the regime's periods. So if nothing changes, their true
+order is like any other, and putting blocks of them in a random order gives the null distribution,
+whatever the fit has absorbed. A block keeps its regressors, residuals and weights, for all units.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from itertools import product
+from dataclasses import dataclass
+from itertools import pairwise
 from math import ceil
 
 import numpy as np
+from numpy.random import Generator
+from scipy.special import bdtr, logsumexp
+from scipy.stats import rankdata
 
-from spillbreak.arrays import Floats
-from spillbreak.estimator.core.values import Break, Evidence, Part
-from spillbreak.estimator.pooled import tuning, warm_up
+from spillbreak.arrays import Floats, Ints
+from spillbreak.estimator.core.values import Part
+from spillbreak.estimator.pooled import tuning
+from spillbreak.estimator.pooled.block_sums import BlockSums
 from spillbreak.estimator.pooled.fit import Fit
-from spillbreak.estimator.pooled.scan import Residuals, Scan
+from spillbreak.solver.contrasts import scan_orders
 
-FIRST_BATCH, LARGEST_BATCH = 100, 250
-KNOWN_DATE_LEVEL = 0.05
-"""The customary one. A date that the user gives is tested once, and its break stays in anyway."""
+_BATCH = 100  # draws
 
 
-def evidence(fit: Fit, which: int, draws: int | None = None, known: bool = False) -> Evidence:
-    """For one cut of the fit, at its own date alone if that is `known`.
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    p_value: float
+    statistic: float
+    part: Part
+    position: int
+    """The part and the date at which the statistic is largest."""
+    borderline: bool
+    """More draws could put the p-value on the level's other side."""
+    draws: int
+    block_length: int
+    receivers: Floats
+    """The p-value of a change in each one's links at that date, allowing for their number."""
 
-    Bonferroni's correction pays for testing two parts. Unless `draws` are asked for, resampling
-    stops early if it is hopeless (Besag and Clifford).
+
+def break_test(
+    fit: Fit,
+    parts: Sequence[Part],
+    ranges: Sequence[tuple[slice, Ints]],
+    level: float,
+    draws: int | None = None,
+) -> Verdict:
+    """Of a change in any of the `parts`, at any of the positions that `ranges` gives each regime.
+
+    Unless `draws` are asked for, it draws until the p-value is clearly on one side of the `level`.
     """
-    parts = fit.cuts.parts[which]
-    level = KNOWN_DATE_LEVEL if known else tuning.LEVEL
-    hopeless = round(tuning.HOPELESS * level / tuning.LEVEL)
-    limits = (tuning.DRAWS, hopeless) if draws is None else (draws, draws + 1)
-    tests = [_test(fit, which, part, known, *limits) for part in parts]
-    p_values = (min(len(parts) * p_value, 1.0) for p_value, _ in tests)
-    statistic = max(statistic for _, statistic in tests)
-    return Evidence(dict(zip(parts, p_values, strict=True)), statistic, level)
-
-
-def likeliest_position(fits: Sequence[Fit], parts: Sequence[Part]) -> int:
-    """Where the residuals of these fits, which have the same cuts, most suggest one more."""
-    found: list[tuple[float, int]] = []
-    for fit, part in product(fits, parts):
-        shocks = fit.shocks()
-        scans = _scans(fit, Residuals(shocks, shocks), part, fit.cuts.positions)
-        curve = next(_statistics(fit, scans, FIRST_BATCH))[:, 0]
-        found += zip(curve, np.concatenate([each.positions for each in scans]), strict=True)
-    return int(max(found)[1])
-
-
-def _test(
-    fit: Fit, which: int, part: Part, known: bool, draws: int, hopeless: int
-) -> tuple[float, float]:
-    """The largest statistic between the other cuts, against the null's largest anywhere."""
-    cuts = fit.cuts
-    state = fit.last.carried(replace(fit.last.layout, cuts=cuts.without(which, part)))
-    chain = warm_up.resumed(state, np.random.default_rng([fit.data.design.settings.seed, which]))
-    draws_of_null = warm_up.settled(chain).draws + warm_up.settled(chain).draws
-    null = Fit(state, draws_of_null[tuning.ROUND // 2 + 1 :])
-    # Giving back buys the search its power, but would make a test at one date reject too often.
-    absorbed = _absorbed(fit, null, which) if part == "spillover" and not known else 0.0
-    # Under the null both fits leave alike errors. Otherwise only these are free of the break.
-    residuals = Residuals(null.shocks(absorbed), Fit(fit.last, fit.draws[-1:]).shocks())
-    if known:
-        before, after = cuts.spans()[which : which + 2]
-        span = slice(before.start, after.stop)
-        scans = [Scan(null, residuals, part, span, np.array([after.start]))]
-    else:
-        scans = _scans(null, residuals, part, cuts.positions[:which] + cuts.positions[which + 1 :])
-    own = np.repeat(np.arange(len(scans)), [len(each.positions) for each in scans]) == next(
-        at for at, each in enumerate(scans) if each.span.stop > cuts.positions[which]
-    )
-    for values in _statistics(null, scans, draws):
-        statistic = float(values[own, 0].max())
-        reached = 1 + int((values[:, 1:].max(axis=0) >= statistic - 1e-9).sum())
-        if reached > hopeless:
+    rng, most = np.random.default_rng(fit.data.design.settings.seed), draws or tuning.MOST_DRAWS
+    scans, done = [Scan(fit, parts, span, positions) for span, positions in ranges], 0
+    while True:
+        count = min(max(_BATCH, done // 2), most - done)
+        for scan in scans:
+            scan.resample(count, rng)
+        curves = [(scan, *each) for scan in scans for each in scan.curves()]
+        # The true order, which is the first, is ranked as the others are. That keeps the test exact.
+        averages = np.array([logsumexp(curve, axis=1) for *_, curve in curves])
+        lengths = np.array([[scan.length] for scan, *_ in curves])
+        surprise = lengths / rankdata(-averages.round(9), "max", axis=1)
+        joint, done = np.log(surprise.sum(axis=0)), done + count
+        reached = int((joint[1:] >= joint[0] - 1e-9).sum())
+        clear = min(bdtr(reached, done, level), bdtr(done - reached, done, 1 - level)) < tuning.DOUBT
+        if done == most or (clear and not draws):
             break
-    return reached / values.shape[1], statistic
+    # Several summaries may have the top rank, so the part and the date go by their sizes.
+    scan, part, _ = curves[np.lexsort([averages[:, 0], surprise[:, 0]])[-1]]
+    heights = [curve[0].clip(min=0) ** 2 for *key, curve in curves if key == [scan, part]]
+    cut = int(np.sum(heights, axis=0).argmax())
+    return Verdict(
+        (1 + reached) / (1 + done),
+        float((joint[0] - joint[1:].mean()) / max(joint[1:].std(), 1e-9)),
+        *(part, int(scan.positions[cut]), not clear, done, scan.block_length),
+        scan.of_receivers(cut),
+    )
 
 
-def _absorbed(fit: Fit, null: Fit, which: int) -> Floats:
-    """What to give back to the null's errors, whose chance links soak up some of a real change.
+class Scan:
+    """One regime in blocks of periods, and the summaries of its changes in slope."""
 
-    The two regimes' average network soaks up none, but alone it would bring in their own errors.
-    """
-    spans, networks = fit.cuts.spans(), fit.mean("links").swapaxes(0, 1)
-    at = fit.cuts.span_of_regime("spillover")[which]
-    weights = np.maximum(fit.seen, 1e-9) / fit.variance
-    old, new = (weights[:, span].sum(axis=1)[:, None] for span in spans[which:][:2])
-    average = (old * networks[at] + new * networks[at + 1]) / (old + new)
-    gap = (null.mean("links")[:, at] - average) @ fit.data.design.x.T
-    absorbed = np.zeros_like(gap)
-    for span in spans[which:][:2]:
-        level = np.average(gap[:, span], axis=1, weights=np.maximum(fit.seen[:, span], 1e-9))
-        absorbed[:, span] = gap[:, span] - level[:, None]
-    return tuning.GIVEN_BACK * absorbed
+    def __init__(self, fit: Fit, parts: Sequence[Part], span: slice, positions: Ints) -> None:
+        self.length = span.stop - span.start
+        self.block_length = ceil(self.length / tuning.MOST_BLOCKS)
+        ends = span.start, positions[0], positions[-1], span.stop
+        pieces = [
+            np.linspace(a, b, ceil((b - a) / self.block_length), endpoint=False).round()
+            for a, b in pairwise(ends)
+        ]
+        edges = np.concatenate(pieces).astype(np.int64)
+        places = np.linspace(0, len(pieces[1]), min(len(pieces[1]) + 1, tuning.MOST_DATES))
+        self.cuts = len(pieces[0]) + places.round().astype(np.int64)
+        self.positions, self.blocks = edges[self.cuts], BlockSums(fit, parts, span, edges)
+        self.parts, self.by_unit = parts, len(fit.last.layout.members) > 1
+        expected = self.blocks.expected(self.positions)
+        self.summaries, self.gains = self._summaries(np.arange(len(edges))[None], expected)
 
+    def resample(self, draws: int, rng: Generator) -> None:
+        for done in range(0, draws, _BATCH):
+            orders = rng.random((min(_BATCH, draws - done), self.blocks.count)).argsort(axis=1)
+            found = self._summaries(orders)[0]
+            self.summaries = {part: np.hstack([self.summaries[part], found[part]]) for part in found}
 
-def _scans(fit: Fit, residuals: Residuals, part: Part, taken: Sequence[int]) -> list[Scan]:
-    """One for each regime between the `taken` positions that has room for a break."""
-    ranges = fit.data.design.candidate_positions(tuple(Break(at, "both") for at in taken))
-    stride = ceil(sum(len(positions) for _, positions in ranges) / tuning.MOST_DATES)
-    return [
-        Scan(fit, residuals, part, span, positions[(len(positions) - 1) % stride // 2 :: stride])
-        for span, positions in ranges
-    ]
+    def curves(self) -> Iterator[tuple[Part, Floats]]:
+        """Each summary as orders × cuts, in standard deviations at each cut."""
+        for part in self.parts:
+            for each in self.summaries[part]:
+                yield part, (each - each.mean(axis=0)) / np.maximum(each.std(axis=0), 1e-9)
 
+    def of_receivers(self, cut: int) -> Floats:
+        """The p-value of each one's gain at this cut, against the largest of any receiver."""
+        largest = self.summaries["spillover"][1, 1:, cut, None]
+        return (1 + (largest >= self.gains[:, 0, cut]).sum(axis=0)) / (1 + len(largest))
 
-def _statistics(fit: Fit, scans: list[Scan], draws: int) -> Iterator[Floats]:
-    """Positions × (the data, then ever more draws of the null), in standard deviations of the null.
-
-    Cube roots of sums of squares are nearly normal (Wilson and Hilferty), so all count alike.
-    """
-    rng = np.random.default_rng(fit.data.design.settings.seed)
-    roots = np.cbrt(np.hstack([each.observed() for each in scans]))
-    while (done := roots.shape[2] - 1) < draws:
-        size = min(max(done, FIRST_BATCH), LARGEST_BATCH, draws - done)
-        batch = np.hstack([each.resampled(size, rng) for each in scans])
-        roots = np.concatenate([roots, np.cbrt(batch)], axis=2)
-        excess = _in_deviations(roots, roots[..., 1:])
-        # Joined with the others, the last summary would be drowned where one pair changes alone.
-        joint = np.sqrt((np.maximum(excess[:-1], 0) ** 2).sum(axis=0))
-        both = np.stack([joint, excess[-1]]) if len(excess) > 1 else excess
-        yield _in_deviations(both, both[..., 1:].max(axis=1, keepdims=True)).max(axis=0)
-
-
-def _in_deviations(values: Floats, null: Floats) -> Floats:
-    spread = np.maximum(null.std(axis=2, keepdims=True), 1e-9)
-    return (values - null.mean(axis=2, keepdims=True)) / spread
+    def _summaries(
+        self, orders: Ints, expected: Floats | float = 0.0
+    ) -> tuple[dict[Part, Floats], Floats]:
+        """Each part's summaries × orders × cuts, and the receivers' gains."""
+        shape, blocks, count = (len(orders), len(self.cuts)), self.blocks, self.blocks.n_receivers
+        sources = np.empty((len(blocks.outcomes), 3, *shape))
+        others, pooled = np.zeros((2, 2, *shape, blocks.n_pooled))
+        apart = np.zeros(others.shape[1:])
+        for outcome, found in zip(blocks.outcomes, sources, strict=True):
+            scan_orders(outcome, orders, self.cuts, found, others)
+            pooled += others
+            if self.by_unit:
+                apart += others[0] ** 2 / others[1].clip(min=1e-100)
+        alike = (pooled[0] - expected) ** 2 / pooled[1].clip(min=1e-100)
+        alike, apart = np.moveaxis([alike, apart], 3, 1)
+        gains, squares, largest = sources.swapaxes(0, 1)
+        explained = (largest / blocks.squares.clip(min=1e-100)[:, None, None])[count:]
+        of_factors = -np.log1p(-explained.max(axis=0, initial=0).clip(max=1 - 1e-9))
+        gains, squares = gains[:count], squares[:count]
+        links = gains.sum(axis=0), gains.max(axis=0), squares.sum(axis=0), alike[0], of_factors
+        private = np.concatenate([alike[1:], apart[1:]] if self.by_unit else [alike[1:]])
+        return {"spillover": np.array(links), "private": private}, gains

@@ -8,8 +8,9 @@ from numpy.random import Generator
 
 from spillbreak.arrays import Floats, Ints
 from spillbreak.estimator.pooled import tuning
+from spillbreak.estimator.pooled.dates import move_date
 from spillbreak.estimator.pooled.draws import draw_normal
-from spillbreak.estimator.pooled.factors import FLAT, Regressors
+from spillbreak.estimator.pooled.factors import FLAT
 from spillbreak.estimator.pooled.model import State
 from spillbreak.estimator.pooled.noise import Precision
 from spillbreak.estimator.pooled.own_lags import OwnLags
@@ -28,10 +29,13 @@ class Draw(NamedTuple):
     faint: Floats  # their faint parts
     effects: Floats
     channels: Floats  # the coefficients of the data's
-    levels: Floats  # the intercept and its steps
+    dates: Floats  # cuts × positions: the chance of each, if the dates move
     responses: Floats  # to the proxies
     mimicry: Floats  # what the latent factors add to those, by moving with the proxies
-    shocks: Floats  # what the time effects and the factors add to y
+    shocks: Floats  # what the seasons, the time effects and the factors add to y
+    factors: Floats
+    factor_weights: Floats  # one over the variance of each of their shocks
+    factor_roots: Floats
     errors: Floats
     variance: Floats  # of a cell that is no outlier
     by_period: Floats
@@ -51,13 +55,15 @@ class Chain:
     rng: Generator
     lags: OwnLags | None = None
     instruments: Floats | None = None
-    """Further series, whose scores the draws are to hold."""
+    """A series for each z, whose score the draws are to hold for each private effect."""
     visits: Floats | float = 1.0
     """For each pair, the chance that a sweep redraws its distinct links."""
     tallies: Floats = field(default_factory=lambda: np.zeros((2, 1, 1, 1)))
     """What `sample_subsets` found at each pair's last visit."""
     sweeps: Ints | int = 0
     """For each receiver, the further turns that its links, σ and outliers get in each step."""
+    dates: Floats | None = None
+    """The chances of each cut's positions at its last move. None holds the cuts where they are."""
 
     def focus(self, chances: Floats) -> None:
         """Spend the sweeps on the pairs that these chances of a link leave in doubt."""
@@ -66,6 +72,7 @@ class Chain:
 
     def step(self, information: Floats | None = None) -> Draw:
         """Update every parameter once. `information` gets that on each link, given the others."""
+        self._move_dates()
         state, layout, data, rng = self.state, self.state.layout, self.state.layout.data, self.rng
         noise, controls, slab = state.noise.precision(layout), state.controls, self._slab()
         x = np.concatenate([data.design.x.T, controls.rows(layout)])
@@ -75,7 +82,7 @@ class Chain:
         if np.any(self.sweeps):
             self._sweep(design, slab, noise, tallies[:4])
 
-        variance, sigma = state.noise.variance(layout), state.noise.sigma.copy()
+        variance, sigma = state.noise.variance(), state.noise.sigma.copy()
         common = state.common_series()
         errors, scores = self._update_coefficients(design, slab, noise, common, tallies)
         self.tallies, chances = tallies[:2], tallies[2:4] / np.reshape(1 + self.sweeps, (-1, 1, 1))
@@ -85,7 +92,9 @@ class Chain:
         errors = state.faint.update(layout, design, noise, errors, sigma, means, rng)
         controls.update(layout, design, errors, state.common[:, layout.shared_terms], rng)
         if len(controls.factors) or len(controls.time_effects):
-            errors = self._update_factors(errors, noise, common)
+            shared = state.shared(common)
+            errors, change = controls.update_factors(layout, errors, noise, shared, rng)
+            state.shift(change)
         channels, faint = state.link_parts()
         draw = Draw(
             chance=chances[0],
@@ -94,10 +103,13 @@ class Chain:
             faint=faint,
             effects=state.effects,
             channels=state.common[:, : layout.faint_terms.start],
-            levels=controls.coefficients[:, : layout.proxies.start],
+            dates=np.empty((0, 0)) if self.dates is None else self.dates,
             responses=state.proxy_responses(),
             mimicry=controls.loadings @ (controls.factors @ data.proxies.T) / len(errors.T),
-            shocks=controls.of_factors(layout),
+            shocks=controls.of_factors(layout) + controls.of_seasons(layout),
+            factors=controls.factors,
+            factor_weights=1 / controls.shocks.variances,
+            factor_roots=controls.roots,
             errors=errors,
             variance=variance,
             by_period=state.noise.periods.variances,
@@ -124,6 +136,11 @@ class Chain:
         state.noise.update_mixtures(layout, errors, variance * ratio**2, rng)
         state.density.update(layout, state.states, rng)
         return draw
+
+    def _move_dates(self) -> None:
+        if self.dates is not None:
+            moved = [move_date(self.state, which, self.rng) for which in range(len(self.dates))]
+            self.dates = np.array(moved)
 
     def _moves(self, sweeps: Ints | int) -> Moves:
         data = self.state.layout.data
@@ -155,7 +172,8 @@ class Chain:
         Returns the errors, and the scores beside their slopes.
         """
         state, layout, rng, states = self.state, self.state.layout, self.rng, self.state.states
-        z, instruments = layout.z, layout.z[:0] if self.instruments is None else self.instruments
+        z = layout.z
+        instruments = z[:0] if self.instruments is None else layout.by_effect(self.instruments)
         if self.lags:
             z, instruments = self.lags.with_last_errors(z, instruments, state.errors())
         series = np.concatenate([state.net(common)[None], z, common, instruments])
@@ -203,22 +221,6 @@ class Chain:
         if self.lags:
             state.noise.autocorrelation = self.lags.moved(private[:, count])
         return np.hstack([private[layout.membership], common.repeat(len(moments), axis=0)])
-
-    def _update_factors(self, errors: Floats, noise: Precision, common: Floats) -> Floats:
-        """With the common terms, and with a shift in every group's private effects."""
-        state, layout = self.state, self.state.layout
-        count, shift = 0 if self.lags else len(layout.z), np.zeros(len(layout.z))
-        ridge, drag = state.common_spreads().ravel() ** -2, FLAT * state.effects.sum(axis=0)
-        others = Regressors(
-            np.concatenate([layout.z[:count], common]),
-            np.concatenate([drag[:count], ridge * state.common.ravel()]),
-            np.concatenate([np.full(count, FLAT * len(state.effects)), ridge]),
-        )
-        errors, change = state.controls.update_factors(layout, errors, noise, others, self.rng)
-        shift[:count] = change[:count]
-        state.effects = state.effects + shift
-        state.common = state.common + change[count:].reshape(state.common.shape)
-        return errors
 
     def _slab(self) -> Slab:
         state, layout = self.state, self.state.layout

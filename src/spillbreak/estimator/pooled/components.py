@@ -31,6 +31,8 @@ def most_factors(n_units: int, n_periods: int) -> int:
 
 def principal_components(values: Floats, count: int) -> Floats:
     """Of the standardised rows, as count × periods, with unit variance and a fixed sign."""
+    if not count:
+        return values[:0]
     values = values - values.mean(axis=1, keepdims=True)
     values = values / np.maximum(np.linalg.norm(values, axis=1, keepdims=True), 1e-12)
     scores = np.linalg.svd(values, full_matrices=False)[2][:count]

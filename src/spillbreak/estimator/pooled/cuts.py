@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from spillbreak.arrays import Ints
-from spillbreak.estimator.core.values import Breaks, Kind, Part
+from spillbreak.estimator.core.values import Break, Breaks, Kind, Part
 
 PARTS: dict[Kind, tuple[Part, ...]] = {
     "spillover": ("spillover",),
@@ -18,7 +18,7 @@ PARTS: dict[Kind, tuple[Part, ...]] = {
 
 @dataclass(frozen=True)
 class Cuts:
-    """Intercepts and noise may change at every position, and so do the `parts` listed for it.
+    """Intercepts may change at every position, and so do the `parts` listed for it.
 
     A position with no part is the null hypothesis of a break there.
     """
@@ -31,6 +31,14 @@ class Cuts:
     def of(cls, breaks: Breaks, n_periods: int) -> Self:
         positions = tuple(each.position for each in breaks)
         return cls(n_periods, positions, tuple(PARTS[each.kind] for each in breaks))
+
+    @property
+    def kinds(self) -> tuple[Kind, ...]:
+        return tuple(parts[0] if len(parts) == 1 else "both" for parts in self.parts)
+
+    @property
+    def breaks(self) -> Breaks:
+        return tuple(map(Break, self.positions, self.kinds))
 
     def spans(self, part: Part | None = None) -> list[slice]:
         """The periods over which that part is constant, or by default everything."""
@@ -45,10 +53,6 @@ class Cuts:
     def span_of_regime(self, part: Part) -> Ints:
         return np.cumsum([0, *(part in each for each in self.parts)])
 
-    def places(self, old: Self, part: Part | None = None) -> Ints:
-        """For each span, the `old` one that holds its middle."""
-        return old.span_of_period(part)[[(s.start + s.stop) // 2 for s in self.spans(part)]]
-
     def added(self, position: int, parts: tuple[Part, ...]) -> Self:
         pairs = sorted([*zip(self.positions, self.parts, strict=True), (position, parts)])
         positions, all_parts = zip(*pairs, strict=True)
@@ -59,7 +63,9 @@ class Cuts:
             self, positions=(*self.positions[:which], position, *self.positions[which + 1 :])
         )
 
-    def without(self, which: int, part: Part) -> Self:
-        parts = list(self.parts)
-        parts[which] = tuple(each for each in parts[which] if each != part)
-        return replace(self, parts=tuple(parts))
+    def without(self, which: int) -> Self:
+        positions, parts = ((*each[:which], *each[which + 1 :]) for each in (self.positions, self.parts))
+        return replace(self, positions=positions, parts=parts)
+
+    def with_parts(self, which: int, parts: tuple[Part, ...]) -> Self:
+        return replace(self, parts=(*self.parts[:which], parts, *self.parts[which + 1 :]))

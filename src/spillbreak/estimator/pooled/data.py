@@ -13,6 +13,7 @@ from spillbreak.estimator.core.settings import Settings
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.components import count_factors, principal_components
 from spillbreak.estimator.pooled.gaps import Gaps, predicted
+from spillbreak.estimator.pooled.seasons import season_rows
 from spillbreak.panel.moments import filled
 from spillbreak.panel.panel import Panel
 from spillbreak.solver.least_squares import solve_scaled
@@ -33,6 +34,8 @@ class Data:
     proxies: Floats
     """x's principal components, as rows. They stand in for shocks that x and y share."""
     gaps: Gaps
+    seasons: Floats
+    """Rows that span the seasons' means, less their own mean."""
 
     @classmethod
     def of(cls, panel: Panel, settings: Settings) -> Self:
@@ -57,7 +60,8 @@ class Data:
         z_scale[z_scale == 0] = 1.0
         has_y, has_z = np.isfinite(panel.y[:, receivers]).T, np.isfinite(panel.z[:, receivers]).T
         has_x = np.isfinite(panel.x[:, sources]).reshape(design.x.shape)
-        count = _count_components(design.x, settings)
+        seasons = season_rows(panel, settings.seasons)
+        count = _count_components(_net_of(seasons, design.x), settings)
         x, x_variance = predicted(design.x, has_x, np.empty((*has_x.shape, 0)), count)
 
         own_x = np.zeros_like(panel.x)
@@ -68,8 +72,9 @@ class Data:
             z[:, at], variance = predicted(z[:, at], has_z[at].T, *predictors)
             z_variance[at] = variance.T
         gaps = Gaps(has_y.copy(), has_x.T, has_z, x_variance.T, z_variance)
-        design, proxies = replace(design, x=x, z=z), principal_components(x.T, count)
-        return cls(panel, design, receivers, sources, z_scale, proxies, gaps)
+        design = replace(design, x=x, z=z)
+        proxies = principal_components(_net_of(seasons, x).T, count)
+        return cls(panel, design, receivers, sources, z_scale, proxies, gaps, seasons)
 
     @cached_property
     def exposure(self) -> Floats:
@@ -87,13 +92,22 @@ class Data:
         return np.resize(np.arange(0, self.n_kinds, 2), self.own.shape[1]) + self.own
 
     @cached_property
+    def adjusted_x(self) -> Floats:
+        """x net of the seasons."""
+        return _net_of(self.seasons, self.design.x)
+
+    @cached_property
+    def unshared_x(self) -> Floats:
+        """x net of the seasons and the proxies, to which every unit has a response anyway."""
+        return _net_of(np.vstack([self.seasons, self.proxies]), self.design.x)
+
+    @cached_property
     def units(self) -> Floats:
         """For each column of x, the standard error of a link in noise of variance 1.
 
-        It is that of the covariate's median source over all periods, net of the proxies.
+        It is that of the covariate's median source over all periods, in `unshared_x`.
         """
-        x = self.design.x
-        left = x - self.proxies.T @ (self.proxies @ x) / len(x)
+        x, left = self.design.x, self.unshared_x
         squares = np.where(x.any(axis=0), (left**2).sum(axis=0).clip(min=1), len(x))
         typical = np.median(squares.reshape(len(self.sources), -1), axis=0)
         return np.resize(typical, len(x.T)) ** -0.5
@@ -197,9 +211,14 @@ class Data:
         return self.gaps.has_y & np.pad(self.gaps.has_y[:, :-1], ((0, 0), (1, 0)))
 
     @cached_property
+    def own_past(self) -> Flags:
+        """Receivers × columns of x: whether the column is a lag of the receiver's y."""
+        return self.own & np.resize(np.array(self.panel.x_lags_of_y or [0]) > 0, self.own.shape[1])
+
+    @cached_property
     def dynamic(self) -> bool:
         """Whether a unit's own past y is a regressor, which then accounts for all persistence."""
-        return bool(self.panel.own_lags or (any(self.panel.x_lags_of_y) and self.own.any()))
+        return bool(self.panel.own_lags or self.own_past.any())
 
     def by_column(self, values: np.ndarray) -> np.ndarray:
         """From the panel's units × units to receivers × columns of x."""
@@ -236,6 +255,10 @@ def _standardised(panel: Panel, receivers: Ints, sources: Ints, settings: Settin
         source_scale=source_scale,
     )
     return design.rescaled(_spread(design, y) / np.sqrt(y_share))
+
+
+def _net_of(rows: Floats, x: Floats) -> Floats:
+    return x - rows.T @ np.linalg.lstsq(rows.T, x)[0] if len(rows) else x
 
 
 def _count_components(series: Floats, settings: Settings) -> int:

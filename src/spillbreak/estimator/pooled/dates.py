@@ -1,107 +1,123 @@
-"""The likelihood of each date, from how well either regime predicts each period."""
+"""The step that moves a break, and what the draws say of its date.
+
+A date would stick if all else were held. So the step integrates out the coefficients that the
+receivers share, and the factors follow the move. Each link's size is held, as its prior is narrow.
+
+The intercepts' steps stay in place during the move, and go to the new date after it. Real series
+shift in level all the time, and such a shift would otherwise pull the date to it.
+"""
+
+from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtr
+from numpy.random import Generator
+from scipy.special import softmax
 
 from spillbreak.arrays import Flags, Floats, Ints
-from spillbreak.estimator.core.design import shortest_regime
 from spillbreak.estimator.core.values import Search
-from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.cuts import Cuts
-from spillbreak.estimator.pooled.fit import Fit
-from spillbreak.estimator.pooled.noise import whitened_variance
-from spillbreak.estimator.pooled.scan import block_length
+from spillbreak.estimator.pooled.draws import draw_normal, pick
+from spillbreak.estimator.pooled.factors import Regressors
+from spillbreak.estimator.pooled.model import State
+from spillbreak.estimator.pooled.noise import whitened
 
 
-def best_dates(fit: Fit) -> tuple[Cuts, tuple[Search, ...]]:
-    """Each cut at its best date given the others, and the curve behind each."""
-    cuts, searches = fit.cuts, []
-    for which, old in enumerate(fit.cuts.positions):
-        positions, (costs, preference) = _allowed(fit, cuts, which), _costs(fit, which)
-        costs = costs[positions] - costs[old]
-        before, after = fit.cuts.spans()[which : which + 2]
-        noise = np.sqrt(np.mean(np.diff(preference[before.start : after.stop]) ** 2) / 2) + 1e-9
-        # Small errors add up over a long move, so it has to gain more than they could.
-        beyond = (np.abs(positions - old) - block_length(cuts.n_periods)).clip(min=0)
-        objective = costs + tuning.FAR_MOVE * noise * np.sqrt(beyond)
-        at = objective.argmin()
-        # Preferences also vary with the size of x, which is no noise, so the model's own bounds it.
-        gain = (preference[before].mean() - preference[after].mean()) / 2
-        noise = min(noise, tuning.MOST_DISPERSION * np.sqrt(2 * abs(gain)))
-        p_values = _p_values(costs - costs[at], noise * np.sqrt(np.abs(positions - positions[at])))
-        searches.append(Search("both", positions, None, objective, p_values=p_values))
-        cuts = cuts.moved(which, int(positions[at]))
-    return cuts, tuple(searches)
+def move_date(state: State, which: int, rng: Generator) -> Floats:
+    """A Gibbs step over every position that the neighbouring cuts allow. Returns their chances."""
+    layout, controls = state.layout, state.controls
+    room, now = layout.room(which), layout.cuts.positions[which]
+    # Under any date, a series is that under the latest before it, and under the earliest after.
+    (old, shared), (new, _) = (_series(state, which, at) for at in (room[-1], room[0]))
+    sides, net = np.array([old, new]), np.hstack([old[0, :, :now], new[0, :, now:]])
+    sides[:, 0] -= net
+
+    # The factors take their share of any change. Their prior makes each one more row of errors.
+    weights, prior = state.noise.precision(layout).weights, controls.prior()
+    loadings = np.hstack([layout.data.exposure, controls.loadings])
+    taken = np.einsum("tki,svit->svkt", _shares(loadings, weights, prior.weights), sides)
+    rows = np.concatenate([sides - loadings @ taken, taken], axis=2)
+    rows[:, 0] += np.vstack([net - controls.coefficients @ controls.rows(layout), controls.scores])
+
+    seen = np.vstack([layout.data.gaps.has_y, np.ones(controls.scores.shape, dtype=bool)])
+    roots = np.concatenate([state.noise.autocorrelation, prior.autocorrelation])
+    moments = _moments(rows, np.vstack([weights, prior.weights]), roots, seen, room)
+    precisions = moments[:, 1:, 1:] * (1 + 1e-12 * np.eye(len(old) - 1)) + np.diag(shared.ridge)
+    pulls = moments[:, 1:, 0] - shared.drag
+    twice = (pulls * np.linalg.solve(precisions, pulls[..., None])[..., 0]).sum(axis=1)
+    twice -= moments[:, 0, 0] + np.linalg.slogdet(precisions)[1]
+
+    at, change = pick(twice / 2, rng), rng.standard_normal((1, len(shared.ridge)))
+    draw_normal(precisions[[at]], pulls[[at]], change)
+    state.layout = layout.at(layout.cuts.moved(which, int(room[at])))
+    state.shift(change[0])
+    moved = np.where(np.arange(len(net.T)) < room[at], *taken)
+    controls.scores = controls.scores + moved[0] - np.tensordot(change[0], moved[1:], 1)
+    chances = np.zeros(len(net.T))
+    chances[room] = softmax(twice / 2)
+    return chances
 
 
-def _p_values(loss: Floats, std_error: Floats) -> Floats:
-    """The larger of two tests of each date: by Hansen's (2000) limit of the likelihood ratio,
-    which trusts the model, and by the loss over its standard error, which does not.
-    """
-    by_model = 1 - np.expm1(-loss.clip(min=0)) ** 2
-    return np.maximum(by_model, ndtr(-loss / np.maximum(std_error, 1e-9)))
+def _series(state: State, which: int, position: int) -> tuple[Floats, Regressors]:
+    """With the cut at this position: y less all but the controls, and then the shared regressors."""
+    state = replace(state, layout=state.layout.at(state.layout.cuts.moved(which, int(position))))
+    common = state.common_series()
+    net, shared = state.net(common) - state.spillovers(state.distinct), state.shared(common)
+    return np.concatenate([net[None], shared.series]), shared
 
 
-def _allowed(fit: Fit, cuts: Cuts, which: int) -> Ints:
-    margin = shortest_regime(cuts.n_periods, fit.data.design.settings.trim)
-    before, after = cuts.spans()[which : which + 2]
-    return np.arange(before.start + margin, after.stop - margin + 1)
+def _shares(loadings: Floats, weights: Floats, prior: Floats) -> Floats:
+    """Periods × factors × units: what a period's scores would take of its errors, if alone."""
+    weighted = loadings.T * weights.T[:, None]
+    precisions = weighted @ loadings + prior.T[:, None] * np.eye(len(prior))
+    return np.linalg.solve(precisions, weighted)
 
 
-def _costs(fit: Fit, which: int) -> tuple[Floats, Floats]:
-    """Minus the log likelihood of each position, and what each period gains in the old regime."""
-    net = fit.data.design.y.T - fit.mean("shocks")
-    old, new = (net - _fitted(fit, regime) for regime in (which, which + 1))
-    is_old = np.arange(fit.cuts.n_periods) < fit.cuts.positions[which]
-    as_old = _period_costs(fit, fit.whitened(old), which, is_old)
-    as_new = _period_costs(fit, fit.whitened(new), which + 1, ~is_old)
+def _moments(sides: Floats, weights: Floats, roots: Floats, seen: Flags, room: Ints) -> Floats:
+    """For each position, the weighted products of the whitened series, which change sides there."""
+    shocks = whitened(sides, roots, seen)
     # The first period of the new regime follows an error of the old one.
-    as_first = _period_costs(fit, fit.whitened(old) + (new - old) * fit.seen, which + 1, ~is_old)
-    preference = as_new - as_old
-    return as_first - as_new - np.r_[0, preference.cumsum()[:-1]], preference
+    first = shocks[1].copy()
+    first[..., 1:] += (sides[1] - sides[0])[..., :-1] * (roots[:, None] * seen[:, :-1])
+    by_period = (np.array([*shocks, first]) * np.sqrt(weights)).transpose(0, 3, 1, 2).copy()
+    old, new, first = by_period @ by_period.swapaxes(2, 3)
+    before, after = old.cumsum(axis=0), new[::-1].cumsum(axis=0)[::-1]
+    return before[room - 1] + first[room] + after[room + 1]
 
 
-def _period_costs(fit: Fit, shocks: Floats, regime: int, fitted: Flags) -> Floats:
-    """Minus the log predictive density of each period, with its own variance w at its best.
+def likeliest(cuts: Cuts, chances: Floats, margin: int) -> Cuts:
+    """Each cut at its mode, among the dates that leave room for the others."""
+    positions = [0]
+    for which, each in enumerate(chances):
+        first, last = positions[-1] + margin, len(each) - margin * (len(cuts.positions) - which)
+        positions.append(first + int(each[first : last + 1].argmax()))
+    return replace(cuts, positions=tuple(positions[1:]))
 
-    A period that the regime was `fitted` on pays for its leverage, so that it is not favoured.
+
+def curves(cuts: Cuts, chances: Floats, margin: int) -> tuple[Search, ...]:
+    """For each cut, minus the log of each date's chance against the best, and its p-value.
+
+    That is the summed chance of the dates that are no likelier, in the chain where it is largest.
+    So an interval holds that of every chain. `chances` is chains × cuts × positions.
     """
-    cells, periods = fit.last.noise.cells.freedom, fit.last.noise.periods.freedom
-    level = 1 / (1 / fit.stacked("by_period")).mean(axis=0)
-    scale = (fit.variance / level)[:, fit.cuts.spans()[regime]].mean(axis=1, keepdims=True)
-    unsure = shocks.var(axis=0, ddof=1)
-    leverage = (unsure * fit.mean("weights")).sum(axis=0) / fit.seen.sum(axis=0).clip(min=1)
-    leverage = np.minimum(leverage, tuning.MOST_LEVERAGE)
-    squares = shocks.mean(axis=0) ** 2 + unsure * fitted + fit.data.floor
-    links, effects = (each.mean(axis=0) for each in _coefficients(fit, regime))
-    added = fit.data.gaps.added_variance(links, effects)
-    unsure = unsure * ~fitted + whitened_variance(added, fit.mean("autocorrelation"))
-    for _ in range(8):  # of the EM algorithm
-        spread = level * scale + unsure
-        share = level * scale / spread * fit.seen
-        pull = share * (cells + 1) * squares / (cells * spread + squares)
-        level = (periods + level * pull.sum(axis=0)) / (periods + share.sum(axis=0))
-    spread = level * scale + unsure
-    of_cells = np.log(spread / (1 - leverage * fitted))
-    of_cells += (cells + 1) * np.log1p(squares / spread / cells)
-    return ((of_cells * fit.seen).sum(axis=0) + periods * (np.log(level) + 1 / level)) / 2
+    found = []
+    for which, kind in enumerate(cuts.kinds):
+        stop = cuts.n_periods - margin * (len(cuts.positions) - which) + 1
+        positions = np.arange(margin * (which + 1), stop)
+        each = chances[:, which, positions]
+        order = each.argsort(axis=1, kind="stable")
+        tails = np.take_along_axis(each, order, axis=1).cumsum(axis=1)
+        p_values = np.take_along_axis(tails, order.argsort(axis=1), axis=1).max(axis=0)
+        p_values[positions == cuts.positions[which]] = 1.0
+        costs = -np.log(each.mean(axis=0).clip(min=1e-300))
+        found.append(Search(kind, positions, None, costs - costs.min(), p_values=p_values))
+    return tuple(found)
 
 
-def _fitted(fit: Fit, regime: int) -> Floats:
-    """Draws × units × periods: what one regime's coefficients give in every period."""
-    data, (links, effects) = fit.data, _coefficients(fit, regime)
-    fitted = links @ data.design.x.T + np.einsum("tai,dia->dit", data.design.z, effects)
-    layout, network = fit.last.layout, fit.cuts.span_of_regime("spillover")[regime]
-    responses = fit.stacked("responses")[:, :, network]
-    # The receivers' own part of those is the same in every regime, so its doubt would be no noise.
-    shared = responses.mean(axis=1, keepdims=True)
-    fitted += (shared + (responses - shared).mean(axis=0)) @ data.proxies
-    intercepts = fit.stacked("levels") @ layout.levels[:, fit.cuts.spans()[regime].start]
-    return fitted + intercepts[..., None]
+def filled_in(positions: Ints, n_periods: int) -> Ints:
+    """With the dates between any two that are near each other, since such holes are mere noise.
 
-
-def _coefficients(fit: Fit, regime: int) -> tuple[Floats, Floats]:
-    """One regime's links and private effects, each as draws × units × regressors."""
-    blocks = np.split(fit.stacked("effects"), len(fit.cuts.spans("private")), axis=2)
-    effects = blocks[fit.cuts.span_of_regime("private")[regime]][:, fit.last.layout.membership]
-    return fit.stacked("links")[:, :, fit.cuts.span_of_regime("spillover")[regime]], effects
+    >>> filled_in(np.array([10, 12, 30]), 50).tolist()
+    [10, 11, 12, 30]
+    """
+    parts = np.split(positions, np.flatnonzero(np.diff(positions) > 2 + n_periods // 20) + 1)
+    return np.concatenate([np.arange(part[0], part[-1] + 1) for part in parts])

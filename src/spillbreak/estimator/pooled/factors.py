@@ -1,8 +1,9 @@
-"""The regressors that are always in: the intercept and its steps, the proxies and the factors.
+"""The regressors that are always in: intercepts, seasons, the proxies and the factors.
 
-A latent factor is an AR(1) with Student's t shocks. Time effects are one more factor, whose
-loadings are known and whose scores are free. Each control but the intercept has coefficients that
-are normal across units, with a spread that is learnt, so one that is not needed costs little.
+A latent factor is an AR(1) with Student's t shocks. Beside lags of y it has no persistence, which
+is theirs to explain. Time effects are one more factor, whose loadings are known and whose scores
+are free. Each control but the intercept has coefficients that are normal across units, with a
+spread that is learnt, so one that is not needed costs little.
 """
 
 from dataclasses import dataclass
@@ -64,14 +65,27 @@ class Controls:
         """What the time effects and the factors add to y."""
         return layout.data.exposure @ self.time_effects + self.loadings @ self.factors
 
-    def _prior(self) -> Precision:
-        """Of the time effects, and then of the factors."""
+    def of_seasons(self, layout: Layout) -> Floats:
+        seasons, stop = layout.data.seasons, layout.proxies.start
+        return self.coefficients[:, stop - len(seasons) : stop] @ seasons
+
+    @property
+    def scores(self) -> Floats:
+        """The time effects, and then the factors."""
+        return np.vstack([self.time_effects, self.factors])
+
+    @scores.setter
+    def scores(self, scores: Floats) -> None:
+        self.time_effects, self.factors = np.split(scores, [len(self.time_effects)])
+
+    def prior(self) -> Precision:
+        """Of the scores."""
         weights = 1 / ((1 - self.roots[:, None] ** 2) * self.shocks.variances)
         flat = np.full(self.time_effects.shape, FLAT)
         return Precision(np.vstack([flat, weights]), np.append(np.zeros(len(flat)), self.roots))
 
     def log_density(self) -> float:
-        prior, scores = self._prior(), np.vstack([self.time_effects, self.factors])
+        prior, scores = self.prior(), self.scores
         twice = np.log(prior.weights).sum() + np.log1p(-(self.roots**2)).sum()
         twice -= np.vdot(scores, prior.times(scores)) + self.means @ self.means
         coefficients = log_normal(self.coefficients - self.means, self.spreads**2).sum()
@@ -100,18 +114,18 @@ class Controls:
     ) -> tuple[Floats, Floats]:
         """The scores, with `others` that they could stand in for. Returns the new errors, and the
         change in the others' coefficients."""
-        n_free, loadings = len(self.time_effects), np.hstack([layout.data.exposure, self.loadings])
+        loadings = np.hstack([layout.data.exposure, self.loadings])
         whole = errors + self.of_factors(layout)
-        scores, change = draw_scores(whole, loadings, noise, self._prior(), others, rng)
-        self.time_effects, self.factors = scores[:n_free], scores[n_free:]
+        scores, change = draw_scores(whole, loadings, noise, self.prior(), others, rng)
+        self.scores = scores
         if len(self.factors):
             last, now = self.factors[:, :-1], self.factors[:, 1:]
             products = np.array([now * now, -2 * now * last, last * last])
             sums = (products / self.shocks.variances[:, 1:]).sum(axis=2)
             twice = sums.T @ [ROOTS**0, ROOTS, ROOTS**2] / (1 - ROOTS**2)
             twice += now.shape[1] * np.log1p(-(ROOTS**2))
-            self.roots, squares = ROOTS[pick(-twice / 2, rng)], self.factors**2
-            roots = self.roots[:, None]
+            self.roots = ROOTS[pick(-twice / 2, rng)] * (not layout.data.dynamic)
+            roots, squares = self.roots[:, None], self.factors**2
             squares[:, 1:] = (now - roots * last) ** 2 / (1 - roots**2)
             self.shocks = Mixture.drawn(squares, 1, rng)
         return whole - loadings @ scores - np.einsum("k,kit->it", change, others.series), change

@@ -1,6 +1,6 @@
-"""Some draws at one layout, and their averages."""
+"""Some draws, and their averages."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -10,6 +10,7 @@ from spillbreak.arrays import Flags, Floats
 from spillbreak.estimator.pooled.chain import Draw
 from spillbreak.estimator.pooled.cuts import Cuts
 from spillbreak.estimator.pooled.data import Data
+from spillbreak.estimator.pooled.dates import likeliest
 from spillbreak.estimator.pooled.model import State
 from spillbreak.estimator.pooled.noise import Precision, whitened
 from spillbreak.estimator.pooled.own_effects import own_chances
@@ -18,7 +19,7 @@ from spillbreak.estimator.pooled.own_effects import own_chances
 @dataclass(frozen=True, eq=False)
 class Fit:
     last: State
-    """Where the chain stopped."""
+    """Where the chain stopped. The draws may have other dates."""
     draws: list[Draw]
 
     @property
@@ -28,6 +29,13 @@ class Fit:
     @property
     def cuts(self) -> Cuts:
         return self.last.layout.cuts
+
+    def at_likeliest_dates(self) -> "Fit":
+        """The same draws, with the layout at which they are to be read."""
+        if not (layout := self.last.layout).moving:
+            return self
+        cuts = likeliest(self.cuts, self.mean("dates"), layout.margin)
+        return Fit(replace(self.last, layout=layout.at(cuts)), self.draws)
 
     def stacked(self, name: str) -> Floats:
         """A field of `Draw`, with the draws as a new first axis."""
@@ -59,11 +67,3 @@ class Fit:
     def whitened(self, values: Floats) -> Floats:
         """The two last axes are units and periods."""
         return whitened(values, self.mean("autocorrelation"), self.seen)
-
-    def shocks(self, added: Floats | float = 0.0) -> Floats:
-        """The whitened errors each over its own standard deviation, which bounds an outlier."""
-        shocks = [
-            np.sqrt(each.weights) * whitened(each.errors + added, each.autocorrelation, self.seen)
-            for each in self.draws
-        ]
-        return np.mean(shocks, axis=0)

@@ -1,13 +1,13 @@
 """What stays fixed while a chain runs: the data's regressors at given dates and groups."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from spillbreak.arrays import Flags, Floats, Ints
-from spillbreak.estimator.core.design import split
+from spillbreak.estimator.core.design import shortest_regime, split
 from spillbreak.estimator.pooled.cuts import Cuts
 from spillbreak.estimator.pooled.data import Data
 
@@ -40,6 +40,29 @@ class Layout:
     """Each receiver's group."""
     identified: Flags | bool = True
     """Groups × private effects: those whose z is used."""
+    moving: bool = False
+    """Whether the dates are parameters."""
+    _moved: dict[Cuts, "Layout"] = field(default_factory=dict, init=False, repr=False)
+
+    def at(self, cuts: Cuts) -> "Layout":
+        """The same at other dates. The last few are kept, since a chain comes back to them."""
+        if (found := self._moved.pop(cuts, None)) is None:
+            found = replace(self, cuts=cuts)
+            timeless = "members", "usable", "classes", "cells", "faint_units", "patterns", "_moved"
+            vars(found).update({name: getattr(self, name) for name in timeless})
+        self._moved[cuts] = found
+        if len(self._moved) > 4 * len(cuts.positions):
+            del self._moved[next(iter(self._moved))]
+        return found
+
+    @property
+    def margin(self) -> int:
+        return shortest_regime(self.cuts.n_periods, self.data.design.settings.trim)
+
+    def room(self, which: int) -> Ints:
+        """The positions that a cut may take between its neighbours."""
+        before, after = self.cuts.spans()[which : which + 2]
+        return np.arange(before.start + self.margin, after.stop - self.margin + 1)
 
     @cached_property
     def spans(self) -> list[slice]:
@@ -62,17 +85,27 @@ class Layout:
     @cached_property
     def z(self) -> Floats:
         """A series for each private effect."""
-        z = split(self.data.design.z, self.cuts.spans("private"))
-        used = np.broadcast_to(self.identified, (len(self.members), z.shape[1]))[self.membership]
-        return np.ascontiguousarray((z * used.T).transpose(1, 2, 0))
+        return self.by_effect(self.data.design.z.transpose(1, 2, 0))
+
+    def by_effect(self, series: Floats) -> Floats:
+        """From a series for each z to one for each private effect, which is zero elsewhere."""
+        spans = self.cuts.span_of_period("private")
+        inside = spans == np.arange(spans[-1] + 1)[:, None, None, None]
+        found = (series * inside).reshape(-1, *series.shape[1:])
+        used = np.broadcast_to(self.identified, (len(self.members), len(found)))[self.membership]
+        return np.ascontiguousarray(found * used.T[..., None])
+
+    def estimable(self, spans: list[slice]) -> Flags:
+        """The links that are allowed, and whose x varies in each of these spans."""
+        data = self.data
+        pairs = np.ix_(data.receivers, data.sources)
+        found = [data.panel.estimable(span)[pairs].reshape(data.own.shape) for span in spans]
+        return np.stack(found, axis=1) & data.design.x.any(axis=0)
 
     @cached_property
     def usable(self) -> Flags:
-        """The links that are allowed, and whose x varies."""
-        data = self.data
-        pairs = np.ix_(data.receivers, data.sources)
-        usable = [data.panel.estimable(span)[pairs].reshape(data.own.shape) for span in self.spans]
-        return np.stack(usable, axis=1) & data.design.x.any(axis=0)
+        """The links that the model has. They are the same at every date to which it can move."""
+        return self.estimable([slice(None) if self.moving else span for span in self.spans])
 
     @cached_property
     def classes(self) -> Ints:
@@ -143,10 +176,7 @@ class Layout:
 
     @cached_property
     def levels(self) -> Floats:
-        """Rows for the intercept, and for its step at each cut."""
+        """Rows for the intercept, for its step at each cut, and for the seasons."""
         after = np.arange(self.cuts.n_periods) >= np.reshape(self.cuts.positions, (-1, 1))
-        return np.vstack([np.ones(self.cuts.n_periods), after - after.mean(axis=1, keepdims=True)])
-
-    @cached_property
-    def regime_of(self) -> Ints:
-        return self.cuts.span_of_period()
+        steps = after - after.mean(axis=1, keepdims=True)
+        return np.vstack([np.ones(self.cuts.n_periods), steps, self.data.seasons])

@@ -22,14 +22,14 @@ TAIL = 0.025
 
 def network_of(drawn: Sample, effects: Floats) -> Network:
     """`effects` are the private effects that are reported."""
-    fit, data, usable = drawn.fit, drawn.fit.data, drawn.fit.last.layout.usable
-    networks = fit.cuts.span_of_regime("spillover")
+    fit, data, layout = drawn.fit, drawn.fit.data, drawn.fit.last.layout
+    networks, usable = fit.cuts.span_of_regime("spillover"), layout.estimable(layout.spans)
 
     def by_pair(values: Floats, scale: Floats | Flags | float = data.link_scale[:, None]) -> Floats:
         return data.by_pair(values * scale)[networks]
 
-    probability, mean = fit.mean("chance").clip(0, 1), fit.mean("links")
-    spread, low, high = _intervals(drawn, mean, probability)
+    probability, mean = fit.mean("chance").clip(0, 1) * usable, fit.mean("links") * usable
+    spread, low, high = np.array(_intervals(drawn, mean, probability)) * usable
     values = np.array([np.where(probability > 0.5, mean, 0), low, high])
     values = values.clip(min=0) if data.design.settings.nonnegative else values
     effect, low, high = map(by_pair, values)
@@ -47,7 +47,7 @@ def network_of(drawn: Sample, effects: Floats) -> Network:
         effect,
         by_pair(probability, 1),
         converged=not drawn.n_disputes,
-        errors=_errors(drawn, effects),
+        errors=_errors(drawn, mean, effects),
         uncertainty=Uncertainty(by_pair(spread), low, high),
         changed=changed[networks[1:]] * np.diff(networks)[:, None, None, None],
         prior_weights=weights if len(data.pair_scale) else None,
@@ -85,17 +85,17 @@ def _normal_summary(trace: Floats) -> tuple[Floats, Uncertainty]:
     return estimate, Uncertainty(std_error, estimate - reach, estimate + reach)
 
 
-def _errors(drawn: Sample, effects: Floats) -> Errors:
-    """What is left by the links' means, and by these private effects of each group."""
+def _errors(drawn: Sample, links: Floats, effects: Floats) -> Errors:
+    """What is left by these links and private effects, at the dates that are reported."""
     fit, data, layout = drawn.fit, drawn.fit.data, drawn.fit.last.layout
     scale, weights = data.design.unit_scale[:, None], fit.mean("weights")
-    change = (fit.mean("effects") - effects)[layout.membership]
-    left = fit.mean("errors") + np.einsum("ait,ia->it", layout.z, change)
+    common = layout.through_proxies(fit.mean("responses")) + fit.mean("shocks")
+    left = data.design.y.T - common - fit.last.spillovers(links)
+    left -= np.einsum("ait,ia->it", layout.z, effects[layout.membership])
     for span in fit.cuts.spans():
         total = np.maximum(weights[:, span].sum(axis=1), 1e-300)
         left[:, span] -= ((weights * left)[:, span].sum(axis=1) / total)[:, None]
     by_period = np.exp(-np.log(fit.variance).mean(axis=0))
-    common = layout.through_proxies(fit.mean("responses")) + fit.mean("shocks")
     return Errors(
         n_factors=len(fit.last.controls.factors),
         common=data.by_unit(common * scale),

@@ -3,8 +3,7 @@
 A link is known channels, plus a faint part, plus a distinct part. docs/method.md has the formulas.
 """
 
-from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -14,12 +13,12 @@ from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.components import principal_components
 from spillbreak.estimator.pooled.density import Density
 from spillbreak.estimator.pooled.draws import log_normal
-from spillbreak.estimator.pooled.factors import FLAT, Controls
+from spillbreak.estimator.pooled.factors import FLAT, Controls, Regressors
 from spillbreak.estimator.pooled.faint import Faint
 from spillbreak.estimator.pooled.layout import Layout
 from spillbreak.estimator.pooled.noise import Noise
 from spillbreak.estimator.pooled.sizes import Sizes
-from spillbreak.solver.slab import KEPT, NONE
+from spillbreak.solver.slab import NONE
 
 
 @dataclass(eq=False)
@@ -97,6 +96,23 @@ class State:
         spreads[:, layout.shared_terms] = self.controls.spreads[layout.proxies]
         return spreads
 
+    def shared(self, common_series: Floats) -> Regressors:
+        """What has one coefficient for all receivers: a shift in every group's private effects,
+        and the common terms. With lags of y among them, the private effects are drawn apart."""
+        z = self.layout.z[: 0 if self.layout.data.panel.own_lags else None]
+        ridge, drag = self.common_spreads().ravel() ** -2, FLAT * self.effects.sum(axis=0)
+        return Regressors(
+            np.concatenate([z, common_series]),
+            np.concatenate([drag[: len(z)], ridge * self.common.ravel()]),
+            np.concatenate([np.full(len(z), FLAT * len(self.effects)), ridge]),
+        )
+
+    def shift(self, change: Floats) -> None:
+        """The coefficients of the `shared` regressors."""
+        if count := len(change) - self.common.size:
+            self.effects = self.effects + change[:count]
+        self.common = self.common + change[count:].reshape(self.common.shape)
+
     @classmethod
     def start(cls, layout: Layout, share: float, n_factors: int = 0) -> Self:
         """With y's components as factors. It has no distinct link, but expects this `share`."""
@@ -122,28 +138,3 @@ class State:
             Faint(np.zeros(shape), np.full(data.n_kinds, tuning.FAINTEST / 10)),
             *(controls, Noise.start(layout, net)),
         )
-
-    def carried(self, layout: Layout) -> Self:
-        """A copy at other dates. Each regime starts from the old one that holds its middle."""
-        state, old, new = deepcopy(self, {id(self.layout): layout}), self.layout.cuts, layout.cuts
-        networks, sizes = new.places(old, "spillover"), state.states
-        blocks = np.split(self.effects, len(old.spans("private")), axis=1)
-        state.effects = np.hstack([blocks[at] for at in new.places(old, "private")])
-        state.common = self.common[networks]
-        for network in range(1, sizes.shape[1]):
-            np.copyto(sizes[:, network], sizes[:, network - 1], where=sizes[:, network] == KEPT)
-        state.states = sizes.take(networks, axis=1) * layout.usable
-        state.distinct, state.faint.values = (
-            each.take(networks, axis=1) * layout.usable
-            for each in (self.distinct, self.faint.values)
-        )
-        same = (np.diff(state.distinct, axis=1) == 0) & (state.states[:, :-1] != NONE)
-        state.states[:, 1:][same] = KEPT
-        regimes = self.noise.regimes
-        state.noise.regimes = regimes._replace(variances=regimes.variances[:, new.places(old)])
-        if layout.n_classes != self.layout.n_classes:
-            share = (np.count_nonzero(state.states) + 0.5) / (state.states.size + 1)
-            fresh = Density.start(layout, share)
-            state.density = replace(fresh, pair_weights=self.density.pair_weights)
-            state.sizes = replace(Sizes.start(layout), stretches=state.sizes.stretches)
-        return state

@@ -1,6 +1,6 @@
 """The errors: for each unit an AR(1), whose shocks have the variance σ² κ w v.
 
-σ belongs to the unit, κ to the unit in a regime, w to the period and v to the cell. The last three
+σ belongs to the unit, κ to one of its `spells`, w to the period and v to the cell. The last three
 are inverse gamma around 1, each with degrees of freedom that are learnt, so that one which the
 data do not need stays near 1.
 """
@@ -17,6 +17,7 @@ from spillbreak.arrays import Flags, Floats
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.draws import Hierarchy, pick, update_hierarchy
 from spillbreak.estimator.pooled.layout import Layout
+from spillbreak.estimator.pooled.spells import Spells
 from spillbreak.solver.compiled import kernel, lean_helper
 
 
@@ -55,7 +56,8 @@ class Noise:
     """The current draw."""
 
     sigma: Floats
-    regimes: Mixture
+    spells: Spells
+    by_spell: Mixture
     periods: Mixture
     cells: Mixture
     """Of those that have a y."""
@@ -72,7 +74,8 @@ class Noise:
         periods = np.maximum((seen * y**2).sum(axis=0) / seen.sum(axis=0).clip(min=1), 1.0)
         return cls(
             np.ones(n_units),
-            Mixture(np.ones((n_units, len(layout.levels)))),
+            Spells.whole(*y.shape),
+            Mixture(np.ones(n_units)),
             Mixture(periods),
             Mixture(np.ones(seen.sum())),
             Hierarchy.at(np.zeros((1, n_units)), 0.0, 1.0, tuning.PERSISTENCE_SPREAD),
@@ -80,14 +83,14 @@ class Noise:
             np.ones(y.shape),
         )
 
-    def variance(self, layout: Layout) -> Floats:
+    def variance(self) -> Floats:
         """Of a cell that is no outlier."""
-        by_regime = self.sigma[:, None] ** 2 * self.regimes.variances
-        return by_regime[:, layout.regime_of] * self.periods.variances
+        path = self.by_spell.variances[self.spells.of_cell]
+        return self.sigma[:, None] ** 2 * path * self.periods.variances
 
     def precision(self, layout: Layout) -> "Precision":
         seen = layout.data.gaps.has_y
-        weights = seen / (self.variance(layout) * self.inflation)
+        weights = seen / (self.variance() * self.inflation)
         weights[seen] /= self.cells.variances
         return Precision(weights, self.autocorrelation, seen)
 
@@ -97,7 +100,7 @@ class Noise:
         fit = np.log(noise.weights[data.gaps.has_y]).sum() - np.vdot(errors, noise.times(errors))
         fit += np.log1p(-(self.autocorrelation**2)) @ (data.gaps.has_y & ~data.follows).sum(axis=1)
         fit -= np.vdot(data.floor, noise.weights * self.inflation)
-        parts = self.regimes, self.periods, self.cells, self.persistence
+        parts = self.spells, self.by_spell, self.periods, self.cells, self.persistence
         return fit / 2 + sum(each.log_density() for each in parts)
 
     def sigma_terms(self, layout: Layout, noise: "Precision", net: Floats, faint: Floats) -> Floats:
@@ -124,10 +127,9 @@ class Noise:
         squares[seen] /= self.cells.variances
         squares *= self.periods.variances
         self.periods = Mixture.drawn(squares.sum(axis=0), seen.sum(axis=0), rng)
-        if len(layout.levels) > 1:
-            inside = np.eye(len(layout.levels))[layout.regime_of]
-            squares = squares / self.periods.variances @ inside * self.regimes.variances
-            self.regimes = Mixture.drawn(squares, seen @ inside, rng)
+        squares *= self.by_spell.variances[self.spells.of_cell] / self.periods.variances
+        self.spells = self.spells.drawn(squares, seen, self.by_spell.freedom, rng)
+        self.by_spell = Mixture.drawn(*map(self.spells.sums, (squares, 1.0 * seen)), rng)
 
 
 @kernel
@@ -166,7 +168,8 @@ class Precision:
 
     def __init__(self, weights: Floats, autocorrelation: Floats, seen: Flags | None = None) -> None:
         root, follows = autocorrelation[:, None], _follows(seen, weights.shape[-1])
-        self.weights, self.beside = weights, np.zeros_like(weights)
+        self.weights, self.autocorrelation = weights, autocorrelation
+        self.beside = np.zeros_like(weights)
         self.beside[:, :-1] = -root * (weights * follows)[:, 1:]
         self.main = weights * (1 - root**2 * ~follows) - root * self.beside
 

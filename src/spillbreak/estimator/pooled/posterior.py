@@ -1,4 +1,4 @@
-"""The links and private effects at given dates, as functions of the sampler's draws."""
+"""The links and private effects, and any dates that move, as functions of the sampler's draws."""
 
 from dataclasses import replace
 
@@ -6,10 +6,11 @@ import numpy as np
 
 from spillbreak.arrays import Floats, Ints
 from spillbreak.estimator.core.design import split
-from spillbreak.estimator.core.values import Breaks, PrivateEffects
+from spillbreak.estimator.core.values import Breaks, Dating, PrivateEffects
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.cuts import Cuts
 from spillbreak.estimator.pooled.data import Data
+from spillbreak.estimator.pooled.dates import curves
 from spillbreak.estimator.pooled.layout import Layout
 from spillbreak.estimator.pooled.link_posterior import network_of
 from spillbreak.estimator.pooled.orthogonal_score import orthogonal_step, unexplained_z
@@ -17,16 +18,18 @@ from spillbreak.estimator.pooled.sampler import Sample, sample
 from spillbreak.panel import moments
 
 
-def posterior(data: Data, breaks: Breaks, groups: Ints) -> PrivateEffects:
-    """With the network, in the data's own units and order."""
+def posterior(data: Data, breaks: Breaks, groups: Ints, moving: bool) -> PrivateEffects:
+    """With the network, in the data's own units and order. If `moving`, with the dates too."""
     design, membership = data.design, groups[data.receivers]
     # Groups too are numbered by their data, since each gets random numbers of its own.
     relabel = np.argsort(list(dict.fromkeys(membership)))
-    layout = Layout(data, Cuts.of(breaks, design.n_periods), relabel[membership])
+    cuts = Cuts.of(breaks, design.n_periods)
+    layout = Layout(data, cuts, relabel[membership], moving=moving)
     spans = layout.cuts.spans("private")
     z = np.where((data.gaps.has_z & data.gaps.has_y).transpose(2, 0, 1), design.z, np.nan)
     varies = np.concatenate([moments.varies(z[span]) for span in spans])
-    instruments = split(unexplained_z(data), spans) * varies
+    unexplained = unexplained_z(data)
+    instruments = split(unexplained, spans) * varies
     # Groups × covariates: what x, the intercepts and time effects leave must exceed rounding error.
     left, whole = (
         layout.members @ (each**2).sum(axis=0).T
@@ -35,9 +38,8 @@ def posterior(data: Data, breaks: Breaks, groups: Ints) -> PrivateEffects:
     clusters = layout.members @ varies.T
     identified = (clusters > 0) & (left > 1e-16 * whole)
     clusters = np.where(identified, clusters, layout.members.sum(axis=1, keepdims=True))
-    instruments = instruments.transpose(1, 2, 0) * identified[layout.membership].T[:, :, None]
 
-    drawn = sample(replace(layout, identified=identified), instruments)
+    drawn = sample(replace(layout, identified=identified), unexplained.transpose(1, 2, 0))
     clustered = clusters.min(axis=1, initial=len(membership)) >= tuning.FEWEST_CLUSTERS
     estimate, std_error, free = _private_effects(drawn, np.flatnonzero(clustered))
     network = network_of(drawn, estimate)
@@ -47,7 +49,10 @@ def posterior(data: Data, breaks: Breaks, groups: Ints) -> PrivateEffects:
         for values in (estimate, std_error, free)
     )
     estimate, std_error = estimate / data.z_scale, std_error / data.z_scale
-    return PrivateEffects(estimate, std_error, free, tuple(spans), groups, network)
+    cuts = drawn.fit.cuts
+    dates = Dating(cuts.breaks, curves(cuts, drawn.dates, layout.margin)) if moving else None
+    found = estimate, std_error, free, tuple(cuts.spans("private"))
+    return PrivateEffects(*found, groups, network, dates=dates)
 
 
 def _private_effects(drawn: Sample, clustered: Ints) -> tuple[Floats, Floats, Floats]:

@@ -1,7 +1,6 @@
-"""Several chains at given dates, run until they agree."""
+"""Several chains, run until they agree."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,11 +9,12 @@ from arviz_stats.base import array_stats
 from numpy.typing import NDArray
 
 from spillbreak.arrays import Floats, Ints
-from spillbreak.estimator.pooled import tuning, warm_up
+from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.chain import Chain, Draw
 from spillbreak.estimator.pooled.channel_terms import channel_terms
 from spillbreak.estimator.pooled.fit import Fit
 from spillbreak.estimator.pooled.layout import Layout
+from spillbreak.estimator.pooled.starts import warm_chains
 
 _BATCHES = 4  # in `sampler_steps`
 _MOST_STORED = 10**8  # numbers in the draws of the links, beyond which they are thinned
@@ -40,8 +40,14 @@ class Sample:
 
     @cached_property
     def fit(self) -> Fit:
-        """With each batch's mean as a draw."""
-        return Fit(self.chains[0].state, [each.mean for chain in self.batches for each in chain])
+        """With each batch's mean as a draw, and at the likeliest dates."""
+        means = [each.mean for chain in self.batches for each in chain]
+        return Fit(self.chains[0].state, means).at_likeliest_dates()
+
+    @cached_property
+    def dates(self) -> Floats:
+        """Chains × cuts × positions: the chance of each, if the dates move."""
+        return np.mean([[each.mean.dates for each in chain] for chain in self.batches], axis=1)
 
     def trace(self, name: str) -> Floats:
         """Chains × draws × the rest."""
@@ -90,7 +96,7 @@ def sample(layout: Layout, instruments: Floats) -> Sample:
     Each further run drops the earliest batch, as more warm-up. The chains also stop if they
     dispute too much to agree soon, but less than they find.
     """
-    chains, design = list(_warm_chains(layout, instruments)), layout.data.design
+    chains, design = warm_chains(layout, instruments), layout.data.design
     steps, work = design.settings.sampler_steps, layout.usable.size + design.y.size
     most = tuning.MOST_RUNS if len(chains) > 1 else tuning.LONE_RUNS
     limit = min(max(tuning.MOST_WORK // work, 1), most)
@@ -135,35 +141,3 @@ def _batch(chain: Chain, steps: int, stride: int) -> Batch:
     mean = Draw(fit.probability(), fit.probability("change"), *map(fit.mean, Draw._fields[2:]))
     responses = fit.stacked("responses") + fit.stacked("mimicry")[:, :, None]
     return Batch(mean, traces, links, responses[::stride], information)
-
-
-def _warm_chains(layout: Layout, instruments: Floats) -> Iterator[Chain]:
-    """The first also settles what all take as given. It has a fixed seed for that, so that the
-    model depends on the data alone. The others start by expecting ever fewer links."""
-    settings = layout.data.design.settings
-    pilot = warm_up.started(layout, np.random.default_rng(0))
-    for turn in range(tuning.COUNTS):
-        # At first x's components also stand in for links that are still missing.
-        count = warm_up.count_of_factors(pilot.state, with_proxies=turn > 0)
-        if turn > 1:  # One draw's errors can make a factor by chance, so it must be counted twice.
-            count = min(count, len(pilot.state.controls.factors))
-        warm_up.refactor(pilot.state, turn > 0, count)
-        fit = warm_up.settled(pilot)
-    released = bool(pilot.lags and warm_up.response(fit) > tuning.CLEAR_RESPONSE)
-    instruments = _unexposed(instruments, fit)
-    for at, rng in enumerate(np.random.default_rng(settings.seed).spawn(settings.chains)):
-        chain = warm_up.started(layout, rng, 1 / (at + 1), count) if at else replace(pilot, rng=rng)
-        chain.state.noise.inflation = pilot.state.noise.inflation
-        if chain.lags:
-            chain.lags.released = released
-        for sweeps in (0, 0) if at else (tuning.FIRST_SWEEPS,):
-            chain.sweeps = sweeps
-            warm_up.settled(chain, inflating=False)
-        yield replace(chain, instruments=instruments)
-
-
-def _unexposed(series: Floats, fit: Fit) -> Floats:
-    """Less each period's weighted fit on the loadings, so that errors in the factors drop out."""
-    loadings = np.hstack([fit.data.exposure, fit.last.controls.loadings])
-    weighted = fit.mean("weights").mean(axis=1, keepdims=True) * loadings
-    return series - loadings @ np.linalg.pinv(weighted.T @ loadings) @ weighted.T @ series

@@ -1,166 +1,171 @@
-"""Add one break at a time: a scan proposes a date, a chain settles it, and a test decides."""
+"""Add one break at a time: the test decides on it and proposes its date, and a chain settles that.
+
+The chains here are pilots, whose seed is fixed. The test is valid for any fit that ignores the
+order of the periods, so nothing would be gained by letting its verdict vary with theirs.
+"""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spillbreak.arrays import Ints
 from spillbreak.estimator.core.diagnosis import no_room
-from spillbreak.estimator.core.values import Break, Breaks, BreakTest, Dating, Evidence, Kind
+from spillbreak.estimator.core.values import BreakTest, Dating, Evidence, Kind, Part
 from spillbreak.estimator.pooled import tuning, warm_up
-from spillbreak.estimator.pooled.break_test import KNOWN_DATE_LEVEL, evidence, likeliest_position
-from spillbreak.estimator.pooled.chain import Chain, Draw
+from spillbreak.estimator.pooled.break_test import Verdict, break_test
 from spillbreak.estimator.pooled.cuts import PARTS, Cuts
 from spillbreak.estimator.pooled.data import Data
-from spillbreak.estimator.pooled.dates import best_dates
+from spillbreak.estimator.pooled.dates import curves
 from spillbreak.estimator.pooled.fit import Fit
 from spillbreak.estimator.pooled.layout import Layout
-from spillbreak.estimator.pooled.scan import block_length
 from spillbreak.progress import Progress
 
 UNBROKEN = Dating((), criterion=0.0)
+USUAL_LEVEL = 0.05
+"""The customary one. A date that the user gives is tested once, and its break stays in anyway."""
 
 
-def one_by_one(
-    data: Data, kind: Kind | None, unit_effects: bool, most: int, progress: Progress | None = None
-) -> Iterator[Dating]:
-    """The model with no break, then with one more each time, for as long as there is room.
+@dataclass(frozen=True, eq=False)
+class Searcher:
+    data: Data
+    unit_effects: bool
 
-    With no `kind`, the tests say what changes. Each step adds log(p / level) to the criterion, so
-    the lowest is the last that is supported.
-    """
-    yield UNBROKEN
-    fits, criterion, failed = _unbroken(data, unit_effects), 0.0, 0.0
-    found: tuple[Evidence, ...] = ()
-    while _has_room(fits[0]):
-        known = dict(zip(fits[0].cuts.positions, found, strict=True))
-        fit = _with_one_more(fits, kind or _everything(data))
-        fits, positions = [fit], fit.cuts.positions
-        new = {at: evidence(fit, which) for which, at in enumerate(positions) if at not in known}
-        if all(each.supported for each in new.values()):
-            # The new break may account for what seemed to be an earlier one's doing.
-            known = {at: evidence(fit, which) for which, at in enumerate(positions) if at in known}
-        found = tuple((known | new)[at] for at in positions)
-        # As in any fixed sequence of tests, none counts for more than an earlier one that failed.
-        p_value = max(failed, *(each.p_value for each in found))
-        failed = p_value if p_value >= tuning.LEVEL else 0.0
-        criterion += float(np.log(p_value / tuning.LEVEL))
-        if progress:
-            progress(len(found), max(most, len(found) + (not failed)))
-        dating = _dating(fit, [kind or each.kind for each in found])
-        yield replace(dating, criterion=criterion, evidence=found)
+    def one_by_one(
+        self, kind: Kind | None, most: int, progress: Progress | None
+    ) -> Iterator[Dating]:
+        """The model with no break, then with one more each time, for as long as there is room.
 
+        With no `kind`, the tests say what changes. Each step adds log(p / level) to the criterion,
+        so the lowest is the last that is supported.
+        """
+        yield UNBROKEN
+        cuts, criterion, failed, fit = self._no_cuts, 0.0, 0.0, None
+        found: list[Evidence] = []
+        while self.data.design.candidate_positions(cuts.breaks):
+            fit = fit or self._fit(cuts, moving=True)
+            verdict = self._next(fit, PARTS[kind] if kind else self._parts, tuning.LEVEL)
+            cuts = fit.cuts.added(verdict.position, PARTS[kind] if kind else (verdict.part,))
+            which, verdicts = cuts.positions.index(verdict.position), {verdict.part: verdict}
+            # As in any fixed sequence of tests, none counts for more than one that failed before.
+            p_value = max(failed, verdict.p_value)
+            fit, failed = None, p_value * (p_value >= tuning.LEVEL)
+            if not failed:
+                fit = self._fit(cuts, moving=True)
+                if not kind and len(self._parts) > 1:
+                    fit, verdicts = self._with_its_parts(fit, which, verdict)
+                cuts = fit.cuts
+                # The new break may account for what seemed to be an earlier one's doing.
+                for at in set(range(len(found) + 1)) - {which}:
+                    again = self._next(self._fit(cuts.without(at), True), cuts.parts[at], USUAL_LEVEL)
+                    if again.p_value >= USUAL_LEVEL:
+                        p_value = failed = max(failed, again.p_value)
+                        earlier = {again.part: again}
+                        found[at - (at > which)] = self._evidence(earlier, USUAL_LEVEL)
+            found.insert(which, self._evidence(verdicts, tuning.LEVEL))
+            criterion += float(np.log(p_value / tuning.LEVEL))
+            if progress:
+                progress(len(found), max(most, len(found) + (not failed)))
+            dating = _dating(fit) if fit else Dating(cuts.breaks)
+            yield replace(dating, criterion=criterion, evidence=tuple(found))
 
-def of_kinds(data: Data, kinds: Sequence[Kind], unit_effects: bool) -> Dating:
-    """Dates alone, with no test."""
-    if not kinds:
-        return UNBROKEN
-    fits = _unbroken(data, unit_effects)
-    for kind in kinds:
-        fits = [_with_one_more(fits, kind if len(set(kinds)) == 1 else "both")]
-    return _dating(fits[0], kinds)
+    def of_kinds(self, kinds: Sequence[Kind]) -> Dating:
+        """Dates alone, with no test."""
+        if not kinds:
+            return UNBROKEN
+        fit, parts = self._fit(self._no_cuts), PARTS[kinds[0] if len(set(kinds)) == 1 else "both"]
+        for _ in kinds:
+            position = self._next(fit, parts, tuning.LEVEL, draws=100).position
+            fit = self._fit(fit.cuts.added(position, parts), moving=True)
+        return _dating(fit, tuple(PARTS[each] for each in kinds))
 
+    def at_dates(self, positions: Sequence[int], kinds: Sequence[Kind] | None) -> Dating:
+        """Breaks at known dates, each with a test of its own date."""
+        cuts = self._known(positions, kinds)
+        found = tuple(self._of_known(cuts, which)[0] for which in range(len(positions)))
+        if not kinds:  # With no part supported, the likelier one would be an accident of the seed.
+            parts = (PARTS[each.kind] if each.supported else self._parts for each in found)
+            cuts = replace(cuts, parts=tuple(parts))
+        criterion = float(np.log(max(each.p_value for each in found) / USUAL_LEVEL))
+        return Dating(cuts.breaks, criterion=criterion, evidence=found, known=True)
 
-def at_dates(
-    data: Data, positions: Sequence[int], kinds: Sequence[Kind] | None, unit_effects: bool
-) -> Dating:
-    """Breaks at known dates, each with a test of its own date."""
-    fit = _held(data, positions, kinds, unit_effects)
-    found = tuple(evidence(fit, which, known=True) for which in range(len(positions)))
-    # With no part supported, the likelier one would be an accident of the seed.
-    kinds = kinds or [each.kind if each.supported else _everything(data) for each in found]
-    breaks = tuple(map(Break, positions, kinds))
-    criterion = float(np.log(max(each.p_value for each in found) / KNOWN_DATE_LEVEL))
-    return Dating(breaks, criterion=criterion, evidence=found, known=True)
+    def first_test(self, known: Sequence[int], draws: int) -> BreakTest:
+        """The search's first test, or Bonferroni's of the known dates, with so many draws."""
+        cuts = self._known(known, None)
+        tests = [each for at in range(len(known)) for each in self._of_known(cuts, at, draws)[1]]
+        tests = tests or [self._next(self._fit(cuts), self._parts, tuning.LEVEL, draws)]
+        best = min(tests, key=lambda each: each.p_value)
+        p_value = min(len(tests) * best.p_value, 1.0)
+        return BreakTest(p_value, best.statistic, draws, best.block_length)
 
+    @property
+    def _parts(self) -> tuple[Part, ...]:
+        return PARTS["both" if self.data.design.z.shape[1] else "spillover"]
 
-def evidence_at(data: Data, breaks: Breaks, unit_effects: bool) -> tuple[Evidence, ...]:
-    fit = _settled(data, Cuts.of(breaks, data.design.n_periods), _membership(data, unit_effects))
-    return tuple(evidence(fit, which) for which in range(len(breaks)))
+    @property
+    def _no_cuts(self) -> Cuts:
+        return Cuts(self.data.design.n_periods)
 
+    def _known(self, positions: Sequence[int], kinds: Sequence[Kind] | None) -> Cuts:
+        parts = [PARTS[each] for each in kinds] if kinds else [self._parts] * len(positions)
+        return replace(self._no_cuts, positions=tuple(positions), parts=tuple(parts))
 
-def first_test(data: Data, known: Sequence[int], draws: int, unit_effects: bool) -> BreakTest:
-    """The search's test of its first break, or Bonferroni's of the known ones, with all draws."""
-    if known:
-        fit = _held(data, known, None, unit_effects)
-    else:
-        fit = _with_one_more(_unbroken(data, unit_effects), _everything(data))
-    tests = [evidence(fit, which, draws, bool(known)) for which in range(len(fit.cuts.positions))]
-    found = min(tests, key=lambda each: each.p_value)
-    p_value = min(len(tests) * found.p_value, 1.0)
-    return BreakTest(p_value, found.statistic, draws, block_length(data.design.n_periods))
+    def _fit(self, cuts: Cuts, moving: bool = False) -> Fit:
+        membership = np.arange(self.data.design.n_units) * self.unit_effects
+        moving = moving and bool(cuts.positions)
+        chain, _ = warm_up.pilot(Layout(self.data, cuts, membership, moving=moving))
+        draws = [*warm_up.settled(chain).draws, *warm_up.settled(replace(chain, sweeps=0)).draws]
+        return Fit(chain.state, draws).at_likeliest_dates()
 
+    def _next(self, fit: Fit, parts: Sequence[Part], level: float, draws: int | None = None) -> Verdict:
+        """The test of one more break, at any date."""
+        if not (ranges := self.data.design.candidate_positions(fit.cuts.breaks)):
+            raise no_room(self.data.design, len(fit.cuts.positions))
+        return break_test(fit, parts, ranges, level, draws)
 
-def _held(
-    data: Data, positions: Sequence[int], kinds: Sequence[Kind] | None, unit_effects: bool
-) -> Fit:
-    breaks = tuple(map(Break, positions, kinds or [_everything(data)] * len(positions)))
-    cuts = Cuts.of(breaks, data.design.n_periods)
-    return _settled(data, cuts, _membership(data, unit_effects), moving=False)
+    def _with_its_parts(
+        self, fit: Fit, which: int, first: Verdict
+    ) -> tuple[Fit, dict[Part, Verdict]]:
+        """A change in one part can pass for one in the other. So the other is tested with the first
+        in place, and if it changes, the first is tested again with the other in place."""
+        (other,) = set(self._parts) - {first.part}
+        verdicts = {first.part: first, other: _at_cut(fit, which, other, tuning.LEVEL)}
+        if verdicts[other].p_value >= tuning.LEVEL:
+            return fit, verdicts
+        fit = self._fit(fit.cuts.with_parts(which, (other,)), moving=True)
+        verdicts[first.part] = _at_cut(fit, which, first.part, tuning.LEVEL)
+        if verdicts[first.part].p_value < tuning.LEVEL:
+            fit = self._fit(fit.cuts.with_parts(which, self._parts), moving=True)
+        return fit, verdicts
 
+    def _of_known(
+        self, cuts: Cuts, which: int, draws: int | None = None
+    ) -> tuple[Evidence, list[Verdict]]:
+        """Each part is tested with any other in place, and Bonferroni's rule pays for two."""
+        parts, verdicts = cuts.parts[which], {}
+        for part in parts:
+            null = self._fit(cuts.with_parts(which, tuple(set(parts) - {part})))
+            verdicts[part] = _at_cut(null, which, part, USUAL_LEVEL / len(parts), draws)
+        return self._evidence(verdicts, USUAL_LEVEL, len(parts)), list(verdicts.values())
 
-def _unbroken(data: Data, unit_effects: bool) -> list[Fit]:
-    """Two fits with no break, one without latent factors and one with them. Factors reduce the
-    noise, but can absorb a break."""
-    chain = _started(data, Cuts(data.design.n_periods), _membership(data, unit_effects))
-    plain = warm_up.settled(chain)
-    _recount(chain)
-    if not len(chain.state.controls.factors):
-        return [plain]
-    warm_up.settled(chain)
-    return [plain, warm_up.settled(chain)]
-
-
-def _with_one_more(fits: list[Fit], kind: Kind) -> Fit:
-    """By a new chain, since the old one may have taken a hub that changes for a factor."""
-    fit = fits[0]
-    if not _has_room(fit):
-        raise no_room(fit.data.design, len(fit.cuts.positions))
-    cuts = fit.cuts.added(likeliest_position(fits, PARTS[kind]), PARTS[kind])
-    return _settled(fit.data, cuts, fit.last.layout.membership)
-
-
-def _started(data: Data, cuts: Cuts, membership: Ints) -> Chain:
-    rng = np.random.default_rng(data.design.settings.seed)
-    return warm_up.started(Layout(data, cuts, membership), rng, links_first=True)
-
-
-def _recount(chain: Chain) -> None:
-    warm_up.refactor(chain.state, False, warm_up.count_of_factors(chain.state, with_proxies=False))
-
-
-def _settled(data: Data, cuts: Cuts, membership: Ints, moving: bool = True) -> Fit:
-    """A chain that starts at `cuts`, and moves them after each round until they stay for two."""
-    chain = _started(data, cuts, membership)
-    draws: list[Draw] = []
-    for turn in range(1, tuning.MOST_ROUNDS + 1):
-        if turn <= tuning.COUNTS:
-            _recount(chain)
-        draws += warm_up.settled(chain).draws
-        best = best_dates(Fit(chain.state, draws))[0] if moving else cuts
-        if best == cuts and len(draws) > tuning.ROUND:
-            break
-        if best != cuts and turn < tuning.MOST_ROUNDS:
-            chain = warm_up.resumed(chain.state.carried(Layout(data, best, membership)), chain.rng)
-            cuts, draws = best, []
-    return Fit(chain.state, draws)
-
-
-def _dating(fit: Fit, kinds: Sequence[Kind]) -> Dating:
-    cuts, curves = best_dates(fit)
-    searches = tuple(replace(each, kind=kind) for each, kind in zip(curves, kinds, strict=True))
-    return Dating(tuple(map(Break, cuts.positions, kinds)), searches, criterion=0.0)
-
-
-def _has_room(fit: Fit) -> bool:
-    taken = tuple(Break(at, "both") for at in fit.cuts.positions)
-    return bool(fit.data.design.candidate_positions(taken))
+    def _evidence(self, verdicts: dict[Part, Verdict], level: float, tests: int = 1) -> Evidence:
+        parts = [each for each in PARTS["both"] if each in verdicts]
+        best = min(verdicts.values(), key=lambda each: each.p_value)
+        p_values = {part: min(tests * verdicts[part].p_value, 1.0) for part in parts}
+        changed = np.zeros(self.data.design.n_units, dtype=bool)
+        if p_values.get("spillover", 1.0) < level:
+            changed = verdicts["spillover"].receivers < USUAL_LEVEL
+        receivers = tuple(np.sort(self.data.receivers[changed]).tolist())
+        return Evidence(p_values, best.statistic, level, best.borderline, receivers)
 
 
-def _membership(data: Data, unit_effects: bool) -> Ints:
-    return np.arange(data.design.n_units) * unit_effects
+def _at_cut(fit: Fit, which: int, part: Part, level: float, draws: int | None = None) -> Verdict:
+    """The test of a part that does not change at this cut of the fit."""
+    before, after = fit.cuts.spans()[which : which + 2]
+    ranges = [(slice(before.start, after.stop), np.array([after.start]))]
+    return break_test(fit, [part], ranges, level, draws)
 
 
-def _everything(data: Data) -> Kind:
-    return "both" if data.design.z.shape[1] else "spillover"
+def _dating(fit: Fit, parts: tuple[tuple[Part, ...], ...] | None = None) -> Dating:
+    cuts = replace(fit.cuts, parts=parts or fit.cuts.parts)
+    searches = curves(cuts, fit.mean("dates")[None], fit.last.layout.margin)
+    return Dating(cuts.breaks, searches, criterion=0.0)

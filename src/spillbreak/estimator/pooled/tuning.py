@@ -5,31 +5,19 @@ All were fixed on panels with a known truth. benchmarks/constants.py shows what 
 
 # The break test
 
-LEVEL = 0.004
-"""A break needs a p-value below this. A fit makes several tests, and any one can spoil it."""
-DRAWS = 1999
-"""Enough for a p-value below the level even when two parts share it."""
-HOPELESS = 15
-"""Resampling stops once this many draws have reached the statistic."""
-MOST_DATES = 32
-"""That a scan tries. Neighbouring dates of a long panel say nearly the same."""
-NEARBY = 12
-"""Periods on each side that give a residual its scale, since volatility drifts within a regime."""
-LEAST_SQUARE = 0.2
-"""The least such scale, squared. Where the fit is exact, what is left is only the fit's error."""
-PERIOD_PRIOR = 4.0
-"""Units' worth of pull towards 1 on each period's scale, which a few units cannot measure."""
-GIVEN_BACK = 0.5
-"""Of what the null's links soak up. With less a short regime hides, and with more noise passes."""
+LEVEL = 0.02
+"""A break needs a p-value below this. A fit makes up to three tests, and any one can spoil it."""
+MOST_DRAWS, DOUBT = 5000, 0.005
+"""The test draws until a p-value at the level would give its count with a chance below `DOUBT`."""
+MOST_DATES = 24
+"""That the test tries in a regime. Neighbouring dates of a long one say nearly the same."""
+MOST_BLOCKS = 80
+"""Of a regime. With fewer, a short one has too few orders. Longer blocks keep more dependence."""
 
 # The dates
 
-FAR_MOVE = 2.0
-"""Standard errors that a date must gain by a long move, or it drifts where the fit is bad."""
-MOST_DISPERSION = 1.5
-"""Of a period's evidence on the date, over what the model implies. Real noise stays below it."""
-MOST_LEVERAGE = 0.8
-"""Of a period on its own regime. A few draws can put it above 1, which is impossible."""
+CLEARLY_WORSE = 3.0
+"""Standard errors by which a chain at other dates must fit worse than the best, to start again."""
 
 # The prior on links
 
@@ -84,11 +72,9 @@ UNITS_A_FACTOR, PERIODS_A_FACTOR = 4, 8
 PERIODS_A_FIRST_LINK = 7.0
 """At least so many for each link that the first step expects of a receiver."""
 ROUND = 6
-"""Steps between two counts of the factors, or two moves of the dates."""
+"""Steps between two counts of the factors."""
 COUNTS = 3
 """Rounds that start with a count, since links that are still missing pass for a factor."""
-MOST_ROUNDS = 8
-"""In which the dates may move."""
 FIRST_SWEEPS = 4
 """Further ones in each step of the first round. Without them a dense network comes in slowly."""
 IN_DOUBT, FEWEST_VISITS = 0.05, 0.2

@@ -20,43 +20,44 @@ from spillbreak.estimator.pooled.layout import Layout
 from spillbreak.estimator.pooled.model import State
 from spillbreak.estimator.pooled.noise import whitened, whitened_variance
 from spillbreak.estimator.pooled.own_lags import OwnLags
-from spillbreak.estimator.pooled.sizes import Sizes
+
+
+def pilot(layout: Layout) -> tuple[Chain, Fit]:
+    """The chain that settles what all take as given, and its last round.
+
+    It has a fixed seed, so that the model depends on the data alone.
+    """
+    chain = started(layout, np.random.default_rng(0))
+    for turn in range(tuning.COUNTS):
+        # At first x's components also stand in for links that are still missing.
+        count = _count_of_factors(chain.state, with_proxies=turn > 0)
+        if turn > 1:  # One draw's errors can make a factor by chance, so it must be counted twice.
+            count = min(count, len(chain.state.controls.factors))
+        _refactor(chain.state, turn > 0, count)
+        fit = settled(chain)
+    return replace(chain, sweeps=tuning.FIRST_SWEEPS), fit
 
 
 def started(
-    layout: Layout,
-    rng: Generator,
-    share: float = 1.0,
-    n_factors: int | None = None,
-    links_first: bool = False,
+    layout: Layout, rng: Generator, share: float = 1.0, n_factors: int | None = None
 ) -> Chain:
-    """A new chain after one round. A lower `share` expects fewer links at first.
+    """A new chain after one round, in which its dates stay. A lower `share` expects fewer links.
 
     Until `n_factors` is known the round is gentle, or links would come in to explain the factors.
-    `links_first` is for the search. It holds the proxies back, so that they take up no change in a
-    dense network, and leaves the chain a further sweep. Its cost is that false hubs stand in for a
-    shock which x and y share, and are slow to leave.
     """
     data = layout.data
     # A chain that starts with more links than the periods can tell apart does not shed them.
     most = data.gaps.has_y.sum(axis=1).mean() / tuning.PERIODS_A_FIRST_LINK / data.own.shape[1]
-    chain = resumed(State.start(layout, share * min(most, 0.2), n_factors or 0), rng)
-    state, chain.sweeps = chain.state, 1 if n_factors is None else tuning.FIRST_SWEEPS
+    state = State.start(layout, share * min(most, 0.2), n_factors or 0)
+    lags = OwnLags(data, layout.membership) if data.panel.own_lags else None
+    chain = Chain(state, rng, lags, sweeps=1 if n_factors is None else tuning.FIRST_SWEEPS)
     for _ in range(tuning.ROUND):
         # The faint links would keep a dense network out for long.
         state.faint = Faint(0 * state.faint.values, np.full(data.n_kinds, tuning.FAINTEST / 20))
         state.common = state.common * (np.arange(state.common.shape[1]) < len(data.channels))
-        if links_first:
-            state.controls.spreads[layout.proxies] = tuning.QUIETEST
-            state.sizes = Sizes.start(layout)
         chain.focus(chain.step().chance)
-    return replace(chain, sweeps=int(links_first))
-
-
-def resumed(state: State, rng: Generator) -> Chain:
-    layout = state.layout
-    lags = OwnLags(layout.data, layout.membership) if layout.data.panel.own_lags else None
-    return Chain(state, rng, lags)
+    dates = np.zeros((len(layout.cuts.positions), layout.cuts.n_periods))
+    return replace(chain, sweeps=0, dates=dates if layout.moving else None)
 
 
 def settled(chain: Chain, inflating: bool = True) -> Fit:
@@ -70,7 +71,7 @@ def settled(chain: Chain, inflating: bool = True) -> Fit:
     return Fit(state, draws)
 
 
-def count_of_factors(state: State, with_proxies: bool) -> int:
+def _count_of_factors(state: State, with_proxies: bool) -> int:
     """The user's, or that in what the links leave, so that a true hub makes none."""
     data = state.layout.data
     if (wanted := data.design.settings.factors) != "auto":
@@ -79,7 +80,7 @@ def count_of_factors(state: State, with_proxies: bool) -> int:
     return count_factors(shocks * np.sqrt(state.noise.precision(state.layout).weights))
 
 
-def refactor(state: State, with_proxies: bool, count: int) -> None:
+def _refactor(state: State, with_proxies: bool, count: int) -> None:
     """Start so many factors afresh, unless the state has as many."""
     layout, old = state.layout, state.controls
     if count != len(old.factors):
@@ -117,4 +118,4 @@ def _inflate(state: State, links: Floats) -> None:
     added, gaps = np.empty(noise.inflation.shape), layout.data.gaps
     for span, network, effect in zip(cuts.spans(), *places, strict=True):
         added[:, span] = gaps.added_variance(links[:, network], effects[effect])[:, span]
-    noise.inflation = 1 + whitened_variance(added, noise.autocorrelation) / noise.variance(layout)
+    noise.inflation = 1 + whitened_variance(added, noise.autocorrelation) / noise.variance()

@@ -24,6 +24,6 @@ METHOD = Method(
     "criterion departs from theirs, by counting only the selected links.",
     prepare=_prepare,
     preset={"weights": "inverse_rms", "folds": 2, "factors": 0},
-    ignores=frozenset({"sampler_steps", "chains", "factors"}),
+    ignores=frozenset({"sampler_steps", "chains", "factors", "seasons"}),
     lacks=frozenset({"unbalanced", "sources", "receivers", "own_lags", "link_prior", "channels"}),
 )

@@ -64,8 +64,14 @@ class Published:
         lasso = lasso_at(self.design, dating.breaks, unit_effects, start=first.solution)
         return scored(self.design, dating, lasso, unit_effects)
 
-    def private_effects(self, breaks: Breaks, membership: Ints) -> PrivateEffects:
-        return self._solved(self._partialled(breaks, bool(membership.any())), membership)
+    def private_effects(
+        self, dating: Dating, membership: Ints, held: bool = True
+    ) -> PrivateEffects:
+        if self.panel.z.shape[2]:
+            return self._solved(self._partialled(dating.breaks, bool(membership.any())), membership)
+        spans = tuple(regimes(dating.breaks, self.panel.n_periods, of="private"))
+        nothing = np.empty((len(spans), membership.max() + 1, 0))
+        return PrivateEffects(nothing, nothing, nothing, spans, membership)
 
     def _partialled(self, breaks: Breaks, grouped: bool) -> list[Residuals]:
         """Each span with a private effect of its own is fitted alone."""
