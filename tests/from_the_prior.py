@@ -143,9 +143,9 @@ class Prior:
         shared[:] = self.normal(0, controls.spreads[layout.proxies], shared.shape)
         state.effects = self.normal(0, 1000, state.effects.shape)
         y = controls.coefficients @ np.vstack([layout.levels, data.proxies, controls.factors])
-        y += data.exposure @ controls.time_effects + (
-            shared[self.regime_of].T * data.proxies
-        ).sum(0)
+        y += data.exposure @ controls.time_effects + (shared[self.regime_of].T * data.proxies).sum(
+            0
+        )
         return y + state.effects[layout.membership][:, self.regime_of] * data.design.z[:, 0].T
 
     def links(self):

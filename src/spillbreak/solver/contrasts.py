@@ -22,7 +22,9 @@ class Outcome(NamedTuple):
 
 
 @kernel
-def scan_orders(outcome: Outcome, orders: Ints, cuts: Ints, sources: Floats, others: Floats) -> None:
+def scan_orders(
+    outcome: Outcome, orders: Ints, cuts: Ints, sources: Floats, others: Floats
+) -> None:
     """For each of the `orders` of the blocks, and each cut after so many of them.
 
     `sources` (3 × orders × cuts) gets the three summaries of `_contrast`. `others`

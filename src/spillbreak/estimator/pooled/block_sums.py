@@ -42,9 +42,13 @@ class BlockSums:
         errors = np.vstack([fit.mean("errors") + least, factors])
         weights = np.vstack([fit.mean("weights"), fit.mean("factor_weights")])
         roots = np.append(fit.mean("autocorrelation"), fit.mean("factor_roots"))
-        allowed = np.pad(layout.usable[:, network], ((0, 0), (0, len(data.proxies))), constant_values=1)
+        allowed = np.pad(
+            layout.usable[:, network], ((0, 0), (0, len(data.proxies))), constant_values=1
+        )
         allowed = with_factors(allowed[:, :n_sources, None], 1.0)
-        links = with_factors(np.hstack([fit.mean("links")[:, network], fit.mean("responses")[:, network]]))
+        links = with_factors(
+            np.hstack([fit.mean("links")[:, network], fit.mean("responses")[:, network]])
+        )
         pooled = with_factors(pooled.swapaxes(0, 1))
         self.outcomes: list[Outcome] = []
         self.squares = np.empty(len(weights))
@@ -55,7 +59,9 @@ class BlockSums:
             sums = by_block(np.array([columns * e, columns * ones, columns**2]))
             slopes = np.pad(links[at, :n_sources], (0, len(columns) - n_sources))
             price = 2 * np.log(2 * max(allowed[at].sum(), 1))
-            self.outcomes.append(Outcome(sums, by_block(series[:2] * ones), slopes, n_sources, price))
+            self.outcomes.append(
+                Outcome(sums, by_block(series[:2] * ones), slopes, n_sources, price)
+            )
             self.squares[at] = e @ e
 
     def expected(self, positions: Ints) -> Floats:

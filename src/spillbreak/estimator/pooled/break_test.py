@@ -64,7 +64,9 @@ def break_test(
         surprise = lengths / rankdata(-averages.round(9), "max", axis=1)
         joint, done = np.log(surprise.sum(axis=0)), done + count
         reached = int((joint[1:] >= joint[0] - 1e-9).sum())
-        clear = min(bdtr(reached, done, level), bdtr(done - reached, done, 1 - level)) < tuning.DOUBT
+        clear = (
+            min(bdtr(reached, done, level), bdtr(done - reached, done, 1 - level)) < tuning.DOUBT
+        )
         if done == most or (clear and not draws):
             break
     # Several summaries may have the top rank, so the part and the date go by their sizes.
@@ -102,7 +104,9 @@ class Scan:
         for done in range(0, draws, _BATCH):
             orders = rng.random((min(_BATCH, draws - done), self.blocks.count)).argsort(axis=1)
             found = self._summaries(orders)[0]
-            self.summaries = {part: np.hstack([self.summaries[part], found[part]]) for part in found}
+            self.summaries = {
+                part: np.hstack([self.summaries[part], found[part]]) for part in found
+            }
 
     def curves(self) -> Iterator[tuple[Part, Floats]]:
         """Each summary as orders × cuts, in standard deviations at each cut."""

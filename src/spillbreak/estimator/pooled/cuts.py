@@ -64,7 +64,9 @@ class Cuts:
         )
 
     def without(self, which: int) -> Self:
-        positions, parts = ((*each[:which], *each[which + 1 :]) for each in (self.positions, self.parts))
+        positions, parts = (
+            (*each[:which], *each[which + 1 :]) for each in (self.positions, self.parts)
+        )
         return replace(self, positions=positions, parts=parts)
 
     def with_parts(self, which: int, parts: tuple[Part, ...]) -> Self:

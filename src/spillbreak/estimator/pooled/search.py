@@ -56,7 +56,9 @@ class Searcher:
                 cuts = fit.cuts
                 # The new break may account for what seemed to be an earlier one's doing.
                 for at in set(range(len(found) + 1)) - {which}:
-                    again = self._next(self._fit(cuts.without(at), True), cuts.parts[at], USUAL_LEVEL)
+                    again = self._next(
+                        self._fit(cuts.without(at), True), cuts.parts[at], USUAL_LEVEL
+                    )
                     if again.p_value >= USUAL_LEVEL:
                         p_value = failed = max(failed, again.p_value)
                         earlier = {again.part: again}
@@ -116,7 +118,9 @@ class Searcher:
         draws = [*warm_up.settled(chain).draws, *warm_up.settled(replace(chain, sweeps=0)).draws]
         return Fit(chain.state, draws).at_likeliest_dates()
 
-    def _next(self, fit: Fit, parts: Sequence[Part], level: float, draws: int | None = None) -> Verdict:
+    def _next(
+        self, fit: Fit, parts: Sequence[Part], level: float, draws: int | None = None
+    ) -> Verdict:
         """The test of one more break, at any date."""
         if not (ranges := self.data.design.candidate_positions(fit.cuts.breaks)):
             raise no_room(self.data.design, len(fit.cuts.positions))
