@@ -23,7 +23,7 @@ class BlockSums:
         data, layout, self.fit, self.span = fit.data, fit.last.layout, fit, span
         network = fit.cuts.span_of_period("spillover")[span.start]
         # A unit's own past is left out, since Nickell's bias would differ between the two sides.
-        links = (fit.mean("links") - fit.mean("faint"))[:, network] * ~data.own_past
+        links = (fit.mean("links") - fit.mean("faint"))[:, network] * ~(data.own & data.past)
         pooled = np.concatenate([[links @ data.design.x.T], data.design.z.transpose(1, 2, 0)])
         self.count, self.n_pooled, self.n_receivers = len(edges), len(pooled), len(links)
         n_sources = (len(links.T) + len(data.proxies)) * ("spillover" in parts)

@@ -21,7 +21,7 @@ def channel_terms(fit: Fit, standardised: bool = False) -> Floats:
     covariates = np.eye(data.n_kinds // 2)[data.kinds[0] // 2]
     own = data.own[:, None] & layout.usable
     count = own.sum(axis=0) @ covariates
-    selves = np.einsum("dirj,irj->drj", fit.stacked("links"), own * scale[:, None])
+    selves = np.einsum("dirj,irj->drj", fit.links, own * scale[:, None])
     faint = np.einsum("dirj,ij->drj", fit.stacked("faint"), ~data.own * scale)
     on_proxies = np.einsum("i,dirk->drk", of_y, fit.stacked("responses"))
     by_source = faint + on_proxies @ data.proxy_links / of_x

@@ -160,7 +160,7 @@ class Data:
     @cached_property
     def proxy_links(self) -> Floats:
         """Proxies × columns of x: the links that would add to y just what each proxy does."""
-        return np.linalg.lstsq(self.design.x, self.proxies.T, rcond=1e-8)[0].T.astype(float)
+        return np.linalg.lstsq(self.adjusted_x, self.proxies.T, rcond=1e-8)[0].T.astype(float)
 
     @cached_property
     def likeness(self) -> tuple[Floats, Floats]:
@@ -211,14 +211,14 @@ class Data:
         return self.gaps.has_y & np.pad(self.gaps.has_y[:, :-1], ((0, 0), (1, 0)))
 
     @cached_property
-    def own_past(self) -> Flags:
-        """Receivers × columns of x: whether the column is a lag of the receiver's y."""
-        return self.own & np.resize(np.array(self.panel.x_lags_of_y or [0]) > 0, self.own.shape[1])
+    def past(self) -> Flags:
+        """For each column of x, whether it is a lag of y."""
+        return np.resize(np.array(self.panel.x_lags_of_y or [0]) > 0, self.own.shape[1])
 
     @cached_property
     def dynamic(self) -> bool:
         """Whether a unit's own past y is a regressor, which then accounts for all persistence."""
-        return bool(self.panel.own_lags or self.own_past.any())
+        return bool(self.panel.own_lags or (self.own & self.past).any())
 
     def by_column(self, values: np.ndarray) -> np.ndarray:
         """From the panel's units × units to receivers × columns of x."""

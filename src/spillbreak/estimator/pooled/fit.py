@@ -44,10 +44,20 @@ class Fit:
     def mean(self, name: str) -> Floats:
         return np.asarray(sum(getattr(each, name) for each in self.draws)) / len(self.draws)
 
+    @cached_property
+    def links(self) -> Floats:
+        """The draws as they are reported. A response to the proxies of past y is a part of y's
+        dynamics, and no shock, so it counts as the links that give it."""
+        links, data = self.stacked("links"), self.data
+        if data.past.any():
+            of_proxies = data.proxy_links * data.past
+            links += self.stacked("responses") @ of_proxies * self.last.layout.usable
+        return links
+
     def probability(self, of: Literal["chance", "change"] = "chance") -> Floats:
         """Of each link, or of a change in it."""
         found, (receiver, column) = self.mean(of), np.nonzero(self.data.own)
-        given = self.last.layout, self.stacked("links"), self.precision
+        given = self.last.layout, self.links, self.precision
         found[receiver, :, column] = own_chances(*given, changes=of == "change")
         return found
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from spillbreak.arrays import Flags, Floats, Ints
 from spillbreak.estimator.core.design import shortest_regime, split
+from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.cuts import Cuts
 from spillbreak.estimator.pooled.data import Data
 
@@ -137,7 +138,9 @@ class Layout:
 
     @cached_property
     def faint_units(self) -> Floats:
-        return self.usable * self.data.units
+        data = self.data
+        stretch = np.where(data.own & data.past, tuning.OWN_LAG_STRETCH, 1.0)
+        return self.usable * data.units * stretch[:, None]
 
     @cached_property
     def patterns(self) -> Floats:

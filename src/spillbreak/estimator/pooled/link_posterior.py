@@ -28,7 +28,7 @@ def network_of(drawn: Sample, effects: Floats) -> Network:
     def by_pair(values: Floats, scale: Floats | Flags | float = data.link_scale[:, None]) -> Floats:
         return data.by_pair(values * scale)[networks]
 
-    probability, mean = fit.mean("chance").clip(0, 1) * usable, fit.mean("links") * usable
+    probability, mean = fit.mean("chance").clip(0, 1) * usable, fit.links.mean(axis=0) * usable
     spread, low, high = np.array(_intervals(drawn, mean, probability)) * usable
     values = np.array([np.where(probability > 0.5, mean, 0), low, high])
     values = values.clip(min=0) if data.design.settings.nonnegative else values
@@ -53,7 +53,7 @@ def network_of(drawn: Sample, effects: Floats) -> Network:
         prior_weights=weights if len(data.pair_scale) else None,
         thresholds=tuple(Thresholds(*map(by_pair, each)) for each in hurdles(fit, root**2)),
         mean=by_pair(mean),
-        score=by_pair(mean * root + pull / root, usable),
+        score=by_pair(fit.mean("links") * root + pull / root, usable),
         channels=ChannelEffects(terms, estimate, uncertainty, p_value),
         disputed=tuple(disputed(drawn, terms)),
     )
@@ -68,7 +68,8 @@ def _intervals(drawn: Sample, mean: Floats, probability: Floats) -> tuple[Floats
     links, layout, readings = drawn.joined("links"), drawn.fit.last.layout, []
     for as_links in range(1 + bool(len(layout.data.proxies))):
         if as_links:
-            links += drawn.joined("responses") @ layout.data.proxy_links * layout.usable
+            of_proxies = layout.data.proxy_links * ~layout.data.past
+            links += drawn.joined("responses") @ of_proxies * layout.usable
         centre, spread = links.mean(axis=0, dtype=float), links.std(axis=0, dtype=float)
         tails = np.quantile(links, [TAIL, 1 - TAIL], axis=0, method="median_unbiased")
         # A sure link is close to normal, and its moments need fewer draws than its tails do.
@@ -90,6 +91,7 @@ def _errors(drawn: Sample, links: Floats, effects: Floats) -> Errors:
     fit, data, layout = drawn.fit, drawn.fit.data, drawn.fit.last.layout
     scale, weights = data.design.unit_scale[:, None], fit.mean("weights")
     common = layout.through_proxies(fit.mean("responses")) + fit.mean("shocks")
+    common -= fit.last.spillovers(fit.links.mean(axis=0) - fit.mean("links"))
     left = data.design.y.T - common - fit.last.spillovers(links)
     left -= np.einsum("ait,ia->it", layout.z, effects[layout.membership])
     for span in fit.cuts.spans():

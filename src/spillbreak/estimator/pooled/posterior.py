@@ -11,6 +11,7 @@ from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.cuts import Cuts
 from spillbreak.estimator.pooled.data import Data
 from spillbreak.estimator.pooled.dates import curves
+from spillbreak.estimator.pooled.divergence import check_bounded, explosive, fits_worse_than_mean
 from spillbreak.estimator.pooled.layout import Layout
 from spillbreak.estimator.pooled.link_posterior import network_of
 from spillbreak.estimator.pooled.orthogonal_score import orthogonal_step, unexplained_z
@@ -40,6 +41,7 @@ def posterior(data: Data, breaks: Breaks, groups: Ints, moving: bool) -> Private
     clusters = np.where(identified, clusters, layout.members.sum(axis=1, keepdims=True))
 
     drawn = sample(replace(layout, identified=identified), unexplained.transpose(1, 2, 0))
+    check_bounded(drawn.fit)
     clustered = clusters.min(axis=1, initial=len(membership)) >= tuning.FEWEST_CLUSTERS
     estimate, std_error, free = _private_effects(drawn, np.flatnonzero(clustered))
     network = network_of(drawn, estimate)
@@ -72,4 +74,7 @@ def _private_effects(drawn: Sample, clustered: Ints) -> tuple[Floats, Floats, Fl
         if clusters.min() >= 1:
             estimate[group], std_error[group] = estimate[group] + step, error
             free[group] = np.maximum(clusters, tuning.FEWEST_CLUSTERS) - 1
+    if lags:  # A step that runs away is not taken. The standard error still holds its length.
+        astray = explosive(drawn.fit, estimate) | fits_worse_than_mean(drawn.fit, estimate)
+        estimate[astray] = effects.mean(axis=0)[astray]
     return estimate, std_error, free

@@ -137,7 +137,7 @@ def _batch(chain: Chain, steps: int, stride: int) -> Batch:
     traces = {name: fit.stacked(name) for name in small}
     # The chains are judged on the first, so that no unit's scale decides when they stop.
     traces |= {"terms": channel_terms(fit, standardised=True), "reported": channel_terms(fit)}
-    links = fit.stacked("links")[::stride].astype(np.float32)
+    links = fit.links[::stride].astype(np.float32)
     mean = Draw(fit.probability(), fit.probability("change"), *map(fit.mean, Draw._fields[2:]))
     responses = fit.stacked("responses") + fit.stacked("mimicry")[:, :, None]
     return Batch(mean, traces, links, responses[::stride], information)

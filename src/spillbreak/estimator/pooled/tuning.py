@@ -31,6 +31,8 @@ ALIKE = (1.0, 2.0)
 """The prior counts of links that take their size from their own network, and from all."""
 FAINTEST = 1.2
 """The largest spread of the faint links, in standard errors. Wider, it would hide distinct ones."""
+OWN_LAG_STRETCH = 4.0
+"""Of the faint part of a unit's link from its own past. Units differ in that as a rule."""
 MEAN_SPREAD = 0.5
 """The spread of the prior on their mean, over their own. It is so where a fifth of the pairs have
 one size of link. With more, many weak links pass for a few that are all alike, or for a shock."""
@@ -55,6 +57,8 @@ LAGGED_ERRORS = 2
 """That own lags allow for. With one, a lag would take up a moving average or a slow drift."""
 LAGGED_ERROR_SPREAD = 0.2
 """Of the prior on the first, which decides where the data cannot say whose persistence it is."""
+WORSE_THAN_MEAN = 1.2
+"""Squared errors over those of the units' means. Chance and the correction for bias stay below."""
 MOST_PERSISTENT = 0.95
 """Of an autocorrelation. Nearer 1, the intercept is lost."""
 QUIETEST = 1e-3

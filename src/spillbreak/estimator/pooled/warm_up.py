@@ -103,10 +103,10 @@ def _left(state: State, with_proxies: bool) -> Floats:
 
 
 def response(fit: Fit) -> float:
-    """The weighted sum of squares of what the likely links, and z other than y's lags, add to y."""
+    """The weighted sum of squares of what the likely links and z add to y, all lags of y aside."""
     layout, n_terms = fit.last.layout, len(fit.data.z_scale)
     exogenous = np.arange(len(layout.z)) % n_terms < n_terms - fit.data.panel.own_lags
-    added = fit.last.spillovers(fit.mean("links") * (fit.probability() > 0.5))
+    added = fit.last.spillovers(fit.mean("links") * (fit.probability() > 0.5) * ~fit.data.past)
     added += np.einsum("ait,ia->it", layout.z, (fit.mean("effects") * exogenous)[layout.membership])
     return float((fit.mean("weights") * added**2).sum())
 
