@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Literal, get_args
 
 import numpy as np
 
-from spillbreak.simulation import features, noises, real_noise, shapes, stress
+from spillbreak.simulation import breaks, features, noises, real_noise, shapes, stress
 from spillbreak.simulation.planting import Draw
 
 if TYPE_CHECKING:
     from spillbreak.simulation.series import RealSeries
 
-CaseSuite = Literal["real_noise", "stress", "features", "shapes"]
+CaseSuite = Literal["real_noise", "stress", "features", "shapes", "breaks"]
 Feature = Literal["intervals", "changes", "known_date", "own_lags", "granger", "gaps", "prior"]
 Shape = Literal["weak", "channel", "spatial_lag", "alike"]
 """Networks that are not a few clear links."""
@@ -40,6 +40,8 @@ class Case:
 
     @property
     def suite(self) -> CaseSuite:
+        if self.noise and self.holds == "break":
+            return "breaks"
         if self.noise:
             return "shapes" if self.holds in get_args(Shape) else "features"
         return "real_noise" if self.sources else "stress"
@@ -99,6 +101,7 @@ _CASES = (
     Case(stress.shared_factor, "A factor in x and the errors", "nothing"),
     Case(stress.crash, "A crash in x and y", "nothing"),
     Case(stress.seasonality, "Seasonality in x and y", "nothing"),
+    Case(stress.seasonal_lags, "Unrelated quarterly patterns, on their own lags", "nothing"),
     Case(stress.noisy_third, "Noise × 3 in the first third", "links"),
     Case(stress.spike, "One period with noise × 10", "links"),
     Case(stress.level_shift, "Intercepts shift, and x has a mean", "links"),
@@ -146,5 +149,9 @@ _CASES = (
     *_in_each_noise(shapes.channel, "A known channel", "channel", noises.YEARLY, needs="channels"),
     *_in_each_noise(shapes.spatial_lag, "A spatial lag of 0.6", "spatial_lag", noises.QUARTERLY),
     *_in_each_noise(shapes.alike_sources, "Two sources nearly alike", "alike", noises.QUARTERLY),
+    *_in_each_noise(breaks.calmer, "The noise falls near a break", "break", noises.QUARTERLY),
+    *_in_each_noise(breaks.louder, "The noise rises near a break", "break", noises.QUARTERLY),
+    *_in_each_noise(breaks.three_receivers, "Three receivers change", "break", noises.QUARTERLY),
+    *_in_each_noise(breaks.exact_break, "An exact break", "break"),
 )
 CASES = {case.name: case for case in _CASES}

@@ -10,6 +10,7 @@ SUITE_NAMES = {
     "stress": "Made-up noise",
     "features": "Features",
     "shapes": "Shapes",
+    "breaks": "Hard breaks",
 }
 NETWORK_NAMES = {"erdos_renyi": "Erdős–Rényi", "continuous": "Continuous"}
 BREAK_NAMES = {

@@ -26,6 +26,7 @@ _CHUNK_SIZES: dict[AnySuite, dict[MethodName, int]] = {
     "stress": {"published": 100, "pooled": 100},
     "features": {"published": 100, "pooled": 50},
     "shapes": {"published": 100, "pooled": 25},
+    "breaks": {"published": 100, "pooled": 25},
     "paper": {"published": 50, "pooled": 4},
     "no_break": {"published": 50, "pooled": 15},
     "harder": {"published": 15, "pooled": 10},

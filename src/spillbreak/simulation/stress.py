@@ -1,5 +1,7 @@
 """Made-up panels with no break, each with one feature of real data that can mislead a fit."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.random import Generator
 
@@ -26,6 +28,13 @@ def seasonality(rng: Generator) -> Draw:
     patterns = rng.normal(0, 2, (2, 4, N_UNITS))
     noise, x = _normal(rng) + patterns[:, np.arange(N_PERIODS) % 4]
     return plant(noise, x)
+
+
+def seasonal_lags(rng: Generator) -> Draw:
+    """Six units over twenty years, whose periods are known to be quarters."""
+    y = rng.standard_normal((81, 6)) + rng.standard_normal((4, 6))[np.arange(81) % 4]
+    draw = plant(y[1:], y[:-1])
+    return replace(draw, panel=replace(draw.panel, x_lags_of_y=(1,), per_year=4))
 
 
 def noisy_third(rng: Generator) -> Draw:
