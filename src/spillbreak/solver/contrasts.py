@@ -1,92 +1,104 @@
-"""The evidence of a change in each slope at each date, for many orders of the periods."""
+"""The evidence of a change in each slope at each date, for many signs of the residuals."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from spillbreak.arrays import Floats, Ints
-from spillbreak.solver.compiled import hot_lean_helper, kernel
+from spillbreak.solver.compiled import kernel
 
 
-class Outcome(NamedTuple):
-    """One outcome's residual e and its regressors x, summed over blocks of periods.
+class Contrasts(NamedTuple):
+    """One outcome's simple regressions on each column, with an intercept on each side of each cut.
 
-    The regressors are the sources, perhaps the sources again in another form, and then some others.
+    The t statistic of a change is linear in sums of the residuals, so a new sign costs little.
     """
 
-    sums: Floats  # blocks × 3 × regressors: x·e, x·1 and x·x, where 1 is the weighted constant
-    own: Floats  # blocks × 2: 1·e and 1·1
-    links: Floats  # the slope on each regressor, which e is net of
-    n_sources: int
-    price: float  # of a link, in squared t statistics
+    terms: Floats  # blocks × 2 × columns: the residuals' products with x and with 1
+    inflated: Floats  # the same over √(1 − leverage), to give back the variance that the fit took
+    loads: Floats  # cuts × 4 × columns: t's weights on those sums, up to the cut and over all
+    shares: Floats  # cuts × 3 × columns: the root of each side's share of x, and a lasting link's t
+    information: Floats  # cuts × columns: on the change
+
+    @classmethod
+    def of(cls, e: Floats, ones: Floats, x: Floats, slopes: Floats, edges: Ints, cuts: Ints) -> Self:
+        """The residuals `e`, the constant and the rows of `x` are weighted, and `e` is net of the
+        `slopes`. Blocks start at the `edges`, and each of the `cuts` follows so many of them."""
+
+        def by_block(values: Floats) -> Floats:
+            return np.add.reduceat(values, edges, axis=-1).T
+
+        def ratio(above: Floats, below: Floats) -> Floats:
+            return above / np.maximum(below, 1e-100)
+
+        def sides(values: Floats) -> Floats:
+            early = by_block(values).cumsum(axis=0)
+            return np.array([early[cuts - 1], early[-1] - early[cuts - 1]])
+
+        def dot(first: Floats, second: Floats) -> Floats:
+            return np.einsum("jt,jt->j", first, second)[:, None]
+
+        whole, least = dot(ones, ones), 1e-11 * dot(x, x).T
+        x, e = (each - ratio(dot(each, ones), whole) * ones for each in (x, e))
+        squares, score = dot(x, x), dot(x, e)
+        left = e - ratio(score, squares) * x
+        terms = np.stack([by_block(x * left), by_block(ones * left)], axis=1)
+        leverage = by_block(ratio(ones**2, whole) + ratio(x**2, squares))
+        inflated = terms / np.sqrt((1 - leverage).clip(min=0.01))[:, None]
+
+        totals, weights = sides(x * ones), sides(ones**2)
+        means = ratio(totals, weights) * (weights > 1e-9 * whole.T)
+        within = sides(x**2) - means * totals
+        varies = within.min(axis=0) > least
+        early, late = within = np.where(varies, within, 1.0)
+        information = early * late / (early + late) * varies
+        first, second = np.sqrt(information) / within
+        loads = first + second, -first * means[0] - second * means[1], -second, second * means[1]
+        lasting = ratio(score.T + slopes * squares.T, np.sqrt(squares.T)) * varies
+        roots = np.sqrt(within / (early + late))
+        most = (roots[::-1] * np.sqrt(sides(left**2).clip(min=0))).sum(axis=0) ** 2
+        shares = *roots, lasting, 1 / most.clip(min=1e-9)
+        packed = terms, inflated, np.stack(loads, axis=1), np.stack(shares, axis=1), information
+        return cls(*map(np.ascontiguousarray, packed))
 
 
 @kernel
-def scan_orders(
-    outcome: Outcome, orders: Ints, cuts: Ints, sources: Floats, others: Floats
+def scan_signs(
+    terms: Floats,
+    given: Contrasts,
+    signs: Floats,
+    cuts: Ints,
+    n_sources: int,
+    price: float,
+    sources: Floats,
+    others: Floats,
 ) -> None:
-    """For each of the `orders` of the blocks, and each cut after so many of them.
+    """For each row of `signs`, which has one for each block of the `terms`, and for each cut.
 
-    `sources` (3 × orders × cuts) gets the three summaries of `_contrast`. `others`
-    (2 × orders × cuts × the other regressors) gets the score of each change, and its information.
+    The columns are the sources, perhaps the sources again in another form, and then some others.
+    `sources` (3 × draws × cuts) gets what the sources gain in fit if their links may change, when
+    each link has its `price`, and the sum and the largest of their t². `others` gets each one's t.
     """
-    n_blocks, _, n_columns = outcome.sums.shape
-    sides, own, found = np.zeros((2, 3, n_columns)), np.zeros((2, 2)), np.empty((4, n_columns))
-    stop = n_columns - others.shape[3]
-    for block in range(n_blocks):
-        _add(sides, own, 1, outcome, block, block > 0)
-    for draw in range(len(orders)):
-        at = 0
-        for count in range(cuts[-1]):
-            _add(sides, own, 0, outcome, orders[draw, count], count > 0)
-            if count + 1 == cuts[at]:
-                gain, total, largest = _contrast(sides, own, outcome, found, stop)
-                sources[0, draw, at], sources[1, draw, at] = gain, total
-                sources[2, draw, at] = largest
-                for j in range(stop, n_columns):
-                    others[0, draw, at, j - stop] = found[0, j]
-                    others[1, draw, at, j - stop] = found[1, j]
-                at += 1
-
-
-@hot_lean_helper
-def _add(sides: Floats, own: Floats, side: int, outcome: Outcome, block: int, keep: bool) -> None:
-    for row in range(3):
-        for j in range(sides.shape[2]):
-            sides[side, row, j] = keep * sides[side, row, j] + outcome.sums[block, row, j]
-    for row in range(2):
-        own[side, row] = keep * own[side, row] + outcome.own[block, row]
-
-
-@hot_lean_helper
-def _contrast(
-    sides: Floats, own: Floats, outcome: Outcome, found: Floats, stop: int
-) -> tuple[float, float, float]:
-    """From the sums before a cut and over all periods, with an intercept on each side.
-
-    Returns what the sources gain in fit if their links may change, when each link has its price,
-    and the sum and the largest of the squared t statistics of the changes.
-    """
-    links, price, tiny = outcome.links, outcome.price, 1e-9 * own[1, 1] + 1e-100
-    early_ones, late_ones = 1 / max(own[0, 1], tiny), 1 / max(own[1, 1] - own[0, 1], tiny)
-    early_mean, late_mean = own[0, 0] * early_ones, (own[1, 0] - own[0, 0]) * late_ones
-    for j in range(found.shape[1]):
-        x_early, x_late = sides[0, 1, j], sides[1, 1, j] - sides[0, 1, j]
-        early = sides[0, 2, j] - x_early**2 * early_ones
-        late = sides[1, 2, j] - sides[0, 2, j] - x_late**2 * late_ones
-        varies = min(early, late) > 1e-11 * sides[1, 2, j]
-        early, late = (early, late) if varies else (1.0, 1.0)
-        link, inverse = links[j], 1 / (early * late * (early + late))
-        before = sides[0, 0, j] - x_early * early_mean + link * early
-        after = sides[1, 0, j] - sides[0, 0, j] - x_late * late_mean + link * late
-        change, whole = (before * late - after * early) * varies, early * late * inverse
-        weaker = min(before**2 * late, after**2 * early) * (early + late) * inverse
-        lasting, square = (before + after) ** 2 * whole, change**2 * inverse
-        found[0, j], found[1, j] = change * whole, early * late * whole * varies
-        found[2, j], found[3, j] = square, square - min(weaker, price) - max(price - lasting, 0.0)
-    gain, total, largest = 0.0, 0.0, 0.0
-    for j in range(outcome.n_sources):
-        gain += max(found[3, j], 0.0)
-        total += found[2, np.uint64(stop - outcome.n_sources + j)]
-        largest = found[2, j] if found[2, j] > largest else largest
-    return gain, total, largest
+    n_blocks, _, n_columns = terms.shape
+    sums, t = np.zeros((n_blocks + 1, 2, n_columns)), np.empty(n_columns)
+    loads, shares, stop = given.loads, given.shares, n_columns - others.shape[2]
+    for draw in range(len(signs)):
+        for block in range(n_blocks):
+            sign = signs[draw, block]
+            for row in range(2):
+                for j in range(n_columns):
+                    sums[block + 1, row, j] = sums[block, row, j] + sign * terms[block, row, j]
+        for at in range(len(cuts)):
+            cut, gain, total, largest = cuts[at], 0.0, 0.0, 0.0
+            for j in range(n_columns):
+                t[j] = loads[at, 0, j] * sums[cut, 0, j] + loads[at, 1, j] * sums[cut, 1, j]
+                t[j] += loads[at, 2, j] * sums[-1, 0, j] + loads[at, 3, j] * sums[-1, 1, j]
+            for j in range(n_sources):
+                early, late, lasting = shares[at, 0, j], shares[at, 1, j], shares[at, 2, j]
+                weaker = min((lasting * early + t[j] * late) ** 2, (lasting * late - t[j] * early) ** 2)
+                gain += max(t[j] ** 2 - min(weaker, price) - max(price - lasting**2, 0.0), 0.0)
+                total += t[np.uint64(stop - n_sources + j)] ** 2
+                largest = max(largest, t[j] ** 2 * shares[at, 3, j])
+            sources[0, draw, at], sources[1, draw, at], sources[2, draw, at] = gain, total, largest
+            for j in range(stop, n_columns):
+                others[draw, at, j - stop] = t[j]

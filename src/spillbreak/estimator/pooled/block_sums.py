@@ -6,10 +6,11 @@ import numpy as np
 
 from spillbreak.arrays import Floats, Ints
 from spillbreak.estimator.core.values import Part
+from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.fit import Fit
 from spillbreak.estimator.pooled.nickell import bias_of_mean
 from spillbreak.estimator.pooled.noise import whitened
-from spillbreak.solver.contrasts import Outcome
+from spillbreak.solver.contrasts import Contrasts
 
 
 class BlockSums:
@@ -19,7 +20,7 @@ class BlockSums:
     receivers pool: their fitted spillovers, and each z.
     """
 
-    def __init__(self, fit: Fit, parts: Sequence[Part], span: slice, edges: Ints) -> None:
+    def __init__(self, fit: Fit, parts: Sequence[Part], span: slice, edges: Ints, cuts: Ints) -> None:
         data, layout, self.fit, self.span = fit.data, fit.last.layout, fit, span
         network = fit.cuts.span_of_period("spillover")[span.start]
         # A unit's own past is left out, since Nickell's bias would differ between the two sides.
@@ -33,36 +34,27 @@ class BlockSums:
         def with_factors(values: Floats, fill: float = 0.0) -> Floats:
             return np.concatenate([values, np.full((len(factors), *values.shape[1:]), fill)])
 
-        def by_block(values: Floats) -> Floats:
-            return np.moveaxis(np.add.reduceat(values, edges - span.start, axis=-1), -1, 0).copy()
-
         factors = fit.mean("factors")
         # The model's least noise is put in, or an exact fit would be tested on its rounding.
         least = np.sqrt(data.floor) * np.random.default_rng(0).standard_normal(data.floor.shape)
         errors = np.vstack([fit.mean("errors") + least, factors])
         weights = np.vstack([fit.mean("weights"), fit.mean("factor_weights")])
         roots = np.append(fit.mean("autocorrelation"), fit.mean("factor_roots"))
-        allowed = np.pad(
-            layout.usable[:, network], ((0, 0), (0, len(data.proxies))), constant_values=1
-        )
-        allowed = with_factors(allowed[:, :n_sources, None], 1.0)
+        usable = np.hstack([layout.usable[:, network], np.ones((len(links), len(data.proxies)))])
+        allowed = with_factors(usable[:, :n_sources, None], 1.0)
+        self.n_sources, self.prices = n_sources, 2 * np.log(2 * allowed.sum(axis=(1, 2)).clip(min=1))
         links = with_factors(
             np.hstack([fit.mean("links")[:, network], fit.mean("responses")[:, network]])
         )
         pooled = with_factors(pooled.swapaxes(0, 1))
-        self.outcomes: list[Outcome] = []
-        self.squares = np.empty(len(weights))
+        self.outcomes: list[Contrasts] = []
         for at, weight in enumerate(weights):
             series = np.vstack([errors[at], np.ones(len(weight)), *(x * allowed[at]), pooled[at]])
-            series = (whitened(series, roots[at], weight > 0) * np.sqrt(weight))[:, span]
-            (e, ones), columns = series[:2], series[2:]
-            sums = by_block(np.array([columns * e, columns * ones, columns**2]))
+            series = whitened(series, roots[at], weight > 0)[:, span]
+            scale = np.sqrt(weight[span]) * _damping(series[2:])
+            e, ones, columns = series[0] * scale, series[1] * scale, series[2:] * scale
             slopes = np.pad(links[at, :n_sources], (0, len(columns) - n_sources))
-            price = 2 * np.log(2 * max(allowed[at].sum(), 1))
-            self.outcomes.append(
-                Outcome(sums, by_block(series[:2] * ones), slopes, n_sources, price)
-            )
-            self.squares[at] = e @ e
+            self.outcomes.append(Contrasts.of(e, ones, columns, slopes, edges - span.start, cuts))
 
     def expected(self, positions: Ints) -> Floats:
         """Positions × pooled regressors: the mean of their scores in the periods' true order.
@@ -81,3 +73,10 @@ class BlockSums:
             bias = (early * sides[1] - late * sides[0]) / counts[:, -1:].clip(min=1)
             expected[:, -n_lags:] = -bias.sum(axis=1).T / data.z_scale[-n_lags:]
         return expected
+
+
+def _damping(rows: Floats) -> Floats:
+    """Below 1 for a value that is far out in its row, so that it counts as one at the limit."""
+    distance = np.abs(rows - np.median(rows, axis=1, keepdims=True))
+    limit = tuning.FAR_OUT * np.quantile(distance, 0.9, axis=1, keepdims=True)
+    return np.where((distance > limit) & (limit > 1e-9), limit / distance.clip(min=1e-9), 1.0)

@@ -20,7 +20,7 @@ from spillbreak.estimator.core.values import Part
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.block_sums import BlockSums
 from spillbreak.estimator.pooled.fit import Fit
-from spillbreak.solver.contrasts import scan_orders
+from spillbreak.solver.contrasts import scan_signs
 
 _BATCH = 100  # draws
 
@@ -95,15 +95,14 @@ class Scan:
         edges = np.concatenate(pieces).astype(np.int64)
         places = np.linspace(0, len(pieces[1]), min(len(pieces[1]) + 1, tuning.MOST_DATES))
         self.cuts = len(pieces[0]) + places.round().astype(np.int64)
-        self.positions, self.blocks = edges[self.cuts], BlockSums(fit, parts, span, edges)
+        self.positions, self.blocks = edges[self.cuts], BlockSums(fit, parts, span, edges, self.cuts)
         self.parts, self.by_unit = parts, len(fit.last.layout.members) > 1
-        expected = self.blocks.expected(self.positions)
-        self.summaries, self.gains = self._summaries(np.arange(len(edges))[None], expected)
+        self.summaries, self.gains = self._summaries(np.ones((1, len(edges))), observed=True)
 
     def resample(self, draws: int, rng: Generator) -> None:
         for done in range(0, draws, _BATCH):
-            orders = rng.random((min(_BATCH, draws - done), self.blocks.count)).argsort(axis=1)
-            found = self._summaries(orders)[0]
+            signs = rng.choice([-1.0, 1.0], (min(_BATCH, draws - done), self.blocks.count))
+            found = self._summaries(signs)[0]
             self.summaries = {
                 part: np.hstack([self.summaries[part], found[part]]) for part in found
             }
@@ -119,25 +118,22 @@ class Scan:
         largest = self.summaries["spillover"][1, 1:, cut, None]
         return (1 + (largest >= self.gains[:, 0, cut]).sum(axis=0)) / (1 + len(largest))
 
-    def _summaries(
-        self, orders: Ints, expected: Floats | float = 0.0
-    ) -> tuple[dict[Part, Floats], Floats]:
-        """Each part's summaries × orders × cuts, and the receivers' gains."""
-        shape, blocks, count = (len(orders), len(self.cuts)), self.blocks, self.blocks.n_receivers
+    def _summaries(self, signs: Floats, observed: bool = False) -> tuple[dict[Part, Floats], Floats]:
+        """Each part's summaries × draws × cuts, and the receivers' gains."""
+        shape, blocks, count = (len(signs), len(self.cuts)), self.blocks, self.blocks.n_receivers
         sources = np.empty((len(blocks.outcomes), 3, *shape))
-        others, pooled = np.zeros((2, 2, *shape, blocks.n_pooled))
-        apart = np.zeros(others.shape[1:])
-        for outcome, found in zip(blocks.outcomes, sources, strict=True):
-            scan_orders(outcome, orders, self.cuts, found, others)
-            pooled += others
-            if self.by_unit:
-                apart += others[0] ** 2 / others[1].clip(min=1e-100)
-        alike = (pooled[0] - expected) ** 2 / pooled[1].clip(min=1e-100)
-        alike, apart = np.moveaxis([alike, apart], 3, 1)
+        t, score, information, apart = np.zeros((4, *shape, blocks.n_pooled))
+        for each, price, found in zip(blocks.outcomes, blocks.prices, sources, strict=True):
+            terms = each.terms if observed else each.inflated
+            scan_signs(terms, each, signs, self.cuts, blocks.n_sources, price, found, t)
+            own = each.information[:, -blocks.n_pooled :]
+            score, information, apart = score + t * own**0.5, information + own, apart + t**2
+        if observed:
+            score -= blocks.expected(self.positions)
+        alike, apart = np.moveaxis(np.array([score**2 / information.clip(min=1e-100), apart]), 3, 1)
         gains, squares, largest = sources.swapaxes(0, 1)
-        explained = (largest / blocks.squares.clip(min=1e-100)[:, None, None])[count:]
-        of_factors = -np.log1p(-explained.max(axis=0, initial=0).clip(max=1 - 1e-9))
+        closest = -np.log1p(-largest.clip(max=1 - 1e-9))
         gains, squares = gains[:count], squares[:count]
-        links = gains.sum(axis=0), gains.max(axis=0), squares.sum(axis=0), alike[0], of_factors
+        links = gains.sum(axis=0), gains.max(axis=0), squares.sum(axis=0), alike[0], closest[count:].max(axis=0, initial=0), closest[:count].max(axis=0)
         private = np.concatenate([alike[1:], apart[1:]] if self.by_unit else [alike[1:]])
         return {"spillover": np.array(links), "private": private}, gains

@@ -9,6 +9,9 @@ LEVEL = 0.02
 """A break needs a p-value below this. A fit makes up to three tests, and any one can spoil it."""
 MOST_DRAWS, DOUBT = 5000, 0.005
 """The test draws until a p-value at the level would give its count with a chance below `DOUBT`."""
+FAR_OUT = 1.5
+"""A regressor counts no more beyond this multiple of the distance that holds 90% of its values.
+Otherwise a crash in x and y would set the slopes on its side of every date."""
 MOST_DATES = 24
 """That the test tries in a regime. Neighbouring dates of a long one say nearly the same."""
 MOST_BLOCKS = 80
