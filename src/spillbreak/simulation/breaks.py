@@ -9,18 +9,18 @@ from spillbreak.simulation.planting import Draw, plant_change, sparse_network
 SIZE = 0.8
 
 
-def calmer(rng: Generator, sample: Sampler, factor: float = 1 / 4) -> Draw:
+def calmer(rng: Generator, sample: Sampler, spreads: tuple[float, float] = (1, 1 / 4)) -> Draw:
     """Two links appear among four units. Twenty periods before or after, all noise changes."""
     noise, x, *_ = sample(160, 4)
     date, later = int(rng.integers(70, 91)), int(rng.choice([-20, 20]))
-    noise = noise * np.where(np.arange(len(noise)) < date + later, 1, factor)[:, None]
+    noise = noise * np.where(np.arange(len(noise)) < date + later, *spreads)[:, None]
     after = np.eye(4)
     after[[0, 2], [1, 3]] = SIZE
     return plant_change(noise, x, np.eye(4), after, date)
 
 
 def louder(rng: Generator, sample: Sampler) -> Draw:
-    return calmer(rng, sample, factor=4)
+    return calmer(rng, sample, (1 / 4, 1))
 
 
 def three_receivers(rng: Generator, sample: Sampler) -> Draw:

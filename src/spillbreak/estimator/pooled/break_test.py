@@ -1,13 +1,12 @@
 """Whether any slope changes within a regime, judged from a fit in which none does.
 
-That fit does not depend on the order of the regime's periods. So if nothing changes, their true
-order is like any other, and putting blocks of them in a random order gives the null distribution,
-whatever the fit has absorbed. A block keeps its regressors, residuals and weights, for all units.
+If nothing changes, the fit's residuals are unrelated to the date and to the regressors. So the null
+distribution comes from putting them in a random order with random signs, in blocks of periods and
+for all units together, while the regressors and their weights stay in place.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from math import ceil
 
 import numpy as np
@@ -18,9 +17,8 @@ from scipy.stats import rankdata
 from spillbreak.arrays import Floats, Ints
 from spillbreak.estimator.core.values import Part
 from spillbreak.estimator.pooled import tuning
-from spillbreak.estimator.pooled.block_sums import BlockSums
 from spillbreak.estimator.pooled.fit import Fit
-from spillbreak.solver.contrasts import scan_signs
+from spillbreak.estimator.pooled.regime_scan import RegimeScan
 
 _BATCH = 100  # draws
 
@@ -52,13 +50,13 @@ def break_test(
     Unless `draws` are asked for, it draws until the p-value is clearly on one side of the `level`.
     """
     rng, most = np.random.default_rng(fit.data.design.settings.seed), draws or tuning.MOST_DRAWS
-    scans, done = [Scan(fit, parts, span, positions) for span, positions in ranges], 0
+    scans, done = [_Draws(fit, parts, span, positions) for span, positions in ranges], 0
     while True:
         count = min(max(_BATCH, done // 2), most - done)
         for scan in scans:
             scan.resample(count, rng)
         curves = [(scan, *each) for scan in scans for each in scan.curves()]
-        # The true order, which is the first, is ranked as the others are. That keeps the test exact.
+        # The data, which come first, are ranked as the draws are.
         averages = np.array([logsumexp(curve, axis=1) for *_, curve in curves])
         lengths = np.array([[scan.length] for scan, *_ in curves])
         surprise = lengths / rankdata(-averages.round(9), "max", axis=1)
@@ -81,34 +79,28 @@ def break_test(
     )
 
 
-class Scan:
-    """One regime in blocks of periods, and the summaries of its changes in slope."""
+class _Draws:
+    """The summaries of one regime, in the data and then in each draw so far."""
 
     def __init__(self, fit: Fit, parts: Sequence[Part], span: slice, positions: Ints) -> None:
-        self.length = span.stop - span.start
+        self.parts, self.length = parts, span.stop - span.start
         self.block_length = ceil(self.length / tuning.MOST_BLOCKS)
-        ends = span.start, positions[0], positions[-1], span.stop
-        pieces = [
-            np.linspace(a, b, ceil((b - a) / self.block_length), endpoint=False).round()
-            for a, b in pairwise(ends)
-        ]
-        edges = np.concatenate(pieces).astype(np.int64)
-        places = np.linspace(0, len(pieces[1]), min(len(pieces[1]) + 1, tuning.MOST_DATES))
-        self.cuts = len(pieces[0]) + places.round().astype(np.int64)
-        self.positions, self.blocks = edges[self.cuts], BlockSums(fit, parts, span, edges, self.cuts)
-        self.parts, self.by_unit = parts, len(fit.last.layout.members) > 1
-        self.summaries, self.gains = self._summaries(np.ones((1, len(edges))), observed=True)
+        places = np.linspace(0, len(positions) - 1, min(len(positions), tuning.MOST_DATES))
+        self.positions = positions[places.round().astype(np.int64)]
+        self.scan = RegimeScan(fit, parts, span, self.positions)
+        self.summaries, self.gains = self.scan.summaries(np.arange(self.length)[None])
 
     def resample(self, draws: int, rng: Generator) -> None:
+        block = np.arange(self.length) // self.block_length
         for done in range(0, draws, _BATCH):
-            signs = rng.choice([-1.0, 1.0], (min(_BATCH, draws - done), self.blocks.count))
-            found = self._summaries(signs)[0]
-            self.summaries = {
-                part: np.hstack([self.summaries[part], found[part]]) for part in found
-            }
+            shape = min(_BATCH, draws - done), block[-1] + 1
+            orders = rng.random(shape)[:, block].argsort(axis=1, kind="stable")
+            signs = np.take_along_axis(rng.choice([-1.0, 1.0], shape), block[orders], axis=1)
+            for part, found in self.scan.summaries(orders, signs)[0].items():
+                self.summaries[part] = np.hstack([self.summaries[part], found])
 
     def curves(self) -> Iterator[tuple[Part, Floats]]:
-        """Each summary as orders × cuts, in standard deviations at each cut."""
+        """Each summary as draws × cuts, in standard deviations at each cut."""
         for part in self.parts:
             for each in self.summaries[part]:
                 yield part, (each - each.mean(axis=0)) / np.maximum(each.std(axis=0), 1e-9)
@@ -117,23 +109,3 @@ class Scan:
         """The p-value of each one's gain at this cut, against the largest of any receiver."""
         largest = self.summaries["spillover"][1, 1:, cut, None]
         return (1 + (largest >= self.gains[:, 0, cut]).sum(axis=0)) / (1 + len(largest))
-
-    def _summaries(self, signs: Floats, observed: bool = False) -> tuple[dict[Part, Floats], Floats]:
-        """Each part's summaries × draws × cuts, and the receivers' gains."""
-        shape, blocks, count = (len(signs), len(self.cuts)), self.blocks, self.blocks.n_receivers
-        sources = np.empty((len(blocks.outcomes), 3, *shape))
-        t, score, information, apart = np.zeros((4, *shape, blocks.n_pooled))
-        for each, price, found in zip(blocks.outcomes, blocks.prices, sources, strict=True):
-            terms = each.terms if observed else each.inflated
-            scan_signs(terms, each, signs, self.cuts, blocks.n_sources, price, found, t)
-            own = each.information[:, -blocks.n_pooled :]
-            score, information, apart = score + t * own**0.5, information + own, apart + t**2
-        if observed:
-            score -= blocks.expected(self.positions)
-        alike, apart = np.moveaxis(np.array([score**2 / information.clip(min=1e-100), apart]), 3, 1)
-        gains, squares, largest = sources.swapaxes(0, 1)
-        closest = -np.log1p(-largest.clip(max=1 - 1e-9))
-        gains, squares = gains[:count], squares[:count]
-        links = gains.sum(axis=0), gains.max(axis=0), squares.sum(axis=0), alike[0], closest[count:].max(axis=0, initial=0), closest[:count].max(axis=0)
-        private = np.concatenate([alike[1:], apart[1:]] if self.by_unit else [alike[1:]])
-        return {"spillover": np.array(links), "private": private}, gains

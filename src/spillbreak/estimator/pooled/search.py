@@ -43,12 +43,13 @@ class Searcher:
         found: list[Evidence] = []
         while self.data.design.candidate_positions(cuts.breaks):
             fit = fit or self._fit(cuts, moving=True)
-            verdict = self._next(fit, PARTS[kind] if kind else self._parts, tuning.LEVEL)
+            level = tuning.FURTHER_LEVEL if found else tuning.LEVEL
+            verdict = self._next(fit, PARTS[kind] if kind else self._parts, level)
             cuts = fit.cuts.added(verdict.position, PARTS[kind] if kind else (verdict.part,))
             which, verdicts = cuts.positions.index(verdict.position), {verdict.part: verdict}
             # As in any fixed sequence of tests, none counts for more than one that failed before.
             p_value = max(failed, verdict.p_value)
-            fit, failed = None, p_value * (p_value >= tuning.LEVEL)
+            fit, failed = None, p_value * (p_value >= level)
             if not failed:
                 fit = self._fit(cuts, moving=True)
                 if not kind and len(self._parts) > 1:
@@ -63,8 +64,8 @@ class Searcher:
                         p_value = failed = max(failed, again.p_value)
                         earlier = {again.part: again}
                         found[at - (at > which)] = self._evidence(earlier, USUAL_LEVEL)
-            found.insert(which, self._evidence(verdicts, tuning.LEVEL))
-            criterion += float(np.log(p_value / tuning.LEVEL))
+            found.insert(which, self._evidence(verdicts, level if len(verdicts) == 1 else _strictest(verdict)))
+            criterion += float(np.log(p_value / level))
             if progress:
                 progress(len(found), max(most, len(found) + (not failed)))
             dating = _dating(fit) if fit else Dating(cuts.breaks)
@@ -131,13 +132,13 @@ class Searcher:
     ) -> tuple[Fit, dict[Part, Verdict]]:
         """A change in one part can pass for one in the other. So the other is tested with the first
         in place, and if it changes, the first is tested again with the other in place."""
-        (other,) = set(self._parts) - {first.part}
-        verdicts = {first.part: first, other: _at_cut(fit, which, other, tuning.LEVEL)}
-        if verdicts[other].p_value >= tuning.LEVEL:
+        (other,), level = set(self._parts) - {first.part}, _strictest(first)
+        verdicts = {first.part: first, other: _at_cut(fit, which, other, level)}
+        if verdicts[other].p_value >= level:
             return fit, verdicts
         fit = self._fit(fit.cuts.with_parts(which, (other,)), moving=True)
-        verdicts[first.part] = _at_cut(fit, which, first.part, tuning.LEVEL)
-        if verdicts[first.part].p_value < tuning.LEVEL:
+        verdicts[first.part] = _at_cut(fit, which, first.part, level)
+        if verdicts[first.part].p_value < level:
             fit = self._fit(fit.cuts.with_parts(which, self._parts), moving=True)
         return fit, verdicts
 
@@ -160,6 +161,11 @@ class Searcher:
             changed = verdicts["spillover"].receivers < USUAL_LEVEL
         receivers = tuple(np.sort(self.data.receivers[changed]).tolist())
         return Evidence(p_values, best.statistic, level, best.borderline, receivers)
+
+
+def _strictest(verdict: Verdict) -> float:
+    """Of the levels that it passes. Both parts of its break are held to that one."""
+    return tuning.FURTHER_LEVEL if verdict.p_value < tuning.FURTHER_LEVEL else tuning.LEVEL
 
 
 def _at_cut(fit: Fit, which: int, part: Part, level: float, draws: int | None = None) -> Verdict:

@@ -5,13 +5,18 @@ All were fixed on panels with a known truth. benchmarks/constants.py shows what 
 
 # The break test
 
-LEVEL = 0.02
-"""A break needs a p-value below this. A fit makes up to three tests, and any one can spoil it."""
+LEVEL = 0.04
+"""Of the test for a first break. It leaves a point to spare for what real noise adds."""
+FURTHER_LEVEL = 0.01
+"""For each further break, and for a break's second part. Any false one spoils a true model."""
 MOST_DRAWS, DOUBT = 5000, 0.005
 """The test draws until a p-value at the level would give its count with a chance below `DOUBT`."""
-FAR_OUT = 1.5
-"""A regressor counts no more beyond this multiple of the distance that holds 90% of its values.
-Otherwise a crash in x and y would set the slopes on its side of every date."""
+FAR_OUT = 2.0
+"""Times the distance that holds 90% of a regressor's values. Beyond it, a crash in x and y would
+set the slopes on its side of every date."""
+NEARBY, USUAL_CELLS = 5.0, 10.0
+"""A residual is scaled by its unit's periods within about so many, and by its own period with so
+many usual cells added. Fewer of either would scale away the change itself."""
 MOST_DATES = 24
 """That the test tries in a regime. Neighbouring dates of a long one say nearly the same."""
 MOST_BLOCKS = 80
