@@ -20,7 +20,7 @@ from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.fit import Fit
 from spillbreak.estimator.pooled.regime_scan import RegimeScan
 
-_BATCH = 100  # draws
+_BATCH, _TAIL = 100, 12  # draws
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,17 +58,15 @@ def break_test(
         curves = [(scan, *each) for scan in scans for each in scan.curves()]
         # The data, which come first, are ranked as the draws are.
         averages = np.array([logsumexp(curve, axis=1) for *_, curve in curves])
-        lengths = np.array([[scan.length] for scan, *_ in curves])
-        surprise = lengths / rankdata(-averages.round(9), "max", axis=1)
-        joint, done = np.log(surprise.sum(axis=0)), done + count
+        surprise = _surprise(averages) + np.log([[scan.length] for scan, *_ in curves])
+        joint, done = logsumexp(surprise, axis=0), done + count
         reached = int((joint[1:] >= joint[0] - 1e-9).sum())
         clear = (
             min(bdtr(reached, done, level), bdtr(done - reached, done, 1 - level)) < tuning.DOUBT
         )
         if done == most or (clear and not draws):
             break
-    # Several summaries may have the top rank, so the part and the date go by their sizes.
-    scan, part, _ = curves[np.lexsort([averages[:, 0], surprise[:, 0]])[-1]]
+    scan, part, _ = curves[surprise[:, 0].argmax()]
     heights = [curve[0].clip(min=0) ** 2 for *key, curve in curves if key == [scan, part]]
     cut = int(np.sum(heights, axis=0).argmax())
     return Verdict(
@@ -77,6 +75,15 @@ def break_test(
         *(part, int(scan.positions[cut]), not clear, done, scan.block_length),
         scan.of_receivers(cut),
     )
+
+
+def _surprise(rows: Floats) -> Floats:
+    """Minus the log of each value's rank in its row. The first rank is stretched as in an
+    exponential tail, or the leaders of all rows would tie, however far ahead one is."""
+    top = np.sort(rows, axis=1)[:, -_TAIL:]
+    scale = (top[:, :-1] - top[:, :1]).mean(axis=1, keepdims=True).clip(min=0.1)
+    lead = (rows - top[:, -2:-1]).clip(min=0) / scale
+    return lead - np.log(rankdata(-rows.round(9), "max", axis=1))
 
 
 class _Draws:

@@ -64,6 +64,7 @@ class Chain:
     """For each receiver, the further turns that its links, σ and outliers get in each step."""
     dates: Floats | None = None
     """The chances of each cut's positions at its last move. None holds the cuts where they are."""
+    steps: int = 0
 
     def focus(self, chances: Floats) -> None:
         """Spend the sweeps on the pairs that these chances of a link leave in doubt."""
@@ -138,9 +139,10 @@ class Chain:
         return draw
 
     def _move_dates(self) -> None:
-        if self.dates is not None:
+        if self.dates is not None and self.steps % tuning.STEPS_A_MOVE == 0:
             moved = [move_date(self.state, which, self.rng) for which in range(len(self.dates))]
             self.dates = np.array(moved)
+        self.steps += 1
 
     def _moves(self, sweeps: Ints | int) -> Moves:
         data = self.state.layout.data

@@ -24,6 +24,8 @@ MOST_BLOCKS = 80
 
 # The dates
 
+STEPS_A_MOVE = 2
+"""Of the dates. A move costs a third of a step, and finds little new until the links have moved."""
 CLEARLY_WORSE = 3.0
 """Standard errors by which a chain at other dates must fit worse than the best, to start again."""
 
