@@ -61,9 +61,10 @@ def break_test(
         surprise = _surprise(averages) + np.log([[scan.length] for scan, *_ in curves])
         joint, done = logsumexp(surprise, axis=0), done + count
         reached = int((joint[1:] >= joint[0] - 1e-9).sum())
-        clear = (
-            min(bdtr(reached, done, level), bdtr(done - reached, done, 1 - level)) < tuning.DOUBT
-        )
+        # Data that lead in a summary may be far rarer than so few draws can show.
+        leads = (averages[:, 0] > averages[:, 1:].max(axis=1) + 1e-9).any()
+        below, above = bdtr(reached, done, level), bdtr(done - reached, done, 1 - level)
+        clear = below < tuning.DOUBT or (above < tuning.DOUBT and (done == most or not leads))
         if done == most or (clear and not draws):
             break
     scan, part, _ = curves[surprise[:, 0].argmax()]

@@ -73,7 +73,9 @@ class Chain:
 
     def step(self, information: Floats | None = None) -> Draw:
         """Update every parameter once. `information` gets that on each link, given the others."""
-        self._move_dates()
+        if self.dates is not None and self.steps % tuning.STEPS_A_MOVE == 0:
+            self.move_dates()
+        self.steps += 1
         state, layout, data, rng = self.state, self.state.layout, self.state.layout.data, self.rng
         noise, controls, slab = state.noise.precision(layout), state.controls, self._slab()
         x = np.concatenate([data.design.x.T, controls.rows(layout)])
@@ -138,11 +140,9 @@ class Chain:
         state.density.update(layout, state.states, rng)
         return draw
 
-    def _move_dates(self) -> None:
-        if self.dates is not None and self.steps % tuning.STEPS_A_MOVE == 0:
-            moved = [move_date(self.state, which, self.rng) for which in range(len(self.dates))]
-            self.dates = np.array(moved)
-        self.steps += 1
+    def move_dates(self) -> None:
+        count = len(self.state.layout.cuts.positions)
+        self.dates = np.array([move_date(self.state, which, self.rng) for which in range(count)])
 
     def _moves(self, sweeps: Ints | int) -> Moves:
         data = self.state.layout.data

@@ -116,6 +116,7 @@ class Searcher:
         membership = np.arange(self.data.design.n_units) * self.unit_effects
         moving = moving and bool(cuts.positions)
         chain, _ = warm_up.pilot(Layout(self.data, cuts, membership, moving=moving))
+        warm_up.recentre(chain)
         draws = [*warm_up.settled(chain).draws, *warm_up.settled(replace(chain, sweeps=0)).draws]
         return Fit(chain.state, draws).at_likeliest_dates()
 

@@ -28,6 +28,7 @@ def warm_chains(layout: Layout, instruments: Floats) -> list[Chain]:
         chain.state.noise.inflation = inflation
         if chain.lags:
             chain.lags.released = released
+        warm_up.recentre(replace(chain, sweeps=tuning.FIRST_SWEEPS))
         for chain.sweeps in rounds:
             last = warm_up.settled(chain, inflating=False)
         return chain, last.at_likeliest_dates()

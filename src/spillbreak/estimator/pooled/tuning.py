@@ -26,6 +26,8 @@ MOST_BLOCKS = 80
 
 STEPS_A_MOVE = 2
 """Of the dates. A move costs a third of a step, and finds little new until the links have moved."""
+HELD_OUT, MOST_RECENTRINGS = 0.4, 4
+"""The share of the shortest regime that a warm-up leaves out on each side of a date, and how often."""
 CLEARLY_WORSE = 3.0
 """Standard errors by which a chain at other dates must fit worse than the best, to start again."""
 

@@ -71,6 +71,36 @@ def settled(chain: Chain, inflating: bool = True) -> Fit:
     return Fit(state, draws)
 
 
+def recentre(chain: Chain) -> None:
+    """Move the dates by links that were fitted without the periods around them, until they stay.
+
+    Many links on few periods can fit one that belongs to the other regime, and then hold it there.
+    """
+    state, data = chain.state, chain.state.layout.data
+    periods, noise = np.arange(data.design.n_periods), state.noise
+    for _ in range(tuning.MOST_RECENTRINGS * state.layout.moving):
+        layout, cells = state.layout, np.ones(data.gaps.has_y.shape)
+        distance = np.abs(periods[:, None] + 0.5 - layout.cuts.positions).min(axis=1)
+        kept = data.gaps.has_y & (distance > tuning.HELD_OUT * layout.margin)
+        kept = np.where(kept.sum(axis=1, keepdims=True) > 2, kept, data.gaps.has_y)
+        state.layout = replace(layout, data=replace(data, gaps=replace(data.gaps, has_y=kept)))
+        cells[data.gaps.has_y] = noise.cells.variances
+        noise.cells = noise.cells._replace(variances=cells[kept])
+        links = settled(replace(chain, dates=None), inflating=False).mean("links")
+        drawn, state.distinct = state.distinct, links - sum(state.link_parts())
+        cells = np.ones(kept.shape)
+        cells[kept] = noise.cells.variances
+        noise.cells = noise.cells._replace(variances=cells[data.gaps.has_y])
+        state.layout = layout
+        if len(state.controls.scores):
+            given = state.errors(), noise.precision(layout), state.shared(state.common_series())
+            state.shift(state.controls.update_factors(layout, *given, chain.rng)[1])
+        chain.move_dates()
+        state.distinct = drawn
+        if state.layout.cuts == layout.cuts:
+            break
+
+
 def _count_of_factors(state: State, with_proxies: bool) -> int:
     """The user's, or that in what the links leave, so that a true hub makes none."""
     data = state.layout.data
