@@ -57,6 +57,7 @@ def fit(
     break_dates: Labels | None = None,
     groups: int | str | Mapping[Any, Any] | pd.Series = 1,
     factors: int | Literal["auto"] | None = None,
+    seasons: int | Literal["auto"] = "auto",
     lags: int | Iterable[int] = 0,
     own_lags: int = 0,
     unbalanced: bool = False,
@@ -113,6 +114,9 @@ def fit(
     factors
         The number of latent factors, or "auto": common shocks that reach each unit with a loading
         of its own. By default "pooled" finds their number. "published" takes only 0.
+    seasons
+        The periods in a year, each of which gets a mean for each unit, or 1 for none. By default
+        "pooled" has them where the periods are quarters or months. "published" has none.
     lags
         The lag or lags at which x enters: 2 is lag 2 alone, and [0, 1, 2] is all three. Lag 1 of
         `rd` is the covariate `rd(-1)`. With no lag 0, x may be y itself, for a Granger network.
@@ -179,8 +183,9 @@ def fit(
     """
     _check_names(options, [*_PANEL_OPTIONS, *_NAMED_OPTIONS, *Settings.model_fields])
     preparing = {name: options.pop(name) for name in _PANEL_OPTIONS if name in options}
-    if factors is not None:
-        options["factors"] = int(factors) if isinstance(factors, np.integer) else factors
+    for name, count in {"factors": factors, "seasons": seasons}.items():
+        if count is not None:
+            options[name] = int(count) if isinstance(count, np.integer) else count
     settings = settings_for(method, seed=seed, **options)
     preparing |= {"lags": lags, "own_lags": own_lags, "unbalanced": unbalanced}
     preparing |= {"units": units, "exclude": exclude, "start": start, "end": end}

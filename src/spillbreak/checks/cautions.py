@@ -8,9 +8,11 @@ import numpy as np
 from spillbreak.arrays import Flags
 from spillbreak.checks.alike_sources import alike_sources
 from spillbreak.checks.dynamics import dynamic_cautions
+from spillbreak.checks.few_cells import few_cells
+from spillbreak.checks.residual_shifts import last_periods, noise_jump
 from spillbreak.checks.shocks_left import common_shock, factor_limit
 from spillbreak.checks.spatial_lag import spatial_lag
-from spillbreak.checks.unit_root import looks_integrated
+from spillbreak.checks.unit_root import integrated_units, looks_integrated
 from spillbreak.estimator.core.design import (
     constant_columns,
     redundant_sources,
@@ -19,7 +21,7 @@ from spillbreak.estimator.core.design import (
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import spillover_regimes
 from spillbreak.estimator.core.model import MAX_BREAKS, Model
-from spillbreak.estimator.core.tables import break_dates
+from spillbreak.estimator.core.tables import break_dates, further_evidence
 from spillbreak.estimator.core.values import regimes
 from spillbreak.estimator.methods import method_of
 from spillbreak.number_text import p_is
@@ -51,6 +53,10 @@ def cautions_by_topic(estimates: Estimates, model: Model | None = None) -> dict[
         "spatial lag": spatial_lag,
         "alike sources": alike_sources,
         "chains disagree": _disputed,
+        "borderline": _borderline,
+        "last periods": last_periods,
+        "noise jump": noise_jump,
+        "few cells": few_cells,
     }
     found |= {topic: text for topic, check in with_figures.items() for text in check(estimates)}
     rest = [*_unsupported(estimates), *_unknown_links(estimates), *dynamic_cautions(estimates)]
@@ -78,6 +84,20 @@ def _unsupported(estimates: Estimates) -> Iterator[str]:
                 f"it ({figures}). Its date and the differences between its regimes may be chance. "
                 "Compare with `breaks` set to auto."
             )
+
+
+def _borderline(estimates: Estimates) -> Iterator[str]:
+    dates = break_dates(estimates.panel, estimates.dating.breaks)
+    names = (f"the break after {label(date)}" for date in dates)
+    tests = dict(zip(names, estimates.dating.evidence, strict=False))
+    if further := further_evidence(estimates):
+        tests["a further break" if dates else "a break"] = further
+    if close := [f"{name} ({p_is(each.p_value)})" for name, each in tests.items() if each.borderline]:
+        yield (
+            f"The evidence for {listing(close)} is borderline: it is too near the test's level to "
+            "say on which side it lies, and another seed may decide otherwise. Report the fits "
+            f"with and without it, by setting {option('breaks')}."
+        )
 
 
 def _unknown_links(estimates: Estimates) -> Iterator[str]:
@@ -163,9 +183,10 @@ def _unit_roots(panel: Panel) -> Iterator[str]:
     lags = {name for name, lag in zip(panel.x_names, panel.x_lags_of_y, strict=False) if lag}
     lags.update(names[len(names) - panel.own_lags :])
     for name, values in zip(names, series, strict=True):
-        if name not in lags and looks_integrated(values):
+        if name not in lags and (walks := integrated_units(values)).any():
+            some = "" if looks_integrated(values) else f" in {listing(compress(panel.units, walks))}"
             yield (
-                f"{name!r} looks as if it has a unit root or a trend, which the method does not "
+                f"{name!r} looks as if it has a unit root or a trend{some}, which the method does not "
                 "allow: links and breaks may be spurious. Use its changes, even if it is "
                 "a growth rate already, or allow time effects if the units share the trend."
             )

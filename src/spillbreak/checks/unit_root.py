@@ -1,15 +1,26 @@
-"""Whether the series of a panel look as if they have unit roots."""
+"""Which of a panel's series look as if they have unit roots."""
 
 import numpy as np
 
-from spillbreak.arrays import Floats
+from spillbreak.arrays import Flags, Floats
 from spillbreak.panel.moments import deviations, varies
 
-# The mean and standard deviation of a random walk's Dickey–Fuller t with a constant.
-# They barely move with the length of the series.
-WALK_MEAN, WALK_SPREAD = -1.53, 0.87
+WALK_MOMENTS = {
+    6: (-1.520, 1.745),
+    7: (-1.514, 1.414),
+    8: (-1.501, 1.228),
+    10: (-1.504, 1.069),
+    15: (-1.514, 0.923),
+    20: (-1.522, 0.851),
+    30: (-1.526, 0.789),
+    50: (-1.527, 0.760),
+    100: (-1.532, 0.735),
+    1000: (-1.529, 0.707),
+}
+"""The mean and variance of a random walk's Dickey–Fuller t with a constant, by the number of its
+changes (Im, Pesaran and Shin 2003, table 1)."""
 WALK_QUANTILE = -3.09
-"""Of the standard normal: one panel of random walks in a thousand goes unflagged."""
+"""Of the standard normal: one random walk in a thousand goes unflagged, and so does one panel."""
 WALK_BIAS = 4.4
 """The median shortfall of a random walk's estimated root, times one more than the periods."""
 PERSISTENT = 0.87
@@ -17,33 +28,41 @@ FEWEST_CHANGES = 4
 
 
 def looks_integrated(series: Floats) -> bool:
-    """For periods × units: Im, Pesaran and Shin's test keeps its unit root, and the typical
-    autoregressive root, less its small-sample bias, is near 1. Only changes between two
-    adjacent periods with data count.
+    """For periods × units: whether at least half of those that vary are `integrated_units`.
 
     >>> steps = np.random.default_rng(0).normal(size=(40, 12))
     >>> looks_integrated(steps), looks_integrated(steps.cumsum(axis=0))
     (False, True)
     """
-    change = np.diff(series, axis=0)
+    return bool(2 * integrated_units(series).sum() >= max(varies(series).sum(), 1))
+
+
+def integrated_units(series: Floats) -> Flags:
+    """Those whose own test keeps a unit root, if Im, Pesaran and Shin's test of them together keeps
+    it too, and their typical root, less its small-sample bias, is near 1.
+
+    Only changes between two adjacent periods with data count.
+    """
+    change, found = np.diff(series, axis=0), np.zeros(series.shape[1], dtype=bool)
     lagged, counts = np.where(np.isnan(change), np.nan, series[:-1]), np.isfinite(change).sum(0)
-    kept = varies(lagged) & (counts >= FEWEST_CHANGES)
-    if not (n_units := kept.sum()):
-        return False
-    lagged, change, n_periods = (
-        deviations(lagged[:, kept]),
-        deviations(change[:, kept]),
-        counts[kept] + 1,
-    )
+    if not (kept := varies(lagged) & (counts >= FEWEST_CHANGES)).any():
+        return found
+    lagged, change, counts = deviations(lagged[:, kept]), deviations(change[:, kept]), counts[kept]
     squares = (lagged**2).sum(axis=0)
     slope = (lagged * change).sum(axis=0) / squares
-    variance = ((change - slope * lagged) ** 2).sum(axis=0) / (n_periods - 3)
     # A straight line has no error at all.
-    t_values = slope / np.sqrt(np.maximum(variance / squares, 1e-12))
-    # Units that share their shocks count for fewer.
-    shapes = change / np.maximum(np.linalg.norm(change, axis=0), 1e-300)
-    shared = ((shapes.T @ shapes) ** 2).sum() - n_units**2 / len(series)
-    effective = n_units**2 / max(shared, n_units)
-    statistic = (t_values.mean() - WALK_MEAN) / WALK_SPREAD * np.sqrt(effective)
-    root = 1 + np.median(slope + WALK_BIAS / (n_periods + 1))
-    return bool(statistic > WALK_QUANTILE and root > PERSISTENT)
+    variance = (((change - slope * lagged) ** 2).sum(axis=0) / (counts - 2) / squares).clip(1e-12)
+    moments = np.transpose(list(WALK_MOMENTS.values()))
+    mean, of_walk = (np.interp(counts, list(WALK_MOMENTS), each) for each in moments)
+    scores = (slope / np.sqrt(variance) - mean) / np.sqrt(of_walk)
+    walks = scores > WALK_QUANTILE
+    if 2 * walks.sum() < len(walks):  # Chance leaves a few of any panel, so they must stand out.
+        walks &= scores > np.median(scores) - WALK_QUANTILE
+    if count := walks.sum():
+        # Units that share their shocks count for fewer.
+        shapes = (change / np.maximum(np.linalg.norm(change, axis=0), 1e-300))[:, walks]
+        shared = ((shapes.T @ shapes) ** 2).sum() - count**2 / len(series)
+        statistic = scores[walks].mean() * count / np.sqrt(max(shared, count))
+        root = 1 + np.median((slope + WALK_BIAS / (counts + 2))[walks])
+        found[kept] = walks & (statistic > WALK_QUANTILE and root > PERSISTENT)
+    return found

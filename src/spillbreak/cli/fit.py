@@ -61,6 +61,9 @@ def command(
     factors: Annotated[
         Text, option("N", "Latent common shocks, for pooled: auto (the default) or N.")
     ] = None,
+    seasons: Annotated[
+        Text, option("N", "Periods in a year, for pooled: auto (the default), N, or 1 for none.")
+    ] = None,
     seed: Annotated[int, option("N", "Fixes every random draw. The default is 0.")] = 0,
     chains: Annotated[
         int | None, option("N", "The sampler's chains, for pooled. The default is 4.")
@@ -106,13 +109,13 @@ def command(
     options = checked(PanelOptions, **{n: v for n, v in reading.items() if v not in (None, [])})
     overrides: dict[str, Any] = {"seed": seed, "penalty": penalty, "trim": trim, "factors": factors}
     overrides |= {"nonnegative": nonnegative or None, "time_effects": time_effects or None}
-    overrides |= {"chains": chains, "sampler_steps": sampler_steps}
+    overrides |= {"chains": chains, "sampler_steps": sampler_steps, "seasons": seasons}
     overrides = {name: value for name, value in overrides.items() if value is not None}
     overrides |= dict(map(_name_and_value, setting or ()))
     for name in overrides.keys() & reading:
         raise InputError(f"{name} is no setting of the method. Use --{name.replace('_', '-')}.")
-    if "factors" in overrides:
-        overrides["factors"] = _count(overrides["factors"])
+    for name in overrides.keys() & {"factors", "seasons"}:
+        overrides[name] = _count(overrides[name])
     model = Model(_count(breaks), break_in, _count(groups), tuple(break_dates or ()))
     result = fit_file(
         files,

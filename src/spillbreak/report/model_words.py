@@ -1,5 +1,6 @@
 """A fit's panel, tests of its breaks, common shocks and outliers, for its summary and report."""
 
+import math
 import re
 
 import pandas as pd
@@ -50,12 +51,13 @@ def shown_tests(fit: Estimates) -> pd.DataFrame:
     }
     if further := tables.further_evidence(fit):
         tests["A further break" if dates else "A first break"] = further
+    parts = [part for part in _PARTS if any(part in each.p_values for each in tests.values())]
     return pd.DataFrame(
         {
             "Break": name,
-            **{_PARTS[part]: number(p_value, "p") for part, p_value in each.p_values.items()},
+            **{_PARTS[part]: number(each.p_values.get(part, math.nan), "p") for part in parts},
             "Level": f"{each.level:g}",
-            "Supported": number(each.supported),
+            "Supported": number(each.supported) + ", borderline" * each.borderline,
         }
         for name, each in tests.items()
     )
@@ -79,10 +81,22 @@ def support_sentences(fit: Estimates) -> list[str]:
         verdicts.append(f"{verb} {'a further one' if own else 'a break'} ({p_is(further.p_value)})")
     if not verdicts:
         return []
-    level = (further or own[0]).level
+    levels = sorted({each.level for each in (*own, further) if each}, reverse=True)
+    at = f"level{'s' * (len(levels) > 1)} {listing(f'{level:g}' for level in levels)}"
     doubted = own and not any(each.supported for each in own)
     missed = f", {unseen.break_clause(fit)}" if doubted else ""
-    return [f"The method's own test, at the level {level:g}, {', and '.join(verdicts)}{missed}."]
+    return [f"The method's own test, at the {at}, {', and '.join(verdicts)}{missed}."]
+
+
+def receiver_sentences(fit: Estimates) -> list[str]:
+    """Whose links the method's test shows to change, at each break that it supports in them."""
+    dates, sentences = tables.break_dates(fit.panel, fit.dating.breaks), []
+    for date, test in zip(dates, fit.dating.evidence, strict=False):
+        if named := [fit.panel.units[at] for at in test.receivers]:
+            sentences.append(
+                f"After {label(date)}, the test shows a change in the links to {listing(named)}."
+            )
+    return sentences
 
 
 def factor_sentences(fit: Estimates, y: str) -> list[str]:

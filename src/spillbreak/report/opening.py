@@ -19,7 +19,7 @@ def findings(fit: Estimates, checks: Checks | None, names: Names) -> list[Findin
     parts = {"The links": found + story.effect_sentences(fit, names)}
     parts[channel_words.TITLE] = channel_words.channel_sentences(fit)
     parts["The break"] = model_words.known_date_sentences(fit) + model_words.support_sentences(fit)
-    changes = link_words.change_sentences(fit)
+    changes = link_words.change_sentences(fit) + model_words.receiver_sentences(fit)
     parts["What changed"] = changes if len(changes) <= _MOST_BREAKS else []
     parts["What makes a link likelier"] = link_words.prior_sentences(fit)
     if checks is None:

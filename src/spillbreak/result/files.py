@@ -14,6 +14,7 @@ from spillbreak.estimator.core.residuals import residuals_table
 from spillbreak.estimator.core.values import Evidence
 from spillbreak.estimator.core.visibility import visible_sizes
 from spillbreak.files import as_json, atomic_folder, read_json, write_text
+from spillbreak.panel.panel import Panel
 from spillbreak.text import csv_text, label, listing
 
 FORMAT_VERSION = 1
@@ -101,8 +102,8 @@ def _summary(estimates: Estimates) -> dict[str, Any]:
         "visible_links": _visible_links(estimates),
         "converged": estimates.converged,
         "settings": estimates.settings.model_dump(),
-        "break_evidence": [_evidence(each) for each in estimates.dating.evidence],
-        "further_break": _evidence(further) if further else None,
+        "break_evidence": [_evidence(each, panel) for each in estimates.dating.evidence],
+        "further_break": _evidence(further, panel) if further else None,
         **_errors(estimates),
     }
 
@@ -120,12 +121,14 @@ def _visible_links(estimates: Estimates) -> list[dict[str, Any]]:
     ]
 
 
-def _evidence(test: Evidence) -> dict[str, Any]:
+def _evidence(test: Evidence, panel: Panel) -> dict[str, Any]:
     return {
         "p_value": _plain(test.p_value),
         "p_values": {part: _plain(p_value) for part, p_value in test.p_values.items()},
         "level": test.level,
         "supported": bool(test.supported),
+        "borderline": bool(test.borderline),
+        "receivers": [_plain(panel.units[at]) for at in test.receivers],
     }
 
 

@@ -6,11 +6,13 @@ from typing import Any, Self
 
 import pandas as pd
 
+from spillbreak.checks.date_interval import LEVEL, date_interval
 from spillbreak.estimator.core import network_tables, tables
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.number_text import number
 from spillbreak.report import channel_words, link_words, model_words, unseen
 from spillbreak.report.residuals import residual_sentence
+from spillbreak.report.words import runs_in_words
 from spillbreak.text import counted, label, listing
 
 _CHANGED = {
@@ -52,10 +54,7 @@ def summarise(
         f"({_span(estimates, slice(0, panel.n_periods))}), method {estimates.settings.method}",
         *notes,
         *model_words.panel_sentences(panel),
-        *[
-            f"Break after {label(panel.periods[each.position - 1])}, in {_CHANGED[each.kind]}"
-            for each in estimates.dating.breaks
-        ],
+        *(_break_line(estimates, which) for which in range(len(estimates.dating.breaks))),
     ]
     if not estimates.dating.breaks:
         lines.append(f"No break, {unseen.break_clause(estimates)}")
@@ -64,6 +63,7 @@ def summarise(
     lines += [
         *model_words.known_date_sentences(estimates),
         *link_words.change_sentences(estimates),
+        *model_words.receiver_sentences(estimates),
         *channel_words.channel_sentences(estimates),
         *unseen.link_sentences(estimates),
         *link_words.uncertainty_sentences(estimates),
@@ -95,6 +95,17 @@ def summarise(
     # The two classes keep a notebook's MathJax away from a $ in a name.
     page = f'<div class="tex2jax_ignore mathjax_ignore">{"".join(html)}</div>'
     return Summary("\n".join(text), page)
+
+
+def _break_line(estimates: Estimates, which: int) -> str:
+    """With its interval, if the fit has one already."""
+    periods, dating = estimates.panel.periods, estimates.dating
+    found = dating.breaks[which]
+    line = f"Break after {label(periods[found.position - 1])}, in {_CHANGED[found.kind]}"
+    if not dating.searches or dating.searches[which].p_values is None:
+        return line
+    dates = [periods[position - 1] for position in date_interval(estimates, LEVEL, which)]
+    return f"{line} ({LEVEL:.0%} interval: {runs_in_words(dates, periods)})"
 
 
 def _span(estimates: Estimates, span: slice) -> str:

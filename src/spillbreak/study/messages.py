@@ -35,6 +35,8 @@ def _expectation(problem: Any) -> str:
         return "Give 'auto' or a number from 1 up, a column's name, or `unit: group` lines"
     if {"breaks", "factors"} & set(problem["loc"]) and kind not in ("method", "tuple_type"):
         return "Give 'auto' or a whole number from 0 up"
+    if "seasons" in problem["loc"] and kind != "method":
+        return "Give 'auto', or the number of periods in a year, where 1 means no seasons"
     if kind in ("model_type", "dict_type"):
         return "It should hold `key: value` lines"
     if kind == "tuple_type":

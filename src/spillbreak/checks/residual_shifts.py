@@ -1,0 +1,93 @@
+"""Cautions about changes in the residuals' size that the search for breaks does not report."""
+
+from collections.abc import Iterator
+from itertools import compress
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.special import stdtrit
+
+from spillbreak.arrays import Floats
+from spillbreak.estimator.core.design import shortest_regime
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.values import regimes
+from spillbreak.panel.moments import spread, varies
+from spillbreak.text import label, listing, option
+
+MISFIT_LEVEL = 0.01
+"""For all the windows and units that are tried."""
+ROUNDING = 1e-3
+"""Residuals below this share of y's spread count as that."""
+NOISE_JUMP = 20.0
+"""The factor between two typical residuals. Business cycles and crises stay far below it."""
+
+
+def last_periods(estimates: Estimates) -> Iterator[str]:
+    """The test of Andrews (2003) in outline: each window at the end against the earlier ones."""
+    if (left := _residuals(estimates)) is None:
+        return
+    panel, margin = estimates.panel, shortest_regime(len(left), estimates.settings.trim)
+    last = regimes(estimates.dating.breaks, len(left))[-1]
+    lengths = np.unique(np.geomspace(1, margin, 5).round().astype(int))
+    squares, tried = left[last] ** 2, []
+    for length in lengths[len(squares) >= 3 * lengths + 3]:
+        scores = _excess(squares, length)
+        # One unit's single period is an outlier, and is reported as one.
+        scores[1:] *= length > 2
+        levels = MISFIT_LEVEL / 2 / len(lengths) / np.r_[1, np.full(len(left.T), len(left.T))]
+        tried.append((scores / -stdtrit(len(squares) - length - 1, levels), length))
+    scores, length = max(tried, key=lambda each: each[0].max(), default=(np.zeros(1), 0))
+    if scores.max() > 1:
+        first, final = map(label, (panel.periods[-length], panel.periods[-1]))
+        which = f"period, {final}, does" if length == 1 else f"periods, {first} to {final}, do"
+        who = listing(compress(panel.units, scores[1:] > 1)) if scores[0] <= 1 else "the units"
+        yield (
+            f"The last {which} not fit the last regime: the residuals of {who} are unusually "
+            "large there. That may be a shock, or a break too recent to date, since a regime needs "
+            f"{margin} periods. To leave it out, set {option('end')} to "
+            f"{label(panel.periods[-length - 1])}."
+        )
+
+
+def _excess(squares: Floats, length: int) -> Floats:
+    """For all units and then for each: by how many standard deviations the last window's mean
+    square exceeds those of the earlier ones. Their cube roots are close to normal."""
+    given = np.ma.masked_invalid(squares)
+    given = given / given[:-length].mean(axis=0)
+    series = np.ma.column_stack([given.mean(axis=1), given]).filled(1.0)
+    sizes = np.cbrt(sliding_window_view(series, length, axis=0).mean(axis=2))
+    earlier, cells = sizes[:-length], length * np.r_[len(given.T), np.ones(len(given.T))]
+    usual = np.maximum(earlier.std(axis=0), np.sqrt(2 / 9 / cells))
+    return (sizes[-1] - earlier.mean(axis=0)) / usual / np.sqrt(1 + length / len(earlier))
+
+
+def noise_jump(estimates: Estimates) -> Iterator[str]:
+    if (left := _residuals(estimates)) is None or estimates.dating.known:
+        return
+    panel, margin = estimates.panel, shortest_regime(len(left), estimates.settings.trim)
+    for span in regimes(estimates.dating.breaks, len(left)):
+        logs = np.log(left[span])
+        early = np.array([np.nancumsum(logs, axis=0), np.isfinite(logs).cumsum(axis=0)])
+        (before, n_before), (after, n_after) = early, early[:, -1:] - early
+        gap = after / n_after.clip(min=1) - before / n_before.clip(min=1)
+        gap *= np.minimum(n_before, n_after) >= margin
+        dates = (gap**2 * n_before * n_after).argmax(axis=0)
+        jumps = np.abs(gap[dates, np.arange(len(dates))])
+        if jumps.max() > np.log(NOISE_JUMP):
+            unit = jumps.argmax()
+            date, rises = label(panel.periods[span][dates[unit]]), gap[dates[unit], unit] > 0
+            yield (
+                f"The noise of {label(panel.units[unit])} {'rises' if rises else 'falls'} "
+                f"{np.exp(jumps[unit]):.0f}-fold after {date}, as where a peg starts or ends. That "
+                "alone is no break in the network. To compare the links on its two sides, set "
+                f"{option('break_dates')} to {date}."
+            )
+            return
+
+
+def _residuals(estimates: Estimates) -> Floats | None:
+    """Their sizes, for a method that models them. They are NaN for a y that never varies."""
+    if (errors := estimates.network.errors) is None:
+        return None
+    y = estimates.panel.y
+    return np.maximum(np.abs(errors.residuals), np.where(varies(y), ROUNDING * spread(y), np.nan))
