@@ -7,9 +7,10 @@ import numpy as np
 
 from spillbreak.arrays import Flags
 from spillbreak.checks.alike_sources import alike_sources
+from spillbreak.checks.date_interval import date_interval
 from spillbreak.checks.dynamics import dynamic_cautions
 from spillbreak.checks.few_cells import few_cells
-from spillbreak.checks.residual_shifts import last_periods, noise_jump
+from spillbreak.checks.residual_shifts import last_periods, peg_edge
 from spillbreak.checks.shocks_left import common_shock, factor_limit
 from spillbreak.checks.spatial_lag import spatial_lag
 from spillbreak.checks.unit_root import integrated_units, looks_integrated
@@ -54,8 +55,9 @@ def cautions_by_topic(estimates: Estimates, model: Model | None = None) -> dict[
         "alike sources": alike_sources,
         "chains disagree": _disputed,
         "borderline": _borderline,
+        "rival dates": _rival_dates,
         "last periods": last_periods,
-        "noise jump": noise_jump,
+        "peg": peg_edge,
         "few cells": few_cells,
     }
     found |= {topic: text for topic, check in with_figures.items() for text in check(estimates)}
@@ -92,12 +94,28 @@ def _borderline(estimates: Estimates) -> Iterator[str]:
     tests = dict(zip(names, estimates.dating.evidence, strict=False))
     if further := further_evidence(estimates):
         tests["a further break" if dates else "a break"] = further
-    if close := [f"{name} ({p_is(each.p_value)})" for name, each in tests.items() if each.borderline]:
+    if close := [
+        f"{name} ({p_is(each.p_value)})" for name, each in tests.items() if each.borderline
+    ]:
         yield (
             f"The evidence for {listing(close)} is borderline: it is too near the test's level to "
             "say on which side it lies, and another seed may decide otherwise. Report the fits "
             f"with and without it, by setting {option('breaks')}."
         )
+
+
+def _rival_dates(estimates: Estimates) -> Iterator[str]:
+    dating, panel = estimates.dating, estimates.panel
+    margin = shortest_regime(panel.n_periods, estimates.settings.trim)
+    for which, date in enumerate(break_dates(panel, dating.breaks)[: len(dating.searches)]):
+        if dating.searches[which].p_values is not None:
+            interval = date_interval(estimates, which=which)
+            if np.ptp(interval) > margin and np.diff(interval).max() > 1:
+                yield (
+                    f"The break after {label(date)} has rivals far from it, and its interval has "
+                    "several parts. The links average over those dates. The change may be gradual, "
+                    f"or there may be several. To hold one date, give {option('break_dates')}."
+                )
 
 
 def _unknown_links(estimates: Estimates) -> Iterator[str]:
@@ -184,7 +202,9 @@ def _unit_roots(panel: Panel) -> Iterator[str]:
     lags.update(names[len(names) - panel.own_lags :])
     for name, values in zip(names, series, strict=True):
         if name not in lags and (walks := integrated_units(values)).any():
-            some = "" if looks_integrated(values) else f" in {listing(compress(panel.units, walks))}"
+            some = (
+                "" if looks_integrated(values) else f" in {listing(compress(panel.units, walks))}"
+            )
             yield (
                 f"{name!r} looks as if it has a unit root or a trend{some}, which the method does not "
                 "allow: links and breaks may be spurious. Use its changes, even if it is "

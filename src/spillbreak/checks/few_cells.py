@@ -22,7 +22,9 @@ def few_cells(estimates: Estimates) -> Iterator[str]:
     counts = np.array([of_y[span].sum(axis=0) for span in regimes(breaks, panel.n_periods)])
     for at, date in enumerate(() if estimates.dating.known else dates):
         thin = sparse_y & (counts[at : at + 2].min(axis=0) < FEW)
-        changed = [unit for each in estimates.dating.evidence[at : at + 1] for unit in each.receivers]
+        changed = [
+            unit for each in estimates.dating.evidence[at : at + 1] for unit in each.receivers
+        ]
         if thin[changed or panel.is_receiver].mean() >= 0.5:
             found.append(f"the break after {label(date)}")
     for regime in spillover_regimes(estimates):

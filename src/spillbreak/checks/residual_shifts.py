@@ -16,10 +16,12 @@ from spillbreak.text import label, listing, option
 
 MISFIT_LEVEL = 0.01
 """For all the windows and units that are tried."""
+LARGEST_SQUARE = 9.0
+"""Of a standardised residual. Beyond it, one outlier would decide for its whole window."""
 ROUNDING = 1e-3
 """Residuals below this share of y's spread count as that."""
-NOISE_JUMP = 20.0
-"""The factor between two typical residuals. Business cycles and crises stay far below it."""
+NOISE_JUMP, PEGGED = 10.0, 0.02
+"""A peg's typical residual is smaller by this factor than without it, and this share of y's."""
 
 
 def last_periods(estimates: Estimates) -> Iterator[str]:
@@ -32,8 +34,6 @@ def last_periods(estimates: Estimates) -> Iterator[str]:
     squares, tried = left[last] ** 2, []
     for length in lengths[len(squares) >= 3 * lengths + 3]:
         scores = _excess(squares, length)
-        # One unit's single period is an outlier, and is reported as one.
-        scores[1:] *= length > 2
         levels = MISFIT_LEVEL / 2 / len(lengths) / np.r_[1, np.full(len(left.T), len(left.T))]
         tried.append((scores / -stdtrit(len(squares) - length - 1, levels), length))
     scores, length = max(tried, key=lambda each: each[0].max(), default=(np.zeros(1), 0))
@@ -53,7 +53,7 @@ def _excess(squares: Floats, length: int) -> Floats:
     """For all units and then for each: by how many standard deviations the last window's mean
     square exceeds those of the earlier ones. Their cube roots are close to normal."""
     given = np.ma.masked_invalid(squares)
-    given = given / given[:-length].mean(axis=0)
+    given = np.ma.minimum(given / given[:-length].mean(axis=0), LARGEST_SQUARE)
     series = np.ma.column_stack([given.mean(axis=1), given]).filled(1.0)
     sizes = np.cbrt(sliding_window_view(series, length, axis=0).mean(axis=2))
     earlier, cells = sizes[:-length], length * np.r_[len(given.T), np.ones(len(given.T))]
@@ -61,28 +61,34 @@ def _excess(squares: Floats, length: int) -> Floats:
     return (sizes[-1] - earlier.mean(axis=0)) / usual / np.sqrt(1 + length / len(earlier))
 
 
-def noise_jump(estimates: Estimates) -> Iterator[str]:
+def peg_edge(estimates: Estimates) -> Iterator[str]:
+    """A unit whose y the links give all but exactly on one side of a date, and not on the other."""
     if (left := _residuals(estimates)) is None or estimates.dating.known:
         return
     panel, margin = estimates.panel, shortest_regime(len(left), estimates.settings.trim)
     for span in regimes(estimates.dating.breaks, len(left)):
         logs = np.log(left[span])
         early = np.array([np.nancumsum(logs, axis=0), np.isfinite(logs).cumsum(axis=0)])
-        (before, n_before), (after, n_after) = early, early[:, -1:] - early
-        gap = after / n_after.clip(min=1) - before / n_before.clip(min=1)
-        gap *= np.minimum(n_before, n_after) >= margin
-        dates = (gap**2 * n_before * n_after).argmax(axis=0)
-        jumps = np.abs(gap[dates, np.arange(len(dates))])
-        if jumps.max() > np.log(NOISE_JUMP):
-            unit = jumps.argmax()
-            date, rises = label(panel.periods[span][dates[unit]]), gap[dates[unit], unit] > 0
-            yield (
-                f"The noise of {label(panel.units[unit])} {'rises' if rises else 'falls'} "
-                f"{np.exp(jumps[unit]):.0f}-fold after {date}, as where a peg starts or ends. That "
-                "alone is no break in the network. To compare the links on its two sides, set "
-                f"{option('break_dates')} to {date}."
-            )
-            return
+        sums, counts = np.stack([early, early[:, -1:] - early], axis=1)
+        means = sums / counts.clip(min=1)
+        gaps = (means[1] - means[0]) * (counts.min(axis=0) >= margin)
+        for unit, at in enumerate((gaps**2 * counts.prod(axis=0)).argmax(axis=0)):
+            if (
+                abs(gaps[at, unit]) < np.log(NOISE_JUMP)
+                or not estimates.network.effect[:, unit].any()
+            ):
+                continue
+            quiet = int(gaps[at, unit] < 0)
+            y = np.split(panel.y[span, unit], [at + 1])[quiet]
+            if np.exp(means[quiet, at, unit]) < PEGGED * np.nanmedian(np.abs(y - np.nanmedian(y))):
+                date = label(panel.periods[span][at])
+                yield (
+                    f"The fit is all but exact for {label(panel.units[unit])} "
+                    f"{'only after' if quiet else 'until'} {date}, as where a peg "
+                    f"{'starts' if quiet else 'ends'}. A change in noise alone is no break. To "
+                    f"compare the links on its two sides, set {option('break_dates')} to {date}."
+                )
+                return
 
 
 def _residuals(estimates: Estimates) -> Floats | None:

@@ -195,8 +195,8 @@ def private_effects(
         wide[:, :, present] = np.broadcast_arrays(
             found.estimate, found.std_error, found.degrees_of_freedom
         )
-        filled = dict(zip(("estimate", "std_error", "degrees_of_freedom"), wide, strict=True))
-        return replace(found, membership=given.membership, labels=given.labels, **filled)
+        found = replace(found, estimate=wide[0], std_error=wide[1], degrees_of_freedom=wide[2])
+        return replace(found, membership=given.membership, labels=given.labels)
 
     return {model: of_model(given) for model, given in specified.items()}
 

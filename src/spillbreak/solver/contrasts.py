@@ -93,7 +93,9 @@ def scan_draws(
             gain, total, largest, before = 0.0, 0.0, 0.0, plain[at, 0]
             for j in range(n_columns):
                 early = loads[at, 0, j] * sums[at, j] + loads[at, 1, j] * before
-                t[j] = (early + loads[at, 2, j] * sums[-1, j] + loads[at, 3, j] * summed) * scales[j]
+                t[j] = (early + loads[at, 2, j] * sums[-1, j] + loads[at, 3, j] * summed) * scales[
+                    j
+                ]
             for j in range(n_sources):
                 early = lasting[j] * shares[at, 0, j] + t[j] * shares[at, 1, j]
                 late = lasting[j] * shares[at, 1, j] - t[j] * shares[at, 0, j]

@@ -49,8 +49,9 @@ def break_test(
 
     Unless `draws` are asked for, it draws until the p-value is clearly on one side of the `level`.
     """
-    rng, most = np.random.default_rng(fit.data.design.settings.seed), draws or tuning.MOST_DRAWS
-    scans, done = [_Draws(fit, parts, span, positions) for span, positions in ranges], 0
+    scans, most = [_Draws(fit, parts, *each) for each in ranges], draws or tuning.MOST_DRAWS
+    # The first draws place the change. Their seed is fixed, so that all seeds go on from one date.
+    rng, done = np.random.default_rng([0, 1]), 0
     while True:
         count = min(max(_BATCH, done // 2), most - done)
         for scan in scans:
@@ -59,6 +60,11 @@ def break_test(
         # The data, which come first, are ranked as the draws are.
         averages = np.array([logsumexp(curve, axis=1) for *_, curve in curves])
         surprise = _surprise(averages) + np.log([[scan.length] for scan, *_ in curves])
+        if not done:
+            best, part, _ = curves[surprise[:, 0].argmax()]
+            heights = [curve[0].clip(min=0) ** 2 for *key, curve in curves if key == [best, part]]
+            cut = int(np.sum(heights, axis=0).argmax())
+            rng = np.random.default_rng(fit.data.design.settings.seed)
         joint, done = logsumexp(surprise, axis=0), done + count
         reached = int((joint[1:] >= joint[0] - 1e-9).sum())
         # Data that lead in a summary may be far rarer than so few draws can show.
@@ -67,14 +73,11 @@ def break_test(
         clear = below < tuning.DOUBT or (above < tuning.DOUBT and (done == most or not leads))
         if done == most or (clear and not draws):
             break
-    scan, part, _ = curves[surprise[:, 0].argmax()]
-    heights = [curve[0].clip(min=0) ** 2 for *key, curve in curves if key == [scan, part]]
-    cut = int(np.sum(heights, axis=0).argmax())
     return Verdict(
         (1 + reached) / (1 + done),
         float((joint[0] - joint[1:].mean()) / max(joint[1:].std(), 1e-9)),
-        *(part, int(scan.positions[cut]), not clear, done, scan.block_length),
-        scan.of_receivers(cut),
+        *(part, int(best.positions[cut]), not clear, done, best.block_length),
+        best.of_receivers(cut),
     )
 
 

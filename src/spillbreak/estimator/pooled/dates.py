@@ -69,7 +69,7 @@ def _shares(loadings: Floats, weights: Floats, prior: Floats) -> Floats:
     """Periods × factors × units: what a period's scores would take of its errors, if alone."""
     weighted = loadings.T * weights.T[:, None]
     precisions = weighted @ loadings + prior.T[:, None] * np.eye(len(prior))
-    return np.linalg.solve(precisions, weighted)
+    return np.linalg.solve(precisions, weighted).astype(float)
 
 
 def _moments(sides: Floats, weights: Floats, roots: Floats, seen: Flags, room: Ints) -> Floats:

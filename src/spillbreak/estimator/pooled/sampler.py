@@ -49,6 +49,12 @@ class Sample:
         """Chains × cuts × positions: the chance of each, if the dates move."""
         return np.mean([[each.mean.dates for each in chain] for chain in self.batches], axis=1)
 
+    @property
+    def at_rival_dates(self) -> bool:
+        """Whether chains hold dates too far apart for more steps to bring them together."""
+        layout = self.fit.last.layout
+        return layout.moving and np.ptp(self.dates.argmax(axis=2), axis=0).max() > layout.margin
+
     def trace(self, name: str) -> Floats:
         """Chains × draws × the rest."""
         return np.array(
@@ -94,7 +100,7 @@ def sample(layout: Layout, instruments: Floats) -> Sample:
     """Run the chains for `sampler_steps` at a time, until they agree or reach the limit.
 
     Each further run drops the earliest batch, as more warm-up. The chains also stop if they
-    dispute too much to agree soon, but less than they find.
+    hold rival dates, or dispute too much to agree soon but less than they find.
     """
     chains, design = warm_chains(layout, instruments), layout.data.design
     steps, work = design.settings.sampler_steps, layout.usable.size + design.y.size
@@ -117,7 +123,7 @@ def sample(layout: Layout, instruments: Floats) -> Sample:
         disputed, n_links = drawn.n_disputes, (chances[between] > 0.5).sum()
         if not disputed and drawn.link_errors.max() < tuning.AIMED_ERROR:
             break
-        if tuning.MANY_DISPUTES * steps <= disputed < n_links:
+        if drawn.at_rival_dates or tuning.MANY_DISPUTES * steps <= disputed < n_links:
             break
     return drawn
 

@@ -1,7 +1,7 @@
 """Add one break at a time: the test decides on it and proposes its date, and a chain settles that.
 
-The chains here are pilots, whose seed is fixed. The test is valid for any fit that ignores the
-order of the periods, so nothing would be gained by letting its verdict vary with theirs.
+The chains here are short pilots, whose seed is fixed. Nothing would be gained by letting a verdict
+vary with theirs. The dates that are reported come from the chains of `posterior`.
 """
 
 from collections.abc import Iterator, Sequence
@@ -64,7 +64,10 @@ class Searcher:
                         p_value = failed = max(failed, again.p_value)
                         earlier = {again.part: again}
                         found[at - (at > which)] = self._evidence(earlier, USUAL_LEVEL)
-            found.insert(which, self._evidence(verdicts, level if len(verdicts) == 1 else _strictest(verdict)))
+            found.insert(
+                which,
+                self._evidence(verdicts, level if len(verdicts) == 1 else _strictest(verdict)),
+            )
             criterion += float(np.log(p_value / level))
             if progress:
                 progress(len(found), max(most, len(found) + (not failed)))

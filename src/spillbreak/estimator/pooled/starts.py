@@ -17,7 +17,8 @@ def warm_chains(layout: Layout, instruments: Floats) -> list[Chain]:
     """The first is the pilot. The others start at dates far apart, and expect ever fewer links.
 
     Links that were fitted at a far date can hold a chain there. So one that ends at other dates
-    than the best, and fits clearly worse, starts again at those of the best.
+    than the best, and fits clearly worse, starts again at those of the best. That exploration has
+    a fixed seed, as the pilot has, so every seed's chains set out from the same rival dates.
     """
     settings, (pilot, fit) = layout.data.design.settings, warm_up.pilot(layout)
     n_factors, inflation = len(pilot.state.controls.factors), pilot.state.noise.inflation
@@ -36,7 +37,10 @@ def warm_chains(layout: Layout, instruments: Floats) -> list[Chain]:
     def started(at: int, start: Layout, rng: Generator) -> tuple[Chain, Fit]:
         return warmed(warm_up.started(start, rng, 1 / (at + 1), n_factors), 0, 0)
 
-    first, *others = np.random.default_rng(settings.seed).spawn(settings.chains)
+    own, fixed = (
+        np.random.default_rng(seed).spawn(settings.chains) for seed in (settings.seed, [0, 1])
+    )
+    first, *others = fixed if layout.moving else own
     found = [warmed(replace(pilot, rng=first), tuning.FIRST_SWEEPS)]
     for at, rng in enumerate(others, start=1):
         found.append(started(at, _spread_out(layout, (at - 0.5) / len(others)), rng))
@@ -47,7 +51,8 @@ def warm_chains(layout: Layout, instruments: Floats) -> list[Chain]:
             loss, leader = scores[best] - scores[at], found[best][1]
             if fit.cuts != leader.cuts and loss.sum() > tuning.CLEARLY_WORSE * np.linalg.norm(loss):
                 found[at] = started(at, leader.last.layout, chain.rng)
-    return [replace(chain, instruments=instruments) for chain, _ in found]
+    pairs = zip(found, own, strict=True)
+    return [replace(chain, rng=rng, instruments=instruments) for (chain, _), rng in pairs]
 
 
 def _spread_out(layout: Layout, place: float) -> Layout:
