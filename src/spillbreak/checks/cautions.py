@@ -206,8 +206,8 @@ def _unit_roots(panel: Panel) -> Iterator[str]:
                 "" if looks_integrated(values) else f" in {listing(compress(panel.units, walks))}"
             )
             yield (
-                f"{name!r} looks as if it has a unit root or a trend{some}, which the method does not "
-                "allow: links and breaks may be spurious. Use its changes, even if it is "
+                f"{name!r} looks as if it has a unit root or a trend{some}, which the method "
+                "does not allow: links and breaks may be spurious. Use its changes, even if it is "
                 "a growth rate already, or allow time effects if the units share the trend."
             )
 

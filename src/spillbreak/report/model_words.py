@@ -7,12 +7,13 @@ import pandas as pd
 
 from spillbreak.estimator.core import tables
 from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.values import Part
 from spillbreak.number_text import number, p_is
 from spillbreak.panel.panel import Panel
 from spillbreak.report import unseen
 from spillbreak.text import counted, label, listing
 
-_PARTS = {"spillover": "Spillovers, p", "private": "Private effect, p"}
+_PARTS: dict[Part, str] = {"spillover": "Spillovers, p", "private": "Private effect, p"}
 _LAGGED = re.compile(r"(.+)\(-(\d+)\)")
 
 

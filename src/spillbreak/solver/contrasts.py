@@ -118,8 +118,8 @@ def _likelihood_ratio(square: float, plain: Floats, at: int) -> float:
         late, early = 1.0 * side, 1.0 - 2 * side
         summed = late * plain[-1, 0] + early * plain[at, 0]
         squares = late * plain[-1, 1] + early * plain[at, 1]
-        weight = late * plain[-1, 2] + early * plain[at, 2] + 1e-100
-        share = max(1 - weight / (plain[-1, 2] + 1e-100), 0.0)
+        weight = max(late * plain[-1, 2] + early * plain[at, 2], 1e-100)
+        share = max(1 - weight / max(plain[-1, 2], 1e-50), 0.0)
         most += np.sqrt(share * max(squares - summed**2 / weight, 0.0))
         inverse += share**2 / max(late * plain[-1, 3] + early * plain[at, 3] - 2, 1.0)
-    return -np.log(1 - min(square / (most**2 + 1e-9), 0.99)) / inverse
+    return -np.log(1 - min(square / max(most**2, 1e-9), 0.99)) / inverse

@@ -58,7 +58,7 @@ def move_date(state: State, which: int, rng: Generator) -> Floats:
 
 
 def _series(state: State, which: int, position: int) -> tuple[Floats, Regressors]:
-    """With the cut at this position: y less all but the controls, and then the shared regressors."""
+    """With the cut at this position: y less all but the controls, then the shared regressors."""
     state = replace(state, layout=state.layout.at(state.layout.cuts.moved(which, int(position))))
     common = state.common_series()
     net, shared = state.net(common) - state.spillovers(state.distinct), state.shared(common)

@@ -129,7 +129,9 @@ class Noise:
         self.periods = Mixture.drawn(squares.sum(axis=0), seen.sum(axis=0), rng)
         squares *= self.by_spell.variances[self.spells.of_cell] / self.periods.variances
         self.spells = self.spells.drawn(squares, seen, self.by_spell.freedom, rng)
-        self.by_spell = Mixture.drawn(self.spells.sums(squares), self.spells.sums(1.0 * seen), rng)
+        self.by_spell = Mixture.drawn(
+            self.spells.sums(squares), self.spells.sums(seen.astype(float)), rng
+        )
 
 
 @kernel

@@ -5,8 +5,8 @@ All were fixed on panels with a known truth. benchmarks/constants.py shows what 
 
 # The break test
 
-LEVEL = 0.04
-"""Of the test for a first break. It leaves a point to spare for what real noise adds."""
+LEVEL = 0.03
+"""Of the test for a first break. It leaves room under 5% for what real noise adds."""
 FURTHER_LEVEL = 0.01
 """For each further break, and for a break's second part. Any false one spoils a true model."""
 MOST_DRAWS, DOUBT = 5000, 0.005
@@ -27,7 +27,7 @@ MOST_BLOCKS = 80
 STEPS_A_MOVE = 2
 """Of the dates. A move costs a third of a step, and finds little new until the links have moved."""
 HELD_OUT, MOST_RECENTRINGS = 0.4, 4
-"""The share of the shortest regime that a warm-up leaves out on each side of a date, and how often."""
+"""A warm-up leaves out this share of the shortest regime on each side of a date, so many times."""
 CLEARLY_WORSE = 3.0
 """Standard errors by which a chain at other dates must fit worse than the best, to start again."""
 
