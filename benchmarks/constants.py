@@ -28,28 +28,32 @@ SEED = 7
 TWO, STABLE = ("two_breaks", "right_kind"), ("persistent_x, no break", "rejected")
 DENSE, HUBS = ("baseline", "rmse"), ("hubs", "false_links")
 GROWTH, RATES = ("growth_break", "dated"), ("rates_break", "dated")
-SEASONS, PEG = ("seasonality", "false_links"), ("malaysia", "dated_and_unchanged")
+SEASONS, PEG = ("seasonality", "false_links"), ("exact_break_gaussian", "dated")
 CHANCE, AGREED = ("growth_break", "q_false_links"), ("growth_links", "converged")
+SMALL, DATE = ("two_changes_quarterly", "one_break"), ("common_shock", "hausdorff_ratio")
 WEAK = ("weak_correlated_gaussian", "weak_coverage")
 
 # Each constant's other values, then the cases and measures that it is judged on.
 TRIALS = {
-    "LEVEL": ([0.002, 0.05], TWO, ("persistent_x, no break", "found_break")),
-    "DRAWS": ([299], TWO),
-    "HOPELESS": ([2000], ("gaussian", "false_break")),
+    "LEVEL": ([0.01, 0.05], ("growth_like_x", "right_kind"), ("gaussian", "false_break")),
+    "FURTHER_LEVEL": ([0.002, 0.05], TWO, ("baseline", "right_kind")),
+    "MOST_DRAWS": ([300], TWO),
+    "DOUBT": ([0.2], TWO),
+    "FAR_OUT": ([100.0], ("crash", "false_break"), RATES),
+    "NEARBY": ([2.0, 1000.0], ("noisy_third", "false_break"), SMALL),
+    "USUAL_CELLS": ([1e-9, 1e9], ("spike", "false_break"), SMALL),
     "MOST_DATES": ([8, 200], RATES),
-    "NEARBY": ([3, 1000], RATES, TWO),
-    "LEAST_SQUARE": ([1e-9], RATES),
-    "PERIOD_PRIOR": ([1e-9, 1e9], PEG, GROWTH),
-    "GIVEN_BACK": ([0.0, 1.0], TWO, STABLE),
-    "FAR_MOVE": ([0.0], TWO, GROWTH),
-    "MOST_DISPERSION": ([0.5, 100.0], ("growth_break", "coverage"), ("growth_break", "length")),
-    "MOST_LEVERAGE": ([0.0], GROWTH),
+    "MOST_BLOCKS": ([10], TWO, STABLE),
+    "STEPS_A_MOVE": ([1, 8], ("two_changes_quarterly", "coverage")),
+    "HELD_OUT": ([0.0, 0.8], DATE),
+    "MOST_RECENTRINGS": ([0], DATE, TWO),
+    "CLEARLY_WORSE": ([0.0, 1000.0], DATE, ("growth_break", "length")),
     "SMALLEST_SIZE": ([1.0, 4.0], SEASONS, ("gaussian", "recall")),
     "N_SIZES": ([5], ("light_tunnel", "true_links")),
     "SIZE_COUNT": ([1.0, 30.0], DENSE),
     "ALIKE": ([(100.0, 1.0), (1.0, 100.0)], DENSE),
     "FAINTEST": ([0.1, 3.0], WEAK, ("gaussian", "recall")),
+    "OWN_LAG_STRETCH": ([1.0], ("granger_gaussian", "recall")),  # See also real_panels.py var.
     "MEAN_SPREAD": ([0.1, 10.0], WEAK, ("correlated_x", "rmse")),
     "DENSITY_SPREAD": ([0.5, 3.0], DENSE, SEASONS),
     "SENDER_SPREAD": ([0.1], HUBS, ("hubs", "recall")),
@@ -73,6 +77,7 @@ TRIALS = {
         ("own_lag_gaussian", "squared_error"),
     ),
     "LAGGED_ERROR_SPREAD": ([0.05, 1.0], ("own_lag_yearly", "coverage")),
+    "WORSE_THAN_MEAN": ([1e9], ("own_lag_yearly", "squared_error")),
     "MOST_PERSISTENT": ([0.0], ("growth_links", "false_links")),
     "QUIETEST": ([0.1], PEG),
     "ABOVE_EDGE": ([0.9, 100.0], ("tiny_economies", "false_links"), DENSE),
@@ -81,7 +86,6 @@ TRIALS = {
     "PERIODS_A_FIRST_LINK": ([1e-3, 100.0], ("contiguity_houses", "false_links"), DENSE),
     "ROUND": ([3, 12], TWO),
     "COUNTS": ([1], ("shared_factor", "false_links")),
-    "MOST_ROUNDS": ([2], PEG),
     "FIRST_SWEEPS": ([0, 10], DENSE),
     "IN_DOUBT": ([0.25], DENSE),
     "FEWEST_VISITS": ([1.0], DENSE),

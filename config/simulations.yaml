@@ -8,9 +8,10 @@ seed: 2027
 # Replications of each design or case, by suite and method. Both methods see the same panels.
 replications:
   real_noise: {published: 100, pooled: 100}   # 13 cases on real series, if their files can be had
-  stress: {published: 100, pooled: 100}       # 8 made-up cases with awkward noise
+  stress: {published: 100, pooled: 100}       # 9 made-up cases with awkward noise
   features: {pooled: 100}                     # 32 cases that each need one feature of a fit
   shapes: {pooled: 100}                       # 10 networks that are not a few clear links
+  breaks: {pooled: 100}                       # 7 breaks that are hard to find or to date
   paper: {published: 1000, pooled: 200}       # the paper's 48 designs
   no_break: {published: 200, pooled: 200}     # their 16 twins with no break
   harder: {published: 100, pooled: 100}       # 17 harder designs and 15 twins, N=24, T=38

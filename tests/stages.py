@@ -6,7 +6,7 @@ import numpy as np
 
 from spillbreak.estimator.core.model import Model
 from spillbreak.estimator.core.values import Dating
-from spillbreak.estimator.methods import settings_for
+from spillbreak.estimator.methods import method_of, settings_for
 from spillbreak.estimator.pipeline import diagnose, estimate, estimate_at, prepare
 from spillbreak.estimator.pooled.cuts import Cuts
 from spillbreak.estimator.pooled.data import Data
@@ -22,6 +22,9 @@ def fitted_at(panel, settings, breaks, membership=None):
 
 
 def dated(panel, settings, kinds):
+    """As reported. A method that draws its dates settles them only with its last stages."""
+    if method_of(settings).sequential:
+        return fitted(panel, settings, kinds=tuple(kinds)).dating
     return prepare(panel, settings).date(tuple(kinds), False)
 
 

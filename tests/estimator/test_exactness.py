@@ -36,7 +36,6 @@ def test_the_log_density_is_that_of_the_formulas(positions, everything, n_factor
 def summaries(state):
     noise, controls, sizes, density = state.noise, state.controls, state.sizes, state.density
     states, errors, (channels, faint) = state.states, state.errors(), state.link_parts()
-    dates = np.array(state.layout.cuts.positions)
     found = {
         "log density": state.log_density(),
         "links": (states != 0).sum(axis=(0, 2)),
@@ -57,7 +56,6 @@ def summaries(state):
         "noise": [*noise.sigma, noise.sigma.std(), *noise.autocorrelation**2],
         "shares": [sizes.shares.max(axis=1).mean(), *sizes.alike[:, 0], *density.pair_weights**2],
         "spells": [noise.spells.hazard, *noise.spells.starts.sum(axis=0)[[1, 5, -1]]],
-        "dates": [*dates, *(dates - 6) ** 2],
         "chances": density.chances[..., 0].ravel(),
     }
     for name in ("by_spell", "periods", "cells"):
@@ -77,7 +75,6 @@ def drifts(layout, n_factors, draws, sweeps=0, steps=6):
     rng, pairs, gaps = np.random.default_rng(1), [], []
     for _ in range(draws):
         chain = Chain(Prior(layout, n_factors, rng).state, rng, sweeps=sweeps)
-        chain.dates = np.zeros((len(layout.cuts.positions), 12)) if layout.moving else None
         first, truth = summaries(chain.state), chain.state.states != 0
         drawn = [chain.step() for _ in range(steps)]
         pairs.append([list(first.values()), list(summaries(chain.state).values())])
@@ -91,10 +88,31 @@ def drifts(layout, n_factors, draws, sweeps=0, steps=6):
 @pytest.mark.slow
 @pytest.mark.parametrize(("positions", "everything", "n_factors"), MODELS)
 def test_steps_leave_the_joint_distribution_as_it_is(positions, everything, n_factors):
-    """Some receivers get no further sweep, and others many. Any dates move."""
-    layout = small_layout(positions, everything, moving=bool(positions))
+    """Some receivers get no further sweep, and others many."""
+    layout = small_layout(positions, everything)
     found = drifts(layout, n_factors, draws=600, sweeps=np.resize([0, 8, 3], len(layout.usable)))
     assert not {name: t for name, t in found.items() if not abs(t) < 4}
+
+
+@pytest.mark.slow
+def test_moves_of_the_dates_leave_the_joint_distribution_as_it_is():
+    """With factors, which follow a move, and with no step in the intercepts, which do too."""
+    layout, rng, changes = small_layout((4, 8), True, moving=True), np.random.default_rng(1), []
+
+    def watched(state):
+        dates, errors = np.array(state.layout.cuts.positions), state.errors()
+        fit = np.vdot(errors, state.noise.precision(state.layout).times(errors))
+        return [*dates, *(dates - 6) ** 2, np.log(fit), np.log((state.controls.factors**2).sum())]
+
+    for _ in range(500):
+        state = Prior(layout, 1, rng).state
+        steps = state.controls.coefficients[:, 1:3]
+        layout.data.design.y[:] -= (steps @ state.layout.levels[1:3]).T
+        steps[:], first = 0, watched(state)
+        Chain(state, rng).move_dates()
+        changes.append(np.subtract(watched(state), first))
+    assert np.count_nonzero(np.array(changes)[:, :2]) > 10
+    assert (np.abs(np.mean(changes, axis=0)) < 4 * np.std(changes, axis=0) / np.sqrt(500)).all()
 
 
 def test_sweeps_keep_the_precision_and_the_units_of_the_state():

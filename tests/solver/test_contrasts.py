@@ -1,28 +1,59 @@
-"""The changes in slope against statsmodels' regression with an interaction."""
+"""The changes in slope against statsmodels' regressions."""
 
 import numpy as np
+import pytest
 import statsmodels.api as sm
 
-from spillbreak.solver.contrasts import add_squares, contrast_terms
+from spillbreak.solver.contrasts import Contrasts, scan_draws
+
+CUTS, PRICE = np.array([4, 9, 15]), 1.5
 
 
-def test_summaries_equal_those_of_a_regression_at_each_date():
-    rng = np.random.default_rng(0)
-    x, errors, ones = 2 + rng.normal(size=(3, 20)), rng.normal(size=(20, 2)), rng.uniform(1, 3, 20)
-    x[2, :8] = ones[:8]  # no slope can be told from the intercept before period 8
-    positions, weights = np.array([4, 9, 15]), np.array([1.0, 0.0, 0.5])
+def scanned(e, ones, x, slopes, n_sources):
+    given = Contrasts.of(e, ones, x, slopes, CUTS)
+    sources, others = np.empty((3, 1, 3)), np.empty((1, 3, len(slopes) - n_sources))
+    scan_draws(given, e[None], np.ones(len(slopes)), CUTS, n_sources, PRICE, sources, others)
+    return sources[:, 0], others[0]
 
-    def square(source, position, error):
-        before = np.arange(20) < position
-        if source == 2 and position <= 8:
-            return 0.0
-        columns = np.column_stack([x[source] * before, x[source], ones * before, ones])
-        fit = sm.OLS(error, columns).fit()
-        return fit.params[0] ** 2 / fit.normalized_cov_params[0, 0]
 
-    plain = np.array([[[square(j, b, e) for e in errors.T] for b in positions] for j in range(3)])
-    constant = (np.arange(20) < np.r_[positions, 20][:, None]) * ones @ errors
-    terms, found = contrast_terms(x, ones, positions), np.zeros((3, 3, 2))
-    add_squares(x, errors, positions, terms, x @ errors, constant, weights, found)
-    expected = plain.sum(axis=0), np.tensordot(weights, plain, 1), plain.max(axis=0)
-    np.testing.assert_allclose(found, expected)
+def t_of_first(y, *columns):
+    fit = sm.OLS(y, np.column_stack(columns)).fit()
+    return fit.params[0] / np.sqrt(fit.normalized_cov_params[0, 0])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_summaries_equal_those_of_a_regression_at_each_date(seed):
+    rng = np.random.default_rng(seed)
+    x, e, ones = 2 + rng.normal(size=(20, 4)), 2 * rng.normal(size=20), rng.uniform(1, 3, 20)
+    x[:8, 2] = ones[:8]  # no slope can be told from the intercept before period 8
+    t = np.zeros((3, 4))
+    for at, j in np.ndindex(t.shape):
+        before = np.arange(20) < CUTS[at]
+        if j != 2 or CUTS[at] > 8:
+            t[at, j] = t_of_first(e, x[:, j] * before, x[:, j], ones * before, ones)
+    (_, total, _), others = scanned(e, ones, x, np.zeros(4), 3)
+    np.testing.assert_allclose(total, (t[:, :3] ** 2).sum(axis=1))
+    np.testing.assert_allclose(others[:, 0], t[:, 3])
+
+
+@pytest.mark.parametrize(("early", "late"), [(0, 0), (1, 0), (0, 1), (1, -1), (1, 1), (3, 1)])
+def test_the_gain_is_that_of_the_best_subset_of_links(early, late):
+    rng, before = np.random.default_rng(0), np.arange(20) < 9
+    x, y = rng.normal(size=(2, 20))
+    for side in (before, ~before):
+        x[side] -= x[side].mean()
+    y += x * np.where(before, early, late)
+
+    def worth(*columns):
+        return sum((each @ y) ** 2 / (each @ each) - PRICE for each in columns)
+
+    changing = max(worth(x * before), worth(x * ~before), worth(x * before, x * ~before))
+    (gain, _, _), _ = scanned(y - 0.4 * x, np.ones(20), x[:, None], np.array([0.4]), 1)
+    assert gain[1] == pytest.approx(max(changing - max(worth(x), 0), 0))
+
+
+def test_a_side_with_no_data_shows_no_change():
+    e, x = np.random.default_rng(0).normal(size=(2, 20))
+    ones = 1.3 * (np.arange(20) < 12)
+    sources, _ = scanned(e * ones, ones, (x * ones)[:, None], np.zeros(1), 1)
+    assert sources[1:, :2].all() and not sources[:, 2].any()

@@ -118,7 +118,10 @@ def _residuals(fit: Estimates, panel: Panel, kept: Ints, nearest: Ints) -> dict[
     effects = fit.private_effects
     span_of = np.searchsorted([span.stop for span in effects.spans], nearest, side="right")
     private = np.nan_to_num(effects.estimate)[span_of][:, effects.membership]
-    net = panel.y - (panel.z * private).sum(axis=-1)
+    y, errors = panel.y, fit.network.errors
+    if errors and errors.seasons is not None:
+        y = y - errors.seasons[panel.clock % len(errors.seasons)]
+    net = y - (panel.z * private).sum(axis=-1)
 
     spillovers, own_effects, own_by_regime = np.zeros_like(net), np.zeros_like(net), []
     for regime in spillover_regimes(fit):
@@ -130,7 +133,7 @@ def _residuals(fit: Estimates, panel: Panel, kept: Ints, nearest: Ints) -> dict[
             # Such a fit has intercepts for each regime, which belong to its predictions.
             for fitted in (spillovers, own_effects):
                 fitted[inside] += (net - fitted)[kept[regime.span]].mean(axis=0)
-    residuals = {NETWORK: net - spillovers, "unit means": np.where(np.isnan(net), net, panel.y)}
+    residuals = {NETWORK: net - spillovers, "unit means": np.where(np.isnan(net), net, y)}
     # The other benchmarks get the private effect too, or z alone could win it for the network.
     if panel.z_names:
         residuals["unit means and z"] = net

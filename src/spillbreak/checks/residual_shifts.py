@@ -81,12 +81,16 @@ def peg_edge(estimates: Estimates) -> Iterator[str]:
             quiet = int(gaps[at, unit] < 0)
             y = np.split(panel.y[span, unit], [at + 1])[quiet]
             if np.exp(means[quiet, at, unit]) < PEGGED * np.nanmedian(np.abs(y - np.nanmedian(y))):
+                cuts = sorted(
+                    {span.start + at + 1, *(each.position for each in estimates.dating.breaks)}
+                )
                 date = label(panel.periods[span][at])
+                dates = listing((panel.periods[cut - 1] for cut in cuts), len(cuts))
                 yield (
                     f"The fit is all but exact for {label(panel.units[unit])} "
                     f"{'only after' if quiet else 'until'} {date}, as where a peg "
                     f"{'starts' if quiet else 'ends'}. A change in noise alone is no break. To "
-                    f"compare the links on its two sides, set {option('break_dates')} to {date}."
+                    f"compare the links on its two sides, set {option('break_dates')} to {dates}."
                 )
                 return
 

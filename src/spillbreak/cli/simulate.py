@@ -21,8 +21,8 @@ def command(
         typer.Option(
             "--suite",
             metavar="NAME",
-            help="real_noise, stress, features, shapes, paper, no_break, harder, harder_large "
-            "or inference; repeatable.  [default: all]",
+            help="real_noise, stress, features, shapes, breaks, paper, no_break, harder, "
+            "harder_large or inference; repeatable.  [default: all]",
         ),
     ] = None,
     reps: Annotated[

@@ -89,7 +89,9 @@ def settings_for(method: str = pooled.METHOD.name, **overrides: Any) -> MethodSe
     try:
         return MethodSettings(**{"method": method, **METHODS[method].preset, **overrides})
     except ValidationError as error:
-        raise InputError(" ".join(_explain(problem) for problem in error.errors())) from None
+        # An option that takes a number or "auto" has a problem for each, and the first says most.
+        first = {each["loc"][0]: each for each in reversed(error.errors())}
+        raise InputError(" ".join(map(_explain, reversed(first.values())))) from None
 
 
 def _either(names: list[str]) -> str:
@@ -99,7 +101,8 @@ def _either(names: list[str]) -> str:
 def _explain(problem: Any) -> str:
     name = str(problem["loc"][0])
     if problem["type"] != "extra_forbidden":
-        return f"The option {name}={problem['input']!r} cannot be used. {problem['msg']}."
+        auto = ", or 'auto'" * (len(problem["loc"]) > 1 and name in ("factors", "seasons"))
+        return f"The option {name}={problem['input']!r} cannot be used. {problem['msg']}{auto}."
     known = list(Settings.model_fields)
     if nearest := get_close_matches(name, known, n=1):
         return f"There is no option {name!r}. Did you mean {nearest[0]!r}?"

@@ -214,11 +214,13 @@ def networks(
         dating, own = each.dating, effects[model]
         if (key := (dating.breaks, tuple(each.membership))) not in links or own.network:
             links[key] = estimator.network(dating.breaks, own)
-        candidates = each.candidates
+        candidates, grouping = each.candidates, each.grouping
         if own.dates:
             dating = replace(dating, breaks=own.dates.breaks, searches=own.dates.searches)
             candidates = tuple(dating if c.breaks == key[0] else c for c in candidates)
-        found[model] = Estimates(estimator, dating, own, links[key], candidates, each.grouping)
+            if grouping and grouping.dating.breaks == key[0]:
+                grouping = replace(grouping, dating=dating)
+        found[model] = Estimates(estimator, dating, own, links[key], candidates, grouping)
     return found
 
 

@@ -100,6 +100,15 @@ def receiver_sentences(fit: Estimates) -> list[str]:
     return sentences
 
 
+def season_sentences(fit: Estimates) -> list[str]:
+    if (errors := fit.network.errors) is None:
+        return []
+    if errors.seasons is not None:
+        return [f"Each unit has a mean for each of {len(errors.seasons)} seasons."]
+    left_out = fit.settings.seasons == "auto" and fit.panel.per_year > 1
+    return ["The seasons have no means of their own, since the panel is too short."] * left_out
+
+
 def factor_sentences(fit: Estimates, y: str) -> list[str]:
     """Nothing for a method that does not model its errors."""
     errors, settings = fit.network.errors, fit.settings

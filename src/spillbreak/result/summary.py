@@ -69,6 +69,7 @@ def summarise(
         *link_words.uncertainty_sentences(estimates),
         *link_words.connectedness_sentences(estimates),
         *link_words.prior_sentences(estimates),
+        *model_words.season_sentences(estimates),
         *model_words.factor_sentences(estimates, label(panel.y_name)),
         *model_words.weight_sentences(estimates),
         residual_sentence(estimates, label(panel.y_name)),
@@ -153,6 +154,13 @@ def _channels(estimates: Estimates) -> pd.DataFrame:
 
 
 def _estimate(row: Any) -> dict[str, str]:
+    if pd.isna(row.estimate):
+        return {
+            "Estimate": "not identified",
+            "Std. error": "–",
+            "p-value": "–",
+            "95% interval": "–",
+        }
     return {
         "Estimate": f"{row.estimate:#.4g}",
         "Std. error": f"{row.std_error:#.3g}",

@@ -123,6 +123,11 @@ def _on_features(outcome: Outcome) -> Iterator[Target]:
     yield each("Cost in recall of a useless one", "useless_cost", high=0.02)
     yield each("Coverage of a true covariate's weight", "true_coverage", low=0.9)
     yield each("Coverage of a useless covariate's weight", "useless_coverage", low=0.9)
+    dated = "suite == 'breaks' or holds == 'changes'"
+    yield each("Coverage of a date that is hard to find", "coverage", dated, low=0.9)
+    three, exact = (f"case.str.startswith('{name}')" for name in ("three_receivers", "exact_break"))
+    yield each("A break found when three receivers change", "one_break", three, low=0.8)
+    yield each("An exact break found in a short panel", "one_break", exact, low=1)
     yield each("Coverage of many weak links", "weak_coverage", low=0.88)
     yield each("Coverage of a channel's coefficient", "channel_coverage", low=0.92)
     yield each("False alarms at 5% with a shuffled channel", "false_channel", high=0.07)

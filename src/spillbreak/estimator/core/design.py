@@ -42,7 +42,9 @@ class Design:
         if settings.time_effects:
             # The time effects absorb a z that moves alike in all units; leave no rounding error.
             gaps = np.abs(centred(z - z[:, :, :1])).max(axis=(0, 2))
-            z[:, gaps <= 1e-12 * np.abs(z).max(axis=(0, 2))] = 0.0
+            size, variation = np.abs(z).max(axis=(0, 2)), np.abs(centred(z)).max(axis=(0, 2))
+            in_single_precision = np.minimum(5e-7 * size, 1e-4 * variation)
+            z[:, gaps <= np.maximum(1e-12 * size, in_single_precision)] = 0.0
         return cls(
             y=np.array(panel.y, dtype=float),
             x=centred(x) if settings.demean_first else x,

@@ -168,13 +168,15 @@ class Errors:
     common: Floats
     """What the factors and any time effects add to y."""
     residuals: Floats
-    """What the reported links and private effects, the intercepts and `common` leave of y."""
+    """What the reported links and private effects, the means and `common` leave of y."""
     period_weights: Floats
     """One for each period: its precision, against that of the median period."""
     cell_weights: Floats
     """Against a cell of the same unit and period that is no outlier."""
     most_factors: int | None = None
     """The limit of their count, unless the user gave their number."""
+    seasons: Floats | None = None
+    """Seasons × units: what each adds to y. A period's season is its `Panel.clock`, wrapped."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from spillbreak.arrays import Ints
-from spillbreak.estimator.core.design import Design
+from spillbreak.estimator.core.design import Design, shortest_regime
 from spillbreak.estimator.core.settings import Settings
 from spillbreak.estimator.core.values import (
     Breaks,
@@ -17,6 +17,7 @@ from spillbreak.estimator.core.values import (
     PrivateEffects,
     Thresholds,
 )
+from spillbreak.estimator.pooled.cuts import Cuts
 from spillbreak.estimator.pooled.data import Data
 from spillbreak.estimator.pooled.dates import filled_in
 from spillbreak.estimator.pooled.groups import weighted_groups
@@ -66,7 +67,8 @@ class Pooled:
         """A break that the test does not support may have any date."""
         curve, tested = dating.searches[which], dating.evidence[which : which + 1]
         if curve.p_values is None or not all(each.supported for each in tested):
-            return curve.positions
+            cuts = Cuts.of(dating.breaks, self.design.n_periods)
+            return cuts.room(which, shortest_regime(cuts.n_periods, self.design.settings.trim))
         return filled_in(curve.positions[curve.p_values > 1 - level], self.design.n_periods)
 
     def group(self, dating: Dating, most: int) -> Grouping:

@@ -32,7 +32,8 @@ class Draw(NamedTuple):
     dates: Floats  # cuts × positions: the chance of each, if the dates move
     responses: Floats  # to the proxies
     mimicry: Floats  # what the latent factors add to those, by moving with the proxies
-    shocks: Floats  # what the seasons, the time effects and the factors add to y
+    shocks: Floats  # what the time effects and the factors add to y
+    seasons: Floats  # the coefficients of the data's
     factors: Floats
     factor_weights: Floats  # one over the variance of each of their shocks
     factor_roots: Floats
@@ -109,7 +110,8 @@ class Chain:
             dates=np.empty((0, 0)) if self.dates is None else self.dates,
             responses=state.proxy_responses(),
             mimicry=controls.loadings @ (controls.factors @ data.proxies.T) / len(errors.T),
-            shocks=controls.of_factors(layout) + controls.of_seasons(layout),
+            shocks=controls.of_factors(layout),
+            seasons=controls.on_seasons(layout),
             factors=controls.factors,
             factor_weights=1 / controls.shocks.variances,
             factor_roots=controls.roots,

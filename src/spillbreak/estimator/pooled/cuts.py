@@ -53,6 +53,11 @@ class Cuts:
     def span_of_regime(self, part: Part) -> Ints:
         return np.cumsum([0, *(part in each for each in self.parts)])
 
+    def room(self, which: int, margin: int) -> Ints:
+        """The positions that a cut may take between its neighbours."""
+        before, after = self.spans()[which : which + 2]
+        return np.arange(before.start + margin, after.stop - margin + 1)
+
     def added(self, position: int, parts: tuple[Part, ...]) -> Self:
         pairs = sorted([*zip(self.positions, self.parts, strict=True), (position, parts)])
         positions, all_parts = zip(*pairs, strict=True)

@@ -13,7 +13,7 @@ from spillbreak.estimator.core.settings import Settings
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.components import count_factors, principal_components
 from spillbreak.estimator.pooled.gaps import Gaps, predicted
-from spillbreak.estimator.pooled.seasons import season_rows
+from spillbreak.estimator.pooled.seasons import season_count, season_rows
 from spillbreak.panel.moments import filled
 from spillbreak.panel.panel import Panel
 from spillbreak.solver.least_squares import solve_scaled
@@ -60,7 +60,7 @@ class Data:
         z_scale[z_scale == 0] = 1.0
         has_y, has_z = np.isfinite(panel.y[:, receivers]).T, np.isfinite(panel.z[:, receivers]).T
         has_x = np.isfinite(panel.x[:, sources]).reshape(design.x.shape)
-        seasons = season_rows(panel, settings.seasons)
+        seasons = season_rows(season_count(panel, settings.seasons), panel.clock)
         count = _count_components(_net_of(seasons, design.x), settings)
         x, x_variance = predicted(design.x, has_x, np.empty((*has_x.shape, 0)), count)
 

@@ -65,9 +65,9 @@ class Controls:
         """What the time effects and the factors add to y."""
         return layout.data.exposure @ self.time_effects + self.loadings @ self.factors
 
-    def of_seasons(self, layout: Layout) -> Floats:
-        seasons, stop = layout.data.seasons, layout.proxies.start
-        return self.coefficients[:, stop - len(seasons) : stop] @ seasons
+    def on_seasons(self, layout: Layout) -> Floats:
+        stop = layout.proxies.start
+        return self.coefficients[:, stop - len(layout.data.seasons) : stop].copy()
 
     @property
     def scores(self) -> Floats:

@@ -61,9 +61,7 @@ class Layout:
         return shortest_regime(self.cuts.n_periods, self.data.design.settings.trim)
 
     def room(self, which: int) -> Ints:
-        """The positions that a cut may take between its neighbours."""
-        before, after = self.cuts.spans()[which : which + 2]
-        return np.arange(before.start + self.margin, after.stop - self.margin + 1)
+        return self.cuts.room(which, self.margin)
 
     @cached_property
     def spans(self) -> list[slice]:

@@ -15,6 +15,7 @@ from spillbreak.estimator.core.values import (
 from spillbreak.estimator.pooled.components import most_factors
 from spillbreak.estimator.pooled.disputes import disputed
 from spillbreak.estimator.pooled.sampler import Sample
+from spillbreak.estimator.pooled.seasons import season_rows
 from spillbreak.estimator.pooled.thresholds import hurdles
 
 TAIL = 0.025
@@ -92,12 +93,19 @@ def _errors(drawn: Sample, links: Floats, effects: Floats) -> Errors:
     scale, weights = data.design.unit_scale[:, None], fit.mean("weights")
     common = layout.through_proxies(fit.mean("responses")) + fit.mean("shocks")
     common -= fit.last.spillovers(fit.links.mean(axis=0) - fit.mean("links"))
-    left = data.design.y.T - common - fit.last.spillovers(links)
+    left = (
+        data.design.y.T - common - fit.last.spillovers(links) - fit.mean("seasons") @ data.seasons
+    )
     left -= np.einsum("ait,ia->it", layout.z, effects[layout.membership])
     for span in fit.cuts.spans():
         total = np.maximum(weights[:, span].sum(axis=1), 1e-300)
         left[:, span] -= ((weights * left)[:, span].sum(axis=1) / total)[:, None]
     by_period = np.exp(-np.log(fit.variance).mean(axis=0))
+    count = len(data.seasons) + 1
+    seasons = np.zeros((count, data.panel.n_units))
+    seasons[:, data.receivers] = (
+        fit.mean("seasons") * scale @ season_rows(count, np.arange(count))
+    ).T
     return Errors(
         n_factors=len(fit.last.controls.factors),
         common=data.by_unit(common * scale),
@@ -105,4 +113,5 @@ def _errors(drawn: Sample, links: Floats, effects: Floats) -> Errors:
         period_weights=by_period / np.median(by_period),
         cell_weights=data.by_unit(weights * fit.variance),
         most_factors=most_factors(*left.shape) if data.design.settings.factors == "auto" else None,
+        seasons=seasons if count > 1 else None,
     )

@@ -44,7 +44,7 @@ _TABLES = {
     ),
     "cases_breaks": _Layout(
         "Planted breaks",
-        "holds == 'break'",
+        "holds in ('break', 'changes')",
         ["one_break", "dated", "coverage"],
         "A fit is dated if it has exactly one break, at most max(2, T/40) periods from the truth. "
         "The coverage of the 95% date interval is among the fits with one break.",
