@@ -1,4 +1,4 @@
-"""Cautions on the last periods, on pegs, on series that are mostly zero and on unit roots."""
+"""Cautions on the last periods, on series that are mostly zero and on unit roots."""
 
 from dataclasses import replace
 
@@ -28,14 +28,6 @@ def test_a_break_too_recent_to_date_is_named_and_the_cure_works():
     assert "last periods" not in warned(panel.take_periods(np.arange(57)))
 
 
-def test_the_end_of_a_peg_is_named_though_no_link_changes():
-    x, noise = np.random.default_rng(0).normal(size=(2, 80, 4))
-    noise[:50, 1] = 0
-    panel = panel_of(np.roll(x, 1, axis=1) + 0.3 * noise, x)
-    assert "exact for 1 until 50" in warned(panel)["peg"]
-    assert "peg" not in warned(panel, breaks="auto", break_dates=("50",))
-
-
 @pytest.mark.parametrize(("events", "expected"), [(4, True), (30, False)])
 def test_a_link_between_series_that_are_mostly_zero_needs_enough_cells(events, expected):
     rng = np.random.default_rng(0)
@@ -46,6 +38,7 @@ def test_a_link_between_series_that_are_mostly_zero_needs_enough_cells(events, e
     assert ("the link from 0 to 2" in cautions_by_topic(fit).get("few cells", "")) == expected
 
 
+@pytest.mark.filterwarnings("ignore::FutureWarning")
 @pytest.mark.parametrize("changes", [10, 20, 50])
 def test_the_moments_of_a_walk_are_those_of_statsmodels_test(changes):
     walks = np.random.default_rng(0).normal(size=(1500, changes + 1)).cumsum(axis=1)

@@ -67,7 +67,8 @@ def test_one_changed_link_is_a_break_that_the_test_supports():
     fit = fitted(panel, POOLED)
     (found,), (evidence,) = fit.dating.breaks, fit.dating.evidence
     assert found.kind == "spillover" and 35 in date_interval(fit)
-    assert evidence.supported and break_test(fit, 1999).p_value == evidence.p_value
+    assert evidence.supported and evidence.receivers == (3,)
+    assert break_test(fit, 1999).p_value == 1 / 2000
 
 
 def test_the_criterion_is_the_running_sum_of_the_tests():

@@ -9,6 +9,7 @@ from planted import planted_panel
 from scipy.special import softmax
 from stages import candidates, fitted
 
+from spillbreak.checks.break_test import break_test
 from spillbreak.checks.cautions import cautions_by_topic
 from spillbreak.checks.date_interval import date_interval
 from spillbreak.estimator.core.diagnosis import choose
@@ -18,6 +19,7 @@ from spillbreak.estimator.pooled.cuts import Cuts
 from spillbreak.estimator.pooled.dates import curves, move_date
 from spillbreak.result.summary import summarise
 from spillbreak.simulation.cases import CASES
+from spillbreak.simulation.planting import panel_of
 
 POOLED = settings_for("pooled")
 
@@ -47,7 +49,7 @@ def test_the_chance_of_each_date_is_that_of_the_log_density(positions, which):
     state.layout.data.design.y[:] = rng.normal(size=(12, 4))
     state.effects[:], state.noise.sigma[:] = 0.3, 2.0
     state.distinct = 0.5 * np.sign(state.distinct)
-    state.controls.coefficients[:, 1:] = 0  # The intercepts' steps are no part of the move.
+    state.controls.coefficients[:] = 0  # The intercepts' steps are no part of the move.
     start, room = state.layout, state.layout.room(which)
     layouts = (start.at(start.cuts.moved(which, int(each))) for each in room)
     expected = softmax([log_evidence(replace(state, layout=each)) for each in layouts])
@@ -107,12 +109,20 @@ def test_p_values_with_no_break_are_not_too_small(case):
 
 def test_a_p_value_near_the_level_gets_more_draws_and_is_then_borderline(monkeypatch):
     panel = planted_panel(5, 40, ())[0]
-    (clear,) = candidates(panel, POOLED, 1)[1].evidence
-    monkeypatch.setattr(tuning, "LEVEL", clear.p_value)
-    (closer,) = candidates(panel, POOLED, 1)[1].evidence
-    monkeypatch.setattr(tuning, "LEVEL", closer.p_value)
-    assert not clear.borderline and closer.p_value != clear.p_value
-    assert "borderline" in cautions_by_topic(fitted(panel, POOLED))["borderline"]
+    unbroken = fitted(panel, POOLED)
+    assert not unbroken.candidates[1].evidence[0].borderline
+    monkeypatch.setattr(tuning, "LEVEL", break_test(unbroken, tuning.MOST_DRAWS).p_value)
+    assert "is borderline" in cautions_by_topic(fitted(panel, POOLED))["borderline"]
+
+
+@pytest.mark.parametrize(("quiet", "dates"), [(0.0, [50]), (0.1, [])])
+def test_a_fall_in_noise_is_a_break_only_if_it_leaves_an_exact_fit(quiet, dates):
+    x, noise = np.random.default_rng(0).normal(size=(2, 80, 4))
+    noise[50:, 1] *= quiet
+    fit = fitted(panel_of(np.roll(x, 1, axis=1) + 0.3 * noise, x), POOLED)
+    assert [each.position for each in fit.dating.breaks] == dates
+    assert ("peg" in cautions_by_topic(fit)) == bool(dates)
+    assert [each.receivers for each in fit.dating.evidence] == [(1,)] * len(dates)
 
 
 @pytest.mark.slow

@@ -96,8 +96,10 @@ def test_steps_leave_the_joint_distribution_as_it_is(positions, everything, n_fa
 
 @pytest.mark.slow
 def test_moves_of_the_dates_leave_the_joint_distribution_as_it_is():
-    """With factors, which follow a move, and with no step in the intercepts, which do too."""
+    """With factors, which follow a move. The intercepts have no steps, and δ is left out, since
+    one from its flat prior would give the date away."""
     layout, rng, changes = small_layout((4, 8), True, moving=True), np.random.default_rng(1), []
+    layout.data.design.z[:] = 0
 
     def watched(state):
         dates, errors = np.array(state.layout.cuts.positions), state.errors()

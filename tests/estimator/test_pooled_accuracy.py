@@ -96,11 +96,9 @@ def test_more_steps_depend_less_on_the_seed():
     panel, truth = planted_panel(10, 24, ((10, "spillover"),), noise=1.2)
 
     def gap(steps):
-        first, second = (
-            fitted_at(panel, settings_for("pooled", seed=seed, sampler_steps=steps), truth.breaks)
-            for seed in (0, 1)
-        )
-        return np.abs(first.network.probability - second.network.probability).mean()
+        each = (settings_for("pooled", seed=seed, sampler_steps=steps) for seed in range(4))
+        found = [fitted_at(panel, settings, truth.breaks).network.probability for settings in each]
+        return np.std(found, axis=0).mean()
 
     assert gap(150) < gap(10) / 2
 

@@ -10,7 +10,7 @@ from spillbreak.checks.alike_sources import alike_sources
 from spillbreak.checks.date_interval import date_interval
 from spillbreak.checks.dynamics import dynamic_cautions
 from spillbreak.checks.few_cells import few_cells
-from spillbreak.checks.residual_shifts import last_periods, peg_edge
+from spillbreak.checks.last_periods import last_periods
 from spillbreak.checks.shocks_left import common_shock, factor_limit
 from spillbreak.checks.spatial_lag import spatial_lag
 from spillbreak.checks.unit_root import integrated_units, looks_integrated
@@ -57,7 +57,7 @@ def cautions_by_topic(estimates: Estimates, model: Model | None = None) -> dict[
         "borderline": _borderline,
         "rival dates": _rival_dates,
         "last periods": last_periods,
-        "peg": peg_edge,
+        "peg": _pegs,
         "few cells": few_cells,
     }
     found |= {topic: text for topic, check in with_figures.items() for text in check(estimates)}
@@ -101,6 +101,15 @@ def _borderline(estimates: Estimates) -> Iterator[str]:
             f"The evidence for {listing(close)} is borderline: it is too near the test's level to "
             "say on which side it lies, and another seed may decide otherwise. Report the fits "
             f"with and without it, by setting {option('breaks')}."
+        )
+
+
+def _pegs(estimates: Estimates) -> Iterator[str]:
+    if dates := [estimates.panel.periods[position - 1] for position in estimates.dating.pegs]:
+        yield (
+            f"A peg starts or ends after {listing(dates)}: the links give a unit's "
+            f"{estimates.panel.y_name!r} exactly on one side alone. That shows and dates the "
+            "break. The links' sizes may have changed little, or only later."
         )
 
 

@@ -118,6 +118,8 @@ class Dating:
     """For each break, if the method tested them."""
     known: bool = False
     """The dates were given, so there are no searches, and the tests are of those dates."""
+    pegs: tuple[int, ...] = ()
+    """The positions of the breaks that the start or the end of a peg has dated."""
 
     @property
     def kinds(self) -> tuple[Kind, ...]:

@@ -78,7 +78,7 @@ class Pooled:
     def private_effects(
         self, dating: Dating, membership: Ints, held: bool = True
     ) -> PrivateEffects:
-        return posterior(self.data, dating.breaks, membership, bool(dating.breaks) and not held)
+        return posterior(self.data, dating, membership, bool(dating.breaks) and not held)
 
     def network(self, breaks: Breaks, effects: PrivateEffects) -> Network:
         """The chains have run already."""

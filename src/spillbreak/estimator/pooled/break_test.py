@@ -36,6 +36,8 @@ class Verdict:
     block_length: int
     receivers: Floats
     """The p-value of a change in each one's links at that date, allowing for their number."""
+    of_peg: bool = False
+    """Whether it is the start or the end of a peg that shows the change."""
 
 
 def break_test(

@@ -26,11 +26,13 @@ class Cuts:
     n_periods: int
     positions: tuple[int, ...] = ()
     parts: tuple[tuple[Part, ...], ...] = ()
+    pegs: tuple[int, ...] = ()
+    """The positions at which a peg starts or ends. A cut at one of them stays there."""
 
     @classmethod
-    def of(cls, breaks: Breaks, n_periods: int) -> Self:
+    def of(cls, breaks: Breaks, n_periods: int, pegs: tuple[int, ...] = ()) -> Self:
         positions = tuple(each.position for each in breaks)
-        return cls(n_periods, positions, tuple(PARTS[each.kind] for each in breaks))
+        return cls(n_periods, positions, tuple(PARTS[each.kind] for each in breaks), pegs)
 
     @property
     def kinds(self) -> tuple[Kind, ...]:
@@ -56,6 +58,8 @@ class Cuts:
     def room(self, which: int, margin: int) -> Ints:
         """The positions that a cut may take between its neighbours."""
         before, after = self.spans()[which : which + 2]
+        if after.start in self.pegs:
+            return np.array([after.start])
         return np.arange(before.start + margin, after.stop - margin + 1)
 
     def added(self, position: int, parts: tuple[Part, ...]) -> Self:

@@ -6,7 +6,7 @@ import numpy as np
 
 from spillbreak.arrays import Floats, Ints
 from spillbreak.estimator.core.design import split
-from spillbreak.estimator.core.values import Breaks, Dating, PrivateEffects
+from spillbreak.estimator.core.values import Dating, PrivateEffects
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.cuts import Cuts
 from spillbreak.estimator.pooled.data import Data
@@ -19,12 +19,12 @@ from spillbreak.estimator.pooled.sampler import Sample, sample
 from spillbreak.panel import moments
 
 
-def posterior(data: Data, breaks: Breaks, groups: Ints, moving: bool) -> PrivateEffects:
+def posterior(data: Data, dating: Dating, groups: Ints, moving: bool) -> PrivateEffects:
     """With the network, in the data's own units and order. If `moving`, with the dates too."""
     design, membership = data.design, groups[data.receivers]
     # Groups too are numbered by their data, since each gets random numbers of its own.
     relabel = np.argsort(list(dict.fromkeys(membership)))
-    cuts = Cuts.of(breaks, design.n_periods)
+    cuts = Cuts.of(dating.breaks, design.n_periods, dating.pegs)
     layout = Layout(data, cuts, relabel[membership], moving=moving)
     spans = layout.cuts.spans("private")
     z = np.where((data.gaps.has_z & data.gaps.has_y).transpose(2, 0, 1), design.z, np.nan)
@@ -74,6 +74,8 @@ def _private_effects(drawn: Sample, clustered: Ints) -> tuple[Floats, Floats, Fl
         if clusters.min() >= 1:
             estimate[group], std_error[group] = estimate[group] + step, error
             free[group] = np.maximum(clusters, tuning.FEWEST_CLUSTERS) - 1
+    # Where there is next to no noise, the draws' own error is all that is left.
+    std_error = np.sqrt(std_error**2 + effects.var(axis=0) / len(effects))
     if lags:  # A step that runs away is not taken. The standard error still holds its length.
         astray = explosive(drawn.fit, estimate) | fits_worse_than_mean(drawn.fit, estimate)
         estimate[astray] = effects.mean(axis=0)[astray]

@@ -6,6 +6,7 @@ vary with theirs. The dates that are reported come from the chains of `posterior
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,11 +19,19 @@ from spillbreak.estimator.pooled.data import Data
 from spillbreak.estimator.pooled.dates import curves
 from spillbreak.estimator.pooled.fit import Fit
 from spillbreak.estimator.pooled.layout import Layout
+from spillbreak.estimator.pooled.pegs import peg_edge
 from spillbreak.progress import Progress
 
 UNBROKEN = Dating((), criterion=0.0)
 USUAL_LEVEL = 0.05
 """The customary one. A date that the user gives is tested once, and its break stays in anyway."""
+
+
+class _Tests(NamedTuple):
+    """Of one break."""
+
+    verdicts: dict[Part, Verdict]
+    level: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,40 +48,37 @@ class Searcher:
         so the lowest is the last that is supported.
         """
         yield UNBROKEN
-        cuts, criterion, failed, fit = self._no_cuts, 0.0, 0.0, None
-        found: list[Evidence] = []
+        cuts, criterion, failed, fit = self._no_cuts, 0.0, False, None
+        tests: list[_Tests] = []
         while self.data.design.candidate_positions(cuts.breaks):
             fit = fit or self._fit(cuts, moving=True)
-            level = tuning.FURTHER_LEVEL if found else tuning.LEVEL
+            level = tuning.FURTHER_LEVEL if tests else tuning.LEVEL
             verdict = self._next(fit, PARTS[kind] if kind else self._parts, level)
-            cuts = fit.cuts.added(verdict.position, PARTS[kind] if kind else (verdict.part,))
-            which, verdicts = cuts.positions.index(verdict.position), {verdict.part: verdict}
-            # As in any fixed sequence of tests, none counts for more than one that failed before.
-            p_value = max(failed, verdict.p_value)
-            fit, failed = None, p_value * (p_value >= level)
+            cuts = _added(fit.cuts, verdict, PARTS[kind] if kind else (verdict.part,))
+            which = cuts.positions.index(verdict.position)
+            tests.insert(which, _Tests({verdict.part: verdict}, level))
+            # As in any fixed sequence of tests, none counts once one has failed.
+            fit, failed = None, failed or verdict.p_value >= level
             if not failed:
                 fit = self._fit(cuts, moving=True)
-                if not kind and len(self._parts) > 1:
-                    fit, verdicts = self._with_its_parts(fit, which, verdict)
+                earlier = [at for at in range(len(tests)) if at != which]
+                # A part's change can hide until the other breaks are in place.
+                for at in [which, *earlier] * (not kind):
+                    if len(fit.cuts.parts[at]) < len(self._parts):
+                        fit, tests[at] = self._with_its_parts(fit, at, tests[at])
                 cuts = fit.cuts
                 # The new break may account for what seemed to be an earlier one's doing.
-                for at in set(range(len(found) + 1)) - {which}:
-                    again = self._next(
-                        self._fit(cuts.without(at), True), cuts.parts[at], USUAL_LEVEL
-                    )
+                for at in (each for each in earlier if cuts.positions[each] not in cuts.pegs):
+                    null = self._fit(cuts.without(at), moving=True)
+                    again = self._next(null, cuts.parts[at], USUAL_LEVEL)
                     if again.p_value >= USUAL_LEVEL:
-                        p_value = failed = max(failed, again.p_value)
-                        earlier = {again.part: again}
-                        found[at - (at > which)] = self._evidence(earlier, USUAL_LEVEL)
-            found.insert(
-                which,
-                self._evidence(verdicts, level if len(verdicts) == 1 else _strictest(verdict)),
-            )
-            criterion += float(np.log(p_value / level))
+                        failed, tests[at] = True, _Tests({again.part: again}, USUAL_LEVEL)
+            found = tuple(self._evidence(*each) for each in tests)
+            criterion += float(np.log(max(each.p_value / each.level for each in found)))
             if progress:
                 progress(len(found), max(most, len(found) + (not failed)))
-            dating = _dating(fit) if fit else Dating(cuts.breaks)
-            yield replace(dating, criterion=criterion, evidence=tuple(found))
+            dating = _dating(fit) if fit else Dating(cuts.breaks, pegs=cuts.pegs)
+            yield replace(dating, criterion=criterion, evidence=found)
 
     def of_kinds(self, kinds: Sequence[Kind]) -> Dating:
         """Dates alone, with no test."""
@@ -80,8 +86,8 @@ class Searcher:
             return UNBROKEN
         fit, parts = self._fit(self._no_cuts), PARTS[kinds[0] if len(set(kinds)) == 1 else "both"]
         for _ in kinds:
-            position = self._next(fit, parts, tuning.LEVEL, draws=100).position
-            fit = self._fit(fit.cuts.added(position, parts), moving=True)
+            verdict = self._next(fit, parts, tuning.LEVEL, draws=100)
+            fit = self._fit(_added(fit.cuts, verdict, parts), moving=True)
         return _dating(fit, tuple(PARTS[each] for each in kinds))
 
     def at_dates(self, positions: Sequence[int], kinds: Sequence[Kind] | None) -> Dating:
@@ -129,22 +135,35 @@ class Searcher:
         """The test of one more break, at any date."""
         if not (ranges := self.data.design.candidate_positions(fit.cuts.breaks)):
             raise no_room(self.data.design, len(fit.cuts.positions))
-        return break_test(fit, parts, ranges, level, draws)
+        verdict = break_test(fit, parts, ranges, level, draws)
+        for span, positions in ranges if "spillover" in parts else ():
+            if (edge := peg_edge(fit, span, positions)) is None or edge.p_value >= level:
+                continue
+            # If new links fit exactly again, theirs is a break like any other.
+            changed = self._fit(fit.cuts.added(edge.position, ("spillover",)))
+            if peg_edge(changed, span, np.array([edge.position])):
+                named = np.where(np.arange(len(verdict.receivers)) == edge.receiver, 0.0, 1.0)
+                verdict = replace(verdict, p_value=edge.p_value, borderline=False, of_peg=True)
+                return replace(verdict, part="spillover", position=edge.position, receivers=named)
+        return verdict
 
-    def _with_its_parts(
-        self, fit: Fit, which: int, first: Verdict
-    ) -> tuple[Fit, dict[Part, Verdict]]:
+    def _with_its_parts(self, fit: Fit, which: int, tests: _Tests) -> tuple[Fit, _Tests]:
         """A change in one part can pass for one in the other. So the other is tested with the first
-        in place, and if it changes, the first is tested again with the other in place."""
-        (other,), level = set(self._parts) - {first.part}, _strictest(first)
+        in place, and if it changes, the first is tested again with the other in place.
+
+        Both are held to the strictest level that the first has met.
+        """
+        first = tests.verdicts[fit.cuts.parts[which][0]]
+        level = tuning.FURTHER_LEVEL if first.p_value < tuning.FURTHER_LEVEL else tests.level
+        (other,) = set(self._parts) - {first.part}
         verdicts = {first.part: first, other: _at_cut(fit, which, other, level)}
-        if verdicts[other].p_value >= level:
-            return fit, verdicts
-        fit = self._fit(fit.cuts.with_parts(which, (other,)), moving=True)
-        verdicts[first.part] = _at_cut(fit, which, first.part, level)
-        if verdicts[first.part].p_value < level:
-            fit = self._fit(fit.cuts.with_parts(which, self._parts), moving=True)
-        return fit, verdicts
+        if verdicts[other].p_value < level:
+            if not first.of_peg:
+                fit = self._fit(fit.cuts.with_parts(which, (other,)), moving=True)
+                verdicts[first.part] = _at_cut(fit, which, first.part, level)
+            if verdicts[first.part].p_value < level:
+                fit = self._fit(fit.cuts.with_parts(which, self._parts), moving=True)
+        return fit, _Tests(verdicts, level)
 
     def _of_known(
         self, cuts: Cuts, which: int, draws: int | None = None
@@ -167,9 +186,9 @@ class Searcher:
         return Evidence(p_values, best.statistic, level, best.borderline, receivers)
 
 
-def _strictest(verdict: Verdict) -> float:
-    """Of the levels that it passes. Both parts of its break are held to that one."""
-    return tuning.FURTHER_LEVEL if verdict.p_value < tuning.FURTHER_LEVEL else tuning.LEVEL
+def _added(cuts: Cuts, verdict: Verdict, parts: tuple[Part, ...]) -> Cuts:
+    pegs = (*cuts.pegs, verdict.position) if verdict.of_peg else cuts.pegs
+    return replace(cuts.added(verdict.position, parts), pegs=pegs)
 
 
 def _at_cut(fit: Fit, which: int, part: Part, level: float, draws: int | None = None) -> Verdict:
@@ -182,4 +201,4 @@ def _at_cut(fit: Fit, which: int, part: Part, level: float, draws: int | None = 
 def _dating(fit: Fit, parts: tuple[tuple[Part, ...], ...] | None = None) -> Dating:
     cuts = replace(fit.cuts, parts=parts or fit.cuts.parts)
     searches = curves(cuts, fit.mean("dates")[None], fit.last.layout.margin)
-    return Dating(cuts.breaks, searches, criterion=0.0)
+    return Dating(cuts.breaks, searches, criterion=0.0, pegs=cuts.pegs)

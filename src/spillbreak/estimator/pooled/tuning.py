@@ -5,7 +5,7 @@ All were fixed on panels with a known truth. benchmarks/constants.py shows what 
 
 # The break test
 
-LEVEL = 0.03
+LEVEL = 0.04
 """Of the test for a first break. It leaves room under 5% for what real noise adds."""
 FURTHER_LEVEL = 0.01
 """For each further break, and for a break's second part. Any false one spoils a true model."""
@@ -28,6 +28,8 @@ STEPS_A_MOVE = 2
 """Of the dates. A move costs a third of a step, and finds little new until the links have moved."""
 HELD_OUT, MOST_RECENTRINGS = 0.4, 4
 """A warm-up leaves out this share of the shortest regime on each side of a date, so many times."""
+UNPEGGED = 10.0
+"""A peg has ended where the typical residual grows by this factor from the `QUIETEST`."""
 CLEARLY_WORSE = 3.0
 """Standard errors by which a chain at other dates must fit worse than the best, to start again."""
 

@@ -1,4 +1,4 @@
-"""Cautions about changes in the residuals' size that the search for breaks does not report."""
+"""A caution about the last periods, in which trimming hides any break from the search."""
 
 from collections.abc import Iterator
 from itertools import compress
@@ -20,8 +20,6 @@ LARGEST_SQUARE = 9.0
 """Of a standardised residual. Beyond it, one outlier would decide for its whole window."""
 ROUNDING = 1e-3
 """Residuals below this share of y's spread count as that."""
-NOISE_JUMP, PEGGED = 10.0, 0.02
-"""A peg's typical residual is smaller by this factor than without it, and this share of y's."""
 
 
 def last_periods(estimates: Estimates) -> Iterator[str]:
@@ -59,40 +57,6 @@ def _excess(squares: Floats, length: int) -> Floats:
     earlier, cells = sizes[:-length], length * np.r_[len(given.T), np.ones(len(given.T))]
     usual = np.maximum(earlier.std(axis=0), np.sqrt(2 / 9 / cells))
     return (sizes[-1] - earlier.mean(axis=0)) / usual / np.sqrt(1 + length / len(earlier))
-
-
-def peg_edge(estimates: Estimates) -> Iterator[str]:
-    """A unit whose y the links give all but exactly on one side of a date, and not on the other."""
-    if (left := _residuals(estimates)) is None or estimates.dating.known:
-        return
-    panel, margin = estimates.panel, shortest_regime(len(left), estimates.settings.trim)
-    for span in regimes(estimates.dating.breaks, len(left)):
-        logs = np.log(left[span])
-        early = np.array([np.nancumsum(logs, axis=0), np.isfinite(logs).cumsum(axis=0)])
-        sums, counts = np.stack([early, early[:, -1:] - early], axis=1)
-        means = sums / counts.clip(min=1)
-        gaps = (means[1] - means[0]) * (counts.min(axis=0) >= margin)
-        for unit, at in enumerate((gaps**2 * counts.prod(axis=0)).argmax(axis=0)):
-            if (
-                abs(gaps[at, unit]) < np.log(NOISE_JUMP)
-                or not estimates.network.effect[:, unit].any()
-            ):
-                continue
-            quiet = int(gaps[at, unit] < 0)
-            y = np.split(panel.y[span, unit], [at + 1])[quiet]
-            if np.exp(means[quiet, at, unit]) < PEGGED * np.nanmedian(np.abs(y - np.nanmedian(y))):
-                cuts = sorted(
-                    {span.start + at + 1, *(each.position for each in estimates.dating.breaks)}
-                )
-                date = label(panel.periods[span][at])
-                dates = listing((panel.periods[cut - 1] for cut in cuts), len(cuts))
-                yield (
-                    f"The fit is all but exact for {label(panel.units[unit])} "
-                    f"{'only after' if quiet else 'until'} {date}, as where a peg "
-                    f"{'starts' if quiet else 'ends'}. A change in noise alone is no break. To "
-                    f"compare the links on its two sides, set {option('break_dates')} to {dates}."
-                )
-                return
 
 
 def _residuals(estimates: Estimates) -> Floats | None:
