@@ -37,6 +37,8 @@ WEAK = ("weak_correlated_gaussian", "weak_coverage")
 TRIALS = {
     "LEVEL": ([0.01, 0.05], ("growth_like_x", "right_kind"), ("gaussian", "false_break")),
     "FURTHER_LEVEL": ([0.002, 0.05], TWO, ("baseline", "right_kind")),
+    "PART_LEVEL": ([0.04], ("baseline", "right_kind")),
+    "UNPEGGED": ([2.0, 1e9], ("malaysia", "dated"), ("rates_private", "false_break")),
     "MOST_DRAWS": ([300], TWO),
     "DOUBT": ([0.2], TWO),
     "FAR_OUT": ([100.0], ("crash", "false_break"), RATES),

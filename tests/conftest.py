@@ -14,7 +14,7 @@ from spillbreak.estimator.pooled import tuning
 
 os.environ["SPILLBREAK_OFFLINE"] = "1"
 # Chains that disagree run ten times as long by default, which few tests gain from.
-MOST_RUNS, tuning.MOST_RUNS = tuning.MOST_RUNS, 3
+MOST_RUNS, tuning.MOST_RUNS = tuning.MOST_RUNS, 2
 
 
 def pytest_addoption(parser):

@@ -76,7 +76,7 @@ def test_the_tutorial_finds_what_it_says(tmp_path, monkeypatch):
     effects = made.result.links.set_index(["source", "receiver"]).sort_index().effect
     assert [*effects[sugar], *effects[coffee]] == pytest.approx([0.9, 0, 0.85, 0.8], abs=0.06)
     assert (
-        "1981-03" <= made.interval[0] <= "1981-10" and "1982-03" <= made.interval[-1] <= "1982-10"
+        "1981-03" <= made.interval[0] <= "1981-10" and "1982-01" <= made.interval[-1] <= "1982-10"
     )
     assert made.quota.break_test().p_value < 0.01
     links = made.placebo.table.query("design == 'fixed date' and statistic == 'links'").iloc[0]

@@ -1,6 +1,7 @@
 """Small simulations of what `pooled` promises. The simulation study measures it properly."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -18,7 +19,7 @@ pytestmark = pytest.mark.slow
 
 POOLED = settings_for("pooled")
 out_of_reach = pytest.mark.xfail(
-    reason="A target that the model with free variances misses: see docs/simulations.md"
+    reason="A target that the test of a further break misses: see docs/simulations.md", strict=True
 )
 
 
@@ -103,6 +104,13 @@ def test_more_steps_depend_less_on_the_seed():
     assert gap(150) < gap(10) / 2
 
 
+@cache
+def right_of_sixteen(variant, errors, kind):
+    design = Design(24, 38, errors=errors, break_in=kind, variant=variant)
+    chosen = [choose(candidates(draw(design, 1, r)[0], POOLED)) for r in range(16)]
+    return sum(each.kinds == tuple(b.kind for b in design.breaks) for each in chosen)
+
+
 @pytest.mark.parametrize(
     ("variant", "errors", "kind"),
     [
@@ -112,9 +120,11 @@ def test_more_steps_depend_less_on_the_seed():
     ],
 )
 def test_the_right_breaks_are_chosen_in_short_panels(variant, errors, kind):
-    design = Design(24, 38, errors=errors, break_in=kind, variant=variant)
-    chosen = [choose(candidates(draw(design, 1, r)[0], POOLED)) for r in range(16)]
-    assert sum(each.kinds == tuple(b.kind for b in design.breaks) for each in chosen) >= 14
+    assert right_of_sixteen(variant, errors, kind) >= 14
+
+
+def test_two_breaks_in_a_short_panel_are_found_as_often_as_the_docs_say():
+    assert right_of_sixteen("two_breaks", "iid", "spillover") >= 9
 
 
 @pytest.mark.parametrize(("n_units", "n_periods"), [(24, 20), (40, 20)])
@@ -144,7 +154,6 @@ def test_a_break_in_a_tenth_of_the_pairs_is_found_and_dated():
         assert found.kind == "spillover" and abs(found.position - 30) <= 1
 
 
-@out_of_reach
 def test_a_very_sparse_network_is_dated_exactly():
     design = Design(24, 38, variant="very_sparse")
     found = [dated(draw(design, 1, r)[0], POOLED, ["spillover"]).breaks for r in range(20)]
@@ -156,9 +165,8 @@ def test_noise_in_a_dozen_periods_seldom_passes_for_a_break():
     assert sum(bool(choose(candidates(each, POOLED)).breaks) for each in panels) <= 2
 
 
-@out_of_reach
 def test_a_dense_network_under_a_common_shock_is_dated_exactly():
-    settings, misses = POOLED.model_copy(update={"time_effects": True}), 0
+    settings, misses = settings_for("pooled", time_effects=True, sampler_steps=12), 0
     for replication in range(60):
         panel, truth = draw(Design(24, 38, variant="common_shock"), 1, replication)
         misses += dated(panel, settings, ["spillover"]).breaks != truth.breaks

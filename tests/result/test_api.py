@@ -18,7 +18,7 @@ ROLES = {"unit": "unit", "time": "time", "y": "y", "x": "x", "z": "z"}
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("method", ["pooled", "published"])
-def test_fit_finds_the_planted_break_and_links_under_the_users_labels(method):
+def test_fit_finds_the_planted_break_and_links_under_the_users_labels(method, full_runs):
     shuffled = FRAME.sample(frac=1, random_state=0)
     result = sb.fit(shuffled, **ROLES, method=method, breaks=1, break_in="spillover")
     assert result.break_dates == [1980]

@@ -75,6 +75,7 @@ def made_up_case_scores(method, case, replication):
     network = Network(effect, effect, uncertainty=bounds, changed=changed)
     network = network if right else Network(1 - effect)
     breaks = (Break(10 if right else 21, "spillover"),) if panel.date or not right else ()
+    breaks = () if case.suite == "breaks" and not right else breaks
     one = np.ones((1, 1, 1))
     effects = PrivateEffects(0.5 * right * one, 0.1 * one, 9 * one, (slice(0, 30),), np.zeros(24))
     return (

@@ -62,10 +62,8 @@ class Searcher:
             if not failed:
                 fit = self._fit(cuts, moving=True)
                 earlier = [at for at in range(len(tests)) if at != which]
-                # A part's change can hide until the other breaks are in place.
-                for at in [which, *earlier] * (not kind):
-                    if len(fit.cuts.parts[at]) < len(self._parts):
-                        fit, tests[at] = self._with_its_parts(fit, at, tests[at])
+                for at in [which, *earlier] * (not kind and len(self._parts) > 1):
+                    fit, tests[at] = self._with_its_parts(fit, at, tests[at])
                 cuts = fit.cuts
                 # The new break may account for what seemed to be an earlier one's doing.
                 for at in (each for each in earlier if cuts.positions[each] not in cuts.pegs):
@@ -148,21 +146,23 @@ class Searcher:
         return verdict
 
     def _with_its_parts(self, fit: Fit, which: int, tests: _Tests) -> tuple[Fit, _Tests]:
-        """A change in one part can pass for one in the other. So the other is tested with the first
-        in place, and if it changes, the first is tested again with the other in place.
-
-        Both are held to the strictest level that the first has met.
+        """A change in one part can pass for one in the other, or hide behind another break. So a
+        part that stays is tested, and if both then change, each is tested with the other in place.
         """
-        first = tests.verdicts[fit.cuts.parts[which][0]]
-        level = tuning.FURTHER_LEVEL if first.p_value < tuning.FURTHER_LEVEL else tests.level
-        (other,) = set(self._parts) - {first.part}
-        verdicts = {first.part: first, other: _at_cut(fit, which, other, level)}
-        if verdicts[other].p_value < level:
-            if not first.of_peg:
-                fit = self._fit(fit.cuts.with_parts(which, (other,)), moving=True)
-                verdicts[first.part] = _at_cut(fit, which, first.part, level)
-            if verdicts[first.part].p_value < level:
-                fit = self._fit(fit.cuts.with_parts(which, self._parts), moving=True)
+        verdicts, level, parts = dict(tests.verdicts), tests.level, fit.cuts.parts[which]
+        for other in set(self._parts) - set(parts):
+            found = _at_cut(fit, which, other, tuning.PART_LEVEL)
+            verdicts[other] = replace(found, p_value=found.p_value * level / tuning.PART_LEVEL)
+            if found.p_value >= tuning.PART_LEVEL:
+                return fit, _Tests(verdicts, level)
+        for part in (each for each in parts if not verdicts[each].of_peg):
+            rest = tuple(set(self._parts) - {part})
+            null = self._fit(fit.cuts.with_parts(which, rest), moving=True)
+            verdicts[part] = _at_cut(null, which, part, level)
+            if verdicts[part].p_value >= level:
+                return null, _Tests(verdicts, level)
+        if parts != self._parts:
+            fit = self._fit(fit.cuts.with_parts(which, self._parts), moving=True)
         return fit, _Tests(verdicts, level)
 
     def _of_known(

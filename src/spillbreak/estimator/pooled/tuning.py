@@ -7,7 +7,7 @@ All were fixed on panels with a known truth. benchmarks/constants.py shows what 
 
 LEVEL = 0.04
 """Of the test for a first break. It leaves room under 5% for what real noise adds."""
-FURTHER_LEVEL = 0.01
+FURTHER_LEVEL, PART_LEVEL = 0.01, 0.005
 """For each further break, and for a break's second part. Any false one spoils a true model."""
 MOST_DRAWS, DOUBT = 5000, 0.005
 """The test draws until a p-value at the level would give its count with a chance below `DOUBT`."""
