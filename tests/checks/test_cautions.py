@@ -38,7 +38,9 @@ def test_the_cure_for_a_common_shock_works(n_units):
     assert "move together" not in said(shocked(n_units), breaks=0, factors=1)
 
 
-def test_a_distant_zero_matters_only_with_one_intercept_a_unit():
+def test_a_distant_zero_matters_only_with_one_intercept_a_unit(
+    full_runs,
+):
     panel, _ = planted_panel(breaks=((30, "both"),))
     panel = replace(panel, x=panel.x + 10, z=panel.z + 10)
     assert "far from zero" in said(panel, "published", 1)

@@ -110,7 +110,8 @@ def test_moves_of_the_dates_leave_the_joint_distribution_as_it_is():
         state = Prior(layout, 1, rng).state
         steps = state.controls.coefficients[:, 1:3]
         layout.data.design.y[:] -= (steps @ state.layout.levels[1:3]).T
-        steps[:], first = 0, watched(state)
+        steps[:] = 0
+        first = watched(state)
         Chain(state, rng).move_dates()
         changes.append(np.subtract(watched(state), first))
     assert np.count_nonzero(np.array(changes)[:, :2]) > 10

@@ -62,10 +62,13 @@ def test_the_sampler_runs_once_for_models_that_share_dates_and_groups(monkeypatc
 @pytest.mark.parametrize("method", METHODS)
 def test_a_panel_that_is_changed_in_place_is_fitted_afresh(method):
     panel, settings = replace(PANEL, y=PANEL.y.copy()), settings_for(method)
-    before = fitted(panel, settings, 1).whole_network
+    before = fitted(panel, settings, 1).network.effect
     panel.y[:] *= -1
-    assert before.any()
-    np.testing.assert_allclose(fitted(panel, settings, 1).whole_network, -before, atol=0.2)
+    after = fitted(panel, settings, 1).network.effect
+    assert np.vdot(before, after) < -0.9 * np.vdot(before, before) < 0
+    np.testing.assert_array_equal(
+        after, fitted(replace(PANEL, y=-PANEL.y), settings, 1).network.effect
+    )
 
 
 def test_the_stages_and_checks_run_any_method_in_the_registry(monkeypatch):

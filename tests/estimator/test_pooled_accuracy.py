@@ -166,7 +166,7 @@ def test_noise_in_a_dozen_periods_seldom_passes_for_a_break():
 
 
 def test_a_dense_network_under_a_common_shock_is_dated_exactly():
-    settings, misses = settings_for("pooled", time_effects=True, sampler_steps=12), 0
+    settings, misses = settings_for("pooled", time_effects=True), 0
     for replication in range(60):
         panel, truth = draw(Design(24, 38, variant="common_shock"), 1, replication)
         misses += dated(panel, settings, ["spillover"]).breaks != truth.breaks

@@ -58,7 +58,7 @@ def test_a_missing_source_leaves_out_only_its_cases(tmp_path):
     plan = load_plan(DEFAULT, suites=["real_noise", "stress"], methods=["pooled"], reps=1)
     every, fewer = ({c.case for c in plan.chunks(tmp_path, gone)} for gone in ([], ["fx_rates"]))
     assert (len(every), every - fewer) == (22, {"malaysia", "malaysia_majors"})
-    assert len(plan.chunks(tmp_path, plan.sources())) == 8
+    assert len(plan.chunks(tmp_path, plan.sources())) == 9
     assert not load_plan(DEFAULT, suites=["stress", "paper"]).sources()
 
 

@@ -41,7 +41,7 @@ class RegimeScan:
         self.prices = 2 * np.log(2 * usable.sum(axis=1).clip(min=1))
 
         # The model's least noise is put in, or an exact fit would be tested on its rounding.
-        rng, seen = np.random.default_rng(0), with_factors(fit.seen.astype(float), 1.0) > 0
+        rng, seen = np.random.default_rng([0, 2]), with_factors(fit.seen.astype(float), 1.0) > 0
         least = np.sqrt(data.floor) * rng.standard_normal(data.floor.shape)
         roots = np.append(fit.mean("autocorrelation"), fit.mean("factor_roots"))
         shocks = whitened(np.vstack([fit.mean("errors") + least, factors]), roots, seen)

@@ -79,14 +79,18 @@ class Searcher:
             yield replace(dating, criterion=criterion, evidence=found)
 
     def of_kinds(self, kinds: Sequence[Kind]) -> Dating:
-        """Dates alone, with no test."""
-        if not kinds:
-            return UNBROKEN
-        fit, parts = self._fit(self._no_cuts), PARTS[kinds[0] if len(set(kinds)) == 1 else "both"]
-        for _ in kinds:
-            verdict = self._next(fit, parts, tuning.LEVEL, draws=100)
-            fit = self._fit(_added(fit.cuts, verdict, parts), moving=True)
-        return _dating(fit, tuple(PARTS[each] for each in kinds))
+        """Dates alone, with no test. The last is only proposed, since the final chains move it.
+
+        Groups are formed at these dates, so with an effect for each unit a pilot settles it too.
+        """
+        cuts, mixed = self._no_cuts, len(set(kinds)) > 1
+        for kind in kinds:
+            fit, parts = self._fit(cuts, moving=True), PARTS["both" if mixed else kind]
+            cuts = _added(fit.cuts, self._next(fit, parts, tuning.LEVEL, draws=100), parts)
+        if kinds and self.unit_effects:
+            cuts = self._fit(cuts, moving=True).cuts
+        cuts = replace(cuts, parts=tuple(PARTS[each] for each in kinds))
+        return replace(UNBROKEN, breaks=cuts.breaks, pegs=cuts.pegs)
 
     def at_dates(self, positions: Sequence[int], kinds: Sequence[Kind] | None) -> Dating:
         """Breaks at known dates, each with a test of its own date."""
@@ -198,7 +202,6 @@ def _at_cut(fit: Fit, which: int, part: Part, level: float, draws: int | None = 
     return break_test(fit, [part], ranges, level, draws)
 
 
-def _dating(fit: Fit, parts: tuple[tuple[Part, ...], ...] | None = None) -> Dating:
-    cuts = replace(fit.cuts, parts=parts or fit.cuts.parts)
-    searches = curves(cuts, fit.mean("dates")[None], fit.last.layout.margin)
-    return Dating(cuts.breaks, searches, criterion=0.0, pegs=cuts.pegs)
+def _dating(fit: Fit) -> Dating:
+    searches = curves(fit.cuts, fit.mean("dates")[None], fit.last.layout.margin)
+    return Dating(fit.cuts.breaks, searches, pegs=fit.cuts.pegs)
