@@ -15,6 +15,7 @@ from spillbreak.estimator.pooled import tuning
 os.environ["SPILLBREAK_OFFLINE"] = "1"
 # Chains that disagree run ten times as long by default, which few tests gain from.
 MOST_RUNS, tuning.MOST_RUNS = tuning.MOST_RUNS, 2
+LONE_RUNS, tuning.LONE_RUNS = tuning.LONE_RUNS, 1
 
 
 def pytest_addoption(parser):
@@ -42,6 +43,7 @@ def pytest_runtest_makereport(item):
 def full_runs(monkeypatch):
     """The sampler's real limit, for a test of how its chains come to agree."""
     monkeypatch.setattr(tuning, "MOST_RUNS", MOST_RUNS)
+    monkeypatch.setattr(tuning, "LONE_RUNS", LONE_RUNS)
 
 
 @pytest.fixture(scope="session")

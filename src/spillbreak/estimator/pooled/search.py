@@ -79,15 +79,12 @@ class Searcher:
             yield replace(dating, criterion=criterion, evidence=found)
 
     def of_kinds(self, kinds: Sequence[Kind]) -> Dating:
-        """Dates alone, with no test. The last is only proposed, since the final chains move it.
-
-        Groups are formed at these dates, so with an effect for each unit a pilot settles it too.
-        """
+        """Dates alone, with no test. A check's refit leaves the last to its final chain."""
         cuts, mixed = self._no_cuts, len(set(kinds)) > 1
         for kind in kinds:
             fit, parts = self._fit(cuts, moving=True), PARTS["both" if mixed else kind]
             cuts = _added(fit.cuts, self._next(fit, parts, tuning.LEVEL, draws=100), parts)
-        if kinds and self.unit_effects:
+        if kinds and (self.unit_effects or self.data.design.settings.chains > 1):
             cuts = self._fit(cuts, moving=True).cuts
         cuts = replace(cuts, parts=tuple(PARTS[each] for each in kinds))
         return replace(UNBROKEN, breaks=cuts.breaks, pegs=cuts.pegs)

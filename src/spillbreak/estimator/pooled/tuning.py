@@ -24,7 +24,7 @@ MOST_BLOCKS = 80
 
 # The dates
 
-STEPS_A_MOVE = 3
+STEPS_A_MOVE = 2
 """Of the dates. A move costs a third of a step, and finds little new until the links have moved."""
 HELD_OUT, MOST_RECENTRINGS = 0.4, 4
 """A warm-up leaves out this share of the shortest regime on each side of a date, so many times."""
