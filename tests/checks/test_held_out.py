@@ -91,7 +91,9 @@ def test_a_fit_with_intercepts_for_each_regime_predicts_with_them(density, passe
 @pytest.mark.slow
 @pytest.mark.parametrize(("density", "passes"), [(0.15, True), (0, False)])
 @pytest.mark.parametrize("trouble", ["shift", "factor", "outlier"])
-def test_what_the_model_of_the_errors_finds_is_free_to_every_benchmark(trouble, density, passes):
+def test_what_the_model_of_the_errors_finds_is_free_to_every_benchmark(
+    trouble, density, passes, full_runs
+):
     panel, _ = planted_panel(12, 80, ((40, "spillover"),), density, n_z=0, x_mean=3)
     rng = np.random.default_rng(1)
     if trouble == "shift":

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, grey_closing
 
 from spillbreak.arrays import Flags, Floats, Ints
 from spillbreak.estimator.core.values import Part
@@ -49,6 +49,9 @@ class RegimeScan:
         noise = np.sqrt(with_factors(fit.variance, 1.0))
         shocks *= np.vstack([fit.mean("weights"), fit.mean("factor_weights")]) * noise
         residuals = _evened(shocks[:, span], seen[:, span])
+        # A chain can fit a few periods exactly by chance, and those would then outweigh all others.
+        nearby = grey_closing(noise[:, span], (1, int(tuning.NEARBY) + 2))
+        noise[:, span] = np.where(nearby > tuning.UNPEGGED * noise[:, span], nearby, noise[:, span])
         self.outcomes = []
         for at, e in enumerate(residuals):
             series = np.vstack([np.ones(len(seen.T)), *(x * usable[at, :, None]), pooled[at]])
