@@ -24,9 +24,12 @@ ROUNDING = 1e-3
 
 def last_periods(estimates: Estimates) -> Iterator[str]:
     """The test of Andrews (2003) in outline: each window at the end against the earlier ones."""
-    if (left := _residuals(estimates)) is None:
+    if (errors := estimates.network.errors) is None:
         return
-    panel, margin = estimates.panel, shortest_regime(len(left), estimates.settings.trim)
+    panel = estimates.panel
+    least = np.where(varies(panel.y), ROUNDING * spread(panel.y), np.nan)
+    left = np.maximum(np.abs(errors.residuals), least)
+    margin = shortest_regime(panel.n_periods, estimates.settings.trim)
     last = regimes(estimates.dating.breaks, len(left))[-1]
     lengths = np.unique(np.geomspace(1, margin, 5).round().astype(int))
     squares, tried = left[last] ** 2, []
@@ -57,11 +60,3 @@ def _excess(squares: Floats, length: int) -> Floats:
     earlier, cells = sizes[:-length], length * np.r_[len(given.T), np.ones(len(given.T))]
     usual = np.maximum(earlier.std(axis=0), np.sqrt(2 / 9 / cells))
     return (sizes[-1] - earlier.mean(axis=0)) / usual / np.sqrt(1 + length / len(earlier))
-
-
-def _residuals(estimates: Estimates) -> Floats | None:
-    """Their sizes, for a method that models them. They are NaN for a y that never varies."""
-    if (errors := estimates.network.errors) is None:
-        return None
-    y = estimates.panel.y
-    return np.maximum(np.abs(errors.residuals), np.where(varies(y), ROUNDING * spread(y), np.nan))

@@ -10,6 +10,7 @@ from spillbreak.arrays import Flags, Floats
 from spillbreak.errors import InputError
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.fit import Fit
+from spillbreak.estimator.pooled.nickell import largest_root
 from spillbreak.text import option
 
 
@@ -28,8 +29,7 @@ def explosive(fit: Fit, effects: Floats) -> Flags:
     """For each group, whether its own lags have a root outside the unit circle in any regime."""
     scale, count = fit.data.z_scale, fit.data.panel.own_lags
     lags = (effects.reshape(len(effects), -1, len(scale)) / scale)[..., -count:]
-    largest = [[np.abs(np.roots([1, *-each])).max() for each in group] for group in lags]
-    return np.max(largest, axis=1) > 1
+    return np.array([max(map(largest_root, group)) > 1 for group in lags])
 
 
 def check_bounded(fit: Fit) -> None:

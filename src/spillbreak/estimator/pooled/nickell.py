@@ -12,6 +12,13 @@ from scipy.signal import lfilter
 from spillbreak.arrays import Flags, Floats
 
 
+def largest_root(coefficients: Floats) -> float:
+    """Of an autoregression, in size, or 1 if it is not explosive."""
+    if np.abs(coefficients).sum() <= 1:
+        return 1.0
+    return float(np.abs(np.roots([1, *-coefficients])).max(initial=1.0))
+
+
 def responses(coefficients: Floats, length: int) -> Floats:
     """Lags × horizons from 0: how each lag of y responds to an error.
 
@@ -20,8 +27,7 @@ def responses(coefficients: Floats, length: int) -> Floats:
     """
     lags = np.arange(1, len(coefficients) + 1)
     # An explosive draw would feed its own correction.
-    stable = np.abs(coefficients).sum() <= 1
-    largest = 1.0 if stable else np.abs(np.roots([1, *-coefficients])).max(initial=1.0)
+    largest = largest_root(coefficients)
     impulses = (np.arange(length) == lags[:, None]) * 1.0
     return lfilter([1.0], [1, *-coefficients / largest**lags], impulses)
 

@@ -30,7 +30,8 @@ def peg_edge(fit: Fit, span: slice, positions: Ints) -> PegEdge | None:
         logs, y = sizes[receiver, span][seen], fit.data.design.y[span, receiver][seen]
         if len(logs) < 4:
             continue
-        at = int(_gains(logs).argmax()) + 1
+        gains = _gains(logs)
+        at = int(gains.argmax()) + 1
         (quiet, pegged), (loud, _) = sorted(
             zip(np.split(logs, [at]), np.split(y, [at]), strict=True), key=lambda e: e[0].mean()
         )
@@ -39,7 +40,7 @@ def peg_edge(fit: Fit, span: slice, positions: Ints) -> PegEdge | None:
         varies = np.median(np.abs(pegged - np.median(pegged))) > tuning.UNPEGGED * tuning.QUIETEST
         jumps = loud.mean() - quiet.mean() > np.log(tuning.UNPEGGED)
         if exact and varies and jumps and position in positions:
-            found.append((_gains(logs).max(), receiver, position, logs))
+            found.append((gains.max(), receiver, position, logs))
     if not found:
         return None
     gain, receiver, position, logs = max(found, key=lambda each: each[0])
