@@ -1,52 +1,83 @@
 """Where a peg starts or ends: the links give a unit's y exactly on one side of a date alone.
 
-That is a change in the network even if the links' sizes stay, and no slope would show it.
+The links are then known on that side, and there is only one date at which they can have changed.
+So a test of the other side needs no search, and sees a change that `break_test` would miss.
 """
 
+from collections.abc import Iterator
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import orth
 
-from spillbreak.arrays import Floats, Ints
+from spillbreak.arrays import Flags, Floats, Ints
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.fit import Fit
-
-DRAWS = 999
 
 
 class PegEdge(NamedTuple):
     receiver: int
     position: int
-    p_value: float
-    """Against random orders of the receiver's residuals, allowing for the number of receivers."""
+    loose: Ints
+    """The periods with data on the side that is not exact."""
 
 
-def peg_edge(fit: Fit, span: slice, positions: Ints) -> PegEdge | None:
-    """The clearest one within the span, at one of these positions."""
-    # A factor can fit one unit exactly, which makes no peg.
-    sizes = np.log(np.abs(fit.mean("errors") + fit.mean("shocks")).clip(min=tuning.QUIETEST))
-    found = []
+def peg_edges(fit: Fit, span: slice, positions: Ints) -> Iterator[PegEdge]:
+    """Those within the span that are at one of these positions."""
+    sizes = np.log(np.abs(_left(fit)).clip(min=tuning.QUIETEST))
     for receiver, seen in enumerate(fit.seen[:, span]):
-        logs, y = sizes[receiver, span][seen], fit.data.design.y[span, receiver][seen]
-        if len(logs) < 4:
+        periods, logs = span.start + np.flatnonzero(seen), sizes[receiver]
+        if len(periods) < 4:
             continue
-        gains = _gains(logs)
-        at = int(gains.argmax()) + 1
-        (quiet, pegged), (loud, _) = sorted(
-            zip(np.split(logs, [at]), np.split(y, [at]), strict=True), key=lambda e: e[0].mean()
+        at = int(_gains(logs[periods]).argmax()) + 1
+        pegged, loose = sorted(np.split(periods, [at]), key=lambda side: logs[side].mean())
+        y = fit.data.design.y[pegged, receiver]
+        exact = logs[pegged].mean() < np.log(2 * tuning.QUIETEST)
+        varies = np.median(np.abs(y - np.median(y))) > tuning.UNPEGGED * tuning.QUIETEST
+        jumps = logs[loose].mean() - logs[pegged].mean() > np.log(tuning.UNPEGGED)
+        if exact and varies and jumps and periods[at] in positions:
+            yield PegEdge(receiver, int(periods[at]), loose)
+
+
+def p_value_of(fit: Fit, edge: PegEdge) -> float:
+    """Of the peg's links holding on its loose side too, so that only the noise has changed.
+
+    The statistic is what x's leading components explain of the residuals there. The draws give
+    those random signs, in blocks.
+    """
+    usable = fit.last.layout.usable[edge.receiver].any(axis=0)
+    series = np.column_stack([_left(fit)[edge.receiver], fit.data.design.x[:, usable]])[edge.loose]
+    e, x = np.split(series - series.mean(axis=0), [1], axis=1)
+    scores = e * orth(x)[:, : len(e) // 2]
+    blocks = np.add.reduceat(scores, np.arange(0, len(e), ceil(len(e) / tuning.MOST_BLOCKS)))
+    signs = np.random.default_rng(0).choice([-1.0, 1.0], (1 + tuning.MOST_DRAWS, len(blocks)))
+    signs[0] = 1.0
+    explained = ((signs @ blocks) ** 2).sum(axis=1)
+    return float(np.mean(explained >= explained[0] * (1 - 1e-9)))
+
+
+def fitted_exactly(fit: Fit, span: slice) -> Flags:
+    """The receivers whose y in this span is a sum of their z and their likely sources.
+
+    Least squares decides, since a short chain leaves a little of even such a y.
+    """
+    design, network = fit.data.design, fit.cuts.span_of_period("spillover")[span.start]
+    found = []
+    for at, chances in enumerate(fit.mean("chance")[:, network]):
+        x = np.column_stack(
+            [np.ones(design.n_periods), design.z[..., at], design.x[:, chances > 0.5]]
         )
-        position = span.start + int(np.flatnonzero(seen)[at])
-        exact = quiet.mean() < np.log(2 * tuning.QUIETEST)
-        varies = np.median(np.abs(pegged - np.median(pegged))) > tuning.UNPEGGED * tuning.QUIETEST
-        jumps = loud.mean() - quiet.mean() > np.log(tuning.UNPEGGED)
-        if exact and varies and jumps and position in positions:
-            found.append((gains.max(), receiver, position, logs))
-    if not found:
-        return None
-    gain, receiver, position, logs = max(found, key=lambda each: each[0])
-    rng = np.random.default_rng(0)
-    reached = sum(_gains(rng.permutation(logs)).max() >= gain for _ in range(DRAWS))
-    return PegEdge(receiver, position, min((1 + reached * len(sizes)) / (1 + DRAWS), 1.0))
+        rows = span.start + np.flatnonzero(fit.seen[at, span])
+        x, y = x[rows, : len(rows) // 2], design.y[rows, at]
+        left = y - x @ np.linalg.lstsq(x, y)[0]
+        found.append(left @ left <= len(rows) * tuning.QUIETEST**2)
+    return np.array(found)
+
+
+def _left(fit: Fit) -> Floats:
+    """By the links and z. A factor can fit one unit exactly, which makes no peg."""
+    return fit.mean("errors") + fit.mean("shocks")
 
 
 def _gains(values: Floats) -> Floats:

@@ -11,6 +11,7 @@ from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.fit import Fit
 from spillbreak.estimator.pooled.nickell import bias_of_mean
 from spillbreak.estimator.pooled.noise import whitened
+from spillbreak.estimator.pooled.pegs import fitted_exactly
 from spillbreak.solver.contrasts import Contrasts, scan_draws
 
 
@@ -52,11 +53,13 @@ class RegimeScan:
         # A chain can fit a few periods exactly by chance, and those would then outweigh all others.
         nearby = grey_closing(noise[:, span], (1, int(tuning.NEARBY) + 2))
         noise[:, span] = np.where(nearby > tuning.UNPEGGED * noise[:, span], nearby, noise[:, span])
+        # Where the links as they are leave nothing of any y, no slope can change.
+        inexact = not fitted_exactly(fit, span).all()
         self.outcomes = []
         for at, e in enumerate(residuals):
             series = np.vstack([np.ones(len(seen.T)), *(x * usable[at, :, None]), pooled[at]])
             series = _damped(whitened(series, roots[at], seen[at])[:, span])
-            series *= (seen[at] / noise[at])[span]
+            series *= (seen[at] / noise[at])[span] * inexact
             fitted = np.pad(slopes[at, :count], (0, len(series) - 1 - count))
             self.outcomes.append(Contrasts.of(e, series[0], series[1:].T, fitted, self.cuts))
         # A draw can move a gap onto a cell that has data.

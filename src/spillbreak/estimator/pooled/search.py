@@ -19,7 +19,7 @@ from spillbreak.estimator.pooled.data import Data
 from spillbreak.estimator.pooled.dates import curves
 from spillbreak.estimator.pooled.fit import Fit
 from spillbreak.estimator.pooled.layout import Layout
-from spillbreak.estimator.pooled.pegs import peg_edge
+from spillbreak.estimator.pooled.pegs import fitted_exactly, p_value_of, peg_edges
 from spillbreak.progress import Progress
 
 UNBROKEN = Dating((), criterion=0.0)
@@ -135,16 +135,19 @@ class Searcher:
         if not (ranges := self.data.design.candidate_positions(fit.cuts.breaks)):
             raise no_room(self.data.design, len(fit.cuts.positions))
         verdict = break_test(fit, parts, ranges, level, draws)
-        for span, positions in ranges if "spillover" in parts else ():
-            if (edge := peg_edge(fit, span, positions)) is None or edge.p_value >= level:
-                continue
-            # If new links fit exactly again, theirs is a break like any other.
-            changed = self._fit(fit.cuts.added(edge.position, ("spillover",)))
-            if peg_edge(changed, span, np.array([edge.position])):
-                named = np.where(np.arange(len(verdict.receivers)) == edge.receiver, 0.0, 1.0)
-                verdict = replace(verdict, p_value=edge.p_value, borderline=False, of_peg=True)
-                return replace(verdict, part="spillover", position=edge.position, receivers=named)
-        return verdict
+        edges = [edge for each in ranges for edge in peg_edges(fit, *each) if "spillover" in parts]
+        p_values = [min(len(edges) * p_value_of(fit, each), 1.0) for each in edges]
+        if (p_value := min(p_values, default=1.0)) >= level:
+            return verdict
+        receiver, position, loose = edges[p_values.index(p_value)]
+        named = np.ones(len(verdict.receivers))
+        for edge, each in zip(edges, p_values, strict=True):
+            named[edge.receiver] = each if edge.position == position else named[edge.receiver]
+        # If new links fit exactly again, the chains can date their break like any other.
+        changed = self._fit(fit.cuts.added(position, ("spillover",)))
+        of_peg = not fitted_exactly(changed, slice(loose[0], loose[-1] + 1))[receiver]
+        verdict = replace(verdict, p_value=p_value, borderline=False, of_peg=of_peg)
+        return replace(verdict, part="spillover", position=position, receivers=named)
 
     def _with_its_parts(self, fit: Fit, which: int, tests: _Tests) -> tuple[Fit, _Tests]:
         """A change in one part can pass for one in the other, or hide behind another break. So a
