@@ -69,10 +69,11 @@ def break_test(
             rng = np.random.default_rng(fit.data.design.settings.seed)
         joint, done = logsumexp(surprise, axis=0), done + count
         reached = int((joint[1:] >= joint[0] - 1e-9).sum())
-        # Data that lead in a summary may be far rarer than so few draws can show.
-        leads = (averages[:, 0] > averages[:, 1:].max(axis=1) + 1e-9).any()
         below, above = bdtr(reached, done, level), bdtr(done - reached, done, 1 - level)
-        clear = below < tuning.DOUBT or (above < tuning.DOUBT and (done == most or not leads))
+        # Few draws cannot tell a summary's first ranks apart, so the data may be far rarer there.
+        beaten = int((averages[:, 1:] >= averages[:, :1] - 1e-9).sum(axis=1).min())
+        usual = bdtr(done - beaten, done, 1 - level / len(averages)) < tuning.DOUBT
+        clear = below < tuning.DOUBT or (above < tuning.DOUBT and (usual or done == most))
         if done == most or (clear and not draws):
             break
     return Verdict(
