@@ -19,6 +19,8 @@ from spillbreak.estimator.pooled.cuts import Cuts
 from spillbreak.estimator.pooled.dates import curves, move_date
 from spillbreak.result.summary import summarise
 from spillbreak.simulation.cases import CASES
+from spillbreak.simulation.designs import Design
+from spillbreak.simulation.draw import draw
 from spillbreak.simulation.planting import panel_of
 
 POOLED = settings_for("pooled")
@@ -115,14 +117,30 @@ def test_a_p_value_near_the_level_gets_more_draws_and_is_then_borderline(monkeyp
     assert "is borderline" in cautions_by_topic(fitted(panel, POOLED))["borderline"]
 
 
-@pytest.mark.parametrize(("quiet", "dates"), [(0.0, [50]), (0.1, [])])
-def test_a_fall_in_noise_is_a_break_only_if_it_leaves_an_exact_fit(quiet, dates):
+@pytest.mark.parametrize(("quiet", "before", "dates"), [(0, 1, []), (0.1, 1, []), (0, 1.3, [50])])
+def test_the_start_of_a_peg_dates_a_break_only_if_its_link_changes_too(quiet, before, dates):
     x, noise = np.random.default_rng(0).normal(size=(2, 80, 4))
+    y = np.roll(x, 1, axis=1)
+    y[:50, 1] *= before
     noise[50:, 1] *= quiet
-    fit = fitted(panel_of(np.roll(x, 1, axis=1) + 0.3 * noise, x), POOLED)
+    fit = fitted(panel_of(y + 0.3 * noise, x), POOLED)
     assert [each.position for each in fit.dating.breaks] == dates
     assert ("peg" in cautions_by_topic(fit)) == bool(dates)
     assert [each.receivers for each in fit.dating.evidence] == [(1,)] * len(dates)
+
+
+@pytest.mark.parametrize("replication", [25, 86, 179, 374])
+def test_a_regime_that_is_fitted_exactly_gets_no_further_break(replication):
+    case = CASES["exact_break_gaussian"].draw(1, replication)
+    assert [each.position for each in choose(candidates(case.panel, POOLED, 2)).breaks] == [
+        case.date
+    ]
+
+
+def test_the_test_draws_on_while_one_summary_is_too_rare_to_rank():
+    """After 100 draws the second break's p-value seems to be 0.13. With 3,000 it is 0.005."""
+    panel, _ = draw(Design(24, 38, variant="two_breaks"), 1, 9)
+    assert max(each.p_value for each in candidates(panel, POOLED, 2)[2].evidence) < 0.01
 
 
 @pytest.mark.slow

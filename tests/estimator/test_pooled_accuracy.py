@@ -124,7 +124,7 @@ def test_the_right_breaks_are_chosen_in_short_panels(variant, errors, kind):
 
 
 def test_two_breaks_in_a_short_panel_are_found_as_often_as_the_docs_say():
-    assert right_of_sixteen("two_breaks", "iid", "spillover") >= 9
+    assert right_of_sixteen("two_breaks", "iid", "spillover") >= 11
 
 
 @pytest.mark.parametrize(("n_units", "n_periods"), [(24, 20), (40, 20)])

@@ -108,8 +108,8 @@ def _pegs(estimates: Estimates) -> Iterator[str]:
     if dates := [estimates.panel.periods[position - 1] for position in estimates.dating.pegs]:
         yield (
             f"A peg starts or ends after {listing(dates)}: the links give a unit's "
-            f"{estimates.panel.y_name!r} exactly on one side alone. That shows and dates the "
-            "break. The links' sizes may have changed little, or only later."
+            f"{estimates.panel.y_name!r} exactly on one side alone, and differ on the other. The "
+            "break is dated there, though most of their change may lie further from it."
         )
 
 
