@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from from_the_prior import Prior, small_layout
 from planted import planted_panel
+from scipy.signal import lfilter
 from scipy.special import softmax
 from stages import candidates, fitted
 
@@ -135,6 +136,25 @@ def test_a_regime_that_is_fitted_exactly_gets_no_further_break(replication):
     assert [each.position for each in choose(candidates(case.panel, POOLED, 2)).breaks] == [
         case.date
     ]
+
+
+def test_an_exact_fit_with_an_own_lag_has_no_break():
+    x = np.random.default_rng(0).normal(size=(80, 4))
+    y = lfilter([1], [1, -0.5], np.roll(x, 1, axis=1), axis=0)
+    panel = replace(panel_of(y[1:], x[1:], y[:-1]), own_lags=1)
+    assert candidates(panel, POOLED, 1)[1].evidence[0].p_value == 1
+
+
+@pytest.mark.slow
+def test_persistent_noise_before_a_peg_makes_no_break():
+    found = 0
+    for seed in range(30):
+        shocks = np.random.default_rng(seed).normal(size=(2, 80, 4))
+        x, noise = lfilter([1], [1, -0.8], shocks, axis=1)
+        noise[50:, 1] = 0
+        panel = panel_of(np.roll(x, 1, axis=1) + 0.3 * noise, x)
+        found += candidates(panel, POOLED, 1)[1].evidence[0].supported
+    assert found <= 3
 
 
 def test_the_test_draws_on_while_one_summary_is_too_rare_to_rank():

@@ -14,6 +14,7 @@ from scipy.linalg import orth
 from spillbreak.arrays import Flags, Floats, Ints
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.fit import Fit
+from spillbreak.estimator.pooled.noise import whitened
 
 
 class PegEdge(NamedTuple):
@@ -43,11 +44,18 @@ def peg_edges(fit: Fit, span: slice, positions: Ints) -> Iterator[PegEdge]:
 def p_value_of(fit: Fit, edge: PegEdge) -> float:
     """Of the peg's links holding on its loose side too, so that only the noise has changed.
 
-    The statistic is what x's leading components explain of the residuals there. The draws give
-    those random signs, in blocks.
+    The statistic is what x's leading components explain of the whitened residuals there. The
+    draws give those random signs, in blocks.
     """
     usable = fit.last.layout.usable[edge.receiver].any(axis=0)
     series = np.column_stack([_left(fit)[edge.receiver], fit.data.design.x[:, usable]])[edge.loose]
+    series -= series.mean(axis=0)
+    # The fit's autocorrelation is that of the exact side. Kendall's term corrects this one's bias.
+    root = series[1:, 0] @ series[:-1, 0] / max(series[:, 0] @ series[:, 0], 1e-100)
+    root = np.clip(
+        root + (1 + 3 * root) / len(series), -tuning.MOST_PERSISTENT, tuning.MOST_PERSISTENT
+    )
+    series = whitened(series.T, np.array(root)).T
     e, x = np.split(series - series.mean(axis=0), [1], axis=1)
     scores = e * orth(x)[:, : len(e) // 2]
     blocks = np.add.reduceat(scores, np.arange(0, len(e), ceil(len(e) / tuning.MOST_BLOCKS)))

@@ -54,12 +54,12 @@ class RegimeScan:
         nearby = grey_closing(noise[:, span], (1, int(tuning.NEARBY) + 2))
         noise[:, span] = np.where(nearby > tuning.UNPEGGED * noise[:, span], nearby, noise[:, span])
         # Where the links as they are leave nothing of any y, no slope can change.
-        inexact = not fitted_exactly(fit, span).all()
+        self.inexact = not fitted_exactly(fit, span).all()
         self.outcomes = []
         for at, e in enumerate(residuals):
             series = np.vstack([np.ones(len(seen.T)), *(x * usable[at, :, None]), pooled[at]])
             series = _damped(whitened(series, roots[at], seen[at])[:, span])
-            series *= (seen[at] / noise[at])[span] * inexact
+            series *= (seen[at] / noise[at])[span] * self.inexact
             fitted = np.pad(slopes[at, :count], (0, len(series) - 1 - count))
             self.outcomes.append(Contrasts.of(e, series[0], series[1:].T, fitted, self.cuts))
         # A draw can move a gap onto a cell that has data.
@@ -83,7 +83,7 @@ class RegimeScan:
             scan_draws(each, drawn, scales, self.cuts, self.n_sources, price, found, t)
             own = each.information[:, -n_pooled:]
             score, information, apart = score + t * own**0.5, information + own, apart + t**2
-        if signs is None:
+        if signs is None and self.inexact:
             score -= self._expected(n_pooled)
         alike, apart = np.moveaxis(np.array([score**2 / information.clip(min=1e-100), apart]), 3, 1)
         receivers, factors = np.split(sources, [self.fit.data.design.n_units])

@@ -68,6 +68,8 @@ class Searcher:
                 # The new break may account for what seemed to be an earlier one's doing.
                 for at in (each for each in earlier if cuts.positions[each] not in cuts.pegs):
                     null = self._fit(cuts.without(at), moving=True)
+                    if not self.data.design.candidate_positions(null.cuts.breaks):
+                        null = self._fit(cuts.without(at))
                     again = self._next(null, cuts.parts[at], USUAL_LEVEL)
                     if again.p_value >= USUAL_LEVEL:
                         failed, tests[at] = True, _Tests({again.part: again}, USUAL_LEVEL)
@@ -134,11 +136,14 @@ class Searcher:
         """The test of one more break, at any date."""
         if not (ranges := self.data.design.candidate_positions(fit.cuts.breaks)):
             raise no_room(self.data.design, len(fit.cuts.positions))
-        verdict = break_test(fit, parts, ranges, level, draws)
         edges = [edge for each in ranges for edge in peg_edges(fit, *each) if "spillover" in parts]
-        p_values = [min(len(edges) * p_value_of(fit, each), 1.0) for each in edges]
-        if (p_value := min(p_values, default=1.0)) >= level:
-            return verdict
+        if not edges:
+            return break_test(fit, parts, ranges, level, draws)
+        # The pegs' tests together get half of the level.
+        verdict = break_test(fit, parts, ranges, level / 2, draws)
+        p_values = [min(2 * len(edges) * p_value_of(fit, each), 1.0) for each in edges]
+        if (p_value := min(p_values)) >= level:
+            return replace(verdict, p_value=min(2 * verdict.p_value, p_value))
         receiver, position, loose = edges[p_values.index(p_value)]
         named = np.ones(len(verdict.receivers))
         for edge, each in zip(edges, p_values, strict=True):
