@@ -9,7 +9,7 @@ seed: 2027
 replications:
   real_noise: {published: 100, pooled: 100}   # 13 cases on real series, if their files can be had
   stress: {published: 100, pooled: 100}       # 9 made-up cases with awkward noise
-  features: {pooled: 100}                     # 32 cases that each need one feature of a fit
+  features: {pooled: 100}                     # 22 cases that each need one feature of a fit
   shapes: {pooled: 100}                       # 10 networks that are not a few clear links
   breaks: {pooled: 100}                       # 7 breaks that are hard to find or to date
   paper: {published: 1000, pooled: 200}       # the paper's 48 designs
