@@ -37,7 +37,7 @@ def test_power_is_low_on_a_weak_truth(seed):
     weak = result(6, seed=seed, penalty=3)
     assert (shares(weak.power(20)).if_true["break"]) < 0.5
     strict = result(6, "pooled", seed, breaks="auto", break_in="auto")
-    assert (shares(strict.power(4, truth=weak)).if_true < 0.5).all()
+    assert (shares(strict.power(20, truth=weak)).if_true < 0.5).all()
 
 
 def test_what_was_not_planted_or_was_given_has_no_share():
