@@ -22,7 +22,7 @@ from spillbreak.estimator.methods import settings_for
 from spillbreak.estimator.pipeline import prepare
 from spillbreak.estimator.published.penalty import penalties
 from spillbreak.estimator.published.search import lasso_search
-from spillbreak.simulation.designs import Design
+from spillbreak.simulation.designs import DGP
 from spillbreak.simulation.draw import draw
 
 SEED = 11
@@ -45,7 +45,7 @@ def installed_peers():
 
 def set_up(n_units, n_periods, with_z):
     """The paper's DGP 1.1 with the `published` penalty, as our solver and the peers take it."""
-    panel, truth = draw(Design(n_units, n_periods), SEED, 0)
+    panel, truth = draw(DGP(n_units, n_periods), SEED, 0)
     if not with_z:
         y = panel.y - truth.private_effects[0, 0] * panel.z[:, :, 0]
         panel = replace(panel, y=y, z=panel.z[:, :, :0], z_names=())

@@ -20,7 +20,7 @@ from spillbreak.estimator.pooled import tuning
 from spillbreak.simulation.averages import mean_and_error
 from spillbreak.simulation.case_runs import run_case
 from spillbreak.simulation.cases import CASES
-from spillbreak.simulation.designs import APPLICATION_SIZE, Design
+from spillbreak.simulation.designs import APPLICATION_SIZE, DGP
 from spillbreak.simulation.replication import replicate
 from spillbreak.simulation.series import RealSeries
 
@@ -114,7 +114,7 @@ def scores(name, changes, reps):
         else:
             variant, _, stable = name.partition(", ")
             kind = "none" if stable else "spillover"
-            design = Design(*APPLICATION_SIZE, break_in=kind, variant=variant)
+            design = DGP(*APPLICATION_SIZE, break_in=kind, variant=variant)
             table = pd.DataFrame(replicate(design, settings, SEED, each) for each in range(reps))
     return table, (time.process_time() - start) / reps
 

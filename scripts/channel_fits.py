@@ -6,7 +6,7 @@ from pathlib import Path
 from spillbreak.estimator.methods import settings_for
 from spillbreak.files import read_json, read_value, write_value
 from spillbreak.replication.channel_fits import fit_channels
-from spillbreak.report.channel_fits import channel_fits_table
+from spillbreak.report.study.channel_fits import channel_fits_table
 from spillbreak.study.country_channels import country_channels
 from spillbreak.study.job import job
 

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from spillbreak.files import read_json
-from spillbreak.report.page import save_exhibits
-from spillbreak.report.sections import overview_blocks, read_analyses, study_check_sections
+from spillbreak.report.fit.sections import overview_blocks, read_analyses, study_check_sections
+from spillbreak.report.page.page import save_exhibits
 from spillbreak.report.words import Names
 from spillbreak.study.job import job
 

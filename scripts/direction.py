@@ -5,9 +5,9 @@ from pathlib import Path
 from spillbreak.files import read_json, read_value, write_value
 from spillbreak.replication.claims import read_claims
 from spillbreak.replication.direction import examine_direction
-from spillbreak.replication.measures import Evidence, explainer
-from spillbreak.report.direction import direction_exhibits
-from spillbreak.report.page import save_exhibits
+from spillbreak.replication.measures import ReadingResults, explainer
+from spillbreak.report.page.page import save_exhibits
+from spillbreak.report.replication.direction import direction_exhibits
 from spillbreak.report.words import Names
 from spillbreak.study.job import job
 
@@ -19,7 +19,7 @@ with job(snakemake):
         each.fit for each in getattr(read_value(given.readings), "fitted", ()) if each.votes
     ]
     explain, _ = explainer(given.pairs, fit.panel.units, claims.covariates)
-    direction = examine_direction(claims, Evidence(fit, None, explain), readings)
+    direction = examine_direction(claims, ReadingResults(fit, None, explain), readings)
     write_value(snakemake.output.evidence, direction)
     for folder in (snakemake.output.figures, snakemake.output.tables):
         Path(folder).mkdir(parents=True, exist_ok=True)

@@ -3,14 +3,14 @@
 from spillbreak.files import read_json, write_json
 from spillbreak.sources.manifest import Source
 from spillbreak.sources.obtain import UnavailableError
-from spillbreak.sources.sample import Sample
+from spillbreak.sources.sample import CountrySample
 from spillbreak.study.job import job
 from spillbreak.study.receipts import obtainer_for, receipt_for
 
 with job(snakemake) as progress:
     request = read_json(snakemake.input.request)
     source = Source(**request["source"])
-    obtainer = obtainer_for(Sample(**request["sample"]), snakemake.config)
+    obtainer = obtainer_for(CountrySample(**request["sample"]), snakemake.config)
     obtainer.progress = progress
     try:
         # `spillbreak replicate` has already tried every address.

@@ -5,7 +5,7 @@ from pathlib import Path
 from spillbreak.explain.links import explain_links
 from spillbreak.explain.pairs import read_pair_files
 from spillbreak.files import read_json, read_value, write_value
-from spillbreak.report.regression_tables import regression_tables
+from spillbreak.report.fit.regression_tables import regression_tables
 from spillbreak.study.job import job
 
 with job(snakemake):

@@ -4,8 +4,8 @@ from itertools import chain
 from pathlib import Path
 
 from spillbreak.files import read_json, read_value
-from spillbreak.report.fit_figures import method_figures, opening_graph
-from spillbreak.report.series_figure import series_figure
+from spillbreak.report.fit.figures import method_figures, opening_graph
+from spillbreak.report.study.series_figure import series_figure
 from spillbreak.study.job import job
 
 with job(snakemake) as progress:

@@ -5,7 +5,7 @@ from pathlib import Path
 from spillbreak.files import read_json, read_value, write_value
 from spillbreak.replication.claims import read_claims
 from spillbreak.replication.follow_ups import follow_up
-from spillbreak.report.follow_ups import follow_up_tables
+from spillbreak.report.replication.follow_ups import follow_up_tables
 from spillbreak.report.words import Names
 from spillbreak.study.job import job
 

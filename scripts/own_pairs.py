@@ -1,7 +1,7 @@
 """Read a user's covariates of pairs."""
 
 from spillbreak.files import read_value, write_csv, write_json
-from spillbreak.reading.pairs import read_pairs
+from spillbreak.reading.pairs.covariates import read_pairs
 from spillbreak.study.job import job
 from spillbreak.text import label
 

@@ -4,7 +4,7 @@ from spillbreak.files import read_json, read_value, write_json, write_text, writ
 from spillbreak.sources.construction import Construction
 from spillbreak.sources.country_panel import build_panel, spending_series
 from spillbreak.sources.levels import join_levels
-from spillbreak.sources.sample import Sample
+from spillbreak.sources.sample import CountrySample
 from spillbreak.study.job import job
 from spillbreak.study.panel_table import panel_table
 from spillbreak.text import csv_text
@@ -14,7 +14,7 @@ with job(snakemake):
     inputs = snakemake.input.items()
     tables = {role: read_value(path) for role, path in inputs if role not in ("data", "code")}
     construction = Construction(**data["construction"])
-    levels = join_levels(tables, Sample(**data["sample"]), data["x"])
+    levels = join_levels(tables, CountrySample(**data["sample"]), data["x"])
     panel, series = build_panel(levels, construction), spending_series(levels, construction)
     filled = series[series["filled"] != ""]
     print(f"{panel.n_units} countries, {panel.periods[0]} to {panel.periods[-1]}")

@@ -7,7 +7,7 @@ import pandas as pd
 from spillbreak.errors import InputError
 from spillbreak.files import read_json, write_value
 from spillbreak.sources.read import read_source
-from spillbreak.sources.sample import Sample, UnusableFileError
+from spillbreak.sources.sample import CountrySample, UnusableFileError
 from spillbreak.study.job import job
 
 with job(snakemake):
@@ -15,7 +15,7 @@ with job(snakemake):
     table = pd.DataFrame()
     try:
         if file:
-            table = read_source(reader["reader"], Path(file), Sample(**reader["sample"]))
+            table = read_source(reader["reader"], Path(file), CountrySample(**reader["sample"]))
     except UnusableFileError as error:
         raise InputError(
             f"{reader['title']} ({file}) {error}. "

@@ -5,7 +5,7 @@ from pathlib import Path
 from spillbreak.files import read_json, read_value, write_value
 from spillbreak.replication.claims import read_claims
 from spillbreak.replication.remains import second_opinion
-from spillbreak.report.remains import remains_tables
+from spillbreak.report.replication.remains import remains_tables
 from spillbreak.study.job import job
 
 with job(snakemake) as progress:

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from spillbreak.estimator.methods import PAPERS_METHOD
 from spillbreak.files import read_json, read_value, write_json, write_text
-from spillbreak.report.data_sections import change_blocks, source_blocks
-from spillbreak.report.page import Bullets
-from spillbreak.report.sections import read_analyses
-from spillbreak.report.series_figure import series_figure
-from spillbreak.report.study import StudyReport
+from spillbreak.report.fit.sections import read_analyses
+from spillbreak.report.page.page import Bullets
+from spillbreak.report.study.data_sections import change_blocks, source_blocks
+from spillbreak.report.study.page import StudyReport
+from spillbreak.report.study.series_figure import series_figure
 from spillbreak.report.words import Names
 from spillbreak.study.job import job
 

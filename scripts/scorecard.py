@@ -7,8 +7,8 @@ from spillbreak.checks.run import p_values_of
 from spillbreak.files import read_value, write_text, write_value
 from spillbreak.replication.card import nearby_levels, score
 from spillbreak.replication.claims import read_claims
-from spillbreak.replication.measures import Evidence, explainer
-from spillbreak.report.scorecard_tables import coefficients_beside, scorecard_tables
+from spillbreak.replication.measures import ReadingResults, explainer
+from spillbreak.report.replication.scorecard_tables import coefficients_beside, scorecard_tables
 from spillbreak.study.job import job
 from spillbreak.text import csv_text
 
@@ -27,16 +27,16 @@ with job(snakemake):
     planted = read_value(given.planted)
 
     def judged(fitted):
-        return [Evidence(each.fit, each.two_groups, explain) for each in fitted]
+        return [ReadingResults(each.fit, each.two_groups, explain) for each in fitted]
 
     card = score(
         claims,
-        *(Evidence(*map(fits.get, MODELS), explain) for fits in (main, alternative)),
+        *(ReadingResults(*map(fits.get, MODELS), explain) for fits in (main, alternative)),
         judged(readings),
         p_values_of(*map(read_value, tests)),
         judged(with_groups({}, each) for each in nearby),
         lacking,
-        moved=[Evidence(*fits, explain) for fits in moved],
+        moved=[ReadingResults(*fits, explain) for fits in moved],
         planted=judged(planted.readings),
         planted_p_values=planted.p_values,
     )

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from spillbreak.files import read_json, read_value
-from spillbreak.report.fit_tables import method_tables
+from spillbreak.report.fit.tables import method_tables
 from spillbreak.report.words import Names
 from spillbreak.study.job import job
 

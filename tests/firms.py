@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from spillbreak.reading.frame import options_for, prepare_panel
 from spillbreak.reading.options import PanelOptions
 from spillbreak.reading.read import read_panel
+from spillbreak.reading.variables.frame import options_for, prepare_panel
 
 FIRMS = ("007", "Côte, Inc", "Müller AG", "NA")
 YEARS = tuple(range(2001, 2009))

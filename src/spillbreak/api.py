@@ -20,15 +20,15 @@ from spillbreak.estimator.methods import (
     settings_for,
 )
 from spillbreak.progress import progress_bar
-from spillbreak.reading.break_dates import resolve_break_dates
-from spillbreak.reading.channels import with_channels
-from spillbreak.reading.frame import Columns, PreparedPanel, options_for, prepare_panel
-from spillbreak.reading.groups import given_groups
-from spillbreak.reading.link_prior import with_link_prior
 from spillbreak.reading.options import FileOptions, TableOptions
-from spillbreak.reading.pairs import GivenPairs
+from spillbreak.reading.pairs.channels import with_channels
+from spillbreak.reading.pairs.covariates import GivenPairs
+from spillbreak.reading.pairs.link_prior import with_link_prior
+from spillbreak.reading.periods.break_dates import resolve_break_dates
 from spillbreak.reading.read import long_frame, read_long
-from spillbreak.reading.variation import check_variation_across_units
+from spillbreak.reading.variables.frame import Columns, PreparedPanel, options_for, prepare_panel
+from spillbreak.reading.variables.groups import given_groups
+from spillbreak.reading.variables.variation import check_variation_across_units
 from spillbreak.result.result import Result
 from spillbreak.text import suggestion
 

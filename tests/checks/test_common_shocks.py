@@ -15,12 +15,12 @@ from spillbreak.errors import InputError
 from spillbreak.estimator.core.values import Break
 from spillbreak.estimator.methods import settings_for
 from spillbreak.panel.panel import Panel
-from spillbreak.report.evidence import common_shock_sentences, common_shock_verdict
+from spillbreak.report.checks.evidence import common_shock_sentences, common_shock_verdict
 from spillbreak.report.words import Names
 from spillbreak.sources.manifest import bundled_sources
 from spillbreak.sources.packaged import packaged_bytes
 from spillbreak.sources.read import read_source
-from spillbreak.sources.sample import Sample
+from spillbreak.sources.sample import CountrySample
 
 CODES = "AUS AUT BEL CAN CHE DEU DNK ESP FIN FRA GBR IRL ITA JPN KOR NLD NOR PRT SWE USA"
 COUNTRIES = CODES.split()
@@ -36,7 +36,7 @@ def growth(tmp_path_factory):
     source = bundled_sources()["pwt100_packaged"]
     path = tmp_path_factory.mktemp("pwt") / source.file
     path.write_bytes(packaged_bytes(source))
-    table = read_source("pwt", path, Sample(COUNTRIES, 1981, 2019)).query("year >= 1981")
+    table = read_source("pwt", path, CountrySample(COUNTRIES, 1981, 2019)).query("year >= 1981")
     wide = (
         table.pivot(index="year", columns="country", values=v) for v in ("tfp", "investment_share")
     )

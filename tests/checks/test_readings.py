@@ -13,7 +13,7 @@ from spillbreak.checks.variations import DataChoices, alternatives, list_reading
 from spillbreak.errors import InputError
 from spillbreak.estimator.methods import METHODS, settings_for
 from spillbreak.estimator.pipeline import prepare
-from spillbreak.report import evidence
+from spillbreak.report.checks import evidence
 
 NOTHING = Choices(**{name: () for name in Choices.model_fields if name != "leave_out"}, leave_out=0)
 

@@ -8,7 +8,7 @@ from in_process import run
 from planted import long_frame, planted_panel
 
 import spillbreak as sb
-from spillbreak.report import fit as fit_report
+from spillbreak.report.fit import page as fit_report
 from spillbreak.result.files import FILE_NAMES
 
 NAMES = ["007", "NA", "=1+1", "<b>bold</b>", r"$\bad_&$", "Côte"]

@@ -20,7 +20,7 @@ from spillbreak.estimator.pooled.cuts import Cuts
 from spillbreak.estimator.pooled.dates import curves, move_date
 from spillbreak.result.summary import summarise
 from spillbreak.simulation.cases import CASES
-from spillbreak.simulation.designs import Design
+from spillbreak.simulation.designs import DGP
 from spillbreak.simulation.draw import draw
 from spillbreak.simulation.planting import panel_of
 
@@ -159,7 +159,7 @@ def test_persistent_noise_before_a_peg_makes_no_break():
 
 def test_the_test_draws_on_while_one_summary_is_too_rare_to_rank():
     """After 100 draws the second break's p-value seems to be 0.13. With 3,000 it is 0.005."""
-    panel, _ = draw(Design(24, 38, variant="two_breaks"), 1, 9)
+    panel, _ = draw(DGP(24, 38, variant="two_breaks"), 1, 9)
     assert max(each.p_value for each in candidates(panel, POOLED, 2)[2].evidence) < 0.01
 
 

@@ -10,7 +10,7 @@ from stages import layout_of
 from spillbreak.estimator.pooled.density import Density
 from spillbreak.estimator.pooled.sizes import _size_likelihood
 from spillbreak.simulation.planting import panel_of
-from spillbreak.solver.slab import Grid
+from spillbreak.solver.slab import SizeGrid
 
 
 @pytest.mark.parametrize("source", [0, 1, 2], ids=["own", "one", "another"])
@@ -41,7 +41,7 @@ def test_the_steps_give_each_history_its_chance(source):
 
 def test_a_vanishing_stretch_of_the_sizes_fits_a_link_worse_than_the_right_one():
     sizes, widths = np.array([-3.0, 3.0]), np.array([0.5, 0.5])
-    grid = Grid(np.full((1, 2), 0.5), sizes, widths)
+    grid = SizeGrid(np.full((1, 2), 0.5), sizes, widths)
     links = np.arange(2), np.zeros(1, int), np.array([3.0]), grid, np.ones(1), np.empty((1, 2))
     right, vanishing = (_size_likelihood(links, 0, stretch) for stretch in (0.0, -470.0))
     assert right - vanishing > 100

@@ -12,7 +12,7 @@ from spillbreak.estimator.core.diagnosis import choose
 from spillbreak.estimator.core.settings import RefitSettings
 from spillbreak.estimator.core.values import Break
 from spillbreak.estimator.methods import settings_for
-from spillbreak.simulation.designs import Design
+from spillbreak.simulation.designs import DGP
 from spillbreak.simulation.draw import draw
 
 pytestmark = pytest.mark.slow
@@ -106,7 +106,7 @@ def test_more_steps_depend_less_on_the_seed():
 
 @cache
 def right_of_sixteen(variant, errors, kind):
-    design = Design(24, 38, errors=errors, break_in=kind, variant=variant)
+    design = DGP(24, 38, errors=errors, break_in=kind, variant=variant)
     chosen = [choose(candidates(draw(design, 1, r)[0], POOLED)) for r in range(16)]
     return sum(each.kinds == tuple(b.kind for b in design.breaks) for each in chosen)
 
@@ -155,7 +155,7 @@ def test_a_break_in_a_tenth_of_the_pairs_is_found_and_dated():
 
 
 def test_a_very_sparse_network_is_dated_exactly():
-    design = Design(24, 38, variant="very_sparse")
+    design = DGP(24, 38, variant="very_sparse")
     found = [dated(draw(design, 1, r)[0], POOLED, ["spillover"]).breaks for r in range(20)]
     assert sum(each == design.breaks for each in found) >= 18
 
@@ -168,6 +168,6 @@ def test_noise_in_a_dozen_periods_seldom_passes_for_a_break():
 def test_a_dense_network_under_a_common_shock_is_dated_exactly():
     settings, misses = settings_for("pooled", time_effects=True), 0
     for replication in range(60):
-        panel, truth = draw(Design(24, 38, variant="common_shock"), 1, replication)
+        panel, truth = draw(DGP(24, 38, variant="common_shock"), 1, replication)
         misses += dated(panel, settings, ["spillover"]).breaks != truth.breaks
     assert misses <= 2

@@ -16,7 +16,7 @@ from spillbreak.estimator.pooled.fit import Fit
 from spillbreak.estimator.pooled.model import State
 from spillbreak.estimator.pooled.noise import Precision
 from spillbreak.estimator.pooled.own_effects import own_chances
-from spillbreak.estimator.pooled.sampler import Batch, Sample
+from spillbreak.estimator.pooled.sampler import Batch, SampledChains
 from spillbreak.panel.panel import Channels, Panel, PriorKnowledge
 
 N, T, TERMS = 6, 20, ("own", "trade", "shared")
@@ -109,7 +109,9 @@ def sample_of(layout, chances, **traces):
     batches = [
         [batch(chain, at) for at in range(chances.shape[1])] for chain in range(len(chances))
     ]
-    return Sample([SimpleNamespace(state=SimpleNamespace(layout=layout))] * len(chances), batches)
+    return SampledChains(
+        [SimpleNamespace(state=SimpleNamespace(layout=layout))] * len(chances), batches
+    )
 
 
 def test_rhat_and_the_links_errors_compare_the_halves_of_all_chains():

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from spillbreak.errors import InputError
-from spillbreak.reading.break_dates import resolve_break_dates
+from spillbreak.reading.periods.break_dates import resolve_break_dates
 
 YEARS = list(range(2001, 2013))
 DAYS = list(pd.bdate_range("2005-07-18", periods=10))

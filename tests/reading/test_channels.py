@@ -6,9 +6,9 @@ import pytest
 from firms import FIRMS, ROLES, firms, saved
 
 from spillbreak.errors import InputError
-from spillbreak.reading.channels import with_channels
-from spillbreak.reading.frame import options_for, prepare_panel
-from spillbreak.reading.link_prior import with_link_prior
+from spillbreak.reading.pairs.channels import with_channels
+from spillbreak.reading.pairs.link_prior import with_link_prior
+from spillbreak.reading.variables.frame import options_for, prepare_panel
 
 TRADE = pd.DataFrame(
     [(FIRMS[j], FIRMS[i], 10 * i + j + 0.5) for j, i in permutations(range(4), 2)],

@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import pytest
 from firms import ROLES, firms
 
-from spillbreak.reading.frame import prepare_panel
 from spillbreak.reading.options import PanelOptions
+from spillbreak.reading.variables.frame import prepare_panel
 from spillbreak.report.words import Names
 
 FRAME = firms(range(2001, 2013)).assign(rd=lambda f: f["rd"].abs(), ads=lambda f: f["rd"] ** 3)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from spillbreak import InputError
 from spillbreak.reading import limits
 from spillbreak.reading.formats import rows
-from spillbreak.reading.frame import options_for, prepare_panel
+from spillbreak.reading.variables.frame import options_for, prepare_panel
 
 CLEAN = firms()
 

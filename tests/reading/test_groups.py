@@ -6,10 +6,10 @@ import pytest
 from firms import FIRMS, ROLES, assert_holds, firms, saved
 
 from spillbreak.errors import InputError
-from spillbreak.reading.frame import prepare_panel
-from spillbreak.reading.groups import given_groups
 from spillbreak.reading.options import PanelOptions
 from spillbreak.reading.read import read_panel
+from spillbreak.reading.variables.frame import prepare_panel
+from spillbreak.reading.variables.groups import given_groups
 
 REGIONS = dict(zip(FIRMS, ["NA", "01", "01", "NA"], strict=True))
 FRAME = firms().assign(region=lambda frame: frame["firm"].map(REGIONS))

@@ -6,8 +6,8 @@ import pytest
 from firms import FIRMS, ROLES, firms, read, saved
 
 from spillbreak.errors import InputError
-from spillbreak.reading.frame import options_for, prepare_panel
-from spillbreak.reading.variation import check_variation_across_units
+from spillbreak.reading.variables.frame import options_for, prepare_panel
+from spillbreak.reading.variables.variation import check_variation_across_units
 from spillbreak.study.panel_table import panel_table
 
 YEARS = range(2001, 2013)

@@ -6,7 +6,7 @@ import pytest
 from firms import ROLES, firms, panel_of, saved
 
 from spillbreak import InputError
-from spillbreak.reading.pairs import read_pairs
+from spillbreak.reading.pairs.covariates import read_pairs
 
 PANEL = panel_of(firms(), **ROLES)
 

@@ -4,7 +4,7 @@ import pytest
 from firms import ROLES, assert_holds, firms, panel_of
 
 from spillbreak import InputError
-from spillbreak.reading.frame import options_for, prepare_panel
+from spillbreak.reading.variables.frame import options_for, prepare_panel
 
 MONTHS = pd.date_range("1999-08-01", periods=18, freq="MS")
 QUARTERS = [(1999 + n // 4, n % 4 + 1) for n in range(2, 14)]

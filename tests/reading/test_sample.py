@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 import spillbreak as sb
 from spillbreak import InputError
 from spillbreak.reading import limits
-from spillbreak.reading.balance import largest_block
 from spillbreak.reading.formats import rows
-from spillbreak.reading.frame import options_for, prepare_panel
+from spillbreak.reading.screening.balance import largest_block
+from spillbreak.reading.variables.frame import options_for, prepare_panel
 
 YEARS = range(1991, 2011)
 CLEAN = firms(YEARS)

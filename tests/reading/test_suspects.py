@@ -10,9 +10,9 @@ from firms import ROLES, firms, read, saved
 
 import spillbreak as sb
 from spillbreak import InputError
-from spillbreak.reading.aggregates import named_aggregates, summed_units
-from spillbreak.reading.frame import options_for, prepare_panel
-from spillbreak.reading.suspects import find_suspects
+from spillbreak.reading.screening.aggregates import named_aggregates, summed_units
+from spillbreak.reading.screening.suspects import find_suspects
+from spillbreak.reading.variables.frame import options_for, prepare_panel
 from spillbreak.sources.trials import read_fx_rates, read_gvar, read_house_prices
 
 CLEAN = firms(range(1981, 2011), "ABCD")

@@ -13,7 +13,7 @@ import spillbreak as sb
 from spillbreak.archive.manifest import parse_manifest
 from spillbreak.simulation.plan import load_plan
 from spillbreak.study.load import load_study
-from spillbreak.study.updates.cells import Data
+from spillbreak.study.updates.cells import StoredData
 from spillbreak.study.updates.history import remember
 from spillbreak.study.updates.snapshot import Snapshot
 
@@ -61,7 +61,7 @@ def test_an_archives_manifest():
 def test_a_studys_history_gives_the_last_edition(tmp_path):
     history = Path(shutil.copy(STORED / "snapshots.json", tmp_path))
     old = stored("snapshots.json")["snapshots"][-1]
-    shorter = Data(**old["data"] | {"cells": old["data"]["cells"][:-1]})
+    shorter = StoredData(**old["data"] | {"cells": old["data"]["cells"][:-1]})
     revised = Snapshot(**old | {"data": shorter, "files": {"panel": "another checksum"}})
     previous = remember(history, revised)
     assert_kept(old, vars(previous) | {"data": vars(previous.data)})

@@ -13,9 +13,9 @@ from spillbreak.errors import InputError
 from spillbreak.estimator.core.values import Break, Dating, Grouping, Network
 from spillbreak.explain.links import LinkRegressions
 from spillbreak.replication.card import score
-from spillbreak.replication.measures import Evidence
-from spillbreak.report.replication import verdict
-from spillbreak.report.scorecard_tables import short_scorecard, tally_sentence
+from spillbreak.replication.measures import ReadingResults
+from spillbreak.report.replication.scorecard_tables import short_scorecard, tally_sentence
+from spillbreak.report.replication.verdict import verdict
 
 LARGER = "AUT DEU NLD DNK IRL JPN ISL ITA ESP"
 SMALLER = "GRC PRT FRA BEL CHE GBR SWE FIN NOR CAN USA NZL AUS KOR ISR"
@@ -75,13 +75,13 @@ def as_published(claims):
         if each.rule == "coefficient"
     ).assign(specification="all")
     regressions = LinkRegressions(coefficients, pd.DataFrame({"fit": [0.02]}), ())
-    return Evidence(
+    return ReadingResults(
         fit, replace(fit, private_effects=effects, network=Network(more)), lambda _: regressions
     )
 
 
 def with_network(evidence, effect):
-    return Evidence(replace(evidence.fit, network=Network(effect)), None, None)
+    return ReadingResults(replace(evidence.fit, network=Network(effect)), None, None)
 
 
 def test_results_like_the_papers_reproduce_every_claim(claims, as_published):
@@ -219,6 +219,6 @@ def test_the_thresholds_come_from_the_config(claims, as_published):
 
 
 def test_another_model_than_the_papers_is_refused(claims):
-    unbroken = Evidence(estimates_with(np.zeros((1, 3, 3))), None, None)
+    unbroken = ReadingResults(estimates_with(np.zeros((1, 3, 3))), None, None)
     with pytest.raises(InputError, match="one break in the spillovers"):
         score(claims, unbroken, unbroken, [], {})

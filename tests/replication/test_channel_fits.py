@@ -12,7 +12,7 @@ from spillbreak.replication.channel_fits import (
     fit_channels,
     two_way_fixed_effects,
 )
-from spillbreak.report.channel_fits import channel_blocks, channel_finding, channel_fits_table
+from spillbreak.report.study.channel_fits import channel_blocks, channel_finding, channel_fits_table
 from spillbreak.report.words import Names
 
 PANEL = channel_panel()

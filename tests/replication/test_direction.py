@@ -14,10 +14,10 @@ from spillbreak.explain.links import explain_links
 from spillbreak.panel.panel import Panel
 from spillbreak.replication.card import score
 from spillbreak.replication.direction import examine_direction
-from spillbreak.replication.measures import Evidence
-from spillbreak.report import direction as words
-from spillbreak.report import replication
-from spillbreak.report.direction_figure import direction_figure
+from spillbreak.replication.measures import ReadingResults
+from spillbreak.report.replication import direction as words
+from spillbreak.report.replication import verdict as replication
+from spillbreak.report.replication.direction_figure import direction_figure
 from spillbreak.report.words import Names
 
 pytestmark = pytest.mark.slow
@@ -53,7 +53,7 @@ def planted_fit(way, units=UNITS, last_before=2009):
 
 
 def evidence_of(fit, explain=None):
-    return Evidence(fit, None, explain)
+    return ReadingResults(fit, None, explain)
 
 
 @pytest.mark.parametrize(

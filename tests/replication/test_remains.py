@@ -8,7 +8,7 @@ from drawn import estimates_with
 from spillbreak.checks.power import Power
 from spillbreak.estimator.core.values import Errors
 from spillbreak.replication.remains import Remains, SecondOpinion, remains
-from spillbreak.report.remains import remains_finding
+from spillbreak.report.replication.remains import remains_finding
 
 NAMED = [("a", "b"), ("a", "c"), ("b", "c"), ("a", "absent")]
 

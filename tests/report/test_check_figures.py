@@ -9,7 +9,7 @@ from spillbreak.checks.placebo import Placebo
 from spillbreak.checks.readings import Readings
 from spillbreak.checks.tally import Reading
 from spillbreak.plots.style import new_figure
-from spillbreak.report.check_figures import placebo_histogram, specification_curves
+from spillbreak.report.checks.figures import placebo_histogram, specification_curves
 
 
 @pytest.mark.parametrize("real", [0.6, -1.7, -24.0])

@@ -11,8 +11,8 @@ from written_down import five_units, with_links, with_roles
 
 from spillbreak.estimator.core.values import Network
 from spillbreak.plots.style import new_figure
-from spillbreak.report.explorer import network_explorer
-from spillbreak.report.page import Details, Figure, Page, Section
+from spillbreak.report.fit.explorer import network_explorer
+from spillbreak.report.page.page import Details, Figure, Page, Section
 
 NAMES = ("</script><b>", "&amp; $x$", "%{x} '\"", "1e3", "2020-01-01")
 

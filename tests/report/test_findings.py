@@ -17,11 +17,12 @@ from spillbreak.checks.tally import Reading
 from spillbreak.estimator.core.link_regimes import leading_covariate
 from spillbreak.estimator.core.values import Dating, Evidence
 from spillbreak.plots.style import new_figure
-from spillbreak.report import evidence, link_words, residuals, story
-from spillbreak.report.explorer import network_explorer
-from spillbreak.report.file_names import table_names
-from spillbreak.report.fit import write_fit_report
-from spillbreak.report.fit_tables import method_tables
+from spillbreak.report.checks import evidence
+from spillbreak.report.fit import link_words, residuals, story
+from spillbreak.report.fit.explorer import network_explorer
+from spillbreak.report.fit.page import write_fit_report
+from spillbreak.report.fit.tables import method_tables
+from spillbreak.report.study.file_names import table_names
 from spillbreak.report.words import Names
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -23,8 +23,9 @@ from spillbreak.estimator.core.model import Model
 from spillbreak.estimator.core.values import Errors, Evidence
 from spillbreak.estimator.methods import settings_for
 from spillbreak.explain.links import explain_links
-from spillbreak.report import evidence, story
-from spillbreak.report.fit import write_fit_report
+from spillbreak.report.checks import evidence
+from spillbreak.report.fit import story
+from spillbreak.report.fit.page import write_fit_report
 from spillbreak.report.words import Names
 
 FEW = Choices(penalty=(2,), weights=(), trim=(), time_effects=(), split=(), lag=(), leave_out=1)

@@ -7,8 +7,8 @@ import pytest
 from browser import opened
 
 from spillbreak.plots.style import new_figure
-from spillbreak.report.page import Bullets, Details, Figure, Notice, Page, Section
-from spillbreak.report.table import Table
+from spillbreak.report.page.page import Bullets, Details, Figure, Notice, Page, Section
+from spillbreak.report.page.table import Table
 
 HOSTILE = '=<img src=x onerror="alert(1)"> \\input{a} $5 & 10%'
 

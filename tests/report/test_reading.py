@@ -14,10 +14,10 @@ from playwright.sync_api import expect
 from written_down import five_units, with_links, with_panel
 
 from spillbreak.plots.style import new_figure
-from spillbreak.report import link_tables
-from spillbreak.report.fit import write_fit_report
-from spillbreak.report.page import Details, Figure, Notice, Page, Section
-from spillbreak.report.table import Table
+from spillbreak.report.fit import link_tables
+from spillbreak.report.fit.page import write_fit_report
+from spillbreak.report.page.page import Details, Figure, Notice, Page, Section
+from spillbreak.report.page.table import Table
 from spillbreak.report.words import Names
 
 CHECKSUM = "0123456789abcdef" * 4

@@ -6,7 +6,7 @@ import pytest
 from browser import opened
 
 from spillbreak.files import write_json
-from spillbreak.report.data_sections import change_blocks
+from spillbreak.report.study.data_sections import change_blocks
 
 
 def test_the_papers_report_opens_with_the_verdict_and_then_its_exhibits(paper_run):

@@ -14,7 +14,7 @@ import spillbreak as sb
 from spillbreak.checks.planting import Planted
 from spillbreak.checks.variations import DataChoices, vary
 from spillbreak.replication.channel_fits import two_way_fixed_effects
-from spillbreak.report import story
+from spillbreak.report.fit import story
 
 pytestmark = pytest.mark.filterwarnings("ignore::spillbreak.SpillbreakWarning")
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from spillbreak.estimator.core.values import regimes
-from spillbreak.simulation.designs import SUITES, Design, twin
+from spillbreak.simulation.designs import DGP, SUITES, twin
 from spillbreak.simulation.draw import draw
 
 PUBLISHED = Path(__file__).parents[2] / "config/published/monte_carlo.csv"
@@ -22,7 +22,7 @@ def noise_of(panel, truth):
 
 
 def long_draw(**options):
-    return draw(Design(48, 1500, **options), seed=1, replication=0)
+    return draw(DGP(48, 1500, **options), seed=1, replication=0)
 
 
 def autocorrelation(series):
@@ -51,9 +51,9 @@ def test_every_design_has_a_twin_with_no_break():
 
 
 def test_a_panel_depends_on_the_seed_the_design_and_the_replication_alone():
-    x = draw(Design(15, 50), 1, 0)[0].x
-    assert np.array_equal(x, draw(Design(15, 50), 1, 0)[0].x)
-    for other in [(Design(15, 50), 2, 0), (Design(15, 50), 1, 1), (twin(Design(15, 50)), 1, 0)]:
+    x = draw(DGP(15, 50), 1, 0)[0].x
+    assert np.array_equal(x, draw(DGP(15, 50), 1, 0)[0].x)
+    for other in [(DGP(15, 50), 2, 0), (DGP(15, 50), 1, 1), (twin(DGP(15, 50)), 1, 0)]:
         assert not np.allclose(x, draw(*other)[0].x)
 
 

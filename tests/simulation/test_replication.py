@@ -7,7 +7,7 @@ import spillbreak as sb
 from spillbreak.bundle import ROOT
 from spillbreak.estimator.methods import settings_for
 from spillbreak.simulation.chunks import run_chunk
-from spillbreak.simulation.designs import SUITES, Design
+from spillbreak.simulation.designs import DGP, SUITES
 from spillbreak.simulation.draw import draw
 from spillbreak.simulation.outcome import gather
 from spillbreak.simulation.plan import Chunk, Plan
@@ -16,7 +16,7 @@ from spillbreak.simulation.replication import replicate
 
 @pytest.mark.parametrize("method", ["published", "pooled"])
 def test_a_replication_scores_what_a_user_gets_from_fit(method):
-    design = Design(15, 50, break_in="both")
+    design = DGP(15, 50, break_in="both")
     panel, truth = draw(design, seed=3, replication=4)
     index = pd.MultiIndex.from_product([panel.periods, panel.units], names=["t", "i"])
     frame = pd.DataFrame({name: getattr(panel, name).ravel() for name in "yxz"}, index)
@@ -44,7 +44,7 @@ def test_a_replication_scores_what_a_user_gets_from_fit(method):
     ],
 )
 def test_pooled_solves_long_panels_of_the_harder_designs(variant, break_in, perfect):
-    design = Design(12, 120, break_in=break_in, variant=variant)
+    design = DGP(12, 120, break_in=break_in, variant=variant)
     assert replicate(design, settings_for("pooled"), seed=3, replication=0)[perfect] == 1
 
 

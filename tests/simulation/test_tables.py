@@ -11,7 +11,7 @@ from spillbreak.report.monte_carlo.page import write_report
 from spillbreak.report.monte_carlo.paper_tables import paper_tables
 from spillbreak.report.monte_carlo.summary import headlines
 from spillbreak.simulation.comparisons import calibration, mean_of_cells, paired_losses
-from spillbreak.simulation.designs import Design
+from spillbreak.simulation.designs import DGP
 from spillbreak.simulation.standards import shortfalls
 from spillbreak.simulation.targets import in_each, on_average, targets
 
@@ -46,8 +46,8 @@ def test_the_five_tables_have_the_papers_layout(outcome):
 
 
 def test_a_cell_is_the_mean_of_its_replications(outcome):
-    scores = outcome.scores["paper", "pooled", Design(15, 50)]["network/before/nonzeros_found"]
-    rmse = outcome.scores["paper", "pooled", Design(15, 50)]["network/before/rmse"]
+    scores = outcome.scores["paper", "pooled", DGP(15, 50)]["network/before/nonzeros_found"]
+    rmse = outcome.scores["paper", "pooled", DGP(15, 50)]["network/before/rmse"]
     column = paper_tables(outcome, "pooled")[1].frame["N=15, T=50", "Before"]
     assert column[:3].tolist() == pytest.approx([scores.mean(), scores.sem(), 0.882])
     assert column[36:39].tolist() == pytest.approx([rmse.mean(), rmse.sem(), 0.283])
@@ -105,14 +105,14 @@ def test_the_cases_targets_go_either_way(outcome, monkeypatch, group):
 def test_a_shortfall_is_on_the_mean_of_the_regimes(outcome):
     names = ["break_type//right_kind", "network/before/rmse", "network/after/rmse"]
     scores = pd.DataFrame([[1, 0.4, 0.1], [0, 0.6, 0.1]], columns=names)
-    study = replace(outcome, scores={("harder", "pooled", Design(24, 38, variant="hubs")): scores})
+    study = replace(outcome, scores={("harder", "pooled", DGP(24, 38, variant="hubs")): scores})
     found = shortfalls(study)
     assert found.value.tolist() == pytest.approx([0.99 - 0.5 - 0.005, 0.3 - 0.15 - 0.005])
     assert found.std_error.tolist() == pytest.approx(np.sqrt(2) * np.array([0.5, 0.05]))
 
 
 def test_losses_are_paired_panel_by_panel(outcome):
-    design = Design(24, 38, variant="hubs")
+    design = DGP(24, 38, variant="hubs")
     noisy = pd.DataFrame({"break_type//right_kind": [1.0, 0.0, 1.0, 0.5]})
     scores = {("harder", "published", design): noisy, ("harder", "pooled", design): noisy[:3] - 0.1}
     loss = paired_losses(replace(outcome, scores=scores)).iloc[0]

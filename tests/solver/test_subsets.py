@@ -11,7 +11,7 @@ from spillbreak.estimator.pooled.noise import Precision
 from spillbreak.solver import regressors
 from spillbreak.solver.regressors import Weighted
 from spillbreak.solver.scales import NO_SCALES
-from spillbreak.solver.slab import KEPT, NONE, Grid, Slab
+from spillbreak.solver.slab import KEPT, NONE, SizeGrid, Slab
 from spillbreak.solver.subsets import Moves, sample_subsets
 
 T = 12
@@ -38,7 +38,7 @@ class Problem:
         steps = np.log(rng.dirichlet([5, 5, 5], (cells.size, 2)))
         steps[:, 0, 2] = -np.inf
         shares, units = rng.dirichlet([5, 5], cells.size), rng.uniform(0.8, 1.2, n_sources)
-        grid = Grid(shares, np.array([-0.8, 0.8]), np.array([0.4, 0.4]))
+        grid = SizeGrid(shares, np.array([-0.8, 0.8]), np.array([0.4, 0.4]))
         places = self.copied(cells), self.copied(cells[::-1])
         self.slab = Slab(steps, *places, grid, self.copied(units), np.full(1, 0.5), np.full(1, 2.0))
 

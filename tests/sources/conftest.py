@@ -3,7 +3,7 @@ from publishers import COUNTRIES, publishing
 
 from spillbreak.sources.download import Downloader
 from spillbreak.sources.obtain import Obtainer
-from spillbreak.sources.sample import Sample
+from spillbreak.sources.sample import CountrySample
 from spillbreak.sources.store import Store
 
 
@@ -15,7 +15,7 @@ def publisher():
 
 @pytest.fixture
 def sample():
-    return Sample(COUNTRIES, 1981, min_last_year=2015)
+    return CountrySample(COUNTRIES, 1981, min_last_year=2015)
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from spillbreak.sources.construction import Construction
 from spillbreak.sources.country_panel import build_panel, spending_series
 from spillbreak.sources.editions import with_edition
 from spillbreak.sources.levels import join_levels
-from spillbreak.sources.sample import Sample
+from spillbreak.sources.sample import CountrySample
 
 GAP = np.nan
 
@@ -26,7 +26,7 @@ def levels_of(share, first=2000, last=None, breaks=(), filler=None):
     }
     if filler:
         tables["gap_filler"] = keys.assign(filler=filler).dropna()
-    return join_levels(tables, Sample(["AUS"], first, last), "rd")
+    return join_levels(tables, CountrySample(["AUS"], first, last), "rd")
 
 
 def growth(levels, **choices):

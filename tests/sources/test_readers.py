@@ -18,7 +18,7 @@ from publishers import (
 
 from spillbreak.sources.r_data import read_r_frame
 from spillbreak.sources.read import read_source
-from spillbreak.sources.sample import Sample, UnusableFileError
+from spillbreak.sources.sample import CountrySample, UnusableFileError
 
 
 @pytest.fixture
@@ -122,7 +122,7 @@ def test_gravity_keeps_the_germany_that_exists_and_falls_back_on_other_reports(r
 def test_geodist_drops_self_pairs_and_renames_old_codes(read):
     frame = pd.DataFrame({"iso_o": ["ROM", "ROM", "HUN"], "iso_d": ["ROM", "HUN", "ROM"]})
     sheet = excel(dist=frame.assign(dist=[180, 640, 640], contig=[0, 1, 1], comlang_off=0))
-    table = read("geodist", zipped({"dist_cepii.xls": sheet}), Sample(["ROU", "HUN"], 1981))
+    table = read("geodist", zipped({"dist_cepii.xls": sheet}), CountrySample(["ROU", "HUN"], 1981))
     assert table.to_numpy().tolist() == [["HUN", "ROU", 0.64, 1, 0], ["ROU", "HUN", 0.64, 1, 0]]
 
 

@@ -16,7 +16,7 @@ from spillbreak.sources.country_panel import build_panel
 from spillbreak.sources.levels import join_levels
 from spillbreak.sources.read import read_source
 from spillbreak.study.load import load_study
-from spillbreak.study.updates.cells import Data, country_data, own_data
+from spillbreak.study.updates.cells import StoredData, country_data, own_data
 from spillbreak.study.updates.compare import compare
 from spillbreak.study.updates.history import remember
 from spillbreak.study.updates.snapshot import (
@@ -30,7 +30,7 @@ from spillbreak.study.updates.snapshot import (
 def snapshot(values, file="a", analysis="same", finding="2009"):
     cells = [["R&D", "GBR", str(year), value] for year, value in values.items()]
     periods = [str(year) for year in range(min(values), max(values) + 1)]
-    data = Data(cells, 1e-4, periods, periods, [])
+    data = StoredData(cells, 1e-4, periods, periods, [])
     return Snapshot({"rd": file}, analysis, data, {}, [["published", "Date", finding]], {})
 
 
@@ -85,7 +85,7 @@ def as_version_0_1_stored(snapshot, panel):
         for name, values in series.items()
         for (period, unit), value in np.ndenumerate(values)
     ]
-    return replace(snapshot, data=Data(cells, 0, periods, periods, []), editions={})
+    return replace(snapshot, data=StoredData(cells, 0, periods, periods, []), editions={})
 
 
 @pytest.mark.parametrize("released", [False, True])

@@ -38,4 +38,4 @@ def test_the_top_packages_lazy_names_are_followed(files_behind):
 
 
 def test_templates_count(files_behind):
-    assert any(".html" in name for name in files_behind("import spillbreak.report.page"))
+    assert any(".html" in name for name in files_behind("import spillbreak.report.page.page"))

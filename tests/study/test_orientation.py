@@ -14,7 +14,7 @@ from spillbreak.sources.construction import Construction
 from spillbreak.sources.country_panel import build_panel
 from spillbreak.sources.levels import join_levels
 from spillbreak.sources.read import read_source
-from spillbreak.sources.sample import Sample
+from spillbreak.sources.sample import CountrySample
 
 
 @pytest.mark.parametrize(
@@ -28,7 +28,7 @@ def test_a_link_planted_in_the_publishers_files_keeps_its_direction(tmp_path, se
     pwt.loc[pwt.countrycode == "DEU", "rtfpna"] *= spending**0.5
     (tmp_path / "pwt").write_bytes(stata(pwt))
     (tmp_path / "rd").write_bytes(csv(rd))
-    sample = Sample(["USA", *COUNTRIES[:-1]], 1981)  # not in the files' order
+    sample = CountrySample(["USA", *COUNTRIES[:-1]], 1981)  # not in the files' order
     readers = {"pwt": "pwt", "rd": "oecd_rd"}
     tables = {role: read_source(each, tmp_path / role, sample) for role, each in readers.items()}
     panel = build_panel(join_levels(tables, sample, "rd"), Construction())

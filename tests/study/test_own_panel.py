@@ -93,7 +93,7 @@ def test_a_study_may_state_as_many_breaks_as_there_is_room_for(tmp_path):
 
 @pytest.mark.filterwarnings("ignore::spillbreak.SpillbreakWarning")
 def test_lags_gaps_roles_dates_groups_and_a_prior_work_alike_everywhere(tmp_path, monkeypatch):
-    monkeypatch.setattr("spillbreak.report.fit.write_fit_report", lambda *given, **texts: None)
+    monkeypatch.setattr("spillbreak.report.fit.page.write_fit_report", lambda *given, **texts: None)
     panel, _ = planted_panel(5, 30, [(15, "spillover")], n_z=0)
     frame, units = long_frame(panel).drop(index=[0, 1, 42, 77]), list(panel.units)
     frame["time"] = pd.to_datetime(frame["time"].astype(str), format="%Y")

@@ -12,7 +12,7 @@ from spillbreak.cli import main
 from spillbreak.sources.construction import Construction
 from spillbreak.sources.manifest import Source, bundled_sources
 from spillbreak.study.load import load_study
-from spillbreak.study.model import CountryData, Model, OwnPanel, Sources, Study
+from spillbreak.study.model import CountryData, OwnPanel, Sources, StatedModel, Study
 from spillbreak.study.models import StudyModels
 from spillbreak.study.own_files import path_from
 
@@ -142,7 +142,7 @@ def test_the_papers_study_lists_every_reading_and_pins_every_source():
 
 
 def test_the_reference_names_every_key_and_source():
-    for model in (Study, OwnPanel, CountryData, Sources, Source, Construction, Model):
+    for model in (Study, OwnPanel, CountryData, Sources, Source, Construction, StatedModel):
         assert not [key for key in model.model_fields if f"`{key}`" not in REFERENCE]
     assert not [name for name in bundled_sources() if f"`{name}`" not in REFERENCE]
 

@@ -1,6 +1,6 @@
 # Figures, tables and the report.
 
-from spillbreak.report.file_names import figure_names, table_names
+from spillbreak.report.study.file_names import figure_names, table_names
 
 IMPOSED = {method: method in STUDY.model.imposed_on for method in METHODS}
 CHECKS = [

@@ -21,7 +21,7 @@ Status = Literal["same", "different", "not checkable"]
 
 
 @dataclass(frozen=True)
-class Verdict:
+class TableVerdict:
     table: str
     status: Status
     detail: str = ""
@@ -35,7 +35,7 @@ def verify_tables(
     mirror: Path | None = None,
     cores: int | None = None,
     offline: bool = False,
-) -> list[Verdict]:
+) -> list[TableVerdict]:
     """Rerun an intact archive, in `directory` or in a temporary folder, and judge each table."""
     manifest = archive.manifest
     with _working_folder(directory) as folder:
@@ -46,7 +46,7 @@ def verify_tables(
         return judge(manifest, folder, missing)
 
 
-def judge(manifest: Manifest, folder: Path, missing: Sequence[DataFile]) -> list[Verdict]:
+def judge(manifest: Manifest, folder: Path, missing: Sequence[DataFile]) -> list[TableVerdict]:
     """A verdict on each table that was deposited, or that the rerun made."""
     old, new = folder / ARCHIVED / manifest.study, folder / "results" / manifest.study
     tables = {
@@ -76,7 +76,7 @@ def judge(manifest: Manifest, folder: Path, missing: Sequence[DataFile]) -> list
         return "different", difference
 
     in_order = sorted(tables, key=lambda table: (PurePosixPath(table).parent.parts, table))
-    return [Verdict(table, *verdict(table)) for table in in_order]
+    return [TableVerdict(table, *verdict(table)) for table in in_order]
 
 
 def check_working_folder(directory: Path | None) -> None:

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Sequence
-from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,17 +15,15 @@ from spillbreak.explain.pairs import PairCovariates, pair_covariates
 from spillbreak.files import write_text
 from spillbreak.panel.panel import Panel
 from spillbreak.progress import progress_bar
-from spillbreak.reading.break_dates import resolve_break_dates
-from spillbreak.reading.channels import with_channels
-from spillbreak.reading.groups import given_groups
-from spillbreak.reading.link_prior import with_link_prior
 from spillbreak.reading.options import PanelOptions
-from spillbreak.reading.pairs import read_pairs
+from spillbreak.reading.pairs.channels import with_channels
+from spillbreak.reading.pairs.covariates import read_pairs
+from spillbreak.reading.pairs.link_prior import with_link_prior
+from spillbreak.reading.periods.break_dates import resolve_break_dates
 from spillbreak.reading.read import read_panel
+from spillbreak.reading.variables.groups import given_groups
 from spillbreak.result.files import FILE_NAMES
 from spillbreak.result.result import Result
-from spillbreak.second_core import meanwhile
-from spillbreak.solver.warm_up import compile_small_kernels, small_kernels_are_cached
 from spillbreak.text import csv_text
 
 
@@ -58,11 +55,10 @@ def fit_file(
     dates = resolve_break_dates(model.break_dates, *periods, options.time_format)
     model = replace(model, break_dates=dates, groups=prepared.panel.groups or model.groups)
     covariates, of_pairs = _read_covariates(pairs, prepared.panel, options) if pairs else (None, [])
-    with nullcontext() if small_kernels_are_cached() else meanwhile(compile_small_kernels):
-        result = fit_prepared(prepared, settings, model)
+    result = fit_prepared(prepared, settings, model)
 
     # This loads matplotlib, which a mistake in the input should not wait for.
-    from spillbreak.report.fit import write_fit_report
+    from spillbreak.report.fit.page import write_fit_report
 
     regressions = explain_links(result.estimates, covariates) if covariates else None
     checks = None

@@ -12,16 +12,16 @@ import numpy as np
 
 from spillbreak.checks.unit_root import looks_integrated
 from spillbreak.errors import InputError, naming
-from spillbreak.reading.balance import gaps_of
-from spillbreak.reading.frame import PreparedPanel, panel_from
+from spillbreak.reading.cells.sample import AGGREGATES
 from spillbreak.reading.layouts.long import long_table
 from spillbreak.reading.limits import MAX_PERIODS
 from spillbreak.reading.options import CurableError, PanelOptions, TableOptions, checked, flags_for
-from spillbreak.reading.periods import explain_jumps
+from spillbreak.reading.periods.order import explain_jumps
 from spillbreak.reading.read import screened, sole_file, tables_of
-from spillbreak.reading.sample import AGGREGATES
-from spillbreak.reading.screening import Screened
-from spillbreak.reading.table import Table
+from spillbreak.reading.screening.balance import gaps_of
+from spillbreak.reading.screening.screen import Screened
+from spillbreak.reading.table import FileTable
+from spillbreak.reading.variables.frame import PreparedPanel, panel_from
 from spillbreak.text import counted, label, listing
 
 _MOST_SHOWN = 30
@@ -87,7 +87,7 @@ def _settled(attempt: Callable[[Values], Made], values: Values) -> tuple[Made, V
     return attempt(values), values, problems
 
 
-def _fit_options(tables: list[Table], found: Screened, values: Values) -> Values:
+def _fit_options(tables: list[FileTable], found: Screened, values: Values) -> Values:
     """The user's own, or the variables with most values, in changes if they look like levels."""
     long, grid = found.cells.long, found.cells.grid
     values = dict(values)
@@ -148,7 +148,7 @@ def _steps(prepared: PreparedPanel) -> list[Values]:
     return [*in_logs, {"difference": levels}] if levels else []
 
 
-def _of_other_tables(tables: list[Table], found: Screened) -> list[str]:
+def _of_other_tables(tables: list[FileTable], found: Screened) -> list[str]:
     used = [each.table for each in found.cells.long.layouts]
     others = [repr(each.full_title or each.name) for each in tables if each not in used]
     return [f"Not read: {listing(others, most=12)}."] * bool(others)

@@ -18,7 +18,7 @@ _NAMES = {"tobit": "Tobit", "ols": "OLS"}
 
 
 @dataclass(eq=False)
-class Regression:
+class PairRegression:
     """`terms` has a row of `STATISTICS` for each term that could be estimated."""
 
     pairs: int
@@ -29,10 +29,10 @@ class Regression:
     notes: list[str] = field(default_factory=list)
 
 
-def regress(model: Model, links: ArrayLike, covariates: pd.DataFrame) -> Regression:
+def regress(model: Model, links: ArrayLike, covariates: pd.DataFrame) -> PairRegression:
     """Regress links, censored at zero, on complete covariates indexed by (source, receiver)."""
     y = np.maximum(np.asarray(links, dtype=float), 0)
-    result = Regression(len(y), int((y > 0).sum()))
+    result = PairRegression(len(y), int((y > 0).sum()))
     if not result.positive:
         lacking = "a positive link in the sample" if result.pairs else "every covariate"
         result.notes.append(f"No pair has {lacking}, so there is nothing to explain.")
@@ -128,7 +128,7 @@ def _why_dependent(names: list[str], column: int, others: list[int]) -> str:
 
 
 def _record(
-    result: Regression,
+    result: PairRegression,
     model: str,
     fitted: _Fitted,
     names: list[str],

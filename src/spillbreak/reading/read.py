@@ -10,18 +10,18 @@ import pandas as pd
 
 from spillbreak.errors import InputError, naming
 from spillbreak.reading import limits
+from spillbreak.reading.cells.sample import INCOMPLETE, choose
 from spillbreak.reading.columns import coded, find_column
-from spillbreak.reading.footnotes import without_footnotes
 from spillbreak.reading.formats.decoding import check_code_page
+from spillbreak.reading.formats.footnotes import without_footnotes
 from spillbreak.reading.formats.kinds import read_tables
-from spillbreak.reading.frame import PreparedPanel, panel_from
-from spillbreak.reading.groups import Given, column_of
 from spillbreak.reading.layouts.choice import on_sheet
 from spillbreak.reading.layouts.long import Long, long_table
 from spillbreak.reading.options import FileOptions, PanelOptions, TableOptions
-from spillbreak.reading.sample import INCOMPLETE, choose
-from spillbreak.reading.screening import Screened, screened_cells
-from spillbreak.reading.table import Table, Wanted
+from spillbreak.reading.screening.screen import Screened, screened_cells
+from spillbreak.reading.table import FileTable, Wanted
+from spillbreak.reading.variables.frame import PreparedPanel, panel_from
+from spillbreak.reading.variables.groups import Given, column_of
 from spillbreak.text import listing
 
 Paths = str | Path | Sequence[str | Path]
@@ -62,9 +62,9 @@ def long_frame(found: Screened) -> pd.DataFrame:
 
 def tables_of(
     paths: Paths, options: TableOptions, *, for_a_fit: bool = False, groups: str | None = None
-) -> list[Table]:
+) -> list[FileTable]:
     labels = tuple(filter(None, (options.unit, *options.time_columns, groups)))
-    wanted, tables = Wanted(labels, options.variables), list[Table]()
+    wanted, tables = Wanted(labels, options.variables), list[FileTable]()
     files = _each(paths)
     is_cut_later = len(files) > 1 or options.sheet or options.units or INCOMPLETE in options.exclude
     for path in files:
@@ -74,7 +74,7 @@ def tables_of(
     return [replace(table, column_of_groups=groups) for table in tables]
 
 
-def read_table(path: Path, wanted: Wanted, options: FileOptions) -> Table:
+def read_table(path: Path, wanted: Wanted, options: FileOptions) -> FileTable:
     """The one table of a file that has the wanted columns, which needs no reshaping."""
     tables = on_sheet(read_tables(path, wanted, options), options.sheet)
     if len(whole := [repr(t.title) for t in tables if wanted.are_all_in(t.frame.columns)]) > 1:
@@ -100,7 +100,7 @@ def _counting_units(options: TableOptions) -> Callable[[pd.DataFrame], None]:
 
     def watch(batch: pd.DataFrame) -> None:
         with suppress(InputError):  # Any other mistake waits for the whole table.
-            long = long_table([Table(batch)], options)
+            long = long_table([FileTable(batch)], options)
             sample = choose(long, options, is_part=True)
             seen.setdefault(long.unit, set()).update(coded(sample.table[long.unit])[1])
         limits.check_units_so_far(max(map(len, seen.values()), default=0))

@@ -10,7 +10,7 @@ from spillbreak.reading.columns import keys_of, name_key
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class FileTable:
     """A file's columns, not yet converted. The index says where each row is in the file."""
 
     frame: pd.DataFrame
@@ -36,7 +36,7 @@ class Table:
     def full_title(self) -> str:
         return f"{self.group}: {self.title}" if self.group else self.title
 
-    def within(self, holder: str, is_alone: bool) -> "Table":
+    def within(self, holder: str, is_alone: bool) -> "FileTable":
         return replace(self, title=holder) if is_alone else replace(self, group=holder)
 
 

@@ -12,7 +12,7 @@ from spillbreak.errors import InputError
 from spillbreak.estimator.core.settings import Settings
 from spillbreak.replication import measures
 from spillbreak.replication.claims import COEFFICIENTS, Claim, Claims, Rules
-from spillbreak.replication.measures import Evidence
+from spillbreak.replication.measures import ReadingResults
 from spillbreak.replication.verdicts import holds, written
 
 NOT_APPLICABLE = "not applicable"
@@ -65,15 +65,15 @@ def nearby_levels(settings: Settings) -> list[float]:
 
 def score(
     claims: Claims,
-    main: Evidence,
-    alternative: Evidence,
-    readings: Sequence[Evidence],
+    main: ReadingResults,
+    alternative: ReadingResults,
+    readings: Sequence[ReadingResults],
     p_values: Mapping[str, float],
-    nearby: Sequence[Evidence] = (),
+    nearby: Sequence[ReadingResults] = (),
     lacking: Sequence[str] = (),
     *,
-    moved: Sequence[Evidence] = (),
-    planted: Sequence[Evidence] = (),
+    moved: Sequence[ReadingResults] = (),
+    planted: Sequence[ReadingResults] = (),
     planted_p_values: pd.DataFrame | None = None,
 ) -> Scorecard:
     """Judge each claim on our main reading, on the alternative one, and on all the readings.
@@ -128,15 +128,15 @@ def score(
     )
 
 
-def _measure(claim: Claim, evidence: Evidence) -> Any:
+def _measure(claim: Claim, evidence: ReadingResults) -> Any:
     return getattr(measures, claim.measure)(evidence, **claim.given)
 
 
-def _holds(claims: Claims, claim: Claim, evidence: Evidence) -> bool:
+def _holds(claims: Claims, claim: Claim, evidence: ReadingResults) -> bool:
     return bool(holds(claim.rule, claim.paper, _measure(claim, evidence), claims.rules))
 
 
-def _count_reproduced(claims: Claims, evidence: Evidence) -> int:
+def _count_reproduced(claims: Claims, evidence: ReadingResults) -> int:
     findings = (claim for claim in claims.claims if claim.topic != COEFFICIENTS)
     return sum(_holds(claims, claim, evidence) for claim in findings)
 
@@ -144,9 +144,9 @@ def _count_reproduced(claims: Claims, evidence: Evidence) -> int:
 def _steadiness(
     claims: Claims,
     claim: Claim,
-    main: Evidence,
-    moved: Sequence[Evidence],
-    planted: Sequence[Evidence],
+    main: ReadingResults,
+    moved: Sequence[ReadingResults],
+    planted: Sequence[ReadingResults],
 ) -> dict[str, Any]:
     """The planted panels say how often a claim comes back only if it is true of them."""
     values = [written(claim.rule, _measure(claim, each), claim.paper) for each in moved]
@@ -175,9 +175,9 @@ def _robust(row: Mapping[str, Any], rules: Rules) -> str:
 def _row(
     claims: Claims,
     claim: Claim,
-    main: Evidence,
-    alternative: Evidence,
-    readings: Sequence[Evidence],
+    main: ReadingResults,
+    alternative: ReadingResults,
+    readings: Sequence[ReadingResults],
     p_values: Mapping[str, float],
 ) -> dict[str, Any]:
     rules = claims.rules

@@ -20,7 +20,7 @@ from spillbreak.estimator.pipeline import estimate_at, prepare
 from spillbreak.panel.panel import Panel
 from spillbreak.replication import measures
 from spillbreak.replication.claims import Claims
-from spillbreak.replication.measures import Evidence
+from spillbreak.replication.measures import ReadingResults
 from spillbreak.solver.regression import centred
 from spillbreak.text import label
 
@@ -85,7 +85,7 @@ class Direction:
 
 
 def examine_direction(
-    claims: Claims, evidence: Evidence, readings: Sequence[Estimates] = ()
+    claims: Claims, evidence: ReadingResults, readings: Sequence[Estimates] = ()
 ) -> Direction | None:
     """For the named links whose countries the panel has. None if there is none."""
     fit = evidence.fit
@@ -188,7 +188,7 @@ def _relabelled(
     return tests, np.bincount(statistics["found"][1:], minlength=1 + len(ends)) / RELABELLINGS
 
 
-def _rival(claims: Claims, ours: Evidence, named: Sequence[tuple[str, str]]) -> pd.DataFrame:
+def _rival(claims: Claims, ours: ReadingResults, named: Sequence[tuple[str, str]]) -> pd.DataFrame:
     """Regressing x on y would reverse the names too. It would also change the links' scale."""
     fit, panel = ours.fit, ours.fit.panel
     swapped = replace(panel, y=panel.x[..., 0], x=panel.y[..., None])

@@ -39,7 +39,7 @@ def explainer(
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class ReadingResults:
     """One reading's results: `fit` has one break in the spillovers, and one group."""
 
     fit: Estimates
@@ -61,14 +61,14 @@ class Evidence:
         }
 
     @cached_property
-    def exchanged(self) -> "Evidence":
+    def exchanged(self) -> "ReadingResults":
         """The same results, with the source and the receiver of every link exchanged."""
 
         def transposed(fit: Estimates) -> Estimates:
             return replace(fit, network=Network(fit.network.effect.swapaxes(1, 2)))
 
         two_groups = self.two_groups and transposed(self.two_groups)
-        return Evidence(transposed(self.fit), two_groups, self.explain)
+        return ReadingResults(transposed(self.fit), two_groups, self.explain)
 
     @cached_property
     def regimes(self) -> list[LinkRegime]:
@@ -88,15 +88,15 @@ class Evidence:
         return [self.fit.panel.units[at] for at in order[skip:][:count]]
 
 
-def break_count(found: Evidence) -> int:
+def break_count(found: ReadingResults) -> int:
     return len(found.ranked[0].breaks)
 
 
-def break_kind(found: Evidence) -> str:
+def break_kind(found: ReadingResults) -> str:
     return _kinds(found.ranked[0])
 
 
-def runner_up(found: Evidence) -> str:
+def runner_up(found: ReadingResults) -> str:
     second = found.ranked[1]
     count = len(second.breaks)
     return f"{count} in {_kinds(second)}" if count else "none"
@@ -106,41 +106,41 @@ def _kinds(dating: Dating) -> str:
     return " and ".join(dict.fromkeys(dating.kinds)) or "none"
 
 
-def break_date(found: Evidence, kind: str) -> Hashable | None:
+def break_date(found: ReadingResults, kind: str) -> Hashable | None:
     for dating in found.ranked:
         if dating.kinds == (kind,):
             return break_dates(found.fit.panel, dating.breaks)[0]
     return None
 
 
-def sparse(found: Evidence) -> tuple[str, str]:
+def sparse(found: ReadingResults) -> tuple[str, str]:
     count = found.fit.panel.n_units
     densities = [regime.n_links / (count * (count - 1)) for regime in found.regimes]
     shown = " and ".join(f"{density:.0%}" for density in densities)
     return "sparse" if max(densities) < 0.5 else "dense", shown
 
 
-def density_change(found: Evidence, groups: int = 1) -> tuple[str, str] | None:
+def density_change(found: ReadingResults, groups: int = 1) -> tuple[str, str] | None:
     if (fit := found.fit if groups == 1 else found.two_groups) is None:
         return None
     before, after = (regime.n_links for regime in spillover_regimes(fit))
     return _direction(after - before, "denser", "sparser"), f"{before} to {after} links"
 
 
-def density_fall(found: Evidence) -> float | None:
+def density_fall(found: ReadingResults) -> float | None:
     fall = fall_in_density(*(regime.n_links for regime in found.regimes))
     return None if np.isnan(fall) else fall
 
 
-def share_sending(found: Evidence, regime: int) -> float:
+def share_sending(found: ReadingResults, regime: int) -> float:
     return float(found.regimes[regime].linked.any(axis=0).mean())
 
 
-def share_receiving(found: Evidence, regime: int) -> float:
+def share_receiving(found: ReadingResults, regime: int) -> float:
     return float(found.regimes[regime].linked.any(axis=1).mean())
 
 
-def single_partner(found: Evidence, regime: int) -> tuple[str, str] | None:
+def single_partner(found: ReadingResults, regime: int) -> tuple[str, str] | None:
     linked = found.regimes[regime].linked
     partners = np.r_[linked.sum(axis=0), linked.sum(axis=1)]
     if not partners.any():
@@ -149,12 +149,12 @@ def single_partner(found: Evidence, regime: int) -> tuple[str, str] | None:
     return "most" if share > 0.5 else "not most", f"{share:.0%}"
 
 
-def top_sources(found: Evidence, regime: int, count: int) -> list[Hashable]:
+def top_sources(found: ReadingResults, regime: int, count: int) -> list[Hashable]:
     links = found.spillovers(regime)
     return found.top(_count_then_size(links != 0, links), count)
 
 
-def top_losers(found: Evidence, count: int) -> list[Hashable]:
+def top_losers(found: ReadingResults, count: int) -> list[Hashable]:
     before = found.spillovers(0)
     return found.top(_count_then_size((before != 0) & (found.spillovers(1) == 0), before), count)
 
@@ -165,12 +165,12 @@ def _count_then_size(counted: np.ndarray, links: Floats) -> Floats:
     return counted.sum(axis=0) + size / (1 + size.max())
 
 
-def top_receivers(found: Evidence, regime: int, count: int) -> list[Hashable]:
+def top_receivers(found: ReadingResults, regime: int, count: int) -> list[Hashable]:
     return found.top(found.spillovers(regime).clip(0).sum(axis=1), count)
 
 
 def sources_of(
-    found: Evidence, receiver: str, regime: int, count: int | None = None
+    found: ReadingResults, receiver: str, regime: int, count: int | None = None
 ) -> list[Hashable] | None:
     if receiver not in (units := found.fit.panel.units):
         return None
@@ -178,13 +178,13 @@ def sources_of(
 
 
 def own_effects(
-    found: Evidence, regime: int, count: int | None = None, skip: int = 0
+    found: ReadingResults, regime: int, count: int | None = None, skip: int = 0
 ) -> list[Hashable]:
     return found.top(np.diag(found.regimes[regime].effect[..., 0]), count, skip)
 
 
 def spending_fell(
-    found: Evidence, countries: Sequence[str], first: int, last: int, by: float, many: float
+    found: ReadingResults, countries: Sequence[str], first: int, last: int, by: float, many: float
 ) -> tuple[str, str] | None:
     """In any of those years, by more than the share `by` of its level before them."""
     growth = _growth(found, countries).loc[first:last]
@@ -195,7 +195,7 @@ def spending_fell(
 
 
 def spending_change(
-    found: Evidence, countries: Sequence[str], first: int, last: int
+    found: ReadingResults, countries: Sequence[str], first: int, last: int
 ) -> tuple[str, str] | None:
     """Whether most of these countries end those years lower than they began them."""
     growth = _growth(found, countries).loc[first:last]
@@ -207,7 +207,7 @@ def spending_change(
 
 
 def growth_change(
-    found: Evidence, countries: Sequence[str], first: int, last: int
+    found: ReadingResults, countries: Sequence[str], first: int, last: int
 ) -> tuple[str, str] | None:
     growth = _growth(found, countries).mean(axis=1)
     before, after = growth.loc[: first - 1].mean(), growth.loc[first:last].mean()
@@ -216,32 +216,32 @@ def growth_change(
     return _direction(after - before, "faster", "slower"), f"{before:.1%} to {after:.1%} a year"
 
 
-def _growth(found: Evidence, countries: Sequence[str]) -> pd.DataFrame:
+def _growth(found: ReadingResults, countries: Sequence[str]) -> pd.DataFrame:
     panel = found.fit.panel
     return pd.DataFrame(panel.x[..., 0], list(panel.periods), list(panel.units)).filter(countries)
 
 
-def private_effect(found: Evidence) -> dict[str, Any]:
+def private_effect(found: ReadingResults) -> dict[str, Any]:
     return _effects(found.fit)[0]
 
 
-def group_count(found: Evidence, rank: int) -> int | None:
+def group_count(found: ReadingResults, rank: int) -> int | None:
     grouping = found.fit.grouping
     return None if grouping is None else 1 + int(np.argsort(grouping.criteria)[rank - 1])
 
 
-def group_members(found: Evidence) -> list[list[Hashable]] | None:
+def group_members(found: ReadingResults) -> list[list[Hashable]] | None:
     if (fit := found.two_groups) is None:
         return None
     members = list(zip(fit.panel.units, fit.private_effects.membership, strict=True))
     return [[unit for unit, group in members if group == each["group"]] for each in _effects(fit)]
 
 
-def group_effect(found: Evidence, rank: int) -> dict[str, Any] | None:
+def group_effect(found: ReadingResults, rank: int) -> dict[str, Any] | None:
     return None if found.two_groups is None else _effects(found.two_groups)[rank - 1]
 
 
-def group_signs(found: Evidence) -> str | None:
+def group_signs(found: ReadingResults) -> str | None:
     if found.two_groups is None:
         return None
     signs = [
@@ -256,20 +256,20 @@ def _effects(fit: Estimates) -> list[dict[str, Any]]:
     return table.sort_values("estimate").to_dict("records")
 
 
-def links_with_groups(found: Evidence, regime: int) -> tuple[str, str] | None:
+def links_with_groups(found: ReadingResults, regime: int) -> tuple[str, str] | None:
     if found.two_groups is None:
         return None
     one, two = found.regimes[regime].n_links, spillover_regimes(found.two_groups)[regime].n_links
     return _direction(two - one, "more", "fewer"), f"{two} against {one}"
 
 
-def explained(found: Evidence) -> tuple[str, str] | None:
+def explained(found: ReadingResults) -> tuple[str, str] | None:
     if found.regressions is None or np.isnan(best := found.regressions.samples["fit"].max()):
         return None
     return "unexplained" if best < 0.5 else "explained", f"R² at most {best:.2f}"
 
 
-def coefficient(found: Evidence, model: str, regime: int, term: str) -> dict[str, Any] | None:
+def coefficient(found: ReadingResults, model: str, regime: int, term: str) -> dict[str, Any] | None:
     return found.coefficients.get((model, regime, term))
 
 

@@ -10,8 +10,8 @@ from spillbreak.checks.date_interval import LEVEL, date_interval
 from spillbreak.estimator.core import network_tables, tables
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.number_text import number
-from spillbreak.report import channel_words, link_words, model_words, unseen
-from spillbreak.report.residuals import residual_sentence
+from spillbreak.report.fit import channel_words, link_words, model_words, unseen
+from spillbreak.report.fit.residuals import residual_sentence
 from spillbreak.report.words import runs_in_words
 from spillbreak.text import counted, label, listing
 

@@ -19,7 +19,7 @@ from spillbreak.panel.panel import Panel
 from spillbreak.simulation import case_measures, shapes
 from spillbreak.simulation.cases import Holds
 from spillbreak.simulation.measures import LEVEL, Scores
-from spillbreak.simulation.planting import Draw
+from spillbreak.simulation.planting import PlantedPanel
 from spillbreak.text import label
 
 TEST_LEVEL = 0.05
@@ -27,7 +27,7 @@ WARNINGS = ("spatial lag", "alike sources", "factor limit")
 """The topics of the cautions that are counted."""
 
 
-def fit_and_score(draw: Draw, settings: Settings) -> Scores:
+def fit_and_score(draw: PlantedPanel, settings: Settings) -> Scores:
     """One fit, with the model left to the method."""
     estimates = estimate(prepare(draw.panel, settings), Model())
     breaks = estimates.dating.breaks
@@ -45,11 +45,11 @@ def fit_and_score(draw: Draw, settings: Settings) -> Scores:
     return scores
 
 
-def _intervals(draw: Draw, settings: Settings) -> Scores:
+def _intervals(draw: PlantedPanel, settings: Settings) -> Scores:
     return _score_network(_unbroken(draw.panel, settings), draw)
 
 
-def _changes(draw: Draw, settings: Settings) -> Scores:
+def _changes(draw: PlantedPanel, settings: Settings) -> Scores:
     """A search may miss so small a break, so the links are also named with the date known."""
     told = case_measures.score_changes(_told(draw, draw.date, settings).network, draw)
     return fit_and_score(draw, settings) | {
@@ -57,7 +57,7 @@ def _changes(draw: Draw, settings: Settings) -> Scores:
     }
 
 
-def _known_date(draw: Draw, settings: Settings) -> Scores:
+def _known_date(draw: PlantedPanel, settings: Settings) -> Scores:
     estimates = _told(draw, draw.tested_date, settings)
     known, searched = break_test(estimates), break_test(replace(estimates, dating=Dating(())))
     return _score_network(estimates, draw) | {
@@ -66,7 +66,7 @@ def _known_date(draw: Draw, settings: Settings) -> Scores:
     }
 
 
-def _own_lag(draw: Draw, settings: Settings) -> Scores:
+def _own_lag(draw: PlantedPanel, settings: Settings) -> Scores:
     effects = _unbroken(draw.twins["plain"], settings).private_effects
     plain = case_measures.score_private_effect(effects, draw)
     return fit_and_score(draw, settings) | {
@@ -74,7 +74,7 @@ def _own_lag(draw: Draw, settings: Settings) -> Scores:
     }
 
 
-def _gaps(draw: Draw, settings: Settings) -> Scores:
+def _gaps(draw: PlantedPanel, settings: Settings) -> Scores:
     scores = fit_and_score(draw, settings)
     complete, shorter = (
         case_measures.score_links(_unbroken(draw.twins[name], settings).network, draw)
@@ -87,7 +87,7 @@ def _gaps(draw: Draw, settings: Settings) -> Scores:
     }
 
 
-def _prior(draw: Draw, settings: Settings) -> Scores:
+def _prior(draw: PlantedPanel, settings: Settings) -> Scores:
     assert draw.prior_weight is not None
     true, none, useless = (
         _unbroken(panel, settings)
@@ -109,12 +109,12 @@ def _prior(draw: Draw, settings: Settings) -> Scores:
     )
 
 
-def _weak(draw: Draw, settings: Settings) -> Scores:
+def _weak(draw: PlantedPanel, settings: Settings) -> Scores:
     estimates = _unbroken(draw.panel, settings)
     return _score_fit(estimates) | case_measures.score_weak_links(estimates.network, draw)
 
 
-def _channel(draw: Draw, settings: Settings) -> Scores:
+def _channel(draw: PlantedPanel, settings: Settings) -> Scores:
     true, shuffled = (_unbroken(panel, settings) for panel in (draw.panel, draw.twins["shuffled"]))
     scores = case_measures.score_channel(true.network, shapes.CHANNEL_EFFECT)
     if effects := shuffled.network.channels:
@@ -122,7 +122,7 @@ def _channel(draw: Draw, settings: Settings) -> Scores:
     return _score_fit(true) | scores
 
 
-def _spatial_lag(draw: Draw, settings: Settings) -> Scores:
+def _spatial_lag(draw: PlantedPanel, settings: Settings) -> Scores:
     lagged, sound = (_unbroken(panel, settings) for panel in (draw.panel, draw.twins["sound"]))
     indirect = case_measures.score_links(lagged.network, draw)["links//false_links"]
     return _score_fit(lagged) | {
@@ -131,12 +131,12 @@ def _spatial_lag(draw: Draw, settings: Settings) -> Scores:
     }
 
 
-def _alike(draw: Draw, settings: Settings) -> Scores:
+def _alike(draw: PlantedPanel, settings: Settings) -> Scores:
     estimates = _unbroken(draw.panel, settings)
     return _score_fit(estimates) | case_measures.score_alike(estimates.network)
 
 
-FITS: dict[Holds, Callable[[Draw, Settings], Scores]] = {
+FITS: dict[Holds, Callable[[PlantedPanel, Settings], Scores]] = {
     "intervals": _intervals,
     "changes": _changes,
     "known_date": _known_date,
@@ -155,7 +155,7 @@ def _unbroken(panel: Panel, settings: Settings) -> Estimates:
     return estimate(prepare(panel, settings), Model(breaks=0))
 
 
-def _told(draw: Draw, date: int | None, settings: Settings) -> Estimates:
+def _told(draw: PlantedPanel, date: int | None, settings: Settings) -> Estimates:
     assert date is not None
     model = Model(break_dates=(label(draw.panel.periods[date - 1]),))
     return estimate(prepare(draw.panel, settings), model)
@@ -170,7 +170,7 @@ def _score_fit(estimates: Estimates) -> Scores:
     return scores | {f"warned//{each.replace(' ', '_')}": float(each in given) for each in WARNINGS}
 
 
-def _score_network(estimates: Estimates, draw: Draw) -> Scores:
+def _score_network(estimates: Estimates, draw: PlantedPanel) -> Scores:
     network = estimates.network
     return (
         _score_fit(estimates)

@@ -6,7 +6,7 @@ from scipy.special import stdtrit
 from spillbreak.arrays import Floats
 from spillbreak.estimator.core.values import Breaks, Network, PrivateEffects
 from spillbreak.simulation.measures import LEVEL, Scores, tally_probabilities
-from spillbreak.simulation.planting import Draw
+from spillbreak.simulation.planting import PlantedPanel
 from spillbreak.simulation.shapes import ALIKE, THEIR_RECEIVER
 
 LIKELY, SURE = 0.5, 0.95
@@ -18,14 +18,14 @@ NEGLIGIBLE = 0.05
 """The largest link, or change in one, that leaves a currency's peg as it was."""
 
 
-def score_breaks(found: Breaks, draw: Draw) -> Scores:
+def score_breaks(found: Breaks, draw: PlantedPanel) -> Scores:
     if draw.date is None:
         return {"breaks//false_break": float(bool(found))}
     dated = len(found) == 1 and abs(found[0].position - draw.date) <= draw.tolerance
     return {"breaks//one_break": float(len(found) == 1), "breaks//dated": float(dated)}
 
 
-def score_links(network: Network, draw: Draw) -> Scores:
+def score_links(network: Network, draw: PlantedPanel) -> Scores:
     """The first regime against the true first and the last against the true last, averaged."""
     if not draw.counted.any():
         return {}
@@ -47,7 +47,7 @@ def score_links(network: Network, draw: Draw) -> Scores:
     return scores
 
 
-def score_intervals(network: Network, draw: Draw) -> Scores:
+def score_intervals(network: Network, draw: PlantedPanel) -> Scores:
     """Among the reported links. A false one is covered only if its interval holds zero."""
     if network.uncertainty is None or not draw.planted:
         return {}
@@ -63,7 +63,7 @@ def score_intervals(network: Network, draw: Draw) -> Scores:
     }
 
 
-def score_weak_links(network: Network, draw: Draw) -> Scores:
+def score_weak_links(network: Network, draw: PlantedPanel) -> Scores:
     """Of all the true links, reported or not, in a fit with no break."""
     true, at = draw.links[0], np.s_[0, :, :, 0]
     mean = network.effect if network.mean is None else network.mean
@@ -97,7 +97,7 @@ def score_alike(network: Network) -> Scores:
     }
 
 
-def score_q_values(q_values: Floats | None, draw: Draw) -> Scores:
+def score_q_values(q_values: Floats | None, draw: PlantedPanel) -> Scores:
     """`q_values` is regimes × receivers × sources."""
     if q_values is None or not draw.counted.any():
         return {}
@@ -108,7 +108,7 @@ def score_q_values(q_values: Floats | None, draw: Draw) -> Scores:
     }
 
 
-def score_changes(network: Network, draw: Draw) -> Scores:
+def score_changes(network: Network, draw: PlantedPanel) -> Scores:
     """A fit that does not have exactly one break names no change, and has none to calibrate."""
     if network.changed is None or draw.date is None or not draw.planted:
         return {}
@@ -135,7 +135,7 @@ def score_weight(network: Network, true: float, name: str) -> Scores:
     }
 
 
-def score_private_effect(effects: PrivateEffects, draw: Draw) -> Scores:
+def score_private_effect(effects: PrivateEffects, draw: PlantedPanel) -> Scores:
     """Where a false break splits the effect, each part counts by its share of the periods."""
     if draw.private_effect is None:
         return {}
@@ -149,7 +149,7 @@ def score_private_effect(effects: PrivateEffects, draw: Draw) -> Scores:
     }
 
 
-def score_anchors(network: Network, found: Breaks, draw: Draw) -> Scores:
+def score_anchors(network: Network, found: Breaks, draw: PlantedPanel) -> Scores:
     """Whether the pegs that held are left alone. A fit with no break does that for nothing."""
     if not draw.anchors:
         return {}

@@ -8,11 +8,11 @@ from spillbreak.progress import progress_bar
 from spillbreak.simulation.cases import CASES
 from spillbreak.sources.manifest import bundled_sources
 from spillbreak.sources.obtain import Obtainer
-from spillbreak.sources.sample import Sample
+from spillbreak.sources.sample import CountrySample
 from spillbreak.sources.store import Edition
 from spillbreak.text import listing
 
-SAMPLE = Sample(["USA"], first_year=1970, last_year=2019)
+SAMPLE = CountrySample(["USA"], first_year=1970, last_year=2019)
 """What a source with no checksum is checked for."""
 
 

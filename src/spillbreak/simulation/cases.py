@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal, get_args
 import numpy as np
 
 from spillbreak.simulation import breaks, features, noises, real_noise, shapes, stress
-from spillbreak.simulation.planting import Draw
+from spillbreak.simulation.planting import PlantedPanel
 
 if TYPE_CHECKING:
     from spillbreak.simulation.series import RealSeries
@@ -23,12 +23,12 @@ Holds = Literal["nothing", "links", "break", "private", "known", Feature, Shape]
 
 @dataclass(frozen=True)
 class Case:
-    build: Callable[..., Draw]
+    build: Callable[..., PlantedPanel]
     title: str
     holds: Holds
     sources: tuple[str, ...] = ()
     """By their names in config/sources.yaml."""
-    noise: noises.Noise | None = None
+    noise: noises.NoiseSource | None = None
     """That of a feature's case, whose `build` takes any."""
     needs: tuple[str, ...] = ()
     """The options of a fit without which a method cannot run it."""
@@ -46,7 +46,7 @@ class Case:
             return "shapes" if self.holds in get_args(Shape) else "features"
         return "real_noise" if self.sources else "stress"
 
-    def draw(self, seed: int, replication: int, series: "RealSeries | None" = None) -> Draw:
+    def draw(self, seed: int, replication: int, series: "RealSeries | None" = None) -> PlantedPanel:
         """One replication's panel. Only a case with sources needs `series`.
 
         >>> CASES["spike"].draw(seed=1, replication=0).panel.y.shape
@@ -61,7 +61,11 @@ class Case:
 
 
 def _in_each_noise(
-    build: Callable[..., Draw], title: str, holds: Holds, *real: noises.Noise, needs: str = ""
+    build: Callable[..., PlantedPanel],
+    title: str,
+    holds: Holds,
+    *real: noises.NoiseSource,
+    needs: str = "",
 ) -> list[Case]:
     return [
         Case(build, f"{title}, in {each.title}", holds, each.sources, each, tuple(needs.split()))

@@ -39,10 +39,10 @@ VARIANTS = {
 
 
 @dataclass(frozen=True)
-class Design:
+class DGP:
     """A data-generating process. `variant` is "paper", or one of `VARIANTS`.
 
-    >>> design = Design(15, 50, errors="ar1", break_in="both")
+    >>> design = DGP(15, 50, errors="ar1", break_in="both")
     >>> design.dgp, design.breaks
     ('2.3', (Break(position=16, kind='both'),))
     """
@@ -83,24 +83,24 @@ class Design:
         return {"two_groups": 2, "three_groups": 3}.get(self.variant, 1)
 
 
-def paper_designs() -> tuple[Design, ...]:
+def paper_designs() -> tuple[DGP, ...]:
     """The paper's 48: two networks, two error processes, three kinds of break, four sizes."""
     return tuple(
-        Design(*size, network, errors, kind)
+        DGP(*size, network, errors, kind)
         for network, errors, kind, size in product(NETWORKS, ERRORS, KINDS, PAPER_SIZES)
     )
 
 
-def harder_designs(size: tuple[int, int]) -> tuple[Design, ...]:
+def harder_designs(size: tuple[int, int]) -> tuple[DGP, ...]:
     """Each variant, then the twins. An empty network can only break in the private effect."""
     with_break = tuple(
-        Design(*size, break_in="private" if variant == "empty" else "spillover", variant=variant)
+        DGP(*size, break_in="private" if variant == "empty" else "spillover", variant=variant)
         for variant in VARIANTS
     )
     return with_break + twins(with_break)
 
 
-def twin(design: Design) -> Design:
+def twin(design: DGP) -> DGP:
     """The same design with no break. Designs that differ only in their break share a twin."""
     only_the_break = design.variant in ("two_breaks", "weak_break")
     return replace(
@@ -108,24 +108,24 @@ def twin(design: Design) -> Design:
     )
 
 
-def twins(designs: tuple[Design, ...]) -> tuple[Design, ...]:
+def twins(designs: tuple[DGP, ...]) -> tuple[DGP, ...]:
     return tuple(dict.fromkeys(map(twin, designs)))
 
 
-def inference_designs() -> tuple[Design, ...]:
+def inference_designs() -> tuple[DGP, ...]:
     """A few designs for inference alone, whose error rates take many replications to measure."""
     size = APPLICATION_SIZE
     return (
-        Design(*size, break_in="none", variant="baseline"),
-        Design(*size, break_in="none", variant="baseline", errors="ar1"),
-        Design(*size, break_in="none", variant="growth_like_x", errors="ar1"),
-        Design(*size, variant="baseline"),
-        Design(*size, variant="baseline", break_in="private"),
-        Design(*size, variant="weak_break"),
+        DGP(*size, break_in="none", variant="baseline"),
+        DGP(*size, break_in="none", variant="baseline", errors="ar1"),
+        DGP(*size, break_in="none", variant="growth_like_x", errors="ar1"),
+        DGP(*size, variant="baseline"),
+        DGP(*size, variant="baseline", break_in="private"),
+        DGP(*size, variant="weak_break"),
     )
 
 
-SUITES: dict[Suite, tuple[Design, ...]] = {
+SUITES: dict[Suite, tuple[DGP, ...]] = {
     "paper": paper_designs(),
     "no_break": twins(paper_designs()),
     "harder": harder_designs(APPLICATION_SIZE),

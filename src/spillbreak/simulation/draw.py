@@ -9,7 +9,7 @@ from numpy.random import Generator
 from spillbreak.arrays import Floats, Ints
 from spillbreak.estimator.core.values import Breaks, regimes
 from spillbreak.panel.panel import Panel
-from spillbreak.simulation.designs import Design
+from spillbreak.simulation.designs import DGP
 
 PRIVATE_EFFECT = 1.5
 GROUP_GAP = 1.5
@@ -27,10 +27,10 @@ class Truth:
     membership: Ints
 
 
-def draw(design: Design, seed: int, replication: int) -> tuple[Panel, Truth]:
+def draw(design: DGP, seed: int, replication: int) -> tuple[Panel, Truth]:
     """One replication's panel. It depends on these three arguments and on nothing else.
 
-    >>> panel, truth = draw(Design(15, 50), seed=1, replication=0)
+    >>> panel, truth = draw(DGP(15, 50), seed=1, replication=0)
     >>> panel.x.shape, truth.links.shape
     ((50, 15, 1), (2, 15, 15))
     """
@@ -47,7 +47,7 @@ def draw(design: Design, seed: int, replication: int) -> tuple[Panel, Truth]:
     return Panel(y, x[:, :, None], z[:, :, None], units, periods), truth
 
 
-def _private_effects(design: Design) -> Floats:
+def _private_effects(design: DGP) -> Floats:
     signs = [1.0]
     for each in design.breaks:
         signs.append(signs[-1] if each.kind == "spillover" else -signs[-1])
@@ -55,7 +55,7 @@ def _private_effects(design: Design) -> Floats:
     return PRIVATE_EFFECT * np.array(signs)[:, None] + offsets
 
 
-def _links(design: Design, rng: Generator) -> Floats:
+def _links(design: DGP, rng: Generator) -> Floats:
     networks = [_network(design, rng, first=True)]
     for each in design.breaks:
         if each.kind == "private":
@@ -67,7 +67,7 @@ def _links(design: Design, rng: Generator) -> Floats:
     return np.array(networks)
 
 
-def _network(design: Design, rng: Generator, first: bool) -> Floats:
+def _network(design: DGP, rng: Generator, first: bool) -> Floats:
     n = design.n_units
     density = np.full(n, 0.25)  # by source
     weights = np.ones((n, n))
@@ -96,7 +96,7 @@ def _nudged(network: Floats, rng: Generator) -> Floats:
     return nudged
 
 
-def _spillover_covariate(design: Design, rng: Generator) -> Floats:
+def _spillover_covariate(design: DGP, rng: Generator) -> Floats:
     x = rng.standard_normal((design.n_periods, design.n_units))
     if design.variant in ("correlated_x", "growth_like_x"):
         x = np.sqrt(0.5) * (x + rng.standard_normal((design.n_periods, 1)))
@@ -107,7 +107,7 @@ def _spillover_covariate(design: Design, rng: Generator) -> Floats:
     return x
 
 
-def _private_covariate(design: Design, x: Floats, rng: Generator) -> Floats:
+def _private_covariate(design: DGP, x: Floats, rng: Generator) -> Floats:
     shocks = rng.standard_normal(x.shape)
     if design.variant != "dependent_z":
         return x.mean(axis=0) + shocks
@@ -115,7 +115,7 @@ def _private_covariate(design: Design, x: Floats, rng: Generator) -> Floats:
     return own_part + 0.8 * x + 0.5 * np.roll(x, 1, axis=1)
 
 
-def _noise(design: Design, rng: Generator) -> Floats:
+def _noise(design: DGP, rng: Generator) -> Floats:
     shape = (design.n_periods, design.n_units)
     noise = rng.standard_normal(shape)
     match design.variant:

@@ -10,7 +10,7 @@ from spillbreak.panel.panel import Panel, PriorKnowledge
 from spillbreak.simulation.noises import Sampler, Unrelated
 from spillbreak.simulation.planting import (
     PRIVATE_EFFECT,
-    Draw,
+    PlantedPanel,
     plant,
     plant_break,
     plant_change,
@@ -25,14 +25,14 @@ BY_DISTANCE, BY_BORDER = (1.5, -12.0), (-4.5, 4.0)
 """The intercept and the weight in the log odds of a link. Each gives about two links a receiver."""
 
 
-def varied_links(rng: Generator, sample: Sampler) -> Draw:
+def varied_links(rng: Generator, sample: Sampler) -> PlantedPanel:
     """From sizes that can hardly be seen to those that cannot be missed."""
     noise, x, *_ = sample(N_PERIODS, N_UNITS)
     sizes = rng.uniform(0.1, 1, (N_UNITS, N_UNITS))
     return plant(noise, x, _signed(rng, sparse_network(rng, N_UNITS, 1.0)) * sizes)
 
 
-def two_changes(rng: Generator, sample: Sampler) -> Draw:
+def two_changes(rng: Generator, sample: Sampler) -> PlantedPanel:
     """Each of the two links appears, goes, doubles or flips."""
     noise, x, *_ = sample(LONG, FEW_UNITS)
     before = _signed(rng, sparse_network(rng, FEW_UNITS, 1.0))
@@ -43,7 +43,7 @@ def two_changes(rng: Generator, sample: Sampler) -> Draw:
     return plant_change(noise, x, before, after, int(rng.integers(40, 61)))
 
 
-def two_clear_changes(rng: Generator, sample: Sampler) -> Draw:
+def two_clear_changes(rng: Generator, sample: Sampler) -> PlantedPanel:
     """With half the noise, so that each change is some ten standard errors and not five."""
 
     def quieter(n_periods: int, n_units: int) -> Unrelated:
@@ -53,19 +53,19 @@ def two_clear_changes(rng: Generator, sample: Sampler) -> Draw:
     return two_changes(rng, quieter)
 
 
-def idle_date(rng: Generator, sample: Sampler) -> Draw:
+def idle_date(rng: Generator, sample: Sampler) -> PlantedPanel:
     noise, x, *_ = sample(N_PERIODS, FEW_UNITS)
     draw = plant(noise, x, sparse_network(rng, FEW_UNITS, 0.5))
     return replace(draw, tested_date=int(rng.integers(12, 27)))
 
 
-def known_date(rng: Generator, sample: Sampler) -> Draw:
+def known_date(rng: Generator, sample: Sampler) -> PlantedPanel:
     noise, x, *_ = sample(N_PERIODS, FEW_UNITS)
     draw = plant_break(rng, noise, x, 0.5, int(rng.integers(12, 27)))
     return replace(draw, tested_date=draw.date)
 
 
-def own_lag(rng: Generator, sample: Sampler, size: float = 0.6) -> Draw:
+def own_lag(rng: Generator, sample: Sampler, size: float = 0.6) -> PlantedPanel:
     """The twin has the same lag as a plain z."""
     noise, x, *_ = sample(BURN_IN + SHORT, N_UNITS)
     links = sparse_network(rng, N_UNITS, size)
@@ -75,19 +75,19 @@ def own_lag(rng: Generator, sample: Sampler, size: float = 0.6) -> Draw:
     return replace(draw, panel=replace(draw.panel, own_lags=1), twins={"plain": draw.panel})
 
 
-def clear_own_lag(rng: Generator, sample: Sampler) -> Draw:
+def clear_own_lag(rng: Generator, sample: Sampler) -> PlantedPanel:
     """With links strong enough to tell the lag from autocorrelated errors."""
     return own_lag(rng, sample, size=1.2)
 
 
-def granger(rng: Generator, sample: Sampler) -> Draw:
+def granger(rng: Generator, sample: Sampler) -> PlantedPanel:
     noise = sample(BURN_IN + LONG, FEW_UNITS).noise
     links = stable_network(rng, FEW_UNITS, n_lags=1)
     draw = plant(noise[BURN_IN:], autoregression(noise, links)[BURN_IN - 1 : -1], links[0])
     return replace(draw, panel=replace(draw.panel, x_lags_of_y=(1,)))
 
 
-def gaps(rng: Generator, sample: Sampler) -> Draw:
+def gaps(rng: Generator, sample: Sampler) -> PlantedPanel:
     """The twins are complete. One has only the periods that the gaps leave to the average pair."""
     noise, x, z, _ = sample(N_PERIODS, N_UNITS)
     draw = plant(noise, x, sparse_network(rng, N_UNITS, 0.5), z)
@@ -96,7 +96,7 @@ def gaps(rng: Generator, sample: Sampler) -> Draw:
     return replace(draw, panel=panel, twins={"complete": draw.panel, "shorter": shorter})
 
 
-def prior(rng: Generator, sample: Sampler, n_units: int = N_UNITS) -> Draw:
+def prior(rng: Generator, sample: Sampler, n_units: int = N_UNITS) -> PlantedPanel:
     """Links follow real borders, or else the distances between points in a unit square.
 
     One twin has no covariate, and the other has the same one with its units shuffled.
@@ -114,7 +114,7 @@ def prior(rng: Generator, sample: Sampler, n_units: int = N_UNITS) -> Draw:
     return replace(draw, panel=replace(useless, link_prior=known), twins=twins, prior_weight=weight)
 
 
-def contiguity(rng: Generator, sample: Sampler) -> Draw:
+def contiguity(rng: Generator, sample: Sampler) -> PlantedPanel:
     """All the states, since a few of them would seldom touch."""
     return prior(rng, sample, n_units=49)
 

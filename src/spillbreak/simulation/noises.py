@@ -29,7 +29,7 @@ Sampler = Callable[[int, int], Unrelated]
 
 
 @dataclass(frozen=True)
-class Noise:
+class NoiseSource:
     name: str
     title: str
     sources: tuple[str, ...] = ()
@@ -68,9 +68,11 @@ def _houses(rng: Generator, series: "RealSeries") -> Unrelated:
     return Unrelated(series.states("price"), x, rng.standard_normal(x.shape), series.borders())
 
 
-GAUSSIAN = Noise("gaussian", "Gaussian noise")
-YEARLY = Noise("yearly", "yearly growth", ("pwt100",), _yearly)
-YEARLY_SHUFFLED = Noise("shuffled", "shuffled yearly growth", ("pwt100",), _yearly, True)
-QUARTERLY = Noise("quarterly", "quarterly growth", ("gvar",), _quarterly)
-QUARTERLY_SHUFFLED = Noise("shuffled", "shuffled quarterly growth", ("gvar",), _quarterly, True)
-HOUSES = Noise("houses", "house prices", ("house_prices", "state_borders"), _houses)
+GAUSSIAN = NoiseSource("gaussian", "Gaussian noise")
+YEARLY = NoiseSource("yearly", "yearly growth", ("pwt100",), _yearly)
+YEARLY_SHUFFLED = NoiseSource("shuffled", "shuffled yearly growth", ("pwt100",), _yearly, True)
+QUARTERLY = NoiseSource("quarterly", "quarterly growth", ("gvar",), _quarterly)
+QUARTERLY_SHUFFLED = NoiseSource(
+    "shuffled", "shuffled quarterly growth", ("gvar",), _quarterly, True
+)
+HOUSES = NoiseSource("houses", "house prices", ("house_prices", "state_borders"), _houses)

@@ -11,7 +11,7 @@ from spillbreak.estimator.methods import MethodName
 from spillbreak.simulation.averages import CELL, average
 from spillbreak.simulation.cases import Case
 from spillbreak.simulation.chunk_file import unpack
-from spillbreak.simulation.designs import SUITES, Design, Suite
+from spillbreak.simulation.designs import DGP, SUITES, Suite
 from spillbreak.simulation.plan import Plan, cases_of
 
 DESIGN = ["network", "errors", "break_in", "dgp", "N", "T"]
@@ -23,7 +23,7 @@ class Outcome:
     """Each replication's scores, and the paper's figures to set beside them."""
 
     seed: int
-    scores: dict[tuple[Suite, MethodName, Design], pd.DataFrame]
+    scores: dict[tuple[Suite, MethodName, DGP], pd.DataFrame]
     """Each frame has a row a replication, in order, and a column a score."""
     published: pd.DataFrame
     cases: dict[tuple[MethodName, Case], pd.DataFrame] = field(default_factory=dict)
@@ -80,7 +80,7 @@ def _stacked(cells: list[pd.DataFrame], labels: Mapping[str, object]) -> pd.Data
     return average(pd.DataFrame({"//": [0.0]})).assign(**labels).iloc[:0]
 
 
-def describe(design: Design) -> dict[str, str | int]:
+def describe(design: DGP) -> dict[str, str | int]:
     """A design's columns, named as in the file of published values."""
     return {
         "design": design.name,

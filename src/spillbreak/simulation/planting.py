@@ -13,7 +13,7 @@ PRIVATE_EFFECT = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Draw:
+class PlantedPanel:
     """A panel and what is known about it."""
 
     panel: Panel
@@ -55,16 +55,20 @@ def sparse_network(rng: Generator, n_units: int, size: float) -> Floats:
     return np.where(linked & ~np.eye(n_units, dtype=bool), size, 0.0)
 
 
-def plant(noise: Floats, x: Floats, links: Floats | None = None, z: Floats | None = None) -> Draw:
+def plant(
+    noise: Floats, x: Floats, links: Floats | None = None, z: Floats | None = None
+) -> PlantedPanel:
     """A panel with no break."""
     n_units = x.shape[1]
     links = np.zeros((n_units, n_units)) if links is None else links
     y = x @ links.T + noise + (0 if z is None else PRIVATE_EFFECT * z)
     effect = None if z is None else PRIVATE_EFFECT
-    return Draw(panel_of(y, x, z), links[None], ~np.eye(n_units, dtype=bool), private_effect=effect)
+    return PlantedPanel(
+        panel_of(y, x, z), links[None], ~np.eye(n_units, dtype=bool), private_effect=effect
+    )
 
 
-def plant_break(rng: Generator, noise: Floats, x: Floats, size: float, date: int) -> Draw:
+def plant_break(rng: Generator, noise: Floats, x: Floats, size: float, date: int) -> PlantedPanel:
     """A sparse network, in which each pair is drawn again at `date` with probability a half."""
     n_units = x.shape[1]
     before, other = sparse_network(rng, n_units, size), sparse_network(rng, n_units, size)
@@ -72,11 +76,15 @@ def plant_break(rng: Generator, noise: Floats, x: Floats, size: float, date: int
     return plant_change(noise, x, before, after, date)
 
 
-def plant_change(noise: Floats, x: Floats, before: Floats, after: Floats, date: int) -> Draw:
+def plant_change(
+    noise: Floats, x: Floats, before: Floats, after: Floats, date: int
+) -> PlantedPanel:
     n_periods, n_units = x.shape
     y = np.vstack([x[:date] @ before.T, x[date:] @ after.T]) + noise
     counted = ~np.eye(n_units, dtype=bool)
-    return Draw(panel_of(y, x), np.array([before, after]), counted, date, max(2, n_periods // 40))
+    return PlantedPanel(
+        panel_of(y, x), np.array([before, after]), counted, date, max(2, n_periods // 40)
+    )
 
 
 def rotated(rng: Generator, *series: Floats) -> list[Floats]:

@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from spillbreak.arrays import Floats
 from spillbreak.simulation.planting import (
-    Draw,
+    PlantedPanel,
     panel_with_roles,
     plant,
     plant_break,
@@ -25,76 +25,76 @@ PEGGED, BASKET = ["MYR", "CNY", "HKD", "DKK"], ["USD", "EUR", "JPY", "GBP"]
 NEIGHBOURS = ["SGD", "KRW", "TWD", "THB"]
 
 
-def growth_placebo(rng: Generator, series: "RealSeries") -> Draw:
+def growth_placebo(rng: Generator, series: "RealSeries") -> PlantedPanel:
     return _placebo(rng, series.oecd("gdp"), series.oecd("investment"))
 
 
-def rates_placebo(rng: Generator, series: "RealSeries") -> Draw:
+def rates_placebo(rng: Generator, series: "RealSeries") -> PlantedPanel:
     return _placebo(rng, series.gvar("interest_rate"), series.gvar("log_gdp"))
 
 
-def inflation_placebo(rng: Generator, series: "RealSeries") -> Draw:
+def inflation_placebo(rng: Generator, series: "RealSeries") -> PlantedPanel:
     return _placebo(rng, series.gvar("inflation"), series.gvar("log_gdp"))
 
 
-def house_price_placebo(rng: Generator, series: "RealSeries") -> Draw:
+def house_price_placebo(rng: Generator, series: "RealSeries") -> PlantedPanel:
     """The series are too short to have many rotations, so each draw has its own states."""
     prices, incomes = series.states("price"), series.states("income")
     chosen = rng.choice(prices.shape[1], STATES, replace=False)
     return _placebo(rng, prices[:, chosen], incomes[:, chosen])
 
 
-def tiny_economies(rng: Generator, series: "RealSeries") -> Draw:
+def tiny_economies(rng: Generator, series: "RealSeries") -> PlantedPanel:
     """Not rotated: both share the world's shocks, but the tiny economies drive nothing."""
     oecd, tiny = series.oecd_and_tiny()
     return plant(oecd, rng.permutation(tiny, axis=1)[:, : oecd.shape[1]])
 
 
-def growth_links(rng: Generator, series: "RealSeries") -> Draw:
+def growth_links(rng: Generator, series: "RealSeries") -> PlantedPanel:
     (noise,) = rotated(rng, series.oecd("gdp"))
     return plant(noise, series.oecd("investment"), sparse_network(rng, noise.shape[1], 0.3))
 
 
-def growth_break(rng: Generator, series: "RealSeries") -> Draw:
+def growth_break(rng: Generator, series: "RealSeries") -> PlantedPanel:
     (noise,) = rotated(rng, series.oecd("gdp"))
     return plant_break(rng, noise, series.oecd("investment"), 0.5, int(rng.integers(22, 38)))
 
 
-def rates_break(rng: Generator, series: "RealSeries") -> Draw:
+def rates_break(rng: Generator, series: "RealSeries") -> PlantedPanel:
     """The noise stays in place, so that the break comes long after its volatility fell."""
     (x,) = rotated(rng, series.gvar("log_gdp"))
     return plant_break(rng, series.gvar("interest_rate"), x, 0.3, 101)
 
 
-def growth_private(rng: Generator, series: "RealSeries") -> Draw:
+def growth_private(rng: Generator, series: "RealSeries") -> PlantedPanel:
     noise, z = rotated(rng, series.oecd("gdp"), series.oecd("consumption"))
     return plant(noise, series.oecd("investment"), sparse_network(rng, noise.shape[1], 0.3), z)
 
 
-def rates_private(rng: Generator, series: "RealSeries") -> Draw:
+def rates_private(rng: Generator, series: "RealSeries") -> PlantedPanel:
     x, z = rotated(rng, series.gvar("log_gdp"), series.gvar("inflation"))
     return plant(series.gvar("interest_rate"), x, sparse_network(rng, x.shape[1], 0.3), z)
 
 
-def light_tunnel(rng: Generator, series: "RealSeries") -> Draw:
+def light_tunnel(rng: Generator, series: "RealSeries") -> PlantedPanel:
     inputs, sensors = series.light_tunnel()
     rows = np.sort(rng.choice(len(inputs), TUNNEL_ROWS, replace=False))
     panel = panel_with_roles(sensors.to_numpy()[rows], inputs.to_numpy()[rows])
     links = np.zeros(panel.pairs.shape)
     links[panel.pairs] = [_reaches(source, sensor) for sensor in sensors for source in inputs]
-    return Draw(panel, links[None], panel.pairs, planted=False)
+    return PlantedPanel(panel, links[None], panel.pairs, planted=False)
 
 
-def malaysia(rng: Generator, series: "RealSeries") -> Draw:
+def malaysia(rng: Generator, series: "RealSeries") -> PlantedPanel:
     return _peg(rng, series, BASKET + NEIGHBOURS)
 
 
-def malaysia_majors(rng: Generator, series: "RealSeries") -> Draw:
+def malaysia_majors(rng: Generator, series: "RealSeries") -> PlantedPanel:
     """Without the currencies that the ringgit came to follow, its links hardly change."""
     return _peg(rng, series, BASKET)
 
 
-def _peg(rng: Generator, series: "RealSeries", sources: list[str]) -> Draw:
+def _peg(rng: Generator, series: "RealSeries", sources: list[str]) -> PlantedPanel:
     """A year each side of the peg's end. Each end of the window moves by up to 20 trading days."""
     returns = series.currency_returns()
     year = np.timedelta64(365, "D")
@@ -107,10 +107,12 @@ def _peg(rng: Generator, series: "RealSeries", sources: list[str]) -> Draw:
     # The rest of the ringgit's and the yuan's baskets is not known, so no link is counted.
     links = np.zeros((2, *panel.pairs.shape))
     counted = links[0] != 0
-    return Draw(panel, links, counted, int(date - start), 10, anchors=anchors, planted=False)
+    return PlantedPanel(
+        panel, links, counted, int(date - start), 10, anchors=anchors, planted=False
+    )
 
 
-def _placebo(rng: Generator, y: Floats, x: Floats) -> Draw:
+def _placebo(rng: Generator, y: Floats, x: Floats) -> PlantedPanel:
     """The sources are shuffled too, since a study may have more draws than there are rotations."""
     return plant(y, rng.permutation(rotated(rng, x)[0], axis=1))
 

@@ -9,7 +9,7 @@ from spillbreak.estimator.core.settings import Settings
 from spillbreak.estimator.methods import PAPERS_METHOD
 from spillbreak.estimator.pipeline import estimate, prepare
 from spillbreak.simulation import measures
-from spillbreak.simulation.designs import Design
+from spillbreak.simulation.designs import DGP
 from spillbreak.simulation.draw import Truth, draw
 from spillbreak.simulation.measures import Scores
 
@@ -19,7 +19,7 @@ DATED_EVERY = 4
 """On the paper's designs the date interval, which is slow, is scored once in this many."""
 
 
-def replicate(design: Design, settings: Settings, seed: int, replication: int) -> Scores:
+def replicate(design: DGP, settings: Settings, seed: int, replication: int) -> Scores:
     """Score the criterion's choice of model, then the estimates under the true kind of break.
 
     The dates are always estimated. On the paper's own designs, `published` does only the work
@@ -51,7 +51,7 @@ def replicate(design: Design, settings: Settings, seed: int, replication: int) -
     return scores
 
 
-def replicate_inference(design: Design, settings: Settings, seed: int, replication: int) -> Scores:
+def replicate_inference(design: DGP, settings: Settings, seed: int, replication: int) -> Scores:
     """The break test and the date interval alone. Neither uses the links, so the chain is short."""
     panel, truth = draw(design, seed, replication)
     settings = _settings_in(design, settings, replication).model_copy(update={"sampler_steps": 10})
@@ -60,7 +60,7 @@ def replicate_inference(design: Design, settings: Settings, seed: int, replicati
     return _score_break_test(estimates) | (_score_intervals(estimates, truth) if kinds else {})
 
 
-def _settings_in(design: Design, settings: Settings, replication: int) -> Settings:
+def _settings_in(design: DGP, settings: Settings, replication: int) -> Settings:
     """Allow for a common shock where there is one, as a user would be advised to."""
     time_effects = settings.time_effects or design.variant == "common_shock"
     return settings.model_copy(update={"seed": replication, "time_effects": time_effects})

@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from spillbreak.panel.panel import Channels
 from spillbreak.simulation.noises import Sampler
-from spillbreak.simulation.planting import Draw, plant, sparse_network
+from spillbreak.simulation.planting import PlantedPanel, plant, sparse_network
 
 N_PERIODS, N_UNITS = 80, 15
 CHANNEL_EFFECT = 0.5
@@ -16,7 +16,7 @@ ALIKE, THEIR_RECEIVER = [0, 1], 2
 """The two sources that are nearly alike, and a unit that only the first of them reaches."""
 
 
-def weak_links(rng: Generator, sample: Sampler, shared: float = 0.0) -> Draw:
+def weak_links(rng: Generator, sample: Sampler, shared: float = 0.0) -> PlantedPanel:
     """Half of the pairs have a link of 0.15. `shared` of x's variance is common to all units."""
     noise, x, *_ = sample(N_PERIODS, N_UNITS)
     x = np.sqrt(1 - shared) * x + np.sqrt(shared) * rng.standard_normal((N_PERIODS, 1))
@@ -24,11 +24,13 @@ def weak_links(rng: Generator, sample: Sampler, shared: float = 0.0) -> Draw:
     return plant(noise, x, np.where(linked, 0.15, 0.0))
 
 
-def weak_correlated(rng: Generator, sample: Sampler) -> Draw:
+def weak_correlated(rng: Generator, sample: Sampler) -> PlantedPanel:
     return weak_links(rng, sample, shared=0.5)
 
 
-def channel(rng: Generator, sample: Sampler, n_periods: int = 38, n_units: int = 24) -> Draw:
+def channel(
+    rng: Generator, sample: Sampler, n_periods: int = 38, n_units: int = 24
+) -> PlantedPanel:
     """Each unit responds to its partners' weighted mean of x, and has sparse links besides.
 
     The weights are log-normal, as trade is. The twin has them with their units shuffled.
@@ -42,7 +44,7 @@ def channel(rng: Generator, sample: Sampler, n_periods: int = 38, n_units: int =
     return replace(draw, panel=replace(draw.panel, channels=known), twins={"shuffled": shuffled})
 
 
-def spatial_lag(rng: Generator, sample: Sampler) -> Draw:
+def spatial_lag(rng: Generator, sample: Sampler) -> PlantedPanel:
     """The units form a ring, and each y responds to the mean y of its two neighbours.
 
     The draw's links are the direct ones. The twin has the same links and noise, and no such lag.
@@ -54,7 +56,7 @@ def spatial_lag(rng: Generator, sample: Sampler) -> Draw:
     return replace(sound, panel=replace(sound.panel, y=y), twins={"sound": sound.panel})
 
 
-def alike_sources(rng: Generator, sample: Sampler) -> Draw:
+def alike_sources(rng: Generator, sample: Sampler) -> PlantedPanel:
     """The second source's x is the first's plus a hundredth of its own, and reaches no unit."""
     noise, x, *_ = sample(N_PERIODS, N_UNITS)
     (true, false), links = ALIKE, sparse_network(rng, N_UNITS, 0.8)

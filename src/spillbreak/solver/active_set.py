@@ -6,7 +6,7 @@ from spillbreak.arrays import Floats, Ints
 from spillbreak.solver import cholesky
 from spillbreak.solver.compiled import helper
 from spillbreak.solver.descent import refresh_gradient
-from spillbreak.solver.state import State
+from spillbreak.solver.state import LassoState
 from spillbreak.solver.unpenalised import own_steps
 
 # With more nonzero coefficients than rows, this ridge turns the Newton step into a long move
@@ -15,7 +15,7 @@ RIDGE = 100 * cholesky.COLLINEAR
 
 
 @helper
-def _solve_outcome(state: State, i: int, active: Ints, factor: Floats, scratch: Floats) -> int:
+def _solve_outcome(state: LassoState, i: int, active: Ints, factor: Floats, scratch: Floats) -> int:
     """Minimise over outcome i's nonzero coefficients, dropping those that reach zero.
 
     Leaves the survivors in `active` and their factor in `factor`, and returns their number.
@@ -55,7 +55,7 @@ def _solve_outcome(state: State, i: int, active: Ints, factor: Floats, scratch: 
 
 
 @helper
-def _move_own(state: State, response: Floats, curvature: Floats) -> None:
+def _move_own(state: LassoState, response: Floats, curvature: Floats) -> None:
     """A Newton step in the own coefficients that the others follow, up to a change of sign."""
     coef, step = state.coef, state.own_step
     n_own, columns, outcomes = response.shape
@@ -78,7 +78,7 @@ def _move_own(state: State, response: Floats, curvature: Floats) -> None:
 
 
 @helper
-def newton_step(state: State) -> None:
+def newton_step(state: LassoState) -> None:
     """Never raises the objective, and lands on the optimum once the signs are right."""
     (columns, outcomes), n_own = state.coef.shape, len(state.own)
     active = np.empty(columns, np.int64)

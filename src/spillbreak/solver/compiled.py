@@ -81,12 +81,6 @@ def _if_there_is_room(save: Callable[..., None], *arguments: Any) -> None:
         save(*arguments)
 
 
-def is_cached(function: Any) -> bool:
-    """Whether a kernel has machine code in numba's cache, or has no cache to put it in."""
-    folder = function.stats.cache_path
-    return not folder or any(Path(folder).glob(f"*.{function.__qualname__}-*.nbi"))
-
-
 def helper(function: Function) -> Function:
     """A function that only compiled code calls."""
     return cast(Function, register_jitable(pipeline_class=_CompactCompiler, **_OPTIONS)(function))

@@ -6,14 +6,14 @@ import numpy as np
 
 from spillbreak.solver.compiled import helper, hot_helper
 from spillbreak.solver.lanes import WIDTH, any_nonzero, larger, load, smaller, spread, store
-from spillbreak.solver.state import BLOCK, State
+from spillbreak.solver.state import BLOCK, LassoState
 
 STRIDE = 1.2
 """Each step overshoots by this factor, which saves sweeps. Any factor under 2 converges."""
 
 
 @helper
-def refresh_gradient(state: State) -> None:
+def refresh_gradient(state: LassoState) -> None:
     xx, xy, xz, coef, own = state.xx, state.xy, state.xz, state.coef, state.own
     (columns, outcomes), mean = coef.shape, state.x_mean
     for i in range(0, outcomes, WIDTH):
@@ -39,7 +39,7 @@ def _shrunk(old: Any, gradient: Any, penalty: Any, curvature: float, floor: Any)
 
 
 @helper
-def sweep(state: State) -> None:
+def sweep(state: LassoState) -> None:
     """Update every coefficient once, keeping the gradient current."""
     xx, coef, gradient, penalty = state.xx, state.coef, state.gradient, state.penalty
     (columns, outcomes), mean, n_rows = coef.shape, state.x_mean, len(state.x)

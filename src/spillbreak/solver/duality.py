@@ -6,11 +6,11 @@ from spillbreak.arrays import Floats
 from spillbreak.solver import cholesky
 from spillbreak.solver.compiled import helper
 from spillbreak.solver.lanes import WIDTH, larger, load, spread, store
-from spillbreak.solver.state import State
+from spillbreak.solver.state import LassoState
 
 
 @helper
-def bounds(state: State) -> tuple[float, float, float]:
+def bounds(state: LassoState) -> tuple[float, float, float]:
     """The objective, a lower bound on its minimum, and the worst breach of optimality.
 
     The unpenalised terms must be at their optimum. The lower bound is the dual value of the

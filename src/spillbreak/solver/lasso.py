@@ -8,7 +8,7 @@ from spillbreak.solver.compiled import helper, kernel
 from spillbreak.solver.descent import refresh_gradient, sweep
 from spillbreak.solver.duality import bounds
 from spillbreak.solver.regression import Regression, Solution
-from spillbreak.solver.state import State, start_state
+from spillbreak.solver.state import LassoState, start_state
 from spillbreak.solver.unpenalised import settle
 
 TOLERANCE = 1e-7
@@ -20,7 +20,7 @@ NEWTON_EVERY = 16
 
 @helper
 def minimise(
-    state: State, ceiling: float, enough: float, max_sweeps: int
+    state: LassoState, ceiling: float, enough: float, max_sweeps: int
 ) -> tuple[float, float, bool]:
     """Descend until solved, or until the minimum is known to lie above `ceiling` and the breach
     is at most `enough`. Returns the objective, its lower bound, and whether either happened.
@@ -38,13 +38,13 @@ def minimise(
 
 
 @helper
-def restart(state: State) -> None:
+def restart(state: LassoState) -> None:
     refresh_gradient(state)
     settle(state)
 
 
 @kernel
-def _solve(state: State, max_sweeps: int) -> tuple[float, float, bool]:
+def _solve(state: LassoState, max_sweeps: int) -> tuple[float, float, bool]:
     restart(state)
     return minimise(state, np.inf, 0.0, max_sweeps)
 

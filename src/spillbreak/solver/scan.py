@@ -14,7 +14,7 @@ from spillbreak.solver.compiled import helper, hot_helper, kernel
 from spillbreak.solver.lanes import WIDTH, load, spread, store
 from spillbreak.solver.lasso import MAX_SWEEPS, minimise, restart
 from spillbreak.solver.regression import Regression, Solution
-from spillbreak.solver.state import State, overlaps, own_covariates, padded, start_state
+from spillbreak.solver.state import LassoState, overlaps, own_covariates, padded, start_state
 
 TRACE_TOLERANCE = 1e-5
 SCOUT_STOPS = 16
@@ -37,7 +37,7 @@ class Scan:
 
 
 @hot_helper
-def _replace_row(state: State, t: int, new_x: Floats, new_z: Floats) -> None:
+def _replace_row(state: LassoState, t: int, new_x: Floats, new_z: Floats) -> None:
     """Update the moments and the gradient. A centred moment gains `step·mid' + mid·step'`."""
     (n_rows, columns), (n_own, outcomes) = state.x.shape, state.own.shape
     xx, xy, xz, coef, gradient = state.xx, state.xy, state.xz, state.coef, state.gradient
@@ -85,7 +85,7 @@ def _replace_row(state: State, t: int, new_x: Floats, new_z: Floats) -> None:
 
 
 @helper
-def _move(state: State, path: Path, here: int, there: int) -> None:
+def _move(state: LassoState, path: Path, here: int, there: int) -> None:
     side = 0 if there > here else 1
     for t in range(path.first + min(here, there), path.first + max(here, there)):
         _replace_row(state, t, path.x[side, t], path.z[side, t])
@@ -104,7 +104,7 @@ def _copy(source: Floats, target: Floats) -> None:
 
 @kernel
 def _scan(
-    state: State, path: Path, ceiling: float, trace: bool, max_sweeps: int, objective: Floats
+    state: LassoState, path: Path, ceiling: float, trace: bool, max_sweeps: int, objective: Floats
 ) -> tuple[int, Floats, Floats, bool]:
     n_cuts = len(objective)
     coef, own = state.coef.copy(), state.own.copy()

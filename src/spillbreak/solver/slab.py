@@ -17,7 +17,7 @@ EXACT = 1e6
 """One over the standard error of a value that is known."""
 
 
-class Grid(NamedTuple):
+class SizeGrid(NamedTuple):
     shares: Floats  # classes × sizes
     sizes: Floats  # in rising order, so that reversing it flips their signs
     widths: Floats
@@ -29,14 +29,16 @@ class Slab(NamedTuple):
     steps: Floats  # log chances: cells × (no link before, a link before) × (none, new, kept)
     cells: Ints
     classes: Ints  # that of a link's first regime gives its shares
-    grid: Grid
+    grid: SizeGrid
     units: Floats  # of the sizes, as receivers × sources
     control_means: Floats
     control_variances: Floats
 
 
 @inline_helper
-def size_weights(grid: Grid, kind: int, unit: float, t: float, weights: Floats, row: int) -> float:
+def size_weights(
+    grid: SizeGrid, kind: int, unit: float, t: float, weights: Floats, row: int
+) -> float:
     """The density of a t statistic, if the grid's `unit` is so many standard errors.
 
     `weights[row]` gets each size's part of it.

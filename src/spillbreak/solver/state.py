@@ -14,7 +14,7 @@ BLOCK = 4
 """Coordinates whose steps reach the gradient in one pass."""
 
 
-class State(NamedTuple):
+class LassoState(NamedTuple):
     """Columns are padded with zeros to a multiple of BLOCK, and outcomes to one of WIDTH."""
 
     y: Floats  # rows × outcomes, centred and less the shocks found so far
@@ -68,7 +68,7 @@ def overlaps(rows: Floats) -> Ints:
 
 def start_state(
     regression: Regression, penalty: Floats, nonnegative: bool, start: Solution | None = None
-) -> State:
+) -> LassoState:
     n_rows, n_own, n_outcomes = regression.z.shape
     columns = -(-regression.x.shape[1] // BLOCK) * BLOCK
     outcomes = -(-n_outcomes // WIDTH) * WIDTH
@@ -81,7 +81,7 @@ def start_state(
     xz = (dx.T @ dz.transpose(1, 0, 2)).reshape(-1, outcomes)
     nothing = np.empty((0, 0))
     exposure = regression.exposure
-    return State(
+    return LassoState(
         y=y,
         x=x,
         z=z,

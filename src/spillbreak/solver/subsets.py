@@ -13,7 +13,7 @@ from spillbreak.solver import regressors
 from spillbreak.solver.compiled import hot_lean_helper, kernel, lean_helper
 from spillbreak.solver.regressors import Active, Weighted
 from spillbreak.solver.scales import Scales, redraw_scales
-from spillbreak.solver.slab import KEPT, NONE, Grid, Slab, pick_size, size_weights
+from spillbreak.solver.slab import KEPT, NONE, SizeGrid, Slab, pick_size, size_weights
 
 
 class Moves(NamedTuple):
@@ -250,7 +250,13 @@ def _write(
 
 @hot_lean_helper
 def _weigh(
-    grid: Grid, kind: int, unit: float, information: float, pull: float, weights: Floats, row: int
+    grid: SizeGrid,
+    kind: int,
+    unit: float,
+    information: float,
+    pull: float,
+    weights: Floats,
+    row: int,
 ) -> float:
     """The log evidence for a link."""
     root = np.sqrt(information)

@@ -6,11 +6,11 @@ from spillbreak.arrays import Floats
 from spillbreak.solver import cholesky
 from spillbreak.solver.compiled import helper, hot_helper
 from spillbreak.solver.lanes import WIDTH, load, spread, store
-from spillbreak.solver.state import State
+from spillbreak.solver.state import LassoState
 
 
 @helper
-def _refresh_own_gradient(state: State) -> None:
+def _refresh_own_gradient(state: LassoState) -> None:
     coef, xz, scores = state.coef, state.xz, state.own_gradient
     columns, outcomes = coef.shape
     for a in range(len(state.own)):
@@ -26,7 +26,7 @@ def _refresh_own_gradient(state: State) -> None:
 
 
 @helper
-def own_steps(state: State, curvature: Floats) -> None:
+def own_steps(state: LassoState, curvature: Floats) -> None:
     """Put the Newton steps of the own coefficients in `own_step`."""
     _refresh_own_gradient(state)
     n_own, outcomes = state.own.shape
@@ -49,7 +49,7 @@ def own_steps(state: State, curvature: Floats) -> None:
 
 
 @helper
-def _update_own(state: State) -> None:
+def _update_own(state: LassoState) -> None:
     own_steps(state, state.zz)
     gradient, xz = state.gradient, state.xz
     columns, outcomes = gradient.shape
@@ -65,7 +65,7 @@ def _update_own(state: State) -> None:
 
 
 @hot_helper
-def _update_shocks(state: State) -> float:
+def _update_shocks(state: LassoState) -> float:
     """Take the common part of the residuals out of y, and return its sum of squares."""
     x, y, z, exposure = state.x, state.y, state.z, state.exposure
     (n_rows, columns), (n_own, outcomes) = x.shape, state.own.shape
@@ -106,7 +106,7 @@ def _update_shocks(state: State) -> float:
 
 
 @helper
-def settle(state: State) -> None:
+def settle(state: LassoState) -> None:
     """Minimise over the unpenalised terms, for the current coefficients."""
     for _ in range(200):
         if len(state.own) > 0:

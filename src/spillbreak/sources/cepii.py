@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from spillbreak.sources.sample import Sample, UnusableFileError
+from spillbreak.sources.sample import CountrySample, UnusableFileError
 from spillbreak.sources.tables import numbers, pairs_of, require_columns, require_countries
 
 _RENAMED = {"ROM": "ROU", "ZAR": "COD", "YUG": "SRB", "TMP": "TLS", "PAL": "PSE"}
@@ -20,7 +20,7 @@ _GRAVITY_FLOWS = [
 """In order of preference. The IMF's series alone span every year, so they come first."""
 
 
-def read_geodist(path: Path, sample: Sample) -> pd.DataFrame:
+def read_geodist(path: Path, sample: CountrySample) -> pd.DataFrame:
     """`source`, `receiver`, `distance` (in 1,000 km), `border` and `language`."""
     with zipfile.ZipFile(path) as archive:
         sheet = io.BytesIO(archive.read(_member(archive, "dist_cepii", (".xls", ".xlsx"))))
@@ -37,7 +37,7 @@ def read_geodist(path: Path, sample: Sample) -> pd.DataFrame:
     )
 
 
-def read_tradhist(path: Path, sample: Sample) -> pd.DataFrame:
+def read_tradhist(path: Path, sample: CountrySample) -> pd.DataFrame:
     """`source`, `receiver`, `year` and `trade_pounds`, in million current pounds.
 
     Whatever the R package's help page says, values are in pounds, and `imports` is the flow from
@@ -52,7 +52,7 @@ def read_tradhist(path: Path, sample: Sample) -> pd.DataFrame:
     return rows.drop(columns="pounds").assign(trade_pounds=rows["pounds"] / 1e6)
 
 
-def read_gravity(path: Path, sample: Sample) -> pd.DataFrame:
+def read_gravity(path: Path, sample: CountrySample) -> pd.DataFrame:
     """`source`, `receiver`, `year` and `trade`, in million dollars. Streams the 1.25 GB table."""
     import pyarrow as pa
     from pyarrow import compute, csv

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from spillbreak.sources.sample import Sample
+from spillbreak.sources.sample import CountrySample
 from spillbreak.sources.tables import require_countries
 
 EARTH_RADIUS = 6.371
 """In 1,000 km."""
 
 
-def read_geography(path: Path, sample: Sample) -> pd.DataFrame:
+def read_geography(path: Path, sample: CountrySample) -> pd.DataFrame:
     """`source`, `receiver`, `distance` (between capitals, in 1,000 km), `border` and `language`."""
     records = json.loads(path.read_bytes())
     require_countries(records, sample, "capital")

@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 
 from spillbreak.errors import InputError
+from spillbreak.reading.cells.numbers import read_numbers
 from spillbreak.reading.columns import as_ids, find_column, select_columns
-from spillbreak.reading.numbers import read_numbers
 from spillbreak.reading.options import FileOptions
 from spillbreak.reading.read import read_table
 from spillbreak.reading.table import Wanted
-from spillbreak.sources.sample import Sample, UnusableFileError
+from spillbreak.sources.sample import CountrySample, UnusableFileError
 from spillbreak.sources.tables import country_years
 
 
-def read_gap_filler(path: Path, sample: Sample) -> pd.DataFrame:
+def read_gap_filler(path: Path, sample: CountrySample) -> pd.DataFrame:
     """`country`, `year` and `filler`, from a column `value`, or `log_value` if it is in logs."""
     try:
         table = _read(path)

@@ -7,11 +7,11 @@ import pandas as pd
 
 from spillbreak.errors import InputError
 from spillbreak.sources.pwt import schooling_from
-from spillbreak.sources.sample import Sample, UnusableFileError
+from spillbreak.sources.sample import CountrySample, UnusableFileError
 from spillbreak.sources.tables import require_series
 
 
-def join_levels(tables: Mapping[str, pd.DataFrame], sample: Sample, x: str) -> pd.DataFrame:
+def join_levels(tables: Mapping[str, pd.DataFrame], sample: CountrySample, x: str) -> pd.DataFrame:
     """The `levels` of `country_panel`, from the tidy table of each role."""
     tables = {role: table for role, table in tables.items() if not table.empty}
     pwt = tables.pop("pwt")
@@ -43,7 +43,7 @@ def _common_end(series: pd.Series) -> int:
     return int(series.dropna().reset_index().groupby("country")["year"].max().min())
 
 
-def _require_investment(pwt: pd.DataFrame, sample: Sample) -> None:
+def _require_investment(pwt: pd.DataFrame, sample: CountrySample) -> None:
     try:
         require_series(pwt, "investment_share", "investment (csh_i)", sample, gaps=False)
     except UnusableFileError as error:

@@ -15,7 +15,7 @@ from spillbreak.sources.faults import DownloadError, OfflineError
 from spillbreak.sources.manifest import Source
 from spillbreak.sources.names import find
 from spillbreak.sources.packaged import packaged_bytes
-from spillbreak.sources.sample import Sample, UnusableFileError
+from spillbreak.sources.sample import CountrySample, UnusableFileError
 from spillbreak.sources.store import BY_HAND, Edition, Store
 from spillbreak.text import listing
 
@@ -38,7 +38,7 @@ class _Origin:
 @dataclass
 class Obtainer:
     store: Store
-    sample: Sample
+    sample: CountrySample
     mirror: Path | None = None
     downloader: Downloader = field(default_factory=Downloader)
     say: Callable[[str], None] = print

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from spillbreak.sources.sample import Sample, UnusableFileError
+from spillbreak.sources.sample import CountrySample, UnusableFileError
 from spillbreak.sources.tables import (
     as_codes,
     country_years,
@@ -31,7 +31,7 @@ _FDI_SERIES = {
 LARGEST_SHARE = 100
 
 
-def read_rd(path: Path, sample: Sample) -> pd.DataFrame:
+def read_rd(path: Path, sample: CountrySample) -> pd.DataFrame:
     """`country`, `year`, `share` (per cent of GDP) and `series_break`.
 
     Reads the SDMX service's CSV, and that of the retired data portal.
@@ -54,7 +54,7 @@ def read_rd(path: Path, sample: Sample) -> pd.DataFrame:
     return tidy
 
 
-def read_fdi(path: Path, sample: Sample) -> pd.DataFrame:
+def read_fdi(path: Path, sample: CountrySample) -> pd.DataFrame:
     """`source`, `receiver`, `year` and `fdi`, in million dollars."""
     table = _series(open_table(path), _FDI_SERIES, multiplier=6)
     require_columns(table.columns, ["counterpart_area"])

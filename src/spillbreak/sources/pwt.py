@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from spillbreak.arrays import Floats
-from spillbreak.sources.sample import Sample
+from spillbreak.sources.sample import CountrySample
 from spillbreak.sources.tables import as_codes, country_years, open_table, require_series
 
 _SCHOOLING_YEARS = np.array([0, 4, 8, 108])
@@ -14,7 +14,7 @@ _RETURNS = np.array([0.134, 0.101, 0.068])
 """Log human capital gained by a year of schooling, between each two of `_SCHOOLING_YEARS`."""
 
 
-def read_pwt(path: Path, sample: Sample) -> pd.DataFrame:
+def read_pwt(path: Path, sample: CountrySample) -> pd.DataFrame:
     """`country`, `year`, `tfp`, `gdp`, `human_capital` and `investment_share`."""
     table = open_table(path)
     table = table if "csh_i" in table else table.assign(csh_i=np.nan)
@@ -26,7 +26,7 @@ def read_pwt(path: Path, sample: Sample) -> pd.DataFrame:
     return tidy
 
 
-def read_schooling(path: Path, sample: Sample) -> pd.DataFrame:
+def read_schooling(path: Path, sample: CountrySample) -> pd.DataFrame:
     """`country`, `year` and `schooling`, in years."""
     tidy = country_years(open_table(path), "countrycode", "year", {"schooling": "yr_sch"}, sample)
     require_series(tidy, "schooling", "schooling (yr_sch)", sample, gaps=False)
@@ -37,7 +37,7 @@ def read_accounts(path: Path) -> pd.DataFrame:
     """`country`, `year`, and real `gdp`, `investment` and `consumption`, for every country."""
     table = open_table(path)
     table = table.assign(**{name: np.nan for name in ("csh_i", "rconna") if name not in table})
-    world = Sample(list(as_codes(table["countrycode"]).unique()), first_year=0)
+    world = CountrySample(list(as_codes(table["countrycode"]).unique()), first_year=0)
     columns = {"gdp": "rgdpna", "investment": "csh_i", "consumption": "rconna"}
     tidy = country_years(table, "countrycode", "year", columns, world)
     return tidy.assign(investment=tidy["investment"] * tidy["gdp"])
@@ -45,7 +45,7 @@ def read_accounts(path: Path) -> pd.DataFrame:
 
 def dollars_per_pound(path: Path) -> pd.Series:
     """By year."""
-    britain = Sample(["GBR"], first_year=0)
+    britain = CountrySample(["GBR"], first_year=0)
     rates = country_years(open_table(path), "countrycode", "year", {"xr": "xr"}, britain)
     return 1 / rates.set_index("year")["xr"]
 

@@ -8,28 +8,28 @@ from zipfile import BadZipFile
 import pandas as pd
 
 from spillbreak.sources import cepii, countryinfo, oecd, pwt
-from spillbreak.sources.sample import Sample, UnusableFileError
+from spillbreak.sources.sample import CountrySample, UnusableFileError
 
 
-def _read_gap_filler(path: Path, sample: Sample) -> pd.DataFrame:
+def _read_gap_filler(path: Path, sample: CountrySample) -> pd.DataFrame:
     from spillbreak.sources.gap_filler import read_gap_filler  # Most studies have none.
 
     return read_gap_filler(path, sample)
 
 
-def _read_unctad(path: Path, sample: Sample) -> pd.DataFrame:
+def _read_unctad(path: Path, sample: CountrySample) -> pd.DataFrame:
     from spillbreak.sources.unctad import read_fdi  # Importing rdata takes a while.
 
     return read_fdi(path, sample)
 
 
-def _read_trial(reader: str, path: Path, sample: Sample) -> pd.DataFrame:
+def _read_trial(reader: str, path: Path, sample: CountrySample) -> pd.DataFrame:
     from spillbreak.sources import trials  # It imports rdata too.
 
     return getattr(trials, f"read_{reader}")(path)
 
 
-_READERS: dict[str, Callable[[Path, Sample], pd.DataFrame]] = {
+_READERS: dict[str, Callable[[Path, CountrySample], pd.DataFrame]] = {
     "pwt": pwt.read_pwt,
     "pwt_labor": pwt.read_schooling,
     "oecd_rd": oecd.read_rd,
@@ -47,7 +47,7 @@ _READERS: dict[str, Callable[[Path, Sample], pd.DataFrame]] = {
 }
 
 
-def read_source(reader: str, path: Path, sample: Sample) -> pd.DataFrame:
+def read_source(reader: str, path: Path, sample: CountrySample) -> pd.DataFrame:
     try:
         return _READERS[reader](path, sample)
     except (UnusableFileError, MemoryError, ImportError, PermissionError):

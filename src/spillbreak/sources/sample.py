@@ -13,7 +13,7 @@ class UnusableFileError(InputError):
 
 
 @dataclass(frozen=True)
-class Sample:
+class CountrySample:
     countries: list[str]
     first_year: int
     last_year: int | None = None

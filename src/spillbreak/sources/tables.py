@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from spillbreak.sources.sample import Sample, UnusableFileError
+from spillbreak.sources.sample import CountrySample, UnusableFileError
 
 _OLD_STATA = {bytes([release, order]) for release in range(110, 116) for order in (1, 2)}
 
@@ -70,7 +70,7 @@ def numbers(column: pd.Series) -> pd.Series:
 
 
 def country_years(
-    table: pd.DataFrame, country: str, year: str, values: dict[str, str], sample: Sample
+    table: pd.DataFrame, country: str, year: str, values: dict[str, str], sample: CountrySample
 ) -> pd.DataFrame:
     """The sample's rows, in order, as `country`, `year` and the renamed `values`."""
     require_columns(table.columns, [country, year, *values.values()])
@@ -92,12 +92,14 @@ def in_order(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     return table.sort_values(keys, ignore_index=True)
 
 
-def require_countries(present: Iterable[str], sample: Sample, what: str) -> None:
+def require_countries(present: Iterable[str], sample: CountrySample, what: str) -> None:
     if missing := sorted(set(sample.countries) - set(present)):
         raise UnusableFileError(f"has no {what} for {', '.join(missing)}")
 
 
-def require_series(table: pd.DataFrame, name: str, what: str, sample: Sample, gaps: bool) -> None:
+def require_series(
+    table: pd.DataFrame, name: str, what: str, sample: CountrySample, gaps: bool
+) -> None:
     """Every country has positive values that reach far enough, and unless `gaps`, in each year."""
     rows = table.dropna(subset=name)
     require_countries(rows["country"], sample, what)
@@ -131,7 +133,7 @@ def _by_year(years: pd.Series) -> str:
     return " and ".join(groups[:4]) + (" and so on" if len(groups) > 4 else "")
 
 
-def pairs_of(table: pd.DataFrame, sample: Sample) -> pd.DataFrame:
+def pairs_of(table: pd.DataFrame, sample: CountrySample) -> pd.DataFrame:
     """The rows between two different countries of the sample, in order."""
     inside = table["source"].isin(sample.countries) & table["receiver"].isin(sample.countries)
     rows = table[inside & (table["source"] != table["receiver"])]

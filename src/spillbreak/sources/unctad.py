@@ -5,11 +5,11 @@ from pathlib import Path
 import pandas as pd
 
 from spillbreak.sources.r_data import read_r_frame
-from spillbreak.sources.sample import Sample
+from spillbreak.sources.sample import CountrySample
 from spillbreak.sources.tables import pairs_of, require_columns
 
 
-def read_fdi(path: Path, sample: Sample) -> pd.DataFrame:
+def read_fdi(path: Path, sample: CountrySample) -> pd.DataFrame:
     """`source`, `receiver`, `year` and `fdi`, in million dollars.
 
     The receiver's reported inflow, or failing that the source's reported outflow.

@@ -7,7 +7,7 @@ import pandas as pd
 from spillbreak.errors import InputError
 from spillbreak.explain.pairs import read_pair_files
 from spillbreak.panel.panel import Channels, Panel
-from spillbreak.reading.channels import channels_of, check_channels, lone_receivers
+from spillbreak.reading.pairs.channels import channels_of, check_channels, lone_receivers
 from spillbreak.text import listing
 
 _MEANINGS = {

@@ -8,7 +8,7 @@ import pandas as pd
 from spillbreak.errors import InputError
 from spillbreak.explain.pairs import read_pair_files
 from spillbreak.panel.panel import Panel, PriorKnowledge
-from spillbreak.reading.link_prior import check_covariates, prior_knowledge
+from spillbreak.reading.pairs.link_prior import check_covariates, prior_knowledge
 from spillbreak.text import listing
 
 _LOGGED = ("distance", "trade")

@@ -26,7 +26,7 @@ from spillbreak.estimator.methods import (
 from spillbreak.reading.options import LabelList, PanelOptions
 from spillbreak.sources.construction import Construction
 from spillbreak.sources.manifest import Source, Terms
-from spillbreak.sources.sample import Sample
+from spillbreak.sources.sample import CountrySample
 from spillbreak.text import counted, listing, suggestion
 
 FORMAT_VERSION = 1
@@ -66,11 +66,11 @@ READERS_OF_ROLE = {
 }
 
 
-class Section(BaseModel):
+class StudySection(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
-class Sources(Section):
+class Sources(StudySection):
     """The source that plays each role."""
 
     pwt: Source
@@ -97,7 +97,7 @@ class Sources(Section):
         return self
 
 
-class CountryData(Section):
+class CountryData(StudySection):
     """A panel of countries, built from the publishers' files."""
 
     countries: tuple[Country, ...] = Field(min_length=2)
@@ -137,8 +137,10 @@ class CountryData(Section):
         return self
 
     @property
-    def sample(self) -> Sample:
-        return Sample(list(self.countries), self.first_year, self.last_year, self.min_last_year)
+    def sample(self) -> CountrySample:
+        return CountrySample(
+            list(self.countries), self.first_year, self.last_year, self.min_last_year
+        )
 
 
 class OwnPanel(PanelOptions, Terms):
@@ -167,7 +169,7 @@ class OwnPanel(PanelOptions, Terms):
         return [key for key in lacking if getattr(self, key)]
 
 
-class Model(Section):
+class StatedModel(StudySection):
     """The model that the study states, whatever the criterion picks."""
 
     breaks: Literal["auto"] | Annotated[int, Field(ge=0)] = "auto"
@@ -199,7 +201,7 @@ class Model(Section):
                 f"`{countries[0]}: north` for each country"
             )
         if given is not None:
-            from spillbreak.reading.groups import membership_of  # This loads pandas.
+            from spillbreak.reading.variables.groups import membership_of  # This loads pandas.
 
             membership_of(given, countries)
 
@@ -212,7 +214,7 @@ class Model(Section):
         return self.model_dump(exclude={"imposed_on", *["break_dates"] * (not self.break_dates)})
 
 
-class Labels(Section):
+class Labels(StudySection):
     """How the report names the variables."""
 
     y: str | None = None
@@ -225,7 +227,7 @@ def _able_methods(panel: OwnPanel | None) -> dict[str, MethodSettings]:
     return {name: settings_for(name) for name in able}
 
 
-class Study(Section):
+class Study(StudySection):
     format_version: int = Field(default=FORMAT_VERSION, ge=1, le=FORMAT_VERSION)
     name: str = Field(pattern=r"^\w[\w .+-]*$")
     title: str
@@ -241,7 +243,7 @@ class Study(Section):
         default=cast(Any, None), validate_default=True, min_length=1
     )
     """By default those of `DEFAULT_METHODS` that can follow the `panel`."""
-    model: Model = Model()
+    model: StatedModel = StatedModel()
     robustness: Robustness = Robustness()
 
     @field_validator("methods", mode="before")

@@ -12,8 +12,8 @@ from typing import Any, Self
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.model import MAX_BREAKS, Model
 from spillbreak.panel.panel import Panel
-from spillbreak.reading.break_dates import resolve_break_dates
-from spillbreak.reading.groups import given_groups, membership_of
+from spillbreak.reading.periods.break_dates import resolve_break_dates
+from spillbreak.reading.variables.groups import given_groups, membership_of
 from spillbreak.text import counted
 
 DISCUSSED = ("main", "stated")

@@ -36,9 +36,9 @@ def check_own_files(study: Study) -> None:
     """Read them as the jobs will, so that a mistake is reported before any job starts."""
     if not (given := study.panel):
         return
-    from spillbreak.reading.channels import with_channels  # These load pandas.
-    from spillbreak.reading.link_prior import with_link_prior
-    from spillbreak.reading.pairs import read_pairs
+    from spillbreak.reading.pairs.channels import with_channels  # These load pandas.
+    from spillbreak.reading.pairs.covariates import read_pairs
+    from spillbreak.reading.pairs.link_prior import with_link_prior
     from spillbreak.reading.read import read_panel
 
     prepared = read_panel(given.files, given, study.model.given_groups)

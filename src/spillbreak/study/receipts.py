@@ -12,7 +12,7 @@ from spillbreak.files import as_json, read_json, write_if_changed
 from spillbreak.sources.download import Downloader
 from spillbreak.sources.manifest import Source
 from spillbreak.sources.obtain import Obtainer
-from spillbreak.sources.sample import Sample
+from spillbreak.sources.sample import CountrySample
 from spillbreak.sources.store import RAW, Edition, Store
 
 
@@ -33,7 +33,7 @@ def update_receipt(path: Path, source: Source, obtainer: Obtainer) -> bool:
     return write_if_changed(path, as_json(receipt_for(edition)))
 
 
-def obtainer_for(sample: Sample, config: dict[str, Any]) -> Obtainer:
+def obtainer_for(sample: CountrySample, config: dict[str, Any]) -> Obtainer:
     """For use inside the workflow, whose config overrides the environment."""
     mirror = config.get("mirror", os.environ.get("SPILLBREAK_MIRROR"))
     offline = config.get("offline", os.environ.get("SPILLBREAK_OFFLINE", ""))

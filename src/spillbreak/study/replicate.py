@@ -27,7 +27,7 @@ from spillbreak.study.stamp import Stamp
 
 
 @dataclass(frozen=True)
-class Outcome:
+class FinishedRun:
     results: Path
     rules: list[str]
     """The rule of each job that ran."""
@@ -43,7 +43,7 @@ def replicate(
     refresh: bool = False,
     rebuild: bool = False,
     arguments: Sequence[str] = (),
-) -> Outcome:
+) -> FinishedRun:
     """Raises `UnavailableError`, before any job, if a source that the study needs is missing.
 
     `rebuild` runs every job, up to date or not.
@@ -75,12 +75,12 @@ def replicate(
         if arguments:
             check_own_files(loaded)
             with repairing(ledger, audit, dry_run):
-                return Outcome(results, build(config, arguments=arguments))
+                return FinishedRun(results, build(config, arguments=arguments))
         stamp = Stamp.of(loaded, directory)
         if stamp.holds() and not (rebuild or audit.lost) and all(map(is_result, audit.edited)):
             for name in audit.edited:
                 warn_of_edit(name)
-            return Outcome(results, [])
+            return FinishedRun(results, [])
         check_own_files(loaded)
         rebuild |= results.exists() and not ledger.records()  # Nothing vouches for them.
         if panel := ledger.records().get("panel"):
@@ -93,7 +93,7 @@ def replicate(
             remove_results(ledger, _dropped(loaded))
             ledger.forget_dropped()
         stamp.renew()
-    return Outcome(results, rules)
+    return FinishedRun(results, rules)
 
 
 def _is_revised(files: dict[str, Path], derived: Path) -> bool:

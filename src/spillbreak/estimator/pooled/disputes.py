@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from spillbreak.estimator.pooled import tuning
-from spillbreak.estimator.pooled.sampler import Sample
+from spillbreak.estimator.pooled.sampler import SampledChains
 from spillbreak.text import label
 
 
-def disputed(drawn: Sample, terms: tuple[str, ...]) -> Iterator[str]:
+def disputed(drawn: SampledChains, terms: tuple[str, ...]) -> Iterator[str]:
     """The links come first, and the one with the largest Monte Carlo error first of all."""
     data, spans = drawn.fit.data, drawn.fit.last.layout.spans
     panel, errors = data.panel, drawn.link_errors

@@ -13,7 +13,7 @@ from spillbreak.estimator.pooled.cuts import Cuts
 from spillbreak.estimator.pooled.data import Data
 
 
-class Cells(NamedTuple):
+class LinkSets(NamedTuple):
     """Sets of links with the same chance of appearing.
 
     Those between units come first, in the order of their senders. The last holds all links that
@@ -116,7 +116,7 @@ class Layout:
         return len(self.spans) * self.data.n_kinds
 
     @cached_property
-    def cells(self) -> Cells:
+    def cells(self) -> LinkSets:
         data, places = self.data, np.indices(self.usable.shape)
         receiver, column = places[0], places[2]
         n_senders = self.n_classes // 2 * len(data.sources)
@@ -126,7 +126,7 @@ class Layout:
         used, first = np.unique(keys[self.usable], return_index=True)
         senders = sender[self.usable][first]
         between = first[senders < n_senders]
-        return Cells(
+        return LinkSets(
             np.where(self.usable, np.searchsorted(used, keys), len(used)),
             np.append(self.classes[self.usable][first], 0),
             senders[: len(between)],

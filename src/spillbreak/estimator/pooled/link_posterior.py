@@ -14,14 +14,14 @@ from spillbreak.estimator.core.values import (
 )
 from spillbreak.estimator.pooled.components import most_factors
 from spillbreak.estimator.pooled.disputes import disputed
-from spillbreak.estimator.pooled.sampler import Sample
+from spillbreak.estimator.pooled.sampler import SampledChains
 from spillbreak.estimator.pooled.seasons import season_rows
 from spillbreak.estimator.pooled.thresholds import hurdles
 
 TAIL = 0.025
 
 
-def network_of(drawn: Sample, effects: Floats) -> Network:
+def network_of(drawn: SampledChains, effects: Floats) -> Network:
     """`effects` are the private effects that are reported."""
     fit, data, layout = drawn.fit, drawn.fit.data, drawn.fit.last.layout
     networks, usable = fit.cuts.span_of_regime("spillover"), layout.estimable(layout.spans)
@@ -60,7 +60,9 @@ def network_of(drawn: Sample, effects: Floats) -> Network:
     )
 
 
-def _intervals(drawn: Sample, mean: Floats, probability: Floats) -> tuple[Floats, Floats, Floats]:
+def _intervals(
+    drawn: SampledChains, mean: Floats, probability: Floats
+) -> tuple[Floats, Floats, Floats]:
     """Each link's standard error and the limits of its interval.
 
     The data cannot tell a response to the proxies, or to a factor that moves with them, from the
@@ -87,7 +89,7 @@ def _normal_summary(trace: Floats) -> tuple[Floats, Uncertainty]:
     return estimate, Uncertainty(std_error, estimate - reach, estimate + reach)
 
 
-def _errors(drawn: Sample, links: Floats, effects: Floats) -> Errors:
+def _errors(drawn: SampledChains, links: Floats, effects: Floats) -> Errors:
     """What is left by these links and private effects, at the dates that are reported."""
     fit, data, layout = drawn.fit, drawn.fit.data, drawn.fit.last.layout
     scale, weights = data.design.unit_scale[:, None], fit.mean("weights")

@@ -15,7 +15,7 @@ from spillbreak.estimator.pooled.divergence import check_bounded, explosive, fit
 from spillbreak.estimator.pooled.layout import Layout
 from spillbreak.estimator.pooled.link_posterior import network_of
 from spillbreak.estimator.pooled.orthogonal_score import orthogonal_step, unexplained_z
-from spillbreak.estimator.pooled.sampler import Sample, sample
+from spillbreak.estimator.pooled.sampler import SampledChains, sample
 from spillbreak.panel import moments
 
 
@@ -57,7 +57,7 @@ def posterior(data: Data, dating: Dating, groups: Ints, moving: bool) -> Private
     return PrivateEffects(*found, groups, network, dates=dates)
 
 
-def _private_effects(drawn: Sample, clustered: Ints) -> tuple[Floats, Floats, Floats]:
+def _private_effects(drawn: SampledChains, clustered: Ints) -> tuple[Floats, Floats, Floats]:
     """A group too small to cluster by unit keeps its posterior mean and standard deviation."""
     layout, lags = drawn.fit.last.layout, drawn.chains[0].lags
     names = "effects", "autocorrelation", "score"

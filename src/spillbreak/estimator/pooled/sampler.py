@@ -31,7 +31,7 @@ class Batch(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class SampledChains:
     """What the chains drew."""
 
     chains: list[Chain]
@@ -96,7 +96,7 @@ def _rhat(trace: Floats) -> Floats:
     return found
 
 
-def sample(layout: Layout, instruments: Floats) -> Sample:
+def sample(layout: Layout, instruments: Floats) -> SampledChains:
     """Run the chains for `sampler_steps` at a time, until they agree or reach the limit.
 
     Each further run drops the earliest batch, as more warm-up. The chains also stop if they
@@ -118,7 +118,7 @@ def sample(layout: Layout, instruments: Floats) -> Sample:
             [*old[1:], *(_batch(chain, -(-steps // _BATCHES), stride) for _ in range(_BATCHES))]
             for chain, old in zip(chains, batches, strict=True)
         ]
-        drawn = Sample(chains, batches)
+        drawn = SampledChains(chains, batches)
         chances, errors = drawn.halves.mean(axis=0), drawn.link_errors * between
         disputed, n_links = drawn.n_disputes, (chances[between] > 0.5).sum()
         if not disputed and drawn.link_errors.max() < tuning.AIMED_ERROR:

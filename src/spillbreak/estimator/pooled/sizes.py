@@ -27,7 +27,7 @@ from spillbreak.estimator.pooled.draws import (
 from spillbreak.estimator.pooled.layout import Layout
 from spillbreak.solver.compiled import kernel, lean_helper
 from spillbreak.solver.scales import noise_step
-from spillbreak.solver.slab import EXACT, Grid, pick_size, size_weights
+from spillbreak.solver.slab import EXACT, SizeGrid, pick_size, size_weights
 
 
 @cache
@@ -72,8 +72,8 @@ class Sizes:
         return both.swapaxes(0, 1) * self.alike[..., None]
 
     @property
-    def grid(self) -> Grid:
-        return Grid(self._parts().sum(axis=1), *_grid(tuning.SMALLEST_SIZE, tuning.N_SIZES))
+    def grid(self) -> SizeGrid:
+        return SizeGrid(self._parts().sum(axis=1), *_grid(tuning.SMALLEST_SIZE, tuning.N_SIZES))
 
     def units(self, layout: Layout, sigma: Floats) -> Floats:
         """Of the grid, as receivers × sources."""

@@ -24,7 +24,7 @@ from spillbreak.reading.formats.rows import (
     title_above,
 )
 from spillbreak.reading.options import FileOptions
-from spillbreak.reading.table import Table, Wanted
+from spillbreak.reading.table import FileTable, Wanted
 from spillbreak.text import option
 
 _DELIMITERS = ",;\t| "
@@ -33,7 +33,7 @@ _JSON = re.compile(r'\s*(\[\s*[{\[]|\{\s*")')
 _MARKUP = re.compile(r"\s*(<!doc|<html|<\?xml|<tabl|%pdf-)", re.IGNORECASE)
 
 
-def read_text(raw: bytes, wanted: Wanted, options: FileOptions) -> list[Table]:
+def read_text(raw: bytes, wanted: Wanted, options: FileOptions) -> list[FileTable]:
     """The tables in a text file. The delimiter is the one under which the wanted names appear."""
     text, code_page = decode(raw, options.encoding, wanted.names)
     text = text.replace("\ufeff", "").rstrip("\x1a\x00").replace("\r\n", "\n").replace("\r", "\n")
@@ -48,7 +48,7 @@ def read_text(raw: bytes, wanted: Wanted, options: FileOptions) -> list[Table]:
     return [replace(table, code_page=code_page) for table in tables]
 
 
-def _delimited(text: str, wanted: Wanted, options: FileOptions) -> list[Table]:
+def _delimited(text: str, wanted: Wanted, options: FileOptions) -> list[FileTable]:
     delimiter = _given(options.delimiter) or max(_DELIMITERS, key=lambda d: _fit(text, d, wanted))
     rows = _rows(text, delimiter)
     if not (head := list(islice(rows, HEAD))):
@@ -62,10 +62,10 @@ def _delimited(text: str, wanted: Wanted, options: FileOptions) -> list[Table]:
     body = _checked(chain(below, rows), len(header), short, delimiter, faults)
     frames = stacked_frames(title_above(head, at), header, body, wanted, Numbering.LINE)
     fault = next(iter(faults), None)
-    return [Table(f, delimiter == ",", title=title, fault=fault) for title, f in frames.items()]
+    return [FileTable(f, delimiter == ",", title=title, fault=fault) for title, f in frames.items()]
 
 
-def _json_records(text: str) -> Table:
+def _json_records(text: str) -> FileTable:
     try:
         is_list = text.lstrip().startswith("[")
         records = json.loads(text) if is_list else [json.loads(t) for t in text.strip().split("\n")]
@@ -79,7 +79,7 @@ def _json_records(text: str) -> Table:
             'It is JSON, but not a plain list of rows such as [{"firm": "A", "year": 2001}]. '
             "Download it as CSV."
         )
-    return Table(numbered(pd.DataFrame(records, dtype=object)))
+    return FileTable(numbered(pd.DataFrame(records, dtype=object)))
 
 
 def _given(delimiter: str | None) -> str | None:

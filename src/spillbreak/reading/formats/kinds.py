@@ -13,10 +13,10 @@ from spillbreak.reading.formats import packing, typed_files
 from spillbreak.reading.formats.delimited import read_text
 from spillbreak.reading.formats.workbook import read_workbook
 from spillbreak.reading.options import FileOptions
-from spillbreak.reading.table import Table, Wanted
+from spillbreak.reading.table import FileTable, Wanted
 from spillbreak.text import label, suggestion
 
-_TYPED: list[tuple[bytes, str, Callable[[bytes, Wanted], Table]]] = [
+_TYPED: list[tuple[bytes, str, Callable[[bytes, Wanted], FileTable]]] = [
     (rb"PAR1", "Parquet", typed_files.read_parquet),
     (rb"ARROW1", "Arrow", typed_files.read_arrow),
     (rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01", "Stata", typed_files.read_stata),
@@ -27,7 +27,7 @@ _TYPED: list[tuple[bytes, str, Callable[[bytes, Wanted], Table]]] = [
 _R = re.compile(rb"RD[XA][23]\r?\n|X\n\x00\x00\x00[\x02\x03]|A\r?\n[23]\r?\n")
 
 
-def read_tables(path: Path, wanted: Wanted, options: FileOptions) -> list[Table]:
+def read_tables(path: Path, wanted: Wanted, options: FileOptions) -> list[FileTable]:
     """Every table of a file, without the titles and empty rows around it."""
     if path.is_dir():
         raise InputError("It is a folder. Give the path of a file.")
@@ -56,7 +56,7 @@ def own_name(file: str) -> str:
 
 def _tables_in(
     raw: bytes, wanted: Wanted, options: FileOptions, *, may_be_zipped: bool = False
-) -> list[Table]:
+) -> list[FileTable]:
     with _damaged("compressed file"):
         raw = packing.unpacked(raw)
     for mark, kind, read in _TYPED:
@@ -81,7 +81,7 @@ def _tables_in(
     return read_text(raw, wanted, options)
 
 
-def _zipped_tables(raw: bytes, wanted: Wanted, options: FileOptions) -> list[Table]:
+def _zipped_tables(raw: bytes, wanted: Wanted, options: FileOptions) -> list[FileTable]:
     """A file that is no table, such as a codebook, counts only if there is no other."""
     tables, errors = [], []
     for name, content in packing.members(raw):

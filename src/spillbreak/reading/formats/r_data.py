@@ -12,9 +12,9 @@ from rdata import parser
 from rdata.parser import DEFAULT_ALTREP_MAP, RObject, RObjectType
 from rdata.parser._xdr import ParserXDR
 
-from spillbreak.reading.calendars import name_part
 from spillbreak.reading.columns import numbered
-from spillbreak.reading.table import Table
+from spillbreak.reading.periods.calendars import name_part
+from spillbreak.reading.table import FileTable
 
 _BINARY = re.compile(rb"(RDX[23]\n)?X\n")
 _PARTS_OF_YEAR = {"yearqtr": 4, "yearmon": 12}
@@ -39,7 +39,7 @@ class _Parser(ParserXDR):
         return strings
 
 
-def read_r_tables(raw: bytes) -> list[Table]:
+def read_r_tables(raw: bytes) -> list[FileTable]:
     """Each data frame and matrix, those in a named list included."""
     return [table for name, each in r_objects(raw).items() for table in _tables(name, each)]
 
@@ -79,7 +79,7 @@ def r_values(vector: RObject) -> Any:
         return np.ma.filled(vector.value.astype(float), np.nan) + 0.0
 
 
-def _tables(name: str, value: RObject) -> Iterator[Table]:
+def _tables(name: str, value: RObject) -> Iterator[FileTable]:
     attributes = _attributes(value)
     if "data.frame" in _classes(value):
         vectors = zip(r_values(attributes["names"]), value.value, strict=True)
@@ -98,7 +98,7 @@ def _tables(name: str, value: RObject) -> Iterator[Table]:
         return
     if labels is not None:
         frame.insert(0, "", labels)
-    yield Table(numbered(frame), title=name)
+    yield FileTable(numbered(frame), title=name)
 
 
 def _row_labels(matrix: RObject) -> Any:

@@ -11,11 +11,11 @@ from pyarrow import feather, parquet
 
 from spillbreak.reading import limits
 from spillbreak.reading.columns import numbered
-from spillbreak.reading.table import Table, Wanted
+from spillbreak.reading.table import FileTable, Wanted
 from spillbreak.text import label
 
 
-def read_parquet(raw: bytes, wanted: Wanted) -> Table:
+def read_parquet(raw: bytes, wanted: Wanted) -> FileTable:
     """A saved pandas index counts as columns."""
     file = parquet.ParquetFile(io.BytesIO(raw))
     limits.check_file_rows(file.metadata.num_rows)
@@ -27,11 +27,11 @@ def read_parquet(raw: bytes, wanted: Wanted) -> Table:
     return _from_arrow(file.read([each.name for each in fields]))
 
 
-def read_arrow(raw: bytes, wanted: Wanted) -> Table:
+def read_arrow(raw: bytes, wanted: Wanted) -> FileTable:
     return _from_arrow(feather.read_table(io.BytesIO(raw)))
 
 
-def read_stata(raw: bytes, wanted: Wanted) -> Table:
+def read_stata(raw: bytes, wanted: Wanted) -> FileTable:
     """Units and periods as Stata shows them. Variables stay numbers even if they have labels."""
 
     def read(**options: Any) -> pd.DataFrame:
@@ -51,10 +51,10 @@ def read_stata(raw: bytes, wanted: Wanted) -> Table:
             frame[name] = _as_shown(frame[name], read(columns=[name], convert_dates=True)[name])
         elif labelled in labels:
             frame[name] = _with_labels(frame[name], labels[labelled], wanted)
-    return Table(numbered(frame))
+    return FileTable(numbered(frame))
 
 
-def read_spss_or_sas(kind: str, raw: bytes, wanted: Wanted) -> Table:
+def read_spss_or_sas(kind: str, raw: bytes, wanted: Wanted) -> FileTable:
     """`kind` is sav, xport or sas7bdat. The codes that SPSS declares as missing are missing."""
     import pyreadstat
 
@@ -62,16 +62,16 @@ def read_spss_or_sas(kind: str, raw: bytes, wanted: Wanted) -> Table:
     for name, labels in about.variable_value_labels.items():
         if not wanted.is_number(name):
             frame[name] = _with_labels(frame[name], labels, wanted)
-    return Table(numbered(frame))
+    return FileTable(numbered(frame))
 
 
-def _from_arrow(table: pa.Table) -> Table:
+def _from_arrow(table: pa.Table) -> FileTable:
     frame = table.to_pandas()
     if isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex) and not frame.index.name:
         frame = frame.reset_index(names="")
     frame = frame.reset_index([name for name in frame.index.names if name and name not in frame])
     is_kept = [not str(name).startswith("__index_level_") for name in frame.columns]
-    return Table(numbered(frame.loc[:, is_kept]))
+    return FileTable(numbered(frame.loc[:, is_kept]))
 
 
 def _with_labels(codes: pd.Series, labels: Mapping[Any, str], wanted: Wanted) -> pd.Series:

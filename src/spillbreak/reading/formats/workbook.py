@@ -10,15 +10,15 @@ from spillbreak.errors import InputError
 from spillbreak.reading.columns import Numbering, name_key
 from spillbreak.reading.formats.rows import HEAD, filled, find_header, stacked_frames, title_above
 from spillbreak.reading.formats.sheet_marks import SheetMarks, far_cell, sheet_marks
-from spillbreak.reading.table import Table, Wanted
+from spillbreak.reading.table import FileTable, Wanted
 from spillbreak.text import counted, listing
 
 
-def read_workbook(raw: bytes, wanted: Wanted, sheet: str | None) -> list[Table]:
+def read_workbook(raw: bytes, wanted: Wanted, sheet: str | None) -> list[FileTable]:
     """The tables on every sheet, or on the named one."""
     book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
     names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-    marks, tables = sheet_marks(raw), list[Table]()
+    marks, tables = sheet_marks(raw), list[FileTable]()
     for name in [each for each in names if name_key(each) == name_key(sheet or "")] or names:
         try:
             found = book.get_sheet_by_name(name)
@@ -41,7 +41,7 @@ def read_workbook(raw: bytes, wanted: Wanted, sheet: str | None) -> list[Table]:
 
 def _tables(
     sheet: str, cells: list[list[Any]], hidden: set[int], wanted: Wanted
-) -> Iterator[Table]:
+) -> Iterator[FileTable]:
     rows = [(number, row) for number, row in enumerate(cells, start=1) if filled(row)]
     if not rows:
         return
@@ -56,4 +56,4 @@ def _tables(
                 f"hand: {listing(unseen, most=3)}. Hidden rows are read like the others. To leave "
                 "some out, delete them, or use the options exclude, start, end or where.",
             )
-        yield Table(frame, False, cautions, title).within(sheet, len(frames) == 1)
+        yield FileTable(frame, False, cautions, title).within(sheet, len(frames) == 1)

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from spillbreak.errors import InputError
-from spillbreak.reading.calendars import month_number
 from spillbreak.reading.columns import TIME_NAMES, clean, coded, plain_name
-from spillbreak.reading.periods import UnreadablePeriodsError, readings_of
+from spillbreak.reading.periods.calendars import month_number
+from spillbreak.reading.periods.order import UnreadablePeriodsError, readings_of
 from spillbreak.text import label, listing, option
 
 # Codes before names: they are shorter to type, and more often the same in two files.

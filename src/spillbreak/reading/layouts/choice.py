@@ -7,14 +7,16 @@ from spillbreak.errors import InputError, naming
 from spillbreak.reading.columns import Numbering, name_key, no_column
 from spillbreak.reading.layouts import series
 from spillbreak.reading.layouts.detect import layout_of
-from spillbreak.reading.layouts.layout import Across, Layout
+from spillbreak.reading.layouts.layout import Across, TableLayout
 from spillbreak.reading.layouts.words import shape_of
 from spillbreak.reading.options import CurableError, TableOptions
-from spillbreak.reading.table import Table
+from spillbreak.reading.table import FileTable
 from spillbreak.text import listing, option, suggestion
 
 
-def used_layouts(tables: Sequence[Table], options: TableOptions) -> dict[Layout, list[str]]:
+def used_layouts(
+    tables: Sequence[FileTable], options: TableOptions
+) -> dict[TableLayout, list[str]]:
     """Each table that is needed, with the variables to take from it."""
     files = list(dict.fromkeys(table.file for table in tables))
     by_file = {}
@@ -23,7 +25,7 @@ def used_layouts(tables: Sequence[Table], options: TableOptions) -> dict[Layout,
             own = [table for table in tables if table.file == file]
             by_file[file] = on_sheet(own, options.sheet, len(files) > 1)
     alike = Counter(_corner(table) for own in by_file.values() for table in own)
-    used: dict[Layout, list[str]] = {}
+    used: dict[TableLayout, list[str]] = {}
     for file, kept in by_file.items():
         with naming(file):
             used |= _used(_layouts(kept, options, len(files) > 1, alike), options)
@@ -33,7 +35,9 @@ def used_layouts(tables: Sequence[Table], options: TableOptions) -> dict[Layout,
     return {layout: names for layout, names in used.items() if names}
 
 
-def on_sheet(tables: Sequence[Table], sheet: str | None, lenient: bool = False) -> Sequence[Table]:
+def on_sheet(
+    tables: Sequence[FileTable], sheet: str | None, lenient: bool = False
+) -> Sequence[FileTable]:
     """Of one file's tables, those with this title. It means nothing to a file with no titles."""
     titles = list(dict.fromkeys(table.full_title for table in tables if table.full_title))
     if sheet is None or not titles:
@@ -49,18 +53,18 @@ def on_sheet(tables: Sequence[Table], sheet: str | None, lenient: bool = False) 
     )
 
 
-def _corner(table: Table) -> str:
+def _corner(table: FileTable) -> str:
     """Tables of one kind have the same first heading."""
     return name_key(next(iter(table.frame.columns), ""))
 
 
-def _are_single_series(used: Mapping[Layout, list[str]]) -> bool:
+def _are_single_series(used: Mapping[TableLayout, list[str]]) -> bool:
     """As FRED's files are, each with its own name for its one column."""
     names = [name for each in used for name in used[each]]
     return all(each.is_one_unit for each in used) and len(set(names)) == len(names) == len(used) > 1
 
 
-def _used(layouts: list[Layout], options: TableOptions) -> dict[Layout, list[str]]:
+def _used(layouts: list[TableLayout], options: TableOptions) -> dict[TableLayout, list[str]]:
     """Those of one file, each with the variables to take from it."""
     wanted = options.variables
     offered = {
@@ -97,8 +101,8 @@ def _which_of(titles: list[str], likeliest: str) -> InputError:
 
 
 def _layouts(
-    tables: Sequence[Table], options: TableOptions, is_joined: bool, alike: Mapping[str, int]
-) -> list[Layout]:
+    tables: Sequence[FileTable], options: TableOptions, is_joined: bool, alike: Mapping[str, int]
+) -> list[TableLayout]:
     """A sheet of notes has none. If no table has one, the error is that of the largest."""
     layouts, errors = [], []
     for table in tables:
@@ -122,7 +126,7 @@ def _layouts(
     return layouts
 
 
-def _check_found(used: Mapping[Layout, list[str]], options: TableOptions) -> None:
+def _check_found(used: Mapping[TableLayout, list[str]], options: TableOptions) -> None:
     largest = max(used, key=lambda each: (len(used[each]), each.frame.size))
     for name in options.where:
         if all(each.find(name) is None for each in used):
@@ -153,11 +157,11 @@ def _check_found(used: Mapping[Layout, list[str]], options: TableOptions) -> Non
         raise InputError(f"No column holds numbers, of {listing(filter(None, largest.names))}.")
 
 
-def _has_repeats(layout: Layout) -> bool:
+def _has_repeats(layout: TableLayout) -> bool:
     return layout.across is Across.VARIABLES and layout.has_repeats
 
 
-def _no_units(layout: Layout, options: TableOptions) -> InputError:
+def _no_units(layout: TableLayout, options: TableOptions) -> InputError:
     if options.unit and (_has_repeats(layout) or layout.across is not Across.VARIABLES):
         return no_column(options.unit, layout.names)
     if _has_repeats(layout):

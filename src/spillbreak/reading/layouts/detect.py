@@ -15,12 +15,12 @@ from spillbreak.reading.columns import (
     no_column,
     plain_name,
 )
-from spillbreak.reading.footnotes import without_footnotes
+from spillbreak.reading.formats.footnotes import without_footnotes
 from spillbreak.reading.layouts import axes, headings
-from spillbreak.reading.layouts.layout import Across, Layout, is_label
+from spillbreak.reading.layouts.layout import Across, TableLayout, is_label
 from spillbreak.reading.layouts.unit_column import unit_column
 from spillbreak.reading.options import CurableError, TableOptions, options_in_words
-from spillbreak.reading.table import Table, Wanted
+from spillbreak.reading.table import FileTable, Wanted
 from spillbreak.text import label, listing, option, suggestion
 
 _OF_A_SECURITY = {"open", "close", "volume"}
@@ -28,13 +28,15 @@ _MOST_CODES = 5
 """A column with no more numbers than this, such as a base year, may only describe the values."""
 
 
-def layout_of(table: Table, options: TableOptions, n_tables: int = 1) -> Layout:
+def layout_of(table: FileTable, options: TableOptions, n_tables: int = 1) -> TableLayout:
     """`n_tables` counts the tables like it that were given."""
     # Of two levels of headings, the second may be empty.
     flat = (n[0] if isinstance(n, tuple) and n[1:] == ("",) else n for n in table.frame.columns)
     names = [clean(label(name)) for name in flat]
     frame = table.frame.set_axis(range(len(names)), axis=1)
-    layout = Layout(table, without_footnotes(frame, []) if table.file else frame, names, options)
+    layout = TableLayout(
+        table, without_footnotes(frame, []) if table.file else frame, names, options
+    )
     named = [*filter(None, [options.unit]), *options.time_columns, *options.variables]
     if not (options.time and options.variables) or not Wanted(tuple(named)).are_all_in(names):
         _check_header(layout)
@@ -54,7 +56,7 @@ def layout_of(table: Table, options: TableOptions, n_tables: int = 1) -> Layout:
     return _with_values(layout, n_tables)
 
 
-def _with_time(layout: Layout) -> Layout:
+def _with_time(layout: TableLayout) -> TableLayout:
     frame, names, given = layout.frame, layout.names, layout.options.time_columns
     found = [layout.find(name) for name in given]
     if len(given) > 1:
@@ -81,7 +83,7 @@ def _with_time(layout: Layout) -> Layout:
     )
 
 
-def _check_header(layout: Layout) -> None:
+def _check_header(layout: TableLayout) -> None:
     """Maturities such as 0.25 may head the columns, but then not those of the dates."""
     names, frame = layout.names, layout.frame
     has_time = not set(names).isdisjoint(layout.options.time_columns)
@@ -92,7 +94,7 @@ def _check_header(layout: Layout) -> None:
         raise InputError(f"It has no header: its first row is {listing(names)}. Add one.")
 
 
-def _joined(layout: Layout, columns: list[int]) -> Layout:
+def _joined(layout: TableLayout, columns: list[int]) -> TableLayout:
     frame, at = layout.frame.copy(deep=False), len(layout.names)
     frame[at] = axes.joined_periods({layout.names[each]: frame[each] for each in columns}).array
     if (is_total := cells_that(frame[at], re.compile(r"\d{4}(-13|Q5|H3)").fullmatch)).any():
@@ -101,7 +103,7 @@ def _joined(layout: Layout, columns: list[int]) -> Layout:
     return replace(layout, frame=frame, names=[*layout.names, ""], time=at, joined=tuple(columns))
 
 
-def _check_one_frequency(layout: Layout) -> None:
+def _check_one_frequency(layout: TableLayout) -> None:
     """SDMX may hold years and quarters together, and a column that says which a row has."""
     codes, texts = coded(layout.frame[layout.time])
     kinds = pd.Series(list(map(axes.frequency_of, texts))).to_numpy()[codes]
@@ -118,7 +120,7 @@ def _check_one_frequency(layout: Layout) -> None:
             )
 
 
-def _with_parts_of_years(layout: Layout) -> Layout:
+def _with_parts_of_years(layout: TableLayout) -> TableLayout:
     """Where the rows of a year differ only in their quarter or month, that is of the period too."""
     frame, names, year = layout.frame, layout.names, layout.time
     parts = [at for at in layout.others if axes.is_part_of_year(names[at])]
@@ -142,7 +144,7 @@ def _with_parts_of_years(layout: Layout) -> Layout:
     return _joined(layout, [year, *best])
 
 
-def _picked(layout: Layout) -> Layout:
+def _picked(layout: TableLayout) -> TableLayout:
     for name, values in layout.options.where.items():
         if (at := layout.find(name)) is None:
             continue
@@ -157,7 +159,7 @@ def _picked(layout: Layout) -> Layout:
     return layout
 
 
-def _with_values(layout: Layout, n_tables: int) -> Layout:
+def _with_values(layout: TableLayout, n_tables: int) -> TableLayout:
     """Of a table that has its periods in the rows."""
     wanted, names = layout.options.variables, layout.names
     if any(layout.find(name) is not None for name in wanted):
@@ -184,7 +186,7 @@ def _with_values(layout: Layout, n_tables: int) -> Layout:
     return replace(layout, across=Across.UNITS, headings={at: names[at] for at in units})
 
 
-def _counts_rows_or_time(layout: Layout, at: int) -> bool:
+def _counts_rows_or_time(layout: TableLayout, at: int) -> bool:
     """ID is also Idaho, and DAY may be a firm's ticker."""
     if layout.names[at] == "ID" or not is_label(layout.names[at]):
         return False

@@ -7,17 +7,17 @@ from dataclasses import replace
 import pandas as pd
 
 from spillbreak.errors import InputError
+from spillbreak.reading.cells.numbers import holds_numbers
 from spillbreak.reading.columns import TIME_NAMES, clean, name_key, plain_name
 from spillbreak.reading.layouts import axes
-from spillbreak.reading.layouts.layout import Across, Layout
-from spillbreak.reading.numbers import holds_numbers
+from spillbreak.reading.layouts.layout import Across, TableLayout
 from spillbreak.text import label, listing, option
 
 Pairs = dict[int, tuple[str, str]]
 """Two headings for each column of numbers, such as a variable and a period."""
 
 
-def with_plain_headings(layout: Layout) -> Layout:
+def with_plain_headings(layout: TableLayout) -> TableLayout:
     layout = _with_names_of_keys(_of_two_levels(_unpacked(layout)))
     layout = _without_descriptions(layout)
     if any(layout.contents.get(at) for at in layout.columns_of(list(layout.options.variables))):
@@ -28,7 +28,7 @@ def with_plain_headings(layout: Layout) -> Layout:
     return layout if layout.across is Across.PERIODS else _of_joined_names(layout)
 
 
-def _unpacked(layout: Layout) -> Layout:
+def _unpacked(layout: TableLayout) -> TableLayout:
     """Eurostat packs its keys into the first column, headed as in freq,unit,geo\\TIME_PERIOD."""
     frame, names = layout.frame.copy(deep=False), list(layout.names)
     for at, name in enumerate(layout.names):
@@ -44,7 +44,7 @@ def _unpacked(layout: Layout) -> Layout:
     return replace(layout, frame=frame, names=names)
 
 
-def _of_two_levels(layout: Layout) -> Layout:
+def _of_two_levels(layout: TableLayout) -> TableLayout:
     """A heading may span several columns, which a second row or level of headings tells apart."""
     levels = layout.table.frame.columns
     pairs = {at: (label(n[0]), label(n[1])) for at, n in enumerate(levels) if _is_pair(n)}
@@ -65,7 +65,7 @@ def _of_two_levels(layout: Layout) -> Layout:
     )
 
 
-def _with_names_of_keys(layout: Layout) -> Layout:
+def _with_names_of_keys(layout: TableLayout) -> TableLayout:
     """pandas and Eurostat put them in a row of their own, below the other headings."""
     first = _row(layout, 0) if len(layout.frame) > 1 else []
     keys = list(filter(None, first))
@@ -76,7 +76,7 @@ def _with_names_of_keys(layout: Layout) -> Layout:
     return replace(layout, frame=layout.frame.iloc[1:], names=names)
 
 
-def _without_descriptions(layout: Layout) -> Layout:
+def _without_descriptions(layout: TableLayout) -> TableLayout:
     """Between the header and the first period may come rows that describe each series."""
     column = layout.frame[0]
     words = [not re.search(r"\d", label(cell)) for cell in column.iloc[:20]]
@@ -86,7 +86,7 @@ def _without_descriptions(layout: Layout) -> Layout:
     return layout
 
 
-def _of_parts_of_years(layout: Layout) -> Layout:
+def _of_parts_of_years(layout: TableLayout) -> TableLayout:
     """A row for each year and a column for each month or quarter becomes a row for each of both."""
     parts = [at for at, name in enumerate(layout.names) if axes.names_a_part(name)]
     are_most = len(parts) in (4, 12) and len(set(layout.variables) - set(parts)) < 3
@@ -102,7 +102,7 @@ def _of_parts_of_years(layout: Layout) -> Layout:
     return replace(layout, frame=frame, names=names)
 
 
-def _of_joined_names(layout: Layout) -> Layout:
+def _of_joined_names(layout: TableLayout) -> TableLayout:
     """Such as gdp_AUT, for every variable and unit."""
     found = {at: re.fullmatch(r"(.+)[_.](.+)", layout.names[at]) for at in layout.variables}
     pairs = {at: (each[1], each[2]) for at, each in found.items() if each}
@@ -111,7 +111,7 @@ def _of_joined_names(layout: Layout) -> Layout:
     return _stacked(layout, pairs) if is_grid and layout.frame[0].is_unique else layout
 
 
-def _with_periods_across(layout: Layout) -> Layout:
+def _with_periods_across(layout: TableLayout) -> TableLayout:
     names, frame, options = layout.names, layout.frame, layout.options
     if not (found := axes.periods_in(names, options.time_format)):
         return layout
@@ -154,7 +154,7 @@ def _with_periods_across(layout: Layout) -> Layout:
     return replace(layout, across=Across.PERIODS, headings={a: p for a, (_, p) in kept.items()})
 
 
-def _stacked(layout: Layout, pairs: Pairs) -> Layout:
+def _stacked(layout: TableLayout, pairs: Pairs) -> TableLayout:
     """Of two levels of headings, that of the variables becomes a column."""
     if 0 in pairs:  # No column says what the rows are.
         return layout
@@ -173,7 +173,7 @@ def _stacked(layout: Layout, pairs: Pairs) -> Layout:
     return _as_rows(layout, pairs)
 
 
-def _as_rows(layout: Layout, pairs: Pairs) -> Layout:
+def _as_rows(layout: TableLayout, pairs: Pairs) -> TableLayout:
     """A block of rows for each first heading, which a new column holds, under the second ones."""
     keys, column = [at for at in layout.frame if at not in pairs], len(layout.names)
     subs = list(dict.fromkeys(sub for _, sub in pairs.values()))
@@ -189,7 +189,7 @@ def _as_rows(layout: Layout, pairs: Pairs) -> Layout:
     return replace(layout, frame=pd.concat(blocks), names=[*names, "variable", *subs])
 
 
-def _row(layout: Layout, at: int) -> list[str]:
+def _row(layout: TableLayout, at: int) -> list[str]:
     cells = layout.frame.iloc[at].reindex(range(len(layout.names)))
     return ["" if pd.isna(cell) is True else clean(label(cell)) for cell in cells]
 

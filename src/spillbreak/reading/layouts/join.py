@@ -9,9 +9,9 @@ import pandas as pd
 from spillbreak.arrays import Ints
 from spillbreak.errors import InputError
 from spillbreak.reading.columns import Numbering, coded, name_key
-from spillbreak.reading.layouts.layout import Layout
+from spillbreak.reading.layouts.layout import TableLayout
 from spillbreak.reading.layouts.series import UNNAMED, Series, aliases_of
-from spillbreak.reading.periods import Reading, UnreadablePeriodsError, readings_of
+from spillbreak.reading.periods.order import ParsedPeriods, UnreadablePeriodsError, readings_of
 from spillbreak.text import label, listing
 
 _FREQUENCIES = {1: "yearly", 2: "half-yearly", 4: "quarterly", 12: "monthly"}
@@ -98,7 +98,7 @@ def _unit_keys(
     known = {
         name_key(name): unit for unit in sorted(units) for name in (*aliases.get(unit, ()), unit)
     }
-    others: dict[Layout, Mapping[str, Sequence[str]]] = {}
+    others: dict[TableLayout, Mapping[str, Sequence[str]]] = {}
     keys: list[list[Hashable]] = []
     for each, own in zip(found, texts, strict=True):
         if each.layout is first:
@@ -145,7 +145,7 @@ def _period_keys(
     return keys
 
 
-def _dated(texts: list[str], reading: Reading) -> tuple[str, list[Hashable]]:
+def _dated(texts: list[str], reading: ParsedPeriods) -> tuple[str, list[Hashable]]:
     """The frequency if it is known, and a key for each label that does not depend on spelling."""
     calendar, step = reading.calendar, reading.usual_step
     # Fiscal years from 2001-02 would pass for every thirteenth month.

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from spillbreak.reading.cells.numbers import holds_numbers
 from spillbreak.reading.columns import (
     TIME_NAMES,
     cells_that,
@@ -16,9 +17,8 @@ from spillbreak.reading.columns import (
     name_key,
     plain_name,
 )
-from spillbreak.reading.numbers import holds_numbers
 from spillbreak.reading.options import TableOptions
-from spillbreak.reading.table import Table
+from spillbreak.reading.table import FileTable
 
 _VALUE = re.compile(r"(obs|observation)?(value|valor|valeur|valore|wert)s?")
 _INDICATOR = re.compile(
@@ -39,10 +39,10 @@ class Across(Enum):
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class TableLayout:
     """A table whose columns go by their positions, and what each of them holds."""
 
-    table: Table
+    table: FileTable
     frame: pd.DataFrame
     names: list[str]
     options: TableOptions

@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from spillbreak.errors import naming
+from spillbreak.reading.cells.ruined import check_ruined
 from spillbreak.reading.columns import as_ids, as_periods, coded
 from spillbreak.reading.formats.decoding import check_code_page
 from spillbreak.reading.layouts import series
 from spillbreak.reading.layouts.choice import used_layouts
 from spillbreak.reading.layouts.join import joined
-from spillbreak.reading.layouts.layout import Across, Layout
+from spillbreak.reading.layouts.layout import Across, TableLayout
 from spillbreak.reading.layouts.words import described, of_tables_not_read, of_the_guess, time_name
 from spillbreak.reading.options import TableOptions
-from spillbreak.reading.ruined import check_ruined
-from spillbreak.reading.table import Table
+from spillbreak.reading.table import FileTable
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class Long:
     """The variables of each table, which share a decimal mark, and its `usually_point`."""
     aliases: Mapping[str, Sequence[str]]
     """Other names of the units, such as a country's name beside its code."""
-    layouts: tuple[Layout, ...]
+    layouts: tuple[TableLayout, ...]
     notes: tuple[str, ...]
     cautions: tuple[str, ...]
 
@@ -51,7 +51,7 @@ class Long:
         return tuple(dict.fromkeys(name for names, _ in self.groups for name in names))
 
 
-def long_table(tables: Sequence[Table], options: TableOptions) -> Long:
+def long_table(tables: Sequence[FileTable], options: TableOptions) -> Long:
     """Find the variables among the tables, reshape them, and join them on unit and period."""
     used = used_layouts(tables, options)
     first = next(iter(used))
@@ -86,7 +86,7 @@ def long_table(tables: Sequence[Table], options: TableOptions) -> Long:
     return Long(frame, unit, time, list(groups.values()), aliases, tuple(used), notes, unique)
 
 
-def _checked(layout: Layout, names: list[str]) -> list[str]:
+def _checked(layout: TableLayout, names: list[str]) -> list[str]:
     """Refuse a table that is damaged, and return the cautions about it."""
     table, frame = layout.table, layout.frame
     if table.fault:
@@ -99,7 +99,7 @@ def _checked(layout: Layout, names: list[str]) -> list[str]:
     return [*table.cautions, *layout.cautions, *check_code_page(table.code_page, shown), *ruined]
 
 
-def _as_it_is(layout: Layout, unit: str, time: str, names: list[str]) -> pd.DataFrame:
+def _as_it_is(layout: TableLayout, unit: str, time: str, names: list[str]) -> pd.DataFrame:
     """With the numbers of its lines, for the messages."""
     frame = layout.frame
     if layout.has_repeats:

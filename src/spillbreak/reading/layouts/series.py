@@ -10,7 +10,7 @@ from spillbreak.arrays import Flags
 from spillbreak.errors import InputError
 from spillbreak.reading.columns import TIME_NAMES, as_ids, cells_that, coded, name_key, plain_name
 from spillbreak.reading.formats.kinds import own_name
-from spillbreak.reading.layouts.layout import Across, Layout
+from spillbreak.reading.layouts.layout import Across, TableLayout
 from spillbreak.reading.options import CurableError, options_in_words
 from spillbreak.text import listing
 
@@ -24,14 +24,14 @@ class Series:
     """One variable's cells in one table, each with its unit and period."""
 
     name: str
-    layout: Layout
+    layout: TableLayout
     units: pd.Series
     periods: pd.Series
     cells: pd.Series
     cautions: tuple[str, ...] = ()
 
 
-def variables_of(layout: Layout) -> list[str]:
+def variables_of(layout: TableLayout) -> list[str]:
     """The names that the table's variables go by, if none is asked for."""
     if layout.across is Across.VARIABLES:
         return [layout.names[at] for at in layout.variables]
@@ -40,7 +40,7 @@ def variables_of(layout: Layout) -> list[str]:
     return [layout.table.name or UNNAMED]
 
 
-def indicator_of(layout: Layout) -> int | None:
+def indicator_of(layout: TableLayout) -> int | None:
     """The column that names the variables: by a name such as indicator, or as the last one left."""
     apart = separating(layout, np.ones(len(layout.frame), bool))
     named = [at for at in apart or layout.dimensions if layout.is_indicator(at)]
@@ -49,7 +49,7 @@ def indicator_of(layout: Layout) -> int | None:
     return next(iter(named or apart), None)
 
 
-def identity(layout: Layout, name: str) -> Hashable | None:
+def identity(layout: TableLayout, name: str) -> Hashable | None:
     """The variable's column or rows, if the table has it."""
     if layout.across is Across.VARIABLES:
         return layout.find(name)
@@ -57,11 +57,11 @@ def identity(layout: Layout, name: str) -> Hashable | None:
     return None if rows is None else np.packbits(rows).tobytes()
 
 
-def offers(layout: Layout, name: str) -> bool:
+def offers(layout: TableLayout, name: str) -> bool:
     return identity(layout, name) is not None
 
 
-def series_of(layout: Layout, name: str) -> Series:
+def series_of(layout: TableLayout, name: str) -> Series:
     rows = None if layout.across is Across.VARIABLES else _rows_of(layout, name)
     rows = np.ones(len(layout.frame), bool) if rows is None else rows
     refuse_dimensions(layout, rows, name)
@@ -85,7 +85,7 @@ def series_of(layout: Layout, name: str) -> Series:
     )
 
 
-def separating(layout: Layout, rows: Flags) -> list[int]:
+def separating(layout: TableLayout, rows: Flags) -> list[int]:
     """The dimensions that it takes to tell apart these rows of one unit and period."""
     keys = layout.frame.loc[rows, [*layout.row_labels, *layout.dimensions]]
     if layout.row_labels and not keys.duplicated(layout.row_labels).any():
@@ -115,7 +115,7 @@ def _is_by_unit(keys: pd.DataFrame, at: int, unit: int) -> bool:
     return len(keys.drop_duplicates([at, unit])) == keys[at].nunique(dropna=False)
 
 
-def refuse_dimensions(layout: Layout, rows: Flags, name: str) -> None:
+def refuse_dimensions(layout: TableLayout, rows: Flags, name: str) -> None:
     """Several values for a unit and period are for the user to pick from."""
     if not (apart := separating(layout, rows)):
         return
@@ -139,7 +139,7 @@ def refuse_dimensions(layout: Layout, rows: Flags, name: str) -> None:
     )
 
 
-def aliases_of(layout: Layout) -> dict[str, list[str]]:
+def aliases_of(layout: TableLayout) -> dict[str, list[str]]:
     """Each unit's other names: those in the columns that tell the units apart just as well."""
     found: dict[str, list[str]] = {}
     if layout.unit is None:
@@ -157,7 +157,7 @@ def aliases_of(layout: Layout) -> dict[str, list[str]]:
     return found
 
 
-def _rows_of(layout: Layout, name: str) -> Flags | None:
+def _rows_of(layout: TableLayout, name: str) -> Flags | None:
     for at in layout.dimensions:
         if (rows := layout.rows_of(at, (name,))).any():
             return rows
@@ -172,7 +172,7 @@ def _rows_of(layout: Layout, name: str) -> Flags | None:
     return None
 
 
-def _changing(layout: Layout, frame: pd.DataFrame, name: str) -> tuple[str, ...]:
+def _changing(layout: TableLayout, frame: pd.DataFrame, name: str) -> tuple[str, ...]:
     """A series whose scale, currency or definition changes on the way has a false break."""
     if layout.across is Across.VARIABLES or layout.unit is None:
         return ()

@@ -3,12 +3,12 @@
 from spillbreak.errors import InputError
 from spillbreak.reading.columns import cells_that, no_column, plain_name
 from spillbreak.reading.layouts import axes
-from spillbreak.reading.layouts.layout import Layout
+from spillbreak.reading.layouts.layout import TableLayout
 from spillbreak.reading.options import CurableError
 from spillbreak.text import listing, option
 
 
-def unit_column(layout: Layout, is_alone: bool) -> int | None:
+def unit_column(layout: TableLayout, is_alone: bool) -> int | None:
     """The one that was named, or the one that the table settles. None if it has no such column.
 
     A table that `is_alone` cannot be one unit's among others.
@@ -43,7 +43,7 @@ def unit_column(layout: Layout, is_alone: bool) -> int | None:
     return keys[0]
 
 
-def _candidates(layout: Layout, is_alone: bool) -> list[int]:
+def _candidates(layout: TableLayout, is_alone: bool) -> list[int]:
     """The keys that vary and name no indicator, or else the nearest thing to one."""
     names = layout.names
     keys = [at for at in layout.others if _may_hold_units(layout, at)]
@@ -59,7 +59,7 @@ def _candidates(layout: Layout, is_alone: bool) -> list[int]:
     return plain or named or varying * is_of_series
 
 
-def _may_hold_units(layout: Layout, at: int) -> bool:
+def _may_hold_units(layout: TableLayout, at: int) -> bool:
     frame, is_named = layout.frame, axes.is_unit(layout.names[at])
     is_key = (is_named and layout.contents[at]) or layout.contents[at] is False
     if not is_key or not (is_named or at in layout.dimensions):

@@ -6,17 +6,17 @@ import numpy as np
 
 from spillbreak.reading.formats.kinds import own_name
 from spillbreak.reading.layouts import series
-from spillbreak.reading.layouts.layout import Across, Layout
+from spillbreak.reading.layouts.layout import Across, TableLayout
 from spillbreak.reading.options import TableOptions
-from spillbreak.reading.table import Table
+from spillbreak.reading.table import FileTable
 from spillbreak.text import counted, listing, option
 
 
-def time_name(layout: Layout) -> str:
+def time_name(layout: TableLayout) -> str:
     return (layout.names[layout.time] if layout.time is not None else "") or "period"
 
 
-def shape_of(layout: Layout) -> str:
+def shape_of(layout: TableLayout) -> str:
     """Such as "a row for each Country Code and Series Name, and a column for each period"."""
     rows = [layout.names[layout.unit] or "unit"] if layout.unit is not None else []
     if layout.time is not None:
@@ -34,7 +34,7 @@ def shape_of(layout: Layout) -> str:
     return f"a row for each {listing(rows or ['series'], most=12)}, and {columns[layout.across]}"
 
 
-def of_tables_not_read(tables: Sequence[Table], used: Collection[Layout]) -> list[str]:
+def of_tables_not_read(tables: Sequence[FileTable], used: Collection[TableLayout]) -> list[str]:
     read = [each.table for each in used]
     others = [each.name for each in tables if each not in read]
     if not all(each.is_one_unit for each in used):  # Other sheets are then of no concern.
@@ -44,7 +44,7 @@ def of_tables_not_read(tables: Sequence[Table], used: Collection[Layout]) -> lis
 
 
 def described(
-    used: Mapping[Layout, list[str]], tables: Sequence[Table], options: TableOptions
+    used: Mapping[TableLayout, list[str]], tables: Sequence[FileTable], options: TableOptions
 ) -> tuple[str, ...]:
     """How the tables were read. One that was used just as the options say needs no word."""
     first = next(iter(used))
@@ -52,7 +52,7 @@ def described(
     is_plain &= bool(options.unit and options.time and not options.where)
     if is_plain and len(tables) == 1:
         return ()
-    shapes: dict[str, list[Layout]] = {}
+    shapes: dict[str, list[TableLayout]] = {}
     for layout in [first] if first.is_one_unit else used:
         shapes.setdefault(shape_of(layout), []).append(layout)
     if first.is_one_unit:
@@ -71,7 +71,7 @@ def described(
     return tuple(notes)
 
 
-def of_the_guess(used: Collection[Layout], options: TableOptions) -> list[str]:
+def of_the_guess(used: Collection[TableLayout], options: TableOptions) -> list[str]:
     """Tables with the same columns may be variables or units, until a variable is named."""
     first, *others = used
     is_open = others and all(each.across is Across.UNITS for each in used)

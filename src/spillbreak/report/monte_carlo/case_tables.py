@@ -6,7 +6,7 @@ import pandas as pd
 
 from spillbreak.number_text import number
 from spillbreak.report.monte_carlo.layout import in_order, lay_out
-from spillbreak.report.table import Table
+from spillbreak.report.page.table import Table
 from spillbreak.simulation.cases import CASES
 from spillbreak.simulation.features import BY_BORDER, BY_DISTANCE
 from spillbreak.simulation.labels import MEASURE_NAMES, SUITE_NAMES

@@ -3,7 +3,7 @@
 from typing import Any
 
 from spillbreak.report.monte_carlo.layout import in_order, lay_out
-from spillbreak.report.table import Table
+from spillbreak.report.page.table import Table
 from spillbreak.simulation.designs import VARIANTS
 from spillbreak.simulation.labels import BREAK_NAMES, MEASURE_NAMES, design_name, size_name
 from spillbreak.simulation.outcome import HARDER, Outcome

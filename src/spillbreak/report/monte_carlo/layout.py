@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from spillbreak.number_text import number
-from spillbreak.report.table import Table
+from spillbreak.report.page.table import Table
 
 Place = Callable[[Any], tuple[str, Mapping[str, object], tuple[str, str]]]
 """From a cell to its panel's heading, its row's labels and its column's two headings."""

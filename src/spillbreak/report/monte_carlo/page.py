@@ -14,8 +14,8 @@ from spillbreak.report.monte_carlo.case_tables import (
 )
 from spillbreak.report.monte_carlo.harder_tables import harder_tables, inference_tables
 from spillbreak.report.monte_carlo.paper_tables import added_tables, paper_tables
-from spillbreak.report.page import Block, Details, Figure, Notice, Page, Section
-from spillbreak.report.table import Table
+from spillbreak.report.page.page import Block, Details, Figure, Notice, Page, Section
+from spillbreak.report.page.table import Table
 from spillbreak.simulation.comparisons import (
     calibration,
     calibration_of,

@@ -4,7 +4,7 @@ from typing import Any
 
 from spillbreak.estimator.methods import MethodName
 from spillbreak.report.monte_carlo.layout import in_order, lay_out
-from spillbreak.report.table import Table
+from spillbreak.report.page.table import Table
 from spillbreak.simulation.labels import MEASURE_NAMES, NETWORK_NAMES, size_name
 from spillbreak.simulation.outcome import Outcome
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from spillbreak.number_text import number
 from spillbreak.report.monte_carlo.case_tables import case_tables, feature_tables, left_out
-from spillbreak.report.table import Table
+from spillbreak.report.page.table import Table
 from spillbreak.simulation.comparisons import gaps_to_paper, mean_of_cells
 from spillbreak.simulation.labels import MEASURE_NAMES, cell_name
 from spillbreak.simulation.outcome import Outcome

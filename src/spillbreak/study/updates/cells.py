@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from spillbreak.panel.panel import Panel
-from spillbreak.reading.transforms import Given
+from spillbreak.reading.variables.transforms import Given
 from spillbreak.text import label
 
 CELL = ["series", "unit", "period"]
@@ -19,7 +19,7 @@ _SINGLE_PRECISION = 1e-6
 
 
 @dataclass(frozen=True)
-class Data:
+class StoredData:
     """Rows are lists, and units and periods are text, so that all of it is JSON."""
 
     cells: list[list[Any]]
@@ -44,7 +44,7 @@ class CellChanges:
     """The number of units whose base changed, by series."""
 
 
-def country_data(levels: pd.DataFrame, panel: Panel, x: str) -> Data:
+def country_data(levels: pd.DataFrame, panel: Panel, x: str) -> StoredData:
     levels = levels.assign(year=levels["year"].astype(str))
     cells = [
         [name, *row]
@@ -54,10 +54,10 @@ def country_data(levels: pd.DataFrame, panel: Panel, x: str) -> Data:
     flagged = levels.loc[levels["series_break"] & levels["in_sample"], ["country", "year"]]
     periods = levels["year"].unique().tolist(), list(map(label, panel.periods))
     steps = {name: ["log", "difference"] for name in _LEVELS.values()}
-    return Data(cells, 1e-4, *periods, flagged.to_numpy().tolist(), steps)
+    return StoredData(cells, 1e-4, *periods, flagged.to_numpy().tolist(), steps)
 
 
-def own_data(given: Given, panel: Panel) -> Data:
+def own_data(given: Given, panel: Panel) -> StoredData:
     units, periods = list(map(label, panel.units)), list(map(label, given.periods))
     cells = [
         [name, units[unit], periods[period], float(value)]
@@ -65,10 +65,10 @@ def own_data(given: Given, panel: Panel) -> Data:
         for (unit, period), value in np.ndenumerate(values.T)
         if not np.isnan(value)
     ]
-    return Data(cells, 0, periods, list(map(label, panel.periods)), [], given.steps)
+    return StoredData(cells, 0, periods, list(map(label, panel.periods)), [], given.steps)
 
 
-def cell_changes(old: Data, new: Data) -> CellChanges:
+def cell_changes(old: StoredData, new: StoredData) -> CellChanges:
     before = pd.DataFrame(_as_given(old, new).cells, columns=[*CELL, "before"])
     cells = before.merge(pd.DataFrame(new.cells, columns=[*CELL, "after"]), on=CELL, how="outer")
     position = cells["period"].map({period: index for index, period in enumerate(new.periods)})
@@ -98,7 +98,7 @@ def cell_changes(old: Data, new: Data) -> CellChanges:
     )
 
 
-def _as_given(old: Data, new: Data) -> Data:
+def _as_given(old: StoredData, new: StoredData) -> StoredData:
     """Undo the steps in what version 0.1 stored.
 
     Differences fix a series up to a constant, which is taken to leave most cells unrevised.

@@ -6,7 +6,7 @@ from math import isclose
 
 import pandas as pd
 
-from spillbreak.study.updates.cells import CellChanges, Data, cell_changes
+from spillbreak.study.updates.cells import CellChanges, StoredData, cell_changes
 from spillbreak.study.updates.snapshot import Snapshot, never_zero
 from spillbreak.text import counted, listing
 
@@ -88,7 +88,7 @@ def _moved_findings(old: Snapshot, new: Snapshot) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["method", "finding", "before", "after"])
 
 
-def _data_sentences(old: Data, new: Data, cells: CellChanges) -> Iterator[str]:
+def _data_sentences(old: StoredData, new: StoredData, cells: CellChanges) -> Iterator[str]:
     for series, count in cells.rebased.items():
         yield (
             f"{series} has a new base in {count} of the countries. Their earlier values are "

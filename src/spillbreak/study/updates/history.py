@@ -4,7 +4,7 @@ from pathlib import Path
 
 from spillbreak.errors import InputError
 from spillbreak.files import read_json, write_json
-from spillbreak.study.updates.cells import Data
+from spillbreak.study.updates.cells import StoredData
 from spillbreak.study.updates.compare import data_differ
 from spillbreak.study.updates.snapshot import Snapshot
 
@@ -27,4 +27,4 @@ def _recall(path: Path) -> list[Snapshot | None]:
     stored = read_json(path)
     if stored["format_version"] > FORMAT_VERSION:
         raise InputError(f"{path} is from a newer spillbreak. Install that, or delete the file.")
-    return [s and Snapshot(**s | {"data": Data(**s["data"])}) for s in stored["snapshots"]]
+    return [s and Snapshot(**s | {"data": StoredData(**s["data"])}) for s in stored["snapshots"]]

@@ -14,7 +14,7 @@ from spillbreak.estimator.core.diagnosis import choose
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.values import Dating
 from spillbreak.panel.panel import Panel
-from spillbreak.study.updates.cells import Data
+from spillbreak.study.updates.cells import StoredData
 from spillbreak.text import label
 
 SIGNIFICANCE = 0.15
@@ -27,7 +27,7 @@ class Snapshot:
     """The checksum of each role's file."""
     analysis: str
     """A digest of the settings and of the estimator's code."""
-    data: Data
+    data: StoredData
     pairs: dict[str, dict[str, float]]
     findings: list[list[str]]
     """Method, finding and value."""
@@ -129,7 +129,7 @@ def links_of(estimates: Estimates) -> list[str]:
 def take_snapshot(
     files: dict[str, str | None],
     analysis: str,
-    data: Data,
+    data: StoredData,
     pairs: Sequence[pd.DataFrame],
     estimates: Mapping[str, Estimates],
     regressions: Mapping[str, pd.DataFrame] | None = None,

@@ -1,0 +1,1 @@
+"""From a long table to the sample's numbers, on a grid of periods by units."""

@@ -1,0 +1,1 @@
+"""Users' tables of pairs of units: covariates, link priors and channels."""

@@ -1,0 +1,1 @@
+"""Users' labels of periods, as points in time."""

@@ -1,0 +1,1 @@
+"""From the sample's numbers to the model's y, x and z."""

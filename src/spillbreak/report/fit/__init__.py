@@ -1,0 +1,1 @@
+"""The sentences, figures and tables of one fit."""

@@ -1,0 +1,1 @@
+"""The pages that set our findings beside the paper's."""

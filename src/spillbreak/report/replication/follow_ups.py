@@ -1,0 +1,108 @@
+"""The paper's own groups, the two parts of x, and the choices that decide the date."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from spillbreak.checks.readings import Readings
+from spillbreak.estimator.core.link_regimes import spillover_regimes
+from spillbreak.number_text import number, p_is
+from spillbreak.replication.follow_ups import WHOLE, FollowUps
+from spillbreak.report.checks.tables import choice_in_words
+from spillbreak.report.page.page import Block
+from spillbreak.report.page.table import Table, heading
+from spillbreak.report.replication.direction_figure import HEADINGS
+from spillbreak.report.words import Names
+from spillbreak.text import counted, label, listing
+
+
+def follow_up_tables(found: FollowUps, names: Names) -> dict[str, Table]:
+    """Those that apply, by the field that they show. They are saved in a folder `follow_ups`."""
+    tables = {}
+    if len(groups := found.groups):
+        tables["groups"] = Table(
+            "follow_ups/papers_groups",
+            f"The effect of {names.z} in the paper's own two groups",
+            groups,
+            "The groups are given, and not estimated. Both methods have the same date.",
+            groups.rename(columns={"estimate": "ours"}).rename(columns=heading),
+            {"p-value": "p", "Paper": "g"},
+        )
+    if len(parts := found.parts):
+        named = {WHOLE: f"{names.x}, as fitted", "share": "Its share of GDP", "gdp": "GDP"}
+        shown = {("", "Regressor"): parts["part"].map(named), ("", "Links"): parts["links"]}
+        shown |= {("Own effects", sign): parts[f"own_{sign}"] for sign in ("positive", "negative")}
+        shown |= {("Named links", title): parts[way] for way, title in HEADINGS.items()}
+        tables["parts"] = Table(
+            "follow_ups/parts_of_x",
+            f"The two parts of {names.x}",
+            parts,
+            "Each is in growth rates, and all counts are from before the break, at the same date.",
+            pd.DataFrame(shown),
+        )
+    return tables
+
+
+def group_blocks(found: FollowUps, names: Names) -> list[Block]:
+    if found.groups.empty:
+        return []
+    sentences, signal = [], []
+    for method, rows in found.groups.groupby("method", sort=False):
+        gap, error = rows["estimate"].diff().iloc[1], np.hypot(*rows["std_error"])
+        p_value = float(2 * ndtr(-abs(gap) / error))
+        signal += [method] * bool(gap > 0 and p_value <= names.level)
+        sentences.append(
+            f"The {method} method gives {listing(map(number, rows['estimate']))} "
+            f"({p_is(p_value)} for the gap)."
+        )
+    lean = (found.groups.groupby("method")["estimate"].diff().dropna() > 0).all()
+    if signal:
+        by = f" by the {signal[0]} method," * (len(signal) < len(sentences))
+        verdict = f"So{by} the paper's split carries signal in our data, whatever our search finds."
+        verdict += " The authors chose it on much the same data, so the p-value overstates that."
+    elif lean:
+        verdict = "So our data lean the paper's way, though not clearly."
+    else:
+        verdict = "So our data do not show the paper's gap, which may be too small for them to see."
+    paper = listing(f"{each:g}" for each in found.groups["paper"][:2])
+    start = f"We can also take the paper's groups as given. Its effects are {paper}."
+    return [" ".join([start, *sentences, verdict]), follow_up_tables(found, names)["groups"]]
+
+
+def part_blocks(found: FollowUps, names: Names) -> list[Block]:
+    text = (
+        f"{names.x[0].upper()}{names.x[1:]} is the growth of a share of GDP plus that of GDP, and "
+        f"{names.y} is computed from the same GDP."
+    )
+    if found.parts.empty:
+        return []
+    own = found.parts.set_index("part")["own_positive"]
+    if {"share", "gdp"} <= set(own.index):
+        text += (
+            f" Before the break, the whole has {counted(own[WHOLE], 'positive own effect')}, GDP "
+            f"alone has {own['gdp']}, and the share alone has {own['share']}."
+        )
+        if own["gdp"] >= own[WHOLE] > 2 * own["share"]:
+            text += " So a country's effect on itself is largely mechanical."
+    return [text, follow_up_tables(found, names)["parts"]]
+
+
+def choice_blocks(readings: Readings) -> list[Block]:
+    """Each choice that alone gives another date, and the links that break the paper's bound."""
+    moved = [
+        f"{choice_in_words(*next(iter(each.changes.items())))} ({label(row.break_date)})"
+        for each, row in zip(readings.fitted, readings.table.itertuples(), strict=True)
+        if each.votes and row.changes == 1 and not row.same_dates
+    ]
+    sentences = [
+        f"Each of these choices alone gives another date: {listing(moved, most=len(moved))}."
+    ] * bool(moved)
+    regimes = spillover_regimes(readings.fitted[0].fit)
+    links = np.concatenate([each.effect[each.linked, 0] for each in regimes])
+    if negative := int((links < 0).sum()):
+        sentences.append(
+            "The paper says that its links are bounded below by zero. We leave the signs free, and "
+            f"{negative} of our {counted(len(links), 'link')} {'is' if negative == 1 else 'are'} "
+            "negative."
+        )
+    return [" ".join(sentences)] * bool(sentences)
