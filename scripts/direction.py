@@ -9,6 +9,7 @@ from spillbreak.replication.measures import ReadingResults, explainer
 from spillbreak.report.page.page import save_exhibits
 from spillbreak.report.replication.direction import direction_exhibits
 from spillbreak.report.words import Names
+from spillbreak.study.check_jobs import read_refits
 from spillbreak.study.job import job
 
 with job(snakemake):
@@ -16,7 +17,7 @@ with job(snakemake):
     claims = read_claims(given.claims, given.determinants)
     fit = read_value(given.estimates)["stated"]
     readings = [
-        each.fit for each in getattr(read_value(given.readings), "fitted", ()) if each.votes
+        each.fit for each in getattr(read_refits(given.readings), "fitted", ()) if each.votes
     ]
     explain, _ = explainer(given.pairs, fit.panel.units, claims.covariates)
     direction = examine_direction(claims, ReadingResults(fit, None, explain), readings)

@@ -7,12 +7,13 @@ from spillbreak.replication.claims import read_claims
 from spillbreak.replication.follow_ups import follow_up
 from spillbreak.report.replication.follow_ups import follow_up_tables
 from spillbreak.report.words import Names
+from spillbreak.study.check_jobs import read_refits
 from spillbreak.study.job import job
 
 with job(snakemake):
     given = snakemake.input
     fits = [read_value(path)["stated"] for path in given.estimates]
-    readings = getattr(read_value(given.readings), "fitted", ())
+    readings = getattr(read_refits(given.readings), "fitted", ())
     found = follow_up(read_claims(given.claims, given.determinants), fits, readings)
     print(found.groups, found.parts, sep="\n\n")
     write_value(snakemake.output.found, found)

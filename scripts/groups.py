@@ -1,13 +1,14 @@
-"""Group the units by their private effect."""
+"""Group the units by their private effect, in one job's share of the models."""
 
 from spillbreak.estimator import pipeline
-from spillbreak.files import read_value, write_value
+from spillbreak.files import read_json, read_value, write_value
 from spillbreak.study.job import job
+from spillbreak.study.model_jobs import models_of_job
 
 with job(snakemake):
-    grouped = pipeline.group(
-        read_value(snakemake.input.estimator), read_value(snakemake.input.dated)
-    )
+    given, number = snakemake.input, int(snakemake.wildcards.job)
+    dated = models_of_job(read_value(given.dated), number, read_json(given.n_jobs))
+    grouped = pipeline.group(read_value(given.estimator), dated)
     for model, each in grouped.items():
         if each.grouping:
             print(model, "criterion by groups:", each.grouping.criteria)

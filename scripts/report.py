@@ -11,12 +11,13 @@ from spillbreak.report.study.data_sections import change_blocks, source_blocks
 from spillbreak.report.study.page import StudyReport
 from spillbreak.report.study.series_figure import series_figure
 from spillbreak.report.words import Names
+from spillbreak.study.check_jobs import read_checks
 from spillbreak.study.job import job
 
 with job(snakemake):
     given = snakemake.input
     text = read_json(given.text)
-    analyses = read_analyses(given.results, text["imposed"])
+    analyses = read_analyses(given.results, read_checks(given.checks), text["imposed"])
     card = read_value(given.scorecard[0]) if given.scorecard else None
     if card:
         judged = analyses[PAPERS_METHOD]

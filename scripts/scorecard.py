@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from spillbreak.checks.readings import at_selection_level, with_breaks_moved, with_groups
-from spillbreak.checks.run import p_values_of
+from spillbreak.checks.readings import Readings, at_selection_level, with_breaks_moved, with_groups
 from spillbreak.files import read_value, write_text, write_value
 from spillbreak.replication.card import nearby_levels, score
 from spillbreak.replication.claims import read_claims
 from spillbreak.replication.measures import ReadingResults, explainer
 from spillbreak.report.replication.scorecard_tables import coefficients_beside, scorecard_tables
+from spillbreak.study.check_jobs import read_checks, read_refits
 from spillbreak.study.job import job
 from spillbreak.text import csv_text
 
@@ -20,11 +20,11 @@ with job(snakemake):
     fit = main["stated"]
     claims = read_claims(given.claims, given.determinants)
     explain, lacking = explainer(given.pairs, fit.panel.units, claims.covariates)
-    readings = [each for each in getattr(read_value(given.readings), "fitted", ()) if each.votes]
+    checks = read_checks(given.checks)[fit.settings.method]
+    readings = [each for each in getattr(checks.get(Readings), "fitted", ()) if each.votes]
     nearby = [at_selection_level(fit, each) for each in nearby_levels(fit.settings)]
     moved = [[with_breaks_moved(main[key], by) for key in MODELS] for by in (-1, 1)]
-    tests = (given.placebo, given.break_test, given.held_out, given.common_shocks)
-    planted = read_value(given.planted)
+    planted = read_refits(given.planted)
 
     def judged(fitted):
         return [ReadingResults(each.fit, each.two_groups, explain) for each in fitted]
@@ -33,7 +33,7 @@ with job(snakemake):
         claims,
         *(ReadingResults(*map(fits.get, MODELS), explain) for fits in (main, alternative)),
         judged(readings),
-        p_values_of(*map(read_value, tests)),
+        checks.p_values,
         judged(with_groups({}, each) for each in nearby),
         lacking,
         moved=[ReadingResults(*fits, explain) for fits in moved],

@@ -15,6 +15,7 @@ from spillbreak.errors import InputError
 from spillbreak.estimator.methods import settings_for
 from spillbreak.estimator.pipeline import prepare
 from spillbreak.estimator.published.drift import drifts
+from spillbreak.result.result import Result
 
 PUBLISHED = settings_for("published")
 
@@ -92,7 +93,7 @@ def test_requests_that_cannot_be_met_are_named():
     with pytest.raises(InputError, match=r"such as 0\.95"):
         date_interval(fit, 95)
     with pytest.raises(InputError, match="at least 19"):
-        break_test(fit, 5)
+        Result(fit).break_test(5)
 
 
 @pytest.mark.parametrize(("n_periods", "n_units"), [(20, 10), (38, 24), (200, 5)])

@@ -71,7 +71,7 @@ def panel_with(request, growth):
     ids=["standardised", "adaptive", "pooled"],
 )
 def checked(request, panel_with):
-    return lambda truth: common_shocks(fitted(panel_with(truth), request.param, 0), periods=4)
+    return lambda truth: common_shocks(fitted(panel_with(truth), request.param, 0), periods=4).run()
 
 
 def sentences(found):
@@ -90,7 +90,7 @@ def test_planted_links_stand(checked, truth):
 @pytest.mark.slow
 @pytest.mark.parametrize("truth", ["factor", "crash"])
 def test_the_default_method_leaves_the_check_next_to_no_link_to_find(panel_with, truth):
-    found = common_shocks(fitted(panel_with(truth), settings_for("pooled"), 0), periods=4)
+    found = common_shocks(fitted(panel_with(truth), settings_for("pooled"), 0), periods=4).run()
     assert found.factor["links"].sum() <= 4
 
 
@@ -118,21 +118,21 @@ def test_the_period_of_a_crash_is_named(checked):
 @pytest.mark.slow
 def test_the_placebo_passes_what_this_check_fails(panel_with):
     fit = fitted(panel_with("factor"), STANDARDISED, 0)
-    assert placebo(fit, 19).p_value <= 0.05
-    assert not common_shocks(fit, 1).passed
+    assert placebo(fit, 19).run().p_value <= 0.05
+    assert not common_shocks(fit, 1).run().passed
 
 
 @pytest.mark.slow
 def test_a_planted_network_that_breaks_stands_without_any_period(method):
     panel, _ = planted_panel(10, 40, ((22, "spillover"),), 0.12)
-    found = common_shocks(fitted(panel, settings_for(method), 1, "spillover"))
+    found = common_shocks(fitted(panel, settings_for(method), 1, "spillover")).run()
     assert (len(found.periods), found.passed) == (40, True)
 
 
 def test_a_period_is_left_out_of_its_own_regime_and_the_counts_are_those_of_a_refit():
     panel, _ = planted_panel(6, 30, ((12, "spillover"),), 0.3)
     fit = fitted(panel, STANDARDISED, 1, "spillover")
-    table = common_shocks(fit).periods
+    table = common_shocks(fit).run().periods
     assert list(table.period) == list(panel.periods)
     assert list(table.regime) == [0] * 12 + [1] * 18
     between = ~np.eye(6, dtype=bool)
@@ -167,4 +167,4 @@ def test_a_fit_with_no_link_has_nothing_to_lose():
 def test_a_regime_that_is_too_short_is_refused_with_the_cure(length, settings):
     fit = fitted(planted_panel(4, 20, ((length, "spillover"),), 0.6, noise=0.1)[0], settings, 1)
     with pytest.raises(InputError, match=rf"only {length} periods.*Raise `trim`"):
-        common_shocks(fit)
+        common_shocks(fit).run()

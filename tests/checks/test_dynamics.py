@@ -11,7 +11,7 @@ import spillbreak as sb
 from spillbreak import InputError
 from spillbreak.checks import placebo as placebos
 from spillbreak.checks.cautions import cautions
-from spillbreak.checks.plan import Choices
+from spillbreak.checks.choices import Choices
 from spillbreak.checks.unit_root import looks_integrated
 from spillbreak.checks.variations import alternatives
 from spillbreak.estimator.methods import settings_for

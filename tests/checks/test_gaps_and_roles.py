@@ -12,8 +12,8 @@ from spillbreak import InputError
 from spillbreak.checks import common_shocks as shocks
 from spillbreak.checks import placebo as placebos
 from spillbreak.checks.cautions import cautions
+from spillbreak.checks.choices import Choices
 from spillbreak.checks.held_out import held_out_fit
-from spillbreak.checks.plan import Choices
 from spillbreak.checks.unit_root import looks_integrated
 from spillbreak.checks.variations import DataChoices, alternatives, vary
 from spillbreak.estimator.core.model import Model
@@ -41,10 +41,10 @@ def incomplete(density, shock=0.0, **settings):
 @pytest.mark.slow
 @pytest.mark.parametrize("shock", [0, 2])
 def test_the_held_out_fit_tells_a_network_from_none(shock):
-    found = held_out_fit(incomplete(0.25, shock), Model(0), folds=3)
+    found = held_out_fit(incomplete(0.25, shock), Model(0), folds=3).run()
     assert found.p_value < 0.01 and (found.table["relative_error"] < 0.7).all()
     assert found.losses.index[found.losses.isna().any(axis=1)].tolist() == [1971]
-    assert held_out_fit(incomplete(0, shock), Model(0), folds=3).p_value > 0.1
+    assert held_out_fit(incomplete(0, shock), Model(0), folds=3).run().p_value > 0.1
 
 
 @pytest.mark.slow
@@ -62,7 +62,7 @@ def test_receivers_without_an_x_have_no_benchmark_of_their_own_x():
     is_source = np.arange(4) < 2
     y, x = np.where(is_source, np.nan, panel.y), np.where(is_source[:, None], panel.x, np.nan)
     apart = replace(panel, y=y, x=x, z=panel.z[..., :0], z_names=())
-    found = held_out_fit(fitted(apart, settings_for("pooled"), 0), Model(0), folds=2)
+    found = held_out_fit(fitted(apart, settings_for("pooled"), 0), Model(0), folds=2).run()
     assert found.table["benchmark"].tolist() == ["unit means"] and not found.has_own_x
 
 
@@ -139,7 +139,7 @@ def test_a_reading_keeps_the_prior_with_its_pairs():
     built = fit.panel.take_units(np.arange(1, 8))
     fit = given(fit, replace(fit.panel, link_prior=known))
     data = DataChoices({"edition": [2]}, lambda changes: built)
-    panel, _ = vary(fit, {"leave_out": "u03", "edition": 2}, data)
+    panel, _ = vary(fit.panel, fit.settings, {"leave_out": "u03", "edition": 2}, data)
     at = panel.units.index("u02"), panel.units.index("u07")
     assert panel.link_prior.covariates[at] == 23
     assert np.argwhere(~panel.link_prior.allowed).tolist() == [list(at)]

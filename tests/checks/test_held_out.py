@@ -19,7 +19,7 @@ MODEL = Model(1, "spillover")
 
 @pytest.mark.slow
 def test_a_planted_network_passes(fit, method):
-    found = held_out_fit(fit("network", method), MODEL)
+    found = held_out_fit(fit("network", method), MODEL).run()
     assert found.p_value <= 0.05
     assert found.table.relative_error.max() < 0.6
 
@@ -27,14 +27,14 @@ def test_a_planted_network_passes(fit, method):
 @pytest.mark.slow
 @pytest.mark.parametrize("truth", ["noise", "own x"])
 def test_z_and_own_x_cannot_win_it_for_the_network(fit, method, truth):
-    found = held_out_fit(fit(truth, method), MODEL, folds=5)
+    found = held_out_fit(fit(truth, method), MODEL, folds=5).run()
     assert found.table.set_index("benchmark").p_value["unit means"] < 0.01
     assert found.p_value > 0.1
 
 
 def test_the_unit_means_and_the_test_agree_with_plain_formulas(fit):
     real = fit("noise")
-    found = held_out_fit(real, MODEL, folds=2)
+    found = held_out_fit(real, MODEL, folds=2).run()
     first, second = np.split(real.panel.y, 2)
     errors = np.r_[first - second.mean(axis=0), second - first.mean(axis=0)]
     expected = (errors**2 / real.panel.y.var(axis=0)).mean(axis=1)
@@ -55,7 +55,7 @@ def test_no_fold_is_fitted_on_the_periods_that_it_predicts(fit, monkeypatch):
 
     monkeypatch.setattr(held_out, "estimate", spy)
     spoilt = replace(real, dating=None, network=None, private_effects=None)
-    held_out_fit(spoilt, MODEL, folds=3)
+    held_out_fit(spoilt, MODEL, folds=3).run()
     periods = real.panel.periods
     assert seen == [periods[20:], periods[:20] + periods[40:], periods[:40]]
 
@@ -68,14 +68,14 @@ def test_predictions_follow_the_settings(option):
     else:
         panel = replace(panel, x=panel.x + 10)
     real = fitted(panel, settings_for("published", **{option: True}), 1, "both")
-    assert held_out_fit(real, Model(1, "both"), 8).table.relative_error.max() < 0.3
+    assert held_out_fit(real, Model(1, "both"), 8).run().table.relative_error.max() < 0.3
 
 
 def test_folds_that_leave_too_little_say_what_to_do():
     panel, _ = planted_panel(4, 12, breaks=(), n_z=0)
     real = fitted(panel, settings_for("published"), 0)
     with pytest.raises(InputError, match="More folds"):
-        held_out_fit(given(real, settings=settings_for("published", trim=0.45)), Model(2), 2)
+        held_out_fit(given(real, settings=settings_for("published", trim=0.45)), Model(2), 2).run()
 
 
 @pytest.mark.parametrize(("density", "passes"), [(0.15, True), (0, False)])
@@ -83,7 +83,7 @@ def test_a_fit_with_intercepts_for_each_regime_predicts_with_them(density, passe
     panel, _ = planted_panel(8, 80, ((40, "spillover"),), density, n_z=0, x_mean=3)
     panel.y[40:] += 2  # The network gets no credit for knowing this.
     settings = settings_for("published", selection="standardised")
-    found = held_out_fit(fitted(panel, settings, **MODEL.options), MODEL)
+    found = held_out_fit(fitted(panel, settings, **MODEL.options), MODEL).run()
     assert found.table.relative_error[0] < 0.5
     assert (found.p_value <= 0.1) == passes
 
@@ -102,7 +102,7 @@ def test_what_the_model_of_the_errors_finds_is_free_to_every_benchmark(
         panel.y[:] += np.outer(rng.normal(0, 4, 80), rng.uniform(0.5, 1.5, 12))
     else:
         panel.y[5] += rng.normal(0, 10, 12)
-    found = held_out_fit(fitted(panel, settings_for("pooled"), 0), MODEL, folds=5)
+    found = held_out_fit(fitted(panel, settings_for("pooled"), 0), MODEL, folds=5).run()
     assert (found.p_value <= 0.1) == passes
     if not passes:
         assert found.table.relative_error.min() > 0.9

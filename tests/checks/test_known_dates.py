@@ -6,9 +6,9 @@ from stages import fitted
 
 from spillbreak import InputError
 from spillbreak.checks.cautions import cautions
+from spillbreak.checks.choices import Choices
 from spillbreak.checks.held_out import held_out_fit
 from spillbreak.checks.placebo import FIXED, WINDOWS, placebo
-from spillbreak.checks.plan import Choices
 from spillbreak.checks.readings import run_readings
 from spillbreak.estimator.core.model import Model
 from spillbreak.estimator.methods import settings_for
@@ -24,22 +24,22 @@ def at(*dates, method="published", panel=PANEL, **settings):
 
 def test_a_held_out_block_is_split_at_the_known_date_that_it_holds():
     # The block is 1991 to 2000. The fitted period nearest to 1993 is 1990, in the other regime.
-    losses = held_out_fit(*at(1992), folds=6).losses["network"]
+    losses = held_out_fit(*at(1992), folds=6).run().losses["network"]
     assert losses.loc[1991:2000].max() < 0.05
-    wrong = held_out_fit(*at(1995), folds=6).losses["network"]
+    wrong = held_out_fit(*at(1995), folds=6).run().losses["network"]
     assert wrong.loc[1993:1995].mean() > 0.5
 
 
 @pytest.mark.parametrize("date", [1965, 2015])
 def test_a_block_that_holds_a_whole_regime_is_refused(date):
     with pytest.raises(InputError, match=r"More folds.*whole regime"):
-        held_out_fit(*at(date), folds=6)
+        held_out_fit(*at(date), folds=6).run()
 
 
 def test_placebos_and_readings_keep_a_date_that_the_data_would_move():
     fit, _ = at(1980)
-    assert set(placebo(fit, 2).table["design"]) == {FIXED, WINDOWS}
-    readings = run_readings(fit, Choices(leave_out=1), combinations=0)
+    assert set(placebo(fit, 2).run().table["design"]) == {FIXED, WINDOWS}
+    readings = run_readings(fit, Choices(leave_out=1), combinations=0).run()
     assert set(readings.table["break_date"]) == {1980} and not readings.failed
     assert "trim" not in set(readings.choices["choice"])
     assert "Same dates" not in repr(readings)

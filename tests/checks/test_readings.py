@@ -6,7 +6,7 @@ import pytest
 from drawn import estimates_with
 from stages import fitted, given
 
-from spillbreak.checks.plan import Choices
+from spillbreak.checks.choices import Choices
 from spillbreak.checks.readings import Readings, run_readings
 from spillbreak.checks.tally import Reading
 from spillbreak.checks.variations import DataChoices, alternatives, list_readings, vary
@@ -20,7 +20,7 @@ NOTHING = Choices(**{name: () for name in Choices.model_fields if name != "leave
 
 @pytest.mark.slow
 def test_a_planted_network_and_date_hold(fit, method):
-    found = run_readings(fit("network", method), Choices(leave_out=3), combinations=10)
+    found = run_readings(fit("network", method), Choices(leave_out=3), combinations=10).run()
     assert found.same_dates >= 2 / 3
     planted_positive = found.links.query("effect > 0.6")
     assert len(planted_positive) >= 20
@@ -33,7 +33,7 @@ def test_a_planted_network_and_date_hold(fit, method):
 @pytest.mark.slow
 def test_on_noise_the_date_wanders(fit, method):
     found = [
-        run_readings(fit("noise", method, seed), Choices(leave_out=3), combinations=10)
+        run_readings(fit("noise", method, seed), Choices(leave_out=3), combinations=10).run()
         for seed in range(3 if method == "published" else 1)
     ]
     assert np.mean([each.same_dates for each in found]) < 2 / 3
@@ -56,7 +56,7 @@ def test_a_reading_changes_what_it_names(fit):
         {"scale": [2]}, lambda got: replace(real.panel, x=real.panel.x * got["scale"])
     )
     changes = {"penalty": 2, "lag": 1, "leave_out": "u00", "trim": 0.2, "scale": 2}
-    panel, settings = vary(real, changes, data)
+    panel, settings = vary(real.panel, real.settings, changes, data)
     assert (settings.penalty, settings.trim) == (6, 0.2)
     assert (panel.units, panel.periods) == (real.panel.units[1:], real.panel.periods[1:])
     assert np.array_equal(panel.x, 2 * real.panel.x[:-1, 1:])
@@ -64,7 +64,7 @@ def test_a_reading_changes_what_it_names(fit):
 
 
 def test_a_reading_that_cannot_be_fitted_is_listed_with_its_reason(fit):
-    found = run_readings(fit("noise"), NOTHING.model_copy(update={"lag": (99,)}))
+    found = run_readings(fit("noise"), NOTHING.model_copy(update={"lag": (99,)})).run()
     assert len(found.table) == 1
     assert found.failed == (({"lag": 99}, "A lag of 99 leaves too few of the 60 periods."),)
     assert "1 could not be" in repr(found)
@@ -128,7 +128,7 @@ def test_time_effects_give_no_estimate_for_a_z_that_all_units_share(fit):
     z = panel.z[:, [0] * 8]
     shared = replace(panel, y=panel.y + 1.5 * (z - panel.z)[..., 0], z=z)
     real = fitted(shared, settings_for("published"), 1, "spillover")
-    found = run_readings(real, NOTHING.model_copy(update={"time_effects": (True,)}))
+    found = run_readings(real, NOTHING.model_copy(update={"time_effects": (True,)})).run()
     assert not found.failed
     assert list(found.table.private_effect) == pytest.approx([1.5, np.nan], abs=0.2, nan_ok=True)
 
@@ -140,7 +140,7 @@ def test_a_standardised_fit_varies_its_level_and_tries_the_adaptive_selection(fi
     real = given(usual, settings=settings)
     others = alternatives(real, Choices(selection_level=(0.5, 1)))
     assert (others["selection"], others["selection_level"]) == (["adaptive"], [0.5])
-    assert vary(real, {"selection_level": 0.5})[1].selection_level == 1
+    assert vary(real.panel, real.settings, {"selection_level": 0.5})[1].selection_level == 1
 
 
 def test_no_reading_changes_a_setting_that_the_method_ignores(fit, method):
@@ -153,5 +153,6 @@ def test_no_reading_changes_a_setting_that_the_method_ignores(fit, method):
 
 
 def test_a_reading_with_too_many_factors_is_not_fitted(fit):
+    real = fit("noise", "pooled")
     with pytest.raises(InputError, match="no room for factors=7 in 7 units"):
-        prepare(*vary(fit("noise", "pooled"), {"factors": 7, "leave_out": "u00"}))
+        prepare(*vary(real.panel, real.settings, {"factors": 7, "leave_out": "u00"}))

@@ -81,4 +81,4 @@ def test_the_stages_and_checks_run_any_method_in_the_registry(monkeypatch):
     fit = fitted(PANEL, settings_for("published").model_copy(update={"method": "unlinked"}), 1)
     assert fit.dating.breaks == TRUTH.breaks
     assert not fit.network.effect.any()
-    assert not placebo(fit, 2).draws.query("statistic == 'links'").value.any()
+    assert not placebo(fit, 2).run().draws.query("statistic == 'links'").value.any()

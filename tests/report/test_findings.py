@@ -10,9 +10,8 @@ from made_up import made_up_estimates
 from written_down import five_units, with_links, with_panel, with_prior, with_roles
 
 from spillbreak import Result
-from spillbreak.checks.attempt import Unavailable
+from spillbreak.checks.outcomes import Checks
 from spillbreak.checks.readings import Readings
-from spillbreak.checks.run import Checks
 from spillbreak.checks.tally import Reading
 from spillbreak.estimator.core.link_regimes import leading_covariate
 from spillbreak.estimator.core.values import Dating, Evidence
@@ -94,11 +93,11 @@ def test_weights_are_read_only_if_there_are_links_to_learn_them_from():
 
 def test_a_given_date_is_never_called_firm_or_uncertain():
     fit = known(estimates_with(np.ones((2, 3, 3)), [(5, "spillover")]))
-    checks = replace(Checks(*[Unavailable("")] * 5), readings=Readings((Reading({}, fit),)))
+    checks = Checks({"readings": Readings((Reading({}, fit),))})
     assert evidence.break_evidence(checks, Names.of(fit), fit) == [
         "The date 2005 was given: it has no interval, and the test is of that date."
     ]
-    assert evidence.date_sentences(checks.readings) == []
+    assert evidence.date_sentences(checks.get(Readings)) == []
 
 
 def test_one_idle_date_among_several_is_not_called_no_break():

@@ -9,15 +9,13 @@ from drawn import estimates_with
 from planted import planted_panel
 from stages import fitted, given
 
-from spillbreak.checks.attempt import Unavailable
-from spillbreak.checks.break_test import BreakTest, break_test
-from spillbreak.checks.common_shocks import common_shocks
-from spillbreak.checks.held_out import held_out_fit
-from spillbreak.checks.placebo import placebo
-from spillbreak.checks.plan import Choices
-from spillbreak.checks.power import Power, power
-from spillbreak.checks.readings import Readings, run_readings
-from spillbreak.checks.run import Checks
+from spillbreak.checks.break_test import BreakTest
+from spillbreak.checks.choices import Choices
+from spillbreak.checks.outcomes import Checks, run_checks
+from spillbreak.checks.power import Power
+from spillbreak.checks.readings import Readings
+from spillbreak.checks.refits import Unavailable
+from spillbreak.checks.registry import CHECKS, Subject
 from spillbreak.checks.tally import Reading
 from spillbreak.estimator.core.model import Model
 from spillbreak.estimator.core.values import Errors, Evidence
@@ -33,13 +31,9 @@ HOSTILE = ("<script>alert(1)</script>", "=1+1", "$x^$", "A&B_%", "\\input{a}", "
 
 
 def checks_of(fit, draws, **model):
-    return Checks(
-        run_readings(fit, FEW, combinations=2),
-        placebo(fit, draws),
-        held_out_fit(fit, Model(**model), 5),
-        break_test(fit, 19),
-        common_shocks(fit, 3),
-        power(fit, Model(**model), 1),
+    sizes = {"readings": 2, "placebo": draws, "held_out": 5, "break_test": 19}
+    return run_checks(
+        Subject(fit, Model(**model), choices=FEW), sizes | {"common_shocks": 3, "power": 1}
     )
 
 
@@ -97,7 +91,7 @@ def test_an_empty_network_with_no_z(tmp_path, breaks):
 @pytest.mark.slow
 def test_checks_that_could_not_be_run_give_their_reason(tmp_path):
     fit = fitted(planted_panel(4, 20, breaks=(), n_z=0)[0], settings_for("published"), 0)
-    checks = Checks(*[Unavailable("Too few periods.")] * 6)
+    checks = Checks(dict.fromkeys(CHECKS, Unavailable("Too few periods.")))
     html = write_fit_report(fit, tmp_path, checks=checks).read_text()
     assert html.count("This check could not be run. Too few periods.") == 5
 
@@ -141,7 +135,7 @@ def test_a_date_is_firm_only_if_the_readings_and_the_break_test_agree(agreeing, 
     dates = [5] * agreeing + [7] * (6 - agreeing)
     fits = [estimates_with(np.ones((2, 3, 3)), [(date, "spillover")]) for date in dates]
     readings = Readings(tuple(Reading({}, fit) for fit in fits))
-    checks = replace(Checks(*[Unavailable("")] * 5), readings=readings, break_test=test)
+    checks = Checks({"readings": readings, "break_test": test})
     text = evidence.break_evidence(checks, Names.of(fits[0]))[0]
     assert text.startswith(f"The date is {verdict}: it holds in {agreeing} of 6 readings")
 
@@ -150,11 +144,8 @@ def test_a_date_is_firm_only_if_the_readings_and_the_break_test_agree(agreeing, 
 def test_four_breaks_with_their_tests_and_checks(tmp_path):
     breaks = ((30, "spillover"), (60, "both"), (90, "spillover"), (120, "spillover"))
     fit = fitted(planted_panel(6, 150, breaks, 0.3)[0], settings_for("pooled"))
-    checks = Checks(
-        run_readings(fit, FEW.model_copy(update={"penalty": (), "leave_out": 0}), combinations=0),
-        placebo(fit, 1),
-        *[Unavailable("")] * 3,
-    )
+    none = FEW.model_copy(update={"penalty": (), "leave_out": 0})
+    checks = run_checks(Subject(fit, Model(), choices=none), {"readings": 0, "placebo": 1})
     with opened(write_fit_report(fit, tmp_path, regressions_of(fit), checks)) as page:
         text = page.locator("body").text_content()
         verdicts = page.locator("#table-break_tests td:last-child").all_inner_texts()
@@ -170,10 +161,8 @@ def test_a_fit_that_tests_its_breaks_is_judged_at_its_own_level(p_value, verdict
     fit = estimates_with(np.ones((2, 3, 3)), [(5, "spillover")])
     tested = replace(fit.dating, evidence=(Evidence({"spillover": p_value}, 3.0, 0.005),))
     fit = replace(fit, dating=tested)
-    checks = replace(
-        Checks(*[Unavailable("")] * 5),
-        readings=Readings((Reading({}, fit),)),
-        break_test=BreakTest(0.03, 1, 99, 1),
+    checks = Checks(
+        {"readings": Readings((Reading({}, fit),)), "break_test": BreakTest(0.03, 1, 99, 1)}
     )
     text = " ".join(evidence.break_evidence(checks, Names.of(fit), fit))
     assert f"The date is {verdict}" in text
@@ -184,9 +173,9 @@ def test_a_fit_that_tests_its_breaks_is_judged_at_its_own_level(p_value, verdict
 def test_a_test_that_finds_no_break_is_given_with_its_power(share, words):
     fit = estimates_with(np.ones((2, 3, 3)), [(5, "spillover")])
     draws = pd.DataFrame({"world": ["if_true"], "draw": 0, "break": share})
-    checks = replace(Checks(*[Unavailable("")] * 5), break_test=BreakTest(0.5, 1, 99, 1))
+    checks = Checks({"break_test": BreakTest(0.5, 1, 99, 1)})
     assert "could well have missed" in evidence.break_test_sentences(checks, Names.of(fit), fit)[0]
-    checks = replace(checks, power=Power(draws, 6, True, 0.05, 0))
+    checks = Checks(checks.outcomes | {"power": Power(draws, 6, True, 0.05, 0)})
     _, sentence = evidence.break_test_sentences(checks, Names.of(fit), fit)
     assert words in sentence and f"{share:.0%}" in sentence
 

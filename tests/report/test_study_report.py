@@ -145,8 +145,8 @@ def test_the_main_tables_are_written_before_the_checks_finish(investment_run):
         return max(path.stat().st_mtime for path in paths)
 
     checks = [
-        *investment_run.derived.glob("*/readings.pkl"),
-        *investment_run.derived.glob("*/placebo.pkl"),
+        *investment_run.derived.glob("*/readings.*.pkl"),
+        *investment_run.derived.glob("*/placebo.*.pkl"),
     ]
     assert last_written(investment_run.results.glob("tables/regimes_*")) < last_written(checks)
 

@@ -77,7 +77,9 @@ def test_a_reading_keeps_each_pairs_weight(result):
     other = replace(PANEL, channels=None).take_units(np.arange(12)[::-1])
     data = DataChoices({"measure": ["stock"]}, lambda changes: other)
     changes = {"measure": "stock", "lag": 1, "leave_out": "u03"}
-    varied = channel_table(vary(result.estimates, changes, data)[0])
+    varied = channel_table(
+        vary(result.estimates.panel, result.estimates.settings, changes, data)[0]
+    )
     kept = TABLE.query("source != 'u03' and receiver != 'u03'")
     pd.testing.assert_frame_equal(varied[::-1].reset_index(drop=True), kept.reset_index(drop=True))
 

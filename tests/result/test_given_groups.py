@@ -11,7 +11,7 @@ from planted import long_frame, planted_panel
 
 import spillbreak as sb
 from spillbreak.checks import held_out
-from spillbreak.checks.plan import Choices
+from spillbreak.checks.choices import Choices
 from spillbreak.checks.readings import run_readings
 from spillbreak.estimator.pipeline import estimate
 
@@ -76,7 +76,7 @@ def test_effects_that_differ_by_group_do_not_pass_for_a_break():
 @METHODS
 def test_a_reading_that_empties_a_group_keeps_the_others_in_their_places(method):
     alone = {name: () for name, value in Choices() if isinstance(value, tuple)}
-    readings = run_readings(arbitrary(method).estimates, Choices(**alone, leave_out=9), 0)
+    readings = run_readings(arbitrary(method).estimates, Choices(**alone, leave_out=9), 0).run()
     assert len(readings.fitted) == 10
     for each in readings.fitted:
         assert each.fit.given_groups == {unit: ARBITRARY[unit] for unit in each.fit.panel.units}

@@ -141,7 +141,7 @@ def test_lags_gaps_roles_dates_groups_and_a_prior_work_alike_everywhere(tmp_path
 
     regrouped = {"break_dates": date, "groups": dict(zip(units, "aabba", strict=True))}
     write_study(run.study_file, **study, model=regrouped)
-    assert {"panel", "groups", "save", "held_out", "report"} <= run.planned()
+    assert {"panel", "groups", "save", "check", "report"} <= run.planned()
 
 
 @pytest.mark.filterwarnings("ignore::spillbreak.SpillbreakWarning")

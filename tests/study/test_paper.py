@@ -9,12 +9,18 @@ from stages import fitted
 
 import spillbreak as sb
 from spillbreak.checks.cautions import cautions
+from spillbreak.checks.refits import Unavailable
 from spillbreak.estimator.core.model import Model
 from spillbreak.files import read_value, sha256_of
 from spillbreak.result.files import result_files
 from spillbreak.sources.pwt import schooling_from
+from spillbreak.study.check_jobs import read_refits
 from spillbreak.study.launch import plan_workflow
 from spillbreak.study.load import load_study
+
+
+def outcome(run, check, method="published"):
+    return read_refits(sorted(run.derived.glob(f"{method}/{check}.*.pkl")))
 
 
 def test_the_panel_has_the_reference_moments(paper_run):
@@ -143,7 +149,7 @@ def test_the_papers_groups_are_fitted_as_fit_would(paper_run):
 
 
 def test_the_two_parts_add_up_to_x_and_gdp_makes_the_own_effects(paper_run):
-    readings = read_value(paper_run.derived / "published/readings.pkl").fitted
+    readings = outcome(paper_run, "readings").fitted
     share, gdp = (each.fit.panel.x for each in readings if "part" in each.changes)
     np.testing.assert_allclose(share + gdp, readings[0].fit.panel.x, atol=1e-12)
     parts = pd.read_csv(paper_run.results / "tables/follow_ups/parts_of_x.csv", index_col="part")
@@ -154,12 +160,12 @@ def test_2009_carries_the_links(paper_run):
     periods = pd.read_csv(paper_run.results / "tables/checks/left_out_periods_published.csv")
     row = periods.set_index("period").loc[2009]
     assert (row.links, row.refitted, row.carries) == (48, 37, True)
-    found = read_value(paper_run.derived / "published/common_shocks.pkl")
+    found = outcome(paper_run, "common_shocks")
     assert found.carrying_periods[0] == 2009
 
 
 def test_the_readings_keep_the_dense_network_and_try_the_edition_of_2020(paper_run):
-    readings = read_value(paper_run.derived / "published/readings.pkl")
+    readings = outcome(paper_run, "readings")
     dense = readings.table.set_index("reading").loc["selection = adaptive"]
     assert (dense.break_date, dense.links) == (2009, 203 + 61)
     assert dense.private_effect == pytest.approx(0.511, abs=5e-4)
@@ -169,3 +175,15 @@ def test_the_readings_keep_the_dense_network_and_try_the_edition_of_2020(paper_r
     own = readings.fitted[0].fit.panel
     assert older.periods == own.periods[:-2]
     assert 0.95 < np.corrcoef(older.x.ravel(), own.x[:-2].ravel())[0, 1] < 0.9999
+
+
+def test_what_only_tests_links_is_skipped_for_the_method_that_has_none(paper_run):
+    for check in ("placebo", "common_shocks"):
+        assert outcome(paper_run, check, "pooled").skipped
+        assert not isinstance(outcome(paper_run, check), Unavailable)
+    readings = {each: outcome(paper_run, "readings", each) for each in ("published", "pooled")}
+    dropping = [sum(r.only_drops_a_unit for r in each.fitted) for each in readings.values()]
+    assert (dropping, [each.skipped for each in readings.values()]) == ([1, 0], [0, 1])
+    page = (paper_run.results / "report.html").read_text("utf-8")
+    assert page.count("This check was skipped. The fit has no link") == 2
+    assert "leave out one country was skipped, since the fit has no link" in page

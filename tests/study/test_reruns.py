@@ -31,7 +31,7 @@ from spillbreak.release import commit
 
 STAGES = {"diagnose", "date_break", "groups", "private_effects", "network", "save"}
 DATA = {"download", "read", "panel", "pairs"}
-CHECKS = {"readings", "placebo", "common_shocks", "held_out", "power", "inference"}
+CHECKS = {"check", "date_intervals"}
 RECORDS = {"provenance", "changes", "report"}
 NO_MIRROR = {"SPILLBREAK_MIRROR": ""}
 
@@ -240,10 +240,10 @@ def test_results_with_no_checksums_are_made_again(run, latest_run):
 
 def test_a_step_that_failed_is_tried_again(run, edit_code, tmp_path):
     env = {"PYTHONPATH": str(tmp_path / "project/src")}
-    (tmp_path / "project/scripts/placebo.py").write_text("1 / 0")
+    (tmp_path / "project/scripts/check.py").write_text("1 / 0")
     for _ in range(2):
         done = run.replicate(env=env)
-        assert (done.returncode, "The step placebo failed" in done.stderr) == (1, True)
+        assert (done.returncode, "The step check failed" in done.stderr) == (1, True)
 
 
 def test_a_changed_setting_reruns_only_its_method(investment_run, tmp_path):
@@ -251,8 +251,8 @@ def test_a_changed_setting_reruns_only_its_method(investment_run, tmp_path):
     edit_study(run, lambda study: study.update(methods={"pooled": {"trim": 0.2}}))
     done = run.replicate("--", "--dry-run")
     jobs = done.stdout + done.stderr
-    assert all(f"logs/{rule}_pooled.log" in jobs for rule in STAGES | CHECKS)
-    assert "_published.log" not in jobs
+    assert all(re.search(rf"logs/{rule}\w*_pooled\w*\.log", jobs) for rule in STAGES | CHECKS)
+    assert not re.search(r"_published\w*\.log", jobs)
     assert not [rule for rule in DATA if f"rule {rule}:" in jobs]
 
 

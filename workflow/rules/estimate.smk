@@ -9,6 +9,21 @@ fit_settings = setting("settings_{fit}", lambda wildcards: FITS[wildcards.fit])
 fit_models = setting("models_{fit}", lambda wildcards: STUDY.models(FITS[wildcards.fit].method))
 
 
+wildcard_constraints:
+    job=r"\d+",
+
+
+def model_jobs(fit):
+    """The jobs of each of the two slow stages: one for each distinct model."""
+    return range(len(set(map(repr, STUDY.models(FITS[fit].method).values()))))
+
+
+def of_all_jobs(stage):
+    return lambda wildcards: expand(
+        str(stage.output[0]), fit=wildcards.fit, job=model_jobs(wildcards.fit)
+    )
+
+
 rule compile:
     # Compiles the solver once, while the data are read, and not in each job that first needs it.
     input:
@@ -60,11 +75,12 @@ rule groups:
     input:
         estimator=rules.diagnose.output.estimator,
         dated=rules.date_break.output[0],
+        n_jobs=setting("jobs_{fit}", lambda wildcards: len(model_jobs(wildcards.fit))),
         code=code("groups"),
     output:
-        f"{DERIVED}/{{fit}}/grouped.pkl",
+        f"{DERIVED}/{{fit}}/grouped.{{job}}.pkl",
     log:
-        f"{LOGS}/groups_{{fit}}.log",
+        f"{LOGS}/groups_{{fit}}_{{job}}.log",
     priority: 10
     run:
         run_script("groups", locals())
@@ -76,9 +92,9 @@ rule private_effects:
         grouped=rules.groups.output[0],
         code=code("private_effects"),
     output:
-        f"{DERIVED}/{{fit}}/private_effects.pkl",
+        f"{DERIVED}/{{fit}}/private_effects.{{job}}.pkl",
     log:
-        f"{LOGS}/private_effects_{{fit}}.log",
+        f"{LOGS}/private_effects_{{fit}}_{{job}}.log",
     priority: 10
     run:
         run_script("private_effects", locals())
@@ -88,8 +104,8 @@ rule network:
     input:
         estimator=rules.diagnose.output.estimator,
         models=rules.diagnose.output.models,
-        grouped=rules.groups.output[0],
-        effects=rules.private_effects.output[0],
+        grouped=of_all_jobs(rules.groups),
+        effects=of_all_jobs(rules.private_effects),
         code=code("network"),
     output:
         reported=f"{DERIVED}/{{fit}}/estimates.pkl",
@@ -118,6 +134,7 @@ rule save:
 
 
 build(rules.compile)
-build(rules.diagnose, rules.date_break, rules.groups, fit=FITS)
-build(rules.private_effects, rules.network, fit=FITS)
+build(rules.diagnose, rules.date_break, rules.network, fit=FITS)
+for fit in FITS:
+    build(rules.groups, rules.private_effects, fit=fit, job=model_jobs(fit))
 build(rules.save, method=METHODS)

@@ -1,22 +1,19 @@
 # The paper's claims, and what these data could have shown of them. Only a study with `claims` has it.
 
 CLAIMS = {"claims": published("claims.yaml"), "determinants": published("determinants.csv")}
+PLANTED_SIZES = {name: SIZES[name] for name in ("power", "placebo", "held_out", "common_shocks")}
+PAPERS_READINGS = check_files("readings", method="published")
 
 
 rule planted:
     input:
         estimates=f"{DERIVED}/published/estimates.pkl",
-        plan=setting(
-            "planted",
-            ROBUSTNESS.model_dump(
-                include={"power_draws", "placebo_draws", "held_out_folds", "common_shock_periods"}
-            ),
-        ),
+        plan=setting("planted", {"sizes": PLANTED_SIZES, "n_jobs": len(JOBS["power"])}),
         code=code("planted"),
     output:
-        f"{DERIVED}/planted.pkl",
+        f"{DERIVED}/planted.{{job}}.pkl",
     log:
-        f"{LOGS}/planted.log",
+        f"{LOGS}/planted_{{job}}.log",
     run:
         run_script("planted", locals())
 
@@ -26,12 +23,8 @@ rule scorecard:
         **CLAIMS,
         estimates=f"{DERIVED}/published/estimates.pkl",
         alternative=f"{DERIVED}/published_alternative/estimates.pkl",
-        readings=f"{DERIVED}/published/readings.pkl",
-        placebo=f"{DERIVED}/published/placebo.pkl",
-        break_test=f"{DERIVED}/published/break_test.pkl",
-        held_out=f"{DERIVED}/published/held_out.pkl",
-        common_shocks=f"{DERIVED}/published/common_shocks.pkl",
-        planted=rules.planted.output[0],
+        checks=check_files(method="published"),
+        planted=expand(rules.planted.output, job=JOBS["power"]),
         pairs=PAIRS,
         code=code("scorecard"),
     output:
@@ -51,7 +44,7 @@ rule direction:
     input:
         **CLAIMS,
         estimates=f"{DERIVED}/published/estimates.pkl",
-        readings=f"{DERIVED}/published/readings.pkl",
+        readings=PAPERS_READINGS,
         pairs=PAIRS,
         names=NAMES,
         code=code("direction"),
@@ -69,7 +62,7 @@ rule follow_ups:
     input:
         **CLAIMS,
         estimates=of_each_method("estimates"),
-        readings=f"{DERIVED}/published/readings.pkl",
+        readings=PAPERS_READINGS,
         names=NAMES,
         code=code("follow_ups"),
     output:
@@ -81,13 +74,28 @@ rule follow_ups:
         run_script("follow_ups", locals())
 
 
+rule remains_power:
+    input:
+        paper=f"{DERIVED}/published/estimates.pkl",
+        estimates=f"{DERIVED}/pooled/estimates.pkl",
+        models=f"{DERIVED}/pooled/models.pkl",
+        draws=setting("remains_power", SIZES["power"]),
+        code=code("remains_power"),
+    output:
+        f"{DERIVED}/remains_power.{{job}}.pkl",
+    log:
+        f"{LOGS}/remains_power_{{job}}.log",
+    run:
+        run_script("remains_power", locals())
+
+
 rule remains:
     input:
         **CLAIMS,
         paper=f"{DERIVED}/published/estimates.pkl",
         estimates=f"{DERIVED}/pooled/estimates.pkl",
         models=f"{DERIVED}/pooled/models.pkl",
-        draws=POWER_DRAWS,
+        power=expand(rules.remains_power.output, job=JOBS["power"]),
         code=code("remains"),
     output:
         opinion=f"{DERIVED}/remains.pkl",
@@ -98,6 +106,8 @@ rule remains:
         run_script("remains", locals())
 
 
-build(rules.planted, rules.scorecard, rules.direction, rules.follow_ups)
+build(rules.planted, job=JOBS["power"])
+build(rules.scorecard, rules.direction, rules.follow_ups)
 if "pooled" in METHODS:
+    build(rules.remains_power, job=JOBS["power"])
     build(rules.remains)

@@ -3,15 +3,6 @@
 from spillbreak.report.study.file_names import figure_names, table_names
 
 IMPOSED = {method: method in STUDY.model.imposed_on for method in METHODS}
-CHECKS = [
-    "readings",
-    "placebo",
-    "common_shocks",
-    "held_out",
-    "power",
-    "break_test",
-    "date_intervals",
-]
 NAMES = setting("names", STUDY.names)
 
 
@@ -66,7 +57,8 @@ TEXT = STUDY.model_dump(include={"title", "notice", "departures"}) | {
 
 rule check_exhibits:
     input:
-        results=of_each_method("estimates", *CHECKS),
+        results=of_each_method("estimates", "date_intervals"),
+        checks=check_files(),
         names=NAMES,
         options=setting("check_exhibits", IMPOSED),
         code=code("check_exhibits"),
@@ -91,7 +83,10 @@ rule report:
         rules.tables.output,
         rules.check_exhibits.output,
         rules.direction.output.figures if STUDY.claims else [],
-        results=of_each_method("estimates", "models", *CHECKS, *["regressions"] * bool(PAIRS)),
+        results=of_each_method(
+            "estimates", "models", "date_intervals", *["regressions"] * bool(PAIRS)
+        ),
+        checks=check_files(),
         scorecard=[f"{DERIVED}/scorecard.pkl"] if STUDY.claims else [],
         direction=[f"{DERIVED}/direction.pkl"] if STUDY.claims else [],
         follow_ups=[f"{DERIVED}/follow_ups.pkl"] if STUDY.claims else [],

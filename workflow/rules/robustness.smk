@@ -1,100 +1,63 @@
 # The checks of each method's fit. They have no priority, so the main results come first.
 
-ROBUSTNESS = STUDY.robustness
-POWER_DRAWS = setting("power", ROBUSTNESS.power_draws)
+from spillbreak.checks.registry import CHECKS
+
+SIZES = STUDY.robustness.sizes
+JOBS = {name: range(each.n_jobs(SIZES[name])) for name, each in CHECKS.items()}
 
 
-def readings_plan(wildcards):
-    return {
-        "robustness": ROBUSTNESS.model_dump(include={"readings", "data", "combinations"}),
-        "construction": STUDY.data and STUDY.data.construction,
+def check_plan(wildcards):
+    """What the study file says of one check. The readings have more than a size."""
+    plan = {"size": SIZES[wildcards.check]}
+    if wildcards.check == "readings":
+        plan |= STUDY.robustness.model_dump(include={"readings", "data"})
+        plan["construction"] = STUDY.data and STUDY.data.construction
         # The scorecard asks every reading about groups too.
-        "regroup": bool(STUDY.claims) and wildcards.method == methods.PAPERS_METHOD,
-    }
+        plan["regroup"] = bool(STUDY.claims) and wildcards.method == methods.PAPERS_METHOD
+    return plan
 
 
-rule readings:
-    input:
-        estimates=f"{DERIVED}/{{method}}/estimates.pkl",
-        levels=[f"{DERIVED}/levels.pkl"] if STUDY.data else [],
-        edition=[RECEIPT.format(role="rd_alternative")] if "rd_alternative" in SOURCES else [],
-        plan=setting("readings_{method}", readings_plan),
-        code=code("readings"),
-    output:
-        f"{DERIVED}/{{method}}/readings.pkl",
-    log:
-        f"{LOGS}/readings_{{method}}.log",
-    run:
-        run_script("readings", locals())
+def check_data(wildcards):
+    """The files from which the readings build a panel of countries in other ways."""
+    edition = [RECEIPT.format(role="rd_alternative")] * ("rd_alternative" in SOURCES)
+    return [LEVELS, *edition] if STUDY.data and wildcards.check == "readings" else []
 
 
-rule placebo:
-    input:
-        estimates=f"{DERIVED}/{{method}}/estimates.pkl",
-        draws=setting("placebo", ROBUSTNESS.placebo_draws),
-        code=code("placebo"),
-    output:
-        f"{DERIVED}/{{method}}/placebo.pkl",
-    log:
-        f"{LOGS}/placebo_{{method}}.log",
-    run:
-        run_script("placebo", locals())
-
-
-rule common_shocks:
-    input:
-        estimates=f"{DERIVED}/{{method}}/estimates.pkl",
-        periods=setting("common_shocks", ROBUSTNESS.common_shock_periods),
-        code=code("common_shocks"),
-    output:
-        f"{DERIVED}/{{method}}/common_shocks.pkl",
-    log:
-        f"{LOGS}/common_shocks_{{method}}.log",
-    run:
-        run_script("common_shocks", locals())
-
-
-rule held_out:
+rule check:
     input:
         estimates=f"{DERIVED}/{{method}}/estimates.pkl",
         models=f"{DERIVED}/{{method}}/models.pkl",
-        folds=setting("held_out", ROBUSTNESS.held_out_folds),
-        code=code("held_out"),
+        data=check_data,
+        plan=setting("{check}_{method}", check_plan),
+        code=code("check"),
     output:
-        f"{DERIVED}/{{method}}/held_out.pkl",
+        f"{DERIVED}/{{method}}/{{check}}.{{job}}.pkl",
     log:
-        f"{LOGS}/held_out_{{method}}.log",
+        f"{LOGS}/check_{{check}}_{{method}}_{{job}}.log",
+    wildcard_constraints:
+        check="|".join(CHECKS),
     run:
-        run_script("held_out", locals())
+        run_script("check", locals())
 
 
-rule power:
+rule date_intervals:
     input:
         estimates=f"{DERIVED}/{{method}}/estimates.pkl",
-        models=f"{DERIVED}/{{method}}/models.pkl",
-        draws=POWER_DRAWS,
-        code=code("power"),
+        code=code("date_intervals"),
     output:
-        f"{DERIVED}/{{method}}/power.pkl",
+        f"{DERIVED}/{{method}}/date_intervals.pkl",
     log:
-        f"{LOGS}/power_{{method}}.log",
+        f"{LOGS}/date_intervals_{{method}}.log",
     run:
-        run_script("power", locals())
+        run_script("date_intervals", locals())
 
 
-rule inference:
-    input:
-        estimates=f"{DERIVED}/{{method}}/estimates.pkl",
-        draws=setting("break_test", ROBUSTNESS.break_test_draws),
-        code=code("inference"),
-    output:
-        break_test=f"{DERIVED}/{{method}}/break_test.pkl",
-        date_intervals=f"{DERIVED}/{{method}}/date_intervals.pkl",
-    log:
-        f"{LOGS}/inference_{{method}}.log",
-    run:
-        run_script("inference", locals())
+def check_files(*names, method=METHODS):
+    """The outputs of all the jobs of these checks, or of every check."""
+    pattern = str(rules.check.output[0])
+    each = (expand(pattern, method=method, check=name, job=JOBS[name]) for name in names or CHECKS)
+    return [path for paths in each for path in paths]
 
 
-build(rules.readings, rules.placebo, rules.common_shocks, method=METHODS)
-build(rules.held_out, rules.power, rules.inference, method=METHODS)
+TARGETS += check_files()
+build(rules.date_intervals, method=METHODS)

@@ -1,9 +1,7 @@
 """A test of the hypothesis that nothing breaks, by the fit's own method."""
 
 from dataclasses import replace
-from numbers import Integral
 
-from spillbreak.errors import InputError
 from spillbreak.estimator.core.diagnosis import no_room
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.threads import single_threaded
@@ -17,13 +15,11 @@ __all__ = ["BreakTest", "break_test", "own_test"]
 def break_test(
     estimates: Estimates, draws: int = 999, progress: Progress | None = None
 ) -> BreakTest:
-    if not isinstance(draws, Integral) or draws < 19:
-        raise InputError(f"draws={draws!r} cannot be used. Give a whole number of at least 19.")
     estimator = estimates.estimator
     known = estimates.same_model.positions(estimates.panel)
     if not (known or estimator.design.candidate_positions(())):
         raise no_room(estimator.design, 0)
-    return estimator.break_test(known, int(draws), estimates.n_groups > 1, progress)
+    return estimator.break_test(known, draws, estimates.n_groups > 1, progress)
 
 
 def own_test(estimates: Estimates) -> Evidence | None:

@@ -2,11 +2,14 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from spillbreak.arrays import Floats, Ints
+from spillbreak.checks.refits import Refits
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import LinkRegime, spillover_regimes
@@ -16,7 +19,6 @@ from spillbreak.estimator.core.values import regimes
 from spillbreak.estimator.pipeline import estimate_at, prepare
 from spillbreak.panel.moments import deviations, principal_components, spread, varies
 from spillbreak.panel.panel import Panel
-from spillbreak.progress import Progress
 from spillbreak.text import listing
 
 STANDING = 2 / 3
@@ -24,7 +26,7 @@ STANDING = 2 / 3
 MATERIAL = 0.1
 """A period must also cost this share of the fit's links, since any period can undo a lone one."""
 SHORTEST_REGIME = 4
-"""An intercept, the factor or a lost period, a link, and one period to spare."""
+"""Periods: one each for an intercept, the factor or a lost period, and a link, and one to spare."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,7 +54,7 @@ class CommonShocks:
 
     @property
     def carrying_periods(self) -> list[Hashable]:
-        """The costliest first."""
+        """The periods without which the links do not stand, the costliest first."""
         return self.by_cost.query("carries")["period"].tolist()
 
     @property
@@ -70,9 +72,7 @@ class CommonShocks:
         return f"Periods that carry the links: {carrying}\nNet of the common factor:\n{table}"
 
 
-def common_shocks(
-    estimates: Estimates, periods: int = 100, progress: Progress | None = None
-) -> CommonShocks:
+def common_shocks(estimates: Estimates, periods: int = 100) -> Refits[CommonShocks]:
     """Fit again at the fit's dates and groups: without each period, and net of the factor.
 
     A panel with more than `periods` periods leaves out those with the largest fitted spillovers.
@@ -91,19 +91,29 @@ def common_shocks(
             f"A regime has only {shortest} periods, and the check for common shocks needs "
             f"{needed}. {cure}, or use more periods."
         )
-    left_out, rows = _most_exposed(panel, networks, periods), []
-    for done, at in enumerate(left_out, start=1):
+    left_out = _most_exposed(panel, networks, periods)
+
+    def without(at: int) -> dict[str, float]:
         which = sum(at >= each.span.stop for each in networks)
         refitted = spillover_regimes(without_period(estimates, at))
-        rows.append(_remains(panel, networks[which], refitted[which]))
-        if progress:
-            progress(done, len(left_out))
+        return _remains(panel, networks[which], refitted[which])
+
+    steps = [partial(without, at) for at in left_out]
+    return Refits(
+        [*steps, lambda: spillover_regimes(net_of_factor(estimates))],
+        partial(_compared, panel, networks, left_out),
+    )
+
+
+def _compared(
+    panel: Panel, networks: list[LinkRegime], left_out: Ints, found: list[Any]
+) -> CommonShocks:
+    """`found` has a row for each period left out, and then the networks net of the factor."""
+    *rows, refitted = found
     table = pd.DataFrame(rows)
     table.insert(0, "period", labels_index(panel.periods)[left_out])
     material = _cost(table) >= MATERIAL * sum(each.n_links for each in networks)
     table["carries"] = (table["strength"] < STANDING) & material
-
-    refitted = spillover_regimes(net_of_factor(estimates))
     factor = pd.DataFrame(_remains(panel, *pair) for pair in zip(networks, refitted, strict=True))
     labels = {each.number: each.label for each in networks}
     return CommonShocks(table, factor, _strength(panel, networks, refitted), labels)
@@ -115,13 +125,14 @@ def _cost(periods: pd.DataFrame) -> Floats:
 
 
 def _most_exposed(panel: Panel, networks: list[LinkRegime], most: int) -> Ints:
-    """In time order. A period in which the links explain little cannot carry them."""
+    """The `most` periods in which the links explain most, in time order. Others carry little."""
     squares = [(_spillovers(panel, each.span, each) ** 2).sum(axis=1) for each in networks]
     shares = np.concatenate([each / (each.sum() or 1.0) for each in squares])
     return np.sort(np.argsort(-shares, kind="stable")[:most])
 
 
 def without_period(fit: Estimates, at: int) -> Estimates:
+    """A refit at the same dates and groups, without the period at this position."""
     breaks = tuple(
         replace(each, position=each.position - int(at < each.position))
         for each in fit.dating.breaks
@@ -133,9 +144,9 @@ def without_period(fit: Estimates, at: int) -> Estimates:
 
 
 def net_of_factor(fit: Estimates) -> Estimates:
-    """The factor is the first principal component of the standardised outcomes.
+    """A refit net of the first principal component of the standardised outcomes.
 
-    It is partialled out of x and z too, which is to control for it in each regime.
+    That factor is partialled out of x and z too, which is to control for it in each regime.
     """
     panel, spans = fit.panel, [each.span for each in spillover_regimes(fit)]
     # A shift in the intercepts is no shock, but could be the component.
@@ -170,7 +181,10 @@ def _remains(panel: Panel, own: LinkRegime, refitted: LinkRegime) -> dict[str, f
 
 
 def _strength(panel: Panel, own: list[LinkRegime], refitted: list[LinkRegime]) -> float:
-    """Both on the fit's own x, so that a shock which true links transmit costs them nothing."""
+    """The slope of the refit's spillovers on the fit's.
+
+    Both are computed on the fit's own x, so a shock that true links transmit costs them nothing.
+    """
     old, new = (
         np.concatenate([_spillovers(panel, a.span, b) for a, b in zip(own, each, strict=True)])
         for each in (own, refitted)

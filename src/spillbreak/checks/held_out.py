@@ -1,6 +1,7 @@
 """Whether the network predicts periods that it was not fitted on."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 from scipy import special
 
 from spillbreak.arrays import Flags, Floats, Ints
+from spillbreak.checks.refits import Refits
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import spillover_regimes
@@ -17,7 +19,6 @@ from spillbreak.estimator.core.settings import RefitSettings
 from spillbreak.estimator.pipeline import estimate, prepare
 from spillbreak.panel.moments import mean, principal_components, spread, varies
 from spillbreak.panel.panel import Panel
-from spillbreak.progress import Progress
 from spillbreak.text import label
 
 NETWORK = "network"
@@ -38,7 +39,7 @@ class HeldOutFit:
 
     @property
     def p_value(self) -> float:
-        """The largest, since the network has to beat every benchmark."""
+        """The largest p-value in `table`, since the network has to beat every benchmark."""
         return float(self.table["p_value"].max())
 
     @property
@@ -51,12 +52,7 @@ class HeldOutFit:
         return f"Held-out fit: {self.folds} blocks of periods\n{table}"
 
 
-def held_out_fit(
-    estimates: Estimates,
-    model: Model,
-    folds: int = 10,
-    progress: Progress | None = None,
-) -> HeldOutFit:
+def held_out_fit(estimates: Estimates, model: Model, folds: int = 10) -> Refits[HeldOutFit]:
     """Hold out each block of periods in turn, and predict it from a fit to the others.
 
     Only the panel and the settings of `estimates` are used. Dates, links, groups and whatever
@@ -67,8 +63,8 @@ def held_out_fit(
     everything = np.arange(panel.n_periods)
     # How many known dates lie before each period.
     side = np.searchsorted(model.positions(panel), everything, side="right")
-    errors: dict[str, Floats] = {}
-    for done, held in enumerate(np.array_split(everything, folds), start=1):
+
+    def errors_in(held: Ints) -> dict[str, Floats]:
         kept = np.setdiff1d(everything, held)
         try:
             of_fold = _with_kept_dates(model, panel, kept, side)
@@ -80,13 +76,18 @@ def held_out_fit(
             ) from None
         # A held-out period takes the regime of the nearest fitted one on its side of a known date.
         apart = np.abs(everything[:, None] - kept) + len(side) * (side[:, None] != side[kept])
-        for name, residual in _residuals(fit, panel, kept, apart.argmin(axis=1)).items():
-            errors.setdefault(name, np.empty_like(panel.y))[held] = residual[held]
-        if progress:
-            progress(done, folds)
+        residuals = _residuals(fit, panel, kept, apart.argmin(axis=1))
+        return {name: each[held] for name, each in residuals.items()}
 
     variance = pd.DataFrame(_without_time_effects(panel.y, estimates)).var(ddof=0).to_numpy()
     weight = 1 / np.where(varies(panel.y) & (variance > 0), variance, np.inf)
+    steps = [partial(errors_in, held) for held in np.array_split(everything, folds)]
+    return Refits(steps, partial(_scored, panel, weight))
+
+
+def _scored(panel: Panel, weight: Floats, folds: list[dict[str, Floats]]) -> HeldOutFit:
+    """`folds` has each prediction's errors in each block, and `weight` is for each unit."""
+    errors = {name: np.vstack([each[name] for each in folds]) for name in folds[0]}
     losses = pd.DataFrame(
         {name: pd.DataFrame(each**2 * weight).mean(axis=1) for name, each in errors.items()}
     )
@@ -100,7 +101,7 @@ def held_out_fit(
         columns=["benchmark", "relative_error", "p_value"],
     )
     periods = pd.Index(list(panel.periods), name="period", tupleize_cols=False)
-    return HeldOutFit(table, losses.set_axis(periods), folds)
+    return HeldOutFit(table, losses.set_axis(periods), len(folds))
 
 
 def _with_kept_dates(model: Model, panel: Panel, kept: Ints, side: Ints) -> Model:

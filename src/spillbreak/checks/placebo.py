@@ -2,13 +2,16 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 from math import ceil
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from spillbreak.arrays import Floats, Ints
+from spillbreak.checks.refits import Refits
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.diagnosis import NoRoomError
 from spillbreak.estimator.core.estimates import Estimates
@@ -18,12 +21,11 @@ from spillbreak.estimator.core.values import Break, Dating
 from spillbreak.estimator.pipeline import estimate, estimate_at, prepare
 from spillbreak.panel.moments import filled, mean
 from spillbreak.panel.panel import Panel
-from spillbreak.progress import Progress
 
 FIXED, SEARCHED, WINDOWS = "fixed date", "date searched", "equal windows"
 _KEYS = ["design", "statistic", "break"]
 _NEAREST = 1 / 15
-"""Shorter rotations, as a share of all periods, leave a persistent x too close to the real one."""
+"""The shortest rotation, as a share of all periods. A persistent x would hardly change in less."""
 
 Statistics = dict[tuple[str, str, int], tuple[float, float]]
 """Each statistic's value, and the score by which it is ranked."""
@@ -68,7 +70,7 @@ class Placebo:
         return f"Placebo: {self.n_draws} rotations of x in time\n{table}"
 
 
-def placebo(estimates: Estimates, draws: int = 99, progress: Progress | None = None) -> Placebo:
+def placebo(estimates: Estimates, draws: int = 99) -> Refits[Placebo]:
     """Rotate every unit's x by the same number of periods, and fit the same model again.
 
     A rotation keeps each x's persistence and its correlation with the others. Each is fitted at
@@ -79,8 +81,9 @@ def placebo(estimates: Estimates, draws: int = 99, progress: Progress | None = N
     search = bool(estimates.dating.breaks) and not estimates.dating.known
     real = _statistics(estimates, estimates if search else None)
     membership, panel = estimates.private_effects.membership, _without_own_lags(estimates)
-    settings, rows = RefitSettings.like(estimates.settings), []
-    for done, shift in enumerate(shifts, start=1):
+    settings = RefitSettings.like(estimates.settings)
+
+    def refit(shift: int) -> list[tuple[Any, ...]]:
         estimator = prepare(replace(panel, x=_rotated(panel.x, shift)), settings)
         fixed = estimate_at(estimator, estimates.dating, membership)
         searched = None
@@ -88,9 +91,14 @@ def placebo(estimates: Estimates, draws: int = 99, progress: Progress | None = N
         with suppress(NoRoomError):
             searched = estimate(estimator, estimates.same_model) if search else None
         found = _statistics(fixed, searched)
-        rows += [(*key, shift, *found[key]) for key in real if key in found]
-        if progress:
-            progress(done, len(shifts))
+        return [(*key, shift, *found[key]) for key in real if key in found]
+
+    return Refits([partial(refit, shift) for shift in shifts], partial(_ranked, real))
+
+
+def _ranked(real: Statistics, placebos: list[list[tuple[Any, ...]]]) -> Placebo:
+    """The real fit's statistics among those of the placebos, each of which has a row for each."""
+    rows = [row for each in placebos for row in each]
     drawn = pd.DataFrame(rows, columns=[*_KEYS, "shift", "value", "score"])
     table = pd.DataFrame(
         [(*key, *_compare(*real[key], each)) for key, each in drawn.groupby(_KEYS, sort=False)],
@@ -116,8 +124,9 @@ def _without_own_lags(fit: Estimates) -> Panel:
 
 
 def _rotated(x: Floats, shift: int) -> Floats:
-    """The gaps stay where they are, so that every placebo has the real fit's cells.
+    """x, moved `shift` periods on, with its end wrapped round to its start.
 
+    The gaps stay where they are, so that every placebo has the real fit's cells.
     Values that land in a gap fill the cells that a gap lands on. They do so in reverse order, or a
     short series would return to its own place.
 
@@ -133,6 +142,7 @@ def _rotated(x: Floats, shift: int) -> Floats:
 
 
 def _shifts(panel: Panel, most: int) -> Ints:
+    """The rotations to try, in periods."""
     # Rotated back by its lag, y's past would be y itself.
     nearest = ceil(_NEAREST * panel.n_periods) + max(panel.x_lags_of_y, default=0)
     shifts = np.arange(nearest, panel.n_periods - nearest + 1)

@@ -22,7 +22,7 @@ from spillbreak.panel.moments import deviations, filled, spread
 from spillbreak.panel.panel import Panel
 
 _EXPLOSIVE = 100
-"""Times the real spread of y. Only unstable dynamics take a draw so far."""
+"""The most that a draw may move y, in its real spreads. Only unstable dynamics go further."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class _Slopes:
         return cls(fit.whole_network, private, regime)
 
     def without_network(self, panel: Panel) -> Self:
-        """With no break, and no effect of x but that of a unit's own past."""
+        """The same model with no break, and no effect of x but that of a unit's own past."""
         shares = np.bincount(self.regime) / len(self.regime)
         links, private = (np.tensordot(shares, each, 1) for each in (self.links, self.private))
         own_past = np.eye(panel.n_units)[..., None] * np.array(panel.x_lags_of_y or 0, dtype=bool)
@@ -65,7 +65,7 @@ class Planted:
     slopes: _Slopes
     noise: Floats
     added: Floats | float = 0.0
-    """To the real y, where the truth was fitted to other data."""
+    """What the truth adds to the real y, if it was fitted to other data."""
 
     @classmethod
     def network(cls, fit: Estimates, truth: Estimates) -> Self:
@@ -79,12 +79,15 @@ class Planted:
 
     @classmethod
     def no_network(cls, fit: Estimates) -> Self:
-        """All that the links explained counts as noise, so y varies as much as it really does."""
+        """A truth with no link and no break, in the panel of `fit`.
+
+        All that the links explained counts as noise, so y varies as much as it really does.
+        """
         slopes = _Slopes.of(fit).without_network(fit.panel)
         return cls(fit, slopes, _left_by(slopes, fit))
 
     def panel(self, draw: int) -> Panel:
-        """It depends only on the fit's seed and the draw's number."""
+        """One panel of this truth, which depends only on the fit's seed and the draw's number."""
         panel, rng = self.real.panel, np.random.default_rng([self.real.settings.seed, draw])
         change = self.added - 2 * self.noise * rng.integers(2, size=(panel.n_periods, 1))
         if not (panel.own_lags or any(panel.x_lags_of_y)):
@@ -115,7 +118,7 @@ class Planted:
 
 
 def _noise(fit: Estimates) -> Floats:
-    """With the common shocks, and so with the response to what all sources share."""
+    """What the fit leaves of y, with the common shocks and the response to what sources share."""
     return _left_by(_Slopes.of(fit), fit) if fit.network.errors else deviations(residuals(fit))
 
 

@@ -2,30 +2,31 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from spillbreak.checks.attempt import Unavailable, attempt
 from spillbreak.checks.break_test import break_test, own_test
 from spillbreak.checks.planting import Planted
+from spillbreak.checks.refits import Refits, Unavailable, attempt
 from spillbreak.estimator.core.diagnosis import NoRoomError
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import LinkRegime, spillover_regimes
 from spillbreak.estimator.core.model import Model
 from spillbreak.estimator.core.settings import RefitSettings
+from spillbreak.estimator.core.values import Evidence
 from spillbreak.estimator.pipeline import estimate, prepare
-from spillbreak.progress import Progress
 
 FINDINGS = ("break", "date", "links")
 TRUE, NO_NETWORK = WORLDS = ("if_true", "if_no_network")
 LITTLE = 0.5
-"""A test with less power misses more often than it finds, so its silence is no evidence."""
+"""The power below which a test mostly misses, so that its silence is no evidence."""
 LEVEL = 0.05
 TEST_DRAWS = 199
-"""Both are of the break test, for a method that does not test its breaks as it fits."""
+"""The level and draws of the break test, for a method that does not test as it fits."""
 PERIODS_A_SLIP = 40
 """A date that comes back may be one period off for every so many in the panel."""
 BEST_CASE = (
@@ -73,29 +74,40 @@ def power(
     estimates: Estimates,
     model: Model,
     draws: int = 40,
-    progress: Progress | None = None,
     truth: Estimates | None = None,
-) -> Power:
+    *,
+    sparing: bool = False,
+) -> Refits[Power]:
     """Plant the `truth`, by default the fit itself, and fit `model` to each panel that is drawn.
 
     `model` is what the fit was asked for, so whatever it left open is found anew each time.
     """
-    truth = truth or estimates
-    worlds = {TRUE: Planted.network(estimates, truth), NO_NETWORK: Planted.no_network(estimates)}
-    tolerance, rows, own = estimates.panel.n_periods // PERIODS_A_SLIP, [], None
-    for done, (draw, world) in enumerate(product(range(draws), worlds), start=1):
-        estimator = prepare(worlds[world].panel(draw), RefitSettings.like(estimates.settings))
-        found = dict.fromkeys(FINDINGS, np.nan)
+    planted, settings = truth or estimates, RefitSettings.like(estimates.settings, sparing)
+    worlds = {TRUE: Planted.network(estimates, planted), NO_NETWORK: Planted.no_network(estimates)}
+    tolerance = estimates.panel.n_periods // PERIODS_A_SLIP
+
+    def refit(draw: int, world: str) -> tuple[dict[str, Any], Evidence | None]:
+        estimator = prepare(worlds[world].panel(draw), settings)
+        found, test = dict.fromkeys(FINDINGS, np.nan), None
         # Breaks that fall anywhere may leave no room for the last of several.
         with suppress(NoRoomError):
-            refit = estimate(estimator, model)
-            found, own = _found(refit, truth, tolerance), own_test(refit)
-        rows.append({"world": world, "draw": draw, **found})
-        if progress:
-            progress(done, 2 * draws)
-    n_links = sum(each.n_links for each in spillover_regimes(truth))
-    level = own.level if own else LEVEL
-    return Power(pd.DataFrame(rows), n_links, bool(truth.dating.breaks), level, tolerance)
+            fit = estimate(estimator, model)
+            found, test = _found(fit, planted, tolerance), own_test(fit)
+        return {"world": world, "draw": draw, **found}, test
+
+    n_links = sum(each.n_links for each in spillover_regimes(planted))
+    return Refits(
+        [partial(refit, *each) for each in product(range(draws), worlds)],
+        partial(_tallied, n_links, bool(planted.dating.breaks), tolerance),
+    )
+
+
+def _tallied(
+    n_links: int, has_break: bool, tolerance: int, refits: list[tuple[dict, Evidence | None]]
+) -> Power:
+    """Each refit gives its row, and the test of no break that its method made, if any."""
+    level = next((test.level for _, test in reversed(refits) if test), LEVEL)
+    return Power(pd.DataFrame(row for row, _ in refits), n_links, has_break, level, tolerance)
 
 
 def _found(refit: Estimates, truth: Estimates, tolerance: int) -> dict[str, Any]:
@@ -111,7 +123,7 @@ def _found(refit: Estimates, truth: Estimates, tolerance: int) -> dict[str, Any]
 
 
 def _finds_break(refit: Estimates) -> float:
-    """By a test, since an information criterion can pick a break in noise."""
+    """1 if a test finds a break, and 0 if not. An information criterion can pick one in noise."""
     if own := own_test(refit):
         return float(own.supported)
     test = attempt(break_test, refit, TEST_DRAWS)

@@ -1,19 +1,27 @@
 """A fit's model under every reasonable reading of the choices behind it."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import pandas as pd
 
 from spillbreak.checks import tally
-from spillbreak.checks.plan import Choices
+from spillbreak.checks.choices import Choices
+from spillbreak.checks.refits import Refits
 from spillbreak.checks.tally import Reading
-from spillbreak.checks.variations import Changes, DataChoices, alternatives, list_readings, vary
+from spillbreak.checks.variations import (
+    LEAVE_OUT,
+    Changes,
+    DataChoices,
+    alternatives,
+    list_readings,
+    vary,
+)
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.model import MAX_BREAKS, Model
+from spillbreak.estimator.core.settings import RefitSettings
 from spillbreak.estimator.pipeline import diagnose, estimate, estimate_at, prepare
-from spillbreak.progress import Progress
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,6 +31,8 @@ class Readings:
     fitted: tuple[Reading, ...]
     failed: tuple[tuple[Changes, str], ...] = ()
     """The readings that could not be fitted, each with the reason."""
+    skipped: int = 0
+    """How many units a study did not leave out in turn, since the fit has no link."""
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -63,36 +73,43 @@ def run_readings(
     estimates: Estimates,
     choices: Choices | None = None,
     combinations: int = 60,
-    progress: Progress | None = None,
     *,
     data: DataChoices | None = None,
     regroup: bool = False,
-) -> Readings:
+    sparing: bool = False,
+) -> Refits[Readings]:
     """Change each choice alone, then a seeded sample of them together, and fit the model again.
 
     Every reading keeps the fit's kinds of break and number of groups, and searches the dates
     again unless they are known. It also records which breaks the criterion would pick and, with
-    `regroup`, which groups, together with a fit of two groups.
+    `regroup`, which groups, together with a fit of two groups. If `sparing`, no reading only
+    drops a unit, and the refits are brief.
     """
     others = alternatives(estimates, choices or Choices(), data)
-    planned = list_readings(others, combinations, estimates.settings.seed)
-    model = compared_model(estimates)
-    fitted, failed = [], []
-    for done, changes in enumerate(planned, start=1):
+    listed = list_readings(others, combinations, estimates.settings.seed)
+    planned = [changes for changes in listed if not (sparing and list(changes) == [LEAVE_OUT])]
+    model, settings = compared_model(estimates), RefitSettings.like(estimates.settings, sparing)
+
+    def reading(changes: Changes) -> Reading | tuple[Changes, str]:
         try:
             if changes:
-                fit = estimate(prepare(*vary(estimates, changes, data)), model)
+                fit = estimate(prepare(*vary(estimates.panel, settings, changes, data)), model)
             else:
                 diagnosis = diagnose(estimates.estimator, [model])[model]
                 fit = replace(estimates, candidates=diagnosis.candidates)
-            fitted.append(with_groups(changes, fit) if regroup else Reading(changes, fit))
+            return with_groups(changes, fit) if regroup else Reading(changes, fit)
         except InputError as error:
             if not changes:
                 raise
-            failed.append((changes, str(error)))
-        if progress:
-            progress(done, len(planned))
-    return Readings(tuple(fitted), tuple(failed))
+            return changes, str(error)
+
+    steps = [partial(reading, changes) for changes in planned]
+    return Refits(steps, partial(_sorted, len(listed) - len(planned)))
+
+
+def _sorted(skipped: int, tried: list[Reading | tuple[Changes, str]]) -> Readings:
+    fitted = tuple(each for each in tried if isinstance(each, Reading))
+    return Readings(fitted, tuple(each for each in tried if isinstance(each, tuple)), skipped)
 
 
 def compared_model(fit: Estimates) -> Model:

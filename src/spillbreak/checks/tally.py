@@ -23,13 +23,15 @@ LINKS_FACTOR = 2
 
 @dataclass(frozen=True, eq=False)
 class Reading:
+    """A refit with some choices changed, and for a replication also one with two groups."""
+
     changes: Changes
     fit: Estimates
     two_groups: Estimates | None = None
 
     @property
     def same_regressor(self) -> bool:
-        """A fit to another x says nothing of this one's links, or of when they changed."""
+        """Whether it keeps the fit's x. A fit to another says nothing of these links or dates."""
         return self.changes.keys().isdisjoint(OTHER_REGRESSOR)
 
     @property
@@ -38,8 +40,11 @@ class Reading:
 
     @property
     def votes(self) -> bool:
-        """On a finding about the whole network. Those that only drop a unit are all nearly the
-        fit itself, and so many that they would carry any vote."""
+        """Whether it has a say on a finding about the whole network.
+
+        Those that only drop a unit have none. They are all nearly the fit itself, and so many that
+        they would carry any vote.
+        """
         return self.same_regressor and not self.only_drops_a_unit
 
 
@@ -61,7 +66,7 @@ def value_text(value: object) -> str:
 
 
 def outcomes(readings: Sequence[Reading]) -> pd.DataFrame:
-    """A second break, or a further private effect, has its columns numbered from 2."""
+    """One row a reading. A further break or private effect has its columns numbered from 2."""
     rows = [
         {"reading": describe(each.changes), "changes": len(each.changes), **_found(each.fit)}
         for each in readings
@@ -114,7 +119,10 @@ def influence(readings: Sequence[Reading], table: pd.DataFrame) -> pd.DataFrame:
 
 
 def link_survival(readings: Sequence[Reading]) -> pd.DataFrame:
-    """A reading that has another regressor, or lacks a link's source or receiver, has no say."""
+    """One row a link of the fit, with the share of the readings that find it with the same sign.
+
+    A reading that has another regressor, or lacks the link's source or receiver, has no say.
+    """
     fit = readings[0].fit
     units, regimes = labels_index(fit.panel.units), spillover_regimes(fit)
     effect = np.stack([regime.effect for regime in regimes])

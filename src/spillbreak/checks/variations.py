@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from spillbreak.checks.plan import Choices
+from spillbreak.checks.choices import Choices
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.estimates import Estimates
-from spillbreak.estimator.core.settings import RefitSettings, Settings
+from spillbreak.estimator.core.settings import Settings
 from spillbreak.estimator.methods import method_of
 from spillbreak.panel.panel import Panel
 
@@ -19,10 +19,10 @@ MULTIPLES = ("penalty", "selection_level")
 OTHER_REGRESSOR = ("lag", "measure", "part")
 """The choices that put another series in the place of x, and so ask about other links."""
 _ONLY_ALONE = ("factors", *OTHER_REGRESSOR)
-"""Each shows what something is worth, but is no reading of this model to combine with others."""
+"""The choices that no combination changes. Each gives another model, not a reading of this one."""
 _CHANCE_OF_CHANGE = 1 / 3
-"""With which a combination changes each choice. At one half, a single poor choice would be in so
-many readings that no true finding could be robust."""
+"""The chance that a combination changes each choice. At one half, a single poor choice would be in
+so many readings that no true finding could be robust."""
 
 Changes = dict[str, Any]
 """The choices that a reading makes differently from the fit."""
@@ -96,10 +96,10 @@ def list_readings(
 
 
 def vary(
-    estimates: Estimates, changes: Changes, data: DataChoices | None = None
+    panel: Panel, settings: Settings, changes: Changes, data: DataChoices | None = None
 ) -> tuple[Panel, Settings]:
-    """The fit's panel and settings under one reading."""
-    panel, settings, rest = estimates.panel, RefitSettings.like(estimates.settings), dict(changes)
+    """A panel and its settings under one reading."""
+    rest = dict(changes)
     if data and (built := {name: rest.pop(name) for name in data.alternatives if name in rest}):
         panel = _like(panel, data.build(built))
     if lag := rest.pop("lag", 0):

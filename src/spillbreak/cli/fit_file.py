@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from spillbreak.api import fit_prepared
-from spillbreak.checks.run import run_checks
+from spillbreak.checks.outcomes import run_checks
+from spillbreak.checks.registry import Subject
 from spillbreak.cli.out_folder import OutFolder
 from spillbreak.estimator.core.model import Model
 from spillbreak.estimator.core.settings import Settings
@@ -64,7 +65,7 @@ def fit_file(
     checks = None
     if robustness:
         with progress_bar("Checking") as progress:
-            checks = run_checks(result.estimates, model, progress)
+            checks = run_checks(Subject(result.estimates, model, progress))
     with (
         progress_bar("Writing the report"),
         folder.writing() as partial,

@@ -1,28 +1,25 @@
 """What the replication would have found, were its network and break exactly true."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
 
-from spillbreak.checks.attempt import attempt
-from spillbreak.checks.break_test import break_test
-from spillbreak.checks.common_shocks import common_shocks
-from spillbreak.checks.held_out import held_out_fit
-from spillbreak.checks.placebo import placebo
-from spillbreak.checks.plan import Robustness
+from spillbreak.checks.outcomes import run_checks
 from spillbreak.checks.planting import Planted
 from spillbreak.checks.power import TEST_DRAWS
 from spillbreak.checks.readings import compared_model, with_groups
-from spillbreak.checks.run import p_values_of
+from spillbreak.checks.refits import Refits
+from spillbreak.checks.registry import Subject
 from spillbreak.checks.tally import Reading
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.pipeline import estimate, prepare
-from spillbreak.progress import Progress
 
 _ROTATIONS = 19
-"""Of a placebo: enough for a p-value of 0.05 or 0.10."""
+"""The most draws of a placebo: enough for a p-value of 0.05 or 0.10."""
 _PERIODS = 3
-"""That are left out in turn. Trying only the likeliest can overstate the power, never lower it."""
+"""The most that are left out in turn. Trying only the likeliest can overstate the power."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,20 +30,26 @@ class PlantedRuns:
     """One row a panel, and one column a test."""
 
 
-def planted_runs(fit: Estimates, plan: Robustness, progress: Progress | None = None) -> PlantedRuns:
-    """Fit and test each planted panel as the real one was, but with fewer draws for each test."""
-    truth, readings, p_values = Planted.network(fit, fit), [], []
-    for draw in range(plan.power_draws):
+def planted_runs(fit: Estimates, sizes: Mapping[str, int]) -> Refits[PlantedRuns]:
+    """Fit and test each planted panel as the real one was, but with fewer draws for each test.
+
+    `sizes` are those of the real fit's checks.
+    """
+    truth = Planted.network(fit, fit)
+    tests = {
+        "break_test": TEST_DRAWS,
+        "placebo": min(sizes["placebo"], _ROTATIONS),
+        "held_out": sizes["held_out"],
+        "common_shocks": min(sizes["common_shocks"], _PERIODS),
+    }
+
+    def run(draw: int) -> tuple[Reading, dict[str, float]]:
         refit = estimate(prepare(truth.panel(draw), fit.settings), compared_model(fit))
-        readings.append(with_groups({}, refit))
-        p_values.append(
-            p_values_of(
-                attempt(placebo, refit, min(plan.placebo_draws, _ROTATIONS)),
-                attempt(break_test, refit, TEST_DRAWS),
-                attempt(held_out_fit, refit, refit.same_model, plan.held_out_folds),
-                attempt(common_shocks, refit, min(plan.common_shock_periods, _PERIODS)),
-            )
-        )
-        if progress:
-            progress(draw + 1, plan.power_draws)
-    return PlantedRuns(tuple(readings), pd.DataFrame(p_values))
+        return with_groups({}, refit), run_checks(Subject(refit, refit.same_model), tests).p_values
+
+    return Refits([partial(run, draw) for draw in range(sizes["power"])], _collected)
+
+
+def _collected(runs: list[tuple[Reading, dict[str, float]]]) -> PlantedRuns:
+    readings, p_values = zip(*runs, strict=True)
+    return PlantedRuns(readings, pd.DataFrame(p_values))

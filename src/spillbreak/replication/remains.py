@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from spillbreak.arrays import Floats
-from spillbreak.checks.attempt import Unavailable, attempt
-from spillbreak.checks.power import Power, power
+from spillbreak.checks.power import Power
+from spillbreak.checks.refits import Unavailable
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import spillover_regimes
 from spillbreak.estimator.core.model import Model
 from spillbreak.estimator.pipeline import estimate, prepare
-from spillbreak.progress import Progress
 from spillbreak.text import label
 
 KEPT = 0.5
@@ -49,14 +48,12 @@ def second_opinion(
     other: Estimates,
     model: Model,
     named: Sequence[tuple[str, str]],
-    draws: int,
-    progress: Progress | None = None,
+    planted: Power | Unavailable,
 ) -> SecondOpinion:
-    """`model` is what `other` was asked for."""
+    """`model` is what `other` was asked for, and `planted` is its power on the paper's network."""
     plain, without = other.settings.model_copy(update={"factors": 0, "time_effects": False}), None
     if plain != other.settings:
         without = remains(paper, estimate(prepare(other.panel, plain), model), named)
-    planted = attempt(power, other, model, draws, progress, paper)
     return SecondOpinion(remains(paper, other, named), without, planted)
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from spillbreak.checks.registry import CHECKS, Subject
 from spillbreak.errors import InputError, SpillbreakWarning
 from spillbreak.estimator.core import network_tables, tables
 from spillbreak.estimator.core.estimates import Estimates
@@ -210,12 +211,9 @@ class Result:
         """Write summary.json and the tables as CSV. Unasked, they replace only a result's own."""
         save_result(self.estimates, self.notes, self.cautions, Path(folder), overwrite)
 
-    def break_test(self, draws: int = 999) -> BreakTest:
+    def break_test(self, draws: int = CHECKS["break_test"].default) -> BreakTest:
         """Test that there is no break, by the method's own resampling test. See its `p_value`."""
-        from spillbreak.checks.break_test import break_test
-
-        with progress_bar("Testing for a break", self._progress) as report:
-            return break_test(self.estimates, draws, progress=report)
+        return self._check("break_test", draws=draws)
 
     def date_interval(self, level: float = 0.95, which: int = 0) -> list[Hashable]:
         """The periods that may be the date of break `which`. Empty if there is no break."""
@@ -228,49 +226,31 @@ class Result:
         positions = date_interval(self.estimates, level, self._break(which))
         return [self.estimates.panel.periods[position - 1] for position in positions]
 
-    def placebo(self, draws: int = 99) -> Placebo:
+    def placebo(self, draws: int = CHECKS["placebo"].default) -> Placebo:
         """Compare the links found with those found when x is rotated in time."""
-        from spillbreak.checks.placebo import placebo
+        return self._check("placebo", draws=draws)
 
-        with progress_bar("Placebo fits", self._progress) as report:
-            return placebo(self.estimates, _at_least("draws", draws, 1), progress=report)
-
-    def common_shocks(self, periods: int = 100) -> CommonShocks:
+    def common_shocks(self, periods: int = CHECKS["common_shocks"].default) -> CommonShocks:
         """Refit without each period, and net of the outcomes' common factor."""
-        from spillbreak.checks.common_shocks import common_shocks
+        return self._check("common_shocks", periods=periods)
 
-        with progress_bar("Leaving out periods", self._progress) as report:
-            return common_shocks(self.estimates, _at_least("periods", periods, 1), report)
-
-    def held_out_fit(self, folds: int = 10) -> HeldOutFit:
+    def held_out_fit(self, folds: int = CHECKS["held_out"].default) -> HeldOutFit:
         """Ask whether the network predicts held-out periods better than simpler models do."""
-        from spillbreak.checks.held_out import held_out_fit
+        return self._check("held_out", folds=folds)
 
-        folds = _at_least("folds", folds, 2)
-        with progress_bar("Held-out fits", self._progress) as report:
-            return held_out_fit(self.estimates, Model(**self.options), folds, report)
-
-    def readings(self, combinations: int = 60) -> Readings:
+    def readings(self, combinations: int = CHECKS["readings"].default) -> Readings:
         """Refit with each setting changed alone, and with a sample of `combinations` of changes."""
-        from spillbreak.checks.readings import run_readings
+        return self._check("readings", combinations=combinations)
 
-        combinations = _at_least("combinations", combinations, 0)
-        with progress_bar("Other readings", self._progress) as report:
-            return run_readings(self.estimates, combinations=combinations, progress=report)
-
-    def power(self, draws: int = 40, truth: Result | None = None) -> Power:
+    def power(self, draws: int = CHECKS["power"].default, truth: Result | None = None) -> Power:
         """Plant this network and break in the panel's own noise, and refit: how often does each
         finding come back, and how often with no network? See its `table`.
 
         `truth` is another result of the same sample, whose network is planted in place of this one.
         """
-        from spillbreak.checks.power import power
-
         if not isinstance(truth, Result | None):
             raise InputError(f"truth must be a result of `fit`, not a {type(truth).__name__}.")
-        draws, planted = _at_least("draws", draws, 1), (truth or self).estimates
-        with progress_bar("Planted fits", self._progress) as report:
-            return power(self.estimates, Model(**self.options), draws, report, planted)
+        return self._check("power", truth.estimates if truth else None, draws=draws)
 
     def plot_heatmap(
         self,
@@ -334,6 +314,17 @@ class Result:
     def _repr_html_(self) -> str:
         return self.summary()._repr_html_()
 
+    def _check(self, name: str, truth: Estimates | None = None, **size: int) -> Any:
+        """Run a check. Its size comes under the name of the user's argument."""
+        check, ((argument, number),) = CHECKS[name], size.items()
+        if not isinstance(number, Integral) or number < check.least:
+            raise InputError(
+                f"{argument} must be a whole number of at least {check.least}, not {number!r}."
+            )
+        with progress_bar(check.task, self._progress) as report:
+            subject = Subject(self.estimates, Model(**self.options), report, truth=truth)
+            return check.run(subject, int(number))
+
     def _regime(self, regime: int) -> int:
         return _among("regime", regime, len(self.break_dates) + 1)
 
@@ -353,9 +344,3 @@ def _among(noun: str, number: Any, count: int) -> int:
             f"There is no {noun} {number!r}. The fit has {counted(count, noun)}, counted from 0."
         )
     return int(number) % count
-
-
-def _at_least(name: str, number: Any, least: int) -> int:
-    if not isinstance(number, Integral) or int(number) < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {number!r}.")
-    return int(number)

@@ -26,13 +26,11 @@ set-resources:
   save: *light
   explain: *light
   channel_fits: *estimation
-  inference: *estimation
-  readings: &refits {runtime: 60 * attempt, mem_mb: 1500 * attempt}
-  placebo: *refits
-  held_out: *refits
-  power: *refits
+  date_intervals: *estimation
+  check: &refits {runtime: 30 * attempt, mem_mb: 1500 * attempt}
   planted: *refits
-  remains: *refits
+  remains_power: *refits
+  remains: *estimation
   changes: *light
   figures: *light
   tables: *light

@@ -68,3 +68,7 @@ def falls_in_density(estimates: Estimates) -> list[float]:
     """The fall at each break in the spillovers."""
     counts = [regime.n_links for regime in spillover_regimes(estimates)]
     return [fall_in_density(*pair) for pair in pairwise(counts)]
+
+
+def has_links(estimates: Estimates) -> bool:
+    return any(regime.n_links for regime in spillover_regimes(estimates))

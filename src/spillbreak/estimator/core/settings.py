@@ -63,5 +63,7 @@ class RefitSettings(Settings):
     chains: int = 1
 
     @classmethod
-    def like(cls, settings: Settings) -> "RefitSettings":
-        return cls.model_validate(settings.model_dump(exclude={"chains"}))
+    def like(cls, settings: Settings, sparing: bool = False) -> "RefitSettings":
+        """If `sparing`, a chain also takes the fewest steps that are allowed."""
+        shorter = {"sampler_steps": 10} if sparing else {}
+        return cls.model_validate(settings.model_dump(exclude={"chains"}) | shorter)

@@ -93,12 +93,13 @@ class Density:
         terms = np.column_stack([cells.covariates, np.ones(len(hits))])
         curvature = terms.T * hits @ terms + ridge * np.eye(len(terms.T))
         root = np.linalg.cholesky(np.linalg.inv(curvature * len(curvature) / 4))
+        of_senders = senders.values.ravel()[cells.senders]
 
         def density(point: Floats) -> float:
-            odds = senders.values.ravel()[cells.senders] + terms @ point
+            odds = of_senders + terms @ point
             means = (senders.means + point[-1] - senders.centre) / senders.width
             prior = ridge * point[:-1] @ point[:-1] + means @ means
-            return hits @ odds - trials @ np.logaddexp(0, odds) - prior / 2
+            return hits @ odds - trials @ np.log1p(np.exp(odds.clip(max=700))) - prior / 2
 
         point = np.append(self.pair_weights, 0.0)
         now = density(point)

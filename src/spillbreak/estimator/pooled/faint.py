@@ -57,15 +57,19 @@ class Faint:
         covariate = int(rng.random() * len(means.T))
         of_means = means[:, covariate] / tuning.MEAN_SPREAD
         # Similar sources allow only small steps, so the spread between units gets three.
-        for kind, tied in 3 * [(2 * covariate, of_means)] + [(2 * covariate + 1, np.empty(0))]:
-            inside, spread = (kinds == kind) & layout.usable, self.spreads[kind]
-            before, pull, change = self.values[inside], pulls[inside], np.zeros(shape)
+        between, own = (
+            np.flatnonzero((kinds == 2 * covariate + k) & layout.usable) for k in (0, 1)
+        )
+        moves = 3 * [(2 * covariate, between, of_means)] + [(2 * covariate + 1, own, np.empty(0))]
+        for kind, inside, tied in moves:
+            spread, known = self.spreads[kind], information.take(inside)
+            before, pull, change = self.values.take(inside), pulls.take(inside), np.zeros(shape)
             reach = 2 * (len(before) + 1) ** -rng.uniform(0.3, 0.55)
             if (other := abs(spread + reach * rng.standard_normal())) >= tuning.FAINTEST:
                 continue
-            old, new = (1 / (information[inside] + each**-2) for each in (spread, other))
+            old, new = 1 / (known + spread**-2), 1 / (known + other**-2)
             after = new * pull + np.sqrt(new / old) * (before - old * pull)
-            change[inside] = after - before
+            change.put(inside, after - before)
             moved = added(change)
             gain = np.log(new / old).sum() / 2 + np.vdot(noise.times(moved), errors - moved / 2)
             for sign, values, each in ((1, after, other), (-1, before, spread)):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import orth
 
-from spillbreak.arrays import Flags, Floats, Ints
+from spillbreak.arrays import Floats, Ints
 from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.fit import Fit
 from spillbreak.estimator.pooled.noise import whitened
@@ -65,22 +65,18 @@ def p_value_of(fit: Fit, edge: PegEdge) -> float:
     return float(np.mean(explained >= explained[0] * (1 - 1e-9)))
 
 
-def fitted_exactly(fit: Fit, span: slice) -> Flags:
-    """The receivers whose y in this span is a sum of their z and their likely sources.
+def fitted_exactly(fit: Fit, span: slice, receiver: int) -> bool:
+    """Whether a receiver's y in this span is a sum of its z and its likely sources.
 
     Least squares decides, since a short chain leaves a little of even such a y.
     """
     design, network = fit.data.design, fit.cuts.span_of_period("spillover")[span.start]
-    found = []
-    for at, chances in enumerate(fit.mean("chance")[:, network]):
-        x = np.column_stack(
-            [np.ones(design.n_periods), design.z[..., at], design.x[:, chances > 0.5]]
-        )
-        rows = span.start + np.flatnonzero(fit.seen[at, span])
-        x, y = x[rows, : len(rows) // 2], design.y[rows, at]
-        left = y - x @ np.linalg.lstsq(x, y)[0]
-        found.append(left @ left <= len(rows) * tuning.QUIETEST**2)
-    return np.array(found)
+    likely = fit.mean("chance")[receiver, network] > 0.5
+    x = np.column_stack([np.ones(design.n_periods), design.z[..., receiver], design.x[:, likely]])
+    rows = span.start + np.flatnonzero(fit.seen[receiver, span])
+    x, y = x[rows, : len(rows) // 2], design.y[rows, receiver]
+    left = y - x @ np.linalg.lstsq(x, y)[0]
+    return bool(left @ left <= len(rows) * tuning.QUIETEST**2)
 
 
 def _left(fit: Fit) -> Floats:

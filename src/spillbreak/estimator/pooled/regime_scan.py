@@ -54,7 +54,7 @@ class RegimeScan:
         nearby = grey_closing(noise[:, span], (1, int(tuning.NEARBY) + 2))
         noise[:, span] = np.where(nearby > tuning.UNPEGGED * noise[:, span], nearby, noise[:, span])
         # Where the links as they are leave nothing of any y, no slope can change.
-        self.inexact = not fitted_exactly(fit, span).all()
+        self.inexact = not all(fitted_exactly(fit, span, at) for at in range(len(links)))
         self.outcomes = []
         for at, e in enumerate(residuals):
             series = np.vstack([np.ones(len(seen.T)), *(x * usable[at, :, None]), pooled[at]])

@@ -150,7 +150,7 @@ class Searcher:
             named[edge.receiver] = each if edge.position == position else named[edge.receiver]
         # If new links fit exactly again, the chains can date their break like any other.
         changed = self._fit(fit.cuts.added(position, ("spillover",)))
-        of_peg = not fitted_exactly(changed, slice(loose[0], loose[-1] + 1))[receiver]
+        of_peg = not fitted_exactly(changed, slice(loose[0], loose[-1] + 1), receiver)
         verdict = replace(verdict, p_value=p_value, borderline=False, of_peg=of_peg)
         return replace(verdict, part="spillover", position=position, receivers=named)
 

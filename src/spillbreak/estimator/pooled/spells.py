@@ -4,7 +4,8 @@ The spells are the unit's own and know no break, so a change in volatility says 
 This is Barry and Hartigan's (1992) product partition model.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
@@ -14,7 +15,8 @@ from spillbreak.arrays import Flags, Floats, Ints
 from spillbreak.solver.compiled import kernel, lean_helper
 
 
-class Spells(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Spells:
     starts: Flags
     """Units × periods: whether a spell starts, as one does in the first period."""
     hazard: float
@@ -24,7 +26,7 @@ class Spells(NamedTuple):
     def whole(cls, n_units: int, n_periods: int) -> "Spells":
         return cls(np.tile(np.arange(n_periods) == 0, (n_units, 1)), 1 / n_periods)
 
-    @property
+    @cached_property
     def of_cell(self) -> Ints:
         """The spells are counted through all units."""
         return self.starts.cumsum().reshape(self.starts.shape) - 1

@@ -3,22 +3,22 @@
 from collections.abc import Sequence
 from math import isnan, nan
 
-from spillbreak.checks.attempt import Unavailable
+from spillbreak.checks.break_test import BreakTest
 from spillbreak.checks.common_shocks import CommonShocks
 from spillbreak.checks.held_out import HeldOutFit
+from spillbreak.checks.outcomes import Checks
 from spillbreak.checks.placebo import FIXED, SEARCHED, WINDOWS, Placebo
-from spillbreak.checks.power import LITTLE
+from spillbreak.checks.power import LITTLE, Power
 from spillbreak.checks.readings import Readings
-from spillbreak.checks.run import Checks
 from spillbreak.checks.tally import FALL_MARGIN, SURVIVAL
 from spillbreak.estimator.core.estimates import Estimates
-from spillbreak.estimator.core.link_regimes import fall_in_density
+from spillbreak.estimator.core.link_regimes import fall_in_density, has_links
 from spillbreak.estimator.core.tables import break_dates
 from spillbreak.number_text import p_is
 from spillbreak.report.checks import power
 from spillbreak.report.fit import unseen
 from spillbreak.report.fit.model_words import known_date_sentences, support_sentences
-from spillbreak.report.fit.story import change_in_words, has_links
+from spillbreak.report.fit.story import change_in_words
 from spillbreak.report.words import Names, range_in_words
 from spillbreak.text import counted, label, listing
 
@@ -64,12 +64,14 @@ def break_test_sentences(checks: Checks, names: Names, fit: Estimates | None) ->
     """A fit that tested its own breaks is judged by that test, and at that test's level."""
     if fit and (own := support_sentences(fit)):
         found = any(each.supported for each in fit.dating.evidence)
-        return own + power.break_sentences(checks.power) * (bool(fit.dating.breaks) and not found)
-    if isinstance(checks.break_test, Unavailable):
+        return own + power.break_sentences(checks.get(Power)) * (
+            bool(fit.dating.breaks) and not found
+        )
+    if not (test := checks.get(BreakTest)):
         return []
-    if (p_value := checks.break_test.p_value) <= names.level:
+    if (p_value := test.p_value) <= names.level:
         return [f"A test finds evidence of a break ({p_is(p_value)})."]
-    measured = power.break_sentences(checks.power)
+    measured = power.break_sentences(checks.get(Power))
     missed = f", {unseen.break_clause(fit)}" if fit and fit.dating.breaks and not measured else ""
     return [f"A test finds no clear evidence of a break ({p_is(p_value)}){missed}.", *measured]
 
@@ -241,12 +243,12 @@ def break_evidence(
     checks: Checks, names: Names, fit: Estimates | None = None, in_favour: str = ""
 ) -> list[str]:
     """A date is firm only if most readings give it and the test finds a break at all."""
-    readings, test = checks.readings, checks.break_test
+    readings, test = checks.get(Readings), checks.get(BreakTest)
     if fit and fit.dating.known:
         return known_date_sentences(fit) + break_test_sentences(checks, names, fit)
-    if isinstance(readings, Unavailable) or not (breaks := readings.fitted[0].fit.dating.breaks):
+    if not readings or not (breaks := readings.fitted[0].fit.dating.breaks):
         return break_test_sentences(checks, names, fit)
-    broken = not isinstance(test, Unavailable) and test.p_value <= names.level
+    broken = test is not None and test.p_value <= names.level
     if fit and fit.dating.evidence:
         broken = all(each.supported for each in fit.dating.evidence)
     verdict = "firm" if broken and readings.same_dates >= SURVIVAL else "uncertain"
@@ -254,7 +256,7 @@ def break_evidence(
     same = readings.table.query("votes")["same_dates"]
     return [
         f"{start.format(verdict)} in {same.sum()} of {counted(len(same), 'reading')}.",
-        *power.date_sentences(checks.power, in_favour),
+        *power.date_sentences(checks.get(Power), in_favour),
         *break_test_sentences(checks, names, fit),
     ]
 
@@ -262,18 +264,18 @@ def break_evidence(
 def link_evidence(checks: Checks, names: Names, in_favour: str = "") -> list[str]:
     """A check that fails, but would mostly fail a true network too, is not held against it."""
     sentences, blind = [], {}
-    shocks, held_out = checks.common_shocks, checks.held_out
-    if not isinstance(checks.placebo, Unavailable):
+    shocks, held_out = checks.get(CommonShocks), checks.get(HeldOutFit)
+    if placebo := checks.get(Placebo):
         weak = [test for test in _PLACEBOS.values() if cannot_tell(checks, test)]
-        sentences += placebo_verdict(checks.placebo, names, in_favour, weak)
+        sentences += placebo_verdict(placebo, names, in_favour, weak)
         if checks.fails("placebo_links", names.level) and "placebo_links" not in weak:
             sentences += power_sentences(checks, names, "placebo_links", "the test of the total")
-    if not isinstance(shocks, Unavailable):
+    if shocks:
         if not shocks.passed and cannot_tell(checks, "common_shocks"):
             blind["common shocks"] = checks.test_powers["common_shocks"]
         else:
             sentences += common_shock_verdict(shocks, names)
-    if not isinstance(held_out, Unavailable):
+    if held_out:
         if held_out.p_value > names.level and cannot_tell(checks, "held_out"):
             blind[f"held-out {names.period}s"] = checks.test_powers["held_out"]
         else:
@@ -300,6 +302,6 @@ def short_verdict(checks: Checks, names: Names, fit: Estimates, of_this_fit: boo
     doubt = []
     if has_links(fit):
         doubt += ["Its checks do not confirm the network."] * lacks_evidence(checks, names)
-        if not (isinstance(shocks := checks.common_shocks, Unavailable) or shocks.passed):
+        if (shocks := checks.get(CommonShocks)) and not shocks.passed:
             doubt += common_shock_verdict(shocks, names)
     return break_test_sentences(checks, names, fit) + doubt

@@ -2,19 +2,14 @@
 
 from math import isnan
 
-from spillbreak.checks.attempt import Unavailable
 from spillbreak.checks.power import LITTLE, NO_NETWORK, Power
 from spillbreak.report.page.table import Table
 from spillbreak.text import counted
 
 
-def break_sentences(power: Power | Unavailable) -> list[str]:
+def break_sentences(power: Power | None) -> list[str]:
     """To follow a test that found no break."""
-    if (
-        isinstance(power, Unavailable)
-        or not power.has_break
-        or isnan(found := power.share("break"))
-    ):
+    if power is None or not power.has_break or isnan(found := power.share("break")):
         return []
     rejects = f"were this break real, it would reject at {_level(power)} in"
     if found < LITTLE:
@@ -22,17 +17,17 @@ def break_sentences(power: Power | Unavailable) -> list[str]:
     return [f"That speaks against the break: {rejects} {found:.0%} of panels, at best."]
 
 
-def date_sentences(power: Power | Unavailable, in_favour: str = "") -> list[str]:
+def date_sentences(power: Power | None, in_favour: str = "") -> list[str]:
     """`in_favour` ends the sentence if the date is far likelier with the network than without."""
-    if isinstance(power, Unavailable) or isnan(power.share("date")):
+    if power is None or isnan(power.share("date")):
         return []
     ending = in_favour * (power.share("date") > 2 * power.share("date", NO_NETWORK))
     shares = _both(power, "date", "panels at best")
     return [f"Were the fit true, the date would come back in {shares}{ending}."]
 
 
-def link_sentences(power: Power | Unavailable) -> list[str]:
-    if isinstance(power, Unavailable) or isnan(power.share("links")):
+def link_sentences(power: Power | None) -> list[str]:
+    if power is None or isnan(power.share("links")):
         return []
     return [f"Were the fit true, a refit would find {_both(power, 'links', 'its links at best')}."]
 

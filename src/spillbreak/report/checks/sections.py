@@ -1,14 +1,16 @@
 """A section for each check."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
-from spillbreak.checks.attempt import Unavailable
 from spillbreak.checks.common_shocks import CommonShocks
 from spillbreak.checks.held_out import HeldOutFit
+from spillbreak.checks.outcomes import Checks
 from spillbreak.checks.placebo import Placebo
 from spillbreak.checks.power import BEST_CASE, Power
 from spillbreak.checks.readings import Readings
-from spillbreak.checks.run import Checks
+from spillbreak.checks.refits import Unavailable
 from spillbreak.report.checks import evidence
 from spillbreak.report.checks import figures as check_figures
 from spillbreak.report.checks import tables as check_tables
@@ -20,25 +22,22 @@ from spillbreak.text import counted, listing
 
 def check_sections(checks: Checks, names: Names, tag: str = "") -> list[Block]:
     """Their figures and tables are saved in a folder `checks`, with `tag` ending their names."""
-    placebo = evidence.power_sentences(checks, names, "placebo_links", "the test of the total")
-    placebo += evidence.power_sentences(checks, names, "placebo_fall", "the test of the fall")
-    shocks = evidence.power_sentences(checks, names, "common_shocks")
-    held_out = evidence.power_sentences(checks, names, "held_out")
     return [
-        Section("Power", _power(checks.power, names, tag)),
-        Section("Every reasonable reading", _readings(checks.readings, tag)),
-        Section("A placebo", _placebo(checks.placebo, names, tag, placebo)),
-        Section("Common shocks", _common_shocks(checks.common_shocks, names, tag, shocks)),
-        Section("Held-out fit", _held_out(checks.held_out, names, tag, held_out)),
+        Section(
+            title,
+            _not_run(found)
+            if isinstance(found, Unavailable)
+            else blocks(found, checks, names, tag),
+        )
+        for name, (title, blocks) in SECTIONS.items()
+        if (found := checks.outcomes.get(name))
     ]
 
 
 def headline(checks: Checks, names: Names) -> list[Figure]:
     """The checks in one picture, if the model has a break in the spillovers."""
-    readings, placebo = checks.readings, checks.placebo
-    if isinstance(readings, Unavailable) or isinstance(placebo, Unavailable):
-        return []
-    if placebo.row("fall_in_density") is None:
+    readings, placebo = checks.get(Readings), checks.get(Placebo)
+    if not (readings and placebo) or placebo.row("fall_in_density") is None:
         return []
     draw = partial(check_figures.headline_figure, readings, placebo)
     note = (
@@ -49,12 +48,10 @@ def headline(checks: Checks, names: Names) -> list[Figure]:
 
 
 def _not_run(why: Unavailable) -> list[Block]:
-    return [f"This check could not be run. {why.reason}"]
+    return [f"This check {'was skipped' if why.skipped else 'could not be run'}. {why.reason}"]
 
 
-def _power(power: Power | Unavailable, names: Names, tag: str) -> list[Block]:
-    if isinstance(power, Unavailable):
-        return _not_run(power)
+def _power(power: Power, checks: Checks, names: Names, tag: str) -> list[Block]:
     return [
         "A finding that is missed says little if it would mostly be missed when true. So the "
         "fitted network and break are planted in the panel's own noise, with a random sign for "
@@ -64,11 +61,14 @@ def _power(power: Power | Unavailable, names: Names, tag: str) -> list[Block]:
     ]
 
 
-def _readings(readings: Readings | Unavailable, tag: str) -> list[Block]:
-    if isinstance(readings, Unavailable):
-        return _not_run(readings)
+def _readings(readings: Readings, checks: Checks, names: Names, tag: str) -> list[Block]:
     changes = readings.table["changes"]
     failed = f" {len(readings.failed)} more could not be fitted." if readings.failed else ""
+    if readings.skipped:
+        failed += (
+            f" The {counted(readings.skipped, 'reading')} that would leave out one {names.unit} "
+            f"{'was' if readings.skipped == 1 else 'were'} skipped, since the fit has no link."
+        )
     return [
         "An estimate rests on choices that could as well be made another way. The same model is "
         f"fitted again under {counted(int((changes == 1).sum()), 'reading')} that change one "
@@ -107,11 +107,9 @@ def _what_matters(readings: Readings) -> list[str]:
     return sentences
 
 
-def _placebo(
-    placebo: Placebo | Unavailable, names: Names, tag: str, power: list[str]
-) -> list[Block]:
-    if isinstance(placebo, Unavailable):
-        return _not_run(placebo)
+def _placebo(placebo: Placebo, checks: Checks, names: Names, tag: str) -> list[Block]:
+    power = evidence.power_sentences(checks, names, "placebo_links", "the test of the total")
+    power += evidence.power_sentences(checks, names, "placebo_fall", "the test of the fall")
     return [
         "A method that selects links finds some by chance, and it finds fewer in a short regime "
         f"than in a long one. To see how many, each source's {names.x} is rotated in time by the "
@@ -129,11 +127,8 @@ def _placebo(
     ]
 
 
-def _common_shocks(
-    shocks: CommonShocks | Unavailable, names: Names, tag: str, power: list[str]
-) -> list[Block]:
-    if isinstance(shocks, Unavailable):
-        return _not_run(shocks)
+def _common_shocks(shocks: CommonShocks, checks: Checks, names: Names, tag: str) -> list[Block]:
+    power = evidence.power_sentences(checks, names, "common_shocks")
     periods, factor = check_tables.common_shock_tables(shocks, names, tag)
     draw = partial(check_figures.strength_by_period, shocks, names)
     title = f"What remains of the links without each {names.period}"
@@ -153,11 +148,8 @@ def _common_shocks(
     ]
 
 
-def _held_out(
-    held_out: HeldOutFit | Unavailable, names: Names, tag: str, power: list[str]
-) -> list[Block]:
-    if isinstance(held_out, Unavailable):
-        return _not_run(held_out)
+def _held_out(held_out: HeldOutFit, checks: Checks, names: Names, tag: str) -> list[Block]:
+    power = evidence.power_sentences(checks, names, "held_out")
     return [
         f"The periods are cut into {held_out.folds} blocks. Each is predicted from a fit to the "
         "others, in which links, private effects and unknown dates are all found anew. Any latent "
@@ -165,3 +157,13 @@ def _held_out(
         + " ".join([evidence.held_out_sentence(held_out, names), *power]),
         check_tables.held_out_table(held_out, names, f"checks/held_out{tag}"),
     ]
+
+
+SECTIONS: dict[str, tuple[str, Callable[[Any, Checks, Names, str], list[Block]]]] = {
+    "power": ("Power", _power),
+    "readings": ("Every reasonable reading", _readings),
+    "placebo": ("A placebo", _placebo),
+    "common_shocks": ("Common shocks", _common_shocks),
+    "held_out": ("Held-out fit", _held_out),
+}
+"""The title and the blocks of each check's section. The break test is told with the breaks."""

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
-from spillbreak.checks.run import Checks
+from spillbreak.checks.outcomes import Checks
+from spillbreak.checks.power import Power
 from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.link_regimes import has_links
 from spillbreak.report.checks import evidence, power
 from spillbreak.report.fit import channel_words, link_words, model_words, story
 from spillbreak.report.page.page import Finding
@@ -24,13 +26,15 @@ def findings(fit: Estimates, checks: Checks | None, names: Names) -> list[Findin
     parts["What changed"] = changes if len(changes) <= _MOST_BREAKS else []
     parts["What makes a link likelier"] = link_words.prior_sentences(fit)
     if checks is None:
-        parts[_TRUST] = ["Some links may be there by chance."] * story.has_links(fit) + [
+        parts[_TRUST] = ["Some links may be there by chance."] * has_links(fit) + [
             "The robustness checks, which say how far these findings can be trusted, were not run."
         ]
     else:
         parts["The break"] = evidence.break_evidence(checks, names, fit)
-        parts[_TRUST] = evidence.link_evidence(checks, names) + power.link_sentences(checks.power)
-        doubted = story.has_links(fit) and evidence.lacks_evidence(checks, names)
+        parts[_TRUST] = evidence.link_evidence(checks, names) + power.link_sentences(
+            checks.get(Power)
+        )
+        doubted = has_links(fit) and evidence.lacks_evidence(checks, names)
         parts[_TRUST] += [evidence.NO_REFUTATION] * doubted
     return [finding(label, sentences) for label, sentences in parts.items() if sentences]
 

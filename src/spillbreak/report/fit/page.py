@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from spillbreak.checks.date_interval import date_intervals
-from spillbreak.checks.run import Checks
+from spillbreak.checks.outcomes import Checks
 from spillbreak.checks.tally import value_text
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import leading_covariate

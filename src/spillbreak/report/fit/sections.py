@@ -1,20 +1,20 @@
 """The sections that a study's report shares with that of a single fit."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from spillbreak.checks.attempt import Unavailable
-from spillbreak.checks.break_test import own_test
+from spillbreak.checks.break_test import BreakTest, own_test
 from spillbreak.checks.cautions import cautions_by_topic
 from spillbreak.checks.date_interval import LEVEL, DateIntervals
-from spillbreak.checks.run import Checks
+from spillbreak.checks.outcomes import Checks
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import (
     falls_in_density,
+    has_links,
     leading_covariate,
     spillover_regimes,
 )
@@ -36,7 +36,7 @@ from spillbreak.report.fit.model_words import (
 )
 from spillbreak.report.fit.regression_tables import regression_tables
 from spillbreak.report.fit.residuals import residual_sentence
-from spillbreak.report.fit.story import break_sentence, has_links, hub_sentences, pick_in_words
+from spillbreak.report.fit.story import break_sentence, hub_sentences, pick_in_words
 from spillbreak.report.fit.tables import method_tables
 from spillbreak.report.page.page import Block, Details, Notice, Section
 from spillbreak.report.page.table import Table
@@ -66,7 +66,9 @@ class Analysis:
         return self.fits.get("stated", self.main)
 
 
-def read_analyses(paths: Iterable[str], imposed: Mapping[str, bool]) -> dict[str, Analysis]:
+def read_analyses(
+    paths: Iterable[str], checks: Mapping[str, Checks], imposed: Mapping[str, bool]
+) -> dict[str, Analysis]:
     """Each method's results, from the workflow's files METHOD/NAME.pkl."""
     found: dict[str, dict[str, Any]] = {method: {} for method in imposed}
     for path in map(Path, paths):
@@ -76,7 +78,7 @@ def read_analyses(paths: Iterable[str], imposed: Mapping[str, bool]) -> dict[str
             fits=each["estimates"],
             intervals=each["date_intervals"],
             regressions=each.get("regressions"),
-            checks=Checks(**{f.name: each[f.name] for f in fields(Checks) if f.name in each}),
+            checks=checks[method],
             imposed=imposed[method],
             models=each["models"].reported if "models" in each else {},
         )
@@ -217,7 +219,7 @@ def overview_table(analyses: Mapping[str, Analysis]) -> Table:
 def _overview(analysis: Analysis, key: str) -> dict[str, str | None]:
     fit = analysis.fits[key]
     # A method that tests as it fits has decided by that test, so no other draws are shown.
-    panel, test = fit.panel, own_test(fit) or (analysis.checks and analysis.checks.break_test)
+    panel, test = fit.panel, own_test(fit) or (analysis.checks and analysis.checks.get(BreakTest))
     sizes = unseen.network_sizes(fit)[:, leading_covariate(fit)]
     of = f" of {panel.x_names[leading_covariate(fit)]}" * (len(panel.x_names) > 1)
     intervals = [runs_in_words(each, panel.periods) for each in analysis.intervals[key]]
@@ -229,9 +231,7 @@ def _overview(analysis: Analysis, key: str) -> dict[str, str | None]:
         "The criterion picks": pick_in_words(fit),
         "Date of the break": "; ".join(map(label, break_dates(panel, fit.dating.breaks))) or None,
         f"Its {LEVEL:.0%} interval": "; ".join(intervals) or None,
-        "Test of no break, p-value": (
-            None if not test or isinstance(test, Unavailable) else number(test.p_value, "p")
-        ),
+        "Test of no break, p-value": number(test.p_value, "p") if test else None,
         "Latent factors (common share of variance)": (
             None if errors is None else f"{errors.n_factors} ({common_share(fit):.0%})"
         ),

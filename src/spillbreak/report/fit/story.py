@@ -6,7 +6,7 @@ import numpy as np
 
 from spillbreak.estimator.core.diagnosis import choose
 from spillbreak.estimator.core.estimates import Estimates
-from spillbreak.estimator.core.link_regimes import falls_in_density, spillover_regimes
+from spillbreak.estimator.core.link_regimes import falls_in_density, has_links, spillover_regimes
 from spillbreak.estimator.core.tables import break_dates, private_effects_table
 from spillbreak.estimator.core.values import Dating
 from spillbreak.number_text import number
@@ -30,10 +30,6 @@ def break_sentence(fit: Estimates) -> str:
 def link_sentences(fit: Estimates) -> list[str]:
     """The links that the fit has, and those that it could not have seen."""
     return _link_counts(fit) + unseen.link_sentences(fit)
-
-
-def has_links(fit: Estimates) -> bool:
-    return any(regime.n_links for regime in spillover_regimes(fit))
 
 
 def _link_counts(fit: Estimates) -> list[str]:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from spillbreak.checks.attempt import Unavailable
 from spillbreak.checks.power import BEST_CASE, LITTLE
+from spillbreak.checks.refits import Unavailable
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.methods import PAPERS_METHOD
 from spillbreak.replication.remains import KEPT, Remains, SecondOpinion, remains

@@ -143,7 +143,7 @@ class StudyReport:
         more: dict[str, list[Block]] = {"network": []}
         if self.direction:
             more["network"] += direction_blocks(self.direction, self.names)
-        if self._first.checks and isinstance(readings := self._first.checks.readings, Readings):
+        if self._first.checks and (readings := self._first.checks.get(Readings)):
             more["criterion"] = choice_blocks(readings)
         if self.follow_ups:
             more["network"] += part_blocks(self.follow_ups, self.names)
