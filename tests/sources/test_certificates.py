@@ -5,6 +5,7 @@ import subprocess
 import pytest
 from publishers import publishing
 
+from spillbreak.sources.download import Downloader
 from spillbreak.sources.faults import DownloadError
 
 BUNDLES = ["REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE"]
@@ -33,7 +34,7 @@ def made(tmp_path_factory):
 
 
 @pytest.fixture
-def fetch(made, obtainer, monkeypatch, tmp_path):
+def fetch(made, pauses, monkeypatch, tmp_path):
     """Downloads from a secure server, with only the given variables set."""
     tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     tls.load_cert_chain(made / "server.pem", made / "server.key")
@@ -44,7 +45,7 @@ def fetch(made, obtainer, monkeypatch, tmp_path):
         for name, file in variables.items():
             monkeypatch.setenv(name, str(made / file))
         address = server.serve("/file", b"data").replace("http://127.0.0.1", host)
-        obtainer.downloader.download(address, tmp_path / "file")
+        Downloader(offline=True).download(address, tmp_path / "file")
         return (tmp_path / "file").read_bytes()
 
     with publishing(tls) as server:
@@ -52,17 +53,17 @@ def fetch(made, obtainer, monkeypatch, tmp_path):
 
 
 def test_an_untrusted_certificate_gets_a_cure_that_works(fetch, pauses):
-    with pytest.raises(DownloadError, match=r"not trust .*self.signed.* set SSL_CERT_FILE"):
+    with pytest.raises(DownloadError, match=r"verify failed: self.signed.* set SSL_CERT_FILE"):
         fetch()
     assert pauses == []
     assert fetch(SSL_CERT_FILE="server.pem") == b"data"
 
 
 @pytest.mark.parametrize("first", [0, 1, 2])
-def test_the_first_variable_that_is_set_decides_and_is_the_one_named(fetch, first):
+def test_the_first_variable_that_is_set_decides(fetch, first):
     winner, *losers = BUNDLES[first:]
     assert fetch(**{winner: "server.pem"}, **dict.fromkeys(losers, "absent.pem")) == b"data"
-    with pytest.raises(DownloadError, match=f"the bundle that {winner} names"):
+    with pytest.raises(DownloadError, match=f"verify failed.*{winner}"):
         fetch(**{winner: "other.pem"}, **dict.fromkeys(losers, "server.pem"))
 
 
@@ -76,19 +77,19 @@ def test_a_folder_of_certificates_is_trusted_beside_the_bundle(fetch):
 @pytest.mark.parametrize("variable", BUNDLES)
 @pytest.mark.parametrize(
     ("file", "words"),
-    [("absent.pem", "does not exist"), ("server.der", "is not a PEM"), ("server.key", "is not a")],
+    [("absent.pem", "invalid path: .*absent.pem"), ("server.der", "X509"), ("server.key", "X509")],
 )
-def test_a_bad_bundle_is_named_with_its_variable(fetch, variable, file, words):
-    with pytest.raises(DownloadError, match=f"^{variable} names .*{file}, which {words}.*unset"):
+def test_a_bad_bundle_gets_its_cause_and_a_cure(fetch, variable, file, words):
+    with pytest.raises(DownloadError, match=f"{words}.*(?=.*PEM file).*{variable}"):
         fetch(**{variable: file})
 
 
 def test_a_missing_default_bundle_is_named(fetch, monkeypatch, tmp_path):
-    monkeypatch.setattr("spillbreak.sources.certificates.DEFAULT_CA_BUNDLE_PATH", tmp_path / "no")
-    with pytest.raises(DownloadError, match=r"does not exist\. Reinstall the package certifi"):
+    monkeypatch.setattr("requests.adapters.DEFAULT_CA_BUNDLE_PATH", str(tmp_path / "no.pem"))
+    with pytest.raises(DownloadError, match=r"no\.pem.* set SSL_CERT_FILE"):
         fetch()
 
 
 def test_a_certificate_for_another_host_is_refused(fetch):
-    with pytest.raises(DownloadError, match=r"mismatch.*sign-in page"):
+    with pytest.raises(DownloadError, match="mismatch"):
         fetch("https://localhost", SSL_CERT_FILE="server.pem")

@@ -43,23 +43,31 @@ def cut_with_no_length(request):
     request.wfile.write(GOOD[:-30])
 
 
+def cut_between_chunks(request):
+    request.send_response(200)
+    request.send_header("Transfer-Encoding", "chunked")
+    request.end_headers()
+    request.wfile.write(b"%x\r\n%b\r\n" % (len(GOOD), GOOD))
+
+
 # The answer, what the message says, and how many requests it may cost.
 FAULTS = {
     "404": (answer(404, b"NoRecordsFound"), "404", 1),
     "403": (answer(403), "403", 1),
-    "429": (answer(429, b"Too many requests"), "try again later", 3),
+    "429": (answer(429, b"Too many requests"), "429 (Too Many Requests). Try again later", 3),
     "429, wait 0": (answer(429, Retry_After=0), "429", 3),
     "429, wait an hour": (answer(429, Retry_After=3600), "in 3600 seconds", 1),
     "429, wait unreadable": (answer(429, Retry_After="soon"), "429", 3),
     "500": (answer(500), "500", 3),
     "503": (answer(503), "503", 3),
-    "stall": (stall, "stalled", 3),
-    "silence": (silence, "stalled", 3),
+    "stall": (stall, "timed out", 3),
+    "silence": (silence, "timed out", 1),
     "trickle": (trickle, "stalled", 3),
-    "cut": (answer(body=GOOD[:-500], Content_Length=len(GOOD)), "cut", 3),
-    "cut before the headers": (lambda request: None, "cut", 3),
+    "cut": (answer(body=GOOD[:-500], Content_Length=len(GOOD)), "500 more expected", 3),
+    "cut between chunks": (cut_between_chunks, "IncompleteRead", 3),
+    "cut before the headers": (lambda request: None, "closed connection", 3),
     "cut with no length": (cut_with_no_length, "middle of a row", 1),
-    "redirect loop": (answer(302, Location="/bad"), "without end", 31),
+    "redirect loop": (answer(302, Location="/bad"), "30 redirects", 31),
     "bad redirect": (answer(302, Location="http://[::1/x"), "malformed", 1),
     "web page": (b"\n<!DOCTYPE html><html>Are you a robot?</html>", "web page", 1),
     "empty": (b"", "empty", 3),
@@ -73,9 +81,9 @@ FAULTS = {
 
 
 @pytest.fixture(params=FAULTS)
-def fault(request, obtainer):
-    if "stalled" in FAULTS[request.param]:
-        obtainer.downloader.stall_timeout = 0.3
+def fault(request, monkeypatch):
+    if request.param in ("stall", "silence", "trickle"):
+        monkeypatch.setattr(download, "STALL_TIMEOUT", 0.3)
     return FAULTS[request.param]
 
 
@@ -93,18 +101,20 @@ def test_a_fault_is_named_with_its_cure_after_bounded_retries(obtainer, publishe
 
 
 @pytest.mark.slow
-def test_the_next_address_is_tried(obtainer, publisher, fault):
-    obtainer.downloader.attempts = 1
-    obtainer.downloader.stall_timeout += 0.5
+def test_the_next_address_is_tried(obtainer, publisher, fault, monkeypatch):
+    monkeypatch.setattr(download, "ATTEMPTS", 1)
+    monkeypatch.setattr(download, "STALL_TIMEOUT", download.STALL_TIMEOUT + 0.5)
     good = publisher.serve("/good", GOOD)
+    if fault[0] is silence:  # A silent host is not asked again.
+        good = good.replace("127.0.0.1", "localhost")
     edition = obtainer.obtain(rd_source(publisher.serve("/bad", fault[0]), good))
     assert edition.obtained_from == good
     assert (obtainer.store.folder / "rd.csv").read_bytes() == GOOD
 
 
 @pytest.mark.slow
-def test_a_good_file_is_never_replaced_by_a_bad_one(obtainer, publisher, fault, said):
-    obtainer.downloader.attempts = 1
+def test_a_good_file_is_never_replaced_by_a_bad_one(obtainer, publisher, fault, said, monkeypatch):
+    monkeypatch.setattr(download, "ATTEMPTS", 1)
     (obtainer.store.folder).mkdir(parents=True)
     (obtainer.store.folder / "rd.csv").write_bytes(GOOD)
     obtainer.obtain(rd_source(publisher.serve("/bad", fault[0])), refresh=True)
@@ -149,10 +159,11 @@ def test_the_oecd_gets_longer_for_its_first_byte(obtainer, publisher, monkeypatc
         request.server.closing.wait(0.3)
         answer(body=GOOD)(request)
 
-    obtainer.downloader.stall_timeout, obtainer.downloader.attempts = 0.05, 1
+    monkeypatch.setattr(download, "STALL_TIMEOUT", 0.05)
     source = rd_source(publisher.serve("/rd", slow))
-    with pytest.raises(UnavailableError, match="stalled before its first byte"):
+    with pytest.raises(UnavailableError, match="timed out"):
         obtainer.obtain(source)
+    obtainer.downloader = download.Downloader(offline=True)
     monkeypatch.setattr(download, "OECD", f"127.0.0.1:{publisher.server_port}")
     assert obtainer.obtain(source).sha256 == hashlib.sha256(GOOD).hexdigest()
 
@@ -161,7 +172,7 @@ def test_only_the_oecds_refusal_mentions_vpns(obtainer, publisher, monkeypatch):
     for name in ("oecd_rd", "oecd_fdi"):
         assert {urlsplit(a).netloc for a in bundled_sources()[name].addresses} == {download.OECD}
     source = rd_source(publisher.serve("/rd", answer(403)))
-    with pytest.raises(UnavailableError, match=r"\(403\)\n"):
+    with pytest.raises(UnavailableError, match=r"403 \(Forbidden\)\.\n"):
         obtainer.obtain(source)
     monkeypatch.setattr(download, "OECD", f"127.0.0.1:{publisher.server_port}")
     with pytest.raises(UnavailableError, match="refuses VPNs"):
@@ -183,6 +194,30 @@ def test_a_compressed_transfer_is_saved_plain_and_shows_progress(obtainer, publi
     obtainer.obtain(rd_source(publisher.serve("/rd", answer(body=packed, Content_Encoding="gzip"))))
     assert (obtainer.store.folder / "rd.csv").read_bytes() == GOOD
     assert seen[-1] == (len(packed), len(packed))
+
+
+def test_a_download_is_announced_before_the_server_answers(publisher, tmp_path):
+    seen = []
+    download.Downloader().download(
+        publisher.serve("/rd", GOOD),
+        tmp_path / "rd.csv",
+        lambda done, total: seen.append((done, total, len(publisher.requests))),
+    )
+    assert seen[0] == (0, None, 0)
+
+
+def test_a_servers_control_characters_are_not_quoted(obtainer, publisher):
+    address = publisher.serve("/rd", lambda request: request.wfile.write(b"not\x1b HTTP\r\n"))
+    with pytest.raises(UnavailableError, match=r"failed \(not HTTP\)"):
+        obtainer.obtain(rd_source(address))
+
+
+def test_the_size_limit_counts_the_unpacked_bytes(obtainer, publisher, monkeypatch):
+    monkeypatch.setattr(download, "LARGEST_FILE", len(GOOD) - 1)
+    address = publisher.serve("/rd", answer(body=gzip.compress(GOOD), Content_Encoding="gzip"))
+    with pytest.raises(UnavailableError, match="far larger"):
+        obtainer.obtain(rd_source(address))
+    assert not list(obtainer.store.folder.iterdir())
 
 
 def test_a_pinned_source_refuses_other_bytes(obtainer, publisher):

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import pytest
 from urllib3.util import connection
 
+from spillbreak.sources.download import Downloader
 from spillbreak.sources.manifest import Source
 from spillbreak.sources.obtain import UnavailableError
 from spillbreak.study.load import load_study
@@ -27,10 +28,9 @@ def network(monkeypatch, obtainer, publisher):
         return connect(publisher.server_address, *arguments, **options)
 
     monkeypatch.setattr(connection, "create_connection", fake)
-    monkeypatch.setattr("spillbreak.sources.download.monotonic", lambda: state.seconds)
     monkeypatch.setenv("no_proxy", "*")
     publisher.serve("/file", FILLER)
-    obtainer.downloader.offline = False
+    obtainer.downloader = Downloader()
     return state
 
 
@@ -45,20 +45,12 @@ def test_a_refused_connection_is_retried_with_growing_pauses(obtainer, network, 
     assert pauses == [1, 2]
 
 
-def test_a_host_that_used_up_its_retries_is_tried_once_for_each_file(obtainer, network):
-    network.fault = lambda _: (ConnectionRefusedError(), 0)
-    for name, message in [
-        ("a", r"no connection.*\(tried 3 times\)"),
-        ("b", r"no connection.*proxy\.\n"),
-    ]:
-        with pytest.raises(UnavailableError, match=message):
+def test_a_host_that_gave_no_answer_is_not_asked_again_and_each_file_says_why(obtainer, network):
+    network.fault = lambda _: (ConnectionRefusedError("Connection refused"), 0)
+    for name in "ab":
+        with pytest.raises(UnavailableError, match=r"\(Connection refused\)\. Check the network"):
             obtainer.obtain(source(name, "one"))
-    assert len(network.hosts) == 4
-    # It comes back for the third file, and so earns retries for the fourth.
-    network.fault = lambda _: (ConnectionRefusedError(), 0) if len(network.hosts) == 6 else None
-    for name in "cd":
-        obtainer.obtain(source(name, "one"))
-    assert len(network.hosts) == 7
+    assert len(network.hosts) == 3
 
 
 def test_hosts_that_time_out_do_not_keep_a_file_from_the_one_that_answers(obtainer, network):
@@ -70,19 +62,22 @@ def test_hosts_that_time_out_do_not_keep_a_file_from_the_one_that_answers(obtain
 
 @pytest.mark.parametrize(
     ("error", "seconds", "at_most"),
-    [(socket.gaierror(), 0, 6), (TimeoutError(), 5, 90), (socket.gaierror(), 10, 150)],
-    ids=["no names", "dropped packets", "slow failure of names"],
+    [
+        (socket.gaierror(), 0, 0),
+        (ConnectionRefusedError(), 0, 15),
+        (TimeoutError(), 5, 25),
+        (socket.gaierror(), 10, 50),
+    ],
+    ids=["no names", "refusals", "dropped packets", "slow failure of names"],
 )
-def test_with_no_network_every_file_and_host_is_tried_in_bounded_time(
+def test_with_no_network_every_host_is_tried_in_bounded_time(
     obtainer, network, pauses, error, seconds, at_most
 ):
     network.fault = lambda _: (error, seconds)
     files = load_study("paper").data.sources.by_role().values()
     hosts = [[address.split("/")[2] for address in each.addresses] for each in files]
     for its_hosts in hosts:
-        before = len(network.hosts)
         with pytest.raises(UnavailableError):
             obtainer.obtain(source("a", *its_hosts))
-        assert network.hosts[before] == f"{its_hosts[0]}.invalid"
     assert set(network.hosts) == {f"{host}.invalid" for each in hosts for host in each}
     assert network.seconds + sum(pauses) <= at_most

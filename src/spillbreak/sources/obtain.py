@@ -104,10 +104,8 @@ class Obtainer:
     def _origins(self, source: Source, refresh: bool) -> Iterator[_Origin]:
         local = list(self._local_origins(source))
         remote = []
-        for at, address in enumerate(source.addresses_for(self.sample.countries)):
-            download = partial(
-                self.downloader.download, address, progress=self.progress, spare=at > 0
-            )
+        for address in source.addresses_for(self.sample.countries):
+            download = partial(self.downloader.download, address, progress=self.progress)
             remote.append(_Origin(address, address, source.file, download))
         # Only the publisher knows the newest edition.
         yield from remote + local if refresh else local + remote
