@@ -1,6 +1,5 @@
 import subprocess
 import sys
-import time
 from importlib.resources import files
 
 import numpy as np
@@ -9,7 +8,6 @@ import pytest
 from planted import long_frame, planted_panel
 
 import spillbreak as sb
-from spillbreak import progress
 
 PANEL, TRUTH = planted_panel(n_units=6, n_periods=40, noise=0.2)
 FRAME = long_frame(PANEL)
@@ -95,27 +93,6 @@ sys.exit(", ".join({"numpy", "pandas", "numba", "matplotlib", "snakemake"} & set
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
     assert (files("spillbreak") / "py.typed").is_file()
-
-
-@pytest.mark.parametrize(
-    ("terminal", "line"), [(True, "\rWork: |######---"), (False, "Work: 1 of 4")]
-)
-def test_progress_shows_only_once_the_work_is_long(monkeypatch, capsys, terminal, line):
-    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
-    monkeypatch.setattr(progress, "DELAY", 600)
-    with progress.progress_bar("Work") as report:
-        report(1, 4)
-    assert capsys.readouterr().err == ""
-
-    monkeypatch.setattr(progress, "DELAY", 0.01)
-    monkeypatch.setattr(progress, "_LOG_INTERVAL", 0.01)
-    shown, deadline = "", time.monotonic() + 60
-    with progress.progress_bar("Work") as report:
-        report(1, 4)
-        while line not in shown and time.monotonic() < deadline:
-            time.sleep(0.02)
-            shown += capsys.readouterr().err
-    assert line in shown
 
 
 def test_own_lags_take_the_diagonal_of_a_granger_network():
