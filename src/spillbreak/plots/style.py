@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from spillbreak.progress import tick
 from spillbreak.text import plot_label
 
 # These stay apart for colour-blind readers.
@@ -63,6 +64,7 @@ def label_periods(ax: Axes, periods: Sequence[Hashable]) -> None:
 
 def save_figure(figure: Figure, *paths: Path | str) -> None:
     """Write a figure to each path, as PNG or PDF by its suffix. PDFs embed TrueType fonts."""
+    tick()
     # savefig would rehearse the whole drawing before each file, only to lay the figure out.
     if layout := figure.get_layout_engine():
         figure.set_dpi(_DPI)

@@ -14,6 +14,7 @@ from spillbreak.estimator.pooled.factors import FLAT
 from spillbreak.estimator.pooled.model import State
 from spillbreak.estimator.pooled.noise import Precision
 from spillbreak.estimator.pooled.own_lags import OwnLags
+from spillbreak.progress import tick
 from spillbreak.solver.regressors import Weighted
 from spillbreak.solver.scales import NO_SCALES, Scales
 from spillbreak.solver.slab import Slab
@@ -77,6 +78,7 @@ class Chain:
         if self.dates is not None and self.steps % tuning.STEPS_A_MOVE == 0:
             self.move_dates()
         self.steps += 1
+        tick()
         state, layout, data, rng = self.state, self.state.layout, self.state.layout.data, self.rng
         noise, controls, slab = state.noise.precision(layout), state.controls, self._slab()
         x = np.concatenate([data.design.x.T, controls.rows(layout)])
