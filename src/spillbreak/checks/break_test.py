@@ -15,6 +15,7 @@ __all__ = ["BreakTest", "break_test", "own_test"]
 def break_test(
     estimates: Estimates, draws: int = 999, progress: Progress | None = None
 ) -> BreakTest:
+    """The test of no break: at the fit's known dates if it has any, and otherwise at any date."""
     estimator = estimates.estimator
     known = estimates.same_model.positions(estimates.panel)
     if not (known or estimator.design.candidate_positions(())):

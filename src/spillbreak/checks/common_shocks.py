@@ -24,9 +24,10 @@ from spillbreak.text import listing
 STANDING = 2 / 3
 """A refit leaves the links standing if this share of their strength remains."""
 MATERIAL = 0.1
-"""A period must also cost this share of the fit's links, since any period can undo a lone one."""
+"""The share of the fit's links that a period must also cost to carry them, since any period can
+undo a lone link."""
 SHORTEST_REGIME = 4
-"""Periods: one each for an intercept, the factor or a lost period, and a link, and one to spare."""
+"""The fewest periods: an intercept, the factor or a lost period, a link, and one to spare."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,12 +45,12 @@ class CommonShocks:
     factor: pd.DataFrame
     """One row a `regime`: what remains of its `links` net of the factor."""
     strength: float
-    """Of all regimes' links together, net of the factor. NaN if there is no link."""
+    """The strength of all regimes' links together, net of the factor. NaN if there is no link."""
     regime_labels: Mapping[int, str]
 
     @property
     def by_cost(self) -> pd.DataFrame:
-        """`periods`, from the one without which most is lost."""
+        """The rows of `periods`, starting with the period without which most is lost."""
         return self.periods.iloc[np.argsort(-_cost(self.periods), kind="stable")]
 
     @property
@@ -81,7 +82,8 @@ def common_shocks(estimates: Estimates, periods: int = 100) -> Refits[CommonShoc
     spans = regimes(estimates.dating.breaks, panel.n_periods)
     settings, needed = estimates.settings, SHORTEST_REGIME
     if settings.standardised:
-        # It can select nothing from level² periods or fewer, so any period would seem to carry.
+        # That selection finds no link in level² periods or fewer, so if a refit had so few,
+        # every period would seem to carry the links.
         needed = max(needed, int(settings.selection_level**2) + 2)
     if panel.is_receiver.sum() < 2:
         raise InputError("A shock can be common only to several receivers, and the fit has one.")
@@ -108,7 +110,7 @@ def common_shocks(estimates: Estimates, periods: int = 100) -> Refits[CommonShoc
 def _compared(
     panel: Panel, networks: list[LinkRegime], left_out: Ints, found: list[Any]
 ) -> CommonShocks:
-    """`found` has a row for each period left out, and then the networks net of the factor."""
+    """The check's outcome. `found` has a row for each period left out, then the factor's refit."""
     *rows, refitted = found
     table = pd.DataFrame(rows)
     table.insert(0, "period", labels_index(panel.periods)[left_out])
@@ -120,7 +122,7 @@ def _compared(
 
 
 def _cost(periods: pd.DataFrame) -> Floats:
-    """The strength that is lost, in links."""
+    """For each period left out, its regime's number of links times the strength that is lost."""
     return (periods["links"] * (1 - periods["strength"])).fillna(0).to_numpy()
 
 
@@ -149,7 +151,7 @@ def net_of_factor(fit: Estimates) -> Estimates:
     That factor is partialled out of x and z too, which is to control for it in each regime.
     """
     panel, spans = fit.panel, [each.span for each in spillover_regimes(fit)]
-    # A shift in the intercepts is no shock, but could be the component.
+    # Shifts in the intercepts are taken out first: they are no shock, but could be the component.
     shifts = fit.dating.breaks if fit.intercepts_shift else ()
     y = np.vstack([deviations(panel.y[span]) for span in regimes(shifts, panel.n_periods)])
     y = np.where(np.isnan(panel.y), np.nan, y / _spread(panel.y))
@@ -200,4 +202,5 @@ def _spillovers(panel: Panel, span: slice, network: LinkRegime) -> Floats:
 
 
 def _spread(y: Floats) -> Floats:
+    """Each unit's spread of y. It is infinite for a constant y, which then has no weight."""
     return np.where(varies(y), spread(y), np.inf)

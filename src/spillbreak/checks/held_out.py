@@ -33,7 +33,7 @@ class HeldOutFit:
     """One row a `benchmark`: the network's mean squared error as a multiple of the benchmark's
     (`relative_error`), and the one-sided `p_value` of the network being no better."""
     losses: pd.DataFrame
-    """Periods × predictions: the mean over units of the squared error, each in its unit's
+    """Periods × predictions: the mean over units of the squared error, each divided by its unit's
     variance of y. NaN in a period that has no y to predict."""
     folds: int
 
@@ -86,7 +86,8 @@ def held_out_fit(estimates: Estimates, model: Model, folds: int = 10) -> Refits[
 
 
 def _scored(panel: Panel, weight: Floats, folds: list[dict[str, Floats]]) -> HeldOutFit:
-    """`folds` has each prediction's errors in each block, and `weight` is for each unit."""
+    """The check's outcome. `folds` has each prediction's errors in each block, and `weight` is one
+    over each unit's variance of y."""
     errors = {name: np.vstack([each[name] for each in folds]) for name in folds[0]}
     losses = pd.DataFrame(
         {name: pd.DataFrame(each**2 * weight).mean(axis=1) for name, each in errors.items()}
@@ -105,7 +106,7 @@ def _scored(panel: Panel, weight: Floats, folds: list[dict[str, Floats]]) -> Hel
 
 
 def _with_kept_dates(model: Model, panel: Panel, kept: Ints, side: Ints) -> Model:
-    """A known date becomes the last period of its regime that the fold keeps."""
+    """The model for one fold: each known date becomes the last kept period of its regime."""
     if len(set(side[kept])) <= len(model.break_dates):
         raise InputError("The block holds a whole regime.")
     last = kept[np.flatnonzero(np.diff(side[kept]))]
@@ -113,7 +114,11 @@ def _with_kept_dates(model: Model, panel: Panel, kept: Ints, side: Ints) -> Mode
 
 
 def _residuals(fit: Estimates, panel: Panel, kept: Ints, nearest: Ints) -> dict[str, Floats]:
-    """Each prediction's residuals in every period. All are NaN in the same cells."""
+    """Each prediction's residuals, as periods × units. All are NaN in the same cells.
+
+    `fit` saw the `kept` periods. `nearest` is, for each period, the place among those of the one
+    whose regime it takes.
+    """
     centre = mean(panel.x[kept])
     x = np.where(np.isnan(panel.x), centre, panel.x) - fit.settings.demean_first * centre
     effects = fit.private_effects
@@ -142,7 +147,7 @@ def _residuals(fit: Estimates, panel: Panel, kept: Ints, nearest: Ints) -> dict[
     if panel.pairs.diagonal().any():
         own = np.concatenate(own_by_regime, axis=-1)
         residuals[OWN_X] = net - terms.slopes_times(own, net)
-        # Without this one, a fit with no link could win by its own effects or its intercepts.
+        # Without this benchmark, a fit with no link could win by its own effects or intercepts.
         residuals["own x, as the fit has it"] = net - own_effects
     return {
         name: _without_factors(_without_time_effects(terms.levelled(each), fit), fit)
@@ -152,14 +157,14 @@ def _residuals(fit: Estimates, panel: Panel, kept: Ints, nearest: Ints) -> dict[
 
 @dataclass(frozen=True, eq=False)
 class _Terms:
-    """What a fit's model of the errors gives its network, and so every benchmark gets as well.
+    """A fit's intercepts, weights and common shocks, which the network and all benchmarks get.
 
     Arrays have a row for each period, and `weights` are zero in those that are held out, and in
     missing cells. A unit that a fold never saw in a regime has no prediction there.
     """
 
     regime: Ints
-    """Each has intercepts of its own."""
+    """Each period's regime, which has intercepts of its own. All are 0 if those do not shift."""
     weights: Floats
     common: Floats
 
@@ -173,6 +178,7 @@ class _Terms:
         return cls(np.searchsorted(cuts, nearest, side="right"), weights, common)
 
     def levelled(self, y: Floats) -> Floats:
+        """y less the common shocks, and less each unit's weighted mean in each regime."""
         return self._centred(y - self.common)
 
     def slopes_times(self, x: Floats, y: Floats) -> Floats:
@@ -190,7 +196,7 @@ class _Terms:
 
 
 def _without_factors(values: Floats, fit: Estimates) -> Floats:
-    """No prediction can know a held-out period's factors, so errors along the loadings are free."""
+    """The errors less their part along the loadings: no prediction can know a period's factors."""
     if (errors := fit.network.errors) is None or not errors.n_factors:
         return values
     scale = np.where(varies(fit.panel.y), spread(fit.panel.y), 1.0)
@@ -203,7 +209,7 @@ def _without_factors(values: Floats, fit: Estimates) -> Floats:
 
 
 def _without_time_effects(values: Floats, fit: Estimates) -> Floats:
-    """No prediction can know a held-out period's time effect, so none is charged for it."""
+    """The values less each period's mean if the fit has time effects, which none could predict."""
     return values - mean(values.T)[:, None] if fit.settings.time_effects else values
 
 

@@ -22,7 +22,7 @@ from spillbreak.panel.moments import deviations, filled, spread
 from spillbreak.panel.panel import Panel
 
 _EXPLOSIVE = 100
-"""The most that a draw may move y, in its real spreads. Only unstable dynamics go further."""
+"""The most that a draw may move y, in its largest spread. Only unstable dynamics go further."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,13 +53,14 @@ class _Slopes:
         return links.reshape(len(links), -1) @ x[at].ravel() + (private * z[at]).sum(axis=1)
 
     def explained(self, panel: Panel) -> Floats:
+        """What x and z add to y, as periods × units, less each unit's mean."""
         x, z = filled(panel.x), filled(panel.z)
         return deviations(np.array([self.in_period(at, x, z) for at in range(len(x))]))
 
 
 @dataclass(frozen=True, eq=False)
 class Planted:
-    """A known truth, from which panels can be drawn."""
+    """A known truth, from which panels can be drawn by changing the `real` fit's panel."""
 
     real: Estimates
     slopes: _Slopes
@@ -123,6 +124,7 @@ def _noise(fit: Estimates) -> Floats:
 
 
 def _left_by(slopes: _Slopes, fit: Estimates) -> Floats:
+    """What the slopes leave of y, less each unit's mean (for each regime, if intercepts shift)."""
     left = fit.panel.y - slopes.explained(fit.panel)
     shifts = regimes(fit.dating.breaks if fit.intercepts_shift else (), len(left))
     return np.vstack([deviations(left[span]) for span in shifts])

@@ -43,11 +43,11 @@ class Power:
     """One row a `world` and `draw`: whether a `break` is found, whether it is at the planted
     `date`, and the share of the planted `links` that are found."""
     n_links: int
-    """Planted, over all regimes."""
+    """The number of planted links, over all regimes."""
     has_break: bool
-    """Whether one was planted. If not, every break that is found is false."""
+    """Whether a break was planted. If not, every break that is found is false."""
     level: float
-    """Of the test by which a break counts as found."""
+    """The level of the test by which a break counts as found."""
     tolerance: int
     """The periods by which a date may be off."""
 
@@ -81,6 +81,7 @@ def power(
     """Plant the `truth`, by default the fit itself, and fit `model` to each panel that is drawn.
 
     `model` is what the fit was asked for, so whatever it left open is found anew each time.
+    If `sparing`, each refit's chain takes the fewest steps that are allowed.
     """
     planted, settings = truth or estimates, RefitSettings.like(estimates.settings, sparing)
     worlds = {TRUE: Planted.network(estimates, planted), NO_NETWORK: Planted.no_network(estimates)}
@@ -105,12 +106,13 @@ def power(
 def _tallied(
     n_links: int, has_break: bool, tolerance: int, refits: list[tuple[dict, Evidence | None]]
 ) -> Power:
-    """Each refit gives its row, and the test of no break that its method made, if any."""
+    """The `Power` of the refits. Each gives its row, and any `own_test` of no break."""
     level = next((test.level for _, test in reversed(refits) if test), LEVEL)
     return Power(pd.DataFrame(row for row, _ in refits), n_links, has_break, level, tolerance)
 
 
 def _found(refit: Estimates, truth: Estimates, tolerance: int) -> dict[str, Any]:
+    """One refit's value for each of the `FINDINGS`, or NaN where there is nothing to find."""
     planted, dated = ([each.position for each in fit.dating.breaks] for fit in (truth, refit))
     near = all(any(abs(at - other) <= tolerance for other in dated) for at in planted)
     networks = spillover_regimes(refit)
@@ -131,7 +133,8 @@ def _finds_break(refit: Estimates) -> float:
 
 
 def _kept(true: LinkRegime, networks: list[LinkRegime]) -> np.ndarray:
-    """For each true link, whether the network that has most of its periods has it, by its sign."""
+    """For each true link, whether the refit has it with the same sign. It is looked for in the
+    network that shares most periods with its regime."""
 
     def overlap(other: LinkRegime) -> int:
         return min(true.span.stop, other.span.stop) - max(true.span.start, other.span.start)

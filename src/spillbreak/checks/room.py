@@ -10,6 +10,7 @@ from spillbreak.text import counted
 
 
 def check_room(panel: Panel, settings: Settings, breaks: int | str = "auto") -> None:
+    """Raise an `InputError` if trimming leaves no room for so many `breaks`."""
     shortest = shortest_regime(panel.n_periods, settings.trim)
     most = max(panel.n_periods // shortest - 1, 0)
     if isinstance(breaks, Integral) and int(breaks) > most:

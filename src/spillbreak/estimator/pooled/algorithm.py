@@ -29,6 +29,8 @@ from spillbreak.progress import Progress
 
 @dataclass(frozen=True, eq=False)
 class Pooled:
+    """This method's `Estimator` for one panel. That protocol describes each stage."""
+
     panel: Panel
     data: Data
 
@@ -55,7 +57,7 @@ class Pooled:
         return [UNBROKEN, Searcher(self.data, unit_effects).at_dates(positions, kinds)]
 
     def traced(self, dating: Dating, unit_effects: bool) -> Dating:
-        """The search skips no date."""
+        """The same dating, since the search skips no date."""
         return dating
 
     def break_test(
@@ -64,7 +66,7 @@ class Pooled:
         return Searcher(self.data, unit_effects).first_test(known, draws)
 
     def date_interval(self, dating: Dating, which: int, level: float, unit_effects: bool) -> Ints:
-        """A break that the test does not support may have any date."""
+        """The positions in a break's interval. An unsupported break may have any date."""
         curve, tested = dating.searches[which], dating.evidence[which : which + 1]
         if curve.p_values is None or not all(each.supported for each in tested):
             cuts = Cuts.of(dating.breaks, self.design.n_periods)
@@ -81,7 +83,7 @@ class Pooled:
         return posterior(self.data, dating, membership, bool(dating.breaks) and not held)
 
     def network(self, breaks: Breaks, effects: PrivateEffects) -> Network:
-        """The chains have run already."""
+        """The links that `private_effects` has drawn already."""
         assert effects.network is not None
         return effects.network
 

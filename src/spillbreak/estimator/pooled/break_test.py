@@ -20,22 +20,24 @@ from spillbreak.estimator.pooled import tuning
 from spillbreak.estimator.pooled.fit import Fit
 from spillbreak.estimator.pooled.regime_scan import RegimeScan
 
-_BATCH, _TAIL = 100, 12  # draws
+_BATCH, _TAIL = 100, 12  # draws made at a time, and top draws that give a tail its scale
 
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
+    """The outcome of one test. Its `statistic` is in standard deviations of the draws."""
+
     p_value: float
     statistic: float
     part: Part
     position: int
-    """The part and the date at which the statistic is largest."""
+    """The part whose summary stands out most, and the date at which its summaries peak."""
     borderline: bool
-    """More draws could put the p-value on the level's other side."""
+    """Whether more draws could put the p-value on the level's other side."""
     draws: int
     block_length: int
     receivers: Floats
-    """The p-value of a change in each one's links at that date, allowing for their number."""
+    """Each receiver's p-value of a change in its links at that date, allowing for their number."""
     of_peg: bool = False
     """Whether it is the start or the end of a peg that shows the change."""
 
@@ -47,7 +49,7 @@ def break_test(
     level: float,
     draws: int | None = None,
 ) -> Verdict:
-    """Of a change in any of the `parts`, at any of the positions that `ranges` gives each regime.
+    """Test for a change in any of the `parts`, at any position that `ranges` gives a regime.
 
     Unless `draws` are asked for, it draws until the p-value is clearly on one side of the `level`.
     """
@@ -105,6 +107,7 @@ class _Draws:
         self.summaries, self.gains = self.scan.summaries(np.arange(self.length)[None])
 
     def resample(self, draws: int, rng: Generator) -> None:
+        """Add so many draws, each with the blocks in a random order and with random signs."""
         block = np.arange(self.length) // self.block_length
         for done in range(0, draws, _BATCH):
             shape = min(_BATCH, draws - done), block[-1] + 1
@@ -120,6 +123,6 @@ class _Draws:
                 yield part, (each - each.mean(axis=0)) / np.maximum(each.std(axis=0), 1e-9)
 
     def of_receivers(self, cut: int) -> Floats:
-        """The p-value of each one's gain at this cut, against the largest of any receiver."""
+        """Each receiver's p-value: its gain in fit at this cut, against each draw's largest."""
         largest = self.summaries["spillover"][1, 1:, cut, None]
         return (1 + (largest >= self.gains[:, 0, cut]).sum(axis=0)) / (1 + len(largest))

@@ -22,46 +22,48 @@ from spillbreak.solver.subsets import Moves, sample_subsets
 
 
 class Draw(NamedTuple):
-    """One step. Receivers come first in an array, or else groups or networks."""
+    """What one step drew. An array's first axis is mostly receivers, or else groups or networks."""
 
-    chance: Floats  # of a distinct link, given the other links
+    chance: Floats  # each distinct link's probability, given the other links
     change: Floats  # the same for a change in it since the network before
-    links: Floats
+    links: Floats  # the sums of the channels, the faint parts and the distinct parts
     faint: Floats  # their faint parts
-    effects: Floats
-    channels: Floats  # the coefficients of the data's
+    effects: Floats  # the private effects
+    channels: Floats  # the coefficients of `Data.channels`
     dates: Floats  # cuts × positions: the chance of each, if the dates move
-    responses: Floats  # to the proxies
+    responses: Floats  # receivers × networks × proxies: the coefficients of `Data.proxies`
     mimicry: Floats  # what the latent factors add to those, by moving with the proxies
     shocks: Floats  # what the time effects and the factors add to y
-    seasons: Floats  # the coefficients of the data's
-    factors: Floats
+    seasons: Floats  # the coefficients of `Data.seasons`
+    factors: Floats  # latent factors × periods
     factor_weights: Floats  # one over the variance of each of their shocks
-    factor_roots: Floats
+    factor_roots: Floats  # their autocorrelations
     errors: Floats
-    variance: Floats  # of a cell that is no outlier
-    by_period: Floats
+    variance: Floats  # each cell's variance if it is no outlier
+    by_period: Floats  # each period's multiplier w of that variance
     weights: Floats  # one over each cell's variance
     autocorrelation: Floats
-    pair_weights: Floats
+    pair_weights: Floats  # the link prior's coefficients
     steps: Floats  # the prior of the distinct links, as in `Slab` but with no logs
-    shares: Floats
-    units: Floats
+    shares: Floats  # classes × sizes: the prior chance of each size
+    units: Floats  # receivers × sources: the unit of those sizes
     score: Floats  # each z, then each instrument, times the weighted residuals
     slope: Floats  # minus the derivative of those scores in the private effects
 
 
 @dataclass(eq=False)
 class Chain:
+    """A `State`, its random numbers, and the settings that say where a step spends its effort."""
+
     state: State
     rng: Generator
     lags: OwnLags | None = None
     instruments: Floats | None = None
-    """A series for each z, whose score the draws are to hold for each private effect."""
+    """An instrument for each z, as covariates × receivers × periods. Draws record its score."""
     visits: Floats | float = 1.0
     """For each pair, the chance that a sweep redraws its distinct links."""
     tallies: Floats = field(default_factory=lambda: np.zeros((2, 1, 1, 1)))
-    """What `sample_subsets` found at each pair's last visit."""
+    """Each pair's chances of a link and of a change, from `sample_subsets`' last visit to it."""
     sweeps: Ints | int = 0
     """For each receiver, the further turns that its links, σ and outliers get in each step."""
     dates: Floats | None = None
@@ -74,7 +76,8 @@ class Chain:
         self.visits = np.sqrt(doubt.clip(min=0) / tuning.IN_DOUBT).clip(tuning.FEWEST_VISITS, 1)
 
     def step(self, information: Floats | None = None) -> Draw:
-        """Update every parameter once. `information` gets that on each link, given the others."""
+        """Update every parameter once. If `information` is given, it is filled with the data's
+        information on each link, given the other links."""
         if self.dates is not None and self.steps % tuning.STEPS_A_MOVE == 0:
             self.move_dates()
         self.steps += 1
@@ -154,8 +157,8 @@ class Chain:
         return Moves(np.full(len(visits), sweeps), visits, *data.likeness)
 
     def _sweep(self, design: Weighted, slab: Slab, noise: Precision, tallies: Floats) -> None:
-        """The further `sweeps`, which keep the arguments up to date. They leave the receivers' own
-        coefficients undrawn, so `_update_coefficients` must follow."""
+        """Run the further `sweeps`, and update the arguments to match. The sweeps leave the
+        receivers' own coefficients undrawn, so `_update_coefficients` must follow."""
         state, layout, moves = self.state, self.state.layout, self._moves(self.sweeps)
         seen, freedom = layout.data.gaps.has_y, state.noise.cells.freedom
         cells, net = np.ones(seen.shape), state.net(state.common_series())[:, None]
@@ -173,7 +176,7 @@ class Chain:
     def _update_coefficients(
         self, design: Weighted, slab: Slab, noise: Precision, common: Floats, tallies: Floats
     ) -> tuple[Floats, Floats]:
-        """Which links exist, then the coefficients that receivers share, and then their own.
+        """Draw which links exist, then the coefficients that receivers share, then their own.
 
         Returns the errors, and the scores beside their slopes.
         """
@@ -229,6 +232,7 @@ class Chain:
         return np.hstack([private[layout.membership], common.repeat(len(moments), axis=0)])
 
     def _slab(self) -> Slab:
+        """The current prior of the distinct links and the controls, as the kernels read it."""
         state, layout = self.state, self.state.layout
         return Slab(
             *(state.density.steps(layout), layout.cells.of_link, layout.classes, state.sizes.grid),

@@ -7,10 +7,10 @@ from spillbreak.estimator.pooled.fit import Fit
 
 
 def channel_terms(fit: Fit, standardised: bool = False) -> Floats:
-    """Draws × networks × covariates × terms, which are those of `ChannelEffects`.
+    """The terms of `ChannelEffects`, as draws × networks × covariates × terms.
 
-    The first is the mean of the units' whole own effects. The last is the receivers' mean response,
-    through the faint links and the proxies, to a rise of 1 in every source.
+    The first term is the mean of the units' whole own effects. The last is the receivers' mean
+    response, through the faint links and the proxies, to a rise of 1 in every source.
     If `standardised`, those two count all units alike, whatever the scales of their series.
     """
     layout, data = fit.last.layout, fit.data

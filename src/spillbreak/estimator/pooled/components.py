@@ -7,7 +7,7 @@ from spillbreak.estimator.pooled import tuning
 
 
 def count_factors(values: Floats) -> int:
-    """The principal components of the rows that stand above the Marchenko–Pastur edge.
+    """How many of the rows' principal components stand above the Marchenko–Pastur edge.
 
     Each is compared with the noise that is left once the earlier ones are out.
     """
@@ -30,7 +30,7 @@ def most_factors(n_units: int, n_periods: int) -> int:
 
 
 def principal_components(values: Floats, count: int) -> Floats:
-    """Of the standardised rows, as count × periods, with unit variance and a fixed sign."""
+    """The standardised rows' components, as count × periods, with variance 1 and a fixed sign."""
     if not count:
         return values[:0]
     values = values - values.mean(axis=1, keepdims=True)

@@ -18,9 +18,10 @@ PARTS: dict[Kind, tuple[Part, ...]] = {
 
 @dataclass(frozen=True)
 class Cuts:
-    """Intercepts may change at every position, and so do the `parts` listed for it.
+    """The dates that split the sample, each with the `parts` of the model that change there.
 
-    A position with no part is the null hypothesis of a break there.
+    A position counts the periods before its cut. Intercepts may change at every cut, so one with no
+    part is the null hypothesis of a break there.
     """
 
     n_periods: int
@@ -43,16 +44,18 @@ class Cuts:
         return tuple(map(Break, self.positions, self.kinds))
 
     def spans(self, part: Part | None = None) -> list[slice]:
-        """The periods over which that part is constant, or by default everything."""
+        """The runs of periods over which that part is constant, or by default all parts."""
         pairs = zip(self.positions, self.parts, strict=True)
         inner = [position for position, parts in pairs if part is None or part in parts]
         return [slice(*ends) for ends in pairwise([0, *inner, self.n_periods])]
 
     def span_of_period(self, part: Part | None = None) -> Ints:
+        """Each period's index among the part's `spans`."""
         lengths = [span.stop - span.start for span in self.spans(part)]
         return np.repeat(np.arange(len(lengths)), lengths)
 
     def span_of_regime(self, part: Part) -> Ints:
+        """Each regime's index among the part's `spans`."""
         return np.cumsum([0, *(part in each for each in self.parts)])
 
     def room(self, which: int, margin: int) -> Ints:

@@ -22,20 +22,23 @@ from spillbreak.solver.regression import autocorrelation_of, centred, whiten
 
 @dataclass(frozen=True, eq=False)
 class Data:
+    """The series, and all that follows from them alone. A column of x is one unit's covariate."""
+
     panel: Panel
     design: Design
-    """Centred and scaled. It has the y and z of the `receivers` and the x of the `sources`, with
-    expected values in their gaps."""
+    """The centred and scaled y and z of the `receivers`, and x of the `sources`. Their gaps hold
+    expected values."""
     receivers: Ints
     sources: Ints
-    """Both are places in the panel, sorted so that a seed deals the same random numbers to a unit
-    wherever it stands."""
+    """The places in the panel of the receivers and of the sources. They are sorted by their data,
+    so that a seed deals the same random numbers to a unit wherever it stands."""
     z_scale: Floats
+    """What each z was divided by, beyond its unit's scale."""
     proxies: Floats
     """x's principal components, as rows. They stand in for shocks that x and y share."""
     gaps: Gaps
     seasons: Floats
-    """Rows that span the seasons' means, less their own mean."""
+    """The seasonal regressors, as rows. With an intercept, they give each season a mean."""
 
     @classmethod
     def of(cls, panel: Panel, settings: Settings) -> Self:
@@ -84,11 +87,12 @@ class Data:
 
     @property
     def n_kinds(self) -> int:
+        """The number of kinds of link: for each covariate, those between units and own effects."""
         return 2 * self.panel.x.shape[2]
 
     @cached_property
     def kinds(self) -> Ints:
-        """Receivers × columns of x: twice the column's covariate, plus 1 if it is `own`."""
+        """Each link's kind, as receivers × columns of x: twice its covariate, plus 1 if `own`."""
         return np.resize(np.arange(0, self.n_kinds, 2), self.own.shape[1]) + self.own
 
     @cached_property
@@ -119,8 +123,11 @@ class Data:
 
     @cached_property
     def _channels(self) -> tuple[Floats, Floats]:
-        """The user's channels say that units are comparable. Without any, the own effect is alike
-        in standard deviations, so that no result depends on the scale of a unit's series."""
+        """`channels` and `channel_sizes`.
+
+        The user's channels say that units are comparable. Without any, the own effect is alike in
+        standard deviations, so that no result depends on the scale of a unit's series.
+        """
         shares = np.moveaxis(self.by_column(self.panel.channel_shares), 2, 0)
         given = np.concatenate([[self.own], shares]) / (self.link_scale if len(shares) else 1.0)
         given = given * self.allowed * self.design.x.any(axis=0)
@@ -131,12 +138,13 @@ class Data:
 
     @property
     def channels(self) -> Floats:
-        """For each covariate, links for the own effect and for each channel, of unit size."""
+        """The model's weights W, as channels × receivers × columns of x. Each covariate has one for
+        the own effect and one for each channel, with rows of mean square norm 1."""
         return self._channels[0]
 
     @property
     def channel_sizes(self) -> Floats:
-        """What each was divided by."""
+        """What each of the `channels` was divided by."""
         return self._channels[1]
 
     @cached_property
@@ -150,7 +158,7 @@ class Data:
 
     @property
     def pair_covariates(self) -> Floats:
-        """Those of the link prior, standardised, with a missing one at its mean."""
+        """The link prior's covariates for each link, standardised. A missing one is at its mean."""
         return self._pair_covariates[0]
 
     @property
@@ -164,8 +172,8 @@ class Data:
 
     @cached_property
     def likeness(self) -> tuple[Floats, Floats]:
-        """The correlations of x's columns, and the summed chances that each tries to swap its links
-        with each other one. The chance is their correlation's fourth power."""
+        """The correlations of x's columns, and each column's cumulative chances of trying to swap
+        its links with each other one. A chance goes with the correlation's fourth power."""
         x = self.design.x / np.linalg.norm(self.design.x, axis=0).clip(min=1e-100)
         correlations = x.T @ x * ~np.eye(x.shape[1], dtype=bool)
         chances = correlations**4 / np.maximum((correlations**4).sum(axis=1, keepdims=True), 1)
@@ -173,7 +181,7 @@ class Data:
 
     @cached_property
     def floor(self) -> Floats:
-        """Added to each squared error, as units × periods.
+        """The variance that is added to each squared error, as receivers × periods.
 
         Where one value repeats, as zero does in counts, the noise would otherwise shrink onto it
         and every other value would pass for an outlier.
@@ -186,7 +194,8 @@ class Data:
 
     @cached_property
     def first_effects(self) -> Floats:
-        """By least squares within periods, which a z that the units share cannot mislead."""
+        """The private effects at which a chain starts. They come from least squares within periods,
+        which a z that the units share cannot mislead."""
         exposure, n_units = self.design.exposure, self.design.n_units
         if exposure is None and n_units > 1:
             exposure = np.full(n_units, n_units**-0.5)
@@ -202,7 +211,7 @@ class Data:
 
     @cached_property
     def allowed(self) -> Flags:
-        """Receivers × columns of x."""
+        """Receivers × columns of x: whether the panel allows that link."""
         return self.by_column(self.panel.allowed)
 
     @cached_property
@@ -240,7 +249,7 @@ class Data:
 
 
 def _standardised(panel: Panel, receivers: Ints, sources: Ints, settings: Settings) -> Design:
-    """With each series' mean in its gaps."""
+    """The centred and scaled series of these units, with each series' mean in its gaps."""
     given = panel.y[:, receivers], panel.x[:, sources], panel.z[:, receivers]
     y, x, z = map(filled, given)
     design = Design.of(replace(panel, y=y, x=x, z=z), settings, level=1.0)
@@ -278,7 +287,7 @@ def _spread(design: Design, raw: Floats) -> Floats:
 
 
 def _clipped(y: Floats) -> Floats:
-    """So that a wild value, such as a code for a missing one, sets no scale."""
+    """y clipped and centred, so that a wild value, such as a code for a gap, sets no scale."""
     low, middle, high = np.quantile(y, [0.1, 0.5, 0.9], axis=0)
     reach = np.where(high > low, 10 * (high - low), np.inf)
     return centred(y.clip(middle - reach, middle + reach))

@@ -26,7 +26,8 @@ def move_date(state: State, which: int, rng: Generator) -> Floats:
     """A Gibbs step over every position that the neighbouring cuts allow. Returns their chances."""
     layout, controls = state.layout, state.controls
     room, now = layout.room(which), layout.cuts.positions[which]
-    # Under any date, a series is that under the latest before it, and under the earliest after.
+    # Two sets of series serve every date. Before the date they are as with the latest cut allowed,
+    # and after it as with the earliest.
     (old, shared), (new, _) = (_series(state, which, at) for at in (room[-1], room[0]))
     sides, net = np.array([old, new]), np.hstack([old[0, :, :now], new[0, :, now:]])
     sides[:, 0] -= net
@@ -58,7 +59,8 @@ def move_date(state: State, which: int, rng: Generator) -> Floats:
 
 
 def _series(state: State, which: int, position: int) -> tuple[Floats, Regressors]:
-    """With the cut at this position: y less all but the controls, then the shared regressors."""
+    """With the cut at this position: y less all but the controls, stacked on the series of the
+    `State.shared` regressors, and then those regressors with their prior."""
     state = replace(state, layout=state.layout.at(state.layout.cuts.moved(which, int(position))))
     common = state.common_series()
     net, shared = state.net(common) - state.spillovers(state.distinct), state.shared(common)
@@ -66,7 +68,7 @@ def _series(state: State, which: int, position: int) -> tuple[Floats, Regressors
 
 
 def _shares(loadings: Floats, weights: Floats, prior: Floats) -> Floats:
-    """Periods × factors × units: what a period's scores would take of its errors, if alone."""
+    """Periods × factors × units: the weights that turn one period's errors alone into scores."""
     weighted = loadings.T * weights.T[:, None]
     precisions = weighted @ loadings + prior.T[:, None] * np.eye(len(prior))
     return np.linalg.solve(precisions, weighted).astype(float)
@@ -94,10 +96,10 @@ def likeliest(cuts: Cuts, chances: Floats, margin: int) -> Cuts:
 
 
 def curves(cuts: Cuts, chances: Floats, margin: int) -> tuple[Search, ...]:
-    """For each cut, minus the log of each date's chance against the best, and its p-value.
+    """A `Search` for each cut, with minus the log of each date's chance over the best one's.
 
-    That is the summed chance of the dates that are no likelier, in the chain where it is largest.
-    So an interval holds that of every chain. `chances` is chains × cuts × positions.
+    A date's p-value is the summed chance of the dates that are no likelier, in the chain where that
+    is largest. So an interval holds that of every chain. `chances` is chains × cuts × positions.
     """
     found = []
     for which, kind in enumerate(cuts.kinds):
@@ -114,7 +116,7 @@ def curves(cuts: Cuts, chances: Floats, margin: int) -> tuple[Search, ...]:
 
 
 def filled_in(positions: Ints, n_periods: int) -> Ints:
-    """With the dates between any two that are near each other, since such holes are mere noise.
+    """These positions and those between any two that are near, since such holes are mere noise.
 
     >>> filled_in(np.array([10, 12, 30]), 50).tolist()
     [10, 11, 12, 30]

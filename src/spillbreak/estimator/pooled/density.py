@@ -30,20 +30,22 @@ COUNTS = np.array([[2.0, 0.5, 0.0], [0.5, 0.5, 0.5]])
 
 @dataclass(eq=False)
 class Density:
-    """The current draw."""
+    """The current draw of this prior's parameters."""
 
     senders: Hierarchy
     """The log odds of a new link from each source, in a row for each network and covariate."""
     pair_weights: Floats
+    """What each standardised covariate of a pair adds to those log odds."""
     chances: Floats
-    """Classes × (no link in the network before, a link) × (none, a new link, the same link).
+    """The chances of a pair's transitions from one network to the next.
 
-    Between two units, the `senders` take the place of the first row.
+    They are classes × (no link before, a link) × (none, a new link, the same link). Between two
+    units, the `senders` take the place of the first row.
     """
 
     @classmethod
     def start(cls, layout: Layout, share: float) -> Self:
-        """Expecting a link in this share of the pairs."""
+        """A start that expects a link in this share of the pairs."""
         data, n_classes = layout.data, layout.n_classes
         odds = np.full((n_classes // 2, len(data.sources)), logit(share))
         prior = -np.log(len(data.sources)), tuning.DENSITY_SPREAD, tuning.SENDER_SPREAD
@@ -51,7 +53,7 @@ class Density:
         return cls(Hierarchy.at(odds, *prior), np.zeros(len(data.pair_scale)), chances)
 
     def steps(self, layout: Layout) -> Floats:
-        """The log of each cell's `chances`, less what a `penalty` above 1 takes from a new link."""
+        """The log `chances` of each of the `LinkSets`. A `penalty` above 1 lowers a new link's."""
         cells = layout.cells
         with np.errstate(divide="ignore"):
             steps = np.log(self.chances)[cells.classes]
@@ -88,7 +90,7 @@ class Density:
         _update_senders(self.senders, given, sent, rng)
 
     def _update_weights(self, layout: Layout, hits: Floats, trials: Floats, rng: Generator) -> None:
-        """By a random walk, with a shift in every sender, without which they could hardly move."""
+        """Draw `pair_weights` by a random walk that shifts all senders too, or they would stick."""
         cells, senders, ridge = layout.cells, self.senders, tuning.PAIR_WEIGHT_SPREAD**-2
         terms = np.column_stack([cells.covariates, np.ones(len(hits))])
         curvature = terms.T * hits @ terms + ridge * np.eye(len(terms.T))
@@ -112,7 +114,7 @@ class Density:
 
 
 def _counts(layout: Layout, states: Ints) -> Floats:
-    """How often each cell takes each step, with the links that a `penalty` below 1 imagines.
+    """Each set's count of each transition, with the links that a `penalty` below 1 imagines.
 
     A bonus on each link's odds would feed on itself through the density, until all pairs had one.
     """
@@ -133,6 +135,7 @@ def _update_senders(senders: Hierarchy, given: tuple, information: Floats, rng: 
 
 @lean_helper
 def _logit_likelihood(given: tuple, sender: int, odds: float) -> float:
+    """The binomial log likelihood of one sender's new links, at these log odds."""
     (starts, offsets, hits, trials), total = given, 0.0
     for cell in range(starts[sender], starts[sender + 1]):
         total += hits[cell] * (odds + offsets[cell])

@@ -10,7 +10,7 @@ from spillbreak.text import label
 
 
 def disputed(drawn: SampledChains, terms: tuple[str, ...]) -> Iterator[str]:
-    """The links come first, and the one with the largest Monte Carlo error first of all."""
+    """A phrase for each disputed quantity. Links come first, from the largest Monte Carlo error."""
     data, spans = drawn.fit.data, drawn.fit.last.layout.spans
     panel, errors = data.panel, drawn.link_errors
 

@@ -15,7 +15,8 @@ from spillbreak.text import option
 
 
 def fits_worse_than_mean(fit: Fit, effects: Floats) -> Flags:
-    """For each group, with these private effects in place of the chains' own."""
+    """For each group, whether these private effects, in place of the chains' own, leave over
+    `WORSE_THAN_MEAN` times the squared errors that the units' means leave."""
     layout, weights = fit.last.layout, fit.mean("weights")
     change = (effects - fit.mean("effects"))[layout.membership]
     errors = fit.whitened(fit.mean("errors") - np.einsum("ait,ia->it", layout.z, change))

@@ -14,12 +14,12 @@ _TURNS = 4  # A hierarchy's steps are small, and cost little beside the others.
 
 
 def pick(log_weights: Floats, rng: Generator) -> Ints:
-    """An index on the last axis, by the Gumbel-max trick."""
+    """Draw an index on the last axis with these log weights, by the Gumbel-max trick."""
     return (log_weights + rng.gumbel(size=log_weights.shape)).argmax(axis=-1)
 
 
 def dirichlet(counts: Floats, rng: Generator) -> Floats:
-    """Shares on the last axis. Only one with no count is zero."""
+    """Draw Dirichlet shares on the last axis. A share is zero only if its count is."""
     gammas = rng.standard_gamma(counts) + 1e-100 * counts
     return gammas / gammas.sum(axis=-1, keepdims=True)
 
@@ -37,8 +37,8 @@ def accepted(gain: float, rng: Generator) -> bool:
 
 @kernel
 def draw_normal(precisions: Floats, pulls: Floats, normals: Floats) -> None:
-    """Turn rows of standard `normals` into draws with these precision matrices, and with means that
-    these matrices turn into `pulls`. The other arguments are overwritten too."""
+    """Turn each row of standard `normals` into a draw from N(P⁻¹ b, P⁻¹), where P is its matrix in
+    `precisions` and b its row of `pulls`. Those two arguments are overwritten too."""
     for row in range(len(pulls)):
         cholesky.factorise(precisions[row], pulls.shape[1])
         cholesky.solve(precisions[row], pulls.shape[1], pulls[row])
@@ -68,7 +68,7 @@ class Hierarchy(NamedTuple):
         )
 
     def log_density(self) -> float:
-        """Of the values, the means and the spreads' logs."""
+        """The log prior of the values, the means and the spreads' logs."""
         within = log_normal(self.values.T - self.means, self.spreads**2).sum()
         return within + np.sum(log_hyperprior(self, self.means, self.spreads))
 
@@ -86,7 +86,9 @@ def update_hierarchy(
     information: Floats,
     rng: Generator,
 ) -> None:
-    """`likelihood(data, k, value)` is the log likelihood of entry k, counted along the rows.
+    """Draw a hierarchy's values, means and spreads in place.
+
+    `likelihood(data, k, value)` is the log likelihood of entry k, counted along the rows.
     `information[k]` is its rough curvature, which sets the size of the steps.
 
     The mean and the spread move twice: with the values held, which suits clear data, and with the

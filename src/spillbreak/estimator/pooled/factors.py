@@ -31,15 +31,15 @@ SPREADS = np.geomspace(tuning.QUIETEST / 10, 10, 29)
 
 @dataclass(eq=False)
 class Controls:
-    """The current draw. The controls are in the order of `rows`."""
+    """The current draw of the controls' parameters. The controls are in the order of `rows`."""
 
     coefficients: Floats  # receivers × controls
-    means: Floats
-    spreads: Floats
+    means: Floats  # the prior mean of each control's coefficients
+    spreads: Floats  # their prior standard deviation
     time_effects: Floats  # one row or none
-    factors: Floats
-    roots: Floats
-    shocks: Mixture
+    factors: Floats  # latent factors × periods
+    roots: Floats  # each factor's autocorrelation
+    shocks: Mixture  # the variances of the factors' shocks
 
     @classmethod
     def start(cls, layout: Layout, factors: Floats) -> Self:
@@ -79,7 +79,7 @@ class Controls:
         self.time_effects, self.factors = np.split(scores, [len(self.time_effects)])
 
     def prior(self) -> Precision:
-        """Of the scores."""
+        """The precision of the prior on the `scores`."""
         weights = 1 / ((1 - self.roots[:, None] ** 2) * self.shocks.variances)
         flat = np.full(self.time_effects.shape, FLAT)
         return Precision(np.vstack([flat, weights]), np.append(np.zeros(len(flat)), self.roots))
@@ -94,9 +94,9 @@ class Controls:
     def update(
         self, layout: Layout, design: Weighted, errors: Floats, shared: Floats, rng: Generator
     ) -> None:
-        """Each control's spread, mean and coefficients together. The errors change in place.
+        """Draw each control's spread, mean and coefficients together. The errors change in place.
 
-        The proxies' means are `shared`, one for each network, and have their spreads as priors.
+        `shared` holds each network's mean response to each proxy, whose prior has that same spread.
         """
         tied = np.zeros((2, len(self.means)))
         tied[0, layout.proxies] = len(shared)
@@ -112,8 +112,9 @@ class Controls:
         others: "Regressors",
         rng: Generator,
     ) -> tuple[Floats, Floats]:
-        """The scores, with `others` that they could stand in for. Returns the new errors, and the
-        change in the others' coefficients."""
+        """Draw the scores along with the coefficients of `others`, which they could stand in for,
+        and then the factors' roots and shocks. Returns the new errors, and the change in those
+        coefficients."""
         loadings = np.hstack([layout.data.exposure, self.loadings])
         whole = errors + self.of_factors(layout)
         scores, change = draw_scores(whole, loadings, noise, self.prior(), others, rng)
@@ -142,8 +143,11 @@ def _update_controls(
     grid: Floats,
     rng: Generator,
 ) -> None:
-    """`tied` holds the count and the squares of further values that each spread is the prior of.
-    A control that has some has no mean, and the mean of any other is standard normal."""
+    """The kernel of `Controls.update`, which draws each spread from the `grid`.
+
+    `tied` holds the count and the sum of squares of further values whose prior has that spread. A
+    control that has some has a mean of zero, and the mean of any other is standard normal.
+    """
     n_units, n_periods = errors.shape
     units, work, sums = np.empty((2, n_units)), np.empty((1, n_periods)), np.empty((3, len(grid)))
     for at in range(1, len(means)):
@@ -183,7 +187,7 @@ class Regressors(NamedTuple):
 
     series: Floats
     drag: Floats  # minus the prior's slope at the present coefficients
-    ridge: Floats
+    ridge: Floats  # the prior's precision
 
 
 def draw_scores(
@@ -194,7 +198,7 @@ def draw_scores(
     others: Regressors,
     rng: Generator,
 ) -> tuple[Floats, Floats]:
-    """The factors' scores and a change in the `others`, given `errors` that still hold the factors.
+    """Draw the scores and a change in the `others`' coefficients. `errors` still hold the factors.
 
     The scores' precision is banded, which makes it cheap to integrate them out.
     """

@@ -15,11 +15,11 @@ from spillbreak.solver.regressors import Weighted, sample_normals
 
 @dataclass(eq=False)
 class Faint:
-    """The current draw, in standard errors, and less the mean of each network and covariate."""
+    """The current draw. `values` are in standard errors, less each network and covariate's mean."""
 
     values: Floats
     spreads: Floats
-    """For each kind of link. None reaches `FAINTEST`, so a larger link must be distinct."""
+    """The prior spread of each kind of link. None reaches `FAINTEST`: larger links are distinct."""
 
     def log_density(self, layout: Layout) -> float:
         terms = log_normal(self.values, self.spreads[layout.data.kinds[:, None]] ** 2)
@@ -35,7 +35,7 @@ class Faint:
         means: Floats,
         rng: Generator,
     ) -> Floats:
-        """Each link, and then the two spreads of one covariate. Returns the new errors.
+        """Draw each link, and then the two spreads of one covariate. Returns the new errors.
 
         The `means` of the links between units have a prior in proportion to their spread.
         """
@@ -83,5 +83,5 @@ class Faint:
 
 
 def _log_prior(spread: float) -> float:
-    """The triweight kernel. Under a flat prior a few clear links pass for many faint ones."""
+    """A spread's triweight prior. Under a flat one, a few clear links pass for many faint ones."""
     return 3 * np.log1p(-((spread / tuning.FAINTEST) ** 2))

@@ -1,4 +1,4 @@
-"""Some draws, and their averages."""
+"""A list of the sampler's draws, and their averages."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -46,8 +46,8 @@ class Fit:
 
     @cached_property
     def links(self) -> Floats:
-        """The draws as they are reported. A response to the proxies of past y is a part of y's
-        dynamics, and no shock, so it counts as the links that give it."""
+        """Each draw's links as they are reported. A response to the proxies of past y is a part of
+        y's dynamics, and no shock, so it counts as the links that give it."""
         links, data = self.stacked("links"), self.data
         if data.past.any():
             of_proxies = data.proxy_links * data.past
@@ -55,7 +55,7 @@ class Fit:
         return links
 
     def probability(self, of: Literal["chance", "change"] = "chance") -> Floats:
-        """Of each link, or of a change in it."""
+        """Each link's probability, or that of a change in it. Own effects get `own_chances`."""
         found, (receiver, column) = self.mean(of), np.nonzero(self.data.own)
         given = self.last.layout, self.links, self.precision
         found[receiver, :, column] = own_chances(*given, changes=of == "change")
@@ -63,7 +63,7 @@ class Fit:
 
     @cached_property
     def variance(self) -> Floats:
-        """Of a cell that is no outlier."""
+        """Each cell's variance if it is no outlier, as a harmonic mean over the draws."""
         return 1 / (1 / self.stacked("variance")).mean(axis=0)
 
     @cached_property
@@ -75,5 +75,5 @@ class Fit:
         return self.data.gaps.has_y
 
     def whitened(self, values: Floats) -> Floats:
-        """The two last axes are units and periods."""
+        """The values net of the mean autocorrelation. The last two axes are units and periods."""
         return whitened(values, self.mean("autocorrelation"), self.seen)

@@ -17,7 +17,10 @@ _ROUNDS = 5  # of filling the gaps and finding the components again
 
 @dataclass(frozen=True, eq=False)
 class Gaps:
-    """Periods are on the last axis, and variances are zero where the value is known."""
+    """Which values are known, and the variances of the others' predictions.
+
+    Periods are on the last axis, and a variance is zero where the value is known.
+    """
 
     has_y: Flags  # for each receiver
     has_x: Flags  # for each column of x
@@ -30,7 +33,8 @@ class Gaps:
         return not (self.has_x.all() and self.has_z.all())
 
     def added_variance(self, links: Floats, effects: Floats) -> Floats:
-        """Of each cell, under one regime's coefficients, which have a row for each receiver."""
+        """What missing x and z add to each cell's variance, under one regime's coefficients. Those
+        have a row for each receiver."""
         return links**2 @ self.x_variance + np.einsum("ia,ait->it", effects**2, self.z_variance)
 
 

@@ -20,19 +20,20 @@ class LinkSets(NamedTuple):
     are not usable.
     """
 
-    of_link: Ints
-    classes: Ints
-    senders: Ints  # of the cells between units, as are the covariates
-    covariates: Floats
-    starts: Ints  # each sender's first cell
+    of_link: Ints  # each link's set
+    classes: Ints  # each set's class
+    senders: Ints  # for each set between units, its flat index in `Density.senders`
+    covariates: Floats  # the pair covariates of those same sets
+    starts: Ints  # each sender's first set
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """A network is a span of periods with one set of links, and a source is one column of x.
+    """The regressors, and the indices of the links, at one set of dates and groups.
 
-    Series are receivers × periods, and links are receivers × networks × sources. A chain moves a
-    date by taking another layout.
+    A network is a span of periods with one set of links, and a source is one column of x. Series
+    are receivers × periods, and links are receivers × networks × sources. A chain moves a date by
+    taking another layout.
     """
 
     data: Data
@@ -58,6 +59,7 @@ class Layout:
 
     @property
     def margin(self) -> int:
+        """The fewest periods that a regime may have."""
         return shortest_regime(self.cuts.n_periods, self.data.design.settings.trim)
 
     def room(self, which: int) -> Ints:
@@ -73,17 +75,17 @@ class Layout:
 
     @cached_property
     def x(self) -> Floats:
-        """A row for each network and source."""
+        """The links' regressors: a row for each network and source, zero outside that network."""
         return np.ascontiguousarray(split(self.data.design.x, self.spans).T)
 
     @cached_property
     def members(self) -> Floats:
-        """Groups × receivers."""
+        """Groups × receivers: 1 for a member, and 0 otherwise."""
         return np.eye(self.membership.max() + 1)[:, self.membership]
 
     @cached_property
     def z(self) -> Floats:
-        """A series for each private effect."""
+        """The private effects' regressors, as effects × receivers × periods."""
         return self.by_effect(self.data.design.z.transpose(1, 2, 0))
 
     def by_effect(self, series: Floats) -> Floats:
@@ -108,7 +110,7 @@ class Layout:
 
     @cached_property
     def classes(self) -> Ints:
-        """Links that share a prior: those of one network and covariate, between units or own."""
+        """Each link's class. Links of one network and of one of `Data.kinds` share a prior."""
         return self.data.kinds[:, None] + self.data.n_kinds * np.arange(len(self.spans))[:, None]
 
     @property
@@ -117,6 +119,7 @@ class Layout:
 
     @cached_property
     def cells(self) -> LinkSets:
+        """The sets of links. Here and in `Slab`, a cell is such a set, and not a unit's period."""
         data, places = self.data, np.indices(self.usable.shape)
         receiver, column = places[0], places[2]
         n_senders = self.n_classes // 2 * len(data.sources)
@@ -136,6 +139,7 @@ class Layout:
 
     @cached_property
     def faint_units(self) -> Floats:
+        """The unit of each link's faint part where σ is 1, or 0 if the link is not usable."""
         data = self.data
         stretch = np.where(data.own & data.past, tuning.OWN_LAG_STRETCH, 1.0)
         return self.usable * data.units * stretch[:, None]
@@ -150,7 +154,8 @@ class Layout:
 
     @cached_property
     def common(self) -> Floats:
-        """Networks × terms × series: what each of those terms, and then each proxy, adds to y."""
+        """Networks × terms × receivers × periods: what one unit of each term adds to y. The terms
+        are the `patterns` and then the proxies, and all receivers share their coefficients."""
         data = self.data
         x = self.x.reshape(len(self.spans), 1, -1, self.cuts.n_periods)
         linked = self.patterns.transpose(2, 0, 1, 3) @ x
@@ -164,15 +169,17 @@ class Layout:
 
     @property
     def faint_terms(self) -> slice:
+        """The place of the faint links' means among the terms of `common`."""
         return slice(len(self.data.channels), len(self.patterns))
 
     @property
     def shared_terms(self) -> slice:
+        """The place of the proxies among the terms of `common`."""
         return slice(len(self.patterns), None)
 
     @property
     def proxies(self) -> slice:
-        """Their place among the controls."""
+        """The place of the proxies among the controls."""
         return slice(len(self.levels), len(self.levels) + len(self.data.proxies))
 
     @cached_property

@@ -22,7 +22,7 @@ TAIL = 0.025
 
 
 def network_of(drawn: SampledChains, effects: Floats) -> Network:
-    """`effects` are the private effects that are reported."""
+    """The `Network` that the draws give. `effects` are the private effects that are reported."""
     fit, data, layout = drawn.fit, drawn.fit.data, drawn.fit.last.layout
     networks, usable = fit.cuts.span_of_regime("spillover"), layout.estimable(layout.spans)
 
@@ -66,7 +66,7 @@ def _intervals(
     """Each link's standard error and the limits of its interval.
 
     The data cannot tell a response to the proxies, or to a factor that moves with them, from the
-    links that would give it. So the interval holds both readings, and the error is their mixture's.
+    links that would give it. So the interval covers both, and the error is that of their mixture.
     """
     links, layout, readings = drawn.joined("links"), drawn.fit.last.layout, []
     for as_links in range(1 + bool(len(layout.data.proxies))):
@@ -90,7 +90,7 @@ def _normal_summary(trace: Floats) -> tuple[Floats, Uncertainty]:
 
 
 def _errors(drawn: SampledChains, links: Floats, effects: Floats) -> Errors:
-    """What is left by these links and private effects, at the dates that are reported."""
+    """The `Errors` that these links and private effects leave, at the dates that are reported."""
     fit, data, layout = drawn.fit, drawn.fit.data, drawn.fit.last.layout
     scale, weights = data.design.unit_scale[:, None], fit.mean("weights")
     common = layout.through_proxies(fit.mean("responses")) + fit.mean("shocks")

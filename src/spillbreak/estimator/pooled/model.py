@@ -27,12 +27,13 @@ class State:
 
     layout: Layout
     effects: Floats
-    """Groups × private effects."""
+    """The private effects, as groups × effects."""
     common: Floats
-    """Networks × the layout's common terms."""
+    """The coefficients that all receivers share, as networks × the terms of `Layout.common`."""
     states: Ints
-    """Of the distinct links, as `solver.slab` codes them."""
+    """Whether each link's distinct part is absent, kept or new, as `solver.slab` codes it."""
     distinct: Floats
+    """The values of those distinct parts."""
     density: Density
     sizes: Sizes
     faint: Faint
@@ -40,7 +41,7 @@ class State:
     noise: Noise
 
     def log_density(self) -> float:
-        """Of y and the state together, up to a constant."""
+        """The joint log density of y and the state, up to a constant."""
         layout = self.layout
         return (
             self.noise.log_density(layout, self.errors())
@@ -66,6 +67,7 @@ class State:
         return net - self.noise.sigma[:, None] * faint
 
     def spillovers(self, links: Floats) -> Floats:
+        """What these links add to y, as receivers × periods."""
         return links.reshape(len(links), -1) @ self.layout.x
 
     def link_parts(self) -> tuple[Floats, Floats]:
@@ -79,7 +81,7 @@ class State:
         return channels, faint * self.noise.sigma[:, None, None]
 
     def proxy_responses(self) -> Floats:
-        """Receivers × networks × proxies."""
+        """Receivers × networks × proxies: each receiver's own coefficient plus the shared one."""
         own = self.controls.coefficients[:, None, self.layout.proxies]
         return own + self.common[:, self.layout.shared_terms]
 
@@ -90,15 +92,16 @@ class State:
         return series.reshape(-1, *series.shape[2:])
 
     def common_spreads(self) -> Floats:
-        """Of their priors. Every series is standardised, so a channel's 1 says little."""
+        """The prior spreads of `common`. All series are standardised, so a channel's 1 is vague."""
         layout, spreads = self.layout, np.ones(self.common.shape)
         spreads[:, layout.faint_terms] = tuning.MEAN_SPREAD * self.faint.spreads[::2]
         spreads[:, layout.shared_terms] = self.controls.spreads[layout.proxies]
         return spreads
 
     def shared(self, common_series: Floats) -> Regressors:
-        """What has one coefficient for all receivers: a shift in every group's private effects,
-        and the common terms. With lags of y among them, the private effects are drawn apart."""
+        """The regressors with one coefficient for all receivers: z, for a shift in every group's
+        private effects, and the common terms. With own lags z is left out, as its effects are drawn
+        apart."""
         z = self.layout.z[: 0 if self.layout.data.panel.own_lags else None]
         ridge, drag = self.common_spreads().ravel() ** -2, FLAT * self.effects.sum(axis=0)
         return Regressors(
@@ -108,14 +111,15 @@ class State:
         )
 
     def shift(self, change: Floats) -> None:
-        """The coefficients of the `shared` regressors."""
+        """Add this change to the coefficients of the `shared` regressors."""
         if count := len(change) - self.common.size:
             self.effects = self.effects + change[:count]
         self.common = self.common + change[count:].reshape(self.common.shape)
 
     @classmethod
     def start(cls, layout: Layout, share: float, n_factors: int = 0) -> Self:
-        """With y's components as factors. It has no distinct link, but expects this `share`."""
+        """A first state, with y's principal components as factors. It has no distinct link, but
+        expects one in this `share` of the pairs."""
         data, shape = layout.data, layout.usable.shape
         n_spans = len(layout.cuts.spans("private"))
         effects = np.tile(data.first_effects, (len(layout.members), n_spans))

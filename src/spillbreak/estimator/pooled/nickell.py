@@ -13,7 +13,7 @@ from spillbreak.arrays import Flags, Floats
 
 
 def largest_root(coefficients: Floats) -> float:
-    """Of an autoregression, in size, or 1 if it is not explosive."""
+    """The modulus of an autoregression's largest root, or 1 if it is not explosive."""
     if np.abs(coefficients).sum() <= 1:
         return 1.0
     return float(np.abs(np.roots([1, *-coefficients])).max(initial=1.0))
@@ -76,6 +76,7 @@ def cross_bias(leaks: Floats, coefficients: Floats, of_errors: Floats) -> Floats
 
 
 def bias_of_mean(coefficients: Floats, lengths: Floats) -> Floats:
-    """Lags × the shape of `lengths`: the same bias, with only an intercept over so many periods."""
+    """Minus the mean of the lags' scores, if only an intercept is fitted over so many periods. The
+    result is lags × the shape of `lengths`."""
     summed = responses(coefficients, int(lengths.max()) + 1).cumsum(axis=1).cumsum(axis=1)
     return summed[:, (lengths - 1).clip(min=0).astype(int)] / lengths.clip(min=1)

@@ -29,7 +29,8 @@ class Mixture(NamedTuple):
 
     @classmethod
     def drawn(cls, squares: Floats, count: Floats | int, rng: Generator) -> "Mixture":
-        """ν with the variances integrated out, and then these, given sums of `count` squares."""
+        """Draw ν with the variances integrated out, and then the variances. Each entry of `squares`
+        is the sum of `count` squared shocks that share one variance."""
         half, evidence = _constants(tuning.FREEDOMS, np.asarray(count, float).tobytes())
         terms = np.log(squares.ravel() + np.array(tuning.FREEDOMS)[:, None])
         evidence = evidence * squares.size - np.einsum("ka,ka->k", half, terms)
@@ -53,14 +54,14 @@ def _constants(freedoms: tuple[float, ...], counts: bytes) -> tuple[Floats, Floa
 
 @dataclass(eq=False)
 class Noise:
-    """The current draw."""
+    """The current draw: σ is `sigma`, κ is `by_spell`, w is `periods` and v is `cells`."""
 
     sigma: Floats
     spells: Spells
     by_spell: Mixture
     periods: Mixture
     cells: Mixture
-    """Of those that have a y."""
+    """A variance for each cell that has a y, in one flat array."""
     persistence: Hierarchy
     """The autocorrelations, on the scale of the inverse hyperbolic tangent."""
     autocorrelation: Floats
@@ -84,7 +85,7 @@ class Noise:
         )
 
     def variance(self) -> Floats:
-        """Of a cell that is no outlier."""
+        """Each cell's variance if it is no outlier: σ² κ w."""
         path = self.by_spell.variances[self.spells.of_cell]
         return self.sigma[:, None] ** 2 * path * self.periods.variances
 
@@ -95,7 +96,7 @@ class Noise:
         return Precision(weights, self.autocorrelation, seen)
 
     def log_density(self, layout: Layout, errors: Floats) -> float:
-        """Of the errors, and of all parameters but σ."""
+        """The log likelihood of the errors, plus the log prior of every parameter here but σ."""
         data, noise = layout.data, self.precision(layout)
         fit = np.log(noise.weights[data.gaps.has_y]).sum() - np.vdot(errors, noise.times(errors))
         fit += np.log1p(-(self.autocorrelation**2)) @ (data.gaps.has_y & ~data.follows).sum(axis=1)
@@ -119,6 +120,7 @@ class Noise:
     def update_mixtures(
         self, layout: Layout, errors: Floats, variance: Floats, rng: Generator
     ) -> None:
+        """Draw v, w, the spells and κ in turn. `variance` is the present σ² κ w."""
         seen = layout.data.gaps.has_y
         squares = whitened(errors, self.autocorrelation, seen) ** 2 / self.inflation
         squares = (squares + layout.data.floor * seen) / variance
@@ -144,6 +146,7 @@ def _update_persistence(
     sums: Floats,
     rng: Generator,
 ) -> None:
+    """Draw the autocorrelations. `sums` starts at zero, and gets their sufficient statistics."""
     for i in range(errors.shape[0]):
         for t in range(errors.shape[1]):
             if follows[i, t]:
@@ -165,7 +168,8 @@ def _persistence_likelihood(given: tuple[Floats, float], i: int, value: float) -
 class Precision:
     """For each row of `weights`, the tridiagonal precision matrix of an AR(1) over its columns.
 
-    The process starts afresh after a cell that is not `seen`.
+    `main` holds the diagonals, and `beside` the entries between each period and the next. The
+    process starts afresh after a cell that is not `seen`.
     """
 
     def __init__(self, weights: Floats, autocorrelation: Floats, seen: Flags | None = None) -> None:
@@ -176,7 +180,7 @@ class Precision:
         self.main = weights * (1 - root**2 * ~follows) - root * self.beside
 
     def times(self, values: Floats) -> Floats:
-        """The two last axes of `values` are those of the weights."""
+        """Each matrix times its row of `values`, whose last two axes are those of the weights."""
         # The rows are laid end to end, which is faster, and `beside` is zero where they meet.
         flat, beside = values.reshape(*values.shape[:-2], self.main.size), self.beside.ravel()[:-1]
         product = self.main.ravel() * flat

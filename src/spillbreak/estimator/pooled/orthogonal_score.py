@@ -51,12 +51,12 @@ def orthogonal_step(
     rise: Floats | float = 0.0,
     last_priors: Floats | None = None,
 ) -> tuple[Floats, Floats, Floats]:
-    """A Newton step on the instruments' pooled score, its error clustered by unit, and the
+    """A Newton step on the instruments' pooled score, its standard error clustered by unit, and the
     effective number of those clusters.
 
-    `score` has a draw for each row of `effects`, and `slope` is a mean.
-    `rise` is the derivative of a correction that the scores hold. `last_priors` are the precisions
-    of priors on the last coefficients, which they and the slopes hold too.
+    `score` is `Draw.score` for each row of `effects`, and `slope` is the mean of `Draw.slope`.
+    `rise` is the derivative of a correction that the scores include. `last_priors` are the
+    precisions of priors on the last coefficients, which the scores and the slopes include too.
     """
     n_own = slope.shape[2]
     # Louis's identity: not knowing which links are in flattens the score, by its covariance

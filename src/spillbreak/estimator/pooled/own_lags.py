@@ -18,12 +18,14 @@ _FIXED = 1e9  # the precision of a prior that holds a coefficient at zero
 
 
 class OwnLags:
+    """A chain's corrections for own lags, with each group's autocorrelation of the errors."""
+
     def __init__(self, data: Data, membership: Ints) -> None:
         self.data, self.membership = data, membership
         self.groups = [np.flatnonzero(membership == each) for each in range(membership.max() + 1)]
         self.autocorrelation = np.zeros(len(self.groups))
         self.precision = (np.arange(1, tuning.LAGGED_ERRORS + 1) / tuning.LAGGED_ERROR_SPREAD) ** 2
-        """Of the priors on the effects of the last errors. Later ones are smaller."""
+        """The prior precisions of the last errors' effects. Longer lags have smaller effects."""
         self.released = False
         """Whether the chain draws those effects."""
         self.rise = np.empty(0)
@@ -32,7 +34,7 @@ class OwnLags:
     def with_last_errors(
         self, z: Floats, instruments: Floats, errors: Floats
     ) -> tuple[Floats, Floats]:
-        """Both with more series, which whitening turns into the errors of the periods before."""
+        """z and the instruments with more series, which whitening turns into the lagged errors."""
         last, seen = np.zeros((len(self.precision), *errors.shape)), errors * self.data.gaps.has_y
         for lag, series in enumerate(last, start=1):
             series[:, lag:] = seen[:, :-lag]
@@ -41,7 +43,7 @@ class OwnLags:
         return np.vstack([z, last]), np.vstack([instruments, last[: len(last) * len(instruments)]])
 
     def adjust(self, score: Floats, slope: Floats, state: State, weights: Floats) -> None:
-        """In place, for Nickell's bias and for the priors.
+        """Correct the scores and their slopes in place, for Nickell's bias and for the priors.
 
         A lag's coefficient is standard normal, or a regime of a few periods would let it explode.
         """
@@ -84,7 +86,7 @@ class OwnLags:
 
 
 def _leakage(state: State, weights: Floats) -> Floats:
-    """A link that lasts through a break is taken as fitted on each side."""
+    """This state's `leakage`. A link that lasts through a break is taken as fitted on each side."""
     layout, controls = state.layout, state.controls
     units = state.sizes.units(layout, state.noise.sigma)[:, None]
     ridge = (units * state.sizes.grid.widths[state.states - 1]) ** -2.0

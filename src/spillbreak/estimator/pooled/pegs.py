@@ -18,6 +18,8 @@ from spillbreak.estimator.pooled.noise import whitened
 
 
 class PegEdge(NamedTuple):
+    """The date at which one receiver's peg starts or ends."""
+
     receiver: int
     position: int
     loose: Ints
@@ -25,7 +27,7 @@ class PegEdge(NamedTuple):
 
 
 def peg_edges(fit: Fit, span: slice, positions: Ints) -> Iterator[PegEdge]:
-    """Those within the span that are at one of these positions."""
+    """The starts and ends of pegs within the span that are at one of these positions."""
     sizes = np.log(np.abs(_left(fit)).clip(min=tuning.QUIETEST))
     for receiver, seen in enumerate(fit.seen[:, span]):
         periods, logs = span.start + np.flatnonzero(seen), sizes[receiver]
@@ -42,7 +44,7 @@ def peg_edges(fit: Fit, span: slice, positions: Ints) -> Iterator[PegEdge]:
 
 
 def p_value_of(fit: Fit, edge: PegEdge) -> float:
-    """Of the peg's links holding on its loose side too, so that only the noise has changed.
+    """The p-value of the null that the peg's links hold on its loose side too, in louder noise.
 
     The statistic is what x's leading components explain of the whitened residuals there. The
     draws give those random signs, in blocks.
@@ -80,7 +82,7 @@ def fitted_exactly(fit: Fit, span: slice, receiver: int) -> bool:
 
 
 def _left(fit: Fit) -> Floats:
-    """By the links and z. A factor can fit one unit exactly, which makes no peg."""
+    """The errors with the common shocks put back: a factor that fits one unit exactly is no peg."""
     return fit.mean("errors") + fit.mean("shocks")
 
 

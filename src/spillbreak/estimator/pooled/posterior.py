@@ -20,7 +20,8 @@ from spillbreak.panel import moments
 
 
 def posterior(data: Data, dating: Dating, groups: Ints, moving: bool) -> PrivateEffects:
-    """With the network, in the data's own units and order. If `moving`, with the dates too."""
+    """Run the chains, and return the private effects with the network, in the panel's own units and
+    order. If `moving`, the dates are drawn and returned too."""
     design, membership = data.design, groups[data.receivers]
     # Groups too are numbered by their data, since each gets random numbers of its own.
     relabel = np.argsort(list(dict.fromkeys(membership)))
@@ -58,7 +59,11 @@ def posterior(data: Data, dating: Dating, groups: Ints, moving: bool) -> Private
 
 
 def _private_effects(drawn: SampledChains, clustered: Ints) -> tuple[Floats, Floats, Floats]:
-    """A group too small to cluster by unit keeps its posterior mean and standard deviation."""
+    """The estimates, standard errors and degrees of freedom, each as groups × private effects.
+
+    The `clustered` groups take an `orthogonal_step`. One that is too small to cluster by unit keeps
+    its posterior mean and standard deviation.
+    """
     layout, lags = drawn.fit.last.layout, drawn.chains[0].lags
     names = "effects", "autocorrelation", "score"
     effects, roots, score = (np.concatenate(drawn.trace(name)) for name in names)

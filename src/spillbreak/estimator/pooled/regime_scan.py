@@ -16,9 +16,10 @@ from spillbreak.solver.contrasts import Contrasts, scan_draws
 
 
 class RegimeScan:
-    """The outcomes are the receivers and then the latent factors, which can take up a change.
+    """The t statistics of a change in slope, for each outcome, regressor and candidate date.
 
-    The regressors are the sources, then the sources net of any proxies, and then those that the
+    The outcomes are the receivers and then the latent factors, which can take up a change. The
+    regressors are the sources, then the sources net of any proxies, and then those that the
     receivers pool: their fitted spillovers, and each z.
     """
 
@@ -41,7 +42,7 @@ class RegimeScan:
         usable, slopes = with_factors(usable, 1.0), with_factors(np.hstack([links, responses]))
         self.prices = 2 * np.log(2 * usable.sum(axis=1).clip(min=1))
 
-        # The model's least noise is put in, or an exact fit would be tested on its rounding.
+        # Noise as large as `Data.floor` is added, or an exact fit would be tested on its rounding.
         rng, seen = np.random.default_rng([0, 2]), with_factors(fit.seen.astype(float), 1.0) > 0
         least = np.sqrt(data.floor) * rng.standard_normal(data.floor.shape)
         roots = np.append(fit.mean("autocorrelation"), fit.mean("factor_roots"))
@@ -115,7 +116,7 @@ class RegimeScan:
 
 
 def _damped(rows: Floats) -> Floats:
-    """A value that is `FAR_OUT` counts the less, the further out it is."""
+    """The rows, with each value beyond `FAR_OUT` pulled nearer the median the further out it is."""
     middle = np.median(rows, axis=1, keepdims=True)
     distance = np.abs(rows - middle)
     limit = tuning.FAR_OUT * np.quantile(distance, 0.9, axis=1, keepdims=True)
@@ -124,7 +125,7 @@ def _damped(rows: Floats) -> Floats:
 
 
 def _evened(residuals: Floats, seen: Flags) -> Floats:
-    """Each over the spread of its unit's nearby periods, and then over that of its period.
+    """Each residual divided by the spread of its unit's nearby periods, then by its period's.
 
     A fit leaves less of the periods that weigh most, and a draw would spread that over all.
     """

@@ -16,7 +16,7 @@ from spillbreak.estimator.pooled.fit import Fit
 from spillbreak.estimator.pooled.layout import Layout
 from spillbreak.estimator.pooled.starts import warm_chains
 
-_BATCHES = 4  # in `sampler_steps`
+_BATCHES = 4  # in each run of `sampler_steps`
 _MOST_STORED = 10**8  # numbers in the draws of the links, beyond which they are thinned
 
 
@@ -24,10 +24,10 @@ class Batch(NamedTuple):
     """Successive steps of one chain, in little memory."""
 
     mean: Draw
-    traces: dict[str, Floats]  # every draw of what is small
-    links: NDArray[np.float32]  # draws
-    responses: Floats  # to the proxies and to their mimics, in the same draws
-    information: Floats  # on each link, given the others, in one draw
+    traces: dict[str, Floats]  # every draw of the small quantities, by name
+    links: NDArray[np.float32]  # the draws of the links, perhaps thinned
+    responses: Floats  # the same draws of `Draw.responses` plus `Draw.mimicry`
+    information: Floats  # each link's information given the others, in the first step
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +36,11 @@ class SampledChains:
 
     chains: list[Chain]
     batches: list[list[Batch]]
-    """Those of each chain."""
+    """For each chain, the batches that are kept, in order."""
 
     @cached_property
     def fit(self) -> Fit:
-        """With each batch's mean as a draw, and at the likeliest dates."""
+        """All chains as one `Fit` at the likeliest dates, with each batch's mean as a draw."""
         means = [each.mean for chain in self.batches for each in chain]
         return Fit(self.chains[0].state, means).at_likeliest_dates()
 
@@ -56,7 +56,7 @@ class SampledChains:
         return layout.moving and np.ptp(self.dates.argmax(axis=2), axis=0).max() > layout.margin
 
     def trace(self, name: str) -> Floats:
-        """Chains × draws × the rest."""
+        """One of the batches' `traces`, as chains × draws × its own shape."""
         return np.array(
             [np.concatenate([each.traces[name] for each in chain]) for chain in self.batches]
         )
@@ -83,13 +83,13 @@ class SampledChains:
 
     @property
     def n_disputes(self) -> int:
-        """The probabilities and effects on which the chains disagree."""
+        """The number of probabilities and effects on which the chains disagree."""
         unsteady = sum((each > tuning.MOST_RHAT).sum() for each in self.rhats.values())
         return int(unsteady + (self.link_errors > tuning.MOST_ERROR).sum())
 
 
 def _rhat(trace: Floats) -> Floats:
-    """It is 1 for an entry that is fixed, or in one chain."""
+    """Each entry's split R-hat. It is 1 if the entry is fixed, or if there is only one chain."""
     found, moves = np.ones(trace.shape[2:]), trace.std(axis=(0, 1)) > 0
     if len(trace) > 1 and moves.any():
         found[moves] = array_stats.rhat(trace[:, :, moves], 0, 1, method="split")
@@ -129,8 +129,8 @@ def sample(layout: Layout, instruments: Floats) -> SampledChains:
 
 
 def _sweeps(link_errors: Floats) -> Ints:
-    """For each receiver. There are as many as receivers, unless all links are well agreed on, and
-    most go to those whose links are furthest from agreement."""
+    """Each receiver's further sweeps in a step. They total about one a receiver, or none if all
+    links are well agreed on, and most go to those whose links are furthest from agreement."""
     worst = link_errors.max(axis=(1, 2))
     need = worst**4 * (worst > tuning.MOST_ERROR / 2)
     return (len(need) * need / max(need.sum(), 1e-100)).round().astype(np.int64)

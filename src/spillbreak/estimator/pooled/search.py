@@ -24,11 +24,12 @@ from spillbreak.progress import Progress
 
 UNBROKEN = Dating((), criterion=0.0)
 USUAL_LEVEL = 0.05
-"""The customary one. A date that the user gives is tested once, and its break stays in anyway."""
+"""The customary level, for a known date, for an earlier break beside a new one, and for naming
+receivers. A date that the user gives is tested once, and its break stays in anyway."""
 
 
 class _Tests(NamedTuple):
-    """Of one break."""
+    """One break's verdict for each part that was tested, and the level that it must meet."""
 
     verdicts: dict[Part, Verdict]
     level: float
@@ -36,6 +37,8 @@ class _Tests(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Searcher:
+    """The search for breaks in one panel. With `unit_effects`, each unit has its own δ."""
+
     data: Data
     unit_effects: bool
 
@@ -81,7 +84,8 @@ class Searcher:
             yield replace(dating, criterion=criterion, evidence=found)
 
     def of_kinds(self, kinds: Sequence[Kind]) -> Dating:
-        """Dates alone, with no test. A check's refit leaves the last to its final chain."""
+        """Breaks of these kinds, dated whether or not a test would support them. A check's refit
+        leaves the last date for its final chain to settle."""
         cuts, mixed = self._no_cuts, len(set(kinds)) > 1
         for kind in kinds:
             fit, parts = self._fit(cuts, moving=True), PARTS["both" if mixed else kind]
@@ -123,6 +127,7 @@ class Searcher:
         return replace(self._no_cuts, positions=tuple(positions), parts=tuple(parts))
 
     def _fit(self, cuts: Cuts, moving: bool = False) -> Fit:
+        """A pilot chain's draws at these cuts. If `moving`, it draws their dates too."""
         membership = np.arange(self.data.design.n_units) * self.unit_effects
         moving = moving and bool(cuts.positions)
         chain, _ = warm_up.pilot(Layout(self.data, cuts, membership, moving=moving))
@@ -155,8 +160,10 @@ class Searcher:
         return replace(verdict, part="spillover", position=position, receivers=named)
 
     def _with_its_parts(self, fit: Fit, which: int, tests: _Tests) -> tuple[Fit, _Tests]:
-        """A change in one part can pass for one in the other, or hide behind another break. So a
-        part that stays is tested, and if both then change, each is tested with the other in place.
+        """Decide which parts change at one break, and return that fit with its tests.
+
+        A change in one part can pass for one in the other, or hide behind another break. So a part
+        that stays is tested, and if both then change, each is tested with the other in place.
         """
         verdicts, level, parts = dict(tests.verdicts), tests.level, fit.cuts.parts[which]
         for other in set(self._parts) - set(parts):
@@ -177,7 +184,7 @@ class Searcher:
     def _of_known(
         self, cuts: Cuts, which: int, draws: int | None = None
     ) -> tuple[Evidence, list[Verdict]]:
-        """Each part is tested with any other in place, and Bonferroni's rule pays for two."""
+        """Test each part of a known break with any other in place, by Bonferroni's rule if two."""
         parts, verdicts = cuts.parts[which], {}
         for part in parts:
             null = self._fit(cuts.with_parts(which, tuple(set(parts) - {part})))

@@ -14,6 +14,7 @@ FEWEST_YEARS = 2
 
 
 def season_count(panel: Panel, seasons: int | Literal["auto"]) -> int:
+    """The number of seasons to fit, where 1 means none, as it is for "auto" in a short panel."""
     count = panel.per_year if seasons == "auto" else seasons
     if count == 1 or panel.n_periods >= FEWEST_YEARS * count:
         return count
@@ -28,7 +29,7 @@ def season_count(panel: Panel, seasons: int | Literal["auto"]) -> int:
 def season_rows(count: int, clock: Ints) -> Floats:
     """The year's sines and cosines, with unit variance. Together they give each season a mean.
 
-    Each has a spread of its own across units, so a smooth pattern or none costs few parameters.
+    Each row's coefficients have their own prior spread, so a smooth pattern or none costs little.
     """
     order = np.arange(2, count + 1)[:, None]
     year = np.cos(2 * np.pi * (order // 2 * np.arange(count) / count - order % 2 / 4)).round(12)

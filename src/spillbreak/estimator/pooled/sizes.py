@@ -41,16 +41,16 @@ def _grid(smallest: float, count: int) -> tuple[Floats, Floats]:
 
 @dataclass(eq=False)
 class Sizes:
-    """The current draw."""
+    """The current draw of this prior's parameters."""
 
     counts: Floats
     """The Dirichlet prior of each row of `shares`."""
     shares: Floats
-    """Of the sizes: for each class, and then for each kind of link in all networks together."""
+    """The chances of the sizes: a row for each class, then one for each kind in all networks."""
     alike: Floats
-    """For each class, the chances that a link takes its size from the first and from the second."""
+    """For each class, the chances that a link takes its size from its class's row or its kind's."""
     stretches: Hierarchy
-    """The logs of the receivers' factors."""
+    """The logs of the factors by which the receivers stretch the grid."""
 
     @classmethod
     def start(cls, layout: Layout) -> Self:
@@ -65,7 +65,7 @@ class Sizes:
         )
 
     def _parts(self) -> Floats:
-        """Classes × (their own, those of all networks) × sizes."""
+        """The weighted shares, as classes × (their own, those of all networks) × sizes."""
         count = len(self.alike)
         rows = np.arange(count)
         both = self.shares[[rows, count + rows % (len(self.shares) - count)]]
@@ -76,11 +76,11 @@ class Sizes:
         return SizeGrid(self._parts().sum(axis=1), *_grid(tuning.SMALLEST_SIZE, tuning.N_SIZES))
 
     def units(self, layout: Layout, sigma: Floats) -> Floats:
-        """Of the grid, as receivers × sources."""
+        """The link that a size of 1 on the grid stands for, as receivers × sources."""
         return (sigma * np.exp(self.stretches.values[0]))[:, None] * layout.data.units
 
     def log_density(self, layout: Layout, states: Ints, values: Floats, sigma: Floats) -> float:
-        """Of the links' sizes and values, of log σ, and of the parameters."""
+        """The log prior of the links' sizes and values, of log σ, and of the parameters here."""
         at, (shares, sizes, widths) = np.nonzero(states > 0), self.grid
         size, unit = states[at] - 1, self.units(layout, sigma)[at[0], at[2]]
         return (
@@ -101,8 +101,11 @@ class Sizes:
         fit: Floats,
         rng: Generator,
     ) -> None:
-        """`sigma` and `states` change in place. Dividing a receiver's σ by s gives its errors the
-        log likelihood a log s + b s − c s² / 2, where a, b and c are its row of `fit`."""
+        """Draw σ, the stretches, the links' sizes and the shares.
+
+        `sigma` and `states` change in place. Dividing a receiver's σ by s gives its errors the log
+        likelihood a log s + b s − c s² / 2, where a, b and c are its row of `fit`.
+        """
         at, parts, grid = np.nonzero(states > 0), self._parts(), self.grid
         classes = layout.classes[at]
         starts = np.searchsorted(at[0], np.arange(len(sigma) + 1))
@@ -128,7 +131,7 @@ def _update_units(
     size: Ints,
     rng: Generator,
 ) -> None:
-    """With the links' sizes summed out: each σ, all σ together, and the stretches. Then the sizes.
+    """Draw each σ, all σ together and the stretches with the sizes summed out, and then the sizes.
 
     The second move holds the links' units, which would otherwise keep the noise from changing.
     """
@@ -168,6 +171,7 @@ def _stretch_likelihood(links: tuple, i: int, log_stretch: float) -> float:
 
 @lean_helper
 def _size_likelihood(links: tuple, i: int, log_stretch: float) -> float:
+    """The log density of receiver i's distinct links at this stretch, their sizes summed out."""
     starts, classes, values, grid, sigma, weights = links
     # `size_weights` has a floor, so without one here a vanishing unit would seem to fit best.
     unit, total = max(sigma[i] * np.exp(log_stretch), 1e-30), 0.0

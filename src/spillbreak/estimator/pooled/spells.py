@@ -28,7 +28,7 @@ class Spells:
 
     @cached_property
     def of_cell(self) -> Ints:
-        """The spells are counted through all units."""
+        """Units × periods: each cell's spell, in one numbering through all units."""
         return self.starts.cumsum().reshape(self.starts.shape) - 1
 
     def sums(self, values: Floats) -> Floats:
@@ -39,7 +39,7 @@ class Spells:
         return (jumps - 1) * np.log(self.hazard) + (stays - 1) * np.log1p(-self.hazard)
 
     def drawn(self, squares: Floats, seen: Flags, freedom: float, rng: Generator) -> "Spells":
-        """With the spells' variances integrated out. Those are inverse gamma (ν/2, ν/2)."""
+        """Draw new spells with their variances, inverse gamma (ν/2, ν/2), integrated out."""
         starts, n_periods = self.starts.copy(), len(seen.T)
         sums = np.zeros((2, len(seen), n_periods + 1))
         np.cumsum([squares, seen], axis=2, out=sums[..., 1:])
@@ -50,7 +50,7 @@ class Spells:
 
 
 def _counts(starts: Flags) -> tuple[int, int]:
-    """Of the periods that start a spell and of those that do not, with the prior's."""
+    """The hazard's Beta posterior: the prior's counts, plus the periods that jump and that stay."""
     jumps = int(starts[:, 1:].sum())
     return 1 + jumps, len(starts.T) + starts[:, 1:].size - jumps
 
@@ -59,7 +59,7 @@ def _counts(starts: Flags) -> tuple[int, int]:
 def _redraw_starts(
     starts: Flags, sums: Floats, constants: Floats, freedom: float, rng: Generator
 ) -> None:
-    """Cut each unit's periods into windows at random, and then into ever shorter ones."""
+    """Redraw each unit's starts in windows placed at random, and then in ever shorter ones."""
     n_units, n_periods = starts.shape
     weights, given = np.empty(n_periods), (sums, constants, freedom)
     for i in range(n_units):
@@ -76,7 +76,7 @@ def _redraw_starts(
 def _redraw_window(
     starts: Flags, given: tuple, i: int, low: int, high: int, weights: Floats, uniform: float
 ) -> None:
-    """If it has at most one start, draw whether it has one, and where."""
+    """If the periods `low` to `high` have at most one start, draw whether they do, and where."""
     left, right, count = low - 1, high, 0
     for t in range(low, high):
         count += starts[i, t]

@@ -14,7 +14,7 @@ from spillbreak.estimator.pooled.layout import Layout
 
 
 def warm_chains(layout: Layout, instruments: Floats) -> list[Chain]:
-    """The first is the pilot. The others start at dates far apart, and expect ever fewer links.
+    """The warmed chains: the pilot, and others that start far apart and expect ever fewer links.
 
     Links that were fitted at a far date can hold a chain there. So one that ends at other dates
     than the best, and fits clearly worse, starts again at those of the best. That exploration has
@@ -56,7 +56,7 @@ def warm_chains(layout: Layout, instruments: Floats) -> list[Chain]:
 
 
 def _spread_out(layout: Layout, place: float) -> Layout:
-    """With each cut that moves at this `place` in its room, from 0 for the earliest date to 1."""
+    """The layout with each moving cut at this `place` in its room, from 0 (earliest) to 1."""
     cuts = layout.cuts
     for which in range(len(cuts.positions) * layout.moving):
         room = layout.at(cuts).room(which)
@@ -73,7 +73,7 @@ def _log_scores(fit: Fit) -> Floats:
 
 
 def _unexposed(series: Floats, fit: Fit) -> Floats:
-    """Less each period's weighted fit on the loadings, so that errors in the factors drop out."""
+    """The series less each period's weighted fit on the loadings, so errors in factors drop out."""
     loadings = np.hstack([fit.data.exposure, fit.last.controls.loadings])
     weighted = fit.mean("weights").mean(axis=1, keepdims=True) * loadings
     return series - loadings @ np.linalg.pinv(weighted.T @ loadings) @ weighted.T @ series

@@ -8,9 +8,9 @@ from spillbreak.estimator.pooled.fit import Fit
 
 
 def hurdles(fit: Fit, information: Floats) -> Floats:
-    """A link must beat no link, and then the similar sources that could take its place.
+    """The two hurdles of one more link: to beat no link, and to beat the similar sources.
 
-    For each, its threshold and then its standard error, in the shape of the links.
+    The result is hurdles × (threshold, standard error) × the shape of the links.
     """
     kept, free = _noise_terms(fit)
     std_error = (kept * information).clip(min=1e-250) ** -0.5
@@ -44,8 +44,11 @@ def _needed(fit: Fit, std_error: Floats) -> Floats:
 
 
 def _rivals(fit: Fit) -> Floats:
-    """Given a link's t statistic, a source with the correlation r has a smaller one with the chance
-    Φ(t √((1 − r) / (1 + r))). The product over all sources is matched by one normal curve."""
+    """The threshold and the standard error of the hurdle that similar sources set.
+
+    Given a link's t statistic, a source with the correlation r has a smaller one with the chance
+    Φ(t √((1 − r) / (1 + r))). The product over all sources is matched by one normal curve.
+    """
     weights, found = fit.mean("weights").clip(min=1e-100), []
     for span in fit.cuts.spans("spillover"):
         x, by_period = fit.data.design.x[span], np.median(weights[:, span], axis=0)

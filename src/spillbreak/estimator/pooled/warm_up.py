@@ -61,7 +61,7 @@ def started(
 
 
 def settled(chain: Chain, inflating: bool = True) -> Fit:
-    """A round of steps. Each may give new weights to the cells that missing regressors reach."""
+    """Run a round of steps. If `inflating`, each reweights the cells that missing x or z reach."""
     draws, state = [], chain.state
     for _ in range(tuning.ROUND):
         draws.append(chain.step())
@@ -102,7 +102,7 @@ def recentre(chain: Chain) -> None:
 
 
 def _count_of_factors(state: State, with_proxies: bool) -> int:
-    """The user's, or that in what the links leave, so that a true hub makes none."""
+    """The user's number of factors, or that in what the links leave, so a true hub makes none."""
     data = state.layout.data
     if (wanted := data.design.settings.factors) != "auto":
         return wanted
@@ -142,6 +142,7 @@ def response(fit: Fit) -> float:
 
 
 def _inflate(state: State, links: Floats) -> None:
+    """Set `Noise.inflation` from the variance that missing x and z add under these links."""
     layout, cuts, noise = state.layout, state.layout.cuts, state.noise
     effects = np.split(state.effects[layout.membership], len(cuts.spans("private")), axis=1)
     places = cuts.span_of_regime("spillover"), cuts.span_of_regime("private")
