@@ -83,12 +83,12 @@ def run_readings(
     Every reading keeps the fit's kinds of break and number of groups, and searches the dates
     again unless they are known. It also records which breaks the criterion would pick and, with
     `regroup`, which groups, together with a fit of two groups. If `sparing`, no reading only
-    drops a unit, and the refits are brief.
+    drops a unit.
     """
     others = alternatives(estimates, choices or Choices(), data)
     listed = list_readings(others, combinations, estimates.settings.seed)
     planned = [changes for changes in listed if not (sparing and list(changes) == [LEAVE_OUT])]
-    model, settings = compared_model(estimates), RefitSettings.like(estimates.settings, sparing)
+    model, settings = compared_model(estimates), RefitSettings.like(estimates.settings)
 
     def reading(changes: Changes) -> Reading | tuple[Changes, str]:
         try:
