@@ -54,7 +54,7 @@ def write_bytes(path: str | Path, content: bytes) -> None:
 
 
 def write_text(path: str | Path, text: str) -> None:
-    """UTF-8, with the same line ends on every system."""
+    """Write UTF-8, with the same line ends on every system."""
     write_bytes(path, text.encode())
 
 
@@ -63,12 +63,12 @@ def write_json(path: str | Path, value: Any) -> None:
 
 
 def write_csv(path: str | Path, frame: Any) -> None:
-    """A data frame, without its index."""
+    """Write a data frame, without its index."""
     write_text(path, frame.to_csv(index=False, lineterminator="\n"))
 
 
 def write_if_changed(path: str | Path, text: str) -> bool:
-    """Leave the file's time alone unless its text differs. Returns whether it was written."""
+    """Write the file only if its text differs, and return whether it did."""
     changed = not Path(path).is_file() or Path(path).read_bytes() != text.encode()
     if changed:
         write_text(path, text)
@@ -98,11 +98,13 @@ def sha256_of(path: str | Path) -> str:
 
 
 def _beside(path: Path) -> Path:
+    """A temporary path in the folder of `path`, which is made if need be."""
     path.parent.mkdir(parents=True, exist_ok=True)
     return path.with_name(f"{PARTIAL}{secrets.token_hex(4)}-{path.name[-100:]}")
 
 
 def _merge(new: Path, target: Path) -> None:
+    """Move `new` to `target`. If both are folders, move the contents one by one."""
     if new.is_dir() and target.is_dir():
         for child in new.iterdir():
             _merge(child, target / child.name)

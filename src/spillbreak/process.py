@@ -14,7 +14,10 @@ _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLI
 
 
 def set_up_process() -> None:
-    """Call this before NumPy is imported."""
+    """Use one thread for linear algebra, collect garbage seldom, and lose no Ctrl-C.
+
+    Call this before NumPy is imported.
+    """
     # The rounding of linear algebra must not depend on the number of cores.
     os.environ.update(dict.fromkeys(_THREADS, "1"))
     # By default Python spends much of a short command searching the libraries for cycles.
@@ -24,7 +27,10 @@ def set_up_process() -> None:
 
 
 def _repeat_lost_interrupt(usual: Callable[[Any], object], lost: Any) -> None:
-    """Python drops a Ctrl-C that arrives in a finaliser or a callback, such as LLVM's."""
+    """Raise a Ctrl-C again that Python dropped because it arrived in a finaliser or a callback.
+
+    LLVM has such callbacks. Any other error that could not be raised goes to the `usual` hook.
+    """
     if issubclass(lost.exc_type, KeyboardInterrupt):
         Timer(0.02, _thread.interrupt_main).start()
     else:

@@ -18,7 +18,7 @@ def version() -> str:
 
 @cache
 def commit() -> str | None:
-    """Its hash, followed by `MODIFIED` if the code differs from it.
+    """The hash of the commit, if it is known, followed by `MODIFIED` if the code differs from it.
 
     A wheel, a deposit and an export of the repository have it in the file COMMIT.
     """
@@ -39,7 +39,8 @@ def commit_file() -> bytes:
 
 
 def in_words(version: str, commit: str | None) -> str:
-    """
+    """A version and commit as reports and archives name them.
+
     >>> in_words("1.0", "ab" * 20 + MODIFIED), in_words("1.0", None)
     ('spillbreak 1.0 (commit abababababab, with local changes)', 'spillbreak 1.0')
     """

@@ -141,9 +141,12 @@ def test_a_cluster_run_from_a_path_that_snakemake_cannot_quote_is_refused(tmp_pa
 
 
 @pytest.mark.slow
-def test_a_profile_under_a_path_with_brackets_is_not_ignored(tmp_path):
-    (tmp_path / "mine [1]").mkdir()
-    (tmp_path / "mine [1]/config.yaml").write_text("until: [panel]")
-    profile = ["--dry-run", "--profile", tmp_path / "mine [1]"]
-    done = spillbreak("replicate", "investment", "--", *profile, cwd=tmp_path)
+def test_a_profile_under_a_path_with_brackets_is_refused_with_a_cure_that_works(tmp_path):
+    folder = tmp_path / "mine [1]"
+    (folder / "profile").mkdir(parents=True)
+    (folder / "profile/config.yaml").write_text("until: [panel]")
+    command = ["replicate", "investment", "--", "--dry-run", "--profile"]
+    done = spillbreak(*command, folder / "profile", cwd=folder)
+    assert done.returncode == 2 and "Give a relative path" in done.stderr.splitlines()[-1]
+    done = spillbreak(*command, "profile", cwd=folder)
     assert "rule panel:" in done.stdout and "rule report:" not in done.stdout

@@ -27,7 +27,7 @@ def built(monkeypatch):
         studies.append((load_study(config["study"]).name, list(options.get("arguments", ()))))
         return ["report"]
 
-    monkeypatch.setattr("spillbreak.study.replicate.run_workflow", record)
+    monkeypatch.setattr("spillbreak.study.lock.run_workflow", record)
     return studies
 
 

@@ -2,7 +2,10 @@
 
 import pytest
 
+from spillbreak.errors import InputError
+from spillbreak.files import PARTIAL, read_json
 from spillbreak.study.ledger import Audit, Ledger
+from spillbreak.study.lock import locked_study
 from spillbreak.study.repair import remove_results, repairing
 
 TABLE, FOLDER = "results/s/table.csv", "results/s/checks"
@@ -30,6 +33,47 @@ def test_lost_edited_and_added_files_are_told_apart(ledger, tmp_path):
     (tmp_path / TABLE).write_text("mada")
     (tmp_path / FIGURE).rename(tmp_path / FOLDER / "mine.png")
     assert ledger.audit() == Audit([FIGURE], [TABLE], [f"{FOLDER}/mine.png"], [])
+
+
+def test_an_audit_reads_each_record_once(ledger, monkeypatch):
+    read = []
+    monkeypatch.setattr(
+        "spillbreak.study.ledger.read_json", lambda p: read.append(p) or read_json(p)
+    )
+    assert list(ledger.audit().records) == ["job"]
+    assert read == [ledger.folder / "job.json"]
+
+
+def test_the_lock_refuses_a_rival_and_clears_what_a_killed_run_left(ledger, tmp_path):
+    left = tmp_path / FOLDER / f"{PARTIAL}0123abcd-a.png"
+    left.touch()
+    with locked_study(tmp_path, "s"):
+        assert not left.exists()
+        left.touch()
+        with pytest.raises(InputError, match="Another run"), locked_study(tmp_path, "s"):
+            pass
+        assert left.exists()
+    with locked_study(tmp_path, "s"):
+        assert not left.exists()
+
+
+def test_a_locked_study_keeps_an_edit_aside_from_its_first_run_to_its_unlocking(
+    ledger, tmp_path, monkeypatch, capsys
+):
+    table, seen = tmp_path / TABLE, []
+
+    def workflow(*arguments, **options):
+        seen.append(table.exists() and table.read_text())
+        run_job(ledger)
+
+    monkeypatch.setattr("spillbreak.study.lock.run_workflow", workflow)
+    table.write_text("mine")
+    with locked_study(tmp_path, "s") as locked:
+        assert locked.audit.edited == [TABLE] and table.read_text() == "mine"
+        locked.run({})
+        locked.run({})
+    assert (seen, table.read_text()) == ([False, "made"], "mine")
+    assert capsys.readouterr().err.count("was edited") == 1
 
 
 def test_jobs_never_see_an_edit_and_it_comes_back_if_nothing_changed(ledger, tmp_path, capsys):

@@ -14,16 +14,15 @@ from spillbreak.release import this_release
 from spillbreak.study.failure import MESSAGES, leave_message
 from spillbreak.study.ledger import Ledger
 from spillbreak.study.load import load_study
-from spillbreak.study.lock import only_run_in
+from spillbreak.study.lock import locked_study
 from spillbreak.study.own_files import check_own_files, own_files
-from spillbreak.study.repair import repairing
 from spillbreak.study.rules import CODE, code, published, recorded
 from spillbreak.study.workers import run_in_worker
 
 
 @contextmanager
 def reported_plainly():
-    """A user's mistake, found while the workflow is read, gets one message and no traceback."""
+    """Report a user's mistake, found while the workflow is read, with no traceback."""
     try:
         yield
     except InputError as error:
@@ -34,15 +33,13 @@ def reported_plainly():
 with reported_plainly():
     STUDY = load_study(config.get("study", "paper"))
     LEDGER = Ledger(Path.cwd(), "simulations" if "target" in config else STUDY.name)
-    if workflow.is_main_process:
+    # Plain `snakemake` locks the study here. Our commands, which set MESSAGES, have done so.
+    if workflow.is_main_process and MESSAGES not in os.environ:
         until_exit = ExitStack()
         atexit.register(until_exit.close)
-        until_exit.enter_context(only_run_in(Path.cwd()))
-        # Our commands do this themselves, where the user sees what it says.
-        if MESSAGES not in os.environ:
-            check_own_files(STUDY)
-            dry_run = workflow.output_settings.dryrun
-            until_exit.enter_context(repairing(LEDGER, LEDGER.audit(), dry_run))
+        locked = until_exit.enter_context(locked_study(LEDGER.directory, LEDGER.study))
+        check_own_files(STUDY)
+        locked.repair(workflow.output_settings.dryrun)
 
 RESULTS = f"results/{STUDY.name}"
 DERIVED = f"data/derived/{STUDY.name}"
@@ -69,7 +66,10 @@ def setting(name, value):
 
 
 def run_script(name, job, checksums=True):
-    """In place of `script:`, which would start a new Python. `job` is the rule's `locals()`."""
+    """Run scripts/`name`.py in a worker. `job` is the rule's `locals()`.
+
+    With `checksums`, the job's inputs and outputs are recorded in the ledger.
+    """
     log = job["log"][0]
     recording = LEDGER.recording(Path(log).stem, job["input"], job["output"])
     with recording if checksums else nullcontext():

@@ -1,4 +1,4 @@
-"""Making an archive of a study."""
+"""Making an archive of a study: a zip of its code, raw files and results, with a manifest."""
 
 import datetime as dt
 import os
@@ -20,8 +20,8 @@ from spillbreak.errors import InputError
 from spillbreak.files import as_json
 from spillbreak.study.ledger import Ledger, is_result
 from spillbreak.study.load import load_study, study_path
-from spillbreak.study.lock import only_run_in
-from spillbreak.study.replicate import replicate
+from spillbreak.study.lock import locked_study
+from spillbreak.study.replicate import build_study
 from spillbreak.text import listing
 
 _NOT_MADE_HERE = (
@@ -44,11 +44,11 @@ def build_archive(
     cores: int | None = None,
     offline: bool = False,
 ) -> Manifest:
-    """Bring the study up to date, so that the results are those of the code, and write `out`."""
+    """Bring the study up to date, write its archive to `out`, and return the archive's manifest."""
     _check_target(out, overwrite)
-    loaded, directory = load_study(study), directory.resolve()
-    with only_run_in(directory), TemporaryDirectory() as scratch:
-        ledger = Ledger(directory, loaded.name)
+    loaded, study_file, directory = load_study(study), study_path(study), directory.resolve()
+    with locked_study(directory, loaded.name) as locked, TemporaryDirectory() as scratch:
+        ledger = locked.ledger
         _refuse_edits(ledger)
         pinned = deposit_pins()
         files = contents.code_files()
@@ -57,12 +57,14 @@ def build_archive(
         if wheels:
             fetched = collect_wheels(pinned, Path(scratch), offline=offline)
             files |= {f"wheels/{wheel.name}": wheel for wheel in fetched}
-        build = partial(replicate, study, directory, mirror=mirror, cores=cores, offline=offline)
-        results, lineage = build().results, Lineage.of(study_path(study), directory)
-        if not lineage.made_here(ledger):
+        build = partial(
+            build_study, loaded, study_file, locked, mirror=mirror, cores=cores, offline=offline
+        )
+        results, lineage = build().results, Lineage.of(study_file, directory)
+        if not lineage.made_here(ledger.audit()):
             print(_NOT_MADE_HERE, file=sys.stderr)
             build(rebuild=True)
-        origins = lineage.origins(ledger, own_panel=loaded.panel is not None)
+        origins = lineage.origins(ledger.records(), own_panel=loaded.panel is not None)
         raw = contents.raw_files(loaded, results, private=private)
         data = tuple(raw)
         withheld = contents.repeating_data(results, origins, data)
@@ -83,9 +85,10 @@ def build_archive(
             withheld=tuple(withheld),
             files={name: checksum_of(content) for name, content in files.items()},
         )
-        _refuse_edits(ledger)  # One made while the study was being built.
+        _refuse_edits(ledger)  # Again, for an edit made while the study was being built.
 
         def add(name: str, content: bytes) -> None:
+            """Add a file that is written from the manifest, and list it there."""
             files[name], manifest.files[name] = content, checksum_of(content)
 
         names = authors or [author["name"] for author in software_citation()["authors"]]
@@ -107,6 +110,7 @@ def _check_target(out: Path, overwrite: bool) -> None:
 
 
 def _refuse_edits(ledger: Ledger) -> None:
+    """Raise `InputError` if any result is not as its job wrote it."""
     if edited := list(filter(is_result, ledger.audit().edited)):
         raise InputError(
             "A deposit holds only what the code made, and these results were edited after the "
@@ -116,7 +120,10 @@ def _refuse_edits(ledger: Ledger) -> None:
 
 
 def _date(data: Sequence[DataFile]) -> str:
-    """The date of the newest input. Today's would make the same inputs give other bytes."""
+    """The deposit's date: SOURCE_DATE_EPOCH if set, else that of the newest raw file or release.
+
+    With today's date, the same inputs would give other bytes tomorrow.
+    """
     if (epoch := os.environ.get("SOURCE_DATE_EPOCH", "")).isdecimal():
         return dt.datetime.fromtimestamp(int(epoch), dt.UTC).date().isoformat()
     released = str(software_citation()["date-released"])

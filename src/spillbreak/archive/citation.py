@@ -15,7 +15,7 @@ from spillbreak.files import as_json
 CRATE = "ro-crate-metadata.json"
 _SPECIFICATION = "https://w3id.org/ro/crate/1.1"
 _MIT = "https://spdx.org/licenses/MIT"
-# Python's own table differs between systems, and the archive's bytes must not.
+# The media type of each suffix. Those of `mimetypes` would make the zip differ between systems.
 _MEDIA_TYPES = {
     ".csv": "text/csv",
     ".html": "text/html",
@@ -41,6 +41,7 @@ class Imprint:
 
 
 def software_citation() -> dict[str, Any]:
+    """spillbreak's own citation, from CITATION.cff, with the paper as its first reference."""
     found: dict[str, Any] = yaml.safe_load((bundle.ROOT / "CITATION.cff").read_bytes())
     # In an unpacked archive the file cites the deposit, with the software as its first reference.
     if found["type"] == "dataset":
@@ -49,7 +50,7 @@ def software_citation() -> dict[str, Any]:
 
 
 def citation_file(manifest: Manifest, imprint: Imprint) -> bytes:
-    """Cites the deposit, with the software and the paper as its references."""
+    """The deposit's CITATION.cff, which has the software and the paper as its references."""
     software = software_citation()
     kept = ("type", "title", "authors", "version", "date-released", "license")
     cited = {key: software[key] for key in kept}
@@ -69,7 +70,7 @@ def citation_file(manifest: Manifest, imprint: Imprint) -> bytes:
 
 
 def crate_file(manifest: Manifest, imprint: Imprint) -> bytes:
-    """Describes the data, the results, and the runs of the programs that join them."""
+    """The deposit's RO-Crate file, which lists the data, the results and the programs."""
     programs = sorted({origin.program for origin in manifest.results.values()} | {"Snakefile"})
     data = {_identifier(each): _data_entity(each) for each in manifest.data}
     plain = ["README.md", "LICENSE", "CITATION.cff", "requirements.txt", STUDY_FILE]
@@ -147,6 +148,7 @@ def _file(name: str, manifest: Manifest) -> dict[str, Any]:
 
 
 def _identifier(data: DataFile) -> str:
+    """A raw file's id in the crate: its path if it is included, else its address or its role."""
     if data.included:
         return quote(data.file)
     return data.addresses[0] if data.addresses else f"#{data.role}"

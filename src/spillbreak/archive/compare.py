@@ -12,9 +12,13 @@ from typing import Any
 from spillbreak.text import counted
 
 TABLES = (".csv", ".tex", ".json")
+"""The suffixes of the results that `verify` compares."""
 RELATIVE = 1e-6
 ABSOLUTE = 1e-9
-"""Far below any digit that is reported, and above the rounding in which machines differ."""
+"""Two numbers are the same if they differ by at most `ABSOLUTE` plus `RELATIVE` of their size.
+
+That is far below any digit that is reported, and above the rounding in which machines differ.
+"""
 
 _NUMBER = re.compile(r"(-?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)", re.ASCII)
 
@@ -49,6 +53,7 @@ def compare_tables(archived: Path, rerun: Path) -> str | None:
 
 
 def _differ(place: str, archived: str | None, rerun: str | None) -> _Difference | None:
+    """How two versions of a cell differ, or None if they are the same. An absent cell is None."""
     if archived == rerun:
         return None
     shown = ["absent" if cell is None else repr(cell[:60]) for cell in (archived, rerun)]
@@ -64,7 +69,10 @@ def _differ(place: str, archived: str | None, rerun: str | None) -> _Difference 
 
 
 def _close(archived: str, rerun: str) -> bool:
-    """Whole numbers are counts, years or ids, and must be equal as they are written."""
+    """Whether two numbers are within the tolerance.
+
+    Whole numbers are counts, years or ids, and so must be equal as they are written.
+    """
     if archived.lstrip("-").isdigit() and rerun.lstrip("-").isdigit():
         return archived == rerun or {archived, rerun} == {"0", "-0"}
     old, new = float(archived), float(rerun)
@@ -72,6 +80,7 @@ def _close(archived: str, rerun: str) -> bool:
 
 
 def _cells(path: Path) -> Cells:
+    """The values of a JSON file, the cells of a CSV file, or the lines of any other."""
     text = path.read_text(encoding="utf-8", errors="replace")
     try:
         if path.suffix == ".json":
@@ -89,6 +98,7 @@ def _cells(path: Path) -> Cells:
 
 
 def _leaves(value: Any, place: str) -> Iterator[tuple[str, str]]:
+    """Each value inside nested lists and mappings, with the keys that lead to it."""
     if value and isinstance(value, dict | list):
         for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
             yield from _leaves(inner, f"{place}[{key!r}]")

@@ -16,19 +16,20 @@ from spillbreak.study.model import Study
 from spillbreak.study.own_files import key_of, own_files, with_places
 
 Content = Path | bytes
+"""A file for the archive: where it is on disk, or its bytes."""
 
 _AT_THE_TOP = [
     *("run", "Snakefile", "pyproject.toml", "LICENSE"),
     *("hatch_build.py", "requirements-test.txt"),
 ]
-# Patterns, not whole folders, so that no stray file of a user's is published with the code.
+# The code to deposit. These are patterns, not folders, so that no stray file of a user's goes in.
 _WORKFLOW = ["workflow/rules/*.smk", "workflow/profiles/*/*.yaml", "scripts/*.py", "config/*.yaml"]
 _WORKFLOW += ["config/published/*.*", "config/studies/*.yaml", "profiles/default/config.yaml"]
 _LIBRARY = ["**/*.py", "py.typed", "**/templates/*.*"]
 
 
 def code_files() -> dict[str, Content]:
-    """The project as a checkout lays it out, whether it runs from one or from a wheel."""
+    """The project's files by their names in a checkout, even if it runs from a wheel."""
     files: dict[str, Content] = {name: bundle.ROOT / name for name in _AT_THE_TOP}
     files["COMMIT"] = commit_file()
     files |= dict(_matches(bundle.ROOT, _WORKFLOW))
@@ -39,7 +40,7 @@ def code_files() -> dict[str, Content]:
 
 
 def raw_files(study: Study, results: Path, *, private: bool) -> dict[DataFile, Path]:
-    """Each raw file of the study under its name in the archive, and where it is now."""
+    """The manifest's entry for each raw file of the study, and where that file is now."""
     found = {}
     for source in read_json(results / "sources.json")["sources"]:
         path = own_files(study).get(source["role"]) or results.parents[1] / source["file"]
@@ -47,7 +48,8 @@ def raw_files(study: Study, results: Path, *, private: bool) -> dict[DataFile, P
             raise InputError(f"{path} changed while the archive was being made. Run this again.")
         name = path.name
         if key_of(source["role"]):
-            # Of several files, each may give its name to a unit, so only what must change does.
+            # Make a user's file name safe. In a panel of several files the name may be a unit's,
+            # so there only the signs that some system forbids are replaced.
             unsafe = (
                 r'[<>:"\\|?*\x00-\x1f]' if study.panel and study.panel.files[1:] else r"[^\w.()+-]"
             )
@@ -73,7 +75,7 @@ def frozen_study(results: Path, data: Sequence[DataFile]) -> bytes:
 def result_files(
     results: Path, origins: Mapping[str, Origin], data: Sequence[DataFile], study: bytes
 ) -> dict[str, Content]:
-    """The results, whose records name the raw files by their place in the archive."""
+    """The results by name. sources.json and study.yaml point to the raw files in the archive."""
     directory, prefix = results.parents[1], f"results/{results.name}"
     files: dict[str, Content] = {name: directory / name for name in origins}
     record = read_json(results / "sources.json")
@@ -104,11 +106,13 @@ def repeating_data(
 
 
 def _pinned(source: dict[str, Any], used: DataFile) -> dict[str, Any]:
+    """A source of the study file, changed to accept only the file that the study used."""
     fixed = {"file": PurePosixPath(used.file).name, "other_names": [], "sha256": used.sha256}
     return source | fixed | {"optional": source["optional"] and not used.included}
 
 
 def _matches(folder: Path, patterns: Sequence[str]) -> Iterator[tuple[str, Path]]:
+    """The name and path of each file under `folder` that matches a pattern and is not hidden."""
     for pattern in patterns:
         for path in folder.glob(pattern):
             name = path.relative_to(folder)

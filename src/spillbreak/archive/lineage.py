@@ -11,19 +11,24 @@ from spillbreak.archive.manifest import Origin
 from spillbreak.study.environment import environment_digest
 from spillbreak.study.failure import WorkflowError
 from spillbreak.study.launch import plan_workflow
-from spillbreak.study.ledger import Ledger, is_result
+from spillbreak.study.ledger import Audit, Records, is_result
 
 _RECEIPT = re.compile(r"data/derived/[^/]+/(?:receipts/(\w+)|settings/(\w+)_file)\.json")
+"""Matches the input that stands for a raw file, and captures the file's role."""
 _UNRECORDED = ("download", "compile")
+"""The rules whose jobs leave no record in the ledger."""
 
 
 @dataclass(frozen=True)
 class Lineage:
+    """The graph of a study's jobs."""
+
     jobs: dict[str, tuple[str, tuple[str, ...]]]
     """The rule and the inputs of each output."""
 
     @classmethod
     def of(cls, study_file: Path, directory: Path) -> Self:
+        """Ask Snakemake for its plan of the whole study. The working folder must be locked."""
         config = {"study": str(study_file), "offline": True, "sources_tried": True}
         jobs = {
             output: (job["rule"], _paths(job["input"]))
@@ -36,28 +41,28 @@ class Lineage:
             )
         return cls(jobs)
 
-    def made_here(self, ledger: Ledger) -> bool:
+    def made_here(self, audit: Audit) -> bool:
         """Whether every job is on record as run on its present inputs, in this environment."""
-        outdated = ledger.audit().outdated
         here = [
             record
-            for job, record in ledger.records().items()
-            if record.environment == environment_digest() and job not in outdated
+            for job, record in audit.records.items()
+            if record.environment == environment_digest() and job not in audit.outdated
         ]
         recorded = {name for each in here for name in (*each.files, *each.folders)}
         return all(name in recorded or job[0] in _UNRECORDED for name, job in self.jobs.items())
 
-    def origins(self, ledger: Ledger, *, own_panel: bool) -> dict[str, Origin]:
-        """Each file that the study's rules have made in results/, by its path."""
+    def origins(self, records: Records, *, own_panel: bool) -> dict[str, Origin]:
+        """The origin of each result in the ledger, by its path."""
 
         @cache
         def needs(path: str) -> frozenset[str]:
+            """The roles of the raw files that `path` is made from, directly or not."""
             if receipt := _RECEIPT.fullmatch(path):
                 return frozenset([receipt[1] or receipt[2]])
             return frozenset().union(*map(needs, self.jobs.get(path, ("", ()))[1]))
 
         origins = {}
-        for path in sorted(map(PurePosixPath, filter(is_result, ledger.checksums()))):
+        for path in sorted(map(PurePosixPath, filter(is_result, records.checksums()))):
             for output in self.jobs.keys() & map(str, (path, *path.parents)):
                 rule, roles = self.jobs[output][0], tuple(sorted(needs(output)))
                 origins[str(path)] = Origin(
@@ -71,5 +76,6 @@ def _paths(listed: list[str]) -> tuple[str, ...]:
 
 
 def _script(rule: str, own_panel: bool) -> str:
+    """The program behind a rule: the script of its name, or that for a user's own panel."""
     names = [f"scripts/own_{rule}.py"] * own_panel + [f"scripts/{rule}.py"]
     return next((name for name in names if (bundle.ROOT / name).is_file()), "Snakefile")

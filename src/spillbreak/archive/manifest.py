@@ -28,11 +28,12 @@ class DataFile(Checksum):
     title: str
     file: str
     included: bool
+    """Whether the archive holds it."""
     redistribute: bool
     addresses: tuple[str, ...] = ()
     package: str | None = None
     edition: str = ""
-    """The publisher's date of it, which `obtained_on` need not be near."""
+    """The date that the publisher gives the file. It may have been obtained long after."""
     obtained_from: str | None = None
     obtained_on: str | None = None
     credit: str = ""
@@ -50,6 +51,8 @@ class Origin(_Record):
 
 
 class Manifest(_Record):
+    """The content of manifest.json."""
+
     format_version: int = FORMAT_VERSION
     spillbreak_version: str
     spillbreak_commit: str | None = None
@@ -62,7 +65,7 @@ class Manifest(_Record):
     withheld: tuple[str, ...]
     """Results that are left out because they repeat such data."""
     files: dict[str, Checksum]
-    """Every file but this one."""
+    """The checksum of every file in the archive but the manifest itself."""
 
     @property
     def release(self) -> str:
@@ -70,6 +73,7 @@ class Manifest(_Record):
 
 
 def parse_manifest(content: bytes) -> Manifest:
+    """Read manifest.json. Raises `InputError` if it is damaged or from a newer spillbreak."""
     try:
         found = json.loads(content)
         if found["format_version"] > FORMAT_VERSION:

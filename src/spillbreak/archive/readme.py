@@ -17,7 +17,8 @@ from spillbreak.files import read_json
 from spillbreak.study.model import Study
 from spillbreak.text import label
 
-# The template's bands. Seconds would also make two builds' archives differ.
+# The template's bands of run time and size, each with its upper limit in seconds or bytes.
+# An exact time would make the archives of two builds differ.
 _RUN_TIMES = [(600, "less than 10 minutes"), (3600, "10 to 60 minutes"), (7200, "1 to 2 hours")]
 _RUN_TIMES += [(8 * 3600, "2 to 8 hours"), (24 * 3600, "8 to 24 hours")]
 _SIZES = [(25e6, "less than 25 MB"), (250e6, "25 MB to 250 MB"), (2e9, "250 MB to 2 GB")]
@@ -58,11 +59,12 @@ def readme_file(manifest: Manifest, imprint: Imprint, study: Study, directory: P
 
 
 def _markdown(value: object) -> str:
-    """Text that stays text in Markdown, inside a table too."""
+    """The value as text, with every sign escaped that Markdown would act on, in a table too."""
     return re.sub(r"[\\`*_\[\]<>|$~]|&(?=#?\w+;)|^[#+-]", r"\\\g<0>", label(value))
 
 
 def _seconds(logs: Path) -> float:
+    """The time that the study's jobs took in all, from their logs."""
     texts = (log.read_text(encoding="utf-8", errors="replace") for log in logs.glob("*.log"))
     return sum(float(took) for text in texts for took in re.findall(r"Took ([\d.]+) sec", text))
 
@@ -72,7 +74,10 @@ def _band(value: float, bands: list[tuple[float, str]] | list[tuple[int, str]], 
 
 
 def _numbered(manifest: Manifest, index: list[dict[str, str]]) -> list[dict[str, str]]:
-    """The report's tables and figures. One with no file of its own is made with the report."""
+    """The report's numbered tables and figures, each with its file and its program.
+
+    One that has no file of its own is listed under report.html.
+    """
     rows = []
     for exhibit in index:
         file = exhibit["file"]

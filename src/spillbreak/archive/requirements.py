@@ -19,8 +19,9 @@ from spillbreak.files import write_text
 from spillbreak.study.environment import installed_pins
 
 BUILD_TOOLS = {"editables", "hatchling", "pathspec", "pluggy", "trove-classifiers", "tomlkit"}
-"""Pinned only to build the project, so an environment without them can still run it."""
+"""The packages that are pinned only to build the project. It runs without them."""
 _ZIP_EPOCH = "315532800"
+"""The start of 1980 in Unix time, which is the earliest date that a zip can hold."""
 
 
 def deposit_pins() -> str:
@@ -51,6 +52,7 @@ def pins(requirements: str) -> dict[str, str]:
 
 
 def _lines(requirements: str) -> Iterator[tuple[Requirement, str]]:
+    """Each line of a requirements file that names a package, parsed and as it is written."""
     for line in requirements.splitlines():
         with suppress(InvalidRequirement):
             yield Requirement(line.partition("#")[0].strip()), line
@@ -93,10 +95,10 @@ def collect_wheels(requirements: str, scratch: Path, *, offline: bool) -> list[P
         *("--disable-pip-version-check", "--progress-bar", "off"),
         *["--no-index"] * offline,
     ]
-    # An unpacked deposit's own wheels, and the one that ./run repacks to need no compiler.
+    # Also use an unpacked deposit's own wheels, and the one that ./run repacks to need no compiler.
     for held in filter(Path.is_dir, [bundle.ROOT / "wheels", Path(sys.prefix, "wheels")]):
         command += ["--find-links", held]
-    # A wheel that pip builds would otherwise hold the time of day.
+    # Fix the date in the wheels that pip builds, so that their bytes are always the same.
     environment = os.environ | {"SOURCE_DATE_EPOCH": _ZIP_EPOCH}
     with subprocess.Popen(
         command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True

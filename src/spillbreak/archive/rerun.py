@@ -16,15 +16,19 @@ from spillbreak.study.failure import WorkflowError
 from spillbreak.text import listing
 
 Say = Callable[[str], None]
+"""Shows a line to the user."""
 
 PAIR_ROLES = ("geography", "trade", "fdi", "pairs", "link_prior", "channels")
-"""A study can run without these: only regressions on pairs, priors and channels need them."""
+"""The roles that a study can run without: those of the regressions, priors and channels."""
 
 
 def supply(
     left_out: Sequence[DataFile], folder: Path, mirror: Path | None, say: Say
 ) -> list[DataFile]:
-    """Copy in the files that the mirror has, known by their checksums. Returns the others."""
+    """Copy the omitted files that the mirror has into `folder`, and return those it lacks.
+
+    A file is known by its checksum, whatever its name.
+    """
     held = sorted({*mirror.glob("*"), *mirror.glob("*/*")}) if mirror and left_out else []
     missing = []
     for data in left_out:
@@ -59,7 +63,10 @@ def rerun(
 
 
 def _python_for(folder: Path, environment: dict[str, str], offline: bool, say: Say) -> str:
-    """This Python if it has the pinned packages, or else a new environment that does."""
+    """The Python for the rerun: this one, or a new one with the archive's pinned packages.
+
+    It is new if the archive has wheels, or if the packages here differ and the pins can be fetched.
+    """
     requirements = (folder / "requirements.txt").read_text(encoding="utf-8", errors="replace")
     lacking = [p for p in pins(requirements) if p not in BUILD_TOOLS and not installed_version(p)]
     others = [*departures(requirements), *(f"no {package}" for package in lacking)]

@@ -15,7 +15,7 @@ from spillbreak.errors import InputError
 from spillbreak.text import listing
 
 ARCHIVED = "archived"
-"""Where the deposited results are unpacked, so that the rerun starts with none."""
+"""The folder that the deposited results are unpacked to, so that the rerun starts with none."""
 
 Status = Literal["same", "different", "not checkable"]
 
@@ -80,6 +80,7 @@ def judge(manifest: Manifest, folder: Path, missing: Sequence[DataFile]) -> list
 
 
 def check_working_folder(directory: Path | None) -> None:
+    """Raise `InputError` unless the folder for the rerun is empty, new or not given."""
     if directory and directory.exists() and (not directory.is_dir() or any(directory.iterdir())):
         raise InputError(
             f"{directory} is not an empty folder. Give --dir a new one, or leave it out."

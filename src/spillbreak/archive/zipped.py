@@ -23,8 +23,11 @@ _UNIX = 3
 _PACKED_ALREADY = (".whl", ".zip", ".png", ".bz2", ".gz", ".xlsx")
 _LARGEST_MANIFEST = 50 * 2**20
 _UNSAFE_PART = re.compile(r"|.*[. ]|.*[\\:\x00-\x1f].*", re.DOTALL)
+"""Matches a part of a path that is empty, ends in a dot or space, or has an unsafe sign."""
 _LITTER = re.compile(r"__MACOSX/.*|(.*/)?(\.DS_Store|Thumbs\.db)")
+"""Matches the files that macOS and Windows add to a folder."""
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
+"""The errors that reading a damaged zip can raise."""
 
 
 def checksum_of(content: Content) -> Checksum:
@@ -33,7 +36,7 @@ def checksum_of(content: Content) -> Checksum:
 
 
 def write_zip(path: Path, files: Mapping[str, Content]) -> None:
-    """In order of name, with one date and fixed permissions."""
+    """Write the files in order of name, with one date and fixed permissions."""
     with atomic_file(path) as partial, zipfile.ZipFile(partial, "w") as archive:
         for name, content in sorted(files.items()):
             entry = zipfile.ZipInfo(name, _EARLIEST)
@@ -116,7 +119,10 @@ def open_archive(path: Path) -> Iterator[Archive]:
 
 
 def _safe_entries(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
-    """The files by name. Zipping a folder again adds a top folder and litter, which don't count."""
+    """The zip's files by name. Raises `InputError` for a link, a device or an unsafe name.
+
+    Unpacking and zipping again may add a top folder and litter, so both are ignored.
+    """
     entries = [
         e for e in archive.infolist() if not e.is_dir() and not _LITTER.fullmatch(e.filename)
     ]
@@ -131,6 +137,7 @@ def _safe_entries(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
 
 
 def _refuse_unsafe(names: list[str]) -> None:
+    """Raise `InputError` if a name could lead outside the folder, or clashes with another."""
     seen: set[str] = set()
     folders = {name[:at].lower() for name in names for at, sign in enumerate(name) if sign == "/"}
     for name in names:

@@ -50,29 +50,25 @@ def command(
     from spillbreak.sources.download import Downloader
     from spillbreak.sources.obtain import Obtainer
     from spillbreak.sources.store import Store
-    from spillbreak.study.launch import is_dry_run, run_workflow
-    from spillbreak.study.ledger import Ledger
-    from spillbreak.study.lock import only_run_in
+    from spillbreak.study.launch import is_dry_run
+    from spillbreak.study.lock import locked_study
     from spillbreak.study.receipts import receipt_for
-    from spillbreak.study.repair import repairing
 
     plan = load_plan(ROOT / "config/simulations.yaml", config, suites or (), methods or (), reps)
     if mirror and plan.sources() and not mirror.is_dir():
         raise InputError(f"The mirror {mirror} is not a folder. Correct or remove it.")
     for suite, method, count in plan.parts():
         print(f"{suite:<13}{method:<10}{count:>7,} of each design", flush=True)
-    ledger, arguments = Ledger(directory, "simulations"), arguments or []
-    dry_run = is_dry_run(arguments)
-    with only_run_in(directory):
+    arguments = arguments or []
+    with locked_study(directory, "simulations") as locked:
         obtainer = Obtainer(Store(directory), SAMPLE, mirror, Downloader(offline))
-        editions = obtain_sources(plan.sources(), obtainer, dry_run)
+        editions = obtain_sources(plan.sources(), obtainer, is_dry_run(arguments))
         settings = {
             "target": "simulate",
             "simulations": plan.model_dump_json(),
             "simulation_sources": {name: receipt_for(each) for name, each in editions.items()},
         }
-        with repairing(ledger, ledger.audit(), dry_run):
-            run_workflow(directory, settings, cores=cores, arguments=arguments)
+        locked.run(settings, cores=cores, arguments=arguments)
     report = directory / "results/simulations/report.html"
     if report.exists():
         print(f"Summary: {report.with_name('summary.md')}\nReport:  {report}")

@@ -21,10 +21,10 @@ _MEANINGS = {
 def country_channels(
     names: Sequence[str], paths: Sequence[str], panel: Panel
 ) -> tuple[Channels | None, list[str]]:
-    """Weights from each covariate's mean over the panel's years, and notes on them.
+    """Channels weighted by each covariate's mean over the panel's years, and notes on them.
 
-    As in `country_prior`, a channel with no data, or whose effect these countries cannot show, is
-    left out and is no mistake.
+    A channel with no data, or whose effect these countries cannot show, is left out with a note. It
+    is no mistake, since a study may inherit `names` and have other sources or countries.
     """
     means, years = pd.DataFrame(), dict[str, list[str]]()
     if paths:

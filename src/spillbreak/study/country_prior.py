@@ -17,10 +17,10 @@ _LOGGED = ("distance", "trade")
 def country_prior(
     names: Sequence[str], paths: Sequence[str], panel: Panel
 ) -> tuple[PriorKnowledge | None, list[str]]:
-    """Each covariate's mean over the panel's years, and notes.
+    """A link prior from each covariate's mean over the panel's years, and notes on it.
 
-    A study may inherit `names` and have other sources or countries, so a covariate with no data,
-    or whose weight these countries cannot show, is left out and is no mistake.
+    A covariate with no data, or whose weight these countries cannot show, is left out with a note.
+    It is no mistake, since a study may inherit `names` and have other sources or countries.
     """
     means = read_pair_files(paths, panel.units).over(panel.periods)[0] if paths else pd.DataFrame()
     known, kept = None, dict[str, pd.Series]()

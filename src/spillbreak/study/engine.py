@@ -1,16 +1,15 @@
-"""Snakemake, in a process that ends with its jobs as soon as the command that started it does."""
+"""The program that `study.launch` starts: Snakemake, in a process that ends with its parent.
 
-import glob
+The first argument is "events", for JSON lines on stdout, or "text". The others are Snakemake's.
+"""
+
 import os
 import re
 import signal
 import sys
-from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
-from pathlib import Path
 from threading import Event, Thread
-from typing import Any
+from typing import NoReturn
 
 import psutil
 
@@ -19,13 +18,18 @@ from spillbreak.study.failure import leave_message
 from spillbreak.study.workers import start_ahead
 
 _on_cluster = Event()
+"""Is set if the jobs go to a cluster."""
 
 
 def _end_with_parent(pipe: int) -> None:
-    """The parent writes when the user presses Ctrl-C, and its end closes when it exits."""
+    """Wait until the parent stops, then kill the workers and this process.
+
+    The parent writes to `pipe` when the user presses Ctrl-C, and the pipe closes when it exits.
+    On a cluster only the closing counts, so that Snakemake has time to cancel its jobs.
+    """
     while os.read(pipe, 64) and _on_cluster.is_set():
         pass
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # Snakemake would report the jobs as failed.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # Silence Snakemake on the killed jobs.
     for child in psutil.Process().children(recursive=True):
         with suppress(psutil.Error):
             child.kill()
@@ -48,7 +52,8 @@ def _events_on_stdout() -> str:
 
 
 def main() -> None:
-    # Snakemake's own way out waits for running jobs, and can hang if one is just ending.
+    # Ctrl-C is left to `_end_with_parent`. Snakemake's own way out waits for running jobs, and
+    # can hang if one is just ending.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     set_up_process()
     from_parent = os.dup(0)
@@ -61,41 +66,50 @@ def main() -> None:
         if "--dry-run" not in arguments:
             start_ahead()
 
-    _snakemake(arguments)
-
-
-def _snakemake(arguments: list[str]) -> None:
     from snakemake import cli
     from snakemake.exceptions import print_exception
 
-    cli.get_profile_dir = partial(_literal_profile, cli.get_profile_dir)
     try:
         parser, options = cli.parse_args(arguments)
-        if options.executor not in (None, "local"):  # Only Snakemake can cancel those jobs.
+        _require_plain_profiles([*(options.profile or ()), options.workflow_profile])
+        if options.executor not in (None, "local"):
             _require_plain_python()
+            # Only Snakemake can cancel the jobs on a cluster, so there it must see Ctrl-C.
             signal.signal(signal.SIGINT, signal.default_int_handler)
             _on_cluster.set()
+        elif output == "events":
+            # No limit on the jobs started a second, which no flag can ask for. With one, Snakemake
+            # schedules again every second for each job that has run, and ends a second late.
+            options.max_jobs_per_timespan = None
         sys.exit(0 if cli.args_to_api(options, parser) else 1)
     except Exception as error:
         print_exception(error)
         sys.exit(1)
 
 
-def _literal_profile(find: Callable[[str], Any], profile: str) -> Any:
-    """Snakemake reads a profile's path as a pattern, and so ignores one with a bracket in it."""
-    found = find(profile)
-    return found and (found[0], Path(glob.escape(str(found[1]))))
+def _require_plain_profiles(profiles: list[str]) -> None:
+    """Refuse a profile with brackets in its path, which Snakemake would ignore in silence."""
+    for profile in profiles:
+        if re.search(r"\[.+\]", profile):
+            _refuse(
+                f"Snakemake cannot read the profile {profile}, because it takes the brackets in "
+                "that path for a pattern. Give a relative path that has none, or copy the profile "
+                "to another folder."
+            )
 
 
 def _require_plain_python() -> None:
-    """Snakemake's executors write Python's path into their jobs' scripts without quotes."""
+    """Refuse a Python whose path needs quotes, which Snakemake's scripts for a cluster omit."""
     if re.search(r"""[\s'"`$&;|<>()\\]""", sys.executable):
-        leave_message(
+        _refuse(
             f"Snakemake cannot send jobs to a cluster from {sys.executable}, because of the "
-            "spaces or signs in that path. Install spillbreak in a folder whose path has none.",
-            users_mistake=True,
+            "spaces or signs in that path. Install spillbreak in a folder whose path has none."
         )
-        sys.exit(1)
+
+
+def _refuse(message: str) -> NoReturn:
+    leave_message(message, users_mistake=True)
+    sys.exit(1)
 
 
 if __name__ == "__main__":

@@ -12,9 +12,9 @@ from packaging.version import Version
 
 @cache
 def installed_pins() -> dict[str, str]:
-    """A line of requirements for each package that spillbreak needs here, directly or not.
+    """A line of requirements for each installed package that spillbreak needs, directly or not.
 
-    One that is needed only on some platforms keeps the marker that says on which.
+    A package that is needed only on some platforms keeps the marker that says on which.
     """
     markers: dict[str, set[str]] = {}
     versions = {}
@@ -43,5 +43,6 @@ def installed_pins() -> dict[str, str]:
 
 @cache
 def environment_digest() -> str:
+    """A checksum of Python's version and of `installed_pins`, which the ledger keeps for a job."""
     described = [platform.python_version(), *installed_pins().values()]
     return hashlib.sha256("\n".join(described).encode()).hexdigest()

@@ -9,7 +9,11 @@ from snakemake_interface_logger_plugins.common import LogEvent
 
 
 class LogHandler(LogHandlerBase):
-    """Writes a line of JSON for each job that is planned or started, and each that finishes."""
+    """Writes a line of JSON for each job that is planned or started, and each that finishes.
+
+    Snakemake reports a job's end in two records: the first names the job, and the second has the
+    count of jobs done.
+    """
 
     stream: ClassVar[TextIO]
     writes_to_stream = writes_to_file = needs_rulegraph = False

@@ -14,16 +14,18 @@ class WorkflowError(RuntimeError):
 
 
 def leave_message(text: str, *, users_mistake: bool) -> None:
+    """Add a message to the file that `MESSAGES` names. Under plain `snakemake` there is none."""
     if path := os.environ.get(MESSAGES):
-        # On a full disk the command finds the cause for itself.
+        # The write fails on a full disk, which the command then detects for itself.
         with suppress(OSError), Path(path).open("a", encoding="utf-8") as stream:
             stream.write(json.dumps([text, users_mistake]) + "\n")
 
 
 def read_messages(path: Path) -> list[tuple[str, bool]]:
+    """Each distinct message that the jobs left, and whether it is about a user's mistake."""
     lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
     messages = []
     for line in dict.fromkeys(lines):
-        with suppress(ValueError):  # cut short by a full disk
+        with suppress(ValueError):  # A full disk may have cut the line short.
             messages.append(tuple(json.loads(line)))
     return messages

@@ -5,68 +5,75 @@ Rules therefore take a list of these files' checksums as an input.
 """
 
 import ast
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
 from spillbreak.bundle import PACKAGE
 
+_LAZY_NAMES = {"spillbreak.*", "spillbreak.fit", "spillbreak.read", "spillbreak.Result"}
+"""The imports that reach `spillbreak.api`, which the top package loads only when it is used."""
+_BLOCKS = ("body", "orelse", "finalbody", "handlers", "cases")
+"""The fields of a statement that hold further statements."""
+
 
 def library_files(script: Path) -> list[Path]:
     """Every module that `script` can import, with the templates and data in their packages.
 
-    Imports inside functions count.
+    Imports inside functions count, and those under `if TYPE_CHECKING` do not.
     """
-    found: set[Path] = set()
-    waiting = list(_imports(script))
-    if {"spillbreak.*", "spillbreak.fit", "spillbreak.read", "spillbreak.Result"}.intersection(
-        waiting
-    ):
-        waiting.append("spillbreak.api")  # The top package loads it by name, when first asked.
+    modules, found = _modules(), set[str]()
+    waiting = set(_imports(script))
+    if waiting & _LAZY_NAMES:
+        waiting.add("spillbreak.api")
     while waiting:
         name = waiting.pop()
-        path = _file_of(name)
-        if path is None or path in found:
-            continue
-        found.add(path)
-        waiting += [name.rpartition(".")[0], *_imports(path)]
-    for package in {path.parent for path in found} - {PACKAGE}:
-        found.update(_data_files(package))
-    return sorted(found)
-
-
-def _file_of(name: str) -> Path | None:
-    top, *rest = name.split(".")
-    if top != "spillbreak":
-        return None
-    base = PACKAGE.joinpath(*rest)
-    for path in (base / "__init__.py", base.with_suffix(".py")):
-        # Listing the folder keeps `Panel` from matching panel.py where case is ignored.
-        if path.is_file() and (not rest or rest[-1] in {p.stem for p in base.parent.iterdir()}):
-            return path
-    return None
+        if name in modules and name not in found:
+            found.add(name)
+            waiting.update(_imports(modules[name]), [name.rpartition(".")[0]])
+    files = {modules[name] for name in found}
+    packages = {path.parent for path in files} - {PACKAGE}
+    return sorted(files.union(*map(_data_files, packages)))
 
 
 @cache
-def _imports(path: Path) -> tuple[str, ...]:
-    return tuple(_names(ast.parse(path.read_bytes(), str(path))))
+def _modules() -> dict[str, Path]:
+    """The file of each module and package of the library, by its dotted name."""
+    found = {}
+    for path in PACKAGE.rglob("*.py"):
+        name = ".".join(["spillbreak", *path.relative_to(PACKAGE).with_suffix("").parts])
+        found[name.removesuffix(".__init__")] = path
+    return found
 
 
-def _names(node: ast.AST) -> Iterator[str]:
-    if isinstance(node, ast.Import):
-        yield from (name for alias in node.names for name in (alias.name, f"{alias.name}.*"))
-    elif isinstance(node, ast.ImportFrom):
-        yield str(node.module)
-        yield from (f"{node.module}.{alias.name}" for alias in node.names)
-    elif isinstance(node, ast.If) and ast.unparse(node.test).endswith("TYPE_CHECKING"):
-        for child in node.orelse:
-            yield from _names(child)
-    elif not isinstance(node, ast.expr):
-        for inner in ast.iter_child_nodes(node):
-            yield from _names(inner)
+@cache
+def _imports(path: Path) -> frozenset[str]:
+    return frozenset(_imported_names(ast.parse(path.read_bytes(), str(path)).body))
 
 
-def _data_files(package: Path) -> Iterator[Path]:
-    for path in package.rglob("[!.]*"):
-        if path.is_file() and path.suffix != ".py" and path.parent.name != "__pycache__":
-            yield path
+def _imported_names(statements: Iterable[ast.AST]) -> Iterator[str]:
+    """Each dotted name that these statements import, whether or not it is a module.
+
+    `import a` also gives "a.*", since it puts all of a's names within reach.
+    """
+    for node in statements:
+        match node:
+            case ast.Import(names=names):
+                yield from (name for each in names for name in (each.name, f"{each.name}.*"))
+            case ast.ImportFrom(module=module, names=names):
+                yield from (str(module), *(f"{module}.{each.name}" for each in names))
+            case ast.If(test=ast.Name("TYPE_CHECKING"), orelse=otherwise):
+                yield from _imported_names(otherwise)
+            case _:
+                for block in _BLOCKS:
+                    yield from _imported_names(getattr(node, block, ()))
+
+
+@cache
+def _data_files(package: Path) -> list[Path]:
+    """The files under a package that are not Python's, such as templates."""
+    return [
+        path
+        for path in package.rglob("[!.]*")
+        if path.suffix != ".py" and path.parent.name != "__pycache__" and path.is_file()
+    ]

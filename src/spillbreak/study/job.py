@@ -1,4 +1,4 @@
-"""What every rule's script runs inside."""
+"""The context in which every rule's script runs: its log, its progress and its errors."""
 
 import sys
 import time
@@ -15,7 +15,10 @@ from spillbreak.study.failure import leave_message
 
 @contextmanager
 def job(snakemake: Any) -> Iterator[Progress]:
-    """Send the block's output and errors to the rule's log. Gives a `progress` callback."""
+    """Send the block's output and errors to the rule's log, and give it a `progress` callback.
+
+    An error ends the script, and leaves one message for the command to show.
+    """
     log, started = Path(snakemake.log[0]), time.monotonic()
     with (
         log.open("w", encoding="utf-8", buffering=1) as stream,
@@ -37,6 +40,7 @@ def job(snakemake: Any) -> Iterator[Progress]:
 
 
 def _fail(message: str, *, users_mistake: bool = False) -> None:
+    """End the script, with `message` for the command, for Snakemake's output and for the log."""
     leave_message(message, users_mistake=users_mistake)
     with suppress(OSError):
         print(message, file=sys.__stderr__)

@@ -1,4 +1,4 @@
-"""Running the bundled Snakemake workflow in a working folder."""
+"""Running the bundled Snakemake workflow in a working folder that `study.lock` has locked."""
 
 import json
 import os
@@ -16,11 +16,11 @@ from spillbreak.errors import InputError, disk_fault
 from spillbreak.files import write_json
 from spillbreak.progress import progress_bar
 from spillbreak.study.failure import MESSAGES, WorkflowError, read_messages
-from spillbreak.study.lock import only_run_in
 
 SECONDS_TO_STOP = 20
+"""How long Snakemake is given to cancel the jobs on a cluster after Ctrl-C."""
 _PROBE_BYTES = 16 << 20
-"""More than Snakemake frees by deleting the outputs of a job that failed."""
+"""The size of the file that tests for a full disk. It exceeds a failed job's deleted outputs."""
 
 Event = dict[str, Any]
 """A line that `study.events` wrote."""
@@ -37,7 +37,8 @@ def run_workflow(
     """Build the workflow's target in `directory`, and return the rule of each job that ran.
 
     `config` becomes Snakemake's; its key "target" names the rule to build, by default the study.
-    With `arguments` for Snakemake, its own output is shown and no rule is returned.
+    `everything` runs the jobs that are up to date too. With `arguments` for Snakemake, its own
+    output is shown and no rule is returned.
     """
     ran, options = [], ["--cores", str(cores or "all"), *["--forceall"] * everything, *arguments]
     in_terminal = sys.stderr.isatty()
@@ -55,7 +56,8 @@ def run_workflow(
 
 
 def is_dry_run(arguments: Sequence[str]) -> bool:
-    """
+    """Whether these arguments tell Snakemake to list the jobs and run none.
+
     >>> [is_dry_run([each]) for each in ("--dry-run", "-np", "--until", "-p")]
     [True, True, False, False]
     """
@@ -75,58 +77,60 @@ def _snakemake(
     options: Sequence[str],
     follow: Callable[[Event], None] | None,
 ) -> None:
-    """With `follow`, Snakemake's own output goes to a transcript."""
+    """Run `study.engine` to its end, and raise the cause if it fails.
+
+    With `follow`, each event is passed to it, and Snakemake's own output goes to a transcript.
+    """
     directory = directory.resolve()
-    with only_run_in(directory):
-        state = directory / ".snakemake"
-        messages, transcript = state / "spillbreak-messages", state / "spillbreak.log"
-        messages.unlink(missing_ok=True)
-        write_json(state / "spillbreak.json", dict(config))
-        command = [
-            *(
-                sys.executable,
-                "-P",
-                "-m",
-                "spillbreak.study.engine",
-                "events" if follow else "text",
-            ),
-            *("--snakefile", str(bundle.ROOT / "Snakefile"), "--directory", str(directory)),
-            *("--configfile", str(state / "spillbreak.json"), "--scheduler", "greedy"),
-            # As profiles/default explains. Here they hold under any profile of the user's.
-            *("--nolock", "--rerun-incomplete", "--max-inventory-time", "0", "--force-use-threads"),
-            *("--workflow-profile", "none", *options),
-        ]
-        with (
-            transcript.open("wb") as copy,
-            subprocess.Popen(
-                command,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE if follow else None,
-                stderr=copy if follow else None,
-                env={**os.environ, MESSAGES: str(messages), "PYTHONUTF8": "1", **_cache(state)},
-            ) as engine,
-        ):
-            try:
-                for line in engine.stdout or ():
-                    assert follow
-                    follow(json.loads(line))
-                engine.wait()
-            except KeyboardInterrupt:
-                _let_stop(engine)
-                raise
-        if engine.returncode:
-            raise _failure(messages, transcript if follow else None, engine.returncode)
+    state = directory / ".snakemake"
+    messages, transcript = state / "spillbreak-messages", state / "spillbreak.log"
+    messages.unlink(missing_ok=True)
+    write_json(state / "spillbreak.json", dict(config))
+    command = [
+        *(sys.executable, "-P", "-m", "spillbreak.study.engine", "events" if follow else "text"),
+        *("--snakefile", str(bundle.ROOT / "Snakefile"), "--directory", str(directory)),
+        *("--configfile", str(state / "spillbreak.json"), "--scheduler", "greedy"),
+        # The settings of profiles/default, as flags, so that they hold under a user's profile too.
+        *("--nolock", "--rerun-incomplete", "--max-inventory-time", "0", "--force-use-threads"),
+        *("--workflow-profile", "none", *options),
+    ]
+    with (
+        transcript.open("wb") as copy,
+        subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE if follow else None,
+            stderr=copy if follow else None,
+            env={**os.environ, MESSAGES: str(messages), "PYTHONUTF8": "1", **_cache(state)},
+        ) as engine,
+    ):
+        try:
+            for line in engine.stdout or ():
+                assert follow
+                follow(json.loads(line))
+            engine.wait()
+        except KeyboardInterrupt:
+            _let_stop(engine)
+            raise
+    if engine.returncode:
+        raise _failure(messages, transcript if follow else None, engine.returncode)
 
 
 def _cache(state: Path) -> dict[str, str]:
-    """Snakemake must have a cache, and on many clusters the home folder is read-only."""
+    """The variable that moves Snakemake's cache into `state`, if its usual place is read-only.
+
+    Snakemake must have a cache, and on many clusters the home folder cannot be written to.
+    """
     usual = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     nearest = next(filter(os.path.exists, [usual, *usual.parents]))
     return {} if os.access(nearest, os.W_OK) else {"XDG_CACHE_HOME": str(state / "cache")}
 
 
 def _let_stop(engine: subprocess.Popen[bytes]) -> None:
-    """Jobs on this machine end at once. Snakemake needs a moment to cancel those on a cluster."""
+    """Tell the engine that the user pressed Ctrl-C, and wait for it to end.
+
+    Jobs on this machine end at once. Snakemake needs a moment to cancel those on a cluster.
+    """
     print("Stopping. The same command resumes from here.", file=sys.stderr)
     assert engine.stdin
     with suppress(subprocess.TimeoutExpired, OSError):
@@ -135,6 +139,7 @@ def _let_stop(engine: subprocess.Popen[bytes]) -> None:
 
 
 def _failure(messages: Path, transcript: Path | None, code: int) -> Exception:
+    """The error of a failed run: a job's message, else a disk fault, else Snakemake's own words."""
     left = read_messages(messages)
     if mistakes := [text for text, users_mistake in left if users_mistake]:
         return InputError(mistakes[0])
@@ -151,7 +156,10 @@ def _failure(messages: Path, transcript: Path | None, code: int) -> Exception:
 
 
 def _disk_fault(directory: Path, said: str) -> str | None:
-    """On a full disk neither a job nor Snakemake may have been able to say so."""
+    """The message for a full or read-only disk, if a trial write or Snakemake's output shows one.
+
+    On a full disk neither a job nor Snakemake may have been able to leave a message.
+    """
     try:
         with TemporaryFile(dir=directory) as probe:
             probe.write(bytes(_PROBE_BYTES))

@@ -1,8 +1,12 @@
-"""The checksum of every file that a study's jobs read and wrote, with one record for each job."""
+"""The ledger: the checksum of every file that a study's jobs read and wrote, in a record a job.
+
+Snakemake goes by the times of files, so it cannot tell an edited output from a new one. An audit
+compares the files with the ledger, and so can.
+"""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path, PurePosixPath
 
 from spillbreak.files import read_json, sha256_of, write_json
@@ -14,12 +18,14 @@ _FOLDER_TIME = ".snakemake_timestamp"
 
 @dataclass(frozen=True)
 class Record:
-    """Paths are relative to the working folder."""
+    """What one finished job read and wrote. Paths are relative to the working folder."""
 
     environment: str
     """A digest of the Python and the packages that ran the job."""
     inputs: dict[str, str]
+    """The checksum of each file that it read."""
     files: dict[str, str]
+    """The checksum of each file that it wrote, in its folders too."""
     folders: list[str]
     """The outputs that are folders. Snakemake sees nothing in them, and deletes them whole."""
 
@@ -29,43 +35,58 @@ class Record:
         return [*self.files, *(f"{folder}/{_FOLDER_TIME}" for folder in self.folders)]
 
 
+class Records(dict[str, Record]):
+    """The ledger as it was read at one moment: the record of each job, by the job's name."""
+
+    def checksums(self) -> dict[str, str]:
+        return {name: sha for each in self.values() for name, sha in each.files.items()}
+
+    def folders(self) -> list[str]:
+        return [name for each in self.values() for name in each.folders]
+
+
 @dataclass(frozen=True)
 class Audit:
+    """How the files in a working folder differ from the ledger."""
+
     lost: list[str]
+    """The files that a job wrote and that are gone."""
     edited: list[str]
+    """The files whose content is not what their job wrote."""
     added: list[str]
     """A user's own files in a job's folder."""
     outdated: list[str]
     """The jobs whose inputs have changed since they ran."""
+    records: Records = field(default_factory=Records, compare=False, repr=False)
+    """What the files were compared with."""
 
 
 @dataclass(frozen=True)
 class Ledger:
+    """The records of one study in one working folder. Each is a JSON file named after its job."""
+
     directory: Path
     study: str
 
     @property
     def folder(self) -> Path:
-        """Not among the derived data, which a user may delete and still keep the results."""
+        """Where the records are: beside the results, since users may delete the derived data."""
         return self.directory / "results" / ".checksums" / self.study
 
-    def records(self) -> dict[str, Record]:
-        """A damaged record is no record: its job's files are then of unknown origin."""
-        found = {}
+    def records(self) -> Records:
+        """Read the ledger. A damaged record is left out, so its files are of unknown origin."""
+        found = Records()
         for path in sorted(self.folder.glob("[!.]*.json")):
             with suppress(ValueError, TypeError, KeyError):
                 found[path.stem] = Record(**read_json(path)["job"])
         return found
 
-    def checksums(self) -> dict[str, str]:
-        return {name: sha for each in self.records().values() for name, sha in each.files.items()}
-
-    def folders(self) -> list[str]:
-        return [name for each in self.records().values() for name in each.folders]
-
     @contextmanager
     def recording(self, job: str, inputs: Iterable[str], outputs: Iterable[str]) -> Iterator[None]:
-        """A job that fails or is killed has no record, so what it left is not taken for an edit."""
+        """Write the record of the job that the block runs, once it has succeeded.
+
+        A job that fails or is killed has no record, so what it left is not taken for an edit.
+        """
         from spillbreak.study.environment import environment_digest
 
         self.forget(job)
@@ -81,32 +102,40 @@ class Ledger:
         (self.folder / f"{job}.json").unlink(missing_ok=True)
 
     def forget_dropped(self) -> None:
-        """After a whole run, a file that is still missing is one that the study no longer makes."""
+        """Delete the record of each job that lacks a file.
+
+        Call it after a whole run, when such a job can only be one that the study no longer has.
+        """
         for job, record in self.records().items():
             if not all((self.directory / name).is_file() for name in record.files):
                 self.forget(job)
 
     def audit(self) -> Audit:
-        records, written = self.records(), self.checksums()
+        """Compare the files with the ledger, reading each record and each file once."""
+        records = self.records()
+        written = records.checksums()
         present = self._hashed(written)
         inputs = {name for each in records.values() for name in each.inputs}
         current = written | self._hashed(inputs - written.keys())
         return Audit(
             lost=sorted(written.keys() - present),
             edited=[name for name in present if present[name] != written[name]],
-            added=[name for name in self._within(self.folders(), "*") if name not in written],
+            added=[name for name in self._within(records.folders(), "*") if name not in written],
             outdated=[
                 job
                 for job, record in records.items()
                 if any(current.get(name, sha) != sha for name, sha in record.inputs.items())
             ],
+            records=records,
         )
 
     def _hashed(self, names: Iterable[str]) -> dict[str, str]:
+        """The checksum of each of these that is a file."""
         paths = {Path(name).as_posix(): self.directory / name for name in names}
         return {name: sha256_of(path) for name, path in paths.items() if path.is_file()}
 
     def _within(self, folders: Iterable[str], pattern: str) -> Iterator[str]:
+        """The files under these folders whose names match the pattern."""
         for folder in folders:
             for path in sorted((self.directory / folder).rglob(pattern)):
                 if path.is_file() and path.name != _FOLDER_TIME:
@@ -114,4 +143,5 @@ class Ledger:
 
 
 def is_result(name: str) -> bool:
+    """Whether a path of the ledger is under results/, and so is not derived data."""
     return PurePosixPath(name).parts[0] == "results"

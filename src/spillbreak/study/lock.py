@@ -1,40 +1,72 @@
-"""One run at a time in a working folder.
+"""One run at a time in a working folder, and the repair of a study's files around that run.
 
-The operating system drops this lock when its holder dies, so a killed run needs no unlocking.
+Whatever runs the workflow starts with `locked_study`: the commands `replicate`, `simulate` and
+`archive`, and plain `snakemake`. The operating system drops the lock when its holder dies, so a
+killed run needs no unlocking.
 """
 
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
 from spillbreak.errors import InputError
+from spillbreak.study.launch import is_dry_run, run_workflow
+from spillbreak.study.ledger import Audit, Ledger
+from spillbreak.study.repair import remove_partial_files, repairing
 
-HELD = "SPILLBREAK_LOCKED"
-"""The variable that names the folder whose lock this process, or its parent, holds."""
+
+@dataclass
+class LockedStudy:
+    """A study, or the simulations, in a working folder whose lock this process holds."""
+
+    ledger: Ledger
+    _until_unlocked: ExitStack
+    _repaired: bool = False
+
+    @cached_property
+    def audit(self) -> Audit:
+        """How the files differed from the ledger when first asked, which is before any job ran."""
+        return self.ledger.audit()
+
+    def repair(self, dry_run: bool) -> None:
+        """Have Snakemake remake what was lost or edited. Users' files come back on unlocking."""
+        if not self._repaired:
+            self._until_unlocked.enter_context(repairing(self.ledger, self.audit, dry_run))
+            self._repaired = True
+
+    def run(
+        self,
+        config: Mapping[str, Any],
+        *,
+        cores: int | None = None,
+        arguments: Sequence[str] = (),
+        everything: bool = False,
+    ) -> list[str]:
+        """Repair the study, and then call `run_workflow` in its folder."""
+        self.repair(is_dry_run(arguments))
+        return run_workflow(
+            self.ledger.directory, config, cores=cores, arguments=arguments, everything=everything
+        )
 
 
 @contextmanager
-def only_run_in(directory: Path) -> Iterator[None]:
-    directory = directory.resolve()
-    previous = os.environ.get(HELD, "")
-    if previous == str(directory):
-        yield
-        return
-    state = directory / ".snakemake"
+def locked_study(directory: Path, name: str) -> Iterator[LockedStudy]:
+    """Lock the working folder for the block, and delete what a killed run left half written."""
+    state = directory.resolve() / ".snakemake"
     state.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(state / "spillbreak.lock", thread_local=False)
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        raise InputError(
-            f"Another run is working in {directory}. Wait for it, or choose another --dir."
-        ) from None
-    os.environ[HELD] = str(directory)
-    try:
-        yield
-    finally:
-        os.environ[HELD] = previous
-        lock.release()
+    with ExitStack() as until_unlocked:
+        try:
+            lock = FileLock(state / "spillbreak.lock", timeout=0, thread_local=False)
+            until_unlocked.enter_context(lock)
+        except Timeout:
+            raise InputError(
+                f"Another run is working in {state.parent}. Wait for it, or choose another --dir."
+            ) from None
+        ledger = Ledger(directory, name)
+        remove_partial_files(ledger)
+        yield LockedStudy(ledger, until_unlocked)

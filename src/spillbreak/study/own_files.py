@@ -1,4 +1,4 @@
-"""A user's own files, as a study records them: with no path of this machine."""
+"""A user's own files in a study: their roles, and their records, which hold no absolute path."""
 
 import os
 from collections.abc import Mapping
@@ -13,11 +13,15 @@ FILE_KEYS = ("file", "pairs", "link_prior", "channels")
 
 
 def key_of(role: str) -> str | None:
-    """A list of files plays the roles panel, panel_2 and so on. A publisher's file has no key."""
+    """The key under the study file's `panel` that names a role's file, or None for a publisher's.
+
+    The files listed under `file` play the roles panel, panel_2 and so on.
+    """
     return "file" if role.partition("_")[0] == "panel" else role if role in FILE_KEYS else None
 
 
 def own_files(study: Study) -> dict[str, Path]:
+    """The path of each of the user's files, by its role. A study of countries has none."""
     if not (panel := study.panel):
         return {}
     paths = {f"panel_{at + 1}" if at else "panel": path for at, path in enumerate(panel.files)}
@@ -26,14 +30,17 @@ def own_files(study: Study) -> dict[str, Path]:
 
 
 def with_places(panel: dict[str, Any], places: Mapping[str, str]) -> dict[str, Any]:
-    """A study file's `panel`, with these paths for its files, which come in their roles' order."""
+    """A study file's `panel`, with the path of each role's file replaced by that in `places`.
+
+    `places` must be in the order of `own_files`.
+    """
     files = [place for role, place in places.items() if key_of(role) == "file"]
     others = {role: place for role, place in places.items() if role in FILE_KEYS}
     return panel | others | {"file": files if len(files) > 1 else files[0]}
 
 
 def check_own_files(study: Study) -> None:
-    """Read them as the jobs will, so that a mistake is reported before any job starts."""
+    """Read the user's files as the jobs will, so that a mistake is reported before any job."""
     if not (given := study.panel):
         return
     from spillbreak.reading.pairs.channels import with_channels  # These load pandas.
@@ -51,6 +58,7 @@ def check_own_files(study: Study) -> None:
 
 
 def own_receipt(path: Path, directory: Path) -> dict[str, Any]:
+    """The name, checksum and size of a user's file, which rules take as an input in its place."""
     return {
         "file": _place(path, directory),
         "sha256": sha256_of(path),
@@ -59,7 +67,7 @@ def own_receipt(path: Path, directory: Path) -> dict[str, Any]:
 
 
 def portable(study: Study, directory: Path) -> dict[str, Any]:
-    """The study's content, which stays the same wherever its folders move."""
+    """The study as JSON values, with its files' paths made independent of where its folder is."""
     content = study.model_dump(mode="json")
     if places := {role: _place(path, directory) for role, path in own_files(study).items()}:
         content["panel"] = with_places(content["panel"], places)
@@ -67,7 +75,10 @@ def portable(study: Study, directory: Path) -> dict[str, Any]:
 
 
 def path_from(folder: Path, path: Path) -> str:
-    """A path that shares only the root with `folder` is absolute in all but name, so is cut."""
+    """The relative path from `folder` to a file, or "../../NAME" if they share only the root.
+
+    A relative path through the root would give away this machine's folders.
+    """
     near = any(path.is_relative_to(each) for each in folder.resolve().parents[:-1])
     return (
         Path(os.path.relpath(path, folder.resolve())).as_posix() if near else f"../../{path.name}"
@@ -75,6 +86,6 @@ def path_from(folder: Path, path: Path) -> str:
 
 
 def _place(path: Path, directory: Path) -> str:
-    """Its path in the working folder. Of a file elsewhere, only the name is recorded."""
+    """A file's path within the working folder, or only its name if it is elsewhere."""
     directory = directory.resolve()
     return path.relative_to(directory).as_posix() if path.is_relative_to(directory) else path.name

@@ -9,7 +9,10 @@ from spillbreak.reading.options import FileOptions
 
 
 def add_to_panel(snakemake: Any, key: str, read: Callable[..., tuple[Any, Sequence[str]]]) -> None:
-    """`key` names both the file in the study and the field of the panel."""
+    """Read the file with `read`, and write the panel with its content and the notes on it.
+
+    `key` names both the file in the study and the field of the panel.
+    """
     given, path = snakemake.input, snakemake.config["own_files"][key]
     panel, reading = read_value(given.panel), read_json(given.notes)
     found, cautions = read(

@@ -8,12 +8,12 @@ from spillbreak.text import label
 
 
 def panel_table(panel: Panel, unit: str, time: str) -> pd.DataFrame:
-    """One row a unit and period, both as text. Missing cells are NaN."""
+    """The panel with a row for each unit and period, both as text. Missing cells are NaN."""
     values = np.concatenate([panel.y[:, :, None], panel.x, panel.z], axis=2).swapaxes(0, 1)
     rows = pd.MultiIndex.from_product(
         [list(map(label, panel.units)), list(map(label, panel.periods))], names=[unit, time]
     )
     columns = [panel.y_name, *panel.x_names, *panel.z_names]
     table = pd.DataFrame(values.reshape(len(rows), -1), index=rows, columns=columns)
-    # A lag of y may be both an x, which sources have, and a z, which receivers have.
+    # Merge columns of one name. A lag of y may be both the sources' x and the receivers' z.
     return table.T.groupby(level=0, sort=False).first().T.reset_index(allow_duplicates=True)

@@ -17,12 +17,16 @@ WITHOUT = {
     "trade": "The regressions have no trade.",
     "fdi": "The regressions have no FDI.",
 }
+"""For each optional source's role, what it means for the results if the source is absent."""
 
 
 def provenance(
     sources: Mapping[str, Source], receipts: Mapping[str, dict[str, Any]], countries: list[str]
 ) -> dict[str, Any]:
-    """Paths are relative to the working folder, which is the current one."""
+    """The content of sources.json for a study of countries: the sources used, and those absent.
+
+    Paths are relative to the working folder, which must be the current one.
+    """
     used, absent = [], []
     for role, source in sources.items():
         if receipts[role]["file"] is None:
@@ -46,12 +50,13 @@ def provenance(
 def own_provenance(
     panel: Mapping[str, Any], receipts: Mapping[str, dict[str, Any]]
 ) -> dict[str, Any]:
-    """For a user's own files, on the terms that the study's `panel` section states."""
+    """The content of sources.json for a user's own files, on the terms that `panel` states."""
     used = [_entry(role, receipt, panel) for role, receipt in receipts.items()]
     return {"format_version": FORMAT_VERSION, "sources": used, "absent": []}
 
 
 def _entry(role: str, receipt: dict[str, Any], terms: Mapping[str, Any]) -> dict[str, Any]:
+    """A file's entry as if a user had supplied it. `provenance` adds what a publisher's has."""
     return {
         "role": role,
         "title": Path(receipt["file"]).name,

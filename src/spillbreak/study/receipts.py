@@ -17,13 +17,17 @@ from spillbreak.sources.store import RAW, Edition, Store
 
 
 def receipt_for(edition: Edition | None) -> dict[str, str | None]:
+    """The content of a receipt. That of an absent source names no file."""
     if edition is None:
         return {"file": None, "sha256": None}
     return {"file": (RAW / edition.name).as_posix(), "sha256": edition.sha256}
 
 
 def update_receipt(path: Path, source: Source, obtainer: Obtainer) -> bool:
-    """Bring an existing receipt in line with data/raw. Returns whether it changed."""
+    """Bring an existing receipt in line with data/raw, and return whether it changed.
+
+    If its file is gone the receipt is deleted, so that the rule `download` runs again.
+    """
     if not path.exists():
         return False
     edition = obtainer.held(source)
@@ -34,7 +38,7 @@ def update_receipt(path: Path, source: Source, obtainer: Obtainer) -> bool:
 
 
 def obtainer_for(sample: CountrySample, config: dict[str, Any]) -> Obtainer:
-    """For use inside the workflow, whose config overrides the environment."""
+    """The `Obtainer` for use inside the workflow, whose config overrides the environment."""
     mirror = config.get("mirror", os.environ.get("SPILLBREAK_MIRROR"))
     offline = config.get("offline", os.environ.get("SPILLBREAK_OFFLINE", ""))
     stays_local = str(offline).lower() not in ("", "0", "false", "no", "off")

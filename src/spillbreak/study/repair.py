@@ -1,35 +1,44 @@
-"""Running a study whose files were lost, edited or copied. No edit is lost, and none spreads."""
+"""Repairing a study whose files were lost, edited or copied, so that Snakemake remakes them.
+
+No edit of a user's is lost, and no job reads one. `study.lock` calls this around every run.
+"""
 
 import os
 import shutil
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from itertools import count
 from pathlib import Path, PurePosixPath
 
 from spillbreak.files import PARTIAL, sha256_of
-from spillbreak.study.ledger import Audit, Ledger, is_result
+from spillbreak.study.ledger import Audit, Ledger, Record, Records, is_result
 from spillbreak.text import counted, listing
 
 
 @contextmanager
 def repairing(ledger: Ledger, audit: Audit, dry_run: bool = False) -> Iterator[None]:
-    """Inside the block, Snakemake finds only what the jobs wrote, and makes the rest again."""
-    _backdate(ledger, audit.outdated)
+    """Move what the audit found wrong out of Snakemake's sight for the length of the block.
+
+    Snakemake then finds only what the jobs wrote, and makes the rest again. A dry run moves no
+    file.
+    """
+    for job in audit.outdated:
+        _backdate(ledger, audit.records[job])
     lost = list(filter(is_result, audit.lost))
     if dry_run:
         if lost:
             _say(f"A real run would restore {listing(lost, most=4)}.")
         yield
         return
-    written = ledger.checksums()
+    written, records_after = audit.records.checksums(), cache(ledger.records)
     with ExitStack() as afterwards:
         for name in [*audit.edited, *audit.added]:
-            afterwards.enter_context(_set_aside(ledger, name, written.get(name)))
-        for folder in ledger.folders():
+            afterwards.enter_context(_set_aside(ledger, name, written.get(name), records_after))
+        for folder in audit.records.folders():
             if any(name.startswith(f"{folder}/") for name in [*lost, *audit.edited]):
-                afterwards.enter_context(_hidden(ledger, folder))
+                afterwards.enter_context(_hidden(ledger, folder, records_after))
         yield
     if made := [name for name in lost if (ledger.directory / name).is_file()]:
         _say(f"Restored {counted(len(made), 'missing result')}: {listing(made, most=4)}.")
@@ -51,29 +60,47 @@ def remove_results(ledger: Ledger, places: Iterable[str]) -> None:
             _remove_empty((ledger.directory / name).parent)
 
 
-def _backdate(ledger: Ledger, jobs: Iterable[str]) -> None:
-    """Snakemake goes by the files' times, which a copy of the folder may have shuffled."""
-    records = ledger.records()
-    for record in map(records.__getitem__, jobs):
-        inputs = filter(Path.exists, (ledger.directory / name for name in record.inputs))
-        before = min((path.stat().st_mtime for path in inputs), default=60) - 60
-        for name in record.paths:
-            with suppress(FileNotFoundError):
-                os.utime(ledger.directory / name, (before, before))
+def remove_partial_files(ledger: Ledger) -> None:
+    """Delete the temporary files and folders that a killed run was writing."""
+    for folder in ("data/raw", f"data/derived/{ledger.study}", f"results/{ledger.study}"):
+        for path in list((ledger.directory / folder).rglob(f"{PARTIAL}*")):
+            if path.is_dir():
+                shutil.rmtree(path)
+            else:
+                path.unlink(missing_ok=True)
+
+
+def _backdate(ledger: Ledger, record: Record) -> None:
+    """Date a job's outputs a minute before its oldest input, so that Snakemake runs it again.
+
+    Snakemake goes by the files' times, which a copy of the folder may have shuffled.
+    """
+    inputs = filter(Path.exists, (ledger.directory / name for name in record.inputs))
+    before = min((path.stat().st_mtime for path in inputs), default=60) - 60
+    for name in record.paths:
+        with suppress(FileNotFoundError):
+            os.utime(ledger.directory / name, (before, before))
 
 
 @contextmanager
-def _set_aside(ledger: Ledger, name: str, written: str | None) -> Iterator[None]:
-    """A user's file comes back afterwards, unless the study's checksum of it has changed."""
+def _set_aside(
+    ledger: Ledger, name: str, written: str | None, records_after: Callable[[], Records]
+) -> Iterator[None]:
+    """Keep a file that a user edited or added in results/STUDY/edited/ during the block.
+
+    `written` is the checksum of what its job wrote, or None for an added file. An edited result
+    comes back if the job's output is still the same, and an added file if its folder's job is still
+    on record. Any other stays aside, with a warning.
+    """
     path = ledger.directory / name
     place = path.replace(_free_place(ledger, name))
     try:
         yield
     finally:
         if written:
-            fits = is_result(name) and ledger.checksums().get(name) == written
+            fits = is_result(name) and records_after().checksums().get(name) == written
         else:  # A folder with no record is one that Snakemake will delete.
-            fits = any(name.startswith(f"{folder}/") for folder in ledger.folders())
+            fits = any(name.startswith(f"{folder}/") for folder in records_after().folders())
         if fits and (not path.exists() or sha256_of(path) == written):
             path.parent.mkdir(parents=True, exist_ok=True)
             place.replace(path)
@@ -87,8 +114,11 @@ def _set_aside(ledger: Ledger, name: str, written: str | None) -> Iterator[None]
 
 
 @contextmanager
-def _hidden(ledger: Ledger, folder: str) -> Iterator[None]:
-    """So that its rule runs again. It comes back if the rule does not start."""
+def _hidden(ledger: Ledger, folder: str, records_after: Callable[[], Records]) -> Iterator[None]:
+    """Rename a job's folder during the block, so that Snakemake misses it and runs the job again.
+
+    The folder comes back if the job does not start.
+    """
     path = ledger.directory / folder
     place = path.with_name(f"{PARTIAL}{path.name}")
     shutil.rmtree(place, ignore_errors=True)
@@ -97,13 +127,13 @@ def _hidden(ledger: Ledger, folder: str) -> Iterator[None]:
     try:
         yield
     finally:
-        if place.exists() and folder in ledger.folders() and not path.exists():
+        if place.exists() and folder in records_after().folders() and not path.exists():
             place.rename(path)
         shutil.rmtree(place, ignore_errors=True)
 
 
 def _free_place(ledger: Ledger, name: str) -> Path:
-    """In results/STUDY/edited/, where no earlier edit is."""
+    """A path for this file in results/STUDY/edited/, numbered if an earlier edit has its name."""
     results = PurePosixPath("results", ledger.study)
     inside = PurePosixPath(name).relative_to(results if is_result(name) else "")
     first = ledger.directory / results / "edited" / inside
@@ -113,6 +143,7 @@ def _free_place(ledger: Ledger, name: str) -> Path:
 
 
 def _remove_empty(folder: Path) -> None:
+    """Delete a folder if it is empty, and then each parent that this leaves empty."""
     with suppress(OSError):
         for each in (folder, *folder.parents):
             each.rmdir()

@@ -1,41 +1,49 @@
-"""Building a study: its sources first, so that a missing one is reported at once."""
+"""Building a study: its sources first, so that a missing one is reported at once, then its jobs."""
 
-import shutil
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
+from typing import Any
 
 from spillbreak.errors import InputError
 from spillbreak.estimator.methods import METHODS
-from spillbreak.files import PARTIAL, read_json, sha256_of
+from spillbreak.files import read_json, sha256_of
 from spillbreak.progress import progress_bar
 from spillbreak.sources.download import Downloader
 from spillbreak.sources.obtain import Obtainer, UnavailableError
 from spillbreak.sources.store import Store
-from spillbreak.study.launch import is_dry_run, run_workflow
-from spillbreak.study.ledger import Ledger, is_result
+from spillbreak.study.launch import is_dry_run
+from spillbreak.study.ledger import is_result
 from spillbreak.study.load import load_study, study_path
-from spillbreak.study.lock import only_run_in
+from spillbreak.study.lock import LockedStudy, locked_study
 from spillbreak.study.model import CountryData, Study
 from spillbreak.study.own_files import check_own_files, key_of, own_files
 from spillbreak.study.provenance import WITHOUT
 from spillbreak.study.receipts import update_receipt
-from spillbreak.study.repair import remove_results, repairing, warn_of_edit
+from spillbreak.study.repair import remove_results, warn_of_edit
 from spillbreak.study.stamp import Stamp
 
 
 @dataclass(frozen=True)
 class FinishedRun:
     results: Path
+    """The study's folder of results."""
     rules: list[str]
     """The rule of each job that ran."""
 
 
-def replicate(
-    study: str | Path,
-    directory: Path,
+def replicate(study: str | Path, directory: Path, **options: Any) -> FinishedRun:
+    """Lock `directory`, and call `build_study` there for a bundled study or a study file."""
+    loaded = load_study(study)
+    with locked_study(directory, loaded.name) as locked:
+        return build_study(loaded, study_path(study), locked, **options)
+
+
+def build_study(
+    study: Study,
+    study_file: Path,
+    locked: LockedStudy,
     *,
     mirror: Path | None = None,
     cores: int | None = None,
@@ -44,60 +52,55 @@ def replicate(
     rebuild: bool = False,
     arguments: Sequence[str] = (),
 ) -> FinishedRun:
-    """Raises `UnavailableError`, before any job, if a source that the study needs is missing.
+    """Get the study's sources, and run the jobs that are out of date, or all with `rebuild`.
 
-    `rebuild` runs every job, up to date or not.
+    Raises `UnavailableError`, before any job, if a source that the study needs is missing.
+    `arguments` go to Snakemake, which may then build only a part of the study.
     """
-    loaded, dry_run = load_study(study), is_dry_run(arguments)
     if mirror and not mirror.is_dir():
         raise InputError(f"The mirror {mirror} is not a folder. Correct or remove it.")
     config: dict[str, object] = {
-        "study": str(study_path(study)),
+        "study": str(study_file),
         "mirror": str(mirror.resolve()) if mirror else None,
         "offline": offline,
     }
-    with only_run_in(directory):
-        _remove_partial_files(directory, loaded)
-        derived, revised = directory / "data/derived" / loaded.name, False
-        if loaded.panel:
-            revised = _is_revised(own_files(loaded), derived)
-            sys.stderr.writelines(f"{note}\n" for note in loaded.method_notes)
-        if loaded.data and not dry_run:
-            obtainer = Obtainer(Store(directory), loaded.data.sample, mirror, Downloader(offline))
-            _obtain_all(loaded.name, loaded.data, obtainer, refresh)
-            config["sources_tried"] = True
-            for role, source in loaded.data.sources.by_role().items():
-                receipt = derived / "receipts" / f"{role}.json"
-                revised |= update_receipt(receipt, source, obtainer)
-        build = partial(run_workflow, directory, cores=cores)
-        results, ledger = directory / "results" / loaded.name, Ledger(directory, loaded.name)
-        audit = ledger.audit()
-        if arguments:
-            check_own_files(loaded)
-            with repairing(ledger, audit, dry_run):
-                return FinishedRun(results, build(config, arguments=arguments))
-        stamp = Stamp.of(loaded, directory)
-        if stamp.holds() and not (rebuild or audit.lost) and all(map(is_result, audit.edited)):
-            for name in audit.edited:
-                warn_of_edit(name)
-            return FinishedRun(results, [])
-        check_own_files(loaded)
-        rebuild |= results.exists() and not ledger.records()  # Nothing vouches for them.
-        if panel := ledger.records().get("panel"):
-            revised |= not panel.files.keys().isdisjoint([*audit.lost, *audit.edited])
-        with repairing(ledger, audit):
-            # Snakemake plans once. Building the panel first lets it skip the estimation when a new
-            # file leaves the panel as it was.
-            rules = build(config | {"data_only": True}) if revised and not rebuild else []
-            rules += build(config, everything=rebuild)
-            remove_results(ledger, _dropped(loaded))
-            ledger.forget_dropped()
-        stamp.renew()
+    ledger, directory = locked.ledger, locked.ledger.directory
+    derived, results = directory / "data/derived" / study.name, directory / "results" / study.name
+    revised = False  # Whether the panel may differ from the last run's.
+    if study.panel:
+        revised = _is_revised(own_files(study), derived)
+        sys.stderr.writelines(f"{note}\n" for note in study.method_notes)
+    if study.data and not is_dry_run(arguments):
+        obtainer = Obtainer(Store(directory), study.data.sample, mirror, Downloader(offline))
+        _obtain_all(study.name, study.data, obtainer, refresh)
+        config["sources_tried"] = True
+        for role, source in study.data.sources.by_role().items():
+            revised |= update_receipt(derived / "receipts" / f"{role}.json", source, obtainer)
+    if arguments:
+        check_own_files(study)
+        return FinishedRun(results, locked.run(config, cores=cores, arguments=arguments))
+
+    stamp, audit = Stamp.of(study, directory), locked.audit
+    if stamp.holds() and not (rebuild or audit.lost) and all(map(is_result, audit.edited)):
+        for name in audit.edited:
+            warn_of_edit(name)
+        return FinishedRun(results, [])
+    check_own_files(study)
+    rebuild |= results.exists() and not audit.records  # With no ledger, any result may be an edit.
+    if panel := audit.records.get("panel"):
+        revised |= not panel.files.keys().isdisjoint([*audit.lost, *audit.edited])
+    # A revised panel is built in a run of its own, since Snakemake plans only once. If the panel
+    # comes out as it was, the second run can then skip the estimation.
+    rules = locked.run(config | {"data_only": True}, cores=cores) if revised and not rebuild else []
+    rules += locked.run(config, cores=cores, everything=rebuild)
+    remove_results(ledger, _dropped(study))
+    ledger.forget_dropped()
+    stamp.renew()
     return FinishedRun(results, rules)
 
 
 def _is_revised(files: dict[str, Path], derived: Path) -> bool:
-    """Whether a table differs from the one last read. One that is absent is an error."""
+    """Whether a file of a user's panel differs from the one last read. All `files` must exist."""
     for role, path in files.items():
         if not path.is_file():
             key = key_of(role)
@@ -109,10 +112,11 @@ def _is_revised(files: dict[str, Path], derived: Path) -> bool:
 
 
 def _obtain_all(name: str, data: CountryData, obtainer: Obtainer, refresh: bool) -> None:
+    """Get every source into data/raw, and name all that cannot be had in one message."""
     missing, skipped = [], []
     for role, source in data.sources.by_role().items():
         said: list[str] = []
-        obtainer.say = said.append  # Not while a bar is being drawn.
+        obtainer.say = said.append  # Its lines are printed once the bar is gone.
         try:
             with progress_bar(f"Fetching {source.file}", in_bytes=True) as obtainer.progress:
                 obtainer.obtain(source, refresh)
@@ -132,18 +136,8 @@ def _obtain_all(name: str, data: CountryData, obtainer: Obtainer, refresh: bool)
         print(f"Going on without {notice}", file=sys.stderr)
 
 
-def _remove_partial_files(directory: Path, study: Study) -> None:
-    """What a killed run was writing."""
-    for folder in ("data/raw", f"data/derived/{study.name}", f"results/{study.name}"):
-        for path in list((directory / folder).rglob(f"{PARTIAL}*")):
-            if path.is_dir():
-                shutil.rmtree(path)
-            else:
-                path.unlink(missing_ok=True)
-
-
 def _dropped(study: Study) -> list[str]:
-    """What the study no longer builds, which would otherwise pass for a current result."""
+    """The paths of the results that this study does not build, though an earlier run may have."""
     of_claims = ["scorecard.csv", "figures/direction", "tables/direction", "tables/follow_ups"]
     of_both = ["tables/remains"] * (not study.claims or len(study.methods) == 1)
     return [*set(METHODS) - set(study.methods), *of_claims * (not study.claims), *of_both]

@@ -1,7 +1,8 @@
-"""What rules declare as inputs, so that no result goes stale in silence.
+"""Inputs that make a rule run again when its code or its settings change.
 
-The helpers give Snakemake input functions, which run only for the jobs that a target needs.
-They work through files, not `params`, and so still work after `.snakemake/` is deleted.
+Each helper returns one of Snakemake's input functions, which runs only for the jobs that a target
+needs. It writes a small file if that file's content has changed, and returns its path. Unlike
+`params`, files still work after `.snakemake/` is deleted.
 """
 
 from collections.abc import Callable
@@ -22,7 +23,7 @@ _NUMERICAL_PACKAGES = ("matplotlib", "numba", "numpy", "pandas", "plotly", "scip
 
 
 def code(script: str) -> Callable[[Any], str]:
-    """A file that changes when scripts/`script`.py does, or any library file behind it.
+    """The input that changes when scripts/`script`.py does, or any library file behind it.
 
     It lists their checksums, so neither a file's time nor its folder matters.
     """
@@ -30,10 +31,9 @@ def code(script: str) -> Callable[[Any], str]:
     @cache
     def listing() -> dict[str, Any]:
         path = bundle.ROOT / "scripts" / f"{script}.py"
-        files = library_files(path)
         return {
             "script": sha256_of(path),
-            "library": {f.relative_to(bundle.PACKAGE).as_posix(): sha256_of(f) for f in files},
+            "library": dict(map(_name_and_checksum, library_files(path))),
             "packages": package_versions(),
         }
 
@@ -41,7 +41,10 @@ def code(script: str) -> Callable[[Any], str]:
 
 
 def published(name: str) -> Callable[[Any], str]:
-    """A copy of config/published/`name`. Its own path would change when the checkout moves."""
+    """The input that is a copy of config/published/`name`.
+
+    The original's path would change when the checkout moves, and so rerun the rule.
+    """
 
     def inputs(wildcards: Any) -> str:
         text = (bundle.ROOT / "config" / "published" / name).read_bytes().decode()
@@ -52,7 +55,7 @@ def published(name: str) -> Callable[[Any], str]:
 
 
 def recorded(path: str, value: Any) -> Callable[[Any], str]:
-    """A JSON file that holds `value` and is touched only when that changes.
+    """The input that is a JSON file of `value`, and is rewritten only when that changes.
 
     `path` may hold the rule's wildcards, and `value` may be a function of them.
     """
@@ -67,5 +70,11 @@ def recorded(path: str, value: Any) -> Callable[[Any], str]:
 
 
 @cache
+def _name_and_checksum(path: Path) -> tuple[str, str]:
+    return path.relative_to(bundle.PACKAGE).as_posix(), sha256_of(path)
+
+
+@cache
 def package_versions() -> dict[str, str]:
+    """The installed version of each package whose upgrade can change a result."""
     return {name: version(name) for name in _NUMERICAL_PACKAGES}

@@ -1,7 +1,7 @@
-"""Knowing that a study is up to date without starting Snakemake, which takes seconds.
+"""The stamp by which `replicate` knows, without starting Snakemake, that a study is up to date.
 
-A finished run leaves a stamp of what its results were made from, and of their checksums. It holds
-no time and no path, so it still holds when the folder is moved or copied.
+A finished run leaves a digest of what its results were made from, and of their checksums. It has no
+time and no path in it, so it still holds when the folder is moved or copied.
 """
 
 import hashlib
@@ -23,6 +23,8 @@ _WORKFLOW = ("workflow", "scripts", "config")
 
 @dataclass(frozen=True)
 class Stamp:
+    """The stamp of a study as it is now, to compare with the stored one or to replace it."""
+
     ledger: Ledger
     recipe: str
     """The study, its own files and the code as they were before the run, by their content."""
@@ -39,7 +41,7 @@ class Stamp:
         )
 
     def holds(self) -> bool:
-        """Whether the jobs are up to date. The ledger's audit says whether their files are."""
+        """Whether the stored stamp is this one. Only an audit says if the files are intact."""
         return self._path.is_file() and self._path.read_bytes() == self._digest().encode()
 
     def renew(self) -> None:
@@ -50,7 +52,10 @@ class Stamp:
         return self.ledger.folder / "up-to-date"
 
     def _digest(self) -> str:
-        """The publishers' files count through their receipts, which a first run writes."""
+        """A checksum of the recipe, the ledger and the receipts of the publishers' files.
+
+        The last two are read at each call, since a run changes them.
+        """
         receipts = self.ledger.directory / "data/derived" / self.ledger.study / "receipts"
         parts = self.recipe, list(_checksums(receipts)), self.ledger.records()
         return hashlib.sha256(ascii(parts).encode()).hexdigest()

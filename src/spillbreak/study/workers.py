@@ -24,12 +24,17 @@ from spillbreak.study.failure import leave_message
 from spillbreak.study.job import job
 
 _FIELDS = ("input", "output", "params", "wildcards", "log", "rule")
+"""The parts of a rule's `locals()` that its script gets as attributes of `snakemake`."""
 
 _idle: list[subprocess.Popen[bytes]] = []
+"""The workers that are waiting for a job."""
 
 
 def run_in_worker(script: str, fields: Mapping[str, Any], config: Mapping[str, Any]) -> bool:
-    """Run scripts/`script`.py, where `snakemake` describes the job. False if it fails."""
+    """Run scripts/`script`.py in an idle worker or a new one, and return whether it succeeded.
+
+    The script's `snakemake` has the job's `fields` and the workflow's `config`.
+    """
     snakemake = SimpleNamespace(config=dict(config), **{name: fields[name] for name in _FIELDS})
     try:
         worker = _idle.pop()
@@ -56,33 +61,40 @@ def start_ahead() -> None:
 
 
 def _started(*modules: str) -> subprocess.Popen[bytes]:
+    """A new worker, which imports `modules` before it takes a job."""
     command = [sys.executable, "-P", "-m", __spec__.name, *modules]
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
 
 
 @atexit.register
 def _dismiss() -> None:
+    """Close each idle worker's pipe, and wait for it to end."""
     while _idle:
         _idle.pop().communicate()
 
 
 def _serve() -> None:
-    """Take jobs until their pipe closes, which it does however Snakemake ends."""
+    """The worker's loop: read a pickled job from stdin, run it, and answer 1 or 0 on stdout.
+
+    It ends when the pipe closes, which it does however Snakemake ends.
+    """
     set_up_process()
     answers = os.dup(1)
-    os.dup2(2, 1)  # Nothing that a library prints may pass for an answer.
+    os.dup2(2, 1)  # Send prints to stderr, so that none is taken for an answer.
     with suppress(EOFError, BrokenPipeError, KeyboardInterrupt):
         for module in sys.argv[1:]:
             import_module(module)
         while True:
             succeeded = _succeeds(*pickle.load(sys.stdin.buffer))
             os.write(answers, b"1" if succeeded else b"0")
+            # Free the job's memory. What is left is the libraries, which later collections skip.
             gc.collect()
-            gc.freeze()  # What outlives a job is the libraries, which need no second search.
-    os._exit(0)  # Unloading the libraries would take most of a second.
+            gc.freeze()
+    os._exit(0)  # Skip Python's shutdown, which would spend most of a second unloading.
 
 
 def _succeeds(script: Path, directory: Path, snakemake: SimpleNamespace) -> bool:
+    """Run one script in the job's folder, and return whether it succeeded."""
     try:
         os.chdir(directory)
         runpy.run_path(str(script), {"snakemake": snakemake})

@@ -14,22 +14,24 @@ CELL = ["series", "unit", "period"]
 _LEVELS = {"tfp": "TFP (rtfpna)", "gdp": "GDP (rgdpna)", "schooling": "Schooling (years)"}
 _SHARE = {"rd": "R&D, % of GDP", "investment": "Investment, % of GDP"}
 _INDICES = [_LEVELS["tfp"], _LEVELS["gdp"]]
-"""A new base year multiplies all of a country's values, and is no revision."""
+"""The series that are indices. A new base year scales a country's values, and is no revision."""
 _SINGLE_PRECISION = 1e-6
 
 
 @dataclass(frozen=True)
 class StoredData:
-    """Rows are lists, and units and periods are text, so that all of it is JSON."""
+    """One edition's cells, as the history keeps them: in lists and text, so that it is JSON."""
 
     cells: list[list[Any]]
     """Series, unit, period and value."""
     tolerance: float
     """A cell that moves by no more than this is the same number in another precision."""
     periods: list[str]
-    """All those with a cell, in time order."""
+    """Every period that has a cell, in time order."""
     panel_periods: list[str]
+    """The periods that the panel has."""
     series_breaks: list[list[str]]
+    """The country and year of each series break that the publisher flags."""
     steps: dict[str, list[str]] = field(default_factory=dict)
     """Whether the model takes each series' "log" and "difference". Version 0.1 has no steps,
     and stored the cells after them."""
@@ -37,14 +39,18 @@ class StoredData:
 
 @dataclass(frozen=True, eq=False)
 class CellChanges:
+    """How the cells of one edition differ from those of the one before."""
+
     revised: pd.DataFrame
-    """The largest revision first."""
+    """The cells that were revised, added or withdrawn, the largest revision first."""
     new_years: pd.DataFrame
+    """For each series and period past its old end, the number of units that have a value."""
     rebased: dict[str, int]
     """The number of units whose base changed, by series."""
 
 
 def country_data(levels: pd.DataFrame, panel: Panel, x: str) -> StoredData:
+    """The cells of a study of countries, from its sources' levels."""
     levels = levels.assign(year=levels["year"].astype(str))
     cells = [
         [name, *row]
@@ -58,6 +64,7 @@ def country_data(levels: pd.DataFrame, panel: Panel, x: str) -> StoredData:
 
 
 def own_data(given: Given, panel: Panel) -> StoredData:
+    """The cells of a user's panel, before any log or difference is taken."""
     units, periods = list(map(label, panel.units)), list(map(label, given.periods))
     cells = [
         [name, units[unit], periods[period], float(value)]
@@ -69,6 +76,7 @@ def own_data(given: Given, panel: Panel) -> StoredData:
 
 
 def cell_changes(old: StoredData, new: StoredData) -> CellChanges:
+    """Compare two editions. A revision's size is relative to the spread of its series."""
     before = pd.DataFrame(_as_given(old, new).cells, columns=[*CELL, "before"])
     cells = before.merge(pd.DataFrame(new.cells, columns=[*CELL, "after"]), on=CELL, how="outer")
     position = cells["period"].map({period: index for index, period in enumerate(new.periods)})
@@ -99,9 +107,9 @@ def cell_changes(old: StoredData, new: StoredData) -> CellChanges:
 
 
 def _as_given(old: StoredData, new: StoredData) -> StoredData:
-    """Undo the steps in what version 0.1 stored.
+    """`old`, with the logs and differences undone if version 0.1 stored its cells after them.
 
-    Differences fix a series up to a constant, which is taken to leave most cells unrevised.
+    Differences fix a series only up to a constant. It is chosen to leave most cells unrevised.
     """
     if old.steps or not new.steps:
         return old
@@ -122,7 +130,8 @@ def _as_given(old: StoredData, new: StoredData) -> StoredData:
         if "difference" in new.steps[series]:
             then = then.fillna(0).cumsum().where(then.notna() | then.shift(-1).notna())
             then += (now - then).median()
-        then = then.fillna(now.head(1)).where(now.notna())  # It lacks one period, and fills gaps.
+        # Version 0.1 stored no first period, and did store the cells that fill gaps.
+        then = then.fillna(now.head(1)).where(now.notna())
         same = (then - now).abs() <= 1e-9 * now.abs().max()
         before[series] = (np.exp(then) if logged else then).mask(same, given)
     cells = [

@@ -13,12 +13,14 @@ from spillbreak.text import counted, listing
 
 @dataclass(frozen=True)
 class Changes:
+    """The report's section on what changed: its sentences, and its tables by name."""
+
     sentences: list[str]
     tables: dict[str, pd.DataFrame]
 
 
 def data_differ(old: Snapshot, new: Snapshot) -> bool:
-    """Whether other files brought other numbers. A change of settings alone is no new edition."""
+    """Whether other files brought other numbers, which is what makes a new edition of the data."""
     if old.files == new.files:
         return False
     cells = cell_changes(old.data, new.data)
@@ -31,11 +33,11 @@ def data_differ(old: Snapshot, new: Snapshot) -> bool:
 
 
 def compare(old: Snapshot | None, new: Snapshot) -> Changes:
-    """With no earlier snapshot, there are only the flagged series breaks to report."""
+    """What changed from `old` to `new`. With no `old`, it has only the flagged series breaks."""
     base = old or new
     cells, findings = cell_changes(base.data, new.data), _moved_findings(base, new)
     flagged = pd.DataFrame(new.data.series_breaks, columns=["country", "year"])
-    # An edition with no flag at all is an export that leaves them out.
+    # If the earlier edition has no flag at all, its export left them out, and none counts as new.
     earlier = base.data.series_breaks or new.data.series_breaks
     flagged["newly_flagged"] = [row not in earlier for row in new.data.series_breaks]
     sentences = []
@@ -116,7 +118,10 @@ def _data_sentences(old: StoredData, new: StoredData, cells: CellChanges) -> Ite
 
 
 def _pair_sentences(old: Snapshot, new: Snapshot) -> Iterator[str]:
-    """Counts only, since not every source of pair data may be redistributed."""
+    """How many values of each pair covariate changed.
+
+    No value is quoted, since not every source of pair data may be redistributed.
+    """
     for name in new.pairs | old.pairs:
         before, after = old.pairs.get(name, {}), new.pairs.get(name, {})
         counts = {

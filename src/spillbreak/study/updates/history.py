@@ -22,6 +22,7 @@ def remember(path: Path, snapshot: Snapshot) -> Snapshot | None:
 
 
 def _recall(path: Path) -> list[Snapshot | None]:
+    """The stored snapshots of the previous edition and of the current one, or None for each."""
     if not path.exists():
         return [None, None]
     stored = read_json(path)

@@ -23,21 +23,28 @@ SIGNIFICANCE = 0.15
 
 @dataclass(frozen=True)
 class Snapshot:
+    """What one run read and found, for a later run to compare with."""
+
     files: dict[str, str | None]
     """The checksum of each role's file."""
     analysis: str
     """A digest of the settings and of the estimator's code."""
     data: StoredData
     pairs: dict[str, dict[str, float]]
+    """Each pair covariate's values, as `pair_values` gives them."""
     findings: list[list[str]]
-    """Method, finding and value."""
+    """A row of method, finding and value for each finding."""
     links: dict[str, list[str]]
+    """Each method's linked pairs, as `links_of` gives them."""
     editions: dict[str, str] = field(default_factory=dict)
     """Each role's file, in words."""
 
 
 def edition_in_words(source: Mapping[str, Any], own_file: Path | None) -> str:
-    """`source` is an entry of sources.json. A user's own file is dated by its last saving."""
+    """A file's name, date and checksum, from its entry in sources.json.
+
+    A user's own file is dated by its last saving.
+    """
     facts = [f"edition of {source['edition']}"] if source.get("edition") else []
     if own_file:
         facts.append(f"saved on {datetime.fromtimestamp(own_file.stat().st_mtime):%Y-%m-%d %H:%M}")
@@ -77,7 +84,7 @@ def prior_values(panel: Panel) -> dict[str, dict[str, float]]:
 
 
 def findings_of(estimates: Estimates) -> dict[str, str]:
-    """What a reader would quote, rounded as they would."""
+    """The findings that a reader would quote, by name, as text rounded as they would round it."""
     panel = estimates.panel
     regimes = tables.regimes_table(estimates)
     findings = {
@@ -102,6 +109,7 @@ def findings_of(estimates: Estimates) -> dict[str, str]:
 
 
 def never_zero(finding: str) -> str:
+    """The finding, with a p-value that was rounded to zero written as a bound."""
     return finding.replace("(p = 0.00)", "(p < 0.01)")
 
 
