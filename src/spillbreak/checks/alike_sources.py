@@ -44,13 +44,15 @@ def alike_sources(estimates: Estimates) -> Iterator[str]:
 def _confused(fit: RegimeFit, receiver: int) -> Iterator[tuple[int, int]]:
     """The pairs of columns that are likelier than not to hold a link, which either would fit."""
     weights, chance = fit.weights[:, receiver], fit.probability[receiver] * fit.estimable[receiver]
+    if not (likely := np.flatnonzero(chance > 0.25).tolist()):
+        return
     x = (fit.x - weights @ fit.x / weights.sum()) * np.sqrt(weights)[:, None]
     lengths = np.maximum(np.linalg.norm(x, axis=0), 1e-100)
     sizes = fit.links[receiver] * lengths
     noise = np.sqrt(weights @ fit.residuals[:, receiver] ** 2 / np.count_nonzero(weights))
     alone, among_all = -noise * ndtri(LEVEL / 2 / np.array([1, fit.estimable.sum()]))
     too_small = np.where(chance > LEVEL, alone, noise)
-    for first in np.flatnonzero(chance > 0.25).tolist():
+    for first in likely:
         likeness = x[:, first] @ x / (lengths[first] * lengths)
         size = np.abs(sizes[first] + likeness * sizes)
         confused = (size > among_all) & (size**2 * (1 - likeness**2) < too_small**2)

@@ -13,7 +13,7 @@ from spillbreak.checks.few_cells import few_cells
 from spillbreak.checks.last_periods import last_periods
 from spillbreak.checks.shocks_left import common_shock, factor_limit
 from spillbreak.checks.spatial_lag import spatial_lag
-from spillbreak.checks.unit_root import integrated_units, looks_integrated
+from spillbreak.checks.unit_root import are_most, integrated_units
 from spillbreak.estimator.core.design import (
     constant_columns,
     redundant_sources,
@@ -40,12 +40,18 @@ SHORT = 12
 
 
 def cautions(estimates: Estimates, model: Model | None = None) -> list[str]:
-    """`model` is what the fit was asked for. Without it, the breaks are taken as imposed."""
+    """Every caution that applies to a fit.
+
+    `model` is what the fit was asked for. Without it, the breaks are taken as imposed.
+    """
     return list(cautions_by_topic(estimates, model).values())
 
 
 def cautions_by_topic(estimates: Estimates, model: Model | None = None) -> dict[str, str]:
-    """Two fits' cautions share a topic if they make the same point, whatever their figures."""
+    """The cautions, each under a key that two fits share if it makes the same point of both.
+
+    The key is the sentence itself, unless the sentence has figures that differ between fits.
+    """
     panel = estimates.panel
     found = {text: text for text in (*_unit_roots(panel), *_redundant_x(panel), *_edges(estimates))}
     with_figures = {
@@ -70,6 +76,7 @@ def cautions_by_topic(estimates: Estimates, model: Model | None = None) -> dict[
 
 
 def _unsupported(estimates: Estimates) -> Iterator[str]:
+    """A caution for each imposed or known break that the method's test does not support."""
     dates = break_dates(estimates.panel, estimates.dating.breaks)
     for date, test in zip(dates, estimates.dating.evidence, strict=False):
         if test.supported:
@@ -89,6 +96,7 @@ def _unsupported(estimates: Estimates) -> Iterator[str]:
 
 
 def _borderline(estimates: Estimates) -> Iterator[str]:
+    """The caution about break tests that another seed may decide otherwise."""
     dates = break_dates(estimates.panel, estimates.dating.breaks)
     names = (f"the break after {label(date)}" for date in dates)
     tests = dict(zip(names, estimates.dating.evidence, strict=False))
@@ -105,6 +113,7 @@ def _borderline(estimates: Estimates) -> Iterator[str]:
 
 
 def _pegs(estimates: Estimates) -> Iterator[str]:
+    """The caution about breaks that are dated where an exact fit of a unit starts or ends."""
     if dates := [estimates.panel.periods[position - 1] for position in estimates.dating.pegs]:
         yield (
             f"A peg starts or ends after {listing(dates)}: the links give a unit's "
@@ -114,6 +123,7 @@ def _pegs(estimates: Estimates) -> Iterator[str]:
 
 
 def _rival_dates(estimates: Estimates) -> Iterator[str]:
+    """A caution for each break whose interval is wide and has several parts."""
     dating, panel = estimates.dating, estimates.panel
     margin = shortest_regime(panel.n_periods, estimates.settings.trim)
     for which, date in enumerate(break_dates(panel, dating.breaks)[: len(dating.searches)]):
@@ -128,10 +138,11 @@ def _rival_dates(estimates: Estimates) -> Iterator[str]:
 
 
 def _unknown_links(estimates: Estimates) -> Iterator[str]:
+    """A caution for each regime whose data cannot show some of the links."""
     panel = estimates.panel
     if not estimates.intercepts_shift:  # A constant x then still shows its link, in the level of y.
         return
-    # An x that never varies has a warning of its own.
+    # The links that could be estimated at all. An x that never varies has a warning of its own.
     wanted = panel.allowed[..., None] & varies(panel.x)
     for regime in spillover_regimes(estimates):
         if (unknown := wanted & ~panel.estimable(regime.span)).any():
@@ -159,6 +170,7 @@ def _which_links(panel: Panel, wanted: Flags, unknown: Flags) -> str:
 
 
 def _limit_reached(estimates: Estimates) -> Iterator[str]:
+    """The caution about a search for breaks that stopped at a limit, and not on the evidence."""
     design, breaks = estimates.estimator.design, estimates.dating.breaks
     if not design.candidate_positions(breaks):
         shortest = shortest_regime(design.n_periods, design.settings.trim)
@@ -183,6 +195,7 @@ def _lone_units(estimates: Estimates) -> Iterator[str]:
 
 
 def _unfinished(estimates: Estimates) -> Iterator[str]:
+    """The cautions about missing private effects, and about a solver that did not converge."""
     for at, name in enumerate(estimates.panel.z_names):
         if np.isnan(estimates.private_effects.estimate[..., at]).any():
             yield f"A private effect is missing: {name!r} does not vary in that regime or group."
@@ -206,14 +219,12 @@ def _disputed(estimates: Estimates) -> Iterator[str]:
 def _unit_roots(panel: Panel) -> Iterator[str]:
     series = [panel.y, *panel.x.transpose(2, 0, 1), *panel.z.transpose(2, 0, 1)]
     names = (panel.y_name, *panel.x_names, *panel.z_names)
-    # What holds for y need not be said again of its lags.
+    # The columns that are lags of y. What holds for y need not be said again of them.
     lags = {name for name, lag in zip(panel.x_names, panel.x_lags_of_y, strict=False) if lag}
     lags.update(names[len(names) - panel.own_lags :])
     for name, values in zip(names, series, strict=True):
         if name not in lags and (walks := integrated_units(values)).any():
-            some = (
-                "" if looks_integrated(values) else f" in {listing(compress(panel.units, walks))}"
-            )
+            some = "" if are_most(walks, values) else f" in {listing(compress(panel.units, walks))}"
             yield (
                 f"{name!r} looks as if it has a unit root or a trend{some}, which the method "
                 "does not allow: links and breaks may be spurious. Use its changes, even if it is "
@@ -237,6 +248,7 @@ def _redundant_x(panel: Panel) -> Iterator[str]:
 
 
 def _edges(estimates: Estimates) -> Iterator[str]:
+    """A caution for each break that was found beside a regime of the shortest length allowed."""
     if estimates.dating.known:
         return
     panel, breaks = estimates.panel, estimates.dating.breaks
@@ -252,7 +264,10 @@ def _edges(estimates: Estimates) -> Iterator[str]:
 
 
 def _distant_zero(estimates: Estimates) -> Iterator[str]:
-    """With one intercept a unit, a changed coefficient shifts y by the series' mean."""
+    """The caution about an x or z that stays far from zero, where intercepts cannot shift.
+
+    With one intercept a unit, a changed coefficient shifts y by the series' mean.
+    """
     if estimates.intercepts_shift:
         return
     panel, checked = estimates.panel, []
@@ -283,6 +298,7 @@ def _too_short(estimates: Estimates) -> Iterator[str]:
 
 
 def _crowded(estimates: Estimates) -> Iterator[str]:
+    """A caution for each regime with so many links for its periods that many may be chance."""
     panel = estimates.panel
     level = "selection_level" if estimates.settings.standardised else "penalty"
     cure = f"`{level}`" if estimates.dating.known else f"`{level}` or `trim`"

@@ -14,12 +14,12 @@ from spillbreak.panel.moments import deviations, spread, varies
 from spillbreak.text import counted, listing, option
 
 LONGEST_LAG = 12
-"""That a z is compared with: a year of months."""
+"""The longest lag of y that a z is compared with: a year of months."""
 SERIAL_CORRELATION = 0.1
 SERIAL_SCORE = 3.0
 """Residuals are serially correlated when their autocorrelation and its z-score exceed these."""
 SHORT_REGIME = 30
-"""Periods, below which least squares understates an own lag of 0.5 by a sixth or more."""
+"""The periods of a regime below which least squares understates an own lag of 0.5 by a sixth or more."""
 
 
 def dynamic_cautions(estimates: Estimates) -> list[str]:
@@ -27,6 +27,7 @@ def dynamic_cautions(estimates: Estimates) -> list[str]:
 
 
 def _lag_as_z(estimates: Estimates) -> Iterator[str]:
+    """A caution for each z that is a lag of y which the user made, in place of `own_lags`."""
     panel, method = estimates.panel, method_of(estimates.settings)
     able = listing(repr(name) for name, each in METHODS.items() if "own_lags" not in each.lacks)
     switch = f", with the method {able}" * ("own_lags" in method.lacks)
@@ -41,12 +42,12 @@ def _lag_as_z(estimates: Estimates) -> Iterator[str]:
 
 
 def _same(first: Floats, second: Floats) -> bool:
-    """But for their scale, each unit's level, and rounding."""
-    missing = np.isnan(first + second)
-    first, second = (deviations(np.where(missing, np.nan, each)) for each in (first, second))
-    return bool(
-        np.vdot(first, second) > (1 - 1e-5) * np.linalg.norm(first) * np.linalg.norm(second)
-    )
+    """Whether two variables are the same but for their scale, each unit's level, and rounding."""
+    both = np.isfinite(first + second)
+    pair = np.where(both, [first, second], 0)
+    first, second = (pair - pair.sum(axis=1, keepdims=True) / np.maximum(both.sum(0), 1)) * both
+    lengths = np.linalg.norm(first) * np.linalg.norm(second)
+    return bool(np.vdot(first, second) > (1 - 1e-5) * lengths)
 
 
 def _serial_correlation(estimates: Estimates) -> Iterator[str]:
@@ -55,7 +56,7 @@ def _serial_correlation(estimates: Estimates) -> Iterator[str]:
         return
     autocorrelation, bias, count = _autocorrelation(estimates)
     margin = max(SERIAL_CORRELATION, SERIAL_SCORE / np.sqrt(max(count, 1)))
-    # Fitted lags take away some or all of the bias.
+    # Anything from the bias up to 0 is expected, since fitted lags take away some or all of it.
     if not bias - margin <= autocorrelation <= margin:
         yield (
             f"The residuals are serially correlated (autocorrelation {autocorrelation:.2f}). That "
@@ -66,7 +67,7 @@ def _serial_correlation(estimates: Estimates) -> Iterator[str]:
 
 
 def _autocorrelation(estimates: Estimates) -> tuple[float, float, int]:
-    """The residuals', of the first order and pooled over units, its bias and its sample size.
+    """The residuals' first-order autocorrelation, pooled over units, its bias and its sample size.
 
     The bias is that of an intercept fitted on n periods, −1 / (n − 1).
     """
@@ -78,7 +79,8 @@ def _autocorrelation(estimates: Estimates) -> tuple[float, float, int]:
     for span in regimes(estimates.dating.breaks, panel.n_periods):
         seen = np.isfinite(errors[span])
         left = deviations(errors[span]) * root[span] / scale
-        # An own lag that is too weak to be reported is still in the residuals, and in the model.
+        # Regress out the unit's own lags. One that is too weak to be reported is still in the
+        # residuals, although the model has it.
         own = deviations(np.where(seen[..., None], past[span], np.nan)) * root[span][..., None]
         own = own.transpose(1, 0, 2)
         left -= (own @ (np.linalg.pinv(own) @ left.T[..., None]))[..., 0].T
@@ -90,6 +92,7 @@ def _autocorrelation(estimates: Estimates) -> tuple[float, float, int]:
 
 
 def _short_regime(estimates: Estimates) -> Iterator[str]:
+    """The caution about Nickell's bias in a Granger network, if the method leaves it in."""
     if estimates.network.errors or not any(estimates.panel.x_lags_of_y):
         return
     shortest = min(each.span.stop - each.span.start for each in spillover_regimes(estimates))

@@ -12,7 +12,7 @@ from spillbreak.estimator.core.values import regimes
 from spillbreak.text import label, listing
 
 FEW = 10
-"""Cells. With fewer, two or three coincidences can make a finding."""
+"""The non-zero cells that a finding needs. With fewer, two or three coincidences can make one."""
 
 
 def few_cells(estimates: Estimates) -> Iterator[str]:

@@ -15,15 +15,18 @@ from spillbreak.panel.moments import spread, varies
 from spillbreak.text import label, listing, option
 
 MISFIT_LEVEL = 0.01
-"""For all the windows and units that are tried."""
+"""The test's level, shared among all the windows and units that are tried."""
 LARGEST_SQUARE = 9.0
-"""Of a standardised residual. Beyond it, one outlier would decide for its whole window."""
+"""The cap on a squared standardised residual, so that one outlier cannot decide for its window."""
 ROUNDING = 1e-3
-"""Residuals below this share of y's spread count as that."""
+"""The floor under a residual's size, as a share of y's spread."""
 
 
 def last_periods(estimates: Estimates) -> Iterator[str]:
-    """The test of Andrews (2003) in outline: each window at the end against the earlier ones."""
+    """The caution, if the residuals of a window at the end are larger than those of earlier ones.
+
+    This is the test of Andrews (2003) in outline.
+    """
     if (errors := estimates.network.errors) is None:
         return
     panel = estimates.panel

@@ -26,24 +26,25 @@ class RegimeFit:
     """Units × columns, as are the next two. These are the links that leave the residuals."""
     probability: Floats
     estimable: Flags
-    """False too for an exact copy of an earlier column, which the fit leaves out."""
+    """Whether the regime can show the link. It cannot from an exact copy of an earlier column."""
 
 
 def regime_fits(estimates: Estimates) -> Iterator[RegimeFit]:
-    """There are none if the method gives no probabilities."""
+    """The regression of each regime of the links. A method with no probabilities has none."""
     panel, network = estimates.panel, estimates.network
     if network.probability is None or network.errors is None:
         return
     left, common = network.errors.residuals, network.errors.common
     links = network.effect if network.mean is None else network.mean
     copies = redundant_sources(filled(panel.x).reshape(panel.n_periods, -1))
+    weights = fit_weights(estimates)
     for regime in spillover_regimes(estimates):
         span, by_unit = regime.span, (panel.n_units, -1)
         yield RegimeFit(
             x=deviations(panel.x[span]).reshape(span.stop - span.start, -1),
-            weights=fit_weights(estimates)[span],
+            weights=weights[span],
             residuals=deviations(left[span]),
-            errors=deviations((left + common)[span]),
+            errors=deviations(left[span] + common[span]),
             links=links[regime.number].reshape(by_unit),
             probability=network.probability[regime.number].reshape(by_unit),
             estimable=panel.estimable(span).reshape(by_unit) & ~copies,

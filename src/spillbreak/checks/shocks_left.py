@@ -15,13 +15,15 @@ SHARED_CD = 4.0
 
 
 def common_shock(estimates: Estimates) -> Iterator[str]:
+    """The caution about residuals that move together, if some option could still take that up."""
     panel, modelled = estimates.panel, estimates.network.errors
     cure = "Try the option `time_effects`."
     if modelled and modelled.n_factors < room_for_factors(panel):
         cure = f"Try the option `factors`, set to {modelled.n_factors + 1}."
     elif estimates.settings.time_effects:
         return
-    # As the fit weighs them, or one crash that it has set aside would make them correlate.
+    # The residuals as the fit weighs them. Otherwise one crash that it has set aside would make
+    # them correlate.
     errors = residuals(estimates) * np.sqrt(fit_weights(estimates))
     errors = errors[:, varies(errors) & varies(panel.y)]
     observed, errors = np.isfinite(errors).astype(float), deviations(errors)
@@ -40,7 +42,10 @@ def common_shock(estimates: Estimates) -> Iterator[str]:
 
 
 def factor_limit(estimates: Estimates) -> Iterator[str]:
-    """A limit of one is passed over: any small panel with a common shock reaches it."""
+    """The caution about a count of latent factors that stopped at its limit.
+
+    A limit of one is passed over: any small panel with a common shock reaches it.
+    """
     modelled = estimates.network.errors
     if modelled and modelled.n_factors == modelled.most_factors and modelled.n_factors > 1:
         yield (

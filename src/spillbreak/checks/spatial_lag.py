@@ -25,6 +25,7 @@ CLEAR_RESPONSE = 2.0
 RIDGE = 0.2
 """Added to the diagonal of the errors' correlations, which may have more units than periods."""
 LEVEL = 0.05
+"""The level, over all pairs, at which a pair's errors must be correlated for it to be named."""
 NAMED_AT_MOST = 3
 
 
@@ -33,15 +34,16 @@ def spatial_lag(estimates: Estimates) -> Iterator[str]:
     kept = varies(panel.y)
     if not fits or kept.sum() < 4:
         return
-    # With the common shocks, since latent factors take up much of a spatial lag.
+    # The errors include the common shocks, since latent factors take up much of a spatial lag.
     errors = np.vstack([fit.errors * np.sqrt(fit.weights) for fit in fits])[:, kept]
     correlation = _normalised(errors.T @ errors)
     precision = np.linalg.inv(correlation + RIDGE * np.eye(kept.sum())).astype(float)
     partial = _unit_free(-_normalised(precision))
-    # A lag of y that reaches a unit through its partner is a Granger link like any other.
+    # The columns that are no lags of y. A lag that reaches a unit through its partner is a
+    # Granger link like any other.
     exogenous = np.resize(np.equal(panel.x_lags_of_y or 0, 0), fits[0].x.shape[1])
     passed = _unit_free(np.sum([_passed_on(fit, kept, exogenous) for fit in fits], axis=0))
-    # Squared, so that the closest partners count most.
+    # The positive partial correlations, squared so that the closest partners count most.
     closeness = _unit_free(np.maximum(partial, 0) ** 2)
     free = kept.sum() * (kept.sum() - 3) / 2
     error = np.linalg.norm(closeness) * np.linalg.norm(passed) / np.sqrt(free)
@@ -73,7 +75,8 @@ def _passed_on(fit: RegimeFit, receivers: Flags, columns: Flags) -> Floats:
     variance = (weights * errors**2).sum(axis=0) / np.maximum((weights > 0).sum(axis=0), 1)
     slopes = fit.links[receivers] + (weights * errors).T @ fit.x / squares
     scores = slopes * np.sqrt(squares / np.maximum(variance, 1e-100)[:, None])
-    # A common shock may happen to move with a source, and all receivers with it.
+    # Each source's median score is taken out, since a common shock may happen to move with a
+    # source, and all receivers with it.
     scores = (scores - np.median(scores, axis=0)).clip(-CLEAR_RESPONSE, CLEAR_RESPONSE)
     signs = (np.sign(fit.links) * (fit.probability > 0.5) * columns)[receivers]
     responses = signs @ scores.T / np.sqrt(np.abs(signs).sum(axis=1, keepdims=True).clip(min=1))

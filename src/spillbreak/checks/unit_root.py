@@ -20,27 +20,36 @@ WALK_MOMENTS = {
 """The mean and variance of a random walk's Dickey–Fuller t with a constant, by the number of its
 changes (Im, Pesaran and Shin 2003, table 1)."""
 WALK_QUANTILE = -3.09
-"""Of the standard normal: one random walk in a thousand goes unflagged, and so does one panel."""
+"""The standardised score below which a unit root is rejected. One random walk in a thousand
+falls below it, and so does one panel of them."""
 WALK_BIAS = 4.4
 """The median shortfall of a random walk's estimated root, times one more than the periods."""
 PERSISTENT = 0.87
+"""The typical root above which series count as integrated."""
 FEWEST_CHANGES = 4
+"""The changes that a unit needs in order to be tested."""
 
 
 def looks_integrated(series: Floats) -> bool:
-    """For periods × units: whether at least half of those that vary are `integrated_units`.
+    """Whether a variable, as periods × units, seems to have a unit root in most of its units.
 
     >>> steps = np.random.default_rng(0).normal(size=(40, 12))
     >>> looks_integrated(steps), looks_integrated(steps.cumsum(axis=0))
     (False, True)
     """
-    return bool(2 * integrated_units(series).sum() >= max(varies(series).sum(), 1))
+    return are_most(integrated_units(series), series)
+
+
+def are_most(units: Flags, series: Floats) -> bool:
+    """Whether the flagged units are at least half of those whose series vary."""
+    return bool(2 * units.sum() >= max(varies(series).sum(), 1))
 
 
 def integrated_units(series: Floats) -> Flags:
-    """Those whose own test keeps a unit root, if Im, Pesaran and Shin's test of them together keeps
-    it too, and their typical root, less its small-sample bias, is near 1.
+    """The units in which a variable, as periods × units, seems to have a unit root.
 
+    They are those whose own Dickey–Fuller test keeps the root. Im, Pesaran and Shin's test of them
+    together must keep it too, and their typical root, less its small-sample bias, must be near 1.
     Only changes between two adjacent periods with data count.
     """
     change, found = np.diff(series, axis=0), np.zeros(series.shape[1], dtype=bool)
@@ -50,7 +59,7 @@ def integrated_units(series: Floats) -> Flags:
     lagged, change, counts = deviations(lagged[:, kept]), deviations(change[:, kept]), counts[kept]
     squares = (lagged**2).sum(axis=0)
     slope = (lagged * change).sum(axis=0) / squares
-    # A straight line has no error at all.
+    # The slope's variance has a floor, since a straight line has no error at all.
     variance = (((change - slope * lagged) ** 2).sum(axis=0) / (counts - 2) / squares).clip(1e-12)
     moments = np.transpose(list(WALK_MOMENTS.values()))
     mean, of_walk = (np.interp(counts, list(WALK_MOMENTS), each) for each in moments)
@@ -59,7 +68,7 @@ def integrated_units(series: Floats) -> Flags:
     if 2 * walks.sum() < len(walks):  # Chance leaves a few of any panel, so they must stand out.
         walks &= scores > np.median(scores) - WALK_QUANTILE
     if count := walks.sum():
-        # Units that share their shocks count for fewer.
+        # The variance of the scores' sum, which is larger where units share their shocks.
         shapes = (change / np.maximum(np.linalg.norm(change, axis=0), 1e-300))[:, walks]
         shared = ((shapes.T @ shapes) ** 2).sum() - count**2 / len(series)
         statistic = scores[walks].mean() * count / np.sqrt(max(shared, count))

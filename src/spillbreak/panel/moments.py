@@ -12,6 +12,17 @@ def mean(values: Floats) -> Floats:
     return np.nansum(values, axis=0) / np.maximum(np.isfinite(values).sum(axis=0), 1)
 
 
+def median(values: Floats) -> Floats:
+    """NaN for a series with no data. On short series, `np.nanmedian` takes ten times as long.
+
+    >>> median(np.array([[1, 5, np.nan], [np.nan, 7, np.nan], [4, 9, np.nan]]))
+    array([2.5, 7. , nan])
+    """
+    ordered = np.sort(np.vstack([values, np.full(values.shape[1], np.nan)]), axis=0)
+    counts, each = (~np.isnan(values)).sum(axis=0), np.arange(values.shape[1])
+    return (ordered[(counts - 1) // 2, each] + ordered[counts // 2, each]) / 2
+
+
 def deviations(values: Floats) -> Floats:
     """From the mean, and 0 in a missing cell.
 

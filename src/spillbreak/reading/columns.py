@@ -67,9 +67,10 @@ def plain_name(name: object) -> str:
 
 def find_column(names: Sequence[object], wanted: object) -> int | None:
     """The position of the column with this name: exactly, or else but for case and spaces."""
-    exact = [at for at, name in enumerate(names) if clean(label(name)) == clean(label(wanted))]
-    found = exact or [at for at, name in enumerate(names) if name_key(name) == name_key(wanted)]
-    found = found or [at for at, name in enumerate(names) if name_key(wanted) in keys_of(name)]
+    text, key = clean(label(wanted)), name_key(wanted)
+    exact = [at for at, name in enumerate(names) if clean(label(name)) == text]
+    found = exact or [at for at, name in enumerate(names) if name_key(name) == key]
+    found = found or [at for at, name in enumerate(names) if key in keys_of(name)]
     if len(found) > 1:
         raise InputError(
             f"More than one column is called {label(wanted)!r} (columns "

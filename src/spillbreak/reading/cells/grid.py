@@ -161,8 +161,9 @@ def distinct(table: pd.DataFrame, name: str) -> tuple[Ints, list[Hashable]]:
             f"Column {name!r} is empty in {name_rows(table, codes == texts.index(''))}. Every row "
             "needs its unit and period: fill the cell in, or remove the row."
         )
-    first = pd.Series(codes).drop_duplicates().sort_values().index
-    values = table[name].iloc[first].tolist()
+    first = np.full(len(texts), len(codes))
+    np.minimum.at(first, codes, np.arange(len(codes)))
+    values = table[name].take(first).tolist()
     values = [clean(each) if isinstance(each, str) else each for each in values]
     return codes, [int(v) if isinstance(v, float) and v.is_integer() else v for v in values]
 

@@ -1,7 +1,7 @@
 """Numbers as people and spreadsheets write them."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from decimal import Decimal
 from numbers import Real
@@ -22,6 +22,7 @@ _MISSING = r"|na|n/a|n\.a\.|#n/a|nan|<na>|null|none|no data|\.{1,3}|…|--|\.[a-
 _FLAG = r" +(?:[bcdefinprsuz]|b[cdefiprsuz]|[cdefinprsuz][bcdefinprsuz]|[bcdefinprsuz]{3})$"
 _CURRENCY = "[$€£¥]"
 _NUMBER_LIKE = re.compile(r"['(+−–$€£¥ -]*[.,]?\d[\d.,'’\s]*(e[-+]?\d+)?[ %)$€£¥-]*( [a-z]{1,3})?")
+_NO_TEXT = pd.Series([], dtype="string")
 
 Place = Callable[[int], str]
 """Says where a row is, given its position."""
@@ -32,7 +33,7 @@ def holds_numbers(column: pd.Series, missing: Collection[str] = ()) -> bool | No
     nor words.
     """
     if column.dtype.kind in "biuf":
-        return True if column.notna().any() else None
+        return None if pd.isna(column.array).all() else True
     if holds_lists(column):
         return None
     cells = column.dropna().astype("string").unique()[:200]
@@ -45,12 +46,13 @@ def holds_numbers(column: pd.Series, missing: Collection[str] = ()) -> bool | No
 
 def flags_of(column: pd.Series) -> pd.Series:
     """The letters after the numbers that have any, by position."""
-    text = _split(column, ())[1]
+    if (text := _split(column, ())[1]).empty:
+        return text
     return text[text.str.contains(rf"\d{_FLAG}")].str.replace(r"^.* ", "", regex=True)
 
 
 def read_numbers(
-    table: pd.DataFrame,
+    table: pd.DataFrame | Mapping[str, pd.Series],
     place: Place,
     decimal: str | None = None,
     *,
@@ -66,9 +68,8 @@ def read_numbers(
     codes = {str(name): _codes_of(name, missing) for name in table}
     for name, column in table.items():
         numbers[str(name)], texts[str(name)] = _split(column, codes[str(name)])
-    text = pd.concat(texts)
-    if len(text):
-        values = _parse_all(text, place, decimal, usually_point)
+    if any(map(len, texts.values())):
+        values = _parse_all(pd.concat(texts), place, decimal, usually_point)
         for name, part in values.groupby(level=0):
             numbers[name][part.index.get_level_values(1)] = part
     for name, floats in numbers.items():
@@ -95,10 +96,10 @@ def _codes_of(variable: object, missing: Collection[str]) -> list[str]:
 
 def _split(column: pd.Series, missing: Collection[str]) -> tuple[Floats, pd.Series]:
     """The cells that are numbers already, and the text of the others by position."""
+    if column.dtype.kind in "biuf":
+        return column.to_numpy(float, na_value=np.nan, copy=True), _NO_TEXT
     column = column.reset_index(drop=True)
     numbers = np.full(len(column), np.nan)
-    if column.dtype.kind in "biuf":
-        return column.to_numpy(float, na_value=np.nan, copy=True), pd.Series([], dtype="string")
     column = column[column.notna()]
     if not isinstance(column.dtype, pd.StringDtype):
         column = column.astype(object)

@@ -52,10 +52,14 @@ def read_cells(long: Long, sample: Sample, grid: Grid) -> Cells:
         has_line = isinstance(table.index.name, Numbering) and not long.is_reshaped
         return f"for {grid.name_row(row)}" + f" ({table.index.name} {table.index[row]})" * has_line
 
+    def cells_of(name: str) -> pd.Series:
+        is_needed = needed[name][grid.unit_of_row]
+        return table[name] if is_needed.all() else table[name].where(is_needed)
+
     numbers, notes, cautions = dict[str, Floats](), list[str](), list[str]()
     for names, usually_point in long.groups:
         used = [name for name in dict.fromkeys(names) if name in needed]
-        texts = pd.DataFrame({n: table[n].where(needed[n][grid.unit_of_row]).array for n in used})
+        texts = {name: cells_of(name) for name in used}
         numbers |= read_numbers(
             texts, place, options.decimal, usually_point=usually_point, missing=options.missing
         )

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-import pandas as pd
+import numpy as np
 
 from spillbreak.errors import InputError
 from spillbreak.reading.columns import (
@@ -105,10 +105,13 @@ def _joined(layout: TableLayout, columns: list[int]) -> TableLayout:
 
 def _check_one_frequency(layout: TableLayout) -> None:
     """SDMX may hold years and quarters together, and a column that says which a row has."""
-    codes, texts = coded(layout.frame[layout.time])
-    kinds = pd.Series(list(map(axes.frequency_of, texts))).to_numpy()[codes]
+    check_labels(periods := layout.frame[layout.time])
+    if not layout.dimensions:
+        return
+    codes, texts = coded(periods)
     if len(set(map(axes.frequency_of, filter(None, texts)))) < 2:
         return
+    kinds = np.array(list(map(axes.frequency_of, texts)), object)[codes]
     for at in layout.dimensions:
         values = as_ids(layout.frame[at])
         if 1 < values.nunique() == len(set(zip(values, kinds, strict=True))) == len(set(kinds)):

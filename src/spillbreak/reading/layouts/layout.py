@@ -89,7 +89,9 @@ class TableLayout:
         }
         keys = [at for at in keys if at not in described]
         # Numbers may be codes, unless they are variables or count the rows.
-        most = 0 if self.across is Across.VARIABLES else len(self.frame) // 2
+        if self.across is Across.VARIABLES:
+            keys = [at for at in keys if not self.contents[at]]
+        most = len(self.frame) // 2
         keys = [at for at in keys if not self.contents[at] or self.frame[at].nunique() <= most]
         return sorted(keys, key=lambda at: (not self.is_indicator(at), bool(self.contents[at])))
 

@@ -142,9 +142,9 @@ def refuse_dimensions(layout: TableLayout, rows: Flags, name: str) -> None:
 def aliases_of(layout: TableLayout) -> dict[str, list[str]]:
     """Each unit's other names: those in the columns that tell the units apart just as well."""
     found: dict[str, list[str]] = {}
-    if layout.unit is None:
-        return found
     words = [at for at in layout.dimensions if not layout.contents[at]]
+    if layout.unit is None or not words:
+        return found
     rows = layout.frame[[layout.unit, *words]]
     rows = rows[~rows.duplicated([layout.unit])]
     for at in words:

@@ -53,8 +53,13 @@ class Calendar:
     """Whether it counts days or less, so that a tick with no label may be a holiday."""
 
 
-def calendars(texts: Sequence[str], time_format: str | None = None) -> Iterator[Calendar]:
-    """Every calendar worth trying on a column of these labels, the plainest first."""
+def calendars(
+    texts: Sequence[str], time_format: str | None = None, must_read: Sequence[str] = ()
+) -> Iterator[Calendar]:
+    """Every calendar worth trying on a column of these labels, the plainest first.
+
+    Each layout of dates makes eight calendars, so one that fails on `must_read` is left out.
+    """
     if time_format:
         yield from _dated(_in_one_century(partial(_formatted, time_format), time_format, texts))
         return
@@ -77,11 +82,19 @@ def calendars(texts: Sequence[str], time_format: str | None = None) -> Iterator[
     yield Calendar(partial(_counted_week, long_years))
     yield Calendar(_week)
     yield Calendar(_fiscal_year)
-    yield from _dated(_iso)
-    yield from _dated(_serial)
-    for layout in _DATE_FORMATS:
-        yield from _dated(_in_one_century(partial(_written_date, layout), layout, texts))
+    for read, layout in _DATE_READERS:
+        if all(fits(read, text) for text in must_read):
+            yield from _dated(_in_one_century(read, layout, texts))
     yield Calendar(partial(_count, _count_pattern(texts)))
+
+
+def fits(read: Callable[[str], object], text: str) -> bool:
+    """Whether a calendar's `tick` or `moment` can read the label."""
+    try:
+        read(text)
+    except (ValueError, OverflowError):
+        return False
+    return True
 
 
 def month_number(name: str) -> int | None:
@@ -215,6 +228,13 @@ def _written_date(layout: str, text: str) -> dt.datetime:
     if found[5]:
         hour = hour % 12 + 12 * (found[5].lower() == "pm")
     return day.replace(hour=hour, minute=minute, second=second)
+
+
+_DATE_READERS: list[tuple[Callable[[str], dt.datetime], str]] = [
+    (_iso, ""),
+    (_serial, ""),
+    *((partial(_written_date, layout), layout) for layout in _DATE_FORMATS),
+]
 
 
 def _in_one_century(

@@ -13,7 +13,7 @@ import pandas as pd
 from spillbreak.arrays import Floats, Ints
 from spillbreak.errors import InputError
 from spillbreak.reading.limits import MAX_PERIODS, MIN_PERIODS
-from spillbreak.reading.periods.calendars import Calendar, calendars
+from spillbreak.reading.periods.calendars import Calendar, calendars, fits
 from spillbreak.text import label, listing, option
 
 Shared = tuple[Ints, Ints]
@@ -132,9 +132,8 @@ def readings_of(
     texts: list[str], column: str, time_format: str | None, rows: Shared | None = None
 ) -> list[ParsedPeriods]:
     """Those with the longest periods that keep each unit's rows apart, or else all labels."""
-    known = list(calendars(texts, time_format))
     readings = []
-    for calendar in known:
+    for calendar in calendars(texts, time_format, must_read=texts[:1]):
         try:
             readings.append(
                 ParsedPeriods(calendar, np.array([calendar.tick(t) for t in texts], float))
@@ -147,7 +146,8 @@ def readings_of(
             alike = [each for each in readings if each.ranks.max() == last]
             if apart := [each for each in alike if last == most or _keeps_apart(each, rows)]:
                 return apart
-    odd = min(([text for text in texts if not _fits(each, text)] for each in known), key=len)
+    known = calendars(texts, time_format)
+    odd = min(([text for text in texts if not fits(each.tick, text)] for each in known), key=len)
     problem = f"do not fit the layout {time_format!r}" if time_format else "cannot be put in order"
     raise UnreadablePeriodsError(
         f"The periods in column {column!r} {problem}: see {listing(map(repr, odd), most=3)}. "
@@ -164,14 +164,6 @@ def _keeps_apart(reading: ParsedPeriods, rows: Shared | None) -> bool:
     if n_periods < MIN_PERIODS or np.bincount(units).max() > n_periods:
         return False
     return pd.Index(units * n_periods + reading.ranks[labels]).is_unique
-
-
-def _fits(calendar: Calendar, text: str) -> bool:
-    try:
-        calendar.tick(text)
-    except (ValueError, OverflowError):
-        return False
-    return True
 
 
 def explain_jumps(reading: ParsedPeriods, periods: Sequence[Hashable], column: str) -> str:
@@ -235,6 +227,6 @@ def _label_at(
     if calendar.name and isinstance(periods[0], str):
         candidates.append(calendar.name(tick))
     for candidate in candidates:
-        if _fits(calendar, as_text(candidate)) and calendar.tick(as_text(candidate)) == tick:
+        if fits(calendar.tick, as_text(candidate)) and calendar.tick(as_text(candidate)) == tick:
             return candidate
     return None

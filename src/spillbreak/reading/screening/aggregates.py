@@ -1,11 +1,12 @@
 """Units that are aggregates of others, and would have false links with all their members."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from spillbreak.arrays import Floats, Ints
+from spillbreak.arrays import Flags, Floats, Ints
+from spillbreak.panel.moments import mean, median
 from spillbreak.reading.columns import keys_of
 from spillbreak.text import listing
 
@@ -55,31 +56,35 @@ def summed_units(values: Mapping[str, Floats], units: Sequence[str]) -> dict[str
     """Each unit that is the sum or the mean of others in some variable, and how in words."""
     found: dict[str, str] = {}
     for name, series in values.items():
-        for at, members in _candidates(series):
-            if units[at] not in found and (how := _how_made(series[:, at], series[:, members])):
-                is_all = len(members) == len(units) - 1 > 3
-                which = "the others" if is_all else listing((units[m] for m in members), most=3)
-                found[units[at]] = f"the {how} of {which} in {name}"
+        for at, members, how in _made_of_others(series, *_candidates(series)):
+            is_all = len(members) == len(units) - 1 > 3
+            which = "the others" if is_all else listing((units[m] for m in members), most=3)
+            found.setdefault(units[at], f"the {how} of {which} in {name}")
     return found
 
 
-def _candidates(series: Floats) -> list[tuple[int, Ints]]:
-    """Units, each with those that it may be made of: all others, or those that explain it."""
-    everyone = np.flatnonzero(np.isfinite(series).any(axis=0))
-    totals, counts = np.nansum(series, axis=1)[:, None], np.isfinite(series).sum(axis=1)[:, None]
-    pairs = []
-    for made in (totals / 2, totals / np.maximum(counts, 1)):
-        if len(everyone) > 2:
-            at = everyone[np.nanmean(np.abs(series - made)[:, everyone], axis=0).argmin()]
-            pairs.append((at, everyone[everyone != at]))
+def _candidates(series: Floats) -> tuple[Ints, Flags]:
+    """Units, and a row for each that marks its possible members: all others, or those that
+    explain it.
+    """
+    seen = np.isfinite(series)
+    has_data, units = seen.any(axis=0), np.arange(series.shape[1])
+    nearest = np.zeros(0, int)
+    if has_data.sum() > 2:
+        totals, counts = np.nansum(series, axis=1)[:, None], seen.sum(axis=1)[:, None]
+        made = totals / 2, totals / np.maximum(counts, 1)
+        distances = np.array([mean(np.abs(series - each)) for each in made])
+        nearest = np.where(has_data, distances, np.inf).argmin(axis=1)
     changes = np.diff(series, axis=0)
-    changes = changes[2 * np.isfinite(changes).sum(axis=1) > len(everyone)]
+    changes = changes[2 * np.isfinite(changes).sum(axis=1) > has_data.sum()]
     whole = np.flatnonzero(np.isfinite(changes).all(axis=0) & (np.abs(changes).sum(axis=0) > 0))
+    explaining = np.zeros((len(whole), len(units)), bool)
     if len(whole) > 2:
-        for at, weights in zip(whole, _weights(changes[:, whole]), strict=False):
-            if len(members := whole[weights > weights.max() / 2]) > 1:
-                pairs.append((at, members))
-    return pairs
+        weights = _weights(changes[:, whole])
+        explaining[:, whole] = weights > weights.max(axis=1, keepdims=True) / 2
+    members = np.vstack([has_data & (units != nearest[:, None]), explaining])
+    has_several = members.sum(axis=1) > 1
+    return np.concatenate([nearest, whole])[has_several], members[has_several]
 
 
 def _weights(changes: Floats) -> Floats:
@@ -105,18 +110,25 @@ def _weights(changes: Floats) -> Floats:
     return np.asarray(weights * sizes[:, None] / sizes)
 
 
-def _how_made(own: Floats, members: Floats) -> str | None:
-    counts = np.isfinite(members).sum(axis=1)
-    rows = np.isfinite(own) & (counts > 1)
-    if len(np.unique(own[rows])) < _FEWEST_VALUES:
-        return None
-    own, members, total = own[rows], members[rows], np.nansum(members[rows], axis=1)
+def _made_of_others(series: Floats, units: Ints, members: Flags) -> Iterator[tuple[int, Ints, str]]:
+    """The candidates that are the "sum" or the "mean" of their members, each with those members.
+
+    All are tried at once, a column each, on the periods in which two or more members have data.
+    """
+    seen = np.isfinite(series)
+    counts, totals = seen @ members.T.astype(float), np.where(seen, series, 0) @ members.T
+    own = np.where(counts > 1, series[:, units], np.nan)
+    n_distinct = (np.diff(np.sort(own, axis=0), axis=0) > 0).sum(axis=0) + 1
+    gaps_last = np.argsort(np.isnan(own), axis=0, kind="stable")
+    changes = np.diff(np.take_along_axis(own, gaps_last, axis=0), axis=0)
     # A straight line is the mean of many others by chance, so only uneven changes count.
-    most = _EXACT * np.median(np.abs(np.diff(own) - np.median(np.diff(own))))
-    # A copy of one unit is no aggregate of it and a tiny other.
-    if (np.sqrt(np.mean((members - own[:, None]) ** 2, axis=0)) <= 2 * most).any():
-        return None
-    for how, made in [("sum", total), ("mean", total / counts[rows])]:
-        if np.sqrt(np.mean((own - made) ** 2)) < most:
-            return how
-    return None
+    most = _EXACT * median(np.abs(changes - median(changes)))
+    is_sum, is_mean = (
+        np.sqrt(mean((own - made) ** 2)) < most for made in (totals, totals / np.maximum(counts, 1))
+    )
+    for at in np.flatnonzero((is_sum | is_mean) & (n_distinct >= _FEWEST_VALUES)):
+        parts, rows = np.flatnonzero(members[at]), np.isfinite(own[:, at])
+        distances = np.sqrt(np.mean((series[:, parts] - own[:, [at]])[rows] ** 2, axis=0))
+        # A copy of one unit is no aggregate of it and a tiny other.
+        if not (distances <= 2 * most[at]).any():
+            yield units[at], parts, "sum" if is_sum[at] else "mean"

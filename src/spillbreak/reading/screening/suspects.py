@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spillbreak.arrays import Flags, Floats
+from spillbreak.panel.moments import median
 from spillbreak.reading.cells.grid import Grid
 from spillbreak.reading.options import options_in_words
 from spillbreak.text import counted, option
@@ -75,7 +76,7 @@ def _suspects_in(name: str, values: Floats) -> Suspects:
         rest = np.where(np.any([np.isnan(values), *codes.values()], axis=0), np.nan, values)
         far = _far_out(rest)
         if np.nanmin(rest) > 0:  # What only grows fast is in line in logs.
-            far &= _far_out(np.log(rest)) | (rest < np.nanmedian(rest, axis=0)) | _is_spike(rest)
+            far &= _far_out(np.log(rest)) | (rest < median(rest)) | _is_spike(rest)
         if (zeros := _zeros_as_code(rest)).any():
             codes["0"] = zeros
         for value in np.unique(values[far & ~zeros]):
@@ -115,7 +116,7 @@ def _codes(values: Floats) -> dict[str, float]:
 
 def _far_out(values: Floats) -> Flags:
     """Beyond a wide gap in the distances from the unit's median, and at most a quarter of all."""
-    distances = np.abs(values - np.nanmedian(values, axis=0))
+    distances = np.abs(values - median(values))
     ordered, counts = np.sort(distances, axis=0), np.isfinite(values).sum(axis=0)
     inside = np.arange(1, len(values))[:, None]
     factor = _FAR * np.maximum(1, _SHORT / np.maximum(counts, 1)) ** 2
@@ -135,12 +136,10 @@ def _is_spike(values: Floats) -> Flags:
 
 def _zeros_as_code(values: Floats) -> Flags:
     """Zeros in a series of levels that otherwise stays well above zero."""
+    if np.nanmin(values) != 0:
+        return np.zeros(values.shape, bool)
     others = np.where(values == 0, np.nan, values)
     n_distinct = (np.diff(np.sort(others, axis=0), axis=0) > 0).sum(axis=0) + 1
-    lowest, usual_change = (
-        np.nanmin(others, axis=0),
-        np.nanmedian(np.abs(np.diff(others, axis=0)), 0),
-    )
-    is_level = (lowest > 5 * usual_change) & (lowest > np.nanmedian(others, axis=0) / 4)
-    is_level &= (n_distinct > _SHORT / 2) & (np.nanmin(values) == 0)
-    return np.asarray((values == 0) & is_level)
+    lowest, usual_change = np.nanmin(others, axis=0), median(np.abs(np.diff(others, axis=0)))
+    is_level = (lowest > 5 * usual_change) & (lowest > median(others) / 4)
+    return np.asarray((values == 0) & is_level & (n_distinct > _SHORT / 2))

@@ -118,7 +118,8 @@ def panel_from(long: Long, options: PanelOptions, groups: Given | None = None) -
     check_variation(panel)
     if groups is not None:
         panel = replace(panel, groups=read_groups(groups, long, cells.sample, panel.receivers))
-    kept = pd.Index(map(label, grid.units)).isin(list(map(label, panel.units)))
+    in_panel = set(panel.units)
+    kept = np.array([unit in in_panel for unit in grid.units])
     given = replace(done.given, values={n: v[:, kept] for n, v in done.given.values.items()})
     left_out = (*cells.sample.left_out, *(label(grid.units[at]) for at in np.flatnonzero(~kept)))
     axes = long.unit, long.time

@@ -4,7 +4,6 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from spillbreak.arrays import Flags
 from spillbreak.errors import InputError
@@ -61,9 +60,11 @@ def are_apart(options: TableOptions) -> bool:
 
 def flags(units: Sequence[Hashable], options: TableOptions) -> tuple[Flags, Flags]:
     """Which of the units are receivers, and which are sources."""
+    names = list(map(_name, units))
 
     def among(named: tuple[str, ...] | None) -> Flags:
-        return pd.Index(map(_name, units)).isin(list(map(_name, named or units)))
+        chosen = set(map(_name, named) if named else names)
+        return np.array([name in chosen for name in names], bool)
 
     return among(options.receivers), among(options.sources)
 
