@@ -1,15 +1,18 @@
 """The library's entry points."""
 
 import warnings
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Container, Hashable, Iterable, Mapping
+from dataclasses import replace
 from os import PathLike
-from typing import Any, Literal, cast
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from spillbreak.declaration import fields_of, values_for
 from spillbreak.errors import InputError, SpillbreakWarning
 from spillbreak.estimator.core.model import Model
+from spillbreak.estimator.core.model_options import ModelOptions
 from spillbreak.estimator.core.settings import Settings
 from spillbreak.estimator.core.values import Kind
 from spillbreak.estimator.methods import (
@@ -20,7 +23,7 @@ from spillbreak.estimator.methods import (
     settings_for,
 )
 from spillbreak.progress import progress_bar
-from spillbreak.reading.options import FileOptions, TableOptions
+from spillbreak.reading.options import FileOptions, PanelOptions, ReadOptions, TableOptions
 from spillbreak.reading.pairs.channels import with_channels
 from spillbreak.reading.pairs.covariates import GivenPairs
 from spillbreak.reading.pairs.link_prior import with_link_prior
@@ -32,13 +35,8 @@ from spillbreak.reading.variables.variation import check_variation_across_units
 from spillbreak.result.result import Result
 from spillbreak.text import suggestion
 
-_SAMPLE_OPTIONS = ("units", "exclude", "start", "end", "where", "missing")
-_READ_OPTIONS = (*_SAMPLE_OPTIONS, *FileOptions.model_fields, "time_format", "uneven_periods")
-_PANEL_OPTIONS = ("log", "difference", "fill_gaps", "time_format", "uneven_periods", "decimal")
-_NAMED_OPTIONS = (
-    *("breaks", "break_in", "break_dates", "groups", "lags", "own_lags", "unbalanced"),
-    *("sources", "receivers", "link_prior", "channels", "progress", *_SAMPLE_OPTIONS),
-)
+_ONLY_FOR_FILES = fields_of(FileOptions).keys() - {"decimal"}
+"""The options that mean nothing to a data frame, whose numbers may still be text."""
 
 Labels = Hashable | Iterable[Hashable]
 
@@ -181,25 +179,15 @@ def fit(
     >>> print(result.private_effects["estimate"].round(1).item())
     0.5
     """
-    _check_names(options, [*_PANEL_OPTIONS, *_NAMED_OPTIONS, *Settings.model_fields])
-    preparing = {name: options.pop(name) for name in _PANEL_OPTIONS if name in options}
-    for name, count in {"factors": factors, "seasons": seasons}.items():
-        if count is not None:
-            options[name] = int(count) if isinstance(count, np.integer) else count
-    settings = settings_for(method, seed=seed, **options)
-    preparing |= {"lags": lags, "own_lags": own_lags, "unbalanced": unbalanced}
-    preparing |= {"units": units, "exclude": exclude, "start": start, "end": end}
-    preparing |= {"where": where, "missing": missing}
-    reading = options_for(unit, time, y, x, z, sources=sources, receivers=receivers, **preparing)
+    given = dict(locals())
+    given |= given.pop("options")
+    declared = [*fields_of(PanelOptions), *fields_of(ModelOptions), *fields_of(Settings)]
+    _check_names(options, [*declared, "link_prior", "channels", "progress"], _ONLY_FOR_FILES)
+    settings = _settings_among(given)
+    reading = options_for(**values_for(PanelOptions, given))
     prepared = prepare_panel(frame, reading, given_groups(groups))
-    if link_prior is not None:
-        prepared = with_link_prior(prepared, link_prior, reading)
-    if channels is not None:
-        prepared = with_channels(prepared, channels, reading)
-    dates = resolve_break_dates(
-        break_dates, prepared.panel.periods, prepared.given.periods, reading.time_format
-    )
-    model = Model(breaks, break_in, prepared.panel.groups or cast(int | str, groups), dates)
+    model = Model(**values_for(ModelOptions, given))
+    prepared, model = with_what_is_known(prepared, reading, model, link_prior, channels)
     result = fit_prepared(prepared, settings, model, progress)
     for caution in result.cautions:
         warnings.warn(caution, SpillbreakWarning, stacklevel=2)
@@ -234,7 +222,7 @@ def read(
         ambiguous file: `sheet`, `encoding`, `delimiter`, `decimal`, `time_format` and
         `uneven_periods`.
     """
-    _check_names(options, list(_READ_OPTIONS))
+    _check_names(options, fields_of(ReadOptions))
     files = [paths] if isinstance(paths, str | PathLike) else paths
     if isinstance(files, pd.DataFrame) or not isinstance(files, Iterable):
         raise InputError(
@@ -248,10 +236,39 @@ def read(
     return long_frame(found)
 
 
-def _check_names(options: Mapping[str, Any], known: list[str]) -> None:
-    for name in options.keys() - set(known):
-        advice = suggestion(name, known) or f" The options are {', '.join(known)}."
-        raise InputError(f"There is no option {name!r}.{advice}")
+def _check_names(given: Iterable[str], names: Iterable[str], but: Container[str] = ()) -> None:
+    known = [name for name in names if name not in but]
+    for name in given:
+        if name not in known:
+            advice = suggestion(name, known) or f" The options are {', '.join(known)}."
+            raise InputError(f"There is no option {name!r}.{advice}")
+
+
+def _settings_among(given: Mapping[str, Any]) -> Settings:
+    """The method's settings. None leaves `factors` or `seasons` to the method."""
+    values: dict[str, Any] = {
+        name: int(value) if isinstance(value, np.integer) else value
+        for name, value in values_for(Settings, given).items()
+        if value is not None or name not in ("factors", "seasons")
+    }
+    return settings_for(**values)
+
+
+def with_what_is_known(
+    prepared: PreparedPanel,
+    options: PanelOptions,
+    model: Model,
+    link_prior: GivenPairs | None,
+    channels: GivenPairs | None,
+) -> tuple[PreparedPanel, Model]:
+    """Add any link prior and channels to a panel, and find the model's dates and groups in it."""
+    if link_prior is not None:
+        prepared = with_link_prior(prepared, link_prior, options)
+    if channels is not None:
+        prepared = with_channels(prepared, channels, options)
+    periods = prepared.panel.periods, prepared.given.periods
+    dates = resolve_break_dates(model.break_dates, *periods, options.time_format)
+    return prepared, replace(model, break_dates=dates, groups=prepared.panel.groups or model.groups)
 
 
 def fit_prepared(

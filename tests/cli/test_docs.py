@@ -16,13 +16,18 @@ from in_process import run
 
 import spillbreak as sb
 from spillbreak.cli import COMMANDS, build_app
+from spillbreak.declaration import fields_of
+from spillbreak.estimator.core.model_options import ModelOptions
 from spillbreak.estimator.core.settings import Settings
 from spillbreak.reading import limits
+from spillbreak.reading.options import PanelOptions
 from spillbreak.study.load import load_study
 
 pytestmark = pytest.mark.slow
 
 DOCS = Path(__file__).parents[2] / "docs"
+OF_READING = ("### The sample", "### Ambiguous files")
+OF_FIT = (*OF_READING, "### The panel", "### The model", "### The method's settings")
 
 
 def page(name):
@@ -31,6 +36,13 @@ def page(name):
 
 def blocks(name):
     return re.findall(r"^```(\w+)\n(.*?)^```", page(name), re.MULTILINE | re.DOTALL)
+
+
+def options_after(*places):
+    """The names in the first column of the API's tables, from each place to the next heading."""
+    sections = (page("api").split(each)[1].split("\n##")[0] for each in places)
+    cells = re.findall(r"^\| (.*?) \|", "".join(sections), re.MULTILINE)
+    return set(re.findall(r"`(\w+)`", " ".join(cells)))
 
 
 def run_pages(*pages):
@@ -111,14 +123,20 @@ def test_the_reference_has_exactly_a_commands_options(name):
     command = typer.main.get_command(build_app()).commands[name]
     offered = {flag for each in command.params for flag in each.opts if flag.startswith("--")}
     section = page("commands").split(f"## `{name}`")[1].split("\n## ")[0]
-    assert set(re.findall(r"^\| (.*?) \|", section, re.MULTILINE)) > {"Option"}
-    assert set(re.findall(r"`(--[a-z-]+)", section)) == offered
+    linked = options_after(*{"fit": OF_FIT, "inspect": OF_READING}.get(name, ()))
+    flags = {f"--{each.replace('_', '-')}" for each in linked - options_after("have no flags")}
+    assert flags | set(re.findall(r"`(--[a-z-]+)", section)) == offered
 
 
-def test_the_api_reference_names_every_option_and_attribute():
-    options = {*inspect.signature(sb.fit).parameters, *Settings.model_fields} - {"options"}
+def test_the_api_reference_has_exactly_the_declared_options():
+    declared = {*fields_of(PanelOptions), *fields_of(ModelOptions), *fields_of(Settings)}
+    assert options_after(*OF_FIT) == declared | {"link_prior", "channels"}
+
+
+def test_the_api_reference_names_every_argument_and_attribute():
+    options = {*inspect.signature(sb.fit).parameters} - {"options"}
     attributes = {name for name in vars(sb.Result) if not name.startswith("_")}
-    assert options | attributes <= set(re.findall(r"`(\w+)[`(]", page("api")))
+    assert options | attributes <= set(re.findall(r"`(\w+)[`(=]", page("api")))
 
 
 def test_the_stated_limits_are_the_enforced_ones():

@@ -9,12 +9,18 @@ from planted import planted_panel
 
 from spillbreak import bundle
 from spillbreak.cli import main
+from spillbreak.declaration import fields_of
+from spillbreak.estimator.core.model_options import ModelOptions
+from spillbreak.reading.options import PanelOptions
 from spillbreak.sources.construction import Construction
 from spillbreak.sources.manifest import Source, bundled_sources
 from spillbreak.study.load import load_study
-from spillbreak.study.model import CountryData, OwnPanel, Sources, StatedModel, Study
+from spillbreak.study.model import Study
 from spillbreak.study.models import StudyModels
 from spillbreak.study.own_files import path_from
+from spillbreak.study.sections.country_data import CountryData, Sources
+from spillbreak.study.sections.own_panel import OwnPanel
+from spillbreak.study.sections.stated_model import StatedModel
 
 REFERENCE = (bundle.ROOT / "docs/study-file.md").read_text(encoding="utf-8")
 OWN = "panel: {file: a.csv, unit: u, time: t, y: y, x: x}\n"
@@ -142,8 +148,11 @@ def test_the_papers_study_lists_every_reading_and_pins_every_source():
 
 
 def test_the_reference_names_every_key_and_source():
-    for model in (Study, OwnPanel, CountryData, Sources, Source, Construction, StatedModel):
-        assert not [key for key in model.model_fields if f"`{key}`" not in REFERENCE]
+    in_the_api = {*fields_of(PanelOptions), *fields_of(ModelOptions), "link_prior", "channels"}
+    keys = {*OwnPanel.model_fields, *StatedModel.model_fields} - in_the_api
+    for model in (Study, CountryData, Sources, Source, Construction):
+        keys |= model.model_fields.keys()
+    assert not [key for key in keys if f"`{key}`" not in REFERENCE]
     assert not [name for name in bundled_sources() if f"`{name}`" not in REFERENCE]
 
 
@@ -182,7 +191,7 @@ def test_known_dates_replace_an_inherited_number_of_breaks(load):
     assert (models["main"]["break_dates"], study.claims) == (("1991", "2008-12-31"), None)
 
 
-def test_keys_at_their_defaults_leave_a_released_analysis_as_it_was(load):
+def test_keys_at_their_defaults_add_nothing_to_a_released_analysis(load):
     path = bundle.ROOT / "tests/released/format_1/study.yaml"
     stored, analysis = yaml.safe_load(path.read_bytes()), load_study(path).analysis
     assert all(analysis[name].keys() <= stored[name].keys() for name in ("panel", "model"))

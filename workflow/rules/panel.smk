@@ -1,6 +1,6 @@
 # Build the panel, and the covariates of pairs that explain the links or make them likelier.
 
-from spillbreak.study.model import ROLE_OF_COVARIATE
+from spillbreak.study.sections.country_data import ROLE_OF_COVARIATE
 
 PANEL = f"{DERIVED}/panel.pkl"
 LEVELS = f"{DERIVED}/levels.pkl"

@@ -19,7 +19,7 @@ SERIAL_CORRELATION = 0.1
 SERIAL_SCORE = 3.0
 """Residuals are serially correlated when their autocorrelation and its z-score exceed these."""
 SHORT_REGIME = 30
-"""The periods of a regime below which least squares understates an own lag of 0.5 by a sixth or more."""
+"""In a regime with fewer periods, least squares understates an own lag of 0.5 by over a sixth."""
 
 
 def dynamic_cautions(estimates: Estimates) -> list[str]:

@@ -2,10 +2,9 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
-from spillbreak.api import fit_prepared
+from spillbreak.api import fit_prepared, with_what_is_known
 from spillbreak.checks.run import run_checks
 from spillbreak.cli.out_folder import OutFolder
 from spillbreak.estimator.core.model import Model
@@ -16,10 +15,7 @@ from spillbreak.files import write_text
 from spillbreak.panel.panel import Panel
 from spillbreak.progress import progress_bar
 from spillbreak.reading.options import PanelOptions
-from spillbreak.reading.pairs.channels import with_channels
 from spillbreak.reading.pairs.covariates import read_pairs
-from spillbreak.reading.pairs.link_prior import with_link_prior
-from spillbreak.reading.periods.break_dates import resolve_break_dates
 from spillbreak.reading.read import read_panel
 from spillbreak.reading.variables.groups import given_groups
 from spillbreak.result.files import FILE_NAMES
@@ -47,13 +43,7 @@ def fit_file(
     folder = OutFolder(out, tuple(filter(None, [*files, pairs, link_prior, channels])), overwrite)
     folder.check([*FILE_NAMES, "report.html"])
     prepared = read_panel(files, options, given_groups(model.groups))
-    if link_prior:
-        prepared = with_link_prior(prepared, link_prior, options)
-    if channels:
-        prepared = with_channels(prepared, channels, options)
-    periods = prepared.panel.periods, prepared.given.periods
-    dates = resolve_break_dates(model.break_dates, *periods, options.time_format)
-    model = replace(model, break_dates=dates, groups=prepared.panel.groups or model.groups)
+    prepared, model = with_what_is_known(prepared, options, model, link_prior, channels)
     covariates, of_pairs = _read_covariates(pairs, prepared.panel, options) if pairs else (None, [])
     result = fit_prepared(prepared, settings, model)
 

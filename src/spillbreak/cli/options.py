@@ -5,6 +5,12 @@ from typing import Annotated
 
 import typer
 
+Files = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="FILE...", help="CSV, Excel, Stata, SPSS, SAS, R, Parquet or zip, as downloaded."
+    ),
+]
 Directory = Annotated[
     Path,
     typer.Option("--dir", metavar="DIR", help="The working folder that gets data/ and results/."),

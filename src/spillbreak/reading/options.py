@@ -3,13 +3,15 @@
 import reprlib
 import shlex
 from collections.abc import Iterable, Mapping
-from itertools import islice
+from itertools import chain, islice
 from numbers import Integral
+from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic_core import PydanticCustomError
 
+from spillbreak.declaration import Flag
 from spillbreak.errors import InputError
 from spillbreak.reading.limits import MAX_PERIODS
 from spillbreak.text import label, listing, option
@@ -86,7 +88,12 @@ def _as_count(value: Any) -> int:
 
 
 def _as_lags(value: Any) -> tuple[int, ...]:
-    if not (lags := set(map(_as_count, islice(_each(value), MAX_PERIODS)))):
+    """A text may hold several, as in "1,2"."""
+    parts = (
+        each.replace(",", " ").split() if isinstance(each, str) else [each]
+        for each in islice(_each(value), MAX_PERIODS)
+    )
+    if not (lags := set(map(_as_count, chain.from_iterable(parts)))):
         raise PydanticCustomError("lag", "Give at least one lag, such as 0 or 1")
     return tuple(sorted(lags))
 
@@ -96,48 +103,35 @@ Steps = Annotated[tuple[str, ...], BeforeValidator(_as_steps)]
 LabelList = Annotated[tuple[str, ...], BeforeValidator(_as_labels)]
 Period = Annotated[str | None, BeforeValidator(_as_period)]
 Units = Annotated[tuple[str, ...] | None, BeforeValidator(_as_units)]
+Time = Annotated[str | tuple[str, ...] | None, BeforeValidator(_as_time)]
+Where = Annotated[dict[str, tuple[str, ...]], BeforeValidator(_as_choices)]
+Codes = Annotated[tuple[str, ...], BeforeValidator(_as_codes)]
+Lag = Annotated[int, BeforeValidator(_as_count)]
+Lags = Annotated[tuple[int, ...], BeforeValidator(_as_lags)]
 
 
 class _Options(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
 
 
-class FileOptions(_Options):
-    """What settles an ambiguous file. Each is worked out from the file if it is left out."""
+class SampleOptions(_Options):
+    """Which of a table's cells are read. With no y, x or z, every variable is."""
 
-    encoding: str | None = None
-    delimiter: str | None = None
-    decimal: Literal[".", ","] | None = None
-    sheet: str | None = None
-
-
-class TableOptions(FileOptions):
-    """Which cells make the panel, and what is done to them: filling, logs, differences, lags.
-
-    With no y, x or z, every variable is read.
-    """
-
-    unit: str | None = None
-    time: Annotated[str | tuple[str, ...] | None, BeforeValidator(_as_time)] = None
-    y: str | None = None
-    x: Names = ()
-    z: Names = ()
-    log: Steps = ()
-    difference: Steps = ()
-    fill_gaps: bool = False
-    time_format: str | None = None
-    uneven_periods: bool = False
-    lags: Annotated[tuple[int, ...], BeforeValidator(_as_lags)] = (0,)
-    own_lags: Annotated[int, BeforeValidator(_as_count)] = 0
-    unbalanced: bool = False
-    sources: Units = None
-    receivers: Units = None
-    where: Annotated[dict[str, tuple[str, ...]], BeforeValidator(_as_choices)] = {}
-    units: Units = None
-    exclude: LabelList = ()
-    start: Period = None
-    end: Period = None
-    missing: Annotated[tuple[str, ...], BeforeValidator(_as_codes)] = ()
+    unit: Annotated[str | None, Flag("COL", "The column of units, if it is not found.")] = None
+    time: Annotated[Time, Flag("COL...", "The column of periods, or year and part.")] = None
+    y: Annotated[str | None, Flag("NAME", "The outcome. By default all variables show.")] = None
+    x: Annotated[Names, Flag("NAME...", "What may spill over.")] = ()
+    z: Annotated[Names, Flag("NAME...", "What affects only a unit's own outcome.")] = ()
+    units: Annotated[Units, Flag("UNIT...", "The units of the sample. By default all.")] = None
+    exclude: Annotated[
+        LabelList, Flag("UNIT...", "Units to leave out, or the words aggregates and incomplete.")
+    ] = ()
+    start: Annotated[Period, Flag("PERIOD", "The sample's first period.")] = None
+    end: Annotated[Period, Flag("PERIOD", "The sample's last period.")] = None
+    where: Annotated[Where, Flag("COL=VALUE...", "Keep only the rows with these values.")] = {}
+    missing: Annotated[
+        Codes, Flag("CODE...", "Codes that mean a missing value, such as -999.")
+    ] = ()
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -147,16 +141,73 @@ class TableOptions(FileOptions):
     def time_columns(self) -> tuple[str, ...]:
         return (self.time,) if isinstance(self.time, str) else self.time or ()
 
+
+class FileOptions(_Options):
+    """What settles an ambiguous file. Each is worked out from the file if it is left out."""
+
+    sheet: Annotated[str | None, Flag("NAME", "The sheet or table, if the file has several.")] = (
+        None
+    )
+    encoding: Annotated[str | None, Flag("NAME", "The code page, such as cp1250.")] = None
+    delimiter: Annotated[str | None, Flag("SIGN", "What separates cells, such as ';' or tab.")] = (
+        None
+    )
+    decimal: Annotated[Literal[".", ","] | None, Flag("SIGN", "The decimal mark: '.' or ','.")] = (
+        None
+    )
+
+
+class ReadOptions(FileOptions, SampleOptions):
+    """The options of `read` and `inspect`, which leave the numbers as they are."""
+
+    time_format: Annotated[str | None, Flag("LAYOUT", "The periods' layout, such as %d/%m/%Y.")] = (
+        None
+    )
+    uneven_periods: Annotated[bool, Flag(None, "Accept uneven spacing.")] = False
+
+
+class TableOptions(ReadOptions):
+    """Adds what makes a panel of the numbers: filling, logs, differences, lags and roles."""
+
+    log: Annotated[Steps, Flag("[NAME...]", "Take logs of these, or of all.")] = ()
+    difference: Annotated[Steps, Flag("[NAME...]", "Then difference these, or all.")] = ()
+    fill_gaps: Annotated[bool, Flag(None, "Interpolate between values.")] = False
+    unbalanced: Annotated[bool, Flag(None, "Accept missing cells and rows.")] = False
+    lags: Annotated[Lags, Flag("N...", "The lags at which x enters. The default is 0.")] = (0,)
+    own_lags: Annotated[Lag, Flag("N", "How many of a unit's own past outcomes enter.")] = 0
+    sources: Annotated[Units, Flag("UNIT...", "The units that may send links. By default all.")] = (
+        None
+    )
+    receivers: Annotated[
+        Units, Flag("UNIT...", "The units that may receive links. By default all.")
+    ] = None
+
     @property
     def longest_lag(self) -> int:
         return max(*self.lags, self.own_lags)
 
 
 class PanelOptions(TableOptions):
-    """Those of a panel that is to be fitted."""
+    """The options of a panel that is to be fitted, which needs a y and an x."""
 
-    y: str
-    x: Annotated[Names, Field(min_length=1)]
+    y: Annotated[str, Flag("NAME", "The outcome.", required=True)]
+    x: Annotated[
+        Names,
+        Field(min_length=1),
+        Flag("NAME...", "What may spill over to other units.", required=True),
+    ]
+
+
+class PairFiles(_Options):
+    """The files of pairs of units that may come with a panel."""
+
+    pairs: Annotated[Path | None, Flag("FILE", "Pair covariates, for Tobit and OLS.")] = None
+    link_prior: Annotated[
+        Path | None, Flag("FILE", "Pair covariates that may make a link likelier.")
+    ] = None
+    channels: Annotated[
+        Path | None, Flag("FILE", "Weights of known routes of spillovers, such as trade.")
+    ] = None
 
 
 Options = TypeVar("Options", bound=TableOptions)

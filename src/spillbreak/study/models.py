@@ -17,14 +17,19 @@ from spillbreak.reading.variables.groups import given_groups, membership_of
 from spillbreak.text import counted
 
 DISCUSSED = ("main", "stated")
+"""The models that the report discusses."""
 PLOTTED = ("spillover", "both")
 """The models whose objective is drawn over all dates."""
 
 
 @dataclass(frozen=True)
 class StudyModels:
+    """One method's models, by the names that `Study.models` gives them."""
+
     saved: Mapping[str, Model]
+    """Each model as `fit` would estimate and save it."""
     reported: Mapping[str, Model]
+    """The same models, with the wider comparisons for those that are discussed."""
 
     @classmethod
     def of(
@@ -34,7 +39,11 @@ class StudyModels:
         in_table: Sequence[str] = (),
         time_format: str | None = None,
     ) -> Self:
-        """From what `Study.models` gives. The last two arguments help to find known dates."""
+        """The models of `Study.models`, with their groups and dates found in the panel.
+
+        `in_table` has the periods before any difference or lag. It and `time_format` help to find
+        known dates.
+        """
         receivers = int(panel.is_receiver.sum())
         if isinstance(groups := options["stated"]["groups"], int) and groups > receivers:
             raise InputError(

@@ -3,44 +3,37 @@
 from dataclasses import dataclass
 from itertools import pairwise
 from numbers import Integral
-from typing import Any
 
 import numpy as np
 
 from spillbreak.errors import InputError
+from spillbreak.estimator.core.model_options import ModelOptions
 from spillbreak.estimator.core.values import KINDS, Kind
 from spillbreak.panel.membership import Membership
 from spillbreak.panel.panel import Panel
 from spillbreak.text import counted, label, listing, option
 
 MAX_BREAKS = 2
-"""That a method compares unasked, unless it is sequential."""
+"""The most breaks that a method compares unasked, unless it is sequential."""
 MAX_GROUPS = 6
 SHORTEST_KNOWN_REGIME = 3
-"""Periods: one for the intercept, one for a link, and one for the noise."""
+"""The periods that known dates must leave a regime: for the intercept, a link and the noise."""
 
 
 @dataclass(frozen=True)
-class Model:
-    """The first four fields are the options of `fit`. The criterion settles what is "auto"."""
+class Model(ModelOptions):
+    """A user's options, as the pipeline takes them, and what the model is compared with.
 
-    breaks: int | str = "auto"
-    break_in: str = "auto"
-    groups: int | str | Membership = 1
-    """How many to search for, or the groups themselves."""
-    break_dates: tuple[str, ...] = ()
-    """Known dates in time order, each as the `label` of one of the panel's periods."""
+    `groups` is how many to search for, or the groups themselves. `break_dates` are in time order,
+    each as the `label` of one of the panel's periods.
+    """
+
     kinds: tuple[Kind, ...] | None = None
     """Each break's kind in time order, in place of `breaks` and `break_in`."""
     compare_breaks: int = 0
     """Score every model with up to this many breaks, even if it cannot be chosen."""
     compare_groups: bool = False
     """Score every number of groups, even if it cannot be chosen."""
-
-    @property
-    def options(self) -> dict[str, Any]:
-        options = {"breaks": self.breaks, "break_in": self.break_in, "groups": self.groups}
-        return {**options, "break_dates": self.break_dates} if self.break_dates else options
 
     def positions(self, panel: Panel) -> tuple[int, ...]:
         """The number of periods up to each known date."""
@@ -63,7 +56,7 @@ class Model:
 
     @property
     def most_breaks(self) -> int:
-        """Of the candidates that it is chosen from."""
+        """The most breaks among the candidates that it is chosen from."""
         if self.kinds is not None or self.break_dates:
             return 0
         return MAX_BREAKS if self.breaks == "auto" else int(self.breaks)

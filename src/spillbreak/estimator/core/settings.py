@@ -4,31 +4,38 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from spillbreak.declaration import Flag
+
 Selection = Literal["adaptive", "standardised"]
 
 
 class Settings(BaseModel):
-    """Every choice the estimator makes. Build one with `settings_for`."""
+    """Every choice the estimator makes. Build one with `settings_for`.
+
+    On the command line, a setting with no `Flag` is given with `--set`.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    method: str
-    penalty: float = Field(default=1.0, gt=0)
-    """Multiplies the method's own penalty level."""
+    method: Annotated[str, Flag("NAME", "pooled (the default) or published.")]
+    penalty: Annotated[float, Field(gt=0), Flag("FACTOR", "Multiplies the method's penalty.")] = 1.0
     weights: Literal["inverse_rms", "norm", "equal"]
     """The Lasso's weight on each source (the paper's φ)."""
     demean_first: bool = False
     """Demean x over the whole sample before splitting it at a break."""
-    nonnegative: bool = False
-    """Allow only positive links."""
-    trim: float = Field(default=0.15, gt=0, lt=0.5)
-    """The shortest regime, as a share of all periods."""
-    time_effects: bool = False
-    """Allow a shock common to all units in each period."""
-    factors: Annotated[int, Field(ge=0, strict=True)] | Literal["auto"]
-    """The number of latent factors: common shocks, with a loading for each unit."""
-    seasons: Annotated[int, Field(ge=1, strict=True)] | Literal["auto"] = "auto"
-    """The periods in a year, each with a mean for each unit. "auto" finds quarters and months."""
+    nonnegative: Annotated[bool, Flag(None, "Allow only positive links.")] = False
+    trim: Annotated[
+        float, Field(gt=0, lt=0.5), Flag("SHARE", "The shortest regime, as a share of all periods.")
+    ] = 0.15
+    time_effects: Annotated[bool, Flag(None, "Allow a shock alike for all units.")] = False
+    factors: Annotated[
+        Annotated[int, Field(ge=0, strict=True)] | Literal["auto"],
+        Flag("N", "Latent common shocks, for pooled: auto (the default) or N."),
+    ]
+    seasons: Annotated[
+        Annotated[int, Field(ge=1, strict=True)] | Literal["auto"],
+        Flag("N", "Periods in a year, for pooled: auto (the default), N, or 1 for none."),
+    ] = "auto"
     count: Literal["selected", "printed"] = "selected"
     """Whether the criterion counts the selected links, or all N² of each regime as printed."""
     split: Literal["contiguous", "alternating"] = "contiguous"
@@ -42,15 +49,15 @@ class Settings(BaseModel):
     penalty in units of the noise, or with every series standardised and each regime alone."""
     selection_level: float = Field(default=1.85, gt=0)
     """The penalty of the standardised selection, fixed on the paper's tables for DGP X.2."""
-    sampler_steps: int = Field(default=40, ge=10)
-    """The fewest steps that each chain averages. The most is a multiple of it."""
-    chains: int = Field(default=4, ge=2, le=64)
-    """The sampler's chains, which start apart and run until they agree."""
-    seed: int = Field(default=0, ge=0)
+    sampler_steps: Annotated[
+        int, Field(ge=10), Flag("N", "The fewest steps that each chain of pooled averages.")
+    ] = 40
+    chains: Annotated[int, Field(ge=2, le=64), Flag("N", "The sampler's chains, for pooled.")] = 4
+    seed: Annotated[int, Field(ge=0), Flag("N", "Fixes every random draw.")] = 0
 
     @property
     def standardised(self) -> bool:
-        """Each network is then fitted alone, and so has intercepts of its own."""
+        """Whether the selection is standardised: each network then has intercepts of its own."""
         return self.selection == "standardised"
 
 
