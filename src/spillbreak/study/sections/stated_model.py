@@ -13,7 +13,7 @@ from spillbreak.text import counted, suggestion
 ColumnName = Annotated[str, StringConstraints(pattern=r"[^\d\s.+-]")]
 
 
-class StatedModel(StudySection, ModelOptions):
+class StatedModel(StudySection, ModelOptions):  # type: ignore[misc]  # Both are frozen.
     """The model that the study states, whatever the criterion picks.
 
     Each field of `ModelOptions` is a key. The groups and the dates stay as the file writes them,
