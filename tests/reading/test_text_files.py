@@ -6,6 +6,7 @@ import pytest
 from firms import assert_holds, firms, read, saved
 
 from spillbreak import InputError
+from spillbreak.reading.formats.decoding import decode
 
 CLEAN = firms()
 
@@ -32,6 +33,7 @@ WAYS = {
     "Excel's Unicode text": text(sep="\t", lineterminator="\r\n").encode("utf-16"),
     "utf-16 big-endian": ("\ufeff" + text()).encode("utf-16-be"),
     "utf-16 without a BOM": text().encode("utf-16-le"),
+    "utf-16 big-endian without a BOM": text().encode("utf-16-be"),
     "utf-32": text().encode("utf-32"),
     "Windows code page": text(lineterminator="\r\n").encode("cp1252"),
     "decomposed accents": text().replace("ü", "u\u0308", 3),
@@ -102,18 +104,41 @@ def test_an_assumed_code_page_is_declared_where_it_shapes_a_name(tmp_path):
 
 @pytest.mark.parametrize(
     ("page", "units"),
-    [
-        ("cp1251", ("Казань", "Москва")),
-        ("cp1250", ("Białystok", "Łódź")),
-        ("cp932", ("大阪", "東京")),
-    ],
+    [("cp1251", ("Казань", "Москва", "Самара")), ("cp932", ("さいたま", "大阪", "東京"))],
 )
-def test_another_code_page_is_asked_for_and_then_read(tmp_path, page, units):
+def test_another_code_page_is_guessed_with_a_caution(tmp_path, page, units):
     frame = firms(units=units)
-    path = saved(tmp_path, text(frame).encode(page))
+    found = read(saved(tmp_path, text(frame).encode(page)))
+    assert_holds(found.panel, frame)
+    assert f"read as {page}" in found.cautions[0]
+
+
+def test_a_code_page_that_is_not_found_is_asked_for_and_then_read(tmp_path):
+    frame = firms(units=("Białystok", "Opole"))
+    path = saved(tmp_path, text(frame).encode("cp1250"))
     with pytest.raises(InputError, match=r"encoding is unclear.*--encoding"):
         read(path)
-    assert_holds(read(path, encoding=page).panel, frame)
+    found = read(path, encoding="cp1250")
+    assert_holds(found.panel, frame)
+    assert found.cautions == ()
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8", "utf-8-sig", "utf-16-le"])
+@pytest.mark.parametrize("name", ["Isère", "N°5", "Cantù"])
+def test_names_that_mislead_the_guessing_library_are_read_rightly(name, encoding):
+    content = text(firms(units=("A", name)))
+    assert decode(content.encode(encoding))[0].lstrip("\ufeff") == content
+
+
+def test_a_stray_byte_in_another_column_leaves_western_names_alone(tmp_path):
+    frame = firms(units=("Gabón", "Taiwán"))
+    content = text(frame.assign(note="\x81")).encode("latin-1")
+    assert_holds(read(saved(tmp_path, content)).panel, frame)
+
+
+def test_a_given_encoding_wins_over_all_but_a_byte_order_mark():
+    assert decode("é".encode(), "cp1252") == ("Ã©", None)
+    assert decode("é".encode("utf-16"), "cp1252") == ("é", None)
 
 
 def test_a_column_name_settles_the_code_page(tmp_path):

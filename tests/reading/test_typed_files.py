@@ -106,6 +106,53 @@ def test_gives_the_same_panel_as_a_clean_file(tmp_path, name):
     assert_holds(read(tmp_path / name).panel, CLEAN)
 
 
+def in_r(frame, path):
+    rdata.write_rds(path, frame, encoding="cp1252")
+
+
+WITH_A_CODE_PAGE = {
+    "R": lambda frame, path: in_r(frame.astype({"firm": object}), path),
+    "R factor": lambda frame, path: in_r(frame.astype({"firm": "category"}), path),
+    "Stata": lambda frame, path: frame.to_stata(path, version=114),
+    "Stata labels": lambda frame, path: frame.astype({"firm": "category"}).to_stata(
+        path, version=117
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", WITH_A_CODE_PAGE)
+def test_a_given_encoding_is_followed_and_a_guess_declared(tmp_path, kind):
+    western = firms(units=("Gyõr", "Pécs"))
+    WITH_A_CODE_PAGE[kind](western, path := tmp_path / "panel")
+    guessed, given = read(path), read(path, encoding="cp1250")
+    assert_holds(guessed.panel, western)
+    assert "read as cp1252" in guessed.cautions[0]
+    assert_holds(given.panel, firms(units=("Győr", "Pécs")))
+    assert given.cautions == ()
+    with pytest.raises(InputError, match=r"text is not valid utf-8.*--encoding"):
+        read(path, encoding="utf-8")
+
+
+def test_a_given_encoding_wins_over_the_one_that_spss_states(tmp_path):
+    pyreadstat.write_sav(firms(units=("Gy_r", "Vas")), path := tmp_path / "panel.sav")
+    path.write_bytes(path.read_bytes().replace(b"Gy_r", "Győr".encode("cp1250")))
+    assert read(path, encoding="windows-1250").panel.units == ("Győr", "Vas")
+
+
+def test_an_r_file_may_mix_utf8_with_a_code_page(tmp_path):
+    frame = firms(units=("C_te", "Łódź")).astype({"firm": object})
+    rdata.write_rds(path := tmp_path / "panel.rds", frame, compression=None)
+    path.write_bytes(path.read_bytes().replace(b"C_te", "Côte".encode("latin-1")))
+    assert set(read(path).panel.units) == {"Côte", "Łódź"}
+
+
+def test_stata_labels_are_found_under_an_accented_name_beside_broken_text(tmp_path):
+    frame = CLEAN.astype({"firm": "category"}).rename(columns={"firm": "société"})
+    frame.to_stata(path := tmp_path / "panel.dta", version=118, variable_labels={"rd": "d_pense"})
+    path.write_bytes(path.read_bytes().replace(b"d_pense", "dépense".encode("latin-1")))
+    assert_holds(read(path, unit="société").panel, CLEAN)
+
+
 def test_two_sheets_with_the_columns_need_a_choice(tmp_path):
     path = tmp_path / "book.xlsx"
     workbook(path, Old=CLEAN.assign(sales=CLEAN["sales"] + 1), New=CLEAN)

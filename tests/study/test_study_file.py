@@ -7,7 +7,7 @@ import yaml
 from firms import firms
 from planted import planted_panel
 
-from spillbreak import bundle
+from spillbreak import SpillbreakWarning, bundle
 from spillbreak.cli import main
 from spillbreak.sources.construction import Construction
 from spillbreak.sources.manifest import Source, bundled_sources
@@ -97,9 +97,14 @@ def test_a_mistake_gets_one_message_before_any_job(tmp_path, capsys, text):
     assert not (tmp_path / "results").exists()
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_file_saved_on_windows_reads_the_same(load, encoding):
     assert load("extends: paper\r\ntitle: Côte\r\n", encoding).title == "Côte"
+
+
+def test_a_file_in_a_code_page_is_read_with_a_warning(load):
+    with pytest.warns(SpillbreakWarning, match="mine.yaml was read as cp1252"):
+        assert load("extends: paper\r\ntitle: Côte\r\n", "cp1252").title == "Côte"
 
 
 def test_an_overlay_changes_only_what_it_names(load):

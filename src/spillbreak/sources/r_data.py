@@ -7,7 +7,6 @@ from rdata.parser import RObject
 
 from spillbreak.reading.formats.packing import unpacked
 from spillbreak.reading.formats.r_data import r_items, r_matrix, r_objects, r_values
-from spillbreak.sources.sample import UnusableFileError
 
 
 def read_r_frame(path: Path, columns: list[str]) -> pd.DataFrame:
@@ -26,7 +25,4 @@ def read_r_matrices(path: Path, name: str) -> dict[str, pd.DataFrame]:
 
 
 def _objects(path: Path) -> dict[str, RObject]:
-    raw = unpacked(path.read_bytes())
-    if not raw.startswith((b"RDX2\nX\n", b"RDX3\nX\n")):
-        raise UnusableFileError("is not an R data file")
-    return r_objects(raw)
+    return {name: value for name, value, _ in r_objects(unpacked(path.read_bytes()))}

@@ -1,30 +1,29 @@
 """What the readers share: opening a table whatever its name says, and checking its coverage."""
 
-import bz2
+import codecs
 import csv
-import gzip
 import io
+import re
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from spillbreak.reading.formats import kinds
+from spillbreak.reading.formats.decoding import decode
+from spillbreak.reading.formats.delimited import delimiter_of
+from spillbreak.reading.formats.packing import unpacked
+from spillbreak.reading.table import Wanted
 from spillbreak.sources.sample import CountrySample, UnusableFileError
-
-_OLD_STATA = {bytes([release, order]) for release in range(110, 116) for order in (1, 2)}
 
 
 def open_table(path: Path) -> pd.DataFrame:
     """A Stata, Excel or CSV table. CSV cells stay text, and column names are put in lower case."""
-    raw = path.read_bytes()
-    if raw.startswith(b"BZh"):
-        raw = bz2.decompress(raw)
-    elif raw.startswith(b"\x1f\x8b"):
-        raw = gzip.decompress(raw)
-    if raw.startswith(b"<stata_dta>") or raw[:2] in _OLD_STATA:
+    raw = unpacked(path.read_bytes())
+    if re.match(kinds.STATA, raw):
         table = pd.read_stata(io.BytesIO(raw), convert_categoricals=False)
-    elif raw.startswith((b"PK", b"\xd0\xcf\x11\xe0")):
+    elif raw.startswith((kinds.ZIP, kinds.OLD_WORKBOOK)):
         book = pd.ExcelFile(io.BytesIO(raw), engine="calamine")
         table = pd.read_excel(book, "Data" if "Data" in book.sheet_names else 0)
     else:
@@ -33,12 +32,11 @@ def open_table(path: Path) -> pd.DataFrame:
 
 
 def _csv(raw: bytes) -> pd.DataFrame:
-    # Only codes and numbers are read, so labels in an unknown code page do no harm.
-    wide = raw.startswith((b"\xff\xfe", b"\xfe\xff"))
-    text = raw.decode("utf-16" if wide else "utf-8-sig", errors="replace").lstrip()
+    # Only codes and numbers are read, so labels may be in any code page, whatever a mark says.
+    text = decode(raw.removeprefix(codecs.BOM_UTF8))[0].lstrip()
     if text[:4].lower() == "sep=":
         text = text.partition("\n")[2]
-    separator = max(",;\t", key=text.partition("\n")[0].count)
+    separator = delimiter_of(re.split("[\r\n]", text, maxsplit=1)[0], Wanted())
     rows = [row for row in csv.reader(io.StringIO(text, newline=None), delimiter=separator) if row]
     if len(rows) > 2 and len(rows[-1]) < len(rows[-2]) and not text.endswith(("\n", "\r")):
         raise UnusableFileError("ends in the middle of a row")

@@ -1,6 +1,7 @@
 """Reading a study file: its overlay on another, its sources and its paths."""
 
 import re
+import warnings
 from difflib import get_close_matches
 from itertools import chain
 from pathlib import Path
@@ -10,7 +11,8 @@ import yaml
 from pydantic import ValidationError
 
 from spillbreak import bundle
-from spillbreak.errors import InputError
+from spillbreak.errors import InputError, SpillbreakWarning, naming
+from spillbreak.reading.formats.decoding import decode
 from spillbreak.sources.construction import Construction
 from spillbreak.sources.manifest import bundled_sources
 from spillbreak.study.messages import explain
@@ -126,12 +128,10 @@ def _keep_as_text(groups: yaml.Node) -> None:
 
 
 def _parse(path: Path) -> dict[str, Any]:
-    raw = path.read_bytes()
+    with naming(path):
+        text, code_page = decode(path.read_bytes())
     try:
-        try:
-            content = yaml.load(raw, _Loader)
-        except yaml.reader.ReaderError:
-            content = yaml.load(raw.decode("cp1252", errors="replace"), _Loader)
+        content = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         cure = "Indent with spaces, write `key: value`, and put Windows paths and text with a "
@@ -147,6 +147,9 @@ def _parse(path: Path) -> dict[str, Any]:
             f"{path} is not a study file, which holds YAML lines such as `extends: paper`. "
             "For a table of data, use `spillbreak fit`."
         )
+    if code_page:
+        caution = f"{path} was read as {code_page}. If a name looks wrong, save it as UTF-8."
+        warnings.warn(caution, SpillbreakWarning, stacklevel=2)
     return content
 
 

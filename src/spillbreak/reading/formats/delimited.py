@@ -34,7 +34,7 @@ _MARKUP = re.compile(r"\s*(<!doc|<html|<\?xml|<tabl|%pdf-)", re.IGNORECASE)
 
 
 def read_text(raw: bytes, wanted: Wanted, options: FileOptions) -> list[FileTable]:
-    """The tables in a text file. The delimiter is the one under which the wanted names appear."""
+    """The tables in a text file."""
     text, code_page = decode(raw, options.encoding, wanted.names)
     text = text.replace("\ufeff", "").rstrip("\x1a\x00").replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\x00") == 1 and not code_page:
@@ -48,8 +48,13 @@ def read_text(raw: bytes, wanted: Wanted, options: FileOptions) -> list[FileTabl
     return [replace(table, code_page=code_page) for table in tables]
 
 
+def delimiter_of(text: str, wanted: Wanted) -> str:
+    """The one under which the wanted names appear or, failing that, the most numbers or columns."""
+    return max(_DELIMITERS, key=lambda each: _fit(text, each, wanted))
+
+
 def _delimited(text: str, wanted: Wanted, options: FileOptions) -> list[FileTable]:
-    delimiter = _given(options.delimiter) or max(_DELIMITERS, key=lambda d: _fit(text, d, wanted))
+    delimiter = _given(options.delimiter) or delimiter_of(text, wanted)
     rows = _rows(text, delimiter)
     if not (head := list(islice(rows, HEAD))):
         return []

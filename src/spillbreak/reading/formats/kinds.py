@@ -16,10 +16,13 @@ from spillbreak.reading.options import FileOptions
 from spillbreak.reading.table import FileTable, Wanted
 from spillbreak.text import label, suggestion
 
-_TYPED: list[tuple[bytes, str, Callable[[bytes, Wanted], FileTable]]] = [
+STATA = rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01"
+OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+ZIP = b"PK\x03\x04"
+_TYPED: list[tuple[bytes, str, Callable[[bytes, Wanted, str | None], FileTable]]] = [
     (rb"PAR1", "Parquet", typed_files.read_parquet),
     (rb"ARROW1", "Arrow", typed_files.read_arrow),
-    (rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01", "Stata", typed_files.read_stata),
+    (STATA, "Stata", typed_files.read_stata),
     (rb"\$FL[23]", "SPSS", partial(typed_files.read_spss_or_sas, "sav")),
     (rb"HEADER RECORD\*{7}LIB", "SAS", partial(typed_files.read_spss_or_sas, "xport")),
     (rb"\x00{12}\xc2\xea\x81\x60", "SAS", partial(typed_files.read_spss_or_sas, "sas7bdat")),
@@ -62,16 +65,16 @@ def _tables_in(
     for mark, kind, read in _TYPED:
         if re.match(mark, raw):
             with _damaged(f"{kind} file"):
-                return [read(raw, wanted)]
+                return [read(raw, wanted, options.encoding)]
     if _R.match(raw):
         from spillbreak.reading.formats.r_data import read_r_tables  # It loads xarray.
 
         with _damaged("R file"):
-            return read_r_tables(raw)
-    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+            return read_r_tables(raw, wanted, options.encoding)
+    if raw.startswith(OLD_WORKBOOK):
         with _damaged("workbook, or it has a password"):
             return read_workbook(raw, wanted, options.sheet)
-    if raw.startswith(b"PK\x03\x04"):
+    if raw.startswith(ZIP):
         with _damaged("workbook or zip file"):
             if packing.is_workbook(raw):
                 return read_workbook(raw, wanted, options.sheet)

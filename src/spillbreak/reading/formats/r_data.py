@@ -3,7 +3,8 @@
 import re
 import struct
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,9 @@ from rdata.parser import DEFAULT_ALTREP_MAP, RObject, RObjectType
 from rdata.parser._xdr import ParserXDR
 
 from spillbreak.reading.columns import numbered
+from spillbreak.reading.formats.decoding import decode, decode_each
 from spillbreak.reading.periods.calendars import name_part
-from spillbreak.reading.table import FileTable
+from spillbreak.reading.table import FileTable, Wanted
 
 _BINARY = re.compile(rb"(RDX[23]\n)?X\n")
 _PARTS_OF_YEAR = {"yearqtr": 4, "yearmon": 12}
@@ -22,7 +24,12 @@ _NUMBERS = (RObjectType.REAL, RObjectType.INT, RObjectType.LGL)
 
 
 class _Parser(ParserXDR):
-    """Reads a vector of strings in one loop. Building an object for each takes 30 times longer."""
+    """Reads a vector of strings in one loop.
+
+    It overrides private names of rdata, so pyproject.toml bounds that library's version. The public
+    parser builds an object for each string: on the paper's trade data it takes 10 s and 630 MB,
+    and this one 0.3 s and 250 MB.
+    """
 
     def _parse_vector_value(self, *references: Any) -> list[Any]:
         data, start = self.file.getvalue(), self.file.tell()
@@ -39,13 +46,22 @@ class _Parser(ParserXDR):
         return strings
 
 
-def read_r_tables(raw: bytes) -> list[FileTable]:
+def read_r_tables(raw: bytes, wanted: Wanted, encoding: str | None) -> list[FileTable]:
     """Each data frame and matrix, those in a named list included."""
-    return [table for name, each in r_objects(raw).items() for table in _tables(name, each)]
+    return [
+        replace(table, code_page=code_page)
+        for name, value, code_page in r_objects(raw, encoding, wanted.names)
+        for table in _tables(name, value)
+    ]
 
 
-def r_objects(raw: bytes) -> dict[str, RObject]:
-    """The objects of an unpacked RData file by name, or the one of an RDS file."""
+def r_objects(
+    raw: bytes, encoding: str | None = None, wanted: Sequence[str] = ()
+) -> Iterator[tuple[str, RObject, str | None]]:
+    """Each object of an unpacked R file: its name, itself, and its code page if that was guessed.
+
+    The one object of an RDS file has an empty name.
+    """
     if start := _BINARY.match(raw):
         body = memoryview(raw)[start.end() :]
         reader = _Parser(body, expand_altrep=True, altrep_constructor_dict=DEFAULT_ALTREP_MAP)
@@ -53,7 +69,9 @@ def r_objects(raw: bytes) -> dict[str, RObject]:
     else:
         with warnings.catch_warnings(action="ignore"):  # It misses the file's extension.
             content = parser.parse_data(raw).object
-    return _tagged(content) if content.info.type == RObjectType.LIST else {"": content}
+    is_rds = content.info.type != RObjectType.LIST
+    for name, value in ({"": content} if is_rds else _tagged(content, encoding)).items():
+        yield name, value, _decode_strings(value, encoding, wanted)
 
 
 def r_items(named: RObject) -> dict[str, RObject]:
@@ -70,8 +88,7 @@ def r_matrix(matrix: RObject) -> pd.DataFrame:
 
 def r_values(vector: RObject) -> Any:
     if vector.info.type == RObjectType.STR:
-        raw = (item.value if isinstance(item, RObject) else item for item in vector.value)
-        return [None if item is None else _text(item) for item in raw]
+        return vector.value
     if levels := _attributes(vector).get("levels"):
         codes, is_ordered = np.ma.filled(vector.value, 0) - 1, "ordered" in _classes(vector)
         return pd.Categorical.from_codes(codes, r_values(levels), ordered=is_ordered)
@@ -136,11 +153,26 @@ def _part_names(years: Any, parts: float) -> Any:
     return [None if np.isnan(year) else name_part(int(parts), year * parts) for year in years]
 
 
-def _text(raw: bytes) -> str:
-    try:
-        return raw.decode()
-    except UnicodeDecodeError:
-        return raw.decode("latin-1")
+def _decode_strings(value: RObject, encoding: str | None, wanted: Sequence[str]) -> str | None:
+    """Turn an object's bytes into text, in place. Returns the code page if it had to be guessed."""
+    vectors = list(_string_vectors(value))
+    for vector in vectors:
+        if vector.value and isinstance(vector.value[0], RObject):  # Not from `_Parser`'s loop.
+            vector.value = [item.value for item in vector.value]
+    distinct = set().union(*(vector.value for vector in vectors)) - {None}
+    texts, code_page = decode_each(distinct, encoding, wanted)
+    for vector in vectors:
+        vector.value = list(map(texts.get, vector.value))
+    return code_page
+
+
+def _string_vectors(value: RObject) -> Iterator[RObject]:
+    """All in an object, among them its names and the levels of its factors."""
+    if value.info.type == RObjectType.STR:
+        yield value
+    items = value.value if value.info.type == RObjectType.VEC else []
+    for part in (*items, *_attributes(value).values()):
+        yield from _string_vectors(part)
 
 
 def _classes(value: RObject) -> list[str]:
@@ -152,9 +184,9 @@ def _attributes(value: RObject) -> dict[str, RObject]:
     return _tagged(value.attributes)
 
 
-def _tagged(link: RObject | None) -> dict[str, RObject]:
+def _tagged(link: RObject | None, encoding: str | None = None) -> dict[str, RObject]:
     found = {}
     while link is not None and link.tag is not None:
         symbol = link.tag.referenced_object or link.tag
-        found[symbol.value.value.decode()], link = link.value
+        found[decode(symbol.value.value, encoding or "utf-8")[0]], link = link.value
     return found

@@ -1,21 +1,30 @@
-"""Reading Stata, SPSS, SAS, Parquet and Arrow files, whose columns have names and types."""
+"""Reading Stata, SPSS, SAS, Parquet and Arrow files, whose columns have names and types.
 
+`encoding` applies to SPSS, SAS, and Stata before version 14. The other formats are always UTF-8.
+"""
+
+import codecs
 import io
+import re
 import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+from pandas.io.stata import StataReader
 from pyarrow import feather, parquet
 
 from spillbreak.reading import limits
 from spillbreak.reading.columns import numbered
+from spillbreak.reading.formats.decoding import decode_each
 from spillbreak.reading.table import FileTable, Wanted
 from spillbreak.text import label
 
+_UNICODE_STATA = re.compile(rb"<stata_dta><header><release>(?!117)")
 
-def read_parquet(raw: bytes, wanted: Wanted) -> FileTable:
+
+def read_parquet(raw: bytes, wanted: Wanted, encoding: str | None) -> FileTable:
     """A saved pandas index counts as columns."""
     file = parquet.ParquetFile(io.BytesIO(raw))
     limits.check_file_rows(file.metadata.num_rows)
@@ -27,38 +36,42 @@ def read_parquet(raw: bytes, wanted: Wanted) -> FileTable:
     return _from_arrow(file.read([each.name for each in fields]))
 
 
-def read_arrow(raw: bytes, wanted: Wanted) -> FileTable:
+def read_arrow(raw: bytes, wanted: Wanted, encoding: str | None) -> FileTable:
     return _from_arrow(feather.read_table(io.BytesIO(raw)))
 
 
-def read_stata(raw: bytes, wanted: Wanted) -> FileTable:
+def read_stata(raw: bytes, wanted: Wanted, encoding: str | None) -> FileTable:
     """Units and periods as Stata shows them. Variables stay numbers even if they have labels."""
+    import pyreadstat
 
     def read(**options: Any) -> pd.DataFrame:
         plain = {"convert_dates": False, "convert_categoricals": False}
         with warnings.catch_warnings(action="ignore"):
             return pd.read_stata(io.BytesIO(raw), **plain | options)
 
+    is_old = not _UNICODE_STATA.match(raw)
+    stored_as = "latin-1" if is_old else "utf-8"  # As pandas takes it to be.
     frame = read()
-    with pd.read_stata(io.BytesIO(raw), iterator=True) as reader:
-        labels = reader.value_labels()
-        # pandas does not say in public which column has which format or set of labels.
-        described = zip(list(frame), reader._fmtlist, reader._lbllist, strict=True)
-    for name, display, labelled in described:
+    with warnings.catch_warnings(action="ignore"), StataReader(io.BytesIO(raw)) as reader:
+        label_sets = {name.encode(stored_as): each for name, each in reader.value_labels().items()}
+    # Only pyreadstat tells each column's format and set of labels. Latin-1 fails on no byte.
+    _, about = pyreadstat.read_dta(io.BytesIO(raw), metadataonly=True, encoding="ISO-8859-1")
+    for name, known_as in zip(list(frame), about.column_names, strict=True):
         if wanted.is_number(name):
             continue
-        if display.lstrip("%-").startswith(("t", "d")):
+        if (about.original_variable_types[known_as] or "").lstrip("%-").startswith(("t", "d")):
             frame[name] = _as_shown(frame[name], read(columns=[name], convert_dates=True)[name])
-        elif labelled in labels:
-            frame[name] = _with_labels(frame[name], labels[labelled], wanted)
-    return FileTable(numbered(frame))
+        elif labels := label_sets.get(about.variable_to_label.get(known_as, "").encode("latin-1")):
+            frame[name] = _with_labels(frame[name], labels, wanted)
+    return _recoded(frame, wanted, encoding) if is_old else FileTable(numbered(frame))
 
 
-def read_spss_or_sas(kind: str, raw: bytes, wanted: Wanted) -> FileTable:
+def read_spss_or_sas(kind: str, raw: bytes, wanted: Wanted, encoding: str | None) -> FileTable:
     """`kind` is sav, xport or sas7bdat. The codes that SPSS declares as missing are missing."""
     import pyreadstat
 
-    frame, about = getattr(pyreadstat, f"read_{kind}")(io.BytesIO(raw))
+    read = getattr(pyreadstat, f"read_{kind}")
+    frame, about = read(io.BytesIO(raw), encoding=encoding and codecs.lookup(encoding).name)
     for name, labels in about.variable_value_labels.items():
         if not wanted.is_number(name):
             frame[name] = _with_labels(frame[name], labels, wanted)
@@ -72,6 +85,18 @@ def _from_arrow(table: pa.Table) -> FileTable:
     frame = frame.reset_index([name for name in frame.index.names if name and name not in frame])
     is_kept = [not str(name).startswith("__index_level_") for name in frame.columns]
     return FileTable(numbered(frame.loc[:, is_kept]))
+
+
+def _recoded(frame: pd.DataFrame, wanted: Wanted, encoding: str | None) -> FileTable:
+    """An old Stata file's table in its true code page, which it does not state."""
+    columns = [name for name in frame if frame[name].dtype.kind == "O"]
+    found = set(frame).union(*(frame[name].dropna().unique() for name in columns))
+    stored = {text: text.encode("latin-1") for text in found}
+    texts, code_page = decode_each(stored.values(), encoding, wanted.names)
+    true = {text: texts[raw] for text, raw in stored.items()}
+    for name in columns:
+        frame[name] = frame[name].map(true.get, na_action="ignore")
+    return FileTable(numbered(frame.rename(columns=true)), code_page=code_page)
 
 
 def _with_labels(codes: pd.Series, labels: Mapping[Any, str], wanted: Wanted) -> pd.Series:
