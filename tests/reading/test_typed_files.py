@@ -1,3 +1,4 @@
+import struct
 import zipfile
 
 import numpy as np
@@ -225,3 +226,19 @@ def test_an_r_list_has_a_table_for_each_unit(tmp_path):
         read(path)
     assert_holds(read(path, sheet="levels").panel, CLEAN)
     assert len(sb.read(path, sheet="levels")) == len(CLEAN)
+
+
+def test_the_oldest_stata_format_keeps_its_labels(tmp_path):
+    def padded(length, *texts):
+        return b"".join(each.ljust(length, b"\0") for each in texts)
+
+    rows = [(firm, year, firm + year / 4) for firm in (1, 2) for year in range(1980, 1990)]
+    head = bytes([103, 2, 1, 0]) + struct.pack("<HI", 3, len(rows)) + bytes(32) + b"iif"
+    head += padded(9, b"firm", b"year", b"y") + bytes(8) + padded(7, *[b"%9.0g"] * 3)
+    head += padded(9, b"names", b"", b"") + bytes(96)
+    labels = b"\2\0" + padded(10, b"names") + struct.pack("<hh", 1, 2) + padded(8, b"A", b"B")
+    (tmp_path / "old.dta").write_bytes(
+        head + b"".join(struct.pack("<hhf", *r) for r in rows) + labels
+    )
+    found = sb.read(tmp_path / "old.dta", "firm", "year")
+    assert found.set_index(["firm", "year"]).loc[("B", 1981), "y"] == 2 + 1981 / 4

@@ -7,7 +7,7 @@ import yaml
 from firms import firms
 from planted import planted_panel
 
-from spillbreak import SpillbreakWarning, bundle
+from spillbreak import bundle
 from spillbreak.cli import main
 from spillbreak.declaration import fields_of
 from spillbreak.estimator.core.model_options import ModelOptions
@@ -108,9 +108,9 @@ def test_a_file_saved_on_windows_reads_the_same(load, encoding):
     assert load("extends: paper\r\ntitle: Côte\r\n", encoding).title == "Côte"
 
 
-def test_a_file_in_a_code_page_is_read_with_a_warning(load):
-    with pytest.warns(SpillbreakWarning, match="mine.yaml was read as cp1252"):
-        assert load("extends: paper\r\ntitle: Côte\r\n", "cp1252").title == "Côte"
+def test_a_file_in_a_code_page_is_read_with_a_warning(load, capsys):
+    assert load("extends: paper\r\ntitle: Côte\r\n", "cp1252").title == "Côte"
+    assert "mine.yaml was read as cp1252" in capsys.readouterr().err
 
 
 def test_an_overlay_changes_only_what_it_names(load):

@@ -1,7 +1,7 @@
 """Reading a study file: its overlay on another, its sources and its paths."""
 
 import re
-import warnings
+import sys
 from difflib import get_close_matches
 from itertools import chain
 from pathlib import Path
@@ -11,7 +11,7 @@ import yaml
 from pydantic import ValidationError
 
 from spillbreak import bundle
-from spillbreak.errors import InputError, SpillbreakWarning, naming
+from spillbreak.errors import InputError, naming
 from spillbreak.reading.formats.decoding import decode
 from spillbreak.sources.construction import Construction
 from spillbreak.sources.manifest import bundled_sources
@@ -149,7 +149,7 @@ def _parse(path: Path) -> dict[str, Any]:
         )
     if code_page:
         caution = f"{path} was read as {code_page}. If a name looks wrong, save it as UTF-8."
-        warnings.warn(caution, SpillbreakWarning, stacklevel=2)
+        print(f"Warning: {caution}", file=sys.stderr)
     return content
 
 

@@ -55,7 +55,9 @@ def read_stata(raw: bytes, wanted: Wanted, encoding: str | None) -> FileTable:
     with warnings.catch_warnings(action="ignore"), StataReader(io.BytesIO(raw)) as reader:
         label_sets = {name.encode(stored_as): each for name, each in reader.value_labels().items()}
     # Only pyreadstat tells each column's format and set of labels. Latin-1 fails on no byte.
-    _, about = pyreadstat.read_dta(io.BytesIO(raw), metadataonly=True, encoding="ISO-8859-1")
+    # It does not know format 103, which is laid out as 104 is.
+    known = io.BytesIO(b"\x68" + raw[1:] if raw[0] == 103 else raw)
+    _, about = pyreadstat.read_dta(known, metadataonly=True, encoding="ISO-8859-1")
     for name, known_as in zip(list(frame), about.column_names, strict=True):
         if wanted.is_number(name):
             continue
