@@ -12,6 +12,7 @@ The last table standardises y too, as a fit to real data does, and shows that th
 """
 
 import argparse
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -25,10 +26,12 @@ from spillbreak.estimator.pipeline import estimate_at, prepare
 from spillbreak.estimator.published import double_lasso, noise
 from spillbreak.estimator.published.post_lasso import select_and_refit
 from spillbreak.estimator.published.standardised import standardised_penalty
-from spillbreak.simulation.averages import CELL, average
 from spillbreak.simulation.designs import SUITES
 from spillbreak.simulation.draw import draw
-from spillbreak.simulation.measures import score_network, score_private_effects
+from spillbreak.simulation.fits import DesignFit
+from spillbreak.simulation.measures import CELL, average
+from spillbreak.simulation.measures.designs import OF_NETWORK
+from spillbreak.simulation.measures.effects import bias, squared_error
 from spillbreak.simulation.outcome import DESIGN, describe, read_published
 
 SEED = 7  # not the seed of the reported study
@@ -46,19 +49,23 @@ def dated(design, replication):
     return estimator, truth, estimator.date([design.break_in], unit_effects=False)
 
 
+def scored(measures, estimates, truth):
+    fit = DesignFit(estimates, truth)
+    return {name: value for each in measures for name, value in each.scores(fit).items()}
+
+
 def private_effect_scores(design, replication, levels):
     estimator, truth, dating = dated(design, replication)
     for level in levels:
         double_lasso.PLUG_IN_LEVEL = level
-        effects = estimate_at(estimator, dating).private_effects
-        yield score_private_effects(effects, dating.breaks, truth)
+        yield scored((bias, squared_error), estimate_at(estimator, dating), truth)
 
 
 def network_scores(design, replication, levels):
     for level in levels:
         noise.LEVEL = level
         estimator, truth, dating = dated(design, replication)
-        yield score_network(estimate_at(estimator, dating).network, truth)
+        yield scored(OF_NETWORK, estimate_at(estimator, dating), truth)
 
 
 def selection_scores(design, replication, levels, standardise_y=False):
@@ -66,12 +73,13 @@ def selection_scores(design, replication, levels, standardise_y=False):
     panel = estimator.panel
     for level in levels:
         settings = settings_for("published", selection="standardised", selection_level=level)
-        effects = estimate_at(prepare(panel, settings), dating).private_effects
-        y = panel.y - effects.contribution(panel.z)
+        estimates = estimate_at(prepare(panel, settings), dating)
+        y = panel.y - estimates.private_effects.contribution(panel.z)
         regression = estimator.design.regression(()).without_z(y)
         penalties = standardised_penalty(regression, level) / (1 if standardise_y else y.std(0))
         links = select_and_refit(regression, penalties, nonnegative=False).coef.T
-        yield score_network(Network(np.stack([links, links])[..., None]), truth)
+        network = Network(np.stack([links, links])[..., None])
+        yield scored(OF_NETWORK, replace(estimates, network=network), truth)
 
 
 def gaps(scores_of, levels, reps, designs=SUITES["paper"]):

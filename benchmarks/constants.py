@@ -18,10 +18,9 @@ import pandas as pd
 from spillbreak.estimator.methods import settings_for
 from spillbreak.estimator.pooled import tuning
 from spillbreak.simulation.averages import mean_and_error
-from spillbreak.simulation.case_runs import run_case
 from spillbreak.simulation.cases import CASES
 from spillbreak.simulation.designs import APPLICATION_SIZE, DGP
-from spillbreak.simulation.replication import replicate
+from spillbreak.simulation.replication import replicate, run_case
 from spillbreak.simulation.series import RealSeries
 
 SEED = 7

@@ -6,9 +6,9 @@ import pandas as pd
 
 from spillbreak.estimator.methods import settings_for
 from spillbreak.files import read_json, write_bytes
-from spillbreak.simulation.case_runs import run_case
 from spillbreak.simulation.cases import CASES
 from spillbreak.simulation.chunk_file import pack
+from spillbreak.simulation.replication import run_case
 from spillbreak.simulation.series import RealSeries
 from spillbreak.study.job import job
 

@@ -1,11 +1,13 @@
-"""Run one chunk of the Monte Carlo study."""
+"""Run one chunk of a suite's designs in the Monte Carlo study."""
 
+from spillbreak.estimator.methods import settings_for
 from spillbreak.files import write_bytes
-from spillbreak.simulation.chunks import run_chunk
+from spillbreak.simulation.chunk_file import pack
+from spillbreak.simulation.replication import run_designs
 from spillbreak.study.job import job
 
 with job(snakemake) as progress:
     at = snakemake.wildcards
     replications = range(int(at.start), int(at.stop))
-    content = run_chunk(at.suite, at.method, int(at.seed), replications, progress)
-    write_bytes(snakemake.output[0], content)
+    scores = run_designs(at.suite, settings_for(at.method), int(at.seed), replications, progress)
+    write_bytes(snakemake.output[0], pack(scores))

@@ -11,8 +11,8 @@ from spillbreak.checks.break_test import break_test
 from spillbreak.checks.date_interval import date_interval
 from spillbreak.errors import InputError
 from spillbreak.estimator.methods import settings_for
-from spillbreak.simulation.case_runs import run_case
 from spillbreak.simulation.cases import CASES
+from spillbreak.simulation.replication import run_case
 from spillbreak.simulation.series import RealSeries
 
 pytestmark = pytest.mark.slow

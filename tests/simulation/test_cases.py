@@ -3,13 +3,15 @@
 import numpy as np
 import pandas as pd
 import pytest
+from made_up_fits import values_of
 
 from spillbreak.errors import InputError
 from spillbreak.estimator.methods import options_needed, settings_for
-from spillbreak.simulation.case_fits import fit_and_score
-from spillbreak.simulation.case_runs import run_case
 from spillbreak.simulation.cases import CASES
+from spillbreak.simulation.fits import fit_case
+from spillbreak.simulation.measures import breaks, links
 from spillbreak.simulation.planting import plant_break, rotated
+from spillbreak.simulation.replication import run_case
 from spillbreak.simulation.series import RealSeries
 from spillbreak.sources.manifest import bundled_sources
 from spillbreak.sources.names import find
@@ -107,9 +109,8 @@ def test_a_missing_file_is_named(tmp_path):
 def test_a_plain_break_gets_full_marks():
     rng = np.random.default_rng(0)
     draw = plant_break(rng, *rng.standard_normal((2, 80, 8)), size=2.0, date=35)
-    scores = fit_and_score(draw, settings_for("pooled"))
-    names = ("breaks//dated", "links//recall", "date_interval//coverage")
-    assert [scores[name] for name in names] == [1, 1, 1]
+    fit = fit_case(draw, settings_for("pooled"), search=True)
+    assert values_of(fit, breaks.dated, links.recall, breaks.coverage) == [1, 1, 1]
 
 
 @pytest.mark.slow

@@ -6,10 +6,10 @@ import statsmodels.api as sm
 
 from spillbreak.estimator.methods import settings_for
 from spillbreak.simulation import noises
-from spillbreak.simulation.case_runs import run_case
 from spillbreak.simulation.cases import CASES
 from spillbreak.simulation.features import autoregression, stable_network
-from spillbreak.simulation.labels import MEASURE_NAMES
+from spillbreak.simulation.measures import MEASURES, breaks, links, topics
+from spillbreak.simulation.replication import run_case
 
 
 def draws(name, count, series=None):
@@ -82,16 +82,17 @@ def test_shuffling_keeps_common_shocks_and_ends_persistence(series):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "score"),
+    ("name", "tables"),
     [
-        ("known_date", "changes//changes_found"),
-        ("own_lag", "twin//plain_coverage"),
-        ("gaps", "twin//gaps_cost"),
-        ("prior", "weight//true_coverage"),
+        ("known_date", [topics.KNOWN_DATES, topics.CHANGES]),
+        ("own_lag", [topics.OWN_LAGS]),
+        ("gaps", [topics.GAPS]),
+        ("prior", [topics.PRIOR, topics.PRIOR_WEIGHTS]),
     ],
 )
-def test_a_feature_is_fitted_with_its_twins(name, score):
+def test_a_feature_is_scored_on_every_measure_of_its_tables(name, tables):
     scores = run_case(CASES[f"{name}_gaussian"], settings_for(sampler_steps=10), 1, [0])
-    assert scores[[score, "links//covered", "links//q_true_links"]].notna().all(axis=None)
-    own = [each.split("//") for each in scores if each.startswith(("twin", "weight", "changes"))]
-    assert set(map(tuple, own)) <= set(MEASURE_NAMES)
+    wanted = {each for each in MEASURES if any(table in each.shown for table in tables)}
+    # The fit that is told the date is this case's only one.
+    wanted = (wanted | {links.covered, links.q_true_links}) - {breaks.named_at_date}
+    assert scores[[each.column() for each in wanted]].notna().all(axis=None)

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 import statsmodels.api as sm
+from made_up_fits import case_fit, values_of
 
 from spillbreak.estimator.core.values import ChannelEffects, Network, Uncertainty
 from spillbreak.estimator.methods import settings_for
-from spillbreak.simulation import case_measures
-from spillbreak.simulation.case_runs import run_case
 from spillbreak.simulation.cases import CASES
-from spillbreak.simulation.labels import MEASURE_NAMES
+from spillbreak.simulation.measures import MEASURES, features, topics
+from spillbreak.simulation.replication import run_case
 
 
 def draws(name, count=10):
@@ -56,30 +56,30 @@ def test_weak_links_are_scored_whether_or_not_they_are_reported():
     true = draw.links[..., None]
     high = np.where(np.arange(15)[:, None, None] < 5, 0.2, 0.1) + 0 * true
     network = Network(0 * true, mean=true / 2, uncertainty=Uncertainty(true, 0 * true, high))
-    assert case_measures.score_weak_links(network, draw) == pytest.approx(
-        {"weak//total_share": 0.5, "weak//weak_coverage": true[0, :5].sum() / true.sum()}
-    )
+    scores = values_of(case_fit(draw, network), features.total_share, features.weak_coverage)
+    assert scores == pytest.approx([0.5, true[0, :5].sum() / true.sum()])
 
 
 def test_the_channel_is_scored_and_not_the_terms_beside_it():
     estimate = np.array([[[0.0, 0.45, 2.0]]])
     bounds = Uncertainty(estimate, estimate - 0.1, estimate + 0.1)
     effects = ChannelEffects(("own", "trade", "shared"), estimate, bounds, estimate)
-    scores = case_measures.score_channel(Network(np.zeros(1), channels=effects), 0.5)
-    assert list(scores.values()) == pytest.approx([-0.05, 1])
+    fit = case_fit(*draws("channel", 1), Network(np.zeros(1), channels=effects))
+    scores = values_of(fit, features.channel_bias, features.channel_coverage)
+    assert scores == pytest.approx([-0.05, 1])
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "score"),
+    ("name", "table"),
     [
-        ("weak_correlated", "weak//weak_coverage"),
-        ("channel", "twin//false_channel"),
-        ("spatial_lag", "twin//sound_warned"),
-        ("alike_sources", "alike//even"),
+        ("weak_correlated", topics.WEAK_LINKS),
+        ("channel", topics.CHANNELS),
+        ("spatial_lag", topics.SPATIAL_LAG),
+        ("alike_sources", topics.ALIKE_SOURCES),
     ],
 )
-def test_each_is_fitted_and_its_measures_have_names(name, score):
+def test_each_is_scored_on_its_tables_measures_and_the_warnings_alone(name, table):
     scores = run_case(CASES[f"{name}_gaussian"], settings_for(sampler_steps=10), 1, [0])
-    assert scores[[score, "fit//converged", "warned//spatial_lag"]].notna().all(axis=None)
-    assert {tuple(each.split("//")) for each in scores} <= set(MEASURE_NAMES)
+    shown = (each for each in MEASURES if table in each.shown or topics.WARNINGS in each.shown)
+    assert set(scores.dropna(axis="columns")) == {each.column() for each in shown}

@@ -7,13 +7,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from spillbreak.report.monte_carlo.case_tables import case_tables, feature_tables
 from spillbreak.report.monte_carlo.page import write_report
 from spillbreak.report.monte_carlo.paper_tables import paper_tables
 from spillbreak.report.monte_carlo.summary import headlines
+from spillbreak.simulation.cases import CASES
 from spillbreak.simulation.comparisons import calibration, mean_of_cells, paired_losses
 from spillbreak.simulation.designs import DGP
+from spillbreak.simulation.measures import MEASURES, designs, topics
+from spillbreak.simulation.measures.measure import Measure, Topic
 from spillbreak.simulation.standards import shortfalls
-from spillbreak.simulation.targets import in_each, on_average, targets
+from spillbreak.simulation.targets import judge, judgements
 
 pytestmark = pytest.mark.slow
 
@@ -46,8 +50,8 @@ def test_the_five_tables_have_the_papers_layout(outcome):
 
 
 def test_a_cell_is_the_mean_of_its_replications(outcome):
-    scores = outcome.scores["paper", "pooled", DGP(15, 50)]["network/before/nonzeros_found"]
-    rmse = outcome.scores["paper", "pooled", DGP(15, 50)]["network/before/rmse"]
+    scores = outcome.scores["paper", "pooled", DGP(15, 50)][designs.nonzeros_found.column("before")]
+    rmse = outcome.scores["paper", "pooled", DGP(15, 50)][designs.rmse.column("before")]
     column = paper_tables(outcome, "pooled")[1].frame["N=15, T=50", "Before"]
     assert column[:3].tolist() == pytest.approx([scores.mean(), scores.sem(), 0.882])
     assert column[36:39].tolist() == pytest.approx([rmse.mean(), rmse.sem(), 0.283])
@@ -66,12 +70,13 @@ def test_cells_of_one_design_do_not_count_as_independent():
 
 
 def test_only_a_single_cell_is_allowed_two_standard_errors(outcome):
-    cells = outcome.select(measure="right_kind").head(2).assign(value=[0.87, 0.88])
-    assert in_each("", cells, low=0.9).verdict == "too few replications"
+    cells = outcome.select(designs.right_kind).head(2).assign(value=[0.87, 0.88])
+    each = topics.ON_PAPER.aim("", low=0.9)
+    assert judge(each, cells).verdict == "too few replications"
     cells = cells.assign(reps=200)
-    assert in_each("", cells.assign(std_error=0.02), low=0.9).verdict == "met"
-    assert on_average("", cells.assign(std_error=0.02), low=0.9).verdict == "missed"
-    missed = in_each("", cells.assign(std_error=[0.02, 0.005]), low=0.9)
+    assert judge(each, cells.assign(std_error=0.02)).verdict == "met"
+    assert judge(each._replace(average=True), cells.assign(std_error=0.02)).verdict == "missed"
+    missed = judge(each, cells.assign(std_error=[0.02, 0.005]))
     assert (missed.verdict, missed.value, len(missed.misses)) == ("missed", 0.88, 1)
 
 
@@ -79,31 +84,53 @@ def test_targets_go_either_way(outcome, monkeypatch):
     monkeypatch.setattr("spillbreak.simulation.targets.FEWEST_REPS", 3)
 
     def verdicts(study):
-        return {t.measure: t.verdict for group in targets(study).values() for t in group}
+        return {t.measure: t.verdict for t in judgements(study)}
 
     other = {"published": "pooled", "pooled": "published"}
     swapped = {(s, other[m], d): each for (s, m, d), each in outcome.scores.items()}
-    good, bad = verdicts(outcome), verdicts(replace(outcome, scores=swapped))
+    good, bad = verdicts(outcome), verdicts(replace(outcome, scores=swapped, cases={}))
     assert "not run" not in good.values()
     for measure in ("Network RMSE, × the paper's", "Loss of pooled less that of published"):
         assert (good[measure], bad[measure]) == ("met", "missed")
 
 
-@pytest.mark.parametrize("group", ["pooled, on real and awkward noise", "pooled, features"])
-def test_the_cases_targets_go_either_way(outcome, monkeypatch, group):
+def test_the_cases_targets_go_either_way(outcome, monkeypatch):
     monkeypatch.setattr("spillbreak.simulation.targets.FEWEST_REPS", 3)
 
     def verdicts(cases):
-        found = targets(replace(outcome, cases=cases))[group]
-        return {each.verdict for each in found}
+        found = judgements(replace(outcome, scores={}, cases=cases))
+        groups = topics.ON_NOISE.heading, topics.ON_FEATURES.heading
+        return [{each.verdict for each in found if each.designs == group} for group in groups]
 
     wrong = {("pooled", c): each for (m, c), each in outcome.cases.items() if m == "published"}
-    assert verdicts(outcome.cases) == {"met"}
-    assert verdicts(wrong) == {"missed", "not run"}  # Some need probabilities.
+    assert verdicts(outcome.cases) == 2 * [{"met"}]
+    assert verdicts(wrong) == 2 * [{"missed", "not run"}]  # Some need probabilities.
+
+
+def test_one_declaration_gives_a_cell_a_column_and_a_verdict(outcome):
+    target = topics.ON_FEATURES.aim("A new target", high=0.1)
+    new = Measure("links", "A new label", len, [topics.GRANGER], target, decimals=4)
+    new.name, scores = "new", pd.DataFrame({"links//new": [0.25] * 20})
+    study = replace(outcome, scores={}, cases={("pooled", CASES["granger_gaussian"]): scores})
+    MEASURES.append(new)
+    try:
+        (table,) = feature_tables(study)
+        (found,) = (each for each in judgements(study) if each.verdict != "not run")
+    finally:
+        MEASURES.remove(new)
+    assert table.shown["A new label", "pooled"].tolist() == ["0.2500 (0.0000)"]
+    assert (found.measure, found.value, found.verdict) == ("A new target", 0.25, "missed")
+
+
+def test_every_table_that_a_measure_names_is_laid_out(outcome):
+    scores = pd.DataFrame({each.column(): [1.0] for each in MEASURES if callable(each.score)})
+    study = replace(outcome, cases={("pooled", case): scores for case in CASES.values()})
+    named = {use.name for each in MEASURES for use in each.shown if isinstance(use, Topic)}
+    assert {table.name for table in case_tables(study) + feature_tables(study)} == named
 
 
 def test_a_shortfall_is_on_the_mean_of_the_regimes(outcome):
-    names = ["break_type//right_kind", "network/before/rmse", "network/after/rmse"]
+    names = [designs.right_kind.column(), *map(designs.rmse.column, ("before", "after"))]
     scores = pd.DataFrame([[1, 0.4, 0.1], [0, 0.6, 0.1]], columns=names)
     study = replace(outcome, scores={("harder", "pooled", DGP(24, 38, variant="hubs")): scores})
     found = shortfalls(study)
@@ -113,7 +140,7 @@ def test_a_shortfall_is_on_the_mean_of_the_regimes(outcome):
 
 def test_losses_are_paired_panel_by_panel(outcome):
     design = DGP(24, 38, variant="hubs")
-    noisy = pd.DataFrame({"break_type//right_kind": [1.0, 0.0, 1.0, 0.5]})
+    noisy = pd.DataFrame({designs.right_kind.column(): [1.0, 0.0, 1.0, 0.5]})
     scores = {("harder", "published", design): noisy, ("harder", "pooled", design): noisy[:3] - 0.1}
     loss = paired_losses(replace(outcome, scores=scores)).iloc[0]
     assert (loss.value, loss.std_error, loss.reps) == pytest.approx((0.1, 0, 3))

@@ -26,7 +26,7 @@ def louder(rng: Generator, sample: Sampler) -> PlantedPanel:
 
 
 def three_receivers(rng: Generator, sample: Sampler) -> PlantedPanel:
-    """Of fifteen, they alone get new sources."""
+    """A break at which three of fifteen receivers get new sources, and the rest keep theirs."""
     noise, x, *_ = sample(80, 15)
     before, other = sparse_network(rng, 15, SIZE), sparse_network(rng, 15, SIZE)
     return plant_change(noise, x, before, np.vstack([other[:3], before[3:]]), 40)

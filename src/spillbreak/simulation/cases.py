@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, Literal, get_args
 import numpy as np
 
 from spillbreak.simulation import breaks, features, noises, real_noise, shapes, stress
+from spillbreak.simulation.designs import Suite
 from spillbreak.simulation.planting import PlantedPanel
 
 if TYPE_CHECKING:
     from spillbreak.simulation.series import RealSeries
 
 CaseSuite = Literal["real_noise", "stress", "features", "shapes", "breaks"]
+AnySuite = Literal[CaseSuite, Suite]
 Feature = Literal["intervals", "changes", "known_date", "own_lags", "granger", "gaps", "prior"]
 Shape = Literal["weak", "channel", "spatial_lag", "alike"]
 """Networks that are not a few clear links."""
@@ -21,21 +23,31 @@ Holds = Literal["nothing", "links", "break", "private", "known", Feature, Shape]
 """What is planted in a case's panels. In a "known" one nothing is, and the truth is real."""
 
 
+def holding_all_but(*left_out: Holds) -> tuple[Holds, ...]:
+    return tuple(each for each in get_args(Holds) if each not in left_out)
+
+
+SEARCHED = holding_all_but("intervals", "known_date", "prior", *get_args(Shape))
+"""The cases whose fit searches for breaks. The others are fitted with none, or told a date."""
+
+
 @dataclass(frozen=True)
 class Case:
+    """A way to draw panels with a known truth. `build` draws one."""
+
     build: Callable[..., PlantedPanel]
     title: str
     holds: Holds
     sources: tuple[str, ...] = ()
-    """By their names in config/sources.yaml."""
+    """The files that it reads, by their names in config/sources.yaml."""
     noise: noises.NoiseSource | None = None
-    """That of a feature's case, whose `build` takes any."""
+    """The noise in which it is planted, if its `build` takes any kind."""
     needs: tuple[str, ...] = ()
     """The options of a fit without which a method cannot run it."""
 
     @property
     def name(self) -> str:
-        """Identifies the case, and seeds its panels: to change it is to change every draw."""
+        """The case's name in the files. It seeds the panels, so to change it changes them."""
         return self.build.__name__ + (f"_{self.noise.name}" if self.noise else "")
 
     @property
@@ -45,6 +57,12 @@ class Case:
         if self.noise:
             return "shapes" if self.holds in get_args(Shape) else "features"
         return "real_noise" if self.sources else "stress"
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """What a `Where` chooses it by. The cases of a family differ only in their noise."""
+        family = self.build.__name__
+        return {"suite": self.suite, "case": self.name, "family": family, "holds": self.holds}
 
     def draw(self, seed: int, replication: int, series: "RealSeries | None" = None) -> PlantedPanel:
         """One replication's panel. Only a case with sources needs `series`.

@@ -8,7 +8,7 @@ import pandas as pd
 
 
 def pack(scores: pd.DataFrame) -> bytes:
-    """The index of `scores` is the name of the design or case, then the replication."""
+    """A chunk's bytes. `scores` is indexed by the design's or case's name, and replication."""
     names = sorted(scores.columns)
     file = io.BytesIO()
     np.savez_compressed(

@@ -1,21 +1,25 @@
 """Our cells against the paper's, one method against the other, and probabilities against links."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
-from spillbreak.simulation.averages import mean_and_error, ratio_and_error
-from spillbreak.simulation.designs import Suite
-from spillbreak.simulation.measures import PROBABILITY_BINS
-from spillbreak.simulation.outcome import HARDER, Outcome, describe
+from spillbreak.simulation.averages import mean_and_error
+from spillbreak.simulation.designs import HARDER, Suite
+from spillbreak.simulation.fits import REGIMES
+from spillbreak.simulation.measures import designs, effects
+from spillbreak.simulation.measures.calibration import OF_CHANGES, OF_LINKS
+from spillbreak.simulation.outcome import Outcome, describe
 
-# The scores on which the methods are compared, with the sign that makes more of each worse.
 _LOSSES = {
-    "break_type/right_kind": -1,
-    "break_date/hausdorff_ratio": 1,
-    "network/rmse": 1,
-    "private_effect/squared_error": 1,
-    "groups/right_count": -1,
+    designs.hausdorff_ratio: 1,
+    designs.right_kind: -1,
+    designs.right_count: -1,
+    designs.rmse: 1,
+    effects.squared_error: 1,
 }
+"""The measures on which the methods are compared, with the sign that makes more of each worse."""
 
 
 def mean_of_cells(cells: pd.DataFrame) -> tuple[float, float]:
@@ -41,62 +45,34 @@ def paired_losses(outcome: Outcome) -> pd.DataFrame:
         published = outcome.scores.get((suite, "published", design))
         if suite not in HARDER or method != "pooled" or published is None:
             continue
-        for name in sorted(pooled.columns.intersection(published.columns)):
-            table, regime, measure = name.split("/")
-            if sign := _LOSSES.get(f"{table}/{measure}"):
+        for (measure, sign), regime in product(_LOSSES.items(), REGIMES):
+            if (name := measure.column(regime)) in pooled and name in published:
                 loss = sign * (pooled[name] - published[name]).dropna().to_numpy()
                 value, error = mean_and_error(loss)
-                cell = {"table": table, "regime": regime, "measure": measure, "reps": len(loss)}
+                cell = {"declaration": measure, "regime": regime, "reps": len(loss)}
                 rows.append(describe(design) | cell | {"value": value, "std_error": error})
     return pd.DataFrame(rows)
 
 
 def planted_in_real_noise(outcome: Outcome) -> list[pd.DataFrame]:
     """The scores of each case of real noise with planted links, if they have probabilities."""
-    return [
+    return OF_LINKS.tallied(
         scores
         for (_, case), scores in outcome.cases.items()
-        if case.suite == "real_noise" and case.holds != "known" and "calibration/0/pairs" in scores
-    ]
-
-
-def gap_calibration(outcome: Outcome) -> pd.DataFrame:
-    return _of_cases(outcome, ("gaps",), "calibration")
-
-
-def change_calibration(outcome: Outcome) -> pd.DataFrame:
-    """Over every case with a planted break."""
-    return _of_cases(outcome, ("break", "changes", "known_date"), "change_calibration")
-
-
-def _of_cases(outcome: Outcome, holds: tuple[str, ...], table: str) -> pd.DataFrame:
-    fits = [
-        scores.dropna(subset=f"{table}/0/pairs")
-        for (_, case), scores in outcome.cases.items()
-        if case.holds in holds and f"{table}/0/pairs" in scores
-    ]
-    return calibration_of(fits, table)
-
-
-def calibration(outcome: Outcome, suites: tuple[Suite, ...]) -> pd.DataFrame:
-    return calibration_of(
-        [
-            scores
-            for (suite, _, _), scores in outcome.scores.items()
-            if suite in suites and "calibration/0/pairs" in scores
-        ]
+        if case.suite == "real_noise" and case.holds != "known"
     )
 
 
-def calibration_of(fits: list[pd.DataFrame], table: str = "calibration") -> pd.DataFrame:
-    """For each bin of link probability: the pairs, their mean probability, the share linked."""
-    rows = []
-    for index in range(PROBABILITY_BINS if fits else 0):
-        pairs, expected, links = (
-            np.concatenate([scores[f"{table}/{index}/{name}"] for scores in fits])
-            for name in ("pairs", "expected", "links")
-        )
-        if total := pairs.sum():
-            share, error = ratio_and_error(links, pairs)
-            rows.append((index, int(np.ceil(total)), expected.sum() / total, share, error))
-    return pd.DataFrame(rows, columns=["bin", "pairs", "probability", "linked", "std_error"])
+def gap_calibration(outcome: Outcome) -> pd.DataFrame:
+    """The calibration of the links' probabilities in the cases with missing cells."""
+    return OF_LINKS.curve(each for (_, case), each in outcome.cases.items() if case.holds == "gaps")
+
+
+def change_calibration(outcome: Outcome) -> pd.DataFrame:
+    """The calibration of the probabilities of a change, over every case with a planted break."""
+    return OF_CHANGES.curve(outcome.cases.values())
+
+
+def calibration(outcome: Outcome, suites: tuple[Suite, ...]) -> pd.DataFrame:
+    """The calibration of the links' probabilities in the designs of some suites."""
+    return OF_LINKS.curve(each for (suite, _, _), each in outcome.scores.items() if suite in suites)

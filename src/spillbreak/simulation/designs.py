@@ -10,6 +10,7 @@ NetworkType = Literal["erdos_renyi", "continuous"]
 Errors = Literal["iid", "ar1"]
 Suite = Literal["paper", "no_break", "harder", "harder_large", "inference"]
 
+HARDER: tuple[Suite, ...] = ("harder", "harder_large")
 NETWORKS: tuple[NetworkType, ...] = get_args(NetworkType)
 ERRORS: tuple[Errors, ...] = get_args(Errors)
 PAPER_SIZES = ((15, 50), (15, 100), (30, 50), (30, 100))
@@ -60,7 +61,7 @@ class DGP:
 
     @property
     def name(self) -> str:
-        """Identifies the design, and seeds its panels: to change it is to change every draw."""
+        """The design's name in the chunks. It seeds the panels, so to change it changes them."""
         return (
             f"{self.variant}-{self.network}-{self.errors}-{self.break_in}"
             f"-N{self.n_units}-T{self.n_periods}"
@@ -92,7 +93,7 @@ def paper_designs() -> tuple[DGP, ...]:
 
 
 def harder_designs(size: tuple[int, int]) -> tuple[DGP, ...]:
-    """Each variant, then the twins. An empty network can only break in the private effect."""
+    """A design for each variant, then their twins. An empty network breaks in δ, not in γ."""
     with_break = tuple(
         DGP(*size, break_in="private" if variant == "empty" else "spillover", variant=variant)
         for variant in VARIANTS

@@ -88,7 +88,7 @@ def _network(design: DGP, rng: Generator, first: bool) -> Floats:
 
 
 def _nudged(network: Floats, rng: Generator) -> Floats:
-    """A fifth of the links move by 0.3, each up or down."""
+    """The network with a fifth of its links moved by 0.3, each up or down."""
     links = np.flatnonzero(network)
     moved = rng.choice(links, round(len(links) / 5), replace=False)
     nudged = network.copy()

@@ -26,14 +26,14 @@ BY_DISTANCE, BY_BORDER = (1.5, -12.0), (-4.5, 4.0)
 
 
 def varied_links(rng: Generator, sample: Sampler) -> PlantedPanel:
-    """From sizes that can hardly be seen to those that cannot be missed."""
+    """Links of either sign, from 0.1, which can hardly be seen, to 1, which cannot be missed."""
     noise, x, *_ = sample(N_PERIODS, N_UNITS)
     sizes = rng.uniform(0.1, 1, (N_UNITS, N_UNITS))
     return plant(noise, x, _signed(rng, sparse_network(rng, N_UNITS, 1.0)) * sizes)
 
 
 def two_changes(rng: Generator, sample: Sampler) -> PlantedPanel:
-    """Each of the two links appears, goes, doubles or flips."""
+    """A break at which only two links change. Each appears, goes, doubles or flips its sign."""
     noise, x, *_ = sample(LONG, FEW_UNITS)
     before = _signed(rng, sparse_network(rng, FEW_UNITS, 1.0))
     after = before.copy()
@@ -44,7 +44,7 @@ def two_changes(rng: Generator, sample: Sampler) -> PlantedPanel:
 
 
 def two_clear_changes(rng: Generator, sample: Sampler) -> PlantedPanel:
-    """With half the noise, so that each change is some ten standard errors and not five."""
+    """`two_changes` with half the noise, so that a change is ten standard errors and not five."""
 
     def quieter(n_periods: int, n_units: int) -> Unrelated:
         drawn = sample(n_periods, n_units)
@@ -66,7 +66,7 @@ def known_date(rng: Generator, sample: Sampler) -> PlantedPanel:
 
 
 def own_lag(rng: Generator, sample: Sampler, size: float = 0.6) -> PlantedPanel:
-    """The twin has the same lag as a plain z."""
+    """A short panel in which y follows its own lag. The twin is given that lag as a plain z."""
     noise, x, *_ = sample(BURN_IN + SHORT, N_UNITS)
     links = sparse_network(rng, N_UNITS, size)
     noise = noise + rng.standard_normal(N_UNITS)
@@ -76,7 +76,7 @@ def own_lag(rng: Generator, sample: Sampler, size: float = 0.6) -> PlantedPanel:
 
 
 def clear_own_lag(rng: Generator, sample: Sampler) -> PlantedPanel:
-    """With links strong enough to tell the lag from autocorrelated errors."""
+    """`own_lag` with links strong enough to tell the lag from autocorrelated errors."""
     return own_lag(rng, sample, size=1.2)
 
 
@@ -88,7 +88,7 @@ def granger(rng: Generator, sample: Sampler) -> PlantedPanel:
 
 
 def gaps(rng: Generator, sample: Sampler) -> PlantedPanel:
-    """The twins are complete. One has only the periods that the gaps leave to the average pair."""
+    """A panel with missing cells. One twin is complete, and one is cut to what a pair has left."""
     noise, x, z, _ = sample(N_PERIODS, N_UNITS)
     draw = plant(noise, x, sparse_network(rng, N_UNITS, 0.5), z)
     panel, left = with_gaps(rng, draw.panel), round((1 - MISSING) ** 2 * N_PERIODS)
@@ -115,12 +115,12 @@ def prior(rng: Generator, sample: Sampler, n_units: int = N_UNITS) -> PlantedPan
 
 
 def contiguity(rng: Generator, sample: Sampler) -> PlantedPanel:
-    """All the states, since a few of them would seldom touch."""
+    """`prior` on real borders. It takes all 49 states, since a few of them would seldom touch."""
     return prior(rng, sample, n_units=49)
 
 
 def with_gaps(rng: Generator, panel: Panel) -> Panel:
-    """An eighth of the units start late and an eighth leave early. Holes make up the rest."""
+    """The panel less a tenth of its cells: late starts, early exits and scattered holes."""
     absent = np.zeros(panel.y.shape, dtype=bool)
     late, early = rng.choice(panel.n_units, (2, panel.n_units // 8), replace=False)
     for units, periods in ((late, absent), (early, absent[::-1])):
@@ -150,7 +150,7 @@ def stable_network(rng: Generator, n_units: int, n_lags: int, size: float = 0.3)
 
 
 def autoregression(shocks: Floats, links: Floats) -> Floats:
-    """From a past of zeros. `links` is lags × receivers × sources.
+    """The VAR that `shocks` drive from a past of zeros. `links` is lags × receivers × sources.
 
     >>> autoregression(np.ones((3, 1)), np.array([[[0.5]], [[0.25]]])).ravel().tolist()
     [1.0, 1.5, 2.0]

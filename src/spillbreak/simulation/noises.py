@@ -25,7 +25,7 @@ class Unrelated(NamedTuple):
 
 
 Sampler = Callable[[int, int], Unrelated]
-"""From the numbers of periods and of units."""
+"""Draws the series, given the numbers of periods and of units."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class NoiseSource:
     sources: tuple[str, ...] = ()
     real: Callable[[Generator, "RealSeries"], Unrelated] | None = None
     shuffled: bool = False
-    """Periods in random order keep their common shocks, tails and variances, but no persistence."""
+    """Whether the noise's periods are put in random order, which removes only its persistence."""
 
     def sampler(self, rng: Generator, series: "RealSeries | None") -> Sampler:
         def sample(n_periods: int, n_units: int) -> Unrelated:

@@ -8,14 +8,14 @@ from pathlib import Path
 import pandas as pd
 
 from spillbreak.estimator.methods import MethodName
-from spillbreak.simulation.averages import CELL, average
-from spillbreak.simulation.cases import Case
+from spillbreak.simulation.cases import CASES, Case
 from spillbreak.simulation.chunk_file import unpack
 from spillbreak.simulation.designs import DGP, SUITES, Suite
+from spillbreak.simulation.measures import CELL, average
+from spillbreak.simulation.measures.measure import Measure, listed
 from spillbreak.simulation.plan import Plan, cases_of
 
 DESIGN = ["network", "errors", "break_in", "dgp", "N", "T"]
-HARDER: tuple[Suite, ...] = ("harder", "harder_large")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class Outcome:
 
     seed: int
     scores: dict[tuple[Suite, MethodName, DGP], pd.DataFrame]
-    """Each frame has a row a replication, in order, and a column a score."""
+    """The designs' scores. Each frame has a row a replication, in order, and a column a score."""
     published: pd.DataFrame
     cases: dict[tuple[MethodName, Case], pd.DataFrame] = field(default_factory=dict)
     """The same for the cases."""
@@ -34,50 +34,43 @@ class Outcome:
     @cached_property
     def cells(self) -> pd.DataFrame:
         """A row for each method, design and measure. `paper` is the value printed in the paper."""
-        cells = _stacked(
-            [
-                average(scores).assign(suite=suite, method=method, **describe(design))
-                for (suite, method, design), scores in self.scores.items()
-            ],
-            {"suite": "", "method": ""} | describe(SUITES["paper"][0]),
-        )
+        runs = [
+            (scores, {"suite": suite, "method": method} | describe(design))
+            for (suite, method, design), scores in self.scores.items()
+        ]
+        cells = _averaged(runs, {"suite": "", "method": ""} | describe(SUITES["paper"][0]))
         printed = self.published.rename(columns={"value": "paper"}).assign(suite="paper")
         return cells.merge(printed, how="left", on=["suite", *DESIGN, *CELL])
 
     @cached_property
     def case_cells(self) -> pd.DataFrame:
         """A row for each method, case and measure. `reps` of its `draws` had the measure."""
-        return _stacked(
-            [
-                average(scores).assign(
-                    suite=case.suite,
-                    case=case.name,
-                    holds=case.holds,
-                    method=method,
-                    draws=len(scores),
-                )
-                for (method, case), scores in self.cases.items()
-            ],
-            {"suite": "", "case": "", "holds": "", "method": "", "draws": 0},
-        )
+        runs = [
+            (scores, case.labels | {"method": method, "draws": len(scores)})
+            for (method, case), scores in self.cases.items()
+        ]
+        return _averaged(runs, CASES["hubs"].labels | {"method": "", "draws": 0})
 
-    def select(self, **wanted: str | tuple[str, ...]) -> pd.DataFrame:
-        """The cells whose columns have the given value, or one of the given values."""
-        cells = self.cells
-        for column, values in wanted.items():
-            cells = cells[cells[column].isin([values] if isinstance(values, str) else values)]
-        return cells
+    def select(self, *measures: Measure, **where: object) -> pd.DataFrame:
+        """The designs' cells of these measures, or of all, that have the labels of a `Where`."""
+        return select(self.cells, *measures, **where)
 
     @property
     def methods(self) -> list[MethodName]:
         return list(dict.fromkeys(method for _, method, _ in self.scores))
 
 
-def _stacked(cells: list[pd.DataFrame], labels: Mapping[str, object]) -> pd.DataFrame:
-    """With no cells, a frame that still has the columns and types of those with such `labels`."""
-    if cells:
-        return pd.concat(cells, ignore_index=True)
-    return average(pd.DataFrame({"//": [0.0]})).assign(**labels).iloc[:0]
+def select(cells: pd.DataFrame, *measures: Measure, **where: object) -> pd.DataFrame:
+    """The cells of these measures, or of all, that have the labels of a `Where`."""
+    for name, values in listed(where | ({"declaration": measures} if measures else {})).items():
+        cells = cells[cells[name].isin(values)]
+    return cells
+
+
+def _averaged(runs: list[tuple[pd.DataFrame, dict]], blank: dict) -> pd.DataFrame:
+    """The cells of each run's scores, with its labels. With no run, `blank` names the columns."""
+    runs = runs or [(pd.DataFrame(), blank)]
+    return pd.concat([average(each).assign(**labels) for each, labels in runs], ignore_index=True)
 
 
 def describe(design: DGP) -> dict[str, str | int]:
@@ -104,7 +97,7 @@ def gather(
     published: Path,
     sources: Mapping[str, str | None] | None = None,
 ) -> Outcome:
-    """Put replications in order before any sum, so that no cell depends on the chunks."""
+    """Read a plan's chunks. Replications are put in order, so no cell depends on the chunking."""
     files, sources = list(files), dict(sources or {})
     missing = [name for name, sha256 in sources.items() if sha256 is None]
 

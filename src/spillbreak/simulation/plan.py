@@ -4,19 +4,18 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple, get_args
+from typing import Annotated, Any, NamedTuple, get_args
 
 import yaml
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from spillbreak.errors import InputError
 from spillbreak.estimator.methods import METHODS, MethodName
-from spillbreak.simulation.cases import CASES, Case, CaseSuite
-from spillbreak.simulation.designs import SUITES, Suite
+from spillbreak.simulation.cases import CASES, AnySuite, Case
+from spillbreak.simulation.designs import SUITES
 
 FORMAT_VERSION = 1
 
-AnySuite = Literal[CaseSuite, Suite]
 ALL_SUITES: tuple[AnySuite, ...] = get_args(AnySuite)
 
 # Replications of every design in a suite that keep one core busy for a minute or two: long
@@ -72,7 +71,7 @@ class Plan(BaseModel):
         ]
 
     def sources(self) -> list[str]:
-        """Those that its cases need."""
+        """The names of the sources that its cases need."""
         cases = (case for suite, method, _ in self.parts() for case in cases_of(suite, (), method))
         return list(dict.fromkeys(name for case in cases for name in case.sources))
 
@@ -137,7 +136,7 @@ def load_plan(
     methods: Sequence[str] = (),
     reps: int | None = None,
 ) -> Plan:
-    """Each key of `overlay` replaces the default's. The other arguments then narrow the plan."""
+    """The default plan, with `overlay`'s keys in place of its own, narrowed by the arguments."""
     plan = _validated(_read(default) | (_read(overlay) if overlay else {}), overlay or default)
     _check_names("suite", suites, ALL_SUITES)
     _check_names("method", methods, list(METHODS))

@@ -29,7 +29,7 @@ class PlantedPanel:
     anchors: tuple[tuple[int, int], ...] = ()
     """Each receiver whose links are known not to change, with the source that it follows."""
     planted: bool = True
-    """Otherwise the links' sizes and the exact date are not known."""
+    """Whether the truth was planted. If not, the links' sizes and the exact date are unknown."""
     tested_date: int | None = None
     """A date that the fit is told, whether or not anything breaks there."""
     prior_weight: float | None = None
@@ -45,12 +45,12 @@ def panel_of(y: Floats, x: Floats, z: Floats | None = None) -> Panel:
 
 
 def panel_with_roles(y: Floats, x: Floats) -> Panel:
-    """The receivers come first, and then the sources."""
+    """A panel whose first units are only receivers, with `y`, and the rest only sources."""
     return panel_of(np.hstack([y, np.nan * x]), np.hstack([np.nan * y, x]))
 
 
 def sparse_network(rng: Generator, n_units: int, size: float) -> Floats:
-    """About two links a receiver, and none from itself."""
+    """A random network with about two links of `size` a receiver, and none from itself."""
     linked = rng.random((n_units, n_units)) < 2 / n_units
     return np.where(linked & ~np.eye(n_units, dtype=bool), size, 0.0)
 

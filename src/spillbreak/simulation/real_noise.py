@@ -38,14 +38,14 @@ def inflation_placebo(rng: Generator, series: "RealSeries") -> PlantedPanel:
 
 
 def house_price_placebo(rng: Generator, series: "RealSeries") -> PlantedPanel:
-    """The series are too short to have many rotations, so each draw has its own states."""
+    """House prices on rotated income. The series have few rotations, so states are drawn too."""
     prices, incomes = series.states("price"), series.states("income")
     chosen = rng.choice(prices.shape[1], STATES, replace=False)
     return _placebo(rng, prices[:, chosen], incomes[:, chosen])
 
 
 def tiny_economies(rng: Generator, series: "RealSeries") -> PlantedPanel:
-    """Not rotated: both share the world's shocks, but the tiny economies drive nothing."""
+    """OECD growth on that of tiny economies, which share the world's shocks but drive nothing."""
     oecd, tiny = series.oecd_and_tiny()
     return plant(oecd, rng.permutation(tiny, axis=1)[:, : oecd.shape[1]])
 
@@ -61,7 +61,7 @@ def growth_break(rng: Generator, series: "RealSeries") -> PlantedPanel:
 
 
 def rates_break(rng: Generator, series: "RealSeries") -> PlantedPanel:
-    """The noise stays in place, so that the break comes long after its volatility fell."""
+    """A break in interest-rate noise. That is not rotated, so its volatility falls well before."""
     (x,) = rotated(rng, series.gvar("log_gdp"))
     return plant_break(rng, series.gvar("interest_rate"), x, 0.3, 101)
 
@@ -90,12 +90,12 @@ def malaysia(rng: Generator, series: "RealSeries") -> PlantedPanel:
 
 
 def malaysia_majors(rng: Generator, series: "RealSeries") -> PlantedPanel:
-    """Without the currencies that the ringgit came to follow, its links hardly change."""
+    """`malaysia` without the neighbours that the ringgit came to follow, so little changes."""
     return _peg(rng, series, BASKET)
 
 
 def _peg(rng: Generator, series: "RealSeries", sources: list[str]) -> PlantedPanel:
-    """A year each side of the peg's end. Each end of the window moves by up to 20 trading days."""
+    """Daily returns for a year each side of the peg's end, give or take 20 days at each end."""
     returns = series.currency_returns()
     year = np.timedelta64(365, "D")
     start, date, stop = returns.index.searchsorted(PEG_ENDED + year * np.arange(-1, 2), "right")
@@ -113,7 +113,7 @@ def _peg(rng: Generator, series: "RealSeries", sources: list[str]) -> PlantedPan
 
 
 def _placebo(rng: Generator, y: Floats, x: Floats) -> PlantedPanel:
-    """The sources are shuffled too, since a study may have more draws than there are rotations."""
+    """y on a rotated x, with no link. x's units are shuffled too, since rotations are few."""
     return plant(y, rng.permutation(rotated(rng, x)[0], axis=1))
 
 

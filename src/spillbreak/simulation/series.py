@@ -23,7 +23,7 @@ TINY = 0.002
 
 
 class RealSeries:
-    """Reads each source's file once, when a case first needs it."""
+    """The real series, by name. Each source's file is read once, when a case first needs it."""
 
     def __init__(self, files: Mapping[str, Path]) -> None:
         self._files = files
@@ -31,7 +31,7 @@ class RealSeries:
 
     @classmethod
     def in_folder(cls, folder: str | Path) -> Self:
-        """From the files in data/raw or a mirror. It downloads nothing, and checks no checksum."""
+        """The series of the files in data/raw or a mirror. Nothing is downloaded or verified."""
         found = {
             name: find(source, Path(folder)) + find(source, Path(folder), within="*/")
             for name, source in bundled_sources().items()

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from spillbreak.estimator.core.values import KINDS
+from spillbreak.simulation.measures.designs import right_kind, rmse
 from spillbreak.simulation.outcome import Outcome
 
 STANDARDS = {
@@ -33,12 +35,11 @@ _ROUNDING = 0.005
 
 def shortfalls(outcome: Outcome) -> pd.DataFrame:
     """By how much each design with a break is worse than its standards, beyond their rounding."""
-    cells = outcome.select(suite="harder", method="pooled").query("break_in != 'none'")
-    cells = cells.query("measure == 'right_kind' or table == 'network' and measure == 'rmse'")
+    cells = outcome.select(right_kind, rmse, suite="harder", method="pooled", break_in=KINDS)
     by_design = cells.groupby(["design", "measure"], sort=False)[["value", "std_error"]]
     cells = cells.assign(regime="", **by_design.transform("mean"))
     cells = cells.drop_duplicates(["design", "measure"])
-    right, rmse = np.reshape([STANDARDS[each] for each in cells.variant], (-1, 2)).T
-    worse = np.where(cells.measure == "rmse", cells.value - rmse, right - cells.value)
+    right, error = np.reshape([STANDARDS[each] for each in cells.variant], (-1, 2)).T
+    worse = np.where(cells.declaration == rmse, cells.value - error, right - cells.value)
     # The standards have a Monte Carlo error too, which is taken to be as large as ours.
     return cells.assign(value=worse - _ROUNDING, std_error=np.sqrt(2) * cells.std_error)

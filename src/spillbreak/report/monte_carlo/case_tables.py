@@ -1,27 +1,31 @@
 """Tables of the cases on real and awkward noise, with the methods side by side."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from spillbreak.number_text import number
-from spillbreak.report.monte_carlo.layout import in_order, lay_out
+from spillbreak.report.monte_carlo.layout import Place, in_order, lay_out
 from spillbreak.report.page.table import Table
 from spillbreak.simulation.cases import CASES
 from spillbreak.simulation.features import BY_BORDER, BY_DISTANCE
-from spillbreak.simulation.labels import MEASURE_NAMES, SUITE_NAMES
-from spillbreak.simulation.outcome import Outcome
+from spillbreak.simulation.labels import SUITE_NAMES, case_name
+from spillbreak.simulation.measures import MEASURES, effects, links, topics
+from spillbreak.simulation.measures.measure import Measure, Topic
+from spillbreak.simulation.outcome import Outcome, select
 from spillbreak.simulation.shapes import CHANNEL_EFFECT
 from spillbreak.sources.manifest import bundled_sources
 from spillbreak.text import listing
 
 
 class _Layout(NamedTuple):
+    """The words of a topic's table. Its columns are the measures that name the topic."""
+
+    topic: Topic
     title: str
-    which: str
-    measures: list[str]
-    note: str
-    spec: str = ".2f"
+    note: str = ""
+    last: tuple[Measure, ...] = ()
+    """Columns that go to the end. The others are in the order of their declaration."""
 
 
 _LINKS = "Links are counted over a probability of 0.5; a method without one counts nonzero effects."
@@ -29,153 +33,97 @@ _POOLED = (
     "Coverage is of 95% intervals, among all reported links, false ones included. It and the "
     "false share are pooled over the panels."
 )
-_TABLES = {
-    "cases_false_findings": _Layout(
+_TABLES = (
+    _Layout(
+        topics.FALSE_FINDINGS,
         "False breaks, and false links in a panel",
-        "suite in ('real_noise', 'stress') and case not in ('malaysia', 'malaysia_majors')",
-        ["false_break", "false_links", "sure_false_links"],
         _LINKS,
+        last=(links.false_links, links.sure_false_links),
     ),
-    "cases_links": _Layout(
-        "Planted links",
-        "holds in ('links', 'break', 'private')",
-        ["recall", "sure_precision", "link_coverage", "false_share"],
-        f"{_LINKS} {_POOLED}",
-    ),
-    "cases_breaks": _Layout(
+    _Layout(topics.LINKS, "Planted links", f"{_LINKS} {_POOLED}"),
+    _Layout(
+        topics.BREAKS,
         "Planted breaks",
-        "holds in ('break', 'changes')",
-        ["one_break", "dated", "coverage"],
         "A fit is dated if it has exactly one break, at most max(2, T/40) periods from the truth. "
         "The coverage of the 95% date interval is among the fits with one break.",
     ),
-    "cases_private_effect": _Layout(
-        "A planted private effect", "holds == 'private'", ["bias", "rmse", "coverage"], "", ".3f"
-    ),
-    "cases_light_tunnel": _Layout(
-        "The light tunnel's 39 known links",
-        "case == 'light_tunnel'",
-        ["true_links", "false_links"],
-        _LINKS,
-    ),
-    "cases_malaysia": _Layout(
+    _Layout(topics.PRIVATE_EFFECT, "A planted private effect"),
+    _Layout(topics.LIGHT_TUNNEL, "The light tunnel's 39 known links", _LINKS),
+    _Layout(
+        topics.MALAYSIA,
         "The end of Malaysia's peg",
-        "case in ('malaysia', 'malaysia_majors')",
-        ["dated", "unchanged", "dated_and_unchanged"],
         "A fit is dated if it has exactly one break, within ten trading days of 21 July 2005. "
         "The middle share is among the fits with a break.",
     ),
-}
-_FEATURE_TABLES = {
-    "features_intervals": _Layout(
-        "Intervals and q-values of links",
-        "suite == 'features'",
-        ["link_coverage", "false_share"],
-        _POOLED,
-    ),
-    "features_changes": _Layout(
+)
+_FEATURE_TABLES = (
+    _Layout(topics.INTERVALS, "Intervals and q-values of links", _POOLED),
+    _Layout(
+        topics.CHANGES,
         "Which links changed",
-        "holds in ('changes', 'break', 'known_date')",
-        ["named_exactly", "named_at_date", "changes_found", "false_changes"],
         "A change is named if its probability is over 0.5. A fit that does not have exactly one "
         "break names none, and false changes are counted among the other fits.",
     ),
-    "features_known_dates": _Layout(
-        "Rejections at 5%, with the date known and unknown",
-        "holds == 'known_date'",
-        ["at_date", "searched"],
-        "",
-    ),
-    "features_own_lags": _Layout(
+    _Layout(topics.KNOWN_DATES, "Rejections at 5%, with the date known and unknown"),
+    _Layout(
+        topics.OWN_LAGS,
         "An own lag of 0.5, at T=20",
-        "holds == 'own_lags'",
-        ["bias", "coverage", "plain_bias", "plain_coverage", "false_break"],
-        "The model takes errors to be serially uncorrelated. Growth that is not shuffled is "
-        "autocorrelated, and shows what happens when they are not.",
-        ".3f",
+        "The estimate allows for autocorrelated errors, but only the response of y to x and z "
+        "tells them from the lag, so weak links are the hard case. Yearly growth is "
+        "autocorrelated unless it is shuffled.",
     ),
-    "features_granger": _Layout(
-        "A Granger network", "holds == 'granger'", ["recall", "false_links", "false_break"], ""
-    ),
-    "features_gaps": _Layout(
+    _Layout(topics.GRANGER, "A Granger network"),
+    _Layout(
+        topics.GAPS,
         "Late starters, early leavers and holes",
-        "holds == 'gaps'",
-        [
-            "recall",
-            "complete_recall",
-            "gaps_cost",
-            "shorter_recall",
-            "false_links",
-            "false_break",
-            "coverage",
-        ],
         "A tenth of each of y, x and z is missing. The same draw is also fitted complete, "
         "and with only as many periods as the gaps leave to a pair.",
+        last=(effects.coverage,),
     ),
-    "features_prior": _Layout(
+    _Layout(
+        topics.PRIOR,
         "A pair covariate in the prior, at T=20",
-        "holds == 'prior'",
-        [
-            "none_recall",
-            "prior_gain",
-            "useless_cost",
-            "false_links",
-            "none_false_links",
-            "useless_false_links",
-        ],
         "Each draw is fitted with the covariate behind its links, with none, and with a useless "
         "one, which is the true one with its units shuffled.",
     ),
-    "features_prior_weights": _Layout(
+    _Layout(
+        topics.PRIOR_WEIGHTS,
         "The covariate's weight, and its 95% interval",
-        "holds == 'prior'",
-        ["true_bias", "true_coverage", "useless_bias", "useless_coverage"],
         f"The true weight is {number(BY_DISTANCE[1], 'g')} for distance, "
         f"and {BY_BORDER[1]:g} for a border.",
     ),
-    "features_weak_links": _Layout(
+    _Layout(
+        topics.WEAK_LINKS,
         "Half of the pairs have a link of 0.15",
-        "holds == 'weak'",
-        ["weak_coverage", "total_share"],
         "Coverage is of the 95% intervals of all true links, reported or not. The share is the sum "
         "of the links' posterior means over that of the true links.",
     ),
-    "features_channels": _Layout(
+    _Layout(
+        topics.CHANNELS,
         f"A channel with a coefficient of {CHANNEL_EFFECT:g}",
-        "holds == 'channel'",
-        ["channel_bias", "channel_coverage", "false_channel"],
         "A false alarm is a p-value of at most 0.05 for the same weights with their units "
         "shuffled, given in place of the true ones.",
-        ".3f",
     ),
-    "features_spatial_lag": _Layout(
-        "Outcomes that affect outcomes",
-        "holds == 'spatial_lag'",
-        ["indirect_links", "spatial_lag", "sound_warned"],
-        _LINKS,
-    ),
-    "features_alike_sources": _Layout(
-        "A link from one of two sources that are nearly alike",
-        "holds == 'alike'",
-        ["false_source", "even", "alike_sources"],
-        "",
-    ),
-    "features_warnings": _Layout(
+    _Layout(topics.SPATIAL_LAG, "Outcomes that affect outcomes", _LINKS),
+    _Layout(topics.ALIKE_SOURCES, "A link from one of two sources that are nearly alike"),
+    _Layout(
+        topics.WARNINGS,
         "The share of fits that converge, and that are warned",
-        "method == 'pooled'",
-        ["converged", "spatial_lag", "alike_sources", "factor_limit"],
         "Of each draw's first fit, in every case that was run.",
     ),
-}
+)
 
 
-def case_tables(outcome: Outcome, layouts: dict[str, _Layout] = _TABLES) -> list[Table]:
+def case_tables(outcome: Outcome, layouts: tuple[_Layout, ...] = _TABLES) -> list[Table]:
+    """A table for each topic that the study measured."""
     every = outcome.case_cells.assign(paper=float("nan"), reps=outcome.case_cells.draws)
     tables = []
-    for name, layout in layouts.items():
-        cells = in_order(every.query(layout.which), "measure", layout.measures)
-        if not cells.empty:
-            tables.append(_table(name, layout, cells))
+    for topic, title, note, last in layouts:
+        measures = sorted((each for each in MEASURES if topic in each.shown), key=last.__contains__)
+        if not (cells := in_order(select(every, **topic.where), "declaration", measures)).empty:
+            spec = f".{max(each.decimals for each in measures)}f"
+            rows = in_order(cells, "case", list(CASES))
+            tables.append(lay_out(topic.name, title, cells, _place, note, spec, rows))
     return tables
 
 
@@ -183,20 +131,8 @@ def feature_tables(outcome: Outcome) -> list[Table]:
     return case_tables(outcome, _FEATURE_TABLES)
 
 
-def _table(name: str, layout: _Layout, cells: pd.DataFrame) -> Table:
-    return lay_out(
-        name,
-        layout.title,
-        cells,
-        lambda c: (
-            SUITE_NAMES[c.suite],
-            {"Case": CASES[c.case].title},
-            (MEASURE_NAMES[c.table, c.measure], c.method),
-        ),
-        layout.note,
-        layout.spec,
-        rows=in_order(cells, "case", list(CASES)),
-    )
+def _place(cell: Any) -> Place:
+    return SUITE_NAMES[cell.suite], {"Case": case_name(cell)}, (cell.declaration.label, cell.method)
 
 
 def left_out(outcome: Outcome) -> list[str]:
@@ -211,6 +147,7 @@ def left_out(outcome: Outcome) -> list[str]:
 
 
 def source_tables(outcome: Outcome) -> list[Table]:
+    """The table of the files that the cases read, if they read any."""
     rows = [
         {"Source": each.title, "Credit": each.credit, "Licence": each.licence, "sha256": sha256}
         for name, each in bundled_sources().items()

@@ -8,26 +8,20 @@ from matplotlib.figure import Figure
 
 from spillbreak.estimator.methods import METHODS
 from spillbreak.plots.style import BLUE, GREY, RED, new_figure, tidy
+from spillbreak.simulation.measures import designs, effects
+from spillbreak.simulation.outcome import select
 
-_PANELS = {
-    "Nonzeros found": "measure == 'nonzeros_found'",
-    "Zeros found": "measure == 'zeros_found'",
-    "Network RMSE": "table == 'network' and measure == 'rmse'",
-    "Date distance / T": "table == 'break_date'",
-    "Bias of δ": "measure == 'bias'",
-    "RMSE of δ": "table == 'private_effect' and measure == 'rmse'",
-    "Right kind of break": "measure == true_kind",
-}
+_PANELS = *designs.OF_NETWORK, designs.hausdorff_ratio, effects.bias, effects.rmse
 _STYLES = dict(zip(METHODS, cycle([(BLUE, "o"), (RED, "^"), (GREY, "s")])))
 
 
 def against_paper(cells: pd.DataFrame) -> Figure:
-    """A panel for each measure, and a point for each cell and method."""
-    cells = cells.assign(true_kind="chose_" + cells.break_in)
+    """Our cells against the paper's: a panel for each measure, a point for each cell."""
+    panels = {each.label: select(cells, each) for each in _PANELS}
+    panels["Right kind of break"] = cells[cells.declaration == cells.break_in.map(designs.CHOSE)]
     figure = new_figure(9.0, 4.9)
     *axes, key = figure.subplots(2, 4).ravel()
-    for ax, (title, which) in zip(axes, _PANELS.items(), strict=True):
-        mine = cells.query(which)
+    for ax, (title, mine) in zip(axes, panels.items(), strict=True):
         for method, points in mine.groupby("method", sort=False):
             colour, marker = _STYLES[str(method)]
             ax.scatter(
@@ -43,7 +37,7 @@ def against_paper(cells: pd.DataFrame) -> Figure:
 
 
 def calibration_plot(curves: dict[str, pd.DataFrame]) -> Figure:
-    """A panel for each set of designs, with bars of two standard errors."""
+    """Calibration curves, a panel for each, with bars of two standard errors."""
     figure = new_figure(0.4 + 3.2 * len(curves), 3.8)
     axes = figure.subplots(1, len(curves), squeeze=False)[0]
     for ax, (title, bins) in zip(axes, curves.items(), strict=True):

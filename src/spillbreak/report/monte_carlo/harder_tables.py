@@ -2,108 +2,74 @@
 
 from typing import Any
 
-from spillbreak.report.monte_carlo.layout import in_order, lay_out
-from spillbreak.report.page.table import Table
-from spillbreak.simulation.designs import VARIANTS
-from spillbreak.simulation.labels import BREAK_NAMES, MEASURE_NAMES, design_name, size_name
-from spillbreak.simulation.outcome import HARDER, Outcome
+import pandas as pd
 
-_HARDER_TABLES = {
-    "harder_breaks": (
-        "Harder designs: the break",
-        "break_in != 'none' and measure in ('right_kind', 'hausdorff_ratio')"
-        " or break_in == 'none' and measure == 'found_break'",
-        "False breaks are counted on each design's twin with no break.",
-    ),
-    "harder_network": (
-        "Harder designs: RMSE of the network",
-        "break_in != 'none' and table == 'network' and measure == 'rmse'",
-        "",
-    ),
-    "harder_private_effect": (
-        "Harder designs: the private effect",
-        "break_in != 'none' and table == 'private_effect' and regime == 'before'",
-        "In the first regime, which is the shorter where the effect breaks.",
-    ),
-}
+from spillbreak.estimator.core.values import KINDS
+from spillbreak.report.monte_carlo.layout import Place, in_order, lay_out
+from spillbreak.report.page.table import Table
+from spillbreak.simulation.designs import HARDER, VARIANTS
+from spillbreak.simulation.fits import REGIME_NAMES
+from spillbreak.simulation.labels import BREAK_NAMES, design_name, size_name
+from spillbreak.simulation.measures import breaks, designs, effects
+from spillbreak.simulation.outcome import Outcome, select
 
 
 def harder_tables(outcome: Outcome) -> list[Table]:
-    cells = outcome.select(suite=HARDER)
-    if cells.empty:
+    """The break, the network, the private effect and the groups, on the harder designs."""
+    if (cells := outcome.select(suite=HARDER)).empty:
         return []
 
-    def place(cell: Any) -> tuple[str, dict[str, object], tuple[str, str]]:
-        heading = MEASURE_NAMES[cell.table, cell.measure]
-        heading = cell.regime.capitalize() if cell.table == "network" else heading
+    def place(cell: Any) -> Place:
+        heading = {
+            designs.rmse: cell.regime.capitalize(),
+            designs.right_count: BREAK_NAMES[cell.break_in],
+        }.get(cell.declaration, cell.declaration.label)
         return size_name(cell), {"Design": VARIANTS[cell.variant]}, (heading, cell.method)
 
-    cells = in_order(cells, "regime", ["", "before", "between", "after"])
-    by_measure = cells.assign(order=cells.groupby(["regime", "measure"], sort=False).ngroup())
-    cells = by_measure.sort_values("order", kind="stable")
-    tables = [
-        lay_out(name, title, cells.query(which), place, note)
-        for name, (title, which, note) in _HARDER_TABLES.items()
+    def table(name: str, title: str, cells: pd.DataFrame, note: str = "") -> Table:
+        return lay_out(name, f"Harder designs: {title}", cells, place, note)
+
+    broken = select(cells, break_in=KINDS)
+    dates, kinds = select(broken, designs.hausdorff_ratio), select(broken, designs.right_kind)
+    found = pd.concat([dates, select(cells, designs.found_break, break_in="none"), kinds])
+    network = in_order(select(broken, designs.rmse), "regime", REGIME_NAMES[3])
+    first = select(broken, regime="before")
+    effect = in_order(first, "declaration", [effects.rmse, effects.bias, effects.coverage])
+    groups = in_order(select(cells, designs.right_count), "break_in", ["spillover", "none"])
+    on_twins = "False breaks are counted on each design's twin with no break."
+    shorter = "In the first regime, which is the shorter where the effect breaks."
+    return [
+        table("harder_breaks", "the break", found, on_twins),
+        table("harder_network", "RMSE of the network", network),
+        table("harder_private_effect", "the private effect", effect, shorter),
+        table("harder_groups", "the right number of groups", groups, "The baseline has one group."),
     ]
-    groups = lay_out(
-        "harder_groups",
-        "Harder designs: the right number of groups",
-        in_order(cells[cells.measure == "right_count"], "break_in", ["spillover", "none"]),
-        lambda c: (
-            size_name(c),
-            {"Design": VARIANTS[c.variant]},
-            (BREAK_NAMES[c.break_in], c.method),
-        ),
-        "The baseline has one group.",
-    )
-    return [*tables, groups]
 
 
 def inference_tables(outcome: Outcome) -> list[Table]:
-    tables = []
-    if not (cells := outcome.select(suite="inference", measure="rejected")).empty:
-        tables.append(
-            lay_out(
-                "break_test",
-                "How often the break test rejects at 5%",
-                cells,
-                lambda c: (
-                    f"{'Size' if c.break_in == 'none' else 'Power'}, {size_name(c)}",
-                    {
-                        "Design": VARIANTS[c.variant],
-                        "Errors": "i.i.d." if c.errors == "iid" else "AR(1)",
-                        "Truth": BREAK_NAMES[c.break_in],
-                    },
-                    ("", c.method),
-                ),
-            )
-        )
-    if not (cells := outcome.select(measure="rejected").query("suite != 'inference'")).empty:
-        tables.append(
-            lay_out(
-                "break_test_by_design",
-                "How often the break test rejects at 5%, in the other suites",
-                cells,
-                lambda c: (
-                    f"{'Size' if c.break_in == 'none' else 'Power'}, {size_name(c)}",
-                    {"Design": design_name(c)},
-                    ("", c.method),
-                ),
-            )
-        )
-    if not (cells := outcome.select(table="date_interval")).empty:
-        headings = {"coverage": "Coverage", "median_length": "Median length"}
-        tables.append(
-            lay_out(
-                "date_interval",
-                "The 95% interval for the break date",
-                in_order(cells, "measure", list(headings)),
-                lambda c: (
-                    size_name(c) + (", inference suite" if c.suite == "inference" else ""),
-                    {"Design": design_name(c)},
-                    (headings[c.measure], c.method),
-                ),
-                "The length is the number of dates in the interval.",
-            )
-        )
-    return tables
+    """The break test's size and power, and the date interval's coverage and length."""
+
+    def of_test(cell: Any) -> Place:
+        row = {"Design": design_name(cell)}
+        if cell.suite == "inference":
+            errors = "i.i.d." if cell.errors == "iid" else "AR(1)"
+            truth = BREAK_NAMES[cell.break_in]
+            row = {"Design": VARIANTS[cell.variant], "Errors": errors, "Truth": truth}
+        panel = f"{'Size' if cell.break_in == 'none' else 'Power'}, {size_name(cell)}"
+        return panel, row, ("", cell.method)
+
+    def of_date(cell: Any) -> Place:
+        panel = size_name(cell) + (", inference suite" if cell.suite == "inference" else "")
+        return panel, {"Design": design_name(cell)}, (headings[cell.declaration], cell.method)
+
+    headings = {breaks.coverage: "Coverage", breaks.median_length: "Median length"}
+    dates = in_order(outcome.cells, "declaration", headings)
+    tests = outcome.select(designs.rejected)
+    own, title = tests.suite == "inference", "How often the break test rejects at 5%"
+    note = "The length is the number of dates in the interval."
+    tables = [
+        ("break_test", title, tests[own], of_test, ""),
+        ("break_test_by_design", f"{title}, in the other suites", tests[~own], of_test, ""),
+        ("date_interval", "The 95% interval for the break date", dates, of_date, note),
+    ]
+    return [lay_out(*each) for each in tables if not each[2].empty]

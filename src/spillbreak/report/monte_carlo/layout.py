@@ -1,6 +1,6 @@
 """Set cells out as a table in which each has our value, its standard error and the paper's."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -8,8 +8,8 @@ import pandas as pd
 from spillbreak.number_text import number
 from spillbreak.report.page.table import Table
 
-Place = Callable[[Any], tuple[str, Mapping[str, object], tuple[str, str]]]
-"""From a cell to its panel's heading, its row's labels and its column's two headings."""
+Place = tuple[str, Mapping[str, object], tuple[str, str]]
+"""Where a cell goes: its panel's heading, its row's labels and its column's two headings."""
 
 _PANEL = ("", "Panel")
 _ONE_LINE_PARTS = 12  # a table with more numbers in a row stacks the parts of each cell
@@ -20,13 +20,14 @@ def lay_out(
     name: str,
     title: str,
     cells: pd.DataFrame,
-    place: Place,
+    place: Callable[[Any], Place],
     note: str = "",
     spec: str = ".3f",
     rows: pd.DataFrame | None = None,
 ) -> Table:
-    """Panels, rows and columns come in the order in which `cells` first reach them.
+    """A table of `cells`, each where `place` puts it.
 
+    Panels, rows and columns come in the order in which `cells` first reach them.
     `rows` holds the same cells in another order, for panels and rows that need their own.
     """
     lines = [line for line in _LINES if line != "paper" or cells.paper.notna().any()]
@@ -76,6 +77,6 @@ def _replications(cells: pd.DataFrame) -> str:
     )
 
 
-def in_order(cells: pd.DataFrame, column: str, values: list[str]) -> pd.DataFrame:
+def in_order(cells: pd.DataFrame, column: str, values: Iterable[object]) -> pd.DataFrame:
     """The cells whose `column` has one of `values`, in their order and otherwise as they were."""
     return pd.concat([cells[cells[column] == value] for value in values])

@@ -18,12 +18,13 @@ from spillbreak.report.page.page import Block, Details, Figure, Notice, Page, Se
 from spillbreak.report.page.table import Table
 from spillbreak.simulation.comparisons import (
     calibration,
-    calibration_of,
     change_calibration,
     gap_calibration,
     planted_in_real_noise,
 )
-from spillbreak.simulation.outcome import HARDER, Outcome
+from spillbreak.simulation.designs import HARDER
+from spillbreak.simulation.measures.calibration import OF_LINKS
+from spillbreak.simulation.outcome import Outcome
 from spillbreak.text import csv_text
 
 _CASE_COLUMNS = ["suite", "case", "table", "measure", "value", "method", "reps", "std_error"]
@@ -81,7 +82,7 @@ def _cases(outcome: Outcome) -> list[Block]:
         "breaks. A series that is rotated in time keeps its volatility, its outliers and its "
         "common shocks, and loses any real link to the others."
     )
-    curve = {"Planted links in real noise": calibration_of(planted_in_real_noise(outcome))}
+    curve = {"Planted links in real noise": OF_LINKS.curve(planted_in_real_noise(outcome))}
     curves = _calibration("cases_calibration", curve)
     return [opening, *tables, *curves]
 
@@ -95,7 +96,7 @@ def _features(outcome: Outcome) -> list[Block]:
 
 
 def _folded(tables: list[Table]) -> list[Block]:
-    """Tables longer than a screen or two open on a click."""
+    """The tables, with those longer than a screen or two folded until they are clicked."""
     return [Details(t.title, [t]) if len(t.frame) > 100 else t for t in tables]
 
 

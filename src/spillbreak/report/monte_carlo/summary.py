@@ -5,32 +5,20 @@ import pandas as pd
 from spillbreak.number_text import number
 from spillbreak.report.monte_carlo.case_tables import case_tables, feature_tables, left_out
 from spillbreak.report.page.table import Table
+from spillbreak.simulation.averages import absolute
 from spillbreak.simulation.comparisons import gaps_to_paper, mean_of_cells
-from spillbreak.simulation.labels import MEASURE_NAMES, cell_name
+from spillbreak.simulation.labels import cell_name
+from spillbreak.simulation.measures import MEASURES
+from spillbreak.simulation.measures.measure import Headline
 from spillbreak.simulation.outcome import Outcome
-from spillbreak.simulation.targets import targets
+from spillbreak.simulation.targets import judgements
 
-_ON_PAPER = "suite == 'paper' and "
-_HEADLINES = {
-    "Right kind, among one-break models": _ON_PAPER + "measure == true_kind",
-    "Right kind, no break allowed too": _ON_PAPER + "measure == 'right_kind'",
-    "A break found where there is none": "suite == 'no_break' and measure == 'found_break'",
-    "Date distance / T": _ON_PAPER + "table == 'break_date'",
-    "Nonzeros found": _ON_PAPER + "measure == 'nonzeros_found'",
-    "Zeros found": _ON_PAPER + "measure == 'zeros_found'",
-    "Network RMSE": _ON_PAPER + "table == 'network' and measure == 'rmse'",
-    "Private effect, absolute bias": _ON_PAPER + "measure == 'bias'",
-    "Private effect, RMSE": _ON_PAPER + "table == 'private_effect' and measure == 'rmse'",
-    "Coverage of its 95% interval": _ON_PAPER
-    + "table == 'private_effect' and measure == 'coverage'",
-    "Fits that converged": _ON_PAPER + "measure == 'converged'",
-}
 _WORST_CELLS = 3  # of each of the paper's tables
 _MISSES = 12  # listed for each target
 
 
 def with_error(value: float, error: float) -> str:
-    """Three decimals, or four for a value that would otherwise lose its digits.
+    """A value and its standard error, with three decimals, or four if the value is small.
 
     >>> with_error(0.85, 0.0021), with_error(0.00241, 0.0001), with_error(1.0, float("nan"))
     ('0.850 (0.002)', '0.0024 (0.0001)', '1.000')
@@ -40,12 +28,15 @@ def with_error(value: float, error: float) -> str:
 
 
 def headlines(outcome: Outcome) -> Table:
-    cells = outcome.cells
-    cells = cells.assign(true_kind="chose_" + cells.break_in, value=cells.value.abs())
+    """Each `Headline`'s average, by method. Measures that give the same title share a row."""
+    cells = pd.concat(
+        outcome.select(measure, **each.where).assign(title=each.title)
+        for measure in MEASURES
+        for each in measure.shown
+        if isinstance(each, Headline)
+    )
     rows = []
-    for title, which in _HEADLINES.items():
-        if (mine := cells.query(which)).empty:
-            continue
+    for title, mine in absolute(cells).groupby("title", sort=False):
         row = {"Measure": title, "The paper": with_error(mine.paper.mean(), float("nan"))}
         by_method = mine.groupby("method", sort=False)
         rows.append(row | {str(name): with_error(*mean_of_cells(each)) for name, each in by_method})
@@ -54,11 +45,8 @@ def headlines(outcome: Outcome) -> Table:
 
 
 def target_table(outcome: Outcome) -> Table:
-    frame = pd.DataFrame(
-        {"designs": heading} | vars(target) | {"misses": "; ".join(target.misses)}
-        for heading, group in targets(outcome).items()
-        for target in group
-    )
+    """Every target with its verdict. The page leaves out those that the study did not measure."""
+    frame = pd.DataFrame(vars(j) | {"misses": "; ".join(j.misses)} for j in judgements(outcome))
     run = frame[frame.verdict != "not run"]
     shown = pd.DataFrame(
         {
@@ -95,7 +83,7 @@ def gap_tables(outcome: Outcome) -> list[Table]:
         return []
     gaps = gaps.assign(
         size=gaps.gap.abs(),
-        Measure=[MEASURE_NAMES[each] for each in zip(gaps.table, gaps.measure, strict=True)],
+        Measure=[each.label for each in gaps.declaration],
         kind="DGP X." + gaps.dgp.str[-1],
     )
     means = gaps.pivot_table("size", "Measure", "kind", sort=False).reset_index()
@@ -116,6 +104,7 @@ def gap_tables(outcome: Outcome) -> list[Table]:
 
 
 def replications(outcome: Outcome) -> str:
+    """A sentence with the seed, and the replications of each suite and method."""
     cells = pd.concat([outcome.case_cells, outcome.cells])
     counts = cells.groupby(["suite", "method"], sort=False).reps.max()
     listed = "; ".join(
@@ -126,12 +115,13 @@ def replications(outcome: Outcome) -> str:
 
 
 def markdown(outcome: Outcome) -> str:
+    """The text of summary.md."""
     parts = ["# Monte Carlo summary", replications(outcome), *left_out(outcome)]
     overview = (headlines(outcome), target_table(outcome))
     for table in (*case_tables(outcome), *feature_tables(outcome), *overview, *gap_tables(outcome)):
         if table.body():
             parts += [f"## {table.title}", *_markdown_tables(table), table.note]
-    missed = [t for group in targets(outcome).values() for t in group if t.misses]
+    missed = [each for each in judgements(outcome) if each.misses]
     parts += ["## Cells that miss a target"] if missed else []
     for target in missed:
         lines = [f"- {miss}" for miss in target.misses[:_MISSES]]
