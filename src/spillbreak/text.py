@@ -1,13 +1,14 @@
-"""Users' text stays text: in LaTeX, CSV, plot labels and messages.
+"""Users' text stays text: in LaTeX, CSV, notebooks, plot labels and messages.
 
-HTML needs nothing from here: jinja2's autoescape and `html.escape` cover it. No name of a unit
+A report's HTML needs nothing from here, since jinja2's autoescape covers it. No name of a unit
 or column is ever made into a file's name.
 """
 
 import datetime as dt
+import html
 import re
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import TYPE_CHECKING
 
@@ -55,6 +56,28 @@ def latex(value: object) -> str:
     R\&D\_share (\$)
     """
     return label(value).translate(_LATEX)
+
+
+def notebook_html(text: str) -> str:
+    """Text that a notebook shows as it stands, and reads neither as HTML nor as mathematics.
+
+    >>> notebook_html("R&D in $")
+    'R&amp;D in <span>$</span>'
+    """
+    return html.escape(text).replace("$", "<span>$</span>")
+
+
+def aligned(
+    cells: Sequence[str], widths: Sequence[int], right: Sequence[bool] = (), gap: int = 2
+) -> str:
+    """One line of a table in plain text. Cells are flush left, but for those that are `right`.
+
+    >>> aligned(["USA", "7"], [5, 3], [False, True])
+    'USA      7'
+    """
+    pads = [str.rjust if each else str.ljust for each in right] or [str.ljust] * len(cells)
+    padded = (pad(cell, width) for pad, cell, width in zip(pads, cells, widths, strict=True))
+    return (" " * gap).join(padded).rstrip()
 
 
 def plot_label(value: object, width: int | None = None, lines: int = 1) -> str:

@@ -14,7 +14,7 @@ from in_process import run
 from planted import long_frame, planted_panel
 from study_runs import StudyRun, write_study
 
-from spillbreak.result.files import FILE_NAMES
+from spillbreak.report.exhibits import RESULT_FILES
 from spillbreak.study.environment import environment_digest
 
 pytestmark = pytest.mark.slow
@@ -69,7 +69,7 @@ def test_a_users_data_stay_out_of_a_public_archive_and_the_command_says_so(study
 
 def test_the_readme_describes_every_file_of_a_result(study):
     readme = members(study.directory / "private.zip")["README.md"].decode()
-    assert not [name for name in FILE_NAMES if f"\n| `{name}` | " not in readme]
+    assert not [name for name in RESULT_FILES if f"\n| `{name}` | " not in readme]
 
 
 def test_a_private_copy_has_the_data_and_is_marked(study):

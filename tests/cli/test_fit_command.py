@@ -8,8 +8,8 @@ from in_process import run
 from planted import long_frame, planted_panel
 
 import spillbreak as sb
+from spillbreak.report.exhibits import RESULT_FILES
 from spillbreak.report.fit import page as fit_report
-from spillbreak.result.files import FILE_NAMES
 
 NAMES = ["007", "NA", "=1+1", "<b>bold</b>", r"$\bad_&$", "Côte"]
 FRAME = long_frame(planted_panel(n_units=6, n_periods=40, n_z=2, noise=0.2, density=0.3)[0])
@@ -67,7 +67,7 @@ def test_a_workbook_goes_to_a_report_with_every_name_still_text(tmp_path):
     )
     result.save(tmp_path / "python")
     written = contents(out)
-    assert all(written[name] == (tmp_path / "python" / name).read_bytes() for name in FILE_NAMES)
+    assert all(written[name] == (tmp_path / "python" / name).read_bytes() for name in RESULT_FILES)
     assert {"figures/heatmap.png", "figures/heatmap.pdf", "tables/regressions.tex"} <= set(written)
 
     page = written["report.html"].decode()

@@ -90,7 +90,7 @@ def test_results_like_the_papers_reproduce_every_claim(claims, as_published):
     assert len(card.coefficients) == 24
     assert card.table.id.is_unique
     assert "Of its 36 claims we reproduce 36 as printed" in tally_sentence(card)
-    assert max(map(len, short_scorecard(card))) < 80
+    assert max(map(len, short_scorecard(card).splitlines())) < 80
 
 
 def test_swapping_sources_and_receivers_loses_the_named_countries(claims, as_published):

@@ -17,18 +17,18 @@ from spillbreak.estimator.core.link_regimes import leading_covariate
 from spillbreak.estimator.core.values import Dating, Evidence
 from spillbreak.plots.style import new_figure
 from spillbreak.report.checks import evidence
-from spillbreak.report.fit import link_words, residuals, story
+from spillbreak.report.fit import link_words, residuals, story, tables
 from spillbreak.report.fit.explorer import network_explorer
 from spillbreak.report.fit.page import write_fit_report
-from spillbreak.report.fit.tables import method_tables
-from spillbreak.report.study.file_names import table_names
+from spillbreak.report.fit.slots import slots
 from spillbreak.report.words import Names
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 
 def tables_of(fit):
-    return method_tables({"main": fit}, Names.of(fit), f"_{fit.settings.method}")
+    found = (slot for slot in slots({"main": fit}) if slot.exhibit.kind == "tables")
+    return {slot.name: slot.filled_by(tables).item for slot in found}
 
 
 def known(fit):
@@ -67,13 +67,6 @@ def test_the_published_method_says_what_it_lacks():
     fit = estimates_with(np.ones((2, 3, 3)), [(5, "spillover")])
     assert Result(fit).summary().count("gives no standard error, interval or q-value") == 1
     assert "changed_links" not in tables_of(fit)
-
-
-@pytest.mark.parametrize("fit", [five_units, lambda: estimates_with(np.zeros((1, 3, 3)))])
-def test_the_workflow_knows_every_table_beforehand(fit):
-    fit = fit()
-    made = {each.name for each in tables_of(fit).values()}
-    assert made == set(table_names([fit.settings.method], has_z=True, has_groups=False))
 
 
 def test_weights_are_read_only_if_there_are_links_to_learn_them_from():

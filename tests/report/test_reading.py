@@ -14,11 +14,11 @@ from playwright.sync_api import expect
 from written_down import five_units, with_links, with_panel
 
 from spillbreak.plots.style import new_figure
-from spillbreak.report.fit import link_tables
+from spillbreak.report.fit import tables
 from spillbreak.report.fit.page import write_fit_report
+from spillbreak.report.fit.slots import slots
 from spillbreak.report.page.page import Details, Figure, Notice, Page, Section
 from spillbreak.report.page.table import Table
-from spillbreak.report.words import Names
 
 CHECKSUM = "0123456789abcdef" * 4
 
@@ -120,11 +120,14 @@ def test_a_study_has_every_file_that_its_report_names(investment_run):
 def test_an_empty_table_says_why_and_its_csv_keeps_its_headings(tmp_path):
     fit = with_links(made_up_estimates(), np.zeros((2, 5, 5, 1)))
     unbroken = with_links(made_up_estimates(breaks=()), np.zeros((1, 5, 5, 1)))
+    linkless, unchanged = (
+        {slot.name: slot for slot in slots({"main": each})} for each in (fit, unbroken)
+    )
     reasons = {
-        "no link between": link_tables.strongest_links_table(fit, Names.of(fit), ""),
-        "No single link changed": link_tables.changed_links_table({"A": fit}, ""),
-        "no break": link_tables.changed_links_table({"A": unbroken}, ""),
-        "no link prior": link_tables.link_prior_table(fit, ""),
+        "no link between": tables.strongest_links(linkless["strongest_links"]).item,
+        "No single link changed": tables.changed_links(linkless["changed_links"]).item,
+        "no break": tables.changed_links(unchanged["changed_links"]).item,
+        "no link prior": tables.link_prior(linkless["link_prior"]).item,
     }
     for reason, table in reasons.items():
         html = Page("A", [Section("B", [table])]).write(tmp_path).read_text("utf-8")

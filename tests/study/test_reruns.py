@@ -172,13 +172,15 @@ def edit_code(tmp_path):
 
 
 def test_an_edit_to_plotting_code_reruns_only_figures_and_the_report(run, edit_code):
-    assert run.planned(edit_code("plots/heatmap.py")) - {"check_exhibits"} == {"figures", "report"}
+    planned = run.planned(edit_code("plots/heatmap.py"))
+    assert planned - {"check_exhibits"} == {"figures_published", "report"}
 
 
 def test_an_edit_to_the_solver_reruns_all_but_the_data(run, edit_code):
     shutil.rmtree(run.directory / ".snakemake")  # What is out of date must not depend on it.
     planned = run.planned(edit_code("solver/descent.py"))
-    assert planned >= STAGES | CHECKS | {"explain", "figures", "tables", "report"}
+    assert planned >= STAGES | CHECKS | {"explain", "report"}
+    assert planned >= {"figures_published", "tables_published"}
     assert not planned & DATA
 
 

@@ -2,8 +2,7 @@
 #
 # They have priority, so that the main tables appear before the robustness checks finish.
 
-SAVED = ["summary.json", "links.csv", "private_effects.csv", "criterion.csv", "groups.csv"]
-SAVED += ["changes.csv", "connectedness.csv", "residuals.csv", "link_prior.csv", "channels.csv"]
+from spillbreak.report.exhibits import RESULT_FILES
 
 fit_settings = setting("settings_{fit}", lambda wildcards: FITS[wildcards.fit])
 fit_models = setting("models_{fit}", lambda wildcards: STUDY.models(FITS[wildcards.fit].method))
@@ -124,7 +123,7 @@ rule save:
         notes=lambda wildcards: prepared_for(wildcards.method).notes,
         code=code("save"),
     output:
-        [f"{RESULTS}/{{method}}/{name}" for name in SAVED],
+        [f"{RESULTS}/{{method}}/{name}" for name in RESULT_FILES],
         others=directory(f"{RESULTS}/{{method}}/other_models"),
     log:
         f"{LOGS}/save_{{method}}.log",

@@ -1,5 +1,8 @@
 # Regress the estimated links on what is known about each pair, and try that as channels.
 
+from spillbreak.report.exhibits import EXHIBITS
+
+REGRESSIONS = [each.stem("_{method}") for each in EXHIBITS if each.kind == "regressions"]
 HAS_CHANNEL_FITS = bool(STUDY.data and STUDY.data.channels and "pooled" in METHODS)
 
 
@@ -7,12 +10,11 @@ rule explain:
     input:
         estimates=f"{DERIVED}/{{method}}/estimates.pkl",
         pairs=PAIRS,
-        countries=setting("explain", bool(STUDY.data)),
+        unit=setting("explain", STUDY.names.get("unit")),
         code=code("explain"),
     output:
         regressions=f"{DERIVED}/{{method}}/regressions.pkl",
-        tables=multiext(f"{RESULTS}/tables/regressions_{{method}}", ".csv", ".tex")
-        + multiext(f"{RESULTS}/tables/regression_samples_{{method}}", ".csv", ".tex"),
+        tables=[f"{RESULTS}/tables/{name}.{end}" for name in REGRESSIONS for end in ("csv", "tex")],
     log:
         f"{LOGS}/explain_{{method}}.log",
     priority: 10

@@ -1,6 +1,6 @@
 # Figures, tables and the report.
 
-from spillbreak.report.study.file_names import figure_names, table_names
+from spillbreak.report.exhibits import Outline, stems
 
 IMPOSED = {method: method in STUDY.model.imposed_on for method in METHODS}
 NAMES = setting("names", STUDY.names)
@@ -18,34 +18,84 @@ def of_each_method(*names):
     return expand(f"{DERIVED}/{{method}}/{{name}}.pkl", method=list(IMPOSED), name=names)
 
 
-rule figures:
-    input:
-        estimates=of_each_method("estimates"),
-        series=[f"{RESULTS}/series.csv"] if STUDY.data else [],
-        options=setting("figures", {"imposed": IMPOSED, "x": STUDY.data and STUDY.data.x}),
-        code=code("figures"),
-    output:
-        figure_files(figure_names(IMPOSED, STUDY.n_x, STUDY.has_groups)),
-        figure_files(["series"] * bool(STUDY.data)),
-    log:
-        f"{LOGS}/figures.log",
-    priority: 10
-    run:
-        run_script("figures", locals())
+def role_of(method):
+    """The method's part in the report, as `Outline` names it."""
+    return {"imposed": IMPOSED[method], "opens": method == METHODS[0]}
 
 
-rule tables:
-    input:
-        estimates=of_each_method("estimates"),
-        names=NAMES,
-        code=code("tables"),
-    output:
-        table_files(table_names(METHODS, STUDY.has_z, STUDY.has_groups)),
-    log:
-        f"{LOGS}/tables.log",
-    priority: 10
-    run:
-        run_script("tables", locals())
+def exhibit_names(method, kind):
+    outline = Outline(
+        methods.METHODS[method],
+        STUDY.models(method),
+        n_x=STUDY.n_x,
+        has_z=STUDY.has_z,
+        has_groups=STUDY.has_groups,
+        has_pairs=bool(PAIRS),
+        **role_of(method),
+    )
+    return stems(outline, kind, f"_{method}")
+
+
+EXHIBIT_FILES = []
+
+# Each method has its own two rules, so that a quick method does not wait for a slow one. One rule
+# with a wildcard would not do, since the methods differ in which files they have.
+# Earlier releases had one job of each kind for all methods. Its record in the ledger is forgotten,
+# or it would mark these files as out of date for ever.
+for method in METHODS:
+    FIGURES = figure_files(exhibit_names(method, "figures"))
+    TABLES = table_files(exhibit_names(method, "tables"))
+    EXHIBIT_FILES += FIGURES + TABLES
+
+    rule:
+        name:
+            f"figures_{method}"
+        input:
+            estimates=f"{DERIVED}/{method}/estimates.pkl",
+            role=setting(f"role_{method}", role_of(method)),
+            code=code("figures"),
+        output:
+            FIGURES,
+        log:
+            f"{LOGS}/figures_{method}.log",
+        priority: 10
+        run:
+            LEDGER.forget("figures")
+            run_script("figures", locals())
+
+    rule:
+        name:
+            f"tables_{method}"
+        input:
+            estimates=f"{DERIVED}/{method}/estimates.pkl",
+            role=setting(f"role_{method}", role_of(method)),
+            names=NAMES,
+            code=code("tables"),
+        output:
+            TABLES,
+        log:
+            f"{LOGS}/tables_{method}.log",
+        priority: 10
+        run:
+            LEDGER.forget("tables")
+            run_script("tables", locals())
+
+
+if STUDY.data:
+
+    rule series_figure:
+        input:
+            series=rules.panel.output.series,
+            x=setting("x", STUDY.data.x),
+            code=code("series_figure"),
+        output:
+            figure_files(["series"]),
+        log:
+            f"{LOGS}/series_figure.log",
+        run:
+            run_script("series_figure", locals())
+
+    EXHIBIT_FILES += rules.series_figure.output
 
 
 TEXT = STUDY.model_dump(include={"title", "notice", "departures"}) | {
@@ -79,8 +129,7 @@ if STUDY.claims:
 
 rule report:
     input:
-        rules.figures.output,
-        rules.tables.output,
+        EXHIBIT_FILES,
         rules.check_exhibits.output,
         rules.direction.output.figures if STUDY.claims else [],
         results=of_each_method(
@@ -111,4 +160,5 @@ rule report:
         run_script("report", locals())
 
 
-build(rules.figures, rules.tables, rules.check_exhibits, rules.report)
+TARGETS += EXHIBIT_FILES
+build(rules.check_exhibits, rules.report)

@@ -12,6 +12,7 @@ from spillbreak.archive.manifest import DataFile, Origin
 from spillbreak.errors import InputError
 from spillbreak.files import as_json, read_json, sha256_of
 from spillbreak.release import commit_file
+from spillbreak.report.exhibits import SAVED
 from spillbreak.study.model import Study
 from spillbreak.study.own_files import key_of, own_files, with_places
 
@@ -98,8 +99,8 @@ def repeating_data(
         revealing.add("report.html")
     if f"results/{results.name}/series.csv" in origins:
         revealing |= {"figures/series.png", "figures/series.pdf", "report.html"}
-    # A model's fitted values and residuals add up to y.
-    revealing |= {name.split("/", 2)[2] for name in origins if name.endswith("/residuals.csv")}
+    repeating = tuple(f"/{each.file}" for each in SAVED if each.repeats_data)
+    revealing |= {name.split("/", 2)[2] for name in origins if name.endswith(repeating)}
     return [name for name in origins if name.split("/", 2)[2] in revealing]
 
 

@@ -8,6 +8,7 @@ from typing import Self
 
 from spillbreak import bundle
 from spillbreak.archive.manifest import Origin
+from spillbreak.estimator.methods import METHODS
 from spillbreak.study.environment import environment_digest
 from spillbreak.study.failure import WorkflowError
 from spillbreak.study.launch import plan_workflow
@@ -72,4 +73,5 @@ def _paths(listed: list[str]) -> tuple[str, ...]:
 
 def _script(rule: str, own_panel: bool) -> str:
     names = [f"scripts/own_{rule}.py"] * own_panel + [f"scripts/{rule}.py"]
+    names += [f"scripts/{rule.removesuffix(f'_{method}')}.py" for method in METHODS]
     return next((name for name in names if (bundle.ROOT / name).is_file()), "Snakefile")

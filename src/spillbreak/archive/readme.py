@@ -14,6 +14,7 @@ from spillbreak.archive.compare import ABSOLUTE, RELATIVE
 from spillbreak.archive.manifest import Manifest
 from spillbreak.archive.requirements import deposit_pins, pins
 from spillbreak.files import read_json
+from spillbreak.report.exhibits import SAVED
 from spillbreak.study.model import Study
 from spillbreak.text import label
 
@@ -41,6 +42,7 @@ def readme_file(manifest: Manifest, imprint: Imprint, study: Study, directory: P
         paper=software_citation()["references"][0],
         left_out=[each for each in manifest.data if not each.included],
         restricted=[each for each in manifest.data if not each.redistribute],
+        saved=SAVED,
         exhibits=_exhibits(manifest),
         numbered=_numbered(manifest, read_json(derived / "exhibits.json")),
         absent=read_json(directory / "results" / study.name / "sources.json")["absent"],

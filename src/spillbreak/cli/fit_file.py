@@ -23,7 +23,7 @@ from spillbreak.reading.pairs.link_prior import with_link_prior
 from spillbreak.reading.periods.break_dates import resolve_break_dates
 from spillbreak.reading.read import read_panel
 from spillbreak.reading.variables.groups import given_groups
-from spillbreak.result.files import FILE_NAMES
+from spillbreak.report.exhibits import RESULT_FILES
 from spillbreak.result.result import Result
 from spillbreak.text import csv_text
 
@@ -46,7 +46,7 @@ def fit_file(
     The model's break dates and groups are as the user typed them.
     """
     folder = OutFolder(out, tuple(filter(None, [*files, pairs, link_prior, channels])), overwrite)
-    folder.check([*FILE_NAMES, "report.html"])
+    folder.check([*RESULT_FILES, "report.html"])
     prepared = read_panel(files, options, given_groups(model.groups))
     if link_prior:
         prepared = with_link_prior(prepared, link_prior, options)

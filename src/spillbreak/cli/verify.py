@@ -32,7 +32,7 @@ def command(
     from spillbreak.archive.verify import check_working_folder, verify_tables
     from spillbreak.archive.zipped import open_archive
     from spillbreak.files import sha256_of
-    from spillbreak.text import counted, label, listing
+    from spillbreak.text import aligned, counted, label, listing
 
     def say(line: str) -> None:
         print(label(line), flush=True)  # An archive's text must not steer the terminal.
@@ -62,7 +62,8 @@ def command(
 
     say("")
     for verdict in verdicts:
-        say(f"{verdict.status:<15}{verdict.table}" + f": {verdict.detail}" * bool(verdict.detail))
+        found = verdict.table + f": {verdict.detail}" * bool(verdict.detail)
+        say(aligned([verdict.status, found], [len("not checkable"), 0]))
     counts = Counter(verdict.status for verdict in verdicts)
     say("")
     say(f"Tolerance: {ABSOLUTE:g} plus {RELATIVE:g} of a number's size. Figures are not compared.")

@@ -100,6 +100,7 @@ def tests_by_breaks(
 
 
 def _ring_choice(ax: Axes, candidates: Sequence[Dating], chosen: Dating | None) -> Axes:
+    """Ring the lowest candidate, and put a square round the chosen one if it is another."""
     best = min(candidates, key=lambda each: each.criterion)
     _ring(ax, len(best.breaks), best.criterion, "Lowest")
     if chosen is not None and chosen.breaks != best.breaks:

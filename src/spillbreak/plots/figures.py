@@ -58,7 +58,7 @@ def draw_graph(
 
 
 def draw_criterion(estimates: Estimates, *, ax: Axes | None = None) -> Axes:
-    """What the method chose the number of breaks by."""
+    """Draw the criterion, or the tests, by which the method chose the number of breaks."""
     sequential = method_of(estimates.settings).sequential
     draw = curves.tests_by_breaks if sequential else curves.criterion_by_breaks
     return draw(estimates.candidates or (estimates.dating,), estimates.dating, ax=ax)
@@ -122,7 +122,7 @@ def _receivers_and_sources(panel: Panel) -> tuple[list[Hashable], list[Hashable]
 
 
 def _grid(count: int) -> tuple[int, int]:
-    """Rows and columns. More than three panels in a row would be too small to read on a page.
+    """The rows and columns for this many panels. Over three in a row would be too small to read.
 
     >>> _grid(3), _grid(4), _grid(5)
     ((1, 3), (2, 2), (2, 3))
@@ -132,6 +132,7 @@ def _grid(count: int) -> tuple[int, int]:
 
 
 def _values(estimates: Estimates, covariate: int, probability: bool = False) -> Floats:
+    """Regimes × receivers × sources: the effects of one x, or the probabilities of its links."""
     values = estimates.network.probability if probability else estimates.network.effect
     if values is None:
         raise InputError("This fit has no link probabilities. Fit with the method 'pooled'.")

@@ -24,6 +24,7 @@ def families_for(labels: Iterable[str]) -> list[str]:
 
 @cache
 def _characters(path: str) -> frozenset[int]:
+    """The code points that a font file has. There are none if it cannot be read."""
     try:
         return frozenset(font_manager.get_font(path).get_charmap())
     except (OSError, RuntimeError):  # removed since matplotlib listed it, or not scalable

@@ -15,7 +15,7 @@ from spillbreak.text import LONGEST_NAME, plot_label
 
 _MOST_ARROWS = 150
 _SMALL_TYPE = 6.0  # points
-_CHARACTER = 0.55  # of the type's size
+_CHARACTER = 0.55  # the width of a character, as a share of the type's size
 
 
 def side_for(units: Sequence[Hashable]) -> float:
@@ -25,7 +25,10 @@ def side_for(units: Sequence[Hashable]) -> float:
 
 
 def _labels(units: Sequence[Hashable], line: int = LONGEST_NAME) -> list[str]:
-    """Names wrap where the spokes are far enough apart. One is cut if a `line` cannot hold it."""
+    """The units' names for the circle, with at most `line` characters a line on average.
+
+    With few units there is room between the spokes, so a name may wrap. A longer one is cut.
+    """
     lines = 3 if len(units) <= 14 else 2 if len(units) <= 26 else 1
     return [plot_label(unit, min(LONGEST_NAME, line * lines), lines) for unit in units]
 

@@ -12,7 +12,7 @@ from spillbreak.plots.fonts import families_for
 from spillbreak.plots.style import LIGHT_GREY, axes_or_new, note
 from spillbreak.text import LONGEST_NAME, plot_label
 
-# White is kept for no link, so that even the weakest link shows.
+# Red to blue, with a jump at zero. White is kept for no link, so that even the weakest link shows.
 _EFFECTS = LinearSegmentedColormap.from_list(
     "effects",
     [
@@ -26,11 +26,15 @@ _EFFECTS = LinearSegmentedColormap.from_list(
 ).with_extremes(bad="white")
 _PROBABILITIES = LinearSegmentedColormap.from_list("probabilities", ["white", "#5aae61", "#00441b"])
 _SMALLEST_TYPE = 5.5  # points
-_CHARACTER = 0.06  # inches
+_CHARACTER = 0.06  # the width of a character, in inches
 
 
 def shared_limit(*effects: Floats) -> float:
-    """The end of a colour scale for all these effects. A few outliers do not wash out the rest."""
+    """The end of one colour scale for all these effects.
+
+    It is the largest size, but at most 1.5 times the 90th percentile, so that a few outliers do not
+    wash out the rest.
+    """
     sizes = np.abs(np.concatenate([np.ravel(each) for each in effects]))
     sizes = sizes[sizes > 0]
     return float(min(sizes.max(), 1.5 * np.quantile(sizes, 0.9))) if sizes.size else 1.0

@@ -1,4 +1,4 @@
-"""How a report writes what a fit found."""
+"""The names and phrases that all reports share: variables, spans of periods and breaks."""
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import Any, Self
 
 from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.link_regimes import spillover_regimes
 from spillbreak.estimator.core.tables import break_dates
 from spillbreak.estimator.core.values import Dating
 from spillbreak.panel.panel import Panel
@@ -20,7 +21,7 @@ _CHANGED = {
 
 @dataclass(frozen=True)
 class Names:
-    """What readers see for the variables, a unit and a period, and their level of significance."""
+    """What readers see for the variables, a unit and a period."""
 
     y: str
     x: str
@@ -28,10 +29,11 @@ class Names:
     unit: str = "unit"
     period: str = "period"
     level: float = 0.10
+    """The p-value up to which a report calls a check's result clear."""
 
     @classmethod
     def of(cls, fit: Estimates, **given: Any) -> Self:
-        """The panel's own names, but for those that are `given` and not None."""
+        """The panel's own names, with any that are `given` and not None in their place."""
         panel = fit.panel
         own: dict[str, Any] = {
             "y": panel.y_name,
@@ -41,7 +43,10 @@ class Names:
         return cls(**own | {key: value for key, value in given.items() if value is not None})
 
     def x_on_y(self, panel: Panel) -> str:
-        """Such as "rd on the log change in sales". A name that was given stands as it is."""
+        """The effect's name, such as "rd on the log change in sales".
+
+        A column's name gets the words for its transform. A name that the user gave stands as it is.
+        """
         return self._on_y(self.x, panel.x_names, panel)
 
     def z_on_y(self, panel: Panel) -> str:
@@ -54,7 +59,7 @@ class Names:
         )
 
     def applied_to(self, fit: Estimates) -> Estimates:
-        """The fit under these names. Several x, or several z, keep their own."""
+        """A copy of the fit whose variables have these names. Several x, or z, keep their own."""
         panel = fit.panel
         x, z = (
             (name,) if len(own) == 1 else own
@@ -65,7 +70,7 @@ class Names:
 
 
 def breaks_in_words(panel: Panel, dating: Dating) -> str:
-    """Such as "a break in the spillovers after 2009"."""
+    """The breaks as a phrase, such as "a break in the spillovers after 2009"."""
     dated = zip(dating.kinds, break_dates(panel, dating.breaks), strict=True)
     parts = []
     for kind, run in groupby(dated, key=lambda each: each[0]):
@@ -79,7 +84,7 @@ def breaks_in_words(panel: Panel, dating: Dating) -> str:
 
 
 def units_in_words(panel: Panel, plural: str = "units") -> str:
-    """Such as "5 units", or "5 units (2 sources, 4 receivers, with missing cells)"."""
+    """The units as a phrase: "5 units", or "5 units (2 sources, 4 receivers)"."""
     sources, receivers = int(panel.is_source.sum()), int(panel.is_receiver.sum())
     roles = [counted(sources, "source"), counted(receivers, "receiver")] * (not panel.pairs.all())
     remarks = ", ".join(roles + ["with missing cells"] * panel.has_gaps)
@@ -90,8 +95,14 @@ def span_in_words(panel: Panel, span: slice) -> str:
     return f"{label(panel.periods[span.start])} to {label(panel.periods[span.stop - 1])}"
 
 
+def regime_labels(fit: Estimates) -> dict[int, str]:
+    """The periods of each distinct network, such as "1982 to 2009", by its regime's number."""
+    return {regime.number: regime.label for regime in spillover_regimes(fit)}
+
+
 def range_in_words(counts: Iterable[int]) -> str:
-    """
+    """The range of some counts.
+
     >>> range_in_words([3, 1, 2]), range_in_words([0, 0])
     ('1 to 3', '0')
     """
@@ -110,5 +121,6 @@ def runs_in_words(chosen: Sequence[Hashable], periods: Sequence[Hashable]) -> st
 
 
 def same_model(one: Estimates, other: Estimates) -> bool:
+    """Whether two fits have the same breaks and the same groups."""
     groups = [each.private_effects.membership.tolist() for each in (one, other)]
     return one.dating.breaks == other.dating.breaks and groups[0] == groups[1]

@@ -8,22 +8,19 @@ import numpy as np
 import pandas as pd
 
 from spillbreak.errors import InputError
-from spillbreak.estimator.core import network_tables, tables
+from spillbreak.estimator.core import tables
 from spillbreak.estimator.core.estimates import Estimates
-from spillbreak.estimator.core.residuals import residuals_table
 from spillbreak.estimator.core.values import Evidence
 from spillbreak.estimator.core.visibility import visible_sizes
 from spillbreak.files import as_json, atomic_folder, read_json, write_text
 from spillbreak.panel.panel import Panel
+from spillbreak.report.exhibits import RESULT_FILES, SAVED
+from spillbreak.report.fit import frames
 from spillbreak.text import csv_text, label, listing
 
 FORMAT_VERSION = 1
 _FIRST_FILES = ("summary.json", "links.csv", "private_effects.csv", "criterion.csv", "groups.csv")
-"""Those of a result whose summary does not list its `files`."""
-FILE_NAMES = (
-    *_FIRST_FILES,
-    *("changes.csv", "connectedness.csv", "residuals.csv", "link_prior.csv", "channels.csv"),
-)
+"""The files of a result so old that its summary does not list them."""
 
 
 def save_result(
@@ -33,11 +30,14 @@ def save_result(
     folder: Path,
     overwrite: bool,
 ) -> None:
-    """Write every file or none."""
+    """Write a result's files in `folder`, all of them or none.
+
+    Unless told to `overwrite`, it replaces only the files of an earlier result.
+    """
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder to save the result in.")
     earlier = _earlier_files(folder)
-    taken = [name for name in FILE_NAMES if (folder / name).exists() and name not in earlier]
+    taken = [name for name in RESULT_FILES if (folder / name).exists() and name not in earlier]
     if taken and not overwrite:
         raise InputError(
             f"{folder} already holds {listing(taken)}, but not as part of a result that this "
@@ -49,7 +49,7 @@ def save_result(
 
 
 def _earlier_files(folder: Path) -> list[str]:
-    """The names that belong to a result in this folder, if it holds one."""
+    """The names of the files of the result in this folder, if it holds one."""
     try:
         summary = read_json(folder / "summary.json")
         is_result = "break_dates" in summary and summary["format_version"] <= FORMAT_VERSION
@@ -61,31 +61,19 @@ def _earlier_files(folder: Path) -> list[str]:
 def result_files(
     estimates: Estimates, notes: Sequence[str], cautions: Sequence[str] = ()
 ) -> dict[str, str]:
-    """Each file's text, by its name."""
-    panel, breaks = estimates.panel, estimates.dating.breaks
-    private_effects = tables.private_effects_table(panel, breaks, estimates.private_effects)
-    return {
-        "links.csv": csv_text(tables.links_table(estimates)),
-        "private_effects.csv": csv_text(private_effects),
-        "criterion.csv": csv_text(tables.criterion_table(estimates)),
-        "groups.csv": csv_text(tables.groups_table(estimates)),
-        "changes.csv": csv_text(network_tables.changes_table(estimates)),
-        "connectedness.csv": csv_text(network_tables.connectedness_table(estimates)),
-        "residuals.csv": csv_text(residuals_table(estimates)),
-        "link_prior.csv": csv_text(network_tables.link_prior_table(estimates)),
-        "channels.csv": csv_text(network_tables.channels_table(estimates)),
-        "summary.json": as_json(
-            {**_summary(estimates), "notes": list(notes), "cautions": list(cautions)}
-        ),
-    }
+    """The text of each file of a saved result, by the file's name."""
+    files = {each.file: csv_text(getattr(frames, each.name)(estimates)) for each in SAVED}
+    summary = {**_summary(estimates), "notes": list(notes), "cautions": list(cautions)}
+    return files | {"summary.json": as_json(summary)}
 
 
 def _summary(estimates: Estimates) -> dict[str, Any]:
+    """The content of summary.json, apart from the notes and cautions."""
     panel, breaks = estimates.panel, estimates.dating.breaks
     further = tables.further_evidence(estimates)
     return {
         "format_version": FORMAT_VERSION,
-        "files": list(FILE_NAMES),
+        "files": list(RESULT_FILES),
         "method": estimates.settings.method,
         "break_dates": [_plain(date) for date in tables.break_dates(panel, breaks)],
         "dates_known": estimates.dating.known,
@@ -109,7 +97,7 @@ def _summary(estimates: Estimates) -> dict[str, Any]:
 
 
 def _visible_links(estimates: Estimates) -> list[dict[str, Any]]:
-    """The size of a link that could have been found, or None if no size would do."""
+    """For each regime and x, the size of a link that could have been found, or None."""
     names = estimates.panel.x_names
     return [
         {
@@ -133,6 +121,7 @@ def _evidence(test: Evidence, panel: Panel) -> dict[str, Any]:
 
 
 def _errors(estimates: Estimates) -> dict[str, Any]:
+    """The summary's entries on latent factors and outliers, or None for a method with none."""
     if (errors := estimates.network.errors) is None:
         return {"factors": None, "down_weighted": None}
     share = _plain(tables.common_share(estimates))
@@ -154,7 +143,7 @@ def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def _plain(value: object) -> int | float | str:
-    """Numbers stay numbers in JSON. Any other label becomes its text."""
+    """A value for JSON: a number with ten significant digits, or else the label's text."""
     if isinstance(value, int | np.integer):
         return int(value)
     if isinstance(value, float | np.floating):

@@ -7,7 +7,7 @@ import pandas as pd
 
 
 def directed_graph(units: Sequence[Hashable], links: pd.DataFrame) -> nx.DiGraph:
-    """`links` holds the rows of `links_table` for one regime and one covariate."""
+    """A graph of all units, from the rows of `links_table` for one regime and one covariate."""
     graph = nx.DiGraph()
     graph.add_nodes_from(units)
     own = links["source"] == links["receiver"]

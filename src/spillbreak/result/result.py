@@ -75,7 +75,7 @@ class Result:
         self.options = dict(options or {})
         """The breaks and groups asked for, which a check's refits repeat."""
         self.notes = tuple(notes)
-        """What was done to the data before the fit."""
+        """Sentences on what was done to the data before the fit."""
         self.cautions = tuple(cautions)
         """Reasons to treat this fit with care."""
         self._progress = progress
@@ -208,7 +208,10 @@ class Result:
         return summarise(self.estimates, self.notes, self.cautions)
 
     def save(self, folder: str | Path, *, overwrite: bool = False) -> None:
-        """Write summary.json and the tables as CSV. Unasked, they replace only a result's own."""
+        """Write summary.json and the tables as CSV files in `folder`.
+
+        They replace those of an earlier result, and other files only with `overwrite`.
+        """
         save_result(self.estimates, self.notes, self.cautions, Path(folder), overwrite)
 
     def break_test(self, draws: int = CHECKS["break_test"].default) -> BreakTest:

@@ -1,19 +1,19 @@
 """A fit at a glance, as text and as HTML."""
 
 from collections.abc import Sequence
-from html import escape
 from typing import Any, Self
 
 import pandas as pd
 
 from spillbreak.checks.date_interval import LEVEL, date_interval
-from spillbreak.estimator.core import network_tables, tables
+from spillbreak.estimator.core import tables
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.number_text import number
-from spillbreak.report.fit import channel_words, link_words, model_words, unseen
+from spillbreak.report.fit import channel_words, frames, link_words, model_words, unseen
 from spillbreak.report.fit.residuals import residual_sentence
-from spillbreak.report.words import runs_in_words
-from spillbreak.text import counted, label, listing
+from spillbreak.report.page.table import Table
+from spillbreak.report.words import runs_in_words, span_in_words
+from spillbreak.text import counted, label, listing, notebook_html
 
 _CHANGED = {
     "spillover": "the spillovers",
@@ -22,6 +22,7 @@ _CHANGED = {
 }
 _STRONGEST = 5
 _TEXT_COLUMNS = {"Break", "Periods", "Term", "Source", "Receiver", "Covariate", "Members"}
+"""The columns that are set flush left. All others are flush right."""
 
 
 class Summary(str):
@@ -51,7 +52,7 @@ def summarise(
     )
     lines = [
         f"{counted(panel.n_units, 'unit')}, {counted(panel.n_periods, 'period')} "
-        f"({_span(estimates, slice(0, panel.n_periods))}), method {estimates.settings.method}",
+        f"({span_in_words(panel, slice(0, panel.n_periods))}), method {estimates.settings.method}",
         *notes,
         *model_words.panel_sentences(panel),
         *(_break_line(estimates, which) for which in range(len(estimates.dating.breaks))),
@@ -84,14 +85,16 @@ def summarise(
         "Strongest links between units": _strongest_links(estimates),
     }
     text = [title, "=" * len(title), *lines]
-    html = [f"<p><strong>{_html(title)}</strong><br>{'<br>'.join(map(_html, lines))}</p>"]
-    for heading, table in sections.items():
-        if not table.empty:
-            text += ["", heading, *_text_table(table)]
-            html.append(_html_table(heading, table))
+    paragraph = "<br>".join(map(notebook_html, lines))
+    html = [f"<p><strong>{notebook_html(title)}</strong><br>{paragraph}</p>"]
+    for heading, frame in sections.items():
+        if not frame.empty:
+            table, right = Table("summary", heading, frame), set(frame) - _TEXT_COLUMNS
+            text += ["", heading, table.text(right)]
+            html.append(table.html(right))
     if cautions:
         text += ["", "Warnings", *(f"- {each}" for each in cautions)]
-        items = "".join(f"<li>{_html(each)}</li>" for each in cautions)
+        items = "".join(f"<li>{notebook_html(each)}</li>" for each in cautions)
         html.append(f"<p><strong>Warnings</strong></p><ul>{items}</ul>")
     # The two classes keep a notebook's MathJax away from a $ in a name.
     page = f'<div class="tex2jax_ignore mathjax_ignore">{"".join(html)}</div>'
@@ -99,7 +102,7 @@ def summarise(
 
 
 def _break_line(estimates: Estimates, which: int) -> str:
-    """With its interval, if the fit has one already."""
+    """A line on one break, with its date's interval if the fit has that without further work."""
     periods, dating = estimates.panel.periods, estimates.dating
     found = dating.breaks[which]
     line = f"Break after {label(periods[found.position - 1])}, in {_CHANGED[found.kind]}"
@@ -107,11 +110,6 @@ def _break_line(estimates: Estimates, which: int) -> str:
         return line
     dates = [periods[position - 1] for position in date_interval(estimates, LEVEL, which)]
     return f"{line} ({LEVEL:.0%} interval: {runs_in_words(dates, periods)})"
-
-
-def _span(estimates: Estimates, span: slice) -> str:
-    periods = estimates.panel.periods
-    return f"{label(periods[span.start])} to {label(periods[span.stop - 1])}"
 
 
 def _regimes(estimates: Estimates) -> pd.DataFrame:
@@ -129,13 +127,12 @@ def _regimes(estimates: Estimates) -> pd.DataFrame:
 
 
 def _private_effects(estimates: Estimates) -> pd.DataFrame:
-    effects = estimates.private_effects
-    table = tables.private_effects_table(estimates.panel, estimates.dating.breaks, effects)
-    spans = dict(zip(table["regime"].unique(), effects.spans, strict=False))
+    table = frames.private_effects(estimates)
+    spans = dict(zip(table["regime"].unique(), estimates.private_effects.spans, strict=False))
     shown = pd.DataFrame(
         {
             "Term": label(row.term),
-            "Periods": _span(estimates, spans[row.regime]),
+            "Periods": span_in_words(estimates.panel, spans[row.regime]),
             "Group": str(row.group),
             **_estimate(row),
         }
@@ -154,6 +151,7 @@ def _channels(estimates: Estimates) -> pd.DataFrame:
 
 
 def _estimate(row: Any) -> dict[str, str]:
+    """The four cells of an estimate: its value, standard error, p-value and interval."""
     if pd.isna(row.estimate):
         return {
             "Estimate": "not identified",
@@ -174,7 +172,7 @@ def _groups(estimates: Estimates) -> pd.DataFrame:
         return pd.DataFrame()
     return pd.DataFrame(
         {"Group": str(group), "Units": str(len(units)), "Members": listing(units)}
-        for group, units in tables.groups_table(estimates).groupby("group")["unit"]
+        for group, units in frames.groups(estimates).groupby("group")["unit"]
     )
 
 
@@ -186,7 +184,7 @@ def _prior_weights(estimates: Estimates) -> pd.DataFrame:
             "Std. error": f"{row.std_error:#.3g}",
             "95% interval": _interval(row.low, row.high),
         }
-        for row in network_tables.link_prior_table(estimates).itertuples()
+        for row in frames.link_prior(estimates).itertuples()
     )
 
 
@@ -213,31 +211,3 @@ def _strongest_links(estimates: Estimates) -> pd.DataFrame:
 
 def _interval(low: float, high: float) -> str:
     return f"[{low:#.3g}, {high:#.3g}]"
-
-
-def _text_table(table: pd.DataFrame) -> list[str]:
-    columns = []
-    for name, cells in table.items():
-        width = max(map(len, [str(name), *cells]))
-        pad = str.ljust if name in _TEXT_COLUMNS else str.rjust
-        columns.append([pad(cell, width) for cell in [str(name), "-" * width, *cells]])
-    return ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
-
-
-def _html_table(heading: str, table: pd.DataFrame) -> str:
-    def row(tag: str, cells: list[str]) -> str:
-        sides = ["left" if name in _TEXT_COLUMNS else "right" for name in table.columns]
-        return "".join(
-            f'<{tag} style="text-align:{side}">{_html(cell)}</{tag}>'
-            for side, cell in zip(sides, cells, strict=True)
-        )
-
-    body = "".join(f"<tr>{row('td', cells)}</tr>" for cells in table.to_numpy().tolist())
-    return (
-        f'<table><caption style="caption-side:top;text-align:left">{heading}</caption>'
-        f"<thead><tr>{row('th', list(table.columns))}</tr></thead><tbody>{body}</tbody></table>"
-    )
-
-
-def _html(text: str) -> str:
-    return escape(text).replace("$", "<span>$</span>")

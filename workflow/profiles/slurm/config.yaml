@@ -32,8 +32,6 @@ set-resources:
   remains_power: *refits
   remains: *estimation
   changes: *light
-  figures: *light
-  tables: *light
   check_exhibits: *light
   report: *light
   simulate_chunk: {runtime: 20 * attempt, mem_mb: 1500 * attempt}

@@ -30,6 +30,7 @@ _PLACEBOS = {_TOTAL: "placebo_links", _FALL: "placebo_fall"}
 
 
 def date_sentences(readings: Readings) -> list[str]:
+    """How many readings give the fit's own dates, if it searched for any."""
     table, own = readings.table.query("votes"), readings.fitted[0].fit
     if own.dating.known or not own.dating.breaks:
         return []
@@ -48,6 +49,7 @@ def date_sentences(readings: Readings) -> list[str]:
 
 
 def readings_sentences(readings: Readings) -> list[str]:
+    """How often the readings find the fit's dates, any break at all, and its links."""
     table = readings.table.query("votes")
     picked = (table["breaks_picked"] > 0).sum()
     sentences = [f"The criterion picks at least one break in {picked} of {len(table)} readings."]
@@ -61,7 +63,10 @@ def readings_sentences(readings: Readings) -> list[str]:
 
 
 def break_test_sentences(checks: Checks, names: Names, fit: Estimates | None) -> list[str]:
-    """A fit that tested its own breaks is judged by that test, and at that test's level."""
+    """Whether a test finds a break and, if not, what that is worth.
+
+    A fit that tested its own breaks is judged by that test, and at that test's level.
+    """
     if fit and (own := support_sentences(fit)):
         found = any(each.supported for each in fit.dating.evidence)
         return own + power.break_sentences(checks.get(Power)) * (
@@ -82,7 +87,7 @@ def cannot_tell(checks: Checks, test: str) -> bool:
 
 
 def power_sentences(checks: Checks, names: Names, test: str, name: str = "this check") -> list[str]:
-    """The test's power, if that was measured, and so what its failure means."""
+    """How often a true fit would pass this test, if known, and so what a failure means."""
     if test not in checks.test_powers:
         return []
     passes = f"the fit true, it would pass {name} in {checks.test_powers[test]:.0%} of panels"
@@ -94,6 +99,7 @@ def power_sentences(checks: Checks, names: Names, test: str, name: str = "this c
 
 
 def placebo_sentences(placebo: Placebo, names: Names) -> list[str]:
+    """The real number of links and fall in density, beside those of the placebos."""
     links, fall = placebo.links, placebo.row("fall_in_density", FIXED)
     if not links["real"]:
         return [f"The fit has no link to test, and placebos find {links['mean']:,.0f} on average."]
@@ -121,6 +127,7 @@ def placebo_sentences(placebo: Placebo, names: Names) -> list[str]:
 
 
 def windows_sentences(placebo: Placebo) -> list[str]:
+    """The number of links in windows of equal length before and after the break."""
     before, after = (placebo.row(each, WINDOWS) for each in ("links_before", "links_after"))
     if before is None or after is None or not before["real"] + after["real"]:
         return []
@@ -136,7 +143,7 @@ def placebo_verdict(
 ) -> list[str]:
     """Which findings stand out against the placebos, and which do not.
 
-    `in_favour` leads in, and `weak` names the tests that have little power.
+    `in_favour` starts the sentence on those that do. `weak` names the tests with little power.
     """
     if not placebo.links["real"]:
         return []
@@ -167,6 +174,7 @@ def _are(things: list[str]) -> str:
 
 
 def common_shock_verdict(shocks: CommonShocks, names: Names) -> list[str]:
+    """Whether the links rest on single periods or on the common factor, in one sentence."""
     if not shocks.factor["links"].any():
         return []
     factor = f"the common factor in {names.y}"
@@ -185,13 +193,14 @@ def common_shock_verdict(shocks: CommonShocks, names: Names) -> list[str]:
 
 
 def _falls(shocks: CommonShocks) -> list[float]:
-    """In density at a lone break: the fit's, and that net of the factor."""
+    """The fall in density at a lone break, in the fit and net of the factor. Otherwise NaN."""
     if len(shocks.factor) != 2:
         return [nan, nan]
     return [fall_in_density(*shocks.factor[each]) for each in ("links", "refitted")]
 
 
 def common_shock_sentences(shocks: CommonShocks, names: Names) -> list[str]:
+    """What is left of the links without the costliest periods, and net of the factor."""
     if not shocks.factor["links"].any():
         return ["The fit has no link to lose."]
     carrying = shocks.by_cost.query("carries").head(3)
@@ -224,6 +233,7 @@ def _the_break(placebo: Placebo) -> str:
 
 
 def held_out_sentence(held_out: HeldOutFit, names: Names, figures: bool = True) -> str:
+    """Whether the fit predicts better than its benchmarks. `figures` adds the ratio of errors."""
     start = f"In held-out {names.period}s the fit predicts {names.y}"
     simplest = held_out.table.iloc[0]
     ratio = f" (its squared error is {simplest['relative_error']:.2f} times theirs)" * figures
@@ -242,7 +252,10 @@ def held_out_sentence(held_out: HeldOutFit, names: Names, figures: bool = True) 
 def break_evidence(
     checks: Checks, names: Names, fit: Estimates | None = None, in_favour: str = ""
 ) -> list[str]:
-    """A date is firm only if most readings give it and the test finds a break at all."""
+    """The first screen's sentences on the break: how firm its date is, and what the test finds.
+
+    A date is firm only if most readings give it and the test finds a break at all.
+    """
     readings, test = checks.get(Readings), checks.get(BreakTest)
     if fit and fit.dating.known:
         return known_date_sentences(fit) + break_test_sentences(checks, names, fit)
@@ -262,7 +275,10 @@ def break_evidence(
 
 
 def link_evidence(checks: Checks, names: Names, in_favour: str = "") -> list[str]:
-    """A check that fails, but would mostly fail a true network too, is not held against it."""
+    """The first screen's sentences on the network: the placebo, common shocks and held-out fit.
+
+    A check that fails, but would mostly fail a true network too, is not held against it.
+    """
     sentences, blind = [], {}
     shocks, held_out = checks.get(CommonShocks), checks.get(HeldOutFit)
     if placebo := checks.get(Placebo):
@@ -296,7 +312,10 @@ def lacks_evidence(checks: Checks, names: Names) -> bool:
 
 
 def short_verdict(checks: Checks, names: Names, fit: Estimates, of_this_fit: bool) -> list[str]:
-    """For a method that is not the subject of the story. Checks of another model say nothing."""
+    """The checks in a sentence or two, for a method that is not the report's first.
+
+    Unless the checks are `of_this_fit`, and not of another model, only its own test is told.
+    """
     if not of_this_fit:
         return support_sentences(fit)
     doubt = []

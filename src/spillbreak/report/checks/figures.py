@@ -1,4 +1,4 @@
-"""Specification curves, the placebo's distributions, and the periods that carry the links."""
+"""The checks' plots: specification curves, placebos, and the periods that carry the links."""
 
 from collections.abc import Sequence
 from typing import Literal
@@ -37,7 +37,10 @@ _CURVES = {
     "links": "Links",
 }
 _LINEAR_DOWN_TO = -3.0
-"""The lowest fall in density on a linear axis. A rise has no bound, and would squeeze the rest."""
+"""The lowest fall in density that a linear axis shows. With a lower one, the axis is a log scale.
+
+A rise is a negative fall with no bound, so a large one would squeeze the other values.
+"""
 _LOG_SCALE = "\n(log scale below −100%)"
 
 
@@ -65,6 +68,7 @@ def specification_curves(readings: Readings) -> Figure:
 
 
 def _marks(readings: Readings) -> dict[str, Flags]:
+    """For each change of a choice, which of the readings make it."""
     marks: dict[str, Flags] = {}
     for at, reading in enumerate(readings.fitted):
         for name, value in reading.changes.items():
@@ -121,7 +125,7 @@ def _scale_for_falls(ax: Axes, along: Literal["x", "y"], falls: Floats) -> str:
 
 
 def _date_positions(readings: Readings) -> tuple[np.ndarray, list[str]]:
-    """Each reading's first date, as a position among the periods that any reading has."""
+    """Each reading's first date as a position among all readings' periods, and those periods."""
     panels = sorted((each.fit.panel for each in readings.fitted), key=lambda p: -p.n_periods)
     periods = list(dict.fromkeys(period for panel in panels for period in panel.periods))
     positions = np.array([periods.index(date) for date in readings.table["break_date"]])
@@ -133,7 +137,7 @@ def _period_formatter(labels: Sequence[str]) -> FuncFormatter:
 
 
 def placebo_histograms(placebo: Placebo) -> Figure:
-    """The links above the falls in density, with a column for each design."""
+    """Histograms of the placebos: links above, falls in density below, a column for each design."""
     shown = placebo.table[placebo.table["statistic"].isin(["links", "fall_in_density"])]
     designs = list(shown["design"].unique())
     rows = shown["break"].max() + 1
@@ -147,6 +151,7 @@ def placebo_histograms(placebo: Placebo) -> Figure:
 
 
 def placebo_histogram(ax: Axes, placebo: Placebo, row: pd.Series) -> Axes:
+    """Draw the placebos' values for one `row` of their table, with a red line at the real value."""
     keys = ["design", "statistic", "break"]
     values = placebo.draws.loc[(placebo.draws[keys] == row[keys]).all(axis=1), "value"].dropna()
     real, is_count = row["real"], row["statistic"] == "links"
@@ -182,7 +187,10 @@ def placebo_histogram(ax: Axes, placebo: Placebo, row: pd.Series) -> Axes:
 
 
 def strength_by_period(shocks: CommonShocks, names: Names) -> Figure:
-    """The periods that carry the links are red, and below the dashed line."""
+    """The strength of the links that is left without each period.
+
+    The periods that carry the links are red, and below the dashed line.
+    """
     figure, table = new_figure(8.0, 2.8), shocks.periods
     ax, at = tidy(figure.add_subplot()), np.arange(len(table))
     colours = [RED if carries else GREY for carries in table["carries"]]

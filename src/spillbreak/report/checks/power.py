@@ -1,4 +1,4 @@
-"""What a fit would have found were it true, in sentences and a table."""
+"""The check of power in sentences and a table: how often a true finding would come back."""
 
 from math import isnan
 
@@ -8,7 +8,7 @@ from spillbreak.text import counted
 
 
 def break_sentences(power: Power | None) -> list[str]:
-    """To follow a test that found no break."""
+    """How often the test would find a real break. This follows a test that found none."""
     if power is None or not power.has_break or isnan(found := power.share("break")):
         return []
     rejects = f"were this break real, it would reject at {_level(power)} in"
@@ -18,7 +18,10 @@ def break_sentences(power: Power | None) -> list[str]:
 
 
 def date_sentences(power: Power | None, in_favour: str = "") -> list[str]:
-    """`in_favour` ends the sentence if the date is far likelier with the network than without."""
+    """How often the date would come back, with the network and without it.
+
+    `in_favour` ends the sentence if the date is far likelier with the network.
+    """
     if power is None or isnan(power.share("date")):
         return []
     ending = in_favour * (power.share("date") > 2 * power.share("date", NO_NETWORK))
@@ -27,13 +30,14 @@ def date_sentences(power: Power | None, in_favour: str = "") -> list[str]:
 
 
 def link_sentences(power: Power | None) -> list[str]:
+    """What share of the links a refit would find, with the network and without it."""
     if power is None or isnan(power.share("links")):
         return []
     return [f"Were the fit true, a refit would find {_both(power, 'links', 'its links at best')}."]
 
 
 def power_sentences(power: Power) -> list[str]:
-    """On every finding."""
+    """The sentences on the break, the date and the links together, for the check's own section."""
     sentences = []
     if not isnan(power.share("break")):
         shares = _both(power, "break", "panels")

@@ -21,7 +21,10 @@ from spillbreak.text import counted, listing
 
 
 def check_sections(checks: Checks, names: Names, tag: str = "") -> list[Block]:
-    """Their figures and tables are saved in a folder `checks`, with `tag` ending their names."""
+    """A section for each check that has an outcome.
+
+    Their figures and tables are saved in a folder `checks`, with `tag` ending their names.
+    """
     return [
         Section(
             title,
@@ -95,6 +98,7 @@ def _readings(readings: Readings, checks: Checks, names: Names, tag: str) -> lis
 
 
 def _what_matters(readings: Readings) -> list[str]:
+    """For each finding but the number of links, the choices that move it when changed alone."""
     sentences, frame = [], readings.choices
     for column in (name for name in check_tables.movable(readings) if name != "links"):
         movers = frame.loc[frame[column] > 0, "choice"].map(check_tables.choice_in_words)

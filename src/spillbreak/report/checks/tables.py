@@ -8,11 +8,10 @@ from spillbreak.checks.held_out import HeldOutFit
 from spillbreak.checks.placebo import Placebo
 from spillbreak.checks.readings import Readings
 from spillbreak.checks.variations import MULTIPLES
-from spillbreak.estimator.core.link_regimes import spillover_regimes
 from spillbreak.number_text import number
-from spillbreak.report.fit.link_tables import no_links
+from spillbreak.report.fit.link_words import no_links
 from spillbreak.report.page.table import Table
-from spillbreak.report.words import Names
+from spillbreak.report.words import Names, regime_labels
 from spillbreak.text import label
 
 STATISTICS = {
@@ -39,7 +38,7 @@ _SHOWN_LINKS = 15
 
 
 def choice_in_words(name: str, value: object = None) -> str:
-    """A choice, or one of its values.
+    """The name of a choice for readers, with one of its values if that is given.
 
     >>> choice_in_words("trim"), choice_in_words("penalty", 2.0)
     ('trimming', 'penalty × 2')
@@ -99,8 +98,7 @@ def readings_table(readings: Readings, name: str) -> Table:
 def survival_table(readings: Readings, name: str) -> Table:
     fit, frame = readings.fitted[0].fit, readings.links
     top = frame.head(_SHOWN_LINKS)
-    labels = {regime.number: regime.label for regime in spillover_regimes(fit)}
-    shown = top.assign(regime=top["regime"].map(labels)).rename(columns=str.capitalize)
+    shown = top.assign(regime=top["regime"].map(regime_labels(fit))).rename(columns=str.capitalize)
     shown = shown.drop(columns=["Covariate"] * (len(fit.panel.x_names) == 1))
     note = (
         "The share is that of the readings that find the link, with the same sign and on the same "
@@ -140,7 +138,7 @@ def placebo_table(placebo: Placebo, names: Names, name: str) -> Table:
 
 
 def common_shock_tables(shocks: CommonShocks, names: Names, tag: str) -> tuple[Table, Table]:
-    """Without each period, and net of the factor."""
+    """Two tables: the links without each period, and the links net of the common factor."""
     note = (
         "A link is kept if the refit has it with the same sign. Strength is the slope of the "
         f"refit's fitted spillovers on the fit's, and the links stand if {STANDING:.0%} remains. A "

@@ -1,4 +1,4 @@
-"""The effects that all of a fit's receivers share, in sentences."""
+"""Sentences on the effects that all receivers share: the mean own effect and the channels."""
 
 from typing import Any
 
@@ -13,11 +13,11 @@ from spillbreak.text import label, listing
 TITLE = "Own effect and channels"
 BRACKETS = "The brackets hold 95% intervals."
 _MOST_NAMED = 4
-"""Estimates of one term. More are left to the table."""
+"""The most estimates of one term that a sentence lists. More are left to the table."""
 
 
 def distinct_rows(fit: Estimates) -> pd.DataFrame:
-    """`channels_table` once for each distinct network, with its `periods`."""
+    """The rows of `channels_table`, once for each distinct network, with its `periods` added."""
     table, labels = channels_table(fit), {r.number: r.label for r in spillover_regimes(fit)}
     table.insert(1, "periods", table["regime"].map(labels))
     return table.dropna(subset="periods")
@@ -29,11 +29,12 @@ def is_clear(rows: pd.DataFrame) -> pd.Series:
 
 
 def with_interval(row: Any) -> str:
+    """An estimate with its 95% interval, such as "0.500 (0.200 to 0.800)"."""
     return f"{number(row.estimate)} ({number(row.low)} to {number(row.high)})"
 
 
 def channel_sentences(fit: Estimates) -> list[str]:
-    """The mean own effect and each channel, and `shared` only if it is clearly not zero."""
+    """A sentence on the mean own effect, on each channel, and on `shared` if it is clear."""
     rows, sentences = distinct_rows(fit), []
     for term, found in rows.groupby("term", sort=False):
         if term == "shared" and not is_clear(found).any():
@@ -48,6 +49,7 @@ def channel_sentences(fit: Estimates) -> list[str]:
 
 
 def _sizes(fit: Estimates, rows: pd.DataFrame) -> str:
+    """One term's estimates for a sentence or, if they are many, how many of them are clear."""
     if len(rows) > _MOST_NAMED:
         return f"clearly not zero in {is_clear(rows).sum() or 'none'} of its {len(rows)} estimates"
     several_x, several_networks = len(fit.panel.x_names) > 1, len(spillover_regimes(fit)) > 1
@@ -61,6 +63,9 @@ def _sizes(fit: Estimates, rows: pd.DataFrame) -> str:
 
 
 def beyond_channels(fit: Estimates) -> str:
-    """What ends a statement about the links, since they are only what the channels leave."""
+    """The end of a statement about links, such as ", beyond trade". It is empty with no channels.
+
+    It is needed because the links are only what the channels leave.
+    """
     channels = fit.panel.channels
     return f", beyond {listing(channels.names)}" if channels else ""

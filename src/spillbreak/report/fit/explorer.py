@@ -15,7 +15,7 @@ from spillbreak.text import label
 
 _THRESHOLDS = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99]
 _MOST_PAIRS = 3000
-"""Of one regime and covariate. More would make the page large, and slow to redraw."""
+"""The most pairs shown for one regime and covariate. More would make the page large and slow."""
 _FIELDS = ["source", "receiver", "effect", "low", "high", "probability", "q_value"]
 
 
@@ -24,7 +24,10 @@ def network_explorer(fit: Estimates, tag: str = "") -> Explorer:
 
 
 def _data(fit: Estimates) -> dict[str, Any]:
-    """`links` is regimes × covariates × pairs × `fields`, with units given by their positions."""
+    """The JSON that the explorer's script reads.
+
+    Its `links` is regimes × covariates × pairs × `fields`, with units given by their positions.
+    """
     panel, regimes = fit.panel, spillover_regimes(fit)
     pairs = _worth_showing(fit)
     fields = [name for name in _FIELDS if name in pairs]

@@ -1,10 +1,5 @@
-"""The figures of one method's fits.
+"""The figures of one method's fits: a function for each that `report/exhibits.py` declares."""
 
-`fits` holds "main", and in a study also "stated" (the study's model), "spillover" and "both"
-(one break of that kind) and "two_groups". `tag` ends the files' names.
-"""
-
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -16,55 +11,63 @@ from spillbreak.estimator.methods import method_of
 from spillbreak.plots import curves, figures
 from spillbreak.plots.heatmap import shared_limit
 from spillbreak.plots.style import new_figure
+from spillbreak.report.fit.slots import Entry, Fits, Slot
 from spillbreak.report.page.page import Figure
-from spillbreak.report.study.file_names import numbered
+from spillbreak.report.words import same_model
 from spillbreak.text import listing
 
-Fits = Mapping[str, Estimates]
-
-_HEATMAP_NOTE = (
-    "A cell is the effect of the source in its column on the receiver in its row. White is no "
-    "link{}."
-)
-_SPECIFICATIONS = {
+_ONE_BREAK = {
     "spillover": "One break, in the spillovers",
     "both": "One break, in both effects",
 }
 
 
-def criterion_figure(fits: Fits, tag: str) -> Figure:
-    draw = partial(figures.criterion_figure, fits["main"])
-    title, note = "The information criterion", "Lower is better."
-    if fits["main"].dating.known:
-        title = "The choice of model"
+def network(slot: Slot) -> Entry:
+    """The links as arrows. A study draws its own model, and only the first x that has a link."""
+    fit = slot.fits.get("stated", slot.fit)
+    if not slot.exhibit.each_x:
+        slot = replace(slot, covariate=leading_covariate(fit))
+    draw = partial(figures.graphs_figure, fit, slot.covariate)
+    note = "Arrows run from the source to the receiver." + _not_drawn(fit)
+    return Entry(Figure(slot.name, slot.title, draw, note))
+
+
+def criterion(slot: Slot) -> Entry:
+    """The criterion by the number of breaks, and by that of groups if they were compared."""
+    fit, title, note = slot.fit, "The choice of model", "Lower is better."
+    if fit.dating.known:
         note += " The breaks are at the given dates, and stay in whatever the criterion says."
-    elif method_of(fits["main"].settings).sequential:
-        title = "The choice of model"
+    elif method_of(fit.settings).sequential:
         note += (
             " Breaks are added one at a time. The curve over their number falls while the test "
             "supports them, and each p-value is that of the model's least supported break."
         )
-    return Figure(f"criterion{tag}", title, draw, note)
+    else:
+        title = slot.title
+    figure = Figure(slot.name, title, partial(figures.criterion_figure, fit), note)
+    # With the dates given, the curve over the number of breaks adds nothing.
+    return Entry(figure, hidden=fit.dating.known and fit.grouping is None)
 
 
-def objective_figure(fits: Fits, tag: str) -> Figure:
+def objective(slot: Slot) -> Entry:
+    """What the search minimised at each date, for the main fit and a study's fits of one break."""
     note = (
         "The date is the lowest point of the refinement. That step holds the Lasso's links fixed, "
         "so a sharp dip does not mean that the date is precise: see its interval."
     )
-    if all(each.objective is None for fit in fits.values() for each in fit.dating.searches):
+    if all(each.objective is None for fit in slot.fits.values() for each in fit.dating.searches):
         note = (
             "Each date against the fitted one, with any other break held in place. Even where "
             "nothing changes some date is lowest, so see the break's test and its interval."
         )
-    if fits["main"].dating.known:
+    if slot.fit.dating.known:
         note = "The fit's dates were given. This is where a search would put one break. " + note
-    return Figure(f"objective{tag}", "The objective over dates", partial(_objectives, fits), note)
+    return Entry(Figure(slot.name, slot.title, partial(_objectives, slot.fits), note))
 
 
 def _objectives(fits: Fits) -> matplotlib.figure.Figure:
     main = fits["main"]
-    shown = [(fits[key].dating, 0, title) for key, title in _SPECIFICATIONS.items() if key in fits]
+    shown = [(fits[key].dating, 0, title) for key, title in _ONE_BREAK.items() if key in fits]
     if not main.dating.known and all(dating.breaks != main.dating.breaks for dating, _, _ in shown):
         curves_of_main = main.traced_dating()
         shown += [
@@ -79,71 +82,40 @@ def _objectives(fits: Fits) -> matplotlib.figure.Figure:
     return figure
 
 
-def heatmap_figures(fits: Fits, key: str, tag: str) -> list[Figure]:
-    """One fit's heatmaps and link probabilities. All of a method's heatmaps share one scale."""
-    fit = fits[key]
-    stem, ending = {
-        "main": (tag, ""),
-        "stated": (f"{tag}_stated", ", with the study's model imposed"),
-        "two_groups": (f"{tag}_two_groups", ", with two groups of units"),
-    }[key]
-    shown = [fits[each] for each in ("main", "stated", "two_groups") if each in fits]
-    note = _HEATMAP_NOTE.format(
-        ", and the diagonal holds the own effects" if fit.panel.pairs.all() else ""
-    ) + _left_out(fit)
-    found = []
-    for at, name in enumerate(fit.panel.x_names):
-        title = (f" of {name}" if len(fit.panel.x_names) > 1 else "") + ending
-        limit = shared_limit(*(each.network.effect[..., at] for each in shown))
-        draw = partial(figures.heatmaps_figure, fit, at, limit=limit)
-        found.append(Figure(numbered(f"heatmap{stem}", at), f"The links{title}", draw, note))
-        if fit.network.probability is not None and key != "two_groups":
-            found.append(
-                Figure(
-                    numbered(f"probability{stem}", at),
-                    f"The probability of each link{title}",
-                    partial(figures.heatmaps_figure, fit, at, probability=True),
-                    "Under a sparse prior whose density is learnt from all units together.",
-                )
-            )
-    return found
+def heatmap(slot: Slot) -> Entry:
+    """The effects of one x as a grid. All of a method's heatmaps of that x share one scale."""
+    fit, at = slot.fit, slot.covariate
+    shown = [slot.fits[key] for key in ("main", "stated", "two_groups") if key in slot.fits]
+    limit = shared_limit(*(each.network.effect[..., at] for each in shown))
+    diagonal = ", and the diagonal holds the own effects" if fit.panel.pairs.all() else ""
+    note = (
+        "A cell is the effect of the source in its column on the receiver in its row. White is no "
+        f"link{diagonal}.{_not_drawn(fit)}"
+    )
+    draw = partial(figures.heatmaps_figure, fit, at, limit=limit)
+    return Entry(Figure(slot.name, slot.title, draw, note), hidden=_repeats_main(slot))
 
 
-def graph_figures(fit: Estimates, tag: str) -> list[Figure]:
-    several = len(fit.panel.x_names) > 1
-    return [
-        Figure(
-            numbered(f"network{tag}", at),
-            f"Who affects whom{f' through {name}' if several else ''}",
-            partial(figures.graphs_figure, fit, at),
-            "Arrows run from the source to the receiver." + _left_out(fit),
-        )
-        for at, name in enumerate(fit.panel.x_names)
-    ]
+def probability(slot: Slot) -> Entry:
+    """The probability of each link through one x, as a grid."""
+    draw = partial(figures.heatmaps_figure, slot.fit, slot.covariate, probability=True)
+    note = "Under a sparse prior whose density is learnt from all units together."
+    return Entry(Figure(slot.name, slot.title, draw, note), hidden=_repeats_main(slot))
 
 
-def _left_out(fit: Estimates) -> str:
-    """A picture with no link must not pass for one with no effect."""
+def _repeats_main(slot: Slot) -> bool:
+    """Whether it shows the study's model, and the criterion picked that very model."""
+    return slot.exhibit.model == "stated" and same_model(slot.fits["main"], slot.fit)
+
+
+def _not_drawn(fit: Estimates) -> str:
+    """A sentence on the effects that are not links, with a space before it, or nothing.
+
+    Without it, a picture with no link could pass for a fit with no effect.
+    """
     if fit.network.channels is None:
         return ""
     channels = fit.panel.channels.names if fit.panel.channels else ()
     return (
         f" Not drawn: {listing([*(f'what runs through {c}' for c in channels), 'faint effects'])}."
     )
-
-
-def opening_graph(fit: Estimates, tag: str) -> Figure:
-    """Of the first x that has a link, under the name that the workflow expects."""
-    return replace(graph_figures(fit, tag)[leading_covariate(fit)], name=f"network{tag}")
-
-
-def method_figures(fits: Fits, tag: str, imposed: bool) -> dict[str, list[Figure]]:
-    """A method's figures, by the fit that they show. `imposed`: "main" is the study's model."""
-    main = fits["main"]
-    found = {"choice": [criterion_figure(fits, tag)]}
-    if main.dating.searches or "spillover" in fits:
-        found["choice"].append(objective_figure(fits, tag))
-    found["main"] = heatmap_figures(fits, "main", tag)
-    found["stated"] = [] if imposed else heatmap_figures(fits, "stated", tag)
-    found["two_groups"] = heatmap_figures(fits, "two_groups", tag) if "two_groups" in fits else []
-    return found

@@ -10,19 +10,23 @@ from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import spillover_regimes
 from spillbreak.number_text import number
 from spillbreak.panel.moments import spread
-from spillbreak.report.fit.channel_words import is_clear
+from spillbreak.report.fit.channel_words import beyond_channels, is_clear
 from spillbreak.text import counted, label, listing
 
 CHANGED = 0.5
-"""The probability of a change above which a link is named, as a link itself is reported."""
+"""A link is named as changed if that is likelier than this. Links are listed by the same rule."""
 _FALSE_SHARE = 0.10
+"""The q-value up to which a sentence counts the links."""
 _FEWEST_FOR_WEIGHTS = 5
-"""Linked pairs. A logit with fewer events than this says next to nothing of its covariates."""
+"""The fewest linked pairs from which the link prior's weights are interpreted.
+
+A logit with fewer events than this says next to nothing of its covariates.
+"""
 _LINK_COLUMNS = ["effect", "std_error", "low", "high", "probability", "q_value"]
 
 
 def strongest_links(fit: Estimates, most: int) -> pd.DataFrame:
-    """Of each network, by the effect of one standard deviation of the source's x."""
+    """Each network's `most` largest links, by the effect of one standard deviation of x."""
     links, panel = _reported(fit), fit.panel
     source = tables.labels_index(panel.units).get_indexer(links["source"])
     covariate = tables.labels_index(panel.x_names).get_indexer(links["covariate"])
@@ -40,7 +44,7 @@ def _reported(fit: Estimates) -> pd.DataFrame:
 
 
 def changed_links(fit: Estimates) -> pd.DataFrame:
-    """Break by break, the likeliest change first, and of equals the largest."""
+    """The links that probably changed at each break, by their probability and then by size."""
     changes = network_tables.changes_table(fit).query(f"probability > {CHANGED}")
     order = np.lexsort(
         [
@@ -53,7 +57,13 @@ def changed_links(fit: Estimates) -> pd.DataFrame:
     return changes.iloc[order][columns]
 
 
+def no_links(fit: Estimates) -> str:
+    """What a table of links says when it has no rows."""
+    return f"The fit finds no link between any two units{beyond_channels(fit)}."
+
+
 def uncertainty_sentences(fit: Estimates) -> list[str]:
+    """How many of the links are likely to be false, or that the method cannot say."""
     if fit.network.probability is None:
         return [
             f"The {fit.settings.method} method gives no standard error, interval or q-value for a "
@@ -76,7 +86,10 @@ def _have(count: int) -> str:
 
 
 def change_sentences(fit: Estimates) -> list[str]:
-    """One for each break in the spillovers, if the method has the probability of a change."""
+    """For each break in the spillovers, a sentence that names the links that probably changed.
+
+    There is none if the method gives no probability of a change.
+    """
     if fit.network.changed is None:
         return []
     changes, sentences = changed_links(fit), []
@@ -103,6 +116,7 @@ def change_sentences(fit: Estimates) -> list[str]:
 
 
 def connectedness_sentences(fit: Estimates) -> list[str]:
+    """For each network with a link, its largest net sender and its largest net receiver."""
     table, sentences = network_tables.connectedness_table(fit), []
     regimes = spillover_regimes(fit)
     for regime in regimes:
@@ -116,6 +130,7 @@ def connectedness_sentences(fit: Estimates) -> list[str]:
 
 
 def has_too_few_links(fit: Estimates) -> bool:
+    """Whether so few pairs are linked that the link prior's weights mean nothing."""
     return _linked_pairs(fit) < _FEWEST_FOR_WEIGHTS
 
 
@@ -124,7 +139,7 @@ def _linked_pairs(fit: Estimates) -> int:
 
 
 def prior_sentences(fit: Estimates) -> list[str]:
-    """The pairs that were ruled out, and what the learnt weights show."""
+    """How many pairs the link prior rules out, and which covariates make a link likelier."""
     if (known := fit.panel.link_prior) is None:
         return []
     # Own lags rule out a unit's link to itself, which is no pair that the user named.

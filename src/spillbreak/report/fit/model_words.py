@@ -1,4 +1,4 @@
-"""A fit's panel, tests of its breaks, common shocks and outliers, for its summary and report."""
+"""Sentences on a fit's panel, its breaks' tests, its common shocks and its outliers."""
 
 import math
 import re
@@ -18,7 +18,7 @@ _LAGGED = re.compile(r"(.+)\(-(\d+)\)")
 
 
 def panel_sentences(panel: Panel) -> list[str]:
-    """What its lags and own lags mean, if it has any."""
+    """What the panel's lags and own lags mean, if it has any."""
     sentences = []
     if lagged := next(filter(None, map(_LAGGED.fullmatch, panel.x_names)), None):
         earlier = counted(int(lagged[2]), "period")
@@ -35,6 +35,7 @@ def panel_sentences(panel: Panel) -> list[str]:
 
 
 def known_date_sentences(fit: Estimates) -> list[str]:
+    """That the breaks' dates were given and not estimated, if they were."""
     if not fit.dating.known:
         return []
     dates = tables.break_dates(fit.panel, fit.dating.breaks)
@@ -65,7 +66,7 @@ def shown_tests(fit: Estimates) -> pd.DataFrame:
 
 
 def support_sentences(fit: Estimates) -> list[str]:
-    """Nothing for a method that does not test its breaks."""
+    """Which breaks the method's own test supports. There is no sentence if it has no test."""
     own, further, verdicts = fit.dating.evidence, tables.further_evidence(fit), []
     dates = tables.break_dates(fit.panel, fit.dating.breaks)
     for supported, verb in ((True, "supports"), (False, "does not support")):
@@ -90,7 +91,7 @@ def support_sentences(fit: Estimates) -> list[str]:
 
 
 def receiver_sentences(fit: Estimates) -> list[str]:
-    """Whose links the method's test shows to change, at each break that it supports in them."""
+    """For each break, the receivers whose links the method's test shows to change."""
     dates, sentences = tables.break_dates(fit.panel, fit.dating.breaks), []
     for date, test in zip(dates, fit.dating.evidence, strict=False):
         if named := [fit.panel.units[at] for at in test.receivers]:
@@ -101,6 +102,7 @@ def receiver_sentences(fit: Estimates) -> list[str]:
 
 
 def season_sentences(fit: Estimates) -> list[str]:
+    """That each unit has a mean for each season, or why a seasonal panel got none."""
     if (errors := fit.network.errors) is None:
         return []
     if errors.seasons is not None:
@@ -110,7 +112,7 @@ def season_sentences(fit: Estimates) -> list[str]:
 
 
 def factor_sentences(fit: Estimates, y: str) -> list[str]:
-    """Nothing for a method that does not model its errors."""
+    """The number of latent factors and their share of y, if the method models its errors."""
     errors, settings = fit.network.errors, fit.settings
     if errors is None:
         return []
@@ -123,6 +125,7 @@ def factor_sentences(fit: Estimates, y: str) -> list[str]:
 
 
 def weight_sentences(fit: Estimates) -> list[str]:
+    """The periods and cells that were weighted down, if the method models its errors."""
     if fit.network.errors is None:
         return []
     periods, cells = tables.down_weighted(fit)

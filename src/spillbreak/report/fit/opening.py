@@ -13,11 +13,11 @@ from spillbreak.report.words import Names
 
 _TRUST = "How far to trust it"
 _MOST_BREAKS = 2
-"""Whose changes fit the first screen. The section on breaks has those of all."""
+"""The most sentences on changes that fit the first screen. The section on breaks has them all."""
 
 
 def findings(fit: Estimates, checks: Checks | None, names: Names) -> list[Finding]:
-    """Those that follow `story.break_sentence`, for a fit that replicates no paper."""
+    """The first screen's paragraphs, for a fit that replicates no paper."""
     found = story.link_sentences(fit) + story.pick_sentences(fit)
     parts = {"The links": found + story.effect_sentences(fit, names)}
     parts[channel_words.TITLE] = channel_words.channel_sentences(fit)

@@ -15,14 +15,13 @@ from spillbreak.estimator.methods import METHODS
 from spillbreak.explain.links import LinkRegressions
 from spillbreak.report.checks.sections import check_sections
 from spillbreak.report.fit import opening, story
-from spillbreak.report.fit.figures import graph_figures
 from spillbreak.report.fit.model_words import panel_sentences
 from spillbreak.report.fit.sections import (
     Analysis,
     estimate_sections,
+    exhibit_blocks,
+    filled,
     overview_table,
-    prior_blocks,
-    regression_blocks,
     warnings,
 )
 from spillbreak.report.page.page import Beside, Bullets, Notice, Page, Section
@@ -45,19 +44,22 @@ def write_fit_report(
     panel, method, names = fit.panel, fit.settings.method, Names.of(fit)
     analysis = Analysis({"main": fit}, {"main": date_intervals(fit)}, regressions, checks)
 
-    other_graphs = graph_figures(fit, "")
+    slots = analysis.slots(names, "")
+    other_graphs = [filled(slot).item for slot in slots if slot.exhibit.place == "opening"]
     graph = other_graphs.pop(leading_covariate(fit))
     notices = [*warnings({method: analysis}, names), *map(Notice, cautions)]
     first_screen = [Beside(graph, opening.findings(fit, checks, names))]
 
     breaks, network, private, errors = estimate_sections(analysis, names)
+    explained = exhibit_blocks(analysis, "prior", names)
+    explained += exhibit_blocks(analysis, "regressions", names)
     sections = [
         Section("Overview", [overview_table({method: analysis})]),
         Section(network.title, [*network.blocks, *other_graphs]),
         breaks,
         private,
         errors,
-        Section("What explains the links", prior_blocks(fit) + regression_blocks(analysis)),
+        Section("What explains the links", explained),
         Section("How far it can be trusted", check_sections(checks, names) if checks else []),
         Section(
             "Data and method",
@@ -77,6 +79,7 @@ def write_fit_report(
 
 
 def _settings(fit: Estimates, options: Mapping[str, Any]) -> Table:
+    """The table of the fit's options. The page omits those that its method ignores."""
     given = {**fit.settings.model_dump(), **options}
     if dates := given.get("break_dates"):
         given["break_dates"] = ", ".join(dates)

@@ -11,14 +11,10 @@ from spillbreak.estimator.core.residuals import residuals
 from spillbreak.estimator.core.tables import labels_index
 from spillbreak.number_text import number
 from spillbreak.panel.moments import deviations, spread, varies
-from spillbreak.report.page.table import Table, heading
-from spillbreak.report.words import Names
-from spillbreak.text import label
-
-_MOST_ROWS = 10
 
 
 def by_unit(fit: Estimates) -> pd.DataFrame:
+    """Each receiver's R², and the spread and first autocorrelation of its residuals."""
     left, y = residuals(fit), fit.panel.y
     centred = deviations(left)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -42,18 +38,3 @@ def residual_sentence(fit: Estimates, y: str) -> str:
         f"At the median over receivers, the R² of {y} is {number(median['r_squared'], '.2f')} and "
         f"the residuals' autocorrelation is {number(median['autocorrelation'], '.2f')}."
     )
-
-
-def residuals_table(fit: Estimates, names: Names, tag: str) -> Table:
-    frame = by_unit(fit)
-    worst = frame.sort_values("r_squared", kind="stable").head(_MOST_ROWS)
-    shown = worst.assign(unit=worst["unit"].map(label)).rename(columns=heading)
-    shocks = ", common shocks" * (fit.network.errors is not None or fit.settings.time_effects)
-    note = (
-        f"R² is the share of the variance of {names.y} that links, private effects{shocks} and "
-        f"intercepts account for within the sample. The autocorrelation is at one {names.period}."
-    )
-    if len(worst) < len(frame):
-        note += f" These are the {_MOST_ROWS} worst fits, and the CSV file has all."
-    formats = dict.fromkeys(["R²", "Autocorrelation"], ".2f")
-    return Table(f"residuals{tag}", "The residuals of each receiver", frame, note, shown, formats)

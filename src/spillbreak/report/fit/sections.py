@@ -14,48 +14,48 @@ from spillbreak.checks.outcomes import Checks
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import (
     falls_in_density,
-    has_links,
     leading_covariate,
     spillover_regimes,
 )
 from spillbreak.estimator.core.model import Model
-from spillbreak.estimator.core.tables import break_dates, common_share, private_effects_table
+from spillbreak.estimator.core.tables import break_dates, common_share
 from spillbreak.estimator.core.visibility import FOUND
 from spillbreak.explain.links import LinkRegressions
 from spillbreak.files import read_value
 from spillbreak.number_text import MISSING, number
 from spillbreak.report.checks.sections import check_sections, headline
-from spillbreak.report.fit import channel_words, link_words, unseen
+from spillbreak.report.exhibits import Place
+from spillbreak.report.fit import figures, frames, regressions, tables, unseen
 from spillbreak.report.fit.explorer import network_explorer
-from spillbreak.report.fit.figures import method_figures
-from spillbreak.report.fit.link_tables import link_prior_table
 from spillbreak.report.fit.model_words import (
     factor_sentences,
     known_date_sentences,
     weight_sentences,
 )
-from spillbreak.report.fit.regression_tables import regression_tables
-from spillbreak.report.fit.residuals import residual_sentence
+from spillbreak.report.fit.slots import Entry, Fits, Slot, slots
 from spillbreak.report.fit.story import break_sentence, hub_sentences, pick_in_words
-from spillbreak.report.fit.tables import method_tables
 from spillbreak.report.page.page import Block, Details, Notice, Section
 from spillbreak.report.page.table import Table
 from spillbreak.report.words import Names, breaks_in_words, runs_in_words, same_model
 from spillbreak.text import label
 
+_MODULES = {"tables": tables, "figures": figures, "regressions": regressions}
+"""The module that fills in each kind of exhibit."""
+
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """One method's results. `fits` is as in `fit_figures`, and so are `intervals`' keys."""
+    """All that a report shows of one method: its fits, and what was computed from them."""
 
-    fits: Mapping[str, Estimates]
+    fits: Fits
     intervals: Mapping[str, DateIntervals]
+    """The intervals of the breaks' dates, by the name of their fit."""
     regressions: LinkRegressions | None = None
     checks: Checks | None = None
     imposed: bool = True
     """Whether the main fit is of the study's model, which is the one that is checked."""
     models: Mapping[str, Model] = field(default_factory=dict)
-    """What each fit was asked for."""
+    """The model that each fit was asked for, by the fit's name."""
 
     @property
     def main(self) -> Estimates:
@@ -63,7 +63,11 @@ class Analysis:
 
     @property
     def stated(self) -> Estimates:
+        """The fit of the study's model. Outside a study it is the main fit."""
         return self.fits.get("stated", self.main)
+
+    def slots(self, names: Names, tag: str) -> list[Slot]:
+        return slots(self.fits, names, tag, imposed=self.imposed, regressions=self.regressions)
 
 
 def read_analyses(
@@ -87,7 +91,11 @@ def read_analyses(
 
 
 def warnings(analyses: Mapping[str, Analysis], names: Names) -> list[Notice]:
-    """Each once, as the first fit that gives it words it, and named unless all fits give it."""
+    """The cautions about all the fits, with one notice for each topic.
+
+    A notice has the words of the first fit that it concerns. It names its fits, unless it is the
+    same for all.
+    """
     fits = _distinct_fits(analyses)
     given: dict[str, dict[str, str]] = {}
     for title, (analysis, key) in fits.items():
@@ -105,7 +113,10 @@ def warnings(analyses: Mapping[str, Analysis], names: Names) -> list[Notice]:
 
 
 def _distinct_fits(analyses: Mapping[str, Analysis]) -> dict[str, tuple[Analysis, str]]:
-    """By title: each method's main fit, and that of the study's model if it is another."""
+    """Each method's main fit, and that of the study's model if it is another.
+
+    They are keyed by title, and given as the analysis with the fit's name in it.
+    """
     fits = {}
     for method, analysis in analyses.items():
         fits[method] = analysis, "main"
@@ -114,53 +125,40 @@ def _distinct_fits(analyses: Mapping[str, Analysis]) -> dict[str, tuple[Analysis
     return fits
 
 
+def filled(slot: Slot) -> Entry:
+    """An exhibit of any kind, filled in."""
+    return slot.filled_by(_MODULES[slot.exhibit.kind])
+
+
+def exhibit_blocks(analysis: Analysis, place: Place, names: Names, tag: str = "") -> list[Block]:
+    """The exhibits of one part of a report, each after its paragraph and folded if it asks."""
+    blocks: list[Block] = []
+    for slot in analysis.slots(names, tag):
+        if slot.exhibit.place != place:
+            continue
+        entry, fold = filled(slot), slot.exhibit.fold
+        blocks += _paragraph(entry.lead)
+        if not entry.hidden:
+            words = fold if isinstance(fold, str) else entry.item.title
+            blocks.append(Details(words, [entry.item]) if fold else entry.item)
+    return blocks
+
+
 def estimate_sections(analysis: Analysis, names: Names, tag: str = "") -> list[Section]:
-    """The choice of model, the network, the private effect and the errors."""
+    """The four sections on a method's estimates: breaks, network, private effect and errors."""
     main = analysis.main
-    named = names.applied_to(main)
-    figures = method_figures(analysis.fits, tag, analysis.imposed)
-    tables = method_tables(analysis.fits, names, tag)
-    network: list[Block] = [network_explorer(main, tag), *figures["main"]]
-    if not same_model(analysis.main, analysis.stated):
-        network += figures["stated"]
-    network += [
-        tables["regimes"],
-        *_paragraph(unseen.link_sentences(named) + link_words.uncertainty_sentences(main)),
-        Details("The strongest links", [tables["strongest_links"]]),
-        *_paragraph(channel_words.channel_sentences(named)),
-        *_unless_empty(tables.get("channels")),
-    ]
-    if has_links(main):
-        network += _paragraph(link_words.connectedness_sentences(main))
-        network.append(Details("Connectedness", [tables["connectedness"]]))
-    private: list[Block] = [tables[key] for key in ("private_effects", "groups") if key in tables]
-    changes = link_words.change_sentences(main)
-    if not same_model(main, analysis.stated) and (
-        stated := link_words.change_sentences(analysis.stated)
-    ):
-        changes += ["What follows is of the study's model.", *stated]
-    choice: list[Block] = [
-        *[break_sentence(named)] * (not main.dating.breaks),
-        *_paragraph(known_date_sentences(analysis.stated)),
-        *_unless_empty(tables.get("break_tests")),
-        *_paragraph(changes),
-        *_unless_empty(tables.get("changed_links")),
-        # With the dates given, the criterion's curve over the number of breaks adds nothing.
-        *figures["choice"][main.dating.known and main.grouping is None :],
-        Details("Every candidate model", [tables["criterion"]]),
-    ]
+
+    def section(title: str, place: Place, start: Sequence[Block] = ()) -> Section:
+        return Section(title, [*start, *exhibit_blocks(analysis, place, names, tag)])
+
+    dates: list[Block] = [] if main.dating.breaks else [break_sentence(names.applied_to(main))]
+    dates += _paragraph(known_date_sentences(analysis.stated))
+    errors = "Common shocks, outliers and residuals" if main.network.errors else "The residuals"
     return [
-        Section("Breaks", choice),
-        Section("The network", network),
-        Section("The private effect", [*private, *figures["two_groups"]]),
-        Section(
-            "Common shocks, outliers and residuals" if main.network.errors else "The residuals",
-            [
-                *_error_blocks(main, names),
-                residual_sentence(main, names.y),
-                Details(tables["residuals"].title, [tables["residuals"]]),
-            ],
-        ),
+        section("Breaks", "breaks", dates),
+        section("The network", "network", [network_explorer(main, tag)]),
+        section("The private effect", "private"),
+        section(errors, "residuals", _error_blocks(main, names)),
     ]
 
 
@@ -168,11 +166,8 @@ def _paragraph(sentences: Sequence[str]) -> list[Block]:
     return [" ".join(sentences)] if sentences else []
 
 
-def _unless_empty(table: Table | None) -> list[Block]:
-    return [table] if table and len(table.frame) else []
-
-
 def _error_blocks(fit: Estimates, names: Names) -> list[Block]:
+    """Paragraphs on the latent factors and the outliers, if the method models its errors."""
     if fit.network.errors is None:
         return []
     return [
@@ -185,24 +180,8 @@ def _error_blocks(fit: Estimates, names: Names) -> list[Block]:
     ]
 
 
-def prior_blocks(fit: Estimates, tag: str = "") -> list[Block]:
-    return [
-        *_paragraph(link_words.prior_sentences(fit)),
-        *_unless_empty(link_prior_table(fit, tag)),
-    ]
-
-
-def regression_blocks(analysis: Analysis, tag: str = "", countries: bool = False) -> list[Block]:
-    if analysis.regressions is None:
-        return []
-    tables = regression_tables(analysis.regressions, analysis.main, tag, countries)
-    if analysis.regressions.coefficients["coefficient"].isna().all():
-        return [" ".join(analysis.regressions.notes)]
-    return [tables[0], Details(tables[1].title, tables[1:])]
-
-
 def overview_table(analyses: Mapping[str, Analysis]) -> Table:
-    """A column for each method, and another where the study's model is not its pick."""
+    """The main findings, with a column for each of `_distinct_fits`."""
     columns = {title: _overview(*each) for title, each in _distinct_fits(analyses).items()}
     frame = pd.DataFrame(columns).dropna(how="all").fillna(MISSING)
     frame = frame.rename_axis("Finding").reset_index()
@@ -217,13 +196,14 @@ def overview_table(analyses: Mapping[str, Analysis]) -> Table:
 
 
 def _overview(analysis: Analysis, key: str) -> dict[str, str | None]:
+    """One column of the overview. A finding that the fit does not have is None."""
     fit = analysis.fits[key]
-    # A method that tests as it fits has decided by that test, so no other draws are shown.
+    # If the method chose its breaks by a test, show that test's p-value and not the check's.
     panel, test = fit.panel, own_test(fit) or (analysis.checks and analysis.checks.get(BreakTest))
     sizes = unseen.network_sizes(fit)[:, leading_covariate(fit)]
     of = f" of {panel.x_names[leading_covariate(fit)]}" * (len(panel.x_names) > 1)
     intervals = [runs_in_words(each, panel.periods) for each in analysis.intervals[key]]
-    effects = private_effects_table(panel, fit.dating.breaks, fit.private_effects)
+    effects = frames.private_effects(fit)
     errors = fit.network.errors
     if fit.dating.known:
         intervals = ["none: the date was given"]
@@ -250,11 +230,13 @@ def _overview(analysis: Analysis, key: str) -> dict[str, str | None]:
 
 
 def overview_blocks(analyses: Mapping[str, Analysis], names: Names) -> list[Block]:
+    """The overview table, and the first method's checks in one picture."""
     checks = next(iter(analyses.values())).checks
     return [overview_table(analyses), *(headline(checks, names) if checks else [])]
 
 
 def study_check_sections(analyses: Mapping[str, Analysis], names: Names) -> list[Section]:
+    """A folded section for the checks of each method."""
     sections = []
     for method, analysis in analyses.items():
         if analysis.checks is None:

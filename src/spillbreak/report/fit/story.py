@@ -7,19 +7,22 @@ import numpy as np
 from spillbreak.estimator.core.diagnosis import choose
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import falls_in_density, has_links, spillover_regimes
-from spillbreak.estimator.core.tables import break_dates, private_effects_table
+from spillbreak.estimator.core.tables import break_dates
 from spillbreak.estimator.core.values import Dating
 from spillbreak.number_text import number
-from spillbreak.report.fit import unseen
+from spillbreak.report.fit import frames, unseen
 from spillbreak.report.fit.channel_words import beyond_channels
 from spillbreak.report.words import Names, breaks_in_words
 from spillbreak.text import counted, listing
 
 _HUB_SHARE = 0.75
+"""A source that reaches this share of the other units is a hub, and gets a warning."""
 _FEWEST_FOR_HUBS = 8
+"""The fewest receivers for which hubs are looked for."""
 
 
 def break_sentence(fit: Estimates) -> str:
+    """The report's main finding: the breaks, or that there is none and what could be missed."""
     if not fit.dating.breaks and _pick(fit).breaks:
         return f"The {fit.settings.method} method is given a model with no break."
     verb = "is given" if fit.dating.known else "finds"
@@ -28,7 +31,7 @@ def break_sentence(fit: Estimates) -> str:
 
 
 def link_sentences(fit: Estimates) -> list[str]:
-    """The links that the fit has, and those that it could not have seen."""
+    """How many links the fit has, and how large a link it could have missed."""
     return _link_counts(fit) + unseen.link_sentences(fit)
 
 
@@ -47,7 +50,7 @@ def _link_counts(fit: Estimates) -> list[str]:
 
 
 def pick_sentences(fit: Estimates) -> list[str]:
-    """The criterion's pick, if another model was imposed."""
+    """What the criterion would pick, if another model was imposed."""
     pick = _pick(fit)
     if sorted(pick.kinds) == sorted(fit.dating.kinds):
         return []
@@ -60,6 +63,7 @@ def pick_sentences(fit: Estimates) -> list[str]:
 
 
 def pick_in_words(fit: Estimates) -> str:
+    """The breaks of the model with the lowest criterion, such as "no break"."""
     pick = _pick(fit)
     # Known dates are compared with no break only all together, so one idle date sinks them all.
     if fit.dating.known and len(fit.dating.breaks) > 1 and not pick.breaks:
@@ -85,6 +89,7 @@ def hub_sentences(fits: Sequence[Estimates], names: Names) -> list[str]:
 
 
 def _hubs(fit: Estimates) -> list[Hashable]:
+    """The sources that reach most units, unless the fit allows for common shocks."""
     count = int(fit.panel.is_receiver.sum())
     has_factors = fit.network.errors is not None and fit.settings.factors != 0
     if has_factors or fit.settings.time_effects or count < _FEWEST_FOR_HUBS:
@@ -95,7 +100,8 @@ def _hubs(fit: Estimates) -> list[Hashable]:
 
 
 def change_in_words(fall: float) -> str:
-    """
+    """A fall in density, which is negative for a rise, in words.
+
     >>> change_in_words(0.51), change_in_words(-0.2)
     ('a fall in density of 51%', 'a rise in density of 20%')
     """
@@ -105,8 +111,8 @@ def change_in_words(fall: float) -> str:
 
 
 def effect_sentences(fit: Estimates, names: Names) -> list[str]:
-    """The private effect, if there is just one. Several are left to their table."""
-    effects = private_effects_table(fit.panel, fit.dating.breaks, fit.private_effects).dropna()
+    """A sentence on the private effect if there is just one. Several are left to their table."""
+    effects = frames.private_effects(fit).dropna()
     if len(effects) != 1 or fit.private_effects.estimate.size != 1:
         return []
     row = effects.iloc[0]

@@ -1,4 +1,7 @@
-"""What a fit could not have seen, in sentences, so that no "no link" or "no break" stands alone."""
+"""Sentences on how large a link, or a change in one, a fit could have missed.
+
+They follow every "no link" and "no break", which would otherwise read as proof of absence.
+"""
 
 import numpy as np
 
@@ -11,7 +14,7 @@ from spillbreak.text import listing
 
 
 def network_sizes(fit: Estimates) -> Floats:
-    """The `visible_sizes` of each distinct network."""
+    """Distinct networks × covariates: the size of a link that the fit would probably find."""
     return visible_sizes(fit)[[each.number for each in spillover_regimes(fit)]]
 
 
@@ -35,11 +38,15 @@ def link_sentences(fit: Estimates) -> list[str]:
 
 
 def size_in_words(size: float) -> str:
+    """One of `network_sizes` for a table. It is infinite if no size would be found."""
     return number(size) if np.isfinite(size) else MISSING if np.isnan(size) else "no size"
 
 
 def break_clause(fit: Estimates) -> str:
-    """What may follow "no break". A change is measured less precisely than either of its sides."""
+    """The clause that follows "no break": how large a change in a link could have been missed.
+
+    A change is the difference of two estimates, so it must be larger than a link to be found.
+    """
     if not any(each.breaks for each in (fit.dating, *fit.candidates)):
         return "since none was looked for"
     sizes = network_sizes(fit)

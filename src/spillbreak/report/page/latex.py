@@ -17,7 +17,7 @@ _LONG_TABLE = 40  # rows that fit a page
 _LINE = 100  # characters that fit a line of small type
 _GAP = 2  # characters between two columns
 _LONG_TEXT = 24  # characters that a column may hold without wrapping
-# Latin letters and signs that its default encoding can set. It lacks such as ą, đ, þ and «.
+# Matches a character that pdflatex's default encoding cannot set: other scripts, and ą, đ, þ or «.
 _BEYOND_PDFLATEX = re.compile(r"[^\x00-\u017f–—‘’“”…•†‡‰€™ȘșȚț]|[«»ÐðÞþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ]")
 # Signs that pdflatex does not know without extra packages.
 _MATHEMATICS = str.maketrans(
@@ -84,14 +84,14 @@ def _caption(name: str, title: str) -> str:
 
 
 def _engine(text: str) -> str:
-    """What the first line adds, if pdflatex would stop at a character."""
+    """Advice on the TeX engine for the file's first line, if pdflatex could not set this text."""
     if not _BEYOND_PDFLATEX.search(text):
         return ""
     return r" and xelatex or lualatex, with \usepackage{fontspec} and a font that has its letters"
 
 
 def _columns(widths: Sequence[int], numeric: Sequence[bool], crowded: bool) -> str:
-    """Long texts share the room that the other columns leave."""
+    """The column specification. In a crowded table, long texts wrap in the room that is left."""
     sizes = np.array(widths)
     wraps = (sizes > _LONG_TEXT) & ~np.array(numeric, dtype=bool) & crowded
     room = max(_LINE - _GAP * len(sizes) - sizes[~wraps].sum(), 12 * wraps.sum()) / _LINE
@@ -103,6 +103,7 @@ def _columns(widths: Sequence[int], numeric: Sequence[bool], crowded: bool) -> s
 
 
 def _spanning_row(row: Sequence[tuple[str, int]]) -> str:
+    """A header row whose texts span several columns, each with a rule under it."""
     cells, rules, start = [], "", 1
     for text, span in row:
         cells.append(rf"\multicolumn{{{span}}}{{c}}{{{_text(text)}}}" if span > 1 else _text(text))
@@ -113,6 +114,7 @@ def _spanning_row(row: Sequence[tuple[str, int]]) -> str:
 
 
 def _stacked(lines: Sequence[str], right: bool) -> str:
+    """A heading, on several lines if it has several."""
     text = r"\\".join(map(_text, lines))
     return rf"\shortstack[{'lr'[right]}]{{{text}}}" if len(lines) > 1 else text
 

@@ -24,9 +24,9 @@ if TYPE_CHECKING:
     import matplotlib.figure
 
 _SCREEN_PIXELS = 0.56
-"""For each pixel of a saved figure, so that its type is about as large as the page's."""
+"""A figure's width on the page for each pixel of its file, so that its type matches the page's."""
 _WARNING_ROOM = 720
-"""The characters of warnings that stand unfolded, so that the findings stay on the first screen."""
+"""How many characters of warnings are shown unfolded, so the findings stay on the first screen."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +65,7 @@ class Explorer:
     name: str
     """Its anchor in a page."""
     data: Callable[[], dict[str, Any]]
+    """Gives the JSON that its script draws."""
 
 
 @dataclass(frozen=True)
@@ -89,11 +90,12 @@ class Finding:
 
 @dataclass(frozen=True, eq=False)
 class Beside:
-    """An exhibit with text at its side. It has this `number` or none, and is shown only here."""
+    """An exhibit with text at its side. The page leaves out any other showing of that exhibit."""
 
     exhibit: Figure | Table
     blocks: Sequence["Block"]
     number: str = ""
+    """Its number in the caption, such as the paper's "Figure 2". It may have none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +121,8 @@ Block = str | Bullets | Notice | Finding | Beside | Details | Section | Figure |
 
 @dataclass(frozen=True, eq=False)
 class Page:
+    """A whole report: a header with the first screen, a list of contents, and the sections."""
+
     title: str
     sections: Sequence[Section]
     subtitle: str = ""
@@ -127,9 +131,9 @@ class Page:
     lead: str = ""
     """One sentence under the title."""
     prefix: str = ""
-    """Of the exhibits' numbers, where some have the numbers of another document."""
+    """What goes before each exhibit's number, such as "S" where some have the paper's numbers."""
     warnings: Sequence[Notice] = ()
-    """Shown before the lead, so the gravest should come first. Those with no room are folded."""
+    """The warnings above the lead, gravest first. Those that find no room are folded."""
 
     def html(self, folder: Path | None = None) -> str:
         """The page, with the pictures saved in `folder`/figures, or with fresh ones."""
@@ -158,7 +162,7 @@ class Page:
         )
 
     def _warnings(self) -> tuple[list[str], list[str]]:
-        """Each once: those that are in view, which are at least one, and those that are folded."""
+        """The distinct warnings, as those in view (at least one) and those that are folded."""
         texts = list(dict.fromkeys(each.text for each in self.warnings))
         shown = max(1, sum(length <= _WARNING_ROOM for length in accumulate(map(len, texts))))
         return texts[:shown], texts[shown:]
@@ -180,7 +184,7 @@ class Page:
         ]
 
     def _numbers(self) -> dict[Figure | Table, str]:
-        """For each exhibit that is not shown beside a text."""
+        """The number, such as "Table 3", of each exhibit that is not shown beside a text."""
         blocks = list(_flattened([*self.opening, *self.sections]))
         beside = [each.exhibit for each in blocks if isinstance(each, Beside)]
         numbers: dict[Figure | Table, str] = {}
@@ -207,7 +211,7 @@ def save_exhibits(blocks: Sequence[Block], folder: Path) -> None:
 
 
 def _exhibits(blocks: Sequence[Block]) -> list[Figure | Table]:
-    """Each file once, though it may be shown twice."""
+    """The figures and tables that have files, each once even if it is shown twice."""
     found = (
         each
         for each in _flattened(blocks)
@@ -221,6 +225,7 @@ def _explorers(blocks: Sequence[Block]) -> list[Explorer]:
 
 
 def _flattened(blocks: Sequence[Block]) -> Iterator[Block]:
+    """Every block, with those inside others, in the page's order."""
     for block in blocks:
         yield block
         if isinstance(block, Beside):

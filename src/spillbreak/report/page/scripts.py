@@ -10,9 +10,12 @@ from importlib import resources
 
 @dataclass(frozen=True)
 class Scripts:
+    """The JavaScript that a page carries."""
+
     own: str
+    """The text of our own scripts."""
     allowed: str
-    """The sources of a content security policy's `script-src`."""
+    """The scripts' hashes, as the `script-src` of a content security policy."""
     library: str = ""
     """plotly.js, deflated and in base64, which is under half of its size."""
     notice: str = ""
@@ -21,7 +24,7 @@ class Scripts:
 
 @cache
 def scripts(has_explorer: bool) -> Scripts:
-    """Only a page with a network explorer carries the library."""
+    """A page's scripts. plotly.js is among them only if the page has a network explorer."""
     templates = resources.files("spillbreak.report.page") / "templates"
     names = ["explorer.js"] * has_explorer + ["page.js"]
     own = "\n".join((templates / name).read_text("utf-8") for name in names)

@@ -32,6 +32,7 @@ _UNAFFECTED = "The date and the fall in density do not depend on it."
 
 
 def short_sentences(direction: Direction) -> list[str]:
+    """The first screen's sentences: which way we find the named links, and the likely cause."""
     named = f"{counted(direction.n_named, 'link')} that the text names"
     if len(direction.links) < direction.n_named:
         named += f", this sample allows {len(direction.links)}. Of those"
@@ -55,6 +56,7 @@ def short_sentences(direction: Direction) -> list[str]:
 
 
 def direction_blocks(direction: Direction, names: Names) -> list[Block]:
+    """The figure, and under a fold the paragraphs and tables of the evidence."""
     figure, *tables = direction_exhibits(direction, names)
     paragraphs = [_levels(direction), _chance(direction), _rival(direction, names)]
     paragraphs.append(_shocks(direction, names))
@@ -68,6 +70,7 @@ def direction_blocks(direction: Direction, names: Names) -> list[Block]:
 
 
 def _levels(direction: Direction) -> str:
+    """A paragraph on the counts each way at other penalty levels, and under other readings."""
     counts, readings = direction.by_level.groupby("level")[list(WAYS)].sum(), direction.by_reading
     printed, exchanged = (range_in_words(counts[way]) for way in WAYS)
     text = (
@@ -84,6 +87,7 @@ def _levels(direction: Direction) -> str:
 
 
 def _chance(direction: Direction) -> str:
+    """A paragraph on whether shuffled names of countries would match as well."""
     found, gap = direction.tests.loc["found"], direction.tests.loc["correlation_gap"]
     printed, exchanged = (number(direction.links[f"correlation_{w}"].mean(), ".2f") for w in WAYS)
     links = (
@@ -98,6 +102,7 @@ def _chance(direction: Direction) -> str:
 
 
 def _shocks(direction: Direction, names: Names) -> str:
+    """A paragraph on the counts each way without the costliest period, and net of the factor."""
     period, factor = direction.by_shock.to_dict("records")
     return (
         f"Without {period['without']}, the {names.period} that costs the most, we find "
@@ -108,6 +113,7 @@ def _shocks(direction: Direction, names: Names) -> str:
 
 
 def _rival(direction: Direction, names: Names) -> str:
+    """A paragraph on the rival explanation, that outcome and covariate were swapped."""
     rival = direction.rival
     text = (
         f"Regressing {names.x} on {names.y}, the wrong way round, would also reverse the names. "

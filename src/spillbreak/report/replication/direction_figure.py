@@ -38,6 +38,7 @@ def direction_figure(direction: Direction, names: Names) -> Figure:
 
 
 def _found_by_level(ax: Axes, direction: Direction, way: str) -> None:
+    """Draw a row for each named link, coloured at the penalty levels that find it this `way`."""
     links, levels = direction.links, direction.by_level["level"].unique()
     found = direction.by_level[way].to_numpy().reshape(len(levels), len(links))
     width = 0.88 * (levels[1] - levels[0])
@@ -58,6 +59,7 @@ def _found_by_level(ax: Axes, direction: Direction, way: str) -> None:
 
 
 def _correlations(ax: Axes, direction: Direction) -> None:
+    """Draw each named link's plain correlation, as printed and exchanged."""
     values = [direction.links[f"correlation_{way}"] for way in WAYS]
     rows = np.arange(len(direction.links))
     ax.hlines(rows, *values, color=MID_GREY, linewidth=1.5)
@@ -71,6 +73,7 @@ def _correlations(ax: Axes, direction: Direction) -> None:
 
 
 def _by_chance(ax: Axes, direction: Direction) -> None:
+    """Draw how many links the shuffles find, with a line at our count each way."""
     ax.bar(range(len(direction.by_chance)), direction.by_chance, color=MID_GREY)
     for way, height in zip(WAYS, (1.13, 1.0), strict=True):
         at, top = direction.found(way), height * direction.by_chance.max()
@@ -84,6 +87,7 @@ def _by_chance(ax: Axes, direction: Direction) -> None:
 
 
 def _rival(part: SubFigure, direction: Direction, names: Names) -> None:
+    """Draw the regressions' constants in the paper, in our fit, and with y and x swapped."""
     part.suptitle("Were outcome and covariate swapped?", fontsize=11)
     if direction.rival_fits_better is None:
         note(part.add_subplot(), "There is no regression on pairs to compare").set_axis_off()

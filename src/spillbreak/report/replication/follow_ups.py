@@ -1,4 +1,4 @@
-"""The paper's own groups, the two parts of x, and the choices that decide the date."""
+"""Text and tables on the paper's own groups, the two parts of x, and what decides the date."""
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from spillbreak.text import counted, label, listing
 
 
 def follow_up_tables(found: FollowUps, names: Names) -> dict[str, Table]:
-    """Those that apply, by the field that they show. They are saved in a folder `follow_ups`."""
+    """The tables "groups" and "parts", if they have rows, for a folder `follow_ups`."""
     tables = {}
     if len(groups := found.groups):
         tables["groups"] = Table(
@@ -44,6 +44,7 @@ def follow_up_tables(found: FollowUps, names: Names) -> dict[str, Table]:
 
 
 def group_blocks(found: FollowUps, names: Names) -> list[Block]:
+    """Whether the private effect differs between the paper's own two groups, and the table."""
     if found.groups.empty:
         return []
     sentences, signal = [], []
@@ -70,6 +71,7 @@ def group_blocks(found: FollowUps, names: Names) -> list[Block]:
 
 
 def part_blocks(found: FollowUps, names: Names) -> list[Block]:
+    """Which part of x, the share of GDP or GDP itself, makes the own effects, and the table."""
     text = (
         f"{names.x[0].upper()}{names.x[1:]} is the growth of a share of GDP plus that of GDP, and "
         f"{names.y} is computed from the same GDP."
@@ -88,7 +90,7 @@ def part_blocks(found: FollowUps, names: Names) -> list[Block]:
 
 
 def choice_blocks(readings: Readings) -> list[Block]:
-    """Each choice that alone gives another date, and the links that break the paper's bound."""
+    """A paragraph on the choices that alone give another date, and on our negative links."""
     moved = [
         f"{choice_in_words(*next(iter(each.changes.items())))} ({label(row.break_date)})"
         for each, row in zip(readings.fitted, readings.table.itertuples(), strict=True)

@@ -1,4 +1,4 @@
-"""What another method keeps of the paper's network, and whether that tells. All is computed."""
+"""What a stricter method keeps of the paper's network, and whether it could have kept more."""
 
 from collections.abc import Sequence
 
@@ -25,7 +25,7 @@ _RESPECT = (
 
 
 def remains_finding(opinion: SecondOpinion, fit: Estimates) -> Finding:
-    """For the first screen."""
+    """The first screen's paragraph: the links that are kept, and what their loss means."""
     left = opinion.left
     text = (
         f"Our {fit.settings.method} method keeps {left.kept or 'none'} of the "
@@ -36,7 +36,10 @@ def remains_finding(opinion: SecondOpinion, fit: Estimates) -> Finding:
 
 
 def _power(opinion: SecondOpinion, fit: Estimates) -> str:
-    """A miss counts against the paper only if the method would mostly have found what is there."""
+    """A sentence on how much of the paper's network the method would find, were it true.
+
+    A miss counts against the paper only if the method would mostly have found what is there.
+    """
     if isinstance(power := opinion.power, Unavailable):
         return f"Its power is not known. {power.reason}"
     shares = {"break": power.share("break"), "links": power.share("links")}
@@ -52,6 +55,7 @@ def _power(opinion: SecondOpinion, fit: Estimates) -> str:
 
 
 def _cause(opinion: SecondOpinion) -> list[str]:
+    """If most links are lost, a sentence on whether allowing for common shocks is the cause."""
     left, plain = opinion.left, opinion.without_shocks
     if plain is None or 2 * left.kept >= left.links:
         return []
@@ -64,6 +68,7 @@ def _cause(opinion: SecondOpinion) -> list[str]:
 def remains_blocks(
     opinion: SecondOpinion, paper: Estimates, other: Analysis, names: Names
 ) -> list[Block]:
+    """The section on the stricter method: what is left, its power, and their tables."""
     fit, (named, *planted) = other.main, remains_tables(opinion)
     blocks: list[Block] = [
         f"A shock such as a recession moves {names.x} and {names.y} in many countries at once, "
@@ -101,7 +106,7 @@ def _what_is_left(fit: Estimates, left: Remains, names: Names, cause: Sequence[s
 
 
 def remains_tables(opinion: SecondOpinion) -> list[Table]:
-    """The named links, and then the power if it is known. They are saved in a folder `remains`."""
+    """The tables of the named links and, if it is known, the power, for a folder `remains`."""
     named, headings = opinion.left.named, ["Source", "Receiver", "As printed", "Exchanged"]
     tables = [
         Table(

@@ -1,7 +1,6 @@
 """The scorecard as tables, as a sentence, and as a few lines for a terminal."""
 
 import re
-import textwrap
 
 import pandas as pd
 
@@ -20,7 +19,7 @@ _LEVEL_HEADINGS += [("Claims reproduced", "As printed"), ("Claims reproduced", "
 
 
 def scorecard_tables(card: Scorecard) -> list[Table]:
-    """The claims in the text, the regression coefficients, the rules, and nearby levels."""
+    """Four tables: the claims in the text, the coefficients, the rules, and nearby levels."""
     rules = card.claims.rules
     note = (
         "Our values are those of the published method. A claim is robust if it holds in at "
@@ -81,10 +80,12 @@ def coefficients_beside(card: Scorecard) -> Table:
 
 
 def _other_reading(card: Scorecard) -> str:
+    """The heading of the column that has our values with `demean_first` the other way."""
     return "Without demeaning" if card.demean_first else "Demeaning first"
 
 
 def _table(card: Scorecard, rows: pd.DataFrame, name: str, title: str, note: str) -> Table:
+    """Some of the scorecard's `rows` as a table, with their verdicts marked."""
     stars = rows["alternative_reproduced"].map(
         lambda verdict: "\N{NO-BREAK SPACE}*" * (verdict == "yes")
     )
@@ -118,7 +119,7 @@ def _table(card: Scorecard, rows: pd.DataFrame, name: str, title: str, note: str
 
 
 def tally_sentence(card: Scorecard) -> str:
-    """With the range over nearby levels, since the count jumps."""
+    """How many claims we reproduce, with the range at nearby penalties, since the count jumps."""
     counts = dict(zip(("printed", "exchanged"), count_reproduced(card.findings), strict=True))
     text = (
         f"Of its {len(card.findings)} claims we reproduce {counts['printed']} as printed, and "
@@ -135,7 +136,7 @@ def _p_value(value: float) -> str:
 
 
 def unchecked(card: Scorecard) -> str:
-    """A sentence with a space before it, or nothing."""
+    """A sentence on the claims that lack data, with a space before it, or nothing."""
     if not card.lacking:
         return ""
     names = listing(name.replace("fdi", "FDI") for name in card.lacking)
@@ -149,29 +150,23 @@ def unchecked(card: Scorecard) -> str:
 
 
 def skipped(rows: pd.DataFrame) -> str:
-    """A sentence with a space before it, or nothing."""
+    """A sentence on the claims that cannot be computed, with a space before it, or nothing."""
     count = (rows["reproduced"] == NOT_APPLICABLE).sum()
     return f" We cannot compute {count} of them." if count else ""
 
 
 def count_reproduced(rows: pd.DataFrame) -> tuple[int, int]:
-    """As printed, and with source and receiver exchanged."""
+    """How many claims are reproduced as printed, and how many with the links' ends exchanged."""
     printed, exchanged = (rows[["reproduced", "reproduced_exchanged"]] == "yes").sum()
     return printed, exchanged
 
 
-def short_scorecard(card: Scorecard) -> list[str]:
-    """The headline claims, as lines of at most 80 characters."""
-    widths = (23, 15, 17, 11, 7)
+def short_scorecard(card: Scorecard) -> str:
+    """The headline claims, as a table of plain text under 80 characters wide."""
     headline = [claim.id for claim in card.claims.claims if claim.headline]
     rows = card.table.set_index("id").loc[headline].replace(NOT_APPLICABLE, "n/a")
     only_exchanged = (rows["reproduced"] == "no") & (rows["reproduced_exchanged"] == "yes")
     rows.loc[only_exchanged, "reproduced"] = "no; yes if exchanged"
-    header = [["Claim", "Paper", "Ours", *_VERDICTS], ["-" * width for width in widths]]
-    lines = []
-    for cells in [*header, *rows[["claim", "paper", "ours", "reproduced", "robust"]].to_numpy()]:
-        wrapped = [textwrap.wrap(cell, width) for cell, width in zip(cells, widths, strict=True)]
-        for at in range(max(map(len, wrapped))):
-            parts = ["".join(cell[at : at + 1]) for cell in wrapped]
-            lines.append(" ".join(map(str.ljust, parts, widths)).rstrip())
-    return lines
+    shown = rows[["claim", "paper", "ours", "reproduced", "robust"]]
+    shown = shown.set_axis(["Claim", "Paper", "Ours", *_VERDICTS], axis=1)
+    return Table("headlines", "The headline claims", shown).text(widths=(23, 15, 17, 11, 7), gap=1)

@@ -25,7 +25,7 @@ FAIRNESS = (
 
 
 def verdict(card: Scorecard, direction: Direction | None) -> str:
-    """What comes back, and then what the test of the break could say of it."""
+    """The report's lead sentence: what we recover, and what the test of the break can say."""
     test, ending = card.row("break_date"), ""
     if test["p_value"] > card.claims.rules.robust_level:
         if test["power"] < LITTLE:
@@ -36,6 +36,7 @@ def verdict(card: Scorecard, direction: Direction | None) -> str:
 
 
 def _recovered(card: Scorecard, direction: Direction | None) -> str:
+    """The verdict's first part, on the date, the network and the direction of its links."""
     date = card.row("break_date")
     way = direction.verdict if direction else "unclear"
     dated = date["reproduced"] == "yes"
@@ -60,6 +61,7 @@ def _recovered(card: Scorecard, direction: Direction | None) -> str:
 def findings(
     card: Scorecard, direction: Direction | None, analysis: Analysis, names: Names
 ) -> list[Finding]:
+    """The first screen's paragraphs: the claims, the direction, the break and the network."""
     found = [finding("What comes back", [*_agreements(card), tally_sentence(card)])]
     if direction:
         found.append(finding("The direction", directions.short_sentences(direction)))
@@ -73,6 +75,7 @@ def findings(
 
 
 def _agreements(card: Scorecard) -> list[str]:
+    """Sentences that list the main claims that we agree on, differ on and cannot settle."""
     briefs = defaultdict(list)
     for claim in card.claims.claims:
         if claim.brief:
@@ -84,7 +87,7 @@ def _agreements(card: Scorecard) -> list[str]:
 
 
 def _thinning(card: Scorecard) -> list[str]:
-    """If the fall in density turns on a single year."""
+    """A sentence on the fall in density, if moving the break by a year undoes it."""
     row = card.row("sparser")
     if row["reproduced"] != "yes" or row["holds_if_moved"]:
         return []
@@ -95,7 +98,10 @@ def _thinning(card: Scorecard) -> list[str]:
 def exhibit_sections(
     card: Scorecard, ours: Mapping[str, Figure | Table], more: Mapping[str, Sequence[Block]]
 ) -> list[Block]:
-    """Each of the paper's exhibits, as we have it. `more` has what follows an exhibit."""
+    """A section for each of the paper's exhibits, with ours beside its claims.
+
+    Both `ours` and `more`, the blocks that follow an exhibit, have the keys of the claims file.
+    """
     sections: list[Block] = []
     for key, exhibit in card.claims.exhibits.items():
         verdicts = [_claim_in_words(card.row(claim)) for claim in exhibit.claims]
@@ -117,6 +123,7 @@ def exhibit_sections(
 
 
 def _claim_in_words(row: pd.Series) -> str:
+    """One claim with our value and its verdict, for a list."""
     if row["reproduced"] == NOT_CHECKED:
         return f"{row['claim']}: {NOT_CHECKED}."
     if row["reproduced"] == row["reproduced_exchanged"] == NOT_APPLICABLE:

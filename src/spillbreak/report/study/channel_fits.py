@@ -16,7 +16,7 @@ _LABEL = "Known channels"
 
 
 def channel_finding(found: ChannelFits) -> Finding:
-    """For the first screen: each channel alone, by our method, and what it could have missed."""
+    """The first screen's paragraph: each channel's effect alone, and what could be missed."""
     if not found.channels:
         return Finding(_LABEL, " ".join(found.notes))
     ours, theirs = _alone(found, found.method), _alone(found, FIXED_EFFECTS)
@@ -40,6 +40,7 @@ def channel_finding(found: ChannelFits) -> Finding:
 
 
 def channel_blocks(found: ChannelFits, names: Names) -> list[Block]:
+    """The section on the channels: a paragraph for each method, and the table."""
     if not found.channels:
         return [" ".join(found.notes)]
     blocks: list[Block] = [
@@ -77,10 +78,12 @@ def channel_fits_table(found: ChannelFits) -> Table:
 
 
 def _doubts(found: ChannelFits) -> list[str]:
+    """A sentence that names the fits whose chains disagree, if there are any."""
     return [f"The sampler's chains disagree for {listing(found.disputed)}."] * bool(found.disputed)
 
 
 def _alone(found: ChannelFits, method: str) -> pd.DataFrame:
+    """One method's estimates of the channels, from the fits that have one channel each."""
     rows = found.table[found.table["term"].isin(found.channels)]
     return rows[(rows["method"] == method) & (rows["model"] != TOGETHER)]
 

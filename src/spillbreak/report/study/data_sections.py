@@ -20,7 +20,7 @@ _FORMATS = dict.fromkeys(["Before", "After"], ".7g")
 
 
 def source_blocks(record: dict[str, Any]) -> list[Block]:
-    """`record` is the content of a study's sources.json."""
+    """The tables of a study's inputs and their checksums. `record` is its sources.json."""
     sources = record["sources"]
     terms = pd.DataFrame(
         {
@@ -51,7 +51,10 @@ def source_blocks(record: dict[str, Any]) -> list[Block]:
 
 
 def change_blocks(summary: Path) -> list[Block]:
-    """`summary` is changes/summary.json, and the tables lie beside it."""
+    """What changed since the last edition of the data, or nothing.
+
+    `summary` is the path of changes/summary.json, and the tables lie beside it.
+    """
     if not (sentences := read_json(summary)["sentences"]):
         return []
     blocks: list[Block] = [Bullets(sentences)]
@@ -69,7 +72,7 @@ def change_blocks(summary: Path) -> list[Block]:
 
 
 def _read(path: Path) -> pd.DataFrame:
-    """Labels and findings stay as written, less the apostrophe that guards them in a CSV file."""
+    """Read a table of changes. Labels stay text, and lose the apostrophe that `csv_cell` added."""
     as_text = ["unit", "period", *["before", "after"] * (path.stem == "findings")]
     types = dict.fromkeys(as_text, str)
     frame = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""])

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from spillbreak.checks.readings import Readings
-from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.methods import METHODS
 from spillbreak.replication.card import Scorecard
 from spillbreak.replication.channel_fits import ChannelFits
@@ -15,14 +14,13 @@ from spillbreak.replication.follow_ups import FollowUps
 from spillbreak.replication.remains import SecondOpinion
 from spillbreak.report.checks import evidence
 from spillbreak.report.fit import channel_words, link_words, opening, story
-from spillbreak.report.fit.figures import method_figures, opening_graph
 from spillbreak.report.fit.model_words import panel_sentences
 from spillbreak.report.fit.sections import (
     Analysis,
     estimate_sections,
+    exhibit_blocks,
+    filled,
     overview_blocks,
-    prior_blocks,
-    regression_blocks,
     study_check_sections,
     warnings,
 )
@@ -53,9 +51,11 @@ from spillbreak.report.words import Names, same_model, span_in_words, units_in_w
 
 @dataclass(frozen=True, eq=False)
 class StudyReport:
+    """All that a study found, ready to be laid out as a page or summed up as text."""
+
     title: str
     analyses: Mapping[str, Analysis]
-    """By method. The story is that of the first."""
+    """Each method's results, by its name. The first screen tells the first method's story."""
     names: Names
     notice: str | None = None
     departures: Sequence[str] = ()
@@ -63,16 +63,19 @@ class StudyReport:
     direction: Direction | None = None
     follow_ups: FollowUps | None = None
     opinion: SecondOpinion | None = None
-    """That of the method which is not the paper's."""
+    """What the method that is not the paper's keeps of the paper's network."""
     through_channels: ChannelFits | None = None
     data: Sequence[Block] = ()
     changes: Sequence[Block] = ()
     cautions: Sequence[str] = ()
-    """Those of reading the data."""
+    """The warnings that arose while the data were read."""
 
     def page(self) -> Page:
-        """A replication shows the paper's exhibits and folds the rest. Any other study shows its
-        overview, warnings and first method."""
+        """The report as a page.
+
+        A replication shows the paper's exhibits and folds the rest. Any other study shows its
+        overview, its warnings and its first method.
+        """
         card, names, panel = self.scorecard, self.names, self._first.main.panel
         overview = [self._terms(), *overview_blocks(self.analyses, names)]
         notices = [*warnings(self.analyses, names), *map(Notice, self.cautions)]
@@ -96,8 +99,7 @@ class StudyReport:
         )
         if card:
             subtitle = f"A replication of {card.claims.authors}, on {names.x} and {names.y}"
-        fit = self._first.stated
-        network = opening_graph(fit, f"_{fit.settings.method}")
+        network = self._figure("network")
         first_screen: list[Block] = [Notice(self.notice)] if self.notice else []
         first_screen += [Beside(network, self.findings), *[replication.FAIRNESS] * bool(card)]
         prefix, on_top = ("S", []) if card else ("", notices)
@@ -105,12 +107,14 @@ class StudyReport:
 
     @property
     def verdict(self) -> str:
+        """The one sentence under the title."""
         if self.scorecard:
             return replication.verdict(self.scorecard, self.direction)
         return story.break_sentence(self.names.applied_to(self._first.stated))
 
     @cached_property
     def findings(self) -> list[Finding]:
+        """The paragraphs beside the network on the first screen."""
         first, *others = self.analyses.values()
         if self.scorecard:
             found = replication.findings(self.scorecard, self.direction, first, self.names)
@@ -123,22 +127,28 @@ class StudyReport:
         return found
 
     def summary(self) -> str:
-        """For a terminal: the first screen, and the short scorecard if there is one."""
+        """The first screen as plain text, with the short scorecard if there is one."""
         paragraphs = [self.title, *filter(None, [self.notice]), self.verdict]
         paragraphs += [f"{each.label}. {each.text}" for each in self.findings]
         parts = [textwrap.fill(each, 79) for each in paragraphs]
         if self.scorecard:
-            table = "\n".join(short_scorecard(self.scorecard))
-            parts += [table, textwrap.fill(replication.FAIRNESS, 79)]
+            parts += [short_scorecard(self.scorecard), textwrap.fill(replication.FAIRNESS, 79)]
         return "\n\n".join(parts).replace("−", "-") + "\n"
 
+    def _figure(self, name: str, model: str = "main") -> Figure | Table:
+        """The first method's figure of this name and model. Of several x, it shows the first."""
+        slots = self._first.slots(self.names, f"_{next(iter(self.analyses))}")
+        figures = (slot for slot in slots if slot.exhibit.kind == "figures")
+        named = (each for each in figures if each.exhibit.name == name)
+        return filled(next(each for each in named if each.exhibit.model == model)).item
+
     def _exhibits(self, card: Scorecard) -> list[Block]:
-        figures = method_figures(self._first.fits, "_published", imposed=True)
-        ours: dict[str, Figure | Table] = {
-            "criterion": figures["choice"][0],
-            "network": figures["main"][0],
+        """A section for each of the paper's exhibits, with ours beside what the paper says."""
+        ours = {
+            "criterion": self._figure("criterion"),
+            "network": self._figure("heatmap"),
             "regressions": coefficients_beside(card),
-            "two_groups": figures["two_groups"][0],
+            "two_groups": self._figure("heatmap", "two_groups"),
         }
         more: dict[str, list[Block]] = {"network": []}
         if self.direction:
@@ -148,12 +158,11 @@ class StudyReport:
         if self.follow_ups:
             more["network"] += part_blocks(self.follow_ups, self.names)
             more["two_groups"] = group_blocks(self.follow_ups, self.names)
-        if learner := self._learner:
-            method = learner.settings.method
+        if method := self._learner:
             more["regressions"] = [
                 f"The Tobit treats estimated links as data. The {method} method asks the same "
                 "question within its model, by letting each covariate shift the odds of a link.",
-                *prior_blocks(learner, f"_{method}"),
+                *exhibit_blocks(self.analyses[method], "prior", self.names, f"_{method}"),
             ]
         return replication.exhibit_sections(card, ours, more)
 
@@ -168,22 +177,23 @@ class StudyReport:
         return channel_fits.channel_blocks(found, self.names) if found else []
 
     def _prior_blocks(self, method: str) -> list[Block]:
-        fit = self.analyses[method].main
+        """What one method's section says of the link prior."""
+        analysis = self.analyses[method]
         if self._learner and "link_prior" in METHODS[method].lacks:
             return [f"The {method} method cannot use the link prior, so it learns no weights."]
-        if self.scorecard and fit is self._learner:  # Its table stands beside the paper's Tobit.
-            return [" ".join(link_words.prior_sentences(fit))]
-        return prior_blocks(fit, f"_{method}")
+        if self.scorecard and method == self._learner:  # Its table is beside the paper's Tobit.
+            return [" ".join(link_words.prior_sentences(analysis.main))]
+        return exhibit_blocks(analysis, "prior", self.names, f"_{method}")
 
     @property
-    def _learner(self) -> Estimates | None:
-        """The first fit that learnt the weights of a link prior."""
-        fits = (analysis.main for analysis in self.analyses.values())
-        return next((fit for fit in fits if fit.network.prior_weights), None)
+    def _learner(self) -> str | None:
+        """The first method that learnt the weights of a link prior."""
+        learnt = (name for name, each in self.analyses.items() if each.main.network.prior_weights)
+        return next(learnt, None)
 
     def _method_section(self, method: str) -> Section:
         analysis, tag = self.analyses[method], f"_{method}"
-        regressions = regression_blocks(analysis, tag, self.names.unit == "country")
+        regressions = exhibit_blocks(analysis, "regressions", self.names, tag)
         blocks: list[Block] = [METHODS[method].description]
         if self.scorecard and analysis is not self._first:
             blocks.append(self._in_brief(analysis))
@@ -193,6 +203,7 @@ class StudyReport:
         return Section(f"The {method} method", blocks, folded)
 
     def _in_brief(self, analysis: Analysis) -> str:
+        """One paragraph on a method that is not the first."""
         fit, checks = self.names.applied_to(analysis.main), analysis.checks
         sentences = [story.break_sentence(fit)]
         sentences += story.link_sentences(fit) + story.pick_sentences(fit)
@@ -204,6 +215,7 @@ class StudyReport:
         return " ".join(sentences)
 
     def _terms(self) -> str:
+        """A paragraph that defines a link, the private effect and a break's date."""
         names = self.names
         private = f" The private effect is that of a {names.unit}'s own {names.z}." * bool(names.z)
         return (

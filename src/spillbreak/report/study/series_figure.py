@@ -25,7 +25,7 @@ _FILLS = {
 
 
 def series_figure(path: str | Path, x: str) -> Figure:
-    """`path` is a study's series.csv, and `x` is "rd" or "investment"."""
+    """A small panel for each country. `path` is series.csv, and `x` is "rd" or "investment"."""
     series, spending = pd.read_csv(path, keep_default_na=False, na_values=[""]), _SPENDING[x]
     series["filled"] = series["filled"].fillna("")
     filled = int((series["filled"] != "").sum())
