@@ -1,7 +1,6 @@
 """What all figures share: colours, axes, and files whose bytes depend only on their content."""
 
-from collections.abc import Hashable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Hashable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from spillbreak.progress import tick
 from spillbreak.text import plot_label
 
-# These stay apart for colour-blind readers.
+# The palette. Colour-blind readers can tell these apart.
 BLUE = "#2166ac"
 RED = "#b2182b"
 GREY = "#6b6b6b"
@@ -65,7 +64,7 @@ def label_periods(ax: Axes, periods: Sequence[Hashable]) -> None:
 def save_figure(figure: Figure, *paths: Path | str) -> None:
     """Write a figure to each path, as PNG or PDF by its suffix. PDFs embed TrueType fonts."""
     tick()
-    # savefig would rehearse the whole drawing before each file, only to lay the figure out.
+    # Lay the figure out once. savefig would do so for each file, with a trial drawing each time.
     if layout := figure.get_layout_engine():
         figure.set_dpi(_DPI)
         layout.execute(figure)
@@ -74,22 +73,8 @@ def save_figure(figure: Figure, *paths: Path | str) -> None:
         "figure.autolayout": False,
         "figure.constrained_layout.use": False,
     }
-    with rc_context(style), _without_font_layout_tables():
+    with rc_context(style):
         figure.set_layout_engine(None)
         for path in map(Path, paths):
             path.parent.mkdir(parents=True, exist_ok=True)
             figure.savefig(path, dpi=_DPI, metadata=_UNDATED.get(path.suffix))
-
-
-@contextmanager
-def _without_font_layout_tables() -> Iterator[None]:
-    """A PDF places each glyph itself, and cutting these down is a fifth of a figure's time."""
-    from fontTools import subset
-
-    dropped = getattr(subset.Options, "_drop_tables_default", [])
-    usual = list(dropped)
-    dropped += ["GDEF", "GPOS", "GSUB", "MATH"]
-    try:
-        yield
-    finally:
-        dropped[:] = usual
