@@ -19,7 +19,7 @@ from spillbreak.reading.options import PanelOptions
 from spillbreak.reading.pairs.covariates import read_pairs
 from spillbreak.reading.read import read_panel
 from spillbreak.reading.variables.groups import given_groups
-from spillbreak.result.files import FILE_NAMES
+from spillbreak.report.exhibits import RESULT_FILES
 from spillbreak.result.result import Result
 from spillbreak.text import csv_text
 
@@ -42,7 +42,7 @@ def fit_file(
     The model's break dates and groups are as the user typed them.
     """
     folder = OutFolder(out, tuple(filter(None, [*files, pairs, link_prior, channels])), overwrite)
-    folder.check([*FILE_NAMES, "report.html"])
+    folder.check([*RESULT_FILES, "report.html"])
     prepared = read_panel(files, options, given_groups(model.groups))
     prepared, model = with_what_is_known(prepared, options, model, link_prior, channels)
     covariates, of_pairs = _read_covariates(pairs, prepared.panel, options) if pairs else (None, [])
