@@ -12,4 +12,7 @@ with job(snakemake):
     x, z, noise = np.random.default_rng(0).normal(size=(3, 30, 4, 1))
     panel = Panel((x + z + noise)[:, :, 0], x, z, tuple(range(4)), tuple(range(30)))
     for method in METHODS:
-        estimate(prepare(panel, settings_for(method)), Model(breaks=1, groups=2))
+        estimate(
+            prepare(panel, settings_for(method, chains=2, sampler_steps=10)),
+            Model(breaks=1, groups=2),
+        )

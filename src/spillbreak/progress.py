@@ -35,6 +35,9 @@ class _Lines(_Bar):
             print(self, file=self.fp, flush=True)
             self.mininterval = _LOG_INTERVAL
 
+    def clear(self, nolock: bool = False) -> None:
+        """A log's lines stay."""
+
 
 @contextmanager
 def progress_bar(
@@ -76,6 +79,13 @@ def progress_bar(
             yield report
     finally:
         _OPEN_BAR.reset(opened)
+
+
+def say(line: str) -> None:
+    """Print a line on stderr, above any bar that is being redrawn."""
+    if (bar := _OPEN_BAR.get()) is not None:
+        bar.clear()
+    print(line, file=sys.stderr, flush=True)
 
 
 def tick() -> None:

@@ -147,3 +147,14 @@ def test_dropping_results_leaves_a_users_file(ledger, tmp_path):
     remove_results(ledger, ["checks", "table"])
     left = {path.name for path in (tmp_path / "results/s").rglob("*.*")}
     assert left == {"notes.txt", "table.csv"}
+
+
+def test_a_job_whose_file_another_has_taken_over_is_forgotten(tmp_path):
+    ledger, code = Ledger(tmp_path, "s"), tmp_path / "code.json"
+    for job in ("old", "new"):
+        code.write_text(job)
+        with ledger.recording(job, ["code.json"], ["table.csv"]):
+            (tmp_path / "table.csv").write_text(job)
+    assert ledger.audit() == Audit([], ["table.csv"], [], ["old"])
+    ledger.forget_dropped()
+    assert (list(ledger.records()), ledger.audit()) == (["new"], Audit([], [], [], []))

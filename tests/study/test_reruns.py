@@ -99,8 +99,14 @@ def test_latest_is_built_from_downloads_and_says_what_it_lacks(latest_run):
 def test_new_pair_data_rerun_the_regressions_and_unchanged_data_nothing(run):
     with publishing() as server:
         edit_study(run, lambda study: study["data"].update(sources=sources_at(server)))
-        ran = rules_of(run.replicate("--refresh", env=NO_MIRROR))
-        assert ran == {"read", "pairs", "explain"} | RECORDS
+        ran = rules_of(done := run.replicate("--refresh", env=NO_MIRROR))
+        ready = "main tables and figures of the published method are ready in results/served."
+        assert (
+            done.stderr.index("] explain")
+            < done.stderr.index(ready)
+            < done.stderr.index("] report")
+        )
+        assert ran == {"read", "pairs", "explain", "main_results"} | RECORDS
         assert "The pair covariate fdi" in (run.results / "report.html").read_text("utf-8")
 
         before = run.times()

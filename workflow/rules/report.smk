@@ -40,8 +40,6 @@ EXHIBIT_FILES = []
 
 # Each method has its own two rules, so that a quick method does not wait for a slow one. One rule
 # with a wildcard would not do, since the methods differ in which files they have.
-# Earlier releases had one job of each kind for all methods. Its record in the ledger is forgotten,
-# or it would mark these files as out of date for ever.
 for method in METHODS:
     FIGURES = figure_files(exhibit_names(method, "figures"))
     TABLES = table_files(exhibit_names(method, "tables"))
@@ -60,7 +58,6 @@ for method in METHODS:
             f"{LOGS}/figures_{method}.log",
         priority: 10
         run:
-            LEDGER.forget("figures")
             run_script("figures", locals())
 
     rule:
@@ -77,8 +74,22 @@ for method in METHODS:
             f"{LOGS}/tables_{method}.log",
         priority: 10
         run:
-            LEDGER.forget("tables")
             run_script("tables", locals())
+
+
+rule main_results:
+    input:
+        lambda wildcards: figure_files(exhibit_names(wildcards.method, "figures")),
+        lambda wildcards: table_files(exhibit_names(wildcards.method, "tables")),
+        rules.explain.output.tables if PAIRS else [],
+        rules.save.output[0],
+    output:
+        touch(f"{DERIVED}/{{method}}/main_results"),
+    priority: 20
+    # Only says that a method's results can be read, which is long before the report is written.
+    localrule: True
+    message:
+        f"The main tables and figures of the {{wildcards.method}} method are ready in {RESULTS}."
 
 
 if STUDY.data:
@@ -161,4 +172,5 @@ rule report:
 
 
 TARGETS += EXHIBIT_FILES
+build(rules.main_results, method=METHODS)
 build(rules.check_exhibits, rules.report)

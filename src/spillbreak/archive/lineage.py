@@ -16,7 +16,7 @@ from spillbreak.study.ledger import Audit, Records, is_result
 
 _RECEIPT = re.compile(r"data/derived/[^/]+/(?:receipts/(\w+)|settings/(\w+)_file)\.json")
 """Matches the input that stands for a raw file, and captures the file's role."""
-_UNRECORDED = ("download", "compile")
+_UNRECORDED = ("download", "compile", "main_results")
 """The rules whose jobs leave no record in the ledger."""
 
 

@@ -7,6 +7,8 @@ from typing import Any, ClassVar, TextIO
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
+_NO_JOB: dict[str, Any] = {"rule": "", "message": None}
+
 
 class LogHandler(LogHandlerBase):
     """Writes a line of JSON for each job that is planned or started, and each that finishes.
@@ -20,21 +22,20 @@ class LogHandler(LogHandlerBase):
     has_filter = has_formatter = True
 
     def __post_init__(self) -> None:
-        self.rules: dict[int, str] = {}
-        self.finished = ""
+        self.jobs: dict[int, dict[str, Any]] = {}
+        self.finished = _NO_JOB
 
     def emit(self, record: LogRecord) -> None:
         fields = vars(record)
         match fields.get("event"):
             case LogEvent.JOB_INFO:
-                self.rules[fields["jobid"]] = rule = fields["rule_name"]
+                rule = fields["rule_name"]
+                self.jobs[fields["jobid"]] = {"rule": rule, "message": fields.get("rule_msg")}
                 self._send("planned", rule=rule, input=fields["input"], output=fields["output"])
             case LogEvent.JOB_FINISHED:
-                self.finished = self.rules.get(fields["job_id"], "")
+                self.finished = self.jobs.get(fields["job_id"], _NO_JOB)
             case LogEvent.PROGRESS:
-                self._send(
-                    "finished", rule=self.finished, done=fields["done"], total=fields["total"]
-                )
+                self._send("finished", **self.finished, done=fields["done"], total=fields["total"])
 
     def _send(self, event: str, **fields: Any) -> None:
         print(json.dumps({"event": event, **fields}), file=self.stream, flush=True)

@@ -14,7 +14,7 @@ from typing import Any
 from spillbreak import bundle
 from spillbreak.errors import InputError, disk_fault
 from spillbreak.files import write_json
-from spillbreak.progress import progress_bar
+from spillbreak.progress import progress_bar, say
 from spillbreak.study.failure import MESSAGES, WorkflowError, read_messages
 
 SECONDS_TO_STOP = 20
@@ -50,6 +50,8 @@ def run_workflow(
                 progress(event["done"], event["total"])
                 if not in_terminal:
                     print("[{done}/{total}] {rule}".format(**event), file=sys.stderr, flush=True)
+                if event["message"]:
+                    say(event["message"])
 
         _snakemake(directory, config, options, None if arguments else follow)
     return [rule for rule in ran if rule != "all"]

@@ -4,6 +4,7 @@ Snakemake goes by the times of files, so it cannot tell an edited output from a 
 compares the files with the ledger, and so can.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
@@ -102,12 +103,16 @@ class Ledger:
         (self.folder / f"{job}.json").unlink(missing_ok=True)
 
     def forget_dropped(self) -> None:
-        """Delete the record of each job that lacks a file.
+        """Delete the record of each job that lacks a file, or whose file another now writes.
 
         Call it after a whole run, when such a job can only be one that the study no longer has.
         """
-        for job, record in self.records().items():
-            if not all((self.directory / name).is_file() for name in record.files):
+        records = self.records()
+        claims = Counter(name for each in records.values() for name in each.files)
+        outdated = self.audit().outdated if max(claims.values(), default=0) > 1 else []
+        for job, record in records.items():
+            replaced = job in outdated and any(claims[name] > 1 for name in record.files)
+            if replaced or not all((self.directory / name).is_file() for name in record.files):
                 self.forget(job)
 
     def audit(self) -> Audit:
