@@ -70,14 +70,32 @@ def test_agrees_with_scikit_learn(n_own, shared, shocks, nonnegative):
 )
 def test_optimality_conditions_hold(rows, columns, outcomes, n_own, shared, mix, level):
     regression = problem(2, rows, columns, outcomes, n_own, shared, mix=mix)
-    fit = fit_lasso(regression, np.full(columns, level))
+    assert_optimal(regression, level, fit_lasso(regression, np.full(columns, level)), False)
+
+
+def assert_optimal(regression, level, fit, nonnegative):
     residuals = regression.residuals(fit.coef, fit.own)
     gradient, scores = regression.x.T @ residuals, (regression.z * residuals[:, None]).sum(axis=0)
     assert fit.converged
-    assert np.abs(gradient).max() <= level * (1 + 1e-5)
+    assert (gradient if nonnegative else np.abs(gradient)).max() <= level * (1 + 1e-5)
     active = fit.coef != 0
     np.testing.assert_allclose(gradient[active], level * np.sign(fit.coef[active]), rtol=1e-3)
-    np.testing.assert_allclose(scores.sum(axis=1) if shared else scores, 0, atol=1e-6)
+    np.testing.assert_allclose(scores.sum(axis=1) if regression.shared else scores, 0, atol=1e-6)
+    assert not (nonnegative and (fit.coef < 0).any())
+
+
+@pytest.mark.parametrize("nonnegative", [False, True])
+@pytest.mark.parametrize(("n_own", "shared"), [(0, True), (1, True), (3, True), (2, False)])
+@pytest.mark.parametrize(
+    ("outcomes", "level", "rounds"), [(2, 0.002, 2000), (40, 0.002, 100), (40, 2, 32)]
+)
+def test_far_more_columns_than_rows_take_few_rounds(
+    outcomes, level, rounds, n_own, shared, nonnegative
+):
+    """At the low penalty the selected columns fill the rows, and descent takes thousands."""
+    regression = problem(4, 14, 120, outcomes, n_own, shared)
+    fit = fit_lasso(regression, np.full(120, level), nonnegative, max_sweeps=rounds)
+    assert_optimal(regression, level, fit, nonnegative)
 
 
 def test_running_out_of_sweeps_is_reported():
@@ -93,12 +111,14 @@ def cut_at(regression, cut):
 @pytest.mark.parametrize("nonnegative", [False, True])
 @pytest.mark.parametrize("shocks", [False, True])
 @pytest.mark.parametrize(("n_own", "shared"), [(0, True), (1, True), (2, True), (1, False)])
-@pytest.mark.parametrize("seed", range(3))
-def test_scan_gives_the_answer_of_solving_every_cut(seed, n_own, shared, shocks, nonnegative):
+@pytest.mark.parametrize(("seed", "columns"), [(0, 7), (1, 7), (2, 7), (3, 45)])
+def test_scan_gives_the_answer_of_solving_every_cut(
+    seed, columns, n_own, shared, shocks, nonnegative
+):
     """No break is planted, so the cuts nearly tie and a wrong bound would show."""
-    whole = problem(seed, 24, 7, 10, n_own, shared, shocks, mix=0.3)
+    whole = problem(seed, 24, columns, 10, n_own, shared, shocks, mix=0.3)
     cuts = range(5, 20)
-    penalties = np.random.default_rng(seed).uniform(1.9, 2.1, (len(cuts), 14))
+    penalties = np.random.default_rng(seed).uniform(1.9, 2.1, (len(cuts), 2 * columns))
     expected = np.array(
         [
             fit_lasso(cut_at(whole, cut), penalty, nonnegative).objective
@@ -112,4 +132,5 @@ def test_scan_gives_the_answer_of_solving_every_cut(seed, n_own, shared, shocks,
     assert pruned.solution.objective == pytest.approx(expected.min(), rel=1e-9)
     assert scan_lasso(*sides, ceiling=0.999 * expected.min()).best == -1
     assert scan_lasso(*sides, ceiling=1.000001 * expected.min()).best == expected.argmin()
-    assert not scan_lasso(*sides, max_sweeps=1).solution.converged
+    if columns < 10:  # One pass of the active-set method can solve a wide problem.
+        assert not scan_lasso(*sides, max_sweeps=1).solution.converged

@@ -10,14 +10,14 @@ COLLINEAR = 1e-11
 
 
 @helper
-def factorise(matrix: Floats, size: int) -> int:
+def factorise(matrix: Floats, size: int, done: int = 0) -> int:
     """Overwrite the lower triangle with its factor, and return the rank.
 
     The diagonal holds reciprocals, and 0 for a redundant column, whose coefficient `solve`
-    then sets to 0.
+    then sets to 0. The first `done` rows are a factor already, and do not count in the rank.
     """
     rank = 0
-    for row in range(size):
+    for row in range(done, size):
         left = matrix[row, row]
         for column in range(row):
             value = matrix[row, column]

@@ -31,9 +31,10 @@ class _CompactLibrary(JITCodeLibrary):
 
 
 class _CompactCompiler(Compiler):
-    """Has LLVM unroll and vectorise no loop, which halves the wait for a user's first fit.
+    """A compiler that optimises for size, so that LLVM unrolls and vectorises no loop.
 
-    numba optimises a function again in each of its callers, so every copy of a loop costs often.
+    That shortens the wait for a user's first fit, since numba optimises a loop again in each of
+    its function's callers. It rests on `numba.core`, as there is no public option for it.
     """
 
     def define_pipelines(self) -> Any:
@@ -45,7 +46,8 @@ class _CompactCompiler(Compiler):
 
 @cache
 def _cache_name(folder: Path) -> str:
-    """Changes with the solver, with compiled code in a kernel's `folder`, and with the processor.
+    """A suffix for a kernel's cache files: a hash of the solver's source, of the compiled code in
+    the kernel's `folder`, and of the processor.
 
     numba checks only a kernel's own file, so it would keep running the old code of its helpers.
     It also numbers the processors' code under one name without a lock, so two nodes that compile
@@ -71,14 +73,15 @@ def kernel(function: Function) -> Function:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder to write the cache to
         return cast(Function, numba.njit(**options)(function))
-    compiled._cache.save_overload = partial(_if_there_is_room, compiled._cache.save_overload)
+    compiled.compile = partial(_despite_a_full_disk, compiled.compile)
     return cast(Function, compiled)
 
 
-def _if_there_is_room(save: Callable[..., None], *arguments: Any) -> None:
-    """A full disk under the cache need not stop a fit whose results go elsewhere."""
+def _despite_a_full_disk(compile_for: Callable[[Any], Any], signature: Any) -> Any:
+    """Compile, even if the cache cannot be written: the fit's results may go to another disk."""
     with suppress(OSError):
-        save(*arguments)
+        return compile_for(signature)
+    return compile_for(signature)  # numba keeps the code in memory before it tries to save it.
 
 
 def helper(function: Function) -> Function:
@@ -87,21 +90,24 @@ def helper(function: Function) -> Function:
 
 
 def hot_helper(function: Function) -> Function:
-    """One whose loops take enough of the time to be worth vectorising."""
+    """A helper whose loops take enough of the time to be worth vectorising."""
     return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
 def lean_helper(function: Function) -> Function:
-    """One that makes no array, and so need not count references to those that it is given."""
+    """A helper that makes no array, and so need not count references to those that it is given.
+
+    numba's only switch for that is the private `_nrt`, so `pyproject.toml` bounds its version.
+    """
     options = _OPTIONS | {"pipeline_class": _CompactCompiler}
     return cast(Function, register_jitable(_nrt=False, **options)(function))
 
 
 def hot_lean_helper(function: Function) -> Function:
-    """One that is both."""
+    """A helper that is both hot and lean."""
     return cast(Function, register_jitable(_nrt=False, **_OPTIONS)(function))
 
 
 def inline_helper(function: Function) -> Function:
-    """One that is both, and so often called that passing its arguments would outlast its work."""
+    """A hot, lean helper that is inlined, since passing its arguments would outlast its work."""
     return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from spillbreak.solver.compiled import helper, hot_helper
+from spillbreak.arrays import Floats
+from spillbreak.solver.compiled import hot_lean_helper, lean_helper
 from spillbreak.solver.lanes import WIDTH, any_nonzero, larger, load, smaller, spread, store
 from spillbreak.solver.state import BLOCK, LassoState
 
@@ -12,7 +13,15 @@ STRIDE = 1.2
 """Each step overshoots by this factor, which saves sweeps. Any factor under 2 converges."""
 
 
-@helper
+@lean_helper
+def copy_lanes(source: Floats, target: Floats) -> None:
+    """Copy a matrix whose width is a multiple of WIDTH."""
+    for j in range(len(source)):
+        for i in range(0, source.shape[1], WIDTH):
+            store(target, j, i, load(source, j, i))
+
+
+@lean_helper
 def refresh_gradient(state: LassoState) -> None:
     xx, xy, xz, coef, own = state.xx, state.xy, state.xz, state.coef, state.own
     (columns, outcomes), mean = coef.shape, state.x_mean
@@ -30,7 +39,7 @@ def refresh_gradient(state: LassoState) -> None:
             store(state.gradient, j, i, even + odd)
 
 
-@hot_helper
+@hot_lean_helper
 def _shrunk(old: Any, gradient: Any, penalty: Any, curvature: float, floor: Any) -> Any:
     """The coordinate's new value: soft thresholding, then the lower bound."""
     pull = gradient + spread(curvature) * old
@@ -38,7 +47,7 @@ def _shrunk(old: Any, gradient: Any, penalty: Any, curvature: float, floor: Any)
     return larger(excess * spread(1 / curvature if curvature > 0 else 0.0), floor)
 
 
-@helper
+@lean_helper
 def sweep(state: LassoState) -> None:
     """Update every coefficient once, keeping the gradient current."""
     xx, coef, gradient, penalty = state.xx, state.coef, state.gradient, state.penalty

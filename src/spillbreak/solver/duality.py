@@ -1,15 +1,13 @@
 """Bounds on the Lasso's minimum, which say when to stop."""
 
-import numpy as np
-
 from spillbreak.arrays import Floats
 from spillbreak.solver import cholesky
-from spillbreak.solver.compiled import helper
+from spillbreak.solver.compiled import lean_helper
 from spillbreak.solver.lanes import WIDTH, larger, load, spread, store
 from spillbreak.solver.state import LassoState
 
 
-@helper
+@lean_helper
 def bounds(state: LassoState) -> tuple[float, float, float]:
     """The objective, a lower bound on its minimum, and the worst breach of optimality.
 
@@ -41,7 +39,7 @@ def bounds(state: LassoState) -> tuple[float, float, float]:
     if len(state.exposure) > 0:
         shrink[:] = least
     elif state.shared and len(state.own) > 0:
-        _balance(state.own_gradient, shrink, least)
+        _balance(state.own_gradient, shrink, least, state.scratch)
     upper = lower = slack = total_cost = 0.0
     for i in range(coef.shape[1]):
         product = state.yy[i] - sums[0, i]
@@ -53,11 +51,12 @@ def bounds(state: LassoState) -> tuple[float, float, float]:
     return upper, lower, max(1 / least - 1, abs(slack) / total_cost if total_cost > 0 else 0.0)
 
 
-@helper
-def _balance(scores: Floats, shrink: Floats, least: float) -> None:
+@lean_helper
+def _balance(scores: Floats, shrink: Floats, least: float, scratch: Floats) -> None:
     """Shrink a little more, so that the outcomes' scores for a shared z still sum to zero."""
     n_own, outcomes = scores.shape
-    matrix, excess = np.zeros((n_own, n_own)), np.zeros(n_own)
+    scratch[:, :n_own] = 0.0
+    matrix, excess = scratch, scratch[n_own]
     for a in range(n_own):
         for i in range(outcomes):
             excess[a] += scores[a, i] * (shrink[i] - 1)

@@ -9,7 +9,6 @@ from typing import Any
 
 from llvmlite import ir
 from numba import extending, types
-from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
 # Untyped, because callers leave out the typing context that each definition takes first.
@@ -34,9 +33,9 @@ class _LanesModel(models.PrimitiveModel):
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    array_type = signature.args[0]
-    array = context.make_array(array_type)(context, builder, arguments[0])
-    item = cgutils.get_item_pointer(context, builder, array_type, array, arguments[1:3])
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    row_start = builder.mul(arguments[1], builder.extract_value(array.shape, 1))
+    item = builder.gep(array.data, [builder.add(row_start, arguments[2])])
     return builder.bitcast(item, _VECTOR.as_pointer())
 
 

@@ -11,10 +11,11 @@ import numpy as np
 
 from spillbreak.arrays import Floats
 from spillbreak.solver.compiled import helper, hot_helper, kernel
+from spillbreak.solver.descent import copy_lanes
 from spillbreak.solver.lanes import WIDTH, load, spread, store
 from spillbreak.solver.lasso import MAX_SWEEPS, minimise, restart
 from spillbreak.solver.regression import Regression, Solution
-from spillbreak.solver.state import LassoState, overlaps, own_covariates, padded, start_state
+from spillbreak.solver.state import LassoState, aligned_zeros, overlaps, own_covariates, start_state
 
 TRACE_TOLERANCE = 1e-5
 SCOUT_STOPS = 16
@@ -95,30 +96,23 @@ def _move(state: LassoState, path: Path, here: int, there: int) -> None:
             store(penalty, j, i, spread(path.penalties[there, j]))
 
 
-@helper
-def _copy(source: Floats, target: Floats) -> None:
-    for j in range(len(source)):
-        for i in range(0, source.shape[1], WIDTH):
-            store(target, j, i, load(source, j, i))
-
-
 @kernel
 def _scan(
     state: LassoState, path: Path, ceiling: float, trace: bool, max_sweeps: int, objective: Floats
 ) -> tuple[int, Floats, Floats, bool]:
     n_cuts = len(objective)
     coef, own = state.coef.copy(), state.own.copy()
-    # Two rough passes, the second around the first one's best, only pick the starting cut: a low
-    # ceiling early rules out the most.
+    # Two rough scans, the second around the first one's best, only pick the starting cut: a low
+    # ceiling early rules out the most. A wide problem has no cheap rough solution, and skips them.
     here, origin, stride = 0, 0, max(1, n_cuts // SCOUT_STOPS)
     first, stop, step = 0, 1 if trace else n_cuts, stride
     restart(state)
-    for turn in range(1 if trace or stride == 1 else 2):
+    for turn in range(0 if state.wide else 1 if trace or stride == 1 else 2):
         if turn == 1:
             first, stop = min(origin + stride // 2, n_cuts - 1), max(origin - stride, -1)
             step = -1
-            _copy(coef, state.coef)
-            _copy(own, state.own)
+            copy_lanes(coef, state.coef)
+            copy_lanes(own, state.own)
             restart(state)
         lowest = np.inf
         for cut in range(first, stop, step):
@@ -127,8 +121,8 @@ def _scan(
             value, _, _ = minimise(state, np.inf, 0.0, 1 if turn == 1 else 6 if cut == 0 else 2)
             if value < lowest:
                 origin, lowest = cut, value
-                _copy(state.coef, coef)
-                _copy(state.own, own)
+                copy_lanes(state.coef, coef)
+                copy_lanes(state.own, own)
     best, converged = -1, True
     start_coef, start_own = coef.copy(), own.copy()
     for turn in range(n_cuts):
@@ -136,21 +130,21 @@ def _scan(
         _move(state, path, here, cut)
         here = cut
         if cut == origin or cut == origin - 1:
-            _copy(start_coef, state.coef)
-            _copy(start_own, state.own)
+            copy_lanes(start_coef, state.coef)
+            copy_lanes(start_own, state.own)
             restart(state)
         value, lower, done = minimise(
             state, ceiling, TRACE_TOLERANCE if trace else np.inf, max_sweeps
         )
         converged = converged and done
         if cut == origin:
-            _copy(state.coef, start_coef)
-            _copy(state.own, start_own)
+            copy_lanes(state.coef, start_coef)
+            copy_lanes(state.own, start_own)
         objective[cut] = value if trace or lower <= ceiling else np.nan
         if value < ceiling:
             best, ceiling = cut, value
-            _copy(state.coef, coef)
-            _copy(state.own, own)
+            copy_lanes(state.coef, coef)
+            copy_lanes(state.own, own)
     return best, coef, own, converged
 
 
@@ -176,14 +170,13 @@ def scan_lasso(
         early.shared,
         early.exposure,
     )
-    state = start_state(opening, np.empty((0, 0)), nonnegative)
-    path = Path(
-        padded(np.stack([early.x, late.x]), (2, *state.x.shape)),
-        padded(np.stack([own_covariates(early), own_covariates(late)]), (2, *state.z.shape)),
-        padded(penalties, (n_cuts, len(state.xx)), fill=1.0),
-        int(first),
-    )
-    state = state._replace(overlap=overlaps(np.concatenate(path.x)))
+    state = start_state(opening, penalties[0, :, None], nonnegative)
+    x, z, prices = aligned_zeros((2, *state.x.shape), (2, *state.z.shape), (n_cuts, len(state.xx)))
+    x[..., :columns] = early.x, late.x
+    z[..., :outcomes] = own_covariates(early), own_covariates(late)
+    prices[:, :columns], prices[:, columns:] = penalties, 1.0
+    state.overlap[:] = overlaps(x.reshape(-1, len(state.xx)))
+    path = Path(x, z, prices, int(first))
     objective = np.empty(n_cuts)
     best, coef, own, converged = _scan(state, path, float(ceiling), trace, max_sweeps, objective)
     value = float(objective[best]) if best >= 0 else np.inf

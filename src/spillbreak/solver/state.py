@@ -1,21 +1,25 @@
 """What the Lasso kernels know of a regression: its moments and the current iterate."""
 
 from ctypes import addressof, c_char
+from itertools import accumulate
 from math import prod
 from typing import NamedTuple
 
 import numpy as np
 
 from spillbreak.arrays import Floats, Ints
+from spillbreak.solver.compiled import kernel
 from spillbreak.solver.lanes import WIDTH
 from spillbreak.solver.regression import Regression, Solution, centred
 
 BLOCK = 4
 """Coordinates whose steps reach the gradient in one pass."""
+WIDE = 80
+"""With no more columns than this, sweeps are cheap whatever the number of rows."""
 
 
 class LassoState(NamedTuple):
-    """Columns are padded with zeros to a multiple of BLOCK, and outcomes to one of WIDTH."""
+    """A Lasso problem and its iterate. Zeros pad columns and outcomes to multiples of WIDTH."""
 
     y: Floats  # rows × outcomes, centred and less the shocks found so far
     x: Floats  # rows × columns
@@ -37,17 +41,29 @@ class LassoState(NamedTuple):
     own_gradient: Floats  # z'(residuals)
     own_step: Floats
     sums: Floats  # room for four sums by outcome
+    scratch: Floats  # room for a system in the own coefficients, or three vectors of the shocks'
+    outcome: Floats  # room for the one that the active-set method is solving
     shared: bool
     nonnegative: bool
+    wide: bool  # whether the active-set method goes first
+
+
+def aligned_zeros(*shapes: tuple[int, ...]) -> list[Floats]:
+    """An array of each shape. Each starts on a cache line, where vector loads are quickest, if
+    the sizes are multiples of WIDTH."""
+    sizes = list(map(prod, shapes))
+    memory = np.zeros(sum(sizes) + WIDTH)
+    first = -addressof(c_char.from_buffer(memory.data)) // 8 % WIDTH  # `.ctypes` is slow.
+    starts = accumulate(sizes, initial=first)
+    return [
+        np.ndarray(shape, float, memory, 8 * at) for shape, at in zip(shapes, starts, strict=False)
+    ]
 
 
 def padded(values: Floats, shape: tuple[int, ...], fill: float = 0.0) -> Floats:
-    """A copy in a larger array that starts on a cache line, where vector loads are quickest."""
-    size = prod(shape)
-    memory = np.empty(size + WIDTH)
-    memory.fill(fill)
-    start = -addressof(c_char.from_buffer(memory.data)) // 8 % WIDTH  # `.ctypes` is slow.
-    result = memory[start : start + size].reshape(shape)
+    """A copy in the corner of a larger, aligned array."""
+    (result,) = aligned_zeros(shape)
+    result.fill(fill)
     result[tuple(map(slice, values.shape))] = values
     return result
 
@@ -57,29 +73,62 @@ def own_covariates(regression: Regression) -> Floats:
     return regression.unexposed(regression.z) if regression.shared else regression.z
 
 
+@kernel
 def overlaps(rows: Floats) -> Ints:
     """For each block of columns, the first and one past the last that share a row with it."""
-    used = np.ascontiguousarray(rows != 0)
-    first, stop = used.argmax(axis=1), used.shape[1] - used[:, ::-1].argmax(axis=1)
-    touched = used.view(f"u{BLOCK}").T != 0  # A block's flags, read as one number.
-    bounds = np.where(touched, first, used.shape[1]).min(axis=1), (touched * stop).max(axis=1)
-    return np.stack(bounds, axis=1)
+    n_rows, columns = rows.shape
+    ranges = np.empty((columns // BLOCK, 2), np.int64)
+    for block in range(len(ranges)):
+        ranges[block, 0], ranges[block, 1] = columns, 0
+    for t in range(n_rows):
+        first, stop = 0, columns
+        while first < stop and rows[t, first] == 0:
+            first += 1
+        while first < stop and rows[t, stop - 1] == 0:
+            stop -= 1
+        for j in range(first, stop):
+            if rows[t, j] != 0:
+                ranges[j // BLOCK, 0] = min(ranges[j // BLOCK, 0], first)
+                ranges[j // BLOCK, 1] = max(ranges[j // BLOCK, 1], stop)
+    return ranges
+
+
+def is_wide(n_rows: int, columns: int) -> bool:
+    """Whether the active-set method is likely to beat coordinate descent.
+
+    For each outcome a sweep costs about columns², and solving an active set at most about rows³.
+    With far more columns than rows, the selected ones are also nearly collinear, so descent crawls.
+    """
+    return columns > WIDE and 4 * columns**2 > n_rows**3
 
 
 def start_state(
     regression: Regression, penalty: Floats, nonnegative: bool, start: Solution | None = None
 ) -> LassoState:
-    n_rows, n_own, n_outcomes = regression.z.shape
-    columns = -(-regression.x.shape[1] // BLOCK) * BLOCK
-    outcomes = -(-n_outcomes // WIDTH) * WIDTH
-    grid = (columns, outcomes)
-    y = padded(centred(regression.y), (n_rows, outcomes))
-    x = padded(regression.x, (n_rows, columns))
-    z = padded(own_covariates(regression), (n_rows, n_own, outcomes))
+    """The state at `start`, or at zero. `penalty` broadcasts to columns × outcomes."""
+    (n_rows, n_own, n_outcomes), n_columns = regression.z.shape, regression.x.shape[1]
+    columns, outcomes = -(-n_columns // WIDTH) * WIDTH, -(-n_outcomes // WIDTH) * WIDTH
+    x, y, z, xx, xz, sums, outcome, grids, owns = aligned_zeros(
+        (n_rows, columns),
+        (n_rows, outcomes),
+        (n_rows, n_own, outcomes),
+        (columns, columns),
+        (n_own, columns, outcomes),
+        (4, outcomes),
+        (4 if regression.shared else 4 + n_own, columns),
+        (4, columns, outcomes),
+        (3, n_own, outcomes),
+    )
+    (xy, prices, coef, gradient), (own, own_gradient, own_step) = grids, owns
+    x[:, :n_columns], y[:, :n_outcomes] = regression.x, centred(regression.y)
+    z[..., :n_outcomes] = own_covariates(regression)
+    prices.fill(1.0)
+    prices[:n_columns, :n_outcomes] = penalty
+    if start is not None:
+        coef[:n_columns, :n_outcomes], own[:, :n_outcomes] = start.coef, start.own
     x_mean, z_mean = x.sum(axis=0) / n_rows, z.sum(axis=0) / n_rows
     dx, dz = x - x_mean, z - z_mean
-    xz = (dx.T @ dz.transpose(1, 0, 2)).reshape(-1, outcomes)
-    nothing = np.empty((0, 0))
+    np.matmul(dx.T, dz.transpose(1, 0, 2), out=xz)
     exposure = regression.exposure
     return LassoState(
         y=y,
@@ -87,21 +136,24 @@ def start_state(
         z=z,
         x_mean=x_mean,
         z_mean=z_mean,
-        xx=x.T @ x,
+        xx=np.matmul(x.T, x, out=xx),
         overlap=overlaps(x),
-        xy=padded(dx.T @ y, grid),
-        xz=padded(xz, xz.shape),
-        zz=np.ascontiguousarray(np.einsum("tai,tbi->abi", dz, dz)),
-        zy=np.ascontiguousarray(np.einsum("tai,ti->ai", dz, y)),
+        xy=np.matmul(dx.T, y, out=xy),
+        xz=xz.reshape(-1, outcomes),
+        zz=np.einsum("tai,tbi->abi", dz, dz, order="C"),
+        zy=np.einsum("tai,ti->ai", dz, y, order="C"),
         yy=np.einsum("ti,ti->i", y, y),
         exposure=np.empty(0) if exposure is None else padded(exposure, (outcomes,)),
-        penalty=padded(penalty, grid, fill=1.0),
-        coef=padded(nothing if start is None else start.coef, grid),
-        own=padded(nothing if start is None else start.own[:n_own], (n_own, outcomes)),
-        gradient=padded(nothing, grid),
-        own_gradient=np.zeros((n_own, outcomes)),
-        own_step=np.zeros((n_own, outcomes)),
-        sums=np.zeros((4, outcomes)),
+        penalty=prices,
+        coef=coef,
+        own=own,
+        gradient=gradient,
+        own_gradient=own_gradient,
+        own_step=own_step,
+        sums=sums,
+        scratch=np.empty((n_own + 3, max(n_rows, columns, n_own))),
+        outcome=outcome,
         shared=bool(regression.shared),
         nonnegative=bool(nonnegative),
+        wide=exposure is None and is_wide(n_rows, columns),
     )
