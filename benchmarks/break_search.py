@@ -49,7 +49,7 @@ def set_up(n_units, n_periods, with_z):
     if not with_z:
         y = panel.y - truth.private_effects[0, 0] * panel.z[:, :, 0]
         panel = replace(panel, y=y, z=panel.z[:, :, :0], z_names=())
-    design = prepare(panel, settings_for("published")).design
+    design = prepare(panel, settings_for("published")).with_noise
     [(_, positions)] = design.candidate_positions(())
     edges = np.array([(0, position, n_periods) for position in positions])
     z = panel.z[:, :, 0] if with_z else None

@@ -27,7 +27,7 @@ from spillbreak.replication.verdicts import rand_index
 
 def residual_readings(estimator, dating):
     """The squared errors and the number of links, by the fit that they are taken from."""
-    design, breaks = estimator.design, dating.breaks
+    design, breaks = estimator.with_noise, dating.breaks
     lasso = lasso_at(design, breaks)
     shrunk = design.regression(breaks).residuals(lasso.coef, lasso.own)
     effects = estimate_at(estimator, dating).private_effects
@@ -48,7 +48,7 @@ def criterion_rows(panel, own):
             name = ", ".join(f"{b.kind} {panel.periods[b.position - 1]}" for b in dating.breaks)
             for errors, fit in residual_readings(estimator, dating).items():
                 scores.setdefault(errors, {})[name or "none"] = criterion(
-                    estimator.design, dating.breaks, *fit
+                    estimator.with_noise, dating.breaks, *fit
                 )
         for errors, values in scores.items():
             best, second = sorted(values, key=values.get)[:2]
@@ -76,7 +76,7 @@ def group_rows(panel, own, papers_groups):
         best, second = 1 + np.argsort(grouping.criteria)[:2]
         effects = f"DML, {selection}, {split}"
         yield dict(effects=effects, best=best, second=second, **agreement(grouping.memberships[1]))
-    design, breaks = prepare(panel, own).design, grouping_of(own).dating.breaks
+    design, breaks = prepare(panel, own).with_noise, grouping_of(own).dating.breaks
     lasso = lasso_at(design, breaks, unit_effects=True)
     refit = least_squares_at(design, breaks, lasso, unit_effects=True)
     for effects, fit in {"step 1, shrunk": lasso, "step 1, refitted": refit}.items():

@@ -29,7 +29,7 @@ def regressors(x, date):
 def printed_penalty(panel, date):
     x = panel.x[:, :, 0]
     typical = np.exp(np.log((x**2).mean(axis=0)).mean())
-    level = noise.LEVEL * prepare(panel, PUBLISHED).design.noise * np.sqrt(len(x)) * typical
+    level = noise.LEVEL * prepare(panel, PUBLISHED).with_noise.noise * np.sqrt(len(x)) * typical
     return level / np.sqrt(np.concatenate([(x[:date] ** 2).mean(0), (x[date:] ** 2).mean(0)]))
 
 

@@ -22,7 +22,7 @@ def panel(paper_run):
 
 def papers_lambda(panel):
     """The level of the paper's objective: mean squared error + λ Σ |γ| / rms."""
-    design = prepare(panel, AS_IN_STUDY).design
+    design = prepare(panel, AS_IN_STUDY).with_noise
     return 2 * penalty_at(design, ())[0] * design.x[:, 0].std() / panel.y.size
 
 
@@ -32,7 +32,7 @@ def papers_lambda(panel):
 def test_date_effect_and_links_at_a_given_penalty(panel, level, effect, links):
     settings = settings_for("published", demean_first=True, penalty=level / papers_lambda(panel))
     dating = dated(panel, settings, ["spillover"])
-    lasso = lasso_at(prepare(panel, settings).design, dating.breaks)
+    lasso = lasso_at(prepare(panel, settings).with_noise, dating.breaks)
     assert panel.periods[dating.breaks[0].position - 1] == 2009
     assert lasso.own[0, 0] == pytest.approx(effect, abs=5e-4)
     assert np.count_nonzero(lasso.coef.reshape(2, -1), axis=1).tolist() == links

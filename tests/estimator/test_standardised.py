@@ -117,3 +117,9 @@ def test_the_default_method_refuses_it_and_names_the_cure():
     frame = long_frame(planted_panel()[0])
     with pytest.raises(sb.InputError, match="needs the method 'published'"):
         sb.fit(frame, "unit", "time", "y", "x", selection="standardised")
+
+
+def test_a_fit_at_given_dates_needs_no_pilot(monkeypatch):
+    panel, truth = planted_panel(6, 40, ((18, "spillover"),))
+    monkeypatch.setattr("spillbreak.estimator.published.algorithm.design_with_noise", None)
+    assert fitted_at(panel, standardised(), truth.breaks).network.effect.any()

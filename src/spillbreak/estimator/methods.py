@@ -14,11 +14,11 @@ from spillbreak.estimator.core.settings import Selection, Settings
 from spillbreak.text import option
 
 METHODS: Mapping[str, Method] = {each.name: each for each in [published.METHOD, pooled.METHOD]}
-"""In the order in which a report shows them."""
+"""Every method by its name, in the order in which a report shows them."""
 DEFAULT_METHODS = (published.METHOD.name, pooled.METHOD.name)
-"""Those of a study that names none. Stored study files rely on this list."""
+"""The methods of a study that names none. Stored study files rely on this list."""
 PAPERS_METHOD = published.METHOD.name
-"""The one whose results the paper's tables and claims are compared with."""
+"""The method whose results the paper's tables and claims are compared with."""
 
 if TYPE_CHECKING:
     from spillbreak.panel.panel import Panel
@@ -56,7 +56,7 @@ def method_of(settings: Settings) -> Method:
 
 
 def options_needed(panel: "Panel") -> list[str]:
-    """The options behind what this panel has, and a plain one has not."""
+    """The options that a method must follow to fit this panel, such as "unbalanced" for gaps."""
     needed = {
         "unbalanced": panel.has_gaps,
         "sources": not panel.is_source.all(),
@@ -69,6 +69,7 @@ def options_needed(panel: "Panel") -> list[str]:
 
 
 def check_able(method: Method, options: Iterable[str]) -> None:
+    """Raise an `InputError` if the method lacks one of these options."""
     for name in options:
         if name in method.lacks:
             able = [each.name for each in METHODS.values() if name not in each.lacks]
@@ -89,7 +90,7 @@ def settings_for(method: str = pooled.METHOD.name, **overrides: Any) -> MethodSe
     try:
         return MethodSettings(**{"method": method, **METHODS[method].preset, **overrides})
     except ValidationError as error:
-        # An option that takes a number or "auto" has a problem for each, and the first says most.
+        # Keep each option's first problem. One that takes a number or "auto" reports two.
         first = {each["loc"][0]: each for each in reversed(error.errors())}
         raise InputError(" ".join(map(_explain, reversed(first.values())))) from None
 
@@ -99,6 +100,7 @@ def _either(names: list[str]) -> str:
 
 
 def _explain(problem: Any) -> str:
+    """One of pydantic's problems as a message, with a suggestion for a misspelt option."""
     name = str(problem["loc"][0])
     if problem["type"] != "extra_forbidden":
         auto = ", or 'auto'" * (len(problem["loc"]) > 1 and name in ("factors", "seasons"))

@@ -34,11 +34,13 @@ from spillbreak.progress import Progress
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
+    """The number and kinds of breaks that were chosen for a model."""
+
     candidates: tuple[Dating, ...]
     """Every model that the criterion compared."""
     kinds: tuple[Kind, ...]
     chosen: Dating | None
-    """None if the model is not among them, and is still to be dated."""
+    """The chosen model with its dates, or None if it is no candidate and is still to be dated."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +49,11 @@ class Specification:
 
     dating: Dating
     membership: Ints
+    """Each unit's group, counted from 0."""
     candidates: tuple[Dating, ...] = ()
     grouping: Grouping | None = None
     labels: tuple[Hashable, ...] = ()
-    """Of groups that were given."""
+    """The user's name for each group, if the groups were given."""
     held: bool = False
     """Whether the dates stay as they are, even in a method that draws them with the effects."""
 
@@ -69,7 +72,7 @@ def estimate_at(estimator: Estimator, dating: Dating, membership: Ints | None = 
 
 @single_threaded
 def prepare(panel: Panel, settings: Settings) -> Estimator:
-    """The method that `settings` names, with what it settles once for all models of the panel."""
+    """The `Estimator` of the method that `settings` names, for all models of this panel."""
     check_able(method_of(settings), options_needed(panel))
     return method_of(settings).prepare(panel, settings)
 
@@ -78,7 +81,7 @@ def prepare(panel: Panel, settings: Settings) -> Estimator:
 def diagnose(
     estimator: Estimator, models: Iterable[Model], progress: Progress | None = None
 ) -> dict[Model, Diagnosis]:
-    """How many breaks each model has, and in what."""
+    """Choose how many breaks each model has, and of which kinds. Models share their searches."""
     models = list(models)
     for model in models:
         model.check(estimator.panel)
@@ -87,16 +90,19 @@ def diagnose(
 
     @cache
     def searched(break_in: Kind | None, unit_effects: bool) -> Iterator[Sequence[Dating]]:
+        """The one search with these options. It yields the models with 0, 1, 2, ... breaks."""
         alike = [each for each in models if each.unit_effects == unit_effects]
         most = max(max(each.most_breaks, each.compare_breaks) for each in alike)
         return estimator.search(break_in, unit_effects, most, progress)
 
     @cache
     def up_to(count: int, break_in: Kind | None, unit_effects: bool) -> tuple[Dating, ...]:
+        """The candidates with at most `count` breaks."""
         fewer = up_to(count - 1, break_in, unit_effects) if count else ()
         return (*fewer, *next(searched(break_in, unit_effects), ()))
 
     def candidates(model: Model, comparing: bool) -> tuple[Dating, ...]:
+        """Those that `model` is chosen from. With `comparing`, those that it is shown beside."""
         if not sequential:
             most = max(model.most_breaks, model.compare_breaks * comparing)
             return up_to(most, None, model.unit_effects)
@@ -129,7 +135,7 @@ def diagnose(
 
 @single_threaded
 def date(estimator: Estimator, diagnosed: Mapping[Model, Diagnosis]) -> dict[Model, Specification]:
-    """When each model breaks."""
+    """Give each model its dates, by searching for those that `diagnose` did not find."""
 
     dated = cache(estimator.date)
 
@@ -142,13 +148,13 @@ def date(estimator: Estimator, diagnosed: Mapping[Model, Diagnosis]) -> dict[Mod
 
 @single_threaded
 def traced(estimator: Estimator, dating: Dating) -> Dating:
-    """With the objective at every date, for plotting."""
+    """The dating with its objective at every date, for plotting."""
     return estimator.traced(dating, unit_effects=False)
 
 
 @single_threaded
 def group(estimator: Estimator, dated: Mapping[Model, Specification]) -> dict[Model, Specification]:
-    """Which units share a private effect."""
+    """Settle which units share a private effect in each model."""
     by_unit, grouping = cache(estimator.date), cache(estimator.group)
 
     def grouped(model: Model, given: Specification) -> Specification:
@@ -187,7 +193,7 @@ def private_effects(
     def of_model(given: Specification) -> PrivateEffects:
         if not given.labels:
             return effects(given, given.membership)
-        # A group that a refit has emptied keeps its place, with no estimate.
+        # Estimate the groups that have members. One that a refit has emptied gets NaN.
         present, places = np.unique(given.membership, return_inverse=True)
         found = effects(given, places)
         spans, _, terms = found.estimate.shape
@@ -225,6 +231,7 @@ def networks(
 
 
 def _completed(estimator: Estimator, specification: Specification) -> Estimates:
+    """The last two stages, for one model."""
     only = {Model(): specification}
     return networks(estimator, only, private_effects(estimator, only))[Model()]
 

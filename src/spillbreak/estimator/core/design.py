@@ -13,6 +13,7 @@ from spillbreak.panel.panel import Panel
 from spillbreak.solver.regression import Regression, autocorrelation_of, centred
 
 SHORTEST_REGIME = 2
+"""In periods, whatever the trimming."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,14 +34,17 @@ class Design:
     """The method's own penalty, in standard deviations of the noise."""
     noise: float = 1.0
     autocorrelation: float = 0.0
+    """The errors' first-order autocorrelation, which a whitened regression takes out."""
 
     @classmethod
     def of(cls, panel: Panel, settings: Settings, level: float) -> Self:
+        """The panel's design, unscaled. A source or a z that no fit could use is set to zero."""
         x = np.array(panel.x, dtype=float).reshape(panel.n_periods, -1)
         x[:, redundant_sources(x)] = 0.0
         z = np.array(panel.z.transpose(0, 2, 1), dtype=float, order="C")
         if settings.time_effects:
-            # The time effects absorb a z that moves alike in all units; leave no rounding error.
+            # A z that moves alike in all units is absorbed by the time effects. It is set to
+            # zero, or its rounding error would be fitted.
             gaps = np.abs(centred(z - z[:, :, :1])).max(axis=(0, 2))
             size, variation = np.abs(z).max(axis=(0, 2)), np.abs(centred(z)).max(axis=(0, 2))
             in_single_precision = np.minimum(5e-7 * size, 1e-4 * variation)
@@ -56,16 +60,19 @@ class Design:
         )
 
     def rescaled(self, unit_scale: Floats) -> Self:
+        """The same design with y and z divided by this scale in place of the present one."""
         change = self.unit_scale / unit_scale
         return replace(self, y=self.y * change, z=self.z * change, unit_scale=unit_scale)
 
     def with_penalty(self, penalty: float) -> Self:
+        """The same design with another value of the setting `penalty`."""
         return replace(self, settings=self.settings.model_copy(update={"penalty": penalty}))
 
     def whitened_for_x(self) -> Self:
-        """Set to remove x's autocorrelation, if that is above the errors'.
+        """The same design, with `autocorrelation` raised to that of x if that is higher.
 
-        With a persistent x, neighbouring periods are alike whether or not a break is near.
+        Tests of dates whiten by it. Otherwise a persistent x would make neighbouring periods alike,
+        whether or not a break is near.
         """
         of_x = autocorrelation_of(centred(self.x) / np.maximum(self.x.std(axis=0), 1e-100))
         return replace(self, autocorrelation=max(of_x, self.autocorrelation))
@@ -80,7 +87,7 @@ class Design:
 
     @property
     def exposure(self) -> Floats | None:
-        """How a shock common to the original outcomes reaches the scaled ones."""
+        """How a time effect reaches each scaled outcome, as a vector of length 1, or None."""
         if not self.settings.time_effects:
             return None
         return 1 / self.unit_scale / np.linalg.norm(1 / self.unit_scale)
@@ -122,7 +129,7 @@ def shortest_regime(n_periods: int, trim: float) -> int:
 
 
 def room_for_factors(panel: Panel) -> int:
-    """One more would explain every cell."""
+    """The most latent factors that a panel can have. One more would explain every cell."""
     return min(int(panel.is_receiver.sum()), panel.n_periods) - 1
 
 
@@ -136,7 +143,7 @@ def split(values: Floats, spans: list[slice]) -> Floats:
 
 
 def constant_columns(values: Floats) -> Flags:
-    """Constant over the first axis, up to rounding."""
+    """Which columns are constant over the first axis, up to rounding."""
     return np.ptp(values, axis=0) <= 1e-12 * np.abs(values).max(axis=0)
 
 

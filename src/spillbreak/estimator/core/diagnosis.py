@@ -12,6 +12,7 @@ class NoRoomError(InputError):
 
 
 def no_room(design: Design, n_taken: int) -> NoRoomError:
+    """The error for a panel whose `n_taken` breaks leave no date for another."""
     return NoRoomError(
         f"There is no room for {'another' if n_taken else 'a'} break: each regime needs "
         f"{shortest_regime(design.n_periods, design.settings.trim)} of the "
@@ -22,7 +23,7 @@ def no_room(design: Design, n_taken: int) -> NoRoomError:
 def choose(
     candidates: Sequence[Dating], breaks: int | str = "auto", break_in: str = "auto"
 ) -> Dating:
-    """The lowest criterion among the models with that many breaks, all of that kind."""
+    """The candidate with the lowest criterion among those with that many breaks of that kind."""
     allowed = [
         each
         for each in candidates

@@ -48,6 +48,7 @@ class Estimates:
 
     @property
     def given_groups(self) -> Membership | None:
+        """Each receiver's group by the user's label, if the user gave the groups."""
         effects = self.private_effects
         if not effects.labels:
             return None
@@ -56,12 +57,12 @@ class Estimates:
 
     @property
     def intercepts_shift(self) -> bool:
-        """At every break, of whatever kind. A method that models the errors lets them."""
+        """Whether the intercepts change at every break, as in a method that models errors."""
         return self.network.errors is not None
 
     @property
     def same_model(self) -> Model:
-        """For a refit: the same kinds of break and number of groups.
+        """The model for a refit, with this fit's kinds of break and number of groups.
 
         Dates and members that were searched are searched again, and those that were given stay.
         """
@@ -72,5 +73,5 @@ class Estimates:
 
     @single_threaded
     def traced_dating(self) -> Dating:
-        """With the objective at every date, for plotting."""
+        """The dating with its objective at every date, for plotting."""
         return self.estimator.traced(self.dating, self.n_groups > 1)

@@ -50,7 +50,7 @@ def spillover_regimes(estimates: Estimates) -> list[LinkRegime]:
 
 
 def leading_covariate(estimates: Estimates) -> int:
-    """The first x that joins two units. Of several lags, the first may have no link at all."""
+    """The index of the first x that links two units, or 0 if none does."""
     between = estimates.network.effect[:, estimates.panel.pairs_between]
     return int(between.any(axis=(0, 1)).argmax())
 

@@ -47,7 +47,7 @@ class Estimator(Protocol):
         """
 
     def date(self, kinds: Sequence[Kind], unit_effects: bool) -> Dating:
-        """Breaks of these kinds. Raises `NoRoomError` if no date is left."""
+        """Date one break of each of these kinds. Raises `NoRoomError` if no date is left."""
 
     def at_dates(
         self, positions: Sequence[int], kinds: Sequence[Kind] | None, unit_effects: bool
@@ -87,12 +87,16 @@ class Estimator(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Method:
-    """Code outside a method's folder asks this what it can do, never which one it is."""
+    """A method's entry in the registry: its name, its presets and what it can do.
+
+    Code outside the method's folder reads these fields, and never tests the name.
+    """
 
     name: str
     description: str
-    """For the readers of a report."""
+    """A few sentences that introduce the method in a report."""
     prepare: Callable[[Panel, Settings], Estimator]
+    """Makes the method's `Estimator` for a panel."""
     preset: Mapping[str, Any]
     """Its values of the settings that have no default."""
     ignores: frozenset[str] = frozenset()
@@ -100,6 +104,6 @@ class Method:
     lacks: frozenset[str] = frozenset()
     """The options that it cannot follow, as `methods.options_needed` names them."""
     link_probabilities: bool = False
-    """With them come the links' intervals, and the probability that each has changed."""
+    """Whether each link gets a probability, an interval, and a probability of having changed."""
     sequential: bool = False
-    """It adds breaks for as long as its test supports them, where others compare up to two."""
+    """Whether it adds breaks while its test supports them. Otherwise it compares up to two."""

@@ -6,7 +6,7 @@ from spillbreak.arrays import Floats, Ints
 
 
 def by_unit(effects: Floats) -> Floats:
-    """Units × coefficients, with the other units' mean in place of a missing value."""
+    """Effects (spans × units × covariates) as a row a unit. NaN takes the other units' mean."""
     known = np.ma.masked_invalid(effects.transpose(1, 0, 2).reshape(effects.shape[1], -1))
     return np.where(known.mask, known.mean(axis=0).filled(0.0), known.data)
 
@@ -33,7 +33,7 @@ def segment(estimates: Floats, max_groups: int, weights: Floats | None = None) -
 
 
 def _best_cut(estimates: Floats, weights: Floats, members: Ints) -> tuple[float, Ints]:
-    """The fall in the sum of squares, and the units above the cut."""
+    """The best way to cut a group in two: the fall in the sum of squares, and the upper units."""
     options = []
     for column in estimates[members].T:
         order = members[np.argsort(column, kind="stable")]
@@ -47,6 +47,7 @@ def _best_cut(estimates: Floats, weights: Floats, members: Ints) -> tuple[float,
 
 
 def _numbered(estimates: Floats, membership: Ints) -> Ints:
+    """The same groups, numbered in the order of their mean first coefficient."""
     means = np.bincount(membership, estimates[:, 0]) / np.bincount(membership)
     return np.argsort(np.argsort(means, kind="stable"))[membership]
 

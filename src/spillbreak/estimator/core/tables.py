@@ -15,8 +15,9 @@ from spillbreak.panel.panel import Panel
 from spillbreak.text import label
 
 LOW_WEIGHT = 0.25
-"""Below this a period or cell is reported as weighted down: its noise is over twice the usual."""
+"""The weight below which a period or cell is reported. Its noise is then over twice the usual."""
 LOWEST_SHOWN = 5
+"""How many of those periods or cells a summary names."""
 
 
 def break_dates(panel: Panel, breaks: Breaks) -> list[Hashable]:
@@ -107,7 +108,7 @@ def groups_table(estimates: Estimates) -> pd.DataFrame:
 
 
 def _group_labels(effects: PrivateEffects, groups: Ints) -> pd.Index | Ints:
-    """The user's own for groups that were given. The others are counted from 0."""
+    """The groups' names: the user's own if the groups were given, or else numbers from 0."""
     return labels_index(effects.labels)[groups] if effects.labels else groups
 
 
@@ -129,7 +130,7 @@ def criterion_table(estimates: Estimates) -> pd.DataFrame:
             "chosen": chosen,
         }
 
-    # Groups can move a date, so the model estimated is known by the kinds of its breaks.
+    # Find the chosen candidate by its kinds of break, since grouping may have moved its dates.
     candidates = estimates.candidates or (estimates.dating,)
     kinds = sorted(each.kind for each in estimates.dating.breaks)
     alike = [each for each in candidates if sorted(b.kind for b in each.breaks) == kinds]
@@ -157,7 +158,7 @@ def further_evidence(estimates: Estimates) -> Evidence | None:
 
 
 def _weakest(dating: Dating) -> Evidence | None:
-    """A model is supported only if each of its breaks is."""
+    """The test of a model's least supported break, which decides whether the model is supported."""
     return max(dating.evidence, key=lambda each: each.p_value, default=None)
 
 

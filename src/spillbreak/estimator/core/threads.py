@@ -9,11 +9,13 @@ from threadpoolctl import ThreadpoolController
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
 
-# Finding the libraries takes milliseconds, so do it once.
+# The loaded libraries' thread pools. Finding them takes milliseconds, so it is done once.
 _controller = cache(ThreadpoolController)
 
 
 def single_threaded(stage: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+    """Decorate a function so that BLAS and OpenMP use one thread while it runs."""
+
     @wraps(stage)
     def limited(*arguments: Arguments.args, **options: Arguments.kwargs) -> Value:
         with _controller().limit(limits=1):

@@ -62,12 +62,15 @@ class Search:
     given: Breaks = ()
     """The breaks that were already in place."""
     p_values: Floats | None = None
-    """Of a test of each position, if the search gives one."""
+    """The p-value of each position, if the search tests them."""
 
 
 @dataclass(frozen=True)
 class BreakTest:
-    """A small `p_value` is evidence of a break. `statistic` is in standard deviations."""
+    """The outcome of a test of no break, from `draws` shuffles of blocks of periods.
+
+    A small `p_value` is evidence of a break. `statistic` is in standard deviations.
+    """
 
     p_value: float
     statistic: float
@@ -80,14 +83,14 @@ class Evidence:
     """A method's test of one break, with the others in place."""
 
     p_values: Mapping[Part, float]
-    """For a change in the "spillover" and in the "private" effect, if each was allowed."""
+    """The p-value of a change in each part that was allowed to change."""
     statistic: float
     level: float
-    """Below which a p-value supports a change."""
+    """The significance level: a p-value below it supports a change."""
     borderline: bool = False
     """Whether the p-value is within its Monte Carlo error of the level."""
     receivers: tuple[int, ...] = ()
-    """The places in the panel of those whose own links are shown to change."""
+    """The places in the panel of the receivers whose own links are shown to change."""
 
     @property
     def p_value(self) -> float:
@@ -115,9 +118,9 @@ class Dating:
     n_links: int = 0
     converged: bool = True
     evidence: tuple[Evidence, ...] = ()
-    """For each break, if the method tested them."""
+    """The test of each break, if the method tested them."""
     known: bool = False
-    """The dates were given, so there are no searches, and the tests are of those dates."""
+    """Whether the user gave the dates. Then there are no searches, and the tests are at them."""
     pegs: tuple[int, ...] = ()
     """The positions of the breaks that the start or the end of a peg has dated."""
 
@@ -137,7 +140,7 @@ class PrivateEffects:
     estimate: Floats
     std_error: Floats
     degrees_of_freedom: Floats
-    """Of the t distribution behind p-values and intervals; infinite for the normal."""
+    """Those of the t distribution behind p-values and intervals, and infinite for the normal."""
     spans: tuple[slice, ...]
     membership: Ints
     network: "Network | None" = None
@@ -166,7 +169,7 @@ class Errors:
     """
 
     n_factors: int
-    """Latent ones, so time effects are not counted."""
+    """The number of latent factors. Time effects are not counted."""
     common: Floats
     """What the factors and any time effects add to y."""
     residuals: Floats
@@ -174,9 +177,9 @@ class Errors:
     period_weights: Floats
     """One for each period: its precision, against that of the median period."""
     cell_weights: Floats
-    """Against a cell of the same unit and period that is no outlier."""
+    """Each cell's precision, as a share of what it would be if the cell were no outlier."""
     most_factors: int | None = None
-    """The limit of their count, unless the user gave their number."""
+    """The most factors that the method could have chosen. None if the user gave their number."""
     seasons: Floats | None = None
     """Seasons × units: what each adds to y. A period's season is its `Panel.clock`, wrapped."""
 
@@ -233,18 +236,18 @@ class Network:
     """
 
     effect: Floats
-    """Zero where there is no link."""
+    """The size of each link, and zero where there is none."""
     probability: Floats | None = None
     converged: bool = True
     errors: Errors | None = None
     uncertainty: Uncertainty | None = None
-    """It allows for the chance that there is no link."""
+    """The links' standard errors and intervals, which allow for the chance of no link."""
     changed: Floats | None = None
     """The probability that a link appeared, went or changed its size. Its first axis is breaks."""
     prior_weights: PriorWeights | None = None
-    """If the panel's `link_prior` has covariates."""
+    """The estimated weights of the covariates in the panel's `link_prior`, if it has any."""
     thresholds: tuple[Thresholds, ...] = ()
-    """If the method found them along with the links."""
+    """The hurdles for one more link, if the method found them along with the links."""
     mean: Floats | None = None
     """The posterior mean with nothing set to zero, so with the channels and the faint links."""
     score: Floats | None = None

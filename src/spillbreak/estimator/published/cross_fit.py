@@ -33,6 +33,7 @@ class Residuals:
     y: Floats
     z: Floats
     instrument: Floats
+    """`z` less any time effects."""
 
     @classmethod
     def of(
@@ -40,13 +41,13 @@ class Residuals:
     ) -> Self:
         series = series[:, span]
         left = cross_fitted_residuals(series, design.x[span], inside, folds, design.settings)
-        # What is left of a z that does not vary is rounding error.
+        # A z that does not vary leaves only rounding error, which is set to zero.
         noise = np.abs(left[1:]).max(axis=1) <= 1e-9 * np.abs(series[1:]).max(axis=1)
         left[1:] *= ~noise[:, None]
         return cls(span, folds, left[0], left[1:], design.regression(()).unexposed(left[1:]))
 
     def fold_estimates(self, membership: Ints) -> Floats:
-        """Folds × groups × covariates."""
+        """The private effect within each fold (step 5), as folds × groups × covariates."""
         return np.array(
             [
                 solve_scaled(

@@ -18,11 +18,13 @@ from spillbreak.solver.least_squares import leverages
 from spillbreak.solver.regression import centred, quasi_differences
 
 REFERENCE_DRAWS = 4000
+"""The simulated series behind each p-value."""
 GIVE_UP_AFTER = 2
-"""Dates in a row, each rejected at a tenth of the level, after which we look no further."""
+"""The search in one direction ends after this many dates in a row fail at a tenth of the level."""
 
 
 def inverted_test(design: Design, breaks: Breaks, which: int, level: float, grouped: bool) -> Ints:
+    """The positions from the first to the last that the test accepts for break `which`."""
     design = design.whitened_for_x()
     found, others = breaks[which], breaks[:which] + breaks[which + 1 :]
     span, allowed = next(
@@ -35,8 +37,8 @@ def inverted_test(design: Design, breaks: Breaks, which: int, level: float, grou
         return _p_value(design, preference[span], position - span.start)
 
     kept = [found.position]
-    # An estimate that fails its own test badly says little about where to stop looking.
     decisive = (1 - level) / 10
+    # If the estimate itself fails so badly, the right date may be far off, so all are tested.
     patience = GIVE_UP_AFTER if p_value(found.position) > decisive else len(allowed)
     for outwards in (allowed[allowed < found.position][::-1], allowed[allowed > found.position]):
         rejections = 0
@@ -50,9 +52,13 @@ def inverted_test(design: Design, breaks: Breaks, which: int, level: float, grou
 
 
 def _p_value(design: Design, preference: Floats, cut: int) -> float:
-    """The smaller of the two regimes' p-values, with Šidák's correction."""
+    """The p-value of a break at `cut`: the smaller of its two regimes', with Šidák's correction.
+
+    Each regime is tested for a higher `preference` in its periods next to the break.
+    """
     margin = shortest_regime(design.n_periods, design.settings.trim)
-    # What whitening leaves: the costs are squares, and x and the errors differ in persistence.
+    # The autocorrelation left in `preference`. Its costs are squares, and one whitening cannot
+    # suit both x and the errors.
     persistence = round(design.autocorrelation**2 / 2, 1)
     p_values = [
         np.mean(_reference(len(values), margin, persistence) >= _largest_t(values, margin))
@@ -76,7 +82,8 @@ def _preference(design: Design, others: Breaks, here: Break, span: slice, groupe
     both = np.stack([own, other], axis=1) - own.mean(axis=0)
     both = regression.unexposed(quasi_differences(both, design.autocorrelation))
     costs = (both / np.maximum(both.std(axis=0).sum(axis=0), 1e-100)) ** 2
-    # A period pulls its own regime's fit towards itself; its leverage undoes that.
+    # A period's cost in its own regime is too low, since it helped to fit that regime. Dividing
+    # by one less its leverage corrects this.
     x = quasi_differences(regression.x, design.autocorrelation)
     costs[:, 0] /= 1 - leverages(x, lasso.coef != 0)
     return -np.diff(np.log(costs.sum(axis=2) + 1e-100))[:, 0]

@@ -8,18 +8,23 @@ import numpy as np
 from spillbreak.arrays import Flags, Floats, Ints
 from spillbreak.estimator.core.design import split
 from spillbreak.estimator.core.settings import Settings
+from spillbreak.estimator.published.penalty import EXCLUDED
 from spillbreak.estimator.published.standardised import standardised_penalty
 from spillbreak.solver.lasso import fit_lasso
 from spillbreak.solver.least_squares import regress
 from spillbreak.solver.regression import Regression, Solution, centred
 
 PLUG_IN_LEVEL = 0.8
-"""Multiplies Belloni, Chernozhukov and Hansen's plug-in penalty, in place of their own constant,
-which is above 1. It was fixed on the paper's simulations."""
+"""The constant of Belloni, Chernozhukov and Hansen's plug-in penalty. Theirs is above 1, and ours
+was fixed on the paper's simulations."""
 LOADING_ROUNDS = 2
+"""How often the plug-in Lasso is fitted. Each fit's residuals give the next one its loadings."""
 SPARE_PERIODS = {"adaptive": 3, "standardised": 1}
-"""A regime keeps this many periods beyond its selected sources. Least squares needs one, for the
-intercept. The paper sets no other limit, and neither does the reading that seeks its results."""
+"""By `selection`, how many more training periods than selected sources a regime must have.
+
+Least squares needs one, for the intercept. The paper sets no other limit, so the standardised
+selection, which aims at its results, sets none either.
+"""
 
 
 def deal_folds(spans: list[slice], settings: Settings) -> Ints:
@@ -34,7 +39,10 @@ def deal_folds(spans: list[slice], settings: Settings) -> Ints:
 def cross_fitted_residuals(
     targets: Floats, x: Floats, spans: list[slice], folds: Ints, settings: Settings
 ) -> Floats:
-    """`targets` (y and each z × periods × units) less their fit from the other folds."""
+    """`targets` (y and each z × periods × units) less their fit from the other folds.
+
+    A unit's fit is least squares on every source that the Lasso selects for any of its targets.
+    """
     columns, spare = split(x, spans), SPARE_PERIODS[settings.selection]
     residuals = np.empty_like(targets)
     for fold in np.unique(folds):
@@ -61,21 +69,23 @@ def _selection_strength(x: Floats, targets: Floats, room: Ints, settings: Settin
 
 
 def _strength(regression: Regression, lasso: Solution) -> Floats:
+    """Each coefficient's size, with source and outcome in their standard deviations."""
     sources, size = regression.x.std(axis=0), regression.y.std(axis=0)
     return np.abs(lasso.coef) * sources[:, None] / np.where(size > 0, size, 1.0)
 
 
 def _plug_in_strength(regression: Regression, room: Ints, settings: Settings) -> Floats:
+    """The `_strength` of a Lasso whose penalty is a normal quantile times the `loadings`."""
     x, y = centred(regression.x), centred(regression.y)
     regression = replace(regression, x=x, y=y)
     tail = 0.1 / np.log(max(len(x), 3)) / (2 * x.shape[1])
     level = PLUG_IN_LEVEL * settings.penalty * NormalDist().inv_cdf(1 - tail)
-    # An exact fit would otherwise take the penalty to zero.
+    # The least loading. Without it, an exact fit would take the penalty to zero.
     floor = 1e-4 * loadings(x, y, "heteroskedastic")
     errors, lasso = y, None
     for turn in range(LOADING_ROUNDS):
         penalty = level * np.maximum(loadings(x, errors, settings.loadings), floor)
-        lasso = fit_lasso(regression, np.where(floor > 0, penalty, 1e100), start=lasso)
+        lasso = fit_lasso(regression, np.where(floor > 0, penalty, EXCLUDED), start=lasso)
         strength = _strength(regression, lasso)
         if turn + 1 < LOADING_ROUNDS:
             errors = y - x @ regress(x, _strongest(strength, room), y[None])[0]
@@ -85,7 +95,8 @@ def _plug_in_strength(regression: Regression, room: Ints, settings: Settings) ->
 def loadings(x: Floats, errors: Floats, kind: str) -> Floats:
     """The standard deviation of each column's score, as columns × outcomes.
 
-    statsmodels' Newey–West would take each outcome alone, and give covariances that are not needed.
+    With "hac" it is Newey and West's. statsmodels would take one outcome at a time, and also
+    compute covariances that are not needed.
     """
     variance = (x**2).T @ errors**2
     lags = bartlett_lags(len(x)) if kind == "hac" else 0
@@ -96,7 +107,7 @@ def loadings(x: Floats, errors: Floats, kind: str) -> Floats:
 
 
 def bartlett_lags(n_periods: int) -> int:
-    """Newey and West's rule of thumb."""
+    """The number of lags in a Newey–West variance, by their rule of thumb."""
     return min(int(4 * (n_periods / 100) ** (2 / 9)), n_periods - 1)
 
 

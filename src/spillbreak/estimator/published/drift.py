@@ -1,6 +1,8 @@
-"""Whether a fitted model's scores drift over time, judged by reordering blocks of periods.
+"""The test of no break: whether the scores of a fit without breaks drift over time.
 
-Once the periods are whitened the fit does not depend on their order, so none needs a refit.
+A period's score is a regressor times the residual. After a break, the periods on one side have
+scores that are more alike than those across it. The null distribution comes from shuffling blocks
+of periods. The fit is on whitened periods and does not depend on their order, so it is made once.
 """
 
 from collections.abc import Iterator, Sequence
@@ -18,6 +20,7 @@ from spillbreak.solver.lasso import fit_lasso
 from spillbreak.solver.regression import Regression, Solution, centred
 
 WEIGHTING_ROUNDS = 2
+"""How often the periods' weights are estimated, each time with a new fit."""
 
 
 def drift_test(
@@ -27,6 +30,7 @@ def drift_test(
     progress: Progress | None,
     known: Sequence[int] = (),
 ) -> BreakTest:
+    """The test with `draws` shuffles, at the `known` positions or else at every allowed one."""
     rows: list[Floats] = []
     for row in islice(drifts(design, similarities(design, unit_effects), known), draws + 1):
         if progress:
@@ -36,12 +40,15 @@ def drift_test(
 
 
 def similarities(design: Design, unit_effects: bool) -> Floats:
-    """How alike the scores of two periods are: over all links, the selected ones, and z."""
+    """Layers × periods × periods: how alike two periods' scores are.
+
+    The three layers take the scores of all links, of the selected links, and of z.
+    """
     regression, lasso = _evenly_noisy_fit(design, unit_effects)
     errors = _standardised(regression.residuals(lasso.coef, lasso.own))
     x = _standardised(regression.x)
-    # What shrinkage leaves in a score grows with the source's square, so it is taken out in
-    # that proportion. Otherwise a source that calms down would pass for a break.
+    # The Lasso's shrinkage leaves a slope of each residual on each source, `left`. A score loses
+    # that slope times the source's square, or a source that calms down would pass for a break.
     squares, left = x**2, x.T @ errors / len(x)
     selected = np.zeros((design.n_periods,) * 2)
     for sources, error, slopes in zip(lasso.coef.T != 0, errors.T, left.T, strict=True):
@@ -64,6 +71,7 @@ def _evenly_noisy_fit(design: Design, unit_effects: bool) -> tuple[Regression, S
     for _ in range(WEIGHTING_ROUNDS):
         errors = _standardised(plain.residuals(lasso.coef, lasso.own))
         logs = np.log((errors**2).mean(axis=1) + 1e-6)
+        # The share of the logs' variance that is more than sampling error.
         real_share = max(1 - 2 / design.n_units / max(logs.var(), 1e-12), 0.0)
         weights = np.exp(-real_share * logs / 2)
         weights /= np.sqrt(np.mean(weights**2))
@@ -75,6 +83,7 @@ def _evenly_noisy_fit(design: Design, unit_effects: bool) -> tuple[Regression, S
 
 
 def _weighted(values: Floats, weights: Floats) -> Floats:
+    """The rows less their weighted mean, each times its weight."""
     return ((values - np.average(values, axis=0, weights=weights**2)).T * weights).T
 
 
@@ -90,7 +99,8 @@ def drifts(design: Design, alike: Floats, known: Sequence[int] = ()) -> Iterator
     alike = alike - alike.mean(axis=2, keepdims=True)
     diagonal = np.einsum("ktt->kt", alike)
     rng, order = np.random.default_rng(design.settings.seed), np.arange(n_periods)
-    # Every draw cuts the same blocks: with a mixture of cuts the test would reject too seldom.
+    # Each period's block, which is the same in every draw. If the cuts between blocks moved, the
+    # test would reject too seldom.
     blocks = order // block_length(n_periods)
     while True:
         rank = np.argsort(order)
@@ -101,17 +111,24 @@ def drifts(design: Design, alike: Floats, known: Sequence[int] = ()) -> Iterator
 
 
 def p_value_and_statistic(drift: Floats) -> tuple[float, float]:
-    """Of the first row's largest standardised drift, among all rows."""
+    """From the `drifts` of the true order, in the first row, and of its shuffles.
+
+    A row's statistic is its largest drift, with each layer standardised over all rows.
+    """
     statistics = (centred(drift) / np.maximum(drift.std(axis=0), 1e-12)).max(axis=1)
     return float(np.mean(statistics >= statistics[0] - 1e-9)), float(statistics[0])
 
 
 def block_length(n_periods: int) -> int:
+    """How many neighbouring periods stay together in a shuffle."""
     return max(1, round(n_periods ** (1 / 3)) - 1)
 
 
 def _cosines(products: Floats) -> Floats:
-    """So that a few volatile periods do not decide. A period says nothing about itself."""
+    """A matrix of inner products as cosines, with zeros on the diagonal.
+
+    Cosines give every period the same weight, so that a few volatile ones do not decide.
+    """
     size = np.sqrt(np.maximum(np.diag(products), 1e-100))
     return products / np.outer(size, size) * (1 - np.eye(len(size)))
 

@@ -14,7 +14,10 @@ EXCLUDED = 1e100
 
 
 def penalties(design: Design, edges: Ints) -> Floats:
-    """One row of penalties for each row of `edges`, which lists the bounds of the regimes."""
+    """The penalty of every column, in a row for each row of `edges`, which bound the regimes.
+
+    It is the level times the noise, times the column's weight (the paper's φ).
+    """
     settings, n_periods = design.settings, design.n_periods
     starts, stops = edges[:, :-1], edges[:, 1:]
 
@@ -37,25 +40,28 @@ def penalties(design: Design, edges: Ints) -> Floats:
 
 
 def _typical_size(design: Design) -> Floats:
-    """The geometric mean over units of each covariate's root mean square, for each source."""
-    rms = np.sqrt((design.x**2).mean(axis=0)).reshape(design.n_units, -1)
-    present = np.maximum((rms > 0).sum(axis=0), 1)
-    return np.tile(np.exp(np.log(np.where(rms > 0, rms, 1.0)).sum(axis=0) / present), len(rms))
+    """For each source, the geometric mean over units of its covariate's root mean square."""
+    rms = np.sqrt((design.x**2).sum(axis=0) / design.n_periods).reshape(design.n_units, -1)
+    present = rms > 0
+    logs = np.log(np.where(present, rms, 1.0)).sum(axis=0) / np.maximum(present.sum(axis=0), 1)
+    return np.exp(logs)[None].repeat(len(rms), axis=0).ravel()
 
 
 def spillover_edges(design: Design, breaks: Breaks) -> Ints:
+    """The bounds of the spans that have one network each: 0, the breaks, and the last period."""
     spans = regimes(breaks, design.n_periods, of="spillover")
     return np.array([0, *(span.stop for span in spans)])
 
 
 def penalty_at(design: Design, breaks: Breaks) -> Floats:
+    """The penalty of every column, with the dates fixed."""
     return penalties(design, spillover_edges(design, breaks)[None])[0]
 
 
 def lasso_at(
     design: Design, breaks: Breaks, unit_effects: bool = False, start: Solution | None = None
 ) -> Solution:
-    """The penalised fit with the dates fixed."""
+    """The Lasso with the dates fixed. `start` is a nearby solution, which only saves time."""
     regression, penalty = whitened_lasso(design, breaks, unit_effects)
     return fit_lasso(regression, penalty, design.settings.nonnegative, start)
 

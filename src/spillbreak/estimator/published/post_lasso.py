@@ -43,6 +43,7 @@ def post_lasso(design: Design, breaks: Breaks, private_part: Floats) -> Solution
 
 
 def select_and_refit(regression: Regression, penalty: Floats, nonnegative: bool) -> Solution:
+    """The Lasso, then least squares on its sources. `nonnegative` drops any that turn negative."""
     lasso = fit_lasso(regression, penalty, nonnegative)
     fit = fit_least_squares(regression, lasso.coef != 0)
     while nonnegative and (fit.coef < 0).any():

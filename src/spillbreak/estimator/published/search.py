@@ -26,6 +26,7 @@ class LassoSearch:
 
 
 def added(taken: Breaks, position: int, kind: Kind) -> Breaks:
+    """`taken` and one more break, in time order."""
     return tuple(sorted((*taken, Break(int(position), kind))))
 
 
@@ -51,8 +52,8 @@ def lasso_search(
 ) -> LassoSearch:
     """Step 1: minimise the penalised objective over the coefficients and one more date.
 
-    Without `trace` the date is the same and comes sooner, but the objective is NaN wherever a
-    bound ruled a date out.
+    With `trace` it solves every date. Otherwise it skips those that a bound shows to be worse
+    than the best, and leaves their objective NaN. The date found is the same.
     """
     ranges = [positions for _, positions in design.candidate_positions(taken)]
     if not ranges:

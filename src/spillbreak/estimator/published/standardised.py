@@ -13,7 +13,7 @@ from spillbreak.solver.regression import Regression, centred
 
 
 def standardised_penalty(regression: Regression, level: float) -> Floats:
-    """The same problem in the data's own units, as columns × outcomes. Constants stay out."""
+    """That Lasso's penalty in the data's own units, as columns × outcomes. Constants stay out."""
     x, y = regression.x, regression.y
     sources = x.std(axis=0) * ~constant_columns(x)
     outcomes = regression.unexposed(centred(y)).std(axis=0) * ~constant_columns(y)

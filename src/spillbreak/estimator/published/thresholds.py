@@ -14,10 +14,13 @@ from spillbreak.solver.regression import Regression, centred
 
 
 def lasso_thresholds(regression: Regression, penalty: Floats, settings: Settings) -> Floats:
-    """For a link of the commoner sign: thresholds, then standard errors, as columns × outcomes."""
+    """The size that a new link needs, and then its standard error, each as columns × outcomes.
+
+    The link has the sign that most of the selected ones have.
+    """
     x, n_rows = centred(regression.x), len(regression.x)
     penalty = penalty.reshape(x.shape[1], -1)
-    # The standardised penalty is in units of y's spread, which the link itself raises.
+    # The standardised penalty is a `share` of y's spread, so a new link has `raised` it too.
     share = settings.standardised * settings.selection_level / np.sqrt(n_rows)
     raised = 1 / np.sqrt(1 - share**2) if share < 1 else 1.0
     lasso = fit_lasso(regression, raised * penalty, settings.nonnegative)
