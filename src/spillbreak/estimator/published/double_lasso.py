@@ -10,6 +10,7 @@ from spillbreak.estimator.core.design import split
 from spillbreak.estimator.core.settings import Settings
 from spillbreak.estimator.published.penalty import EXCLUDED
 from spillbreak.estimator.published.standardised import standardised_penalty
+from spillbreak.progress import tick
 from spillbreak.solver.lasso import fit_lasso
 from spillbreak.solver.least_squares import regress
 from spillbreak.solver.regression import Regression, Solution, centred
@@ -46,6 +47,7 @@ def cross_fitted_residuals(
     columns, spare = split(x, spans), SPARE_PERIODS[settings.selection]
     residuals = np.empty_like(targets)
     for fold in np.unique(folds):
+        tick()
         train = folds != fold
         room = np.array([max(train[span].sum() - spare, 0) for span in spans])
         known, seen = columns[train], targets[:, train]
