@@ -90,14 +90,20 @@ def twice(measure, work, scratch, source, compiled):
     (folder / "small.yaml").write_text(SMALL_STUDY)
     if work == "fit":
         shutil.rmtree(compiled, ignore_errors=True)
-    return [run(measure, WORK[work][0], folder, source, compiled) for _ in range(2)]
+    figures = [run(measure, WORK[work][0], folder, source, compiled) for _ in range(2)]
+    if work == "paper" and measure is seconds_of:
+        started = (folder / "small.yaml").stat().st_mtime
+        for marker in sorted(folder.glob("data/derived/paper/*/main_results")):
+            seconds = marker.stat().st_mtime - started
+            print(f"| Until the main results of `{marker.parent.name}` | | {seconds:.1f} | | | |")
+    return figures
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--against", default="149cd39", metavar="COMMIT")
+    parser.add_argument("--against", default="cc60610", metavar="COMMIT")
     parser.add_argument("--work", action="append", choices=WORK)
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=1)
     options = parser.parse_args()
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
     with tempfile.TemporaryDirectory() as name:

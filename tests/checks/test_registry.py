@@ -49,9 +49,10 @@ def test_the_first_refit_that_fails_gives_the_reason_however_they_are_shared(par
 
 def test_sparing_drops_only_the_readings_that_leave_out_a_unit(subject):
     full, spared = (CHECKS["readings"].run(replace(subject, sparing=s), 4) for s in (False, True))
-    others = [each.changes for each in full.fitted if not each.only_drops_a_unit]
+    others = [each.changes for each in full.fitted if "leave_out" not in each.changes]
     assert [each.changes for each in spared.fitted] == others
-    assert (full.skipped, spared.skipped) == (0, 2)
+    assert (full.skipped, spared.skipped) == (0, len(full.fitted) - len(others))
+    assert spared.skipped >= 2
 
 
 def test_every_check_has_a_key_in_the_study_file_and_a_place_in_the_report():

@@ -1,6 +1,7 @@
 """The workflow on the paper's real files."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -183,7 +184,7 @@ def test_what_only_tests_links_is_skipped_for_the_method_that_has_none(paper_run
         assert not isinstance(outcome(paper_run, check), Unavailable)
     readings = {each: outcome(paper_run, "readings", each) for each in ("published", "pooled")}
     dropping = [sum(r.only_drops_a_unit for r in each.fitted) for each in readings.values()]
-    assert (dropping, [each.skipped for each in readings.values()]) == ([1, 0], [0, 1])
+    assert (dropping, [each.skipped > 0 for each in readings.values()]) == ([1, 0], [False, True])
     page = (paper_run.results / "report.html").read_text("utf-8")
     assert page.count("This check was skipped. The fit has no link") == 2
-    assert "leave out one country was skipped, since the fit has no link" in page
+    assert re.search("leave out one country (was|were) skipped, since the fit has no link", page)

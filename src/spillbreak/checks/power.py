@@ -81,6 +81,7 @@ def power(
     """Plant the `truth`, by default the fit itself, and fit `model` to each panel that is drawn.
 
     `model` is what the fit was asked for, so whatever it left open is found anew each time.
+    `sparing` shortens the refits' chains, whose noise averages out over the panels.
     If `sparing`, each refit's chain takes the fewest steps that are allowed.
     """
     planted, settings = truth or estimates, RefitSettings.like(estimates.settings, sparing)

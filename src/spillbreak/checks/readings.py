@@ -32,7 +32,7 @@ class Readings:
     failed: tuple[tuple[Changes, str], ...] = ()
     """The readings that could not be fitted, each with the reason."""
     skipped: int = 0
-    """How many units a study did not leave out in turn, since the fit has no link."""
+    """How many readings that leave out a unit a study skipped, since the fit has no link."""
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -82,12 +82,12 @@ def run_readings(
 
     Every reading keeps the fit's kinds of break and number of groups, and searches the dates
     again unless they are known. It also records which breaks the criterion would pick and, with
-    `regroup`, which groups, together with a fit of two groups. If `sparing`, no reading only
-    drops a unit.
+    `regroup`, which groups, together with a fit of two groups. If `sparing`, no reading
+    leaves out a unit.
     """
     others = alternatives(estimates, choices or Choices(), data)
     listed = list_readings(others, combinations, estimates.settings.seed)
-    planned = [changes for changes in listed if not (sparing and list(changes) == [LEAVE_OUT])]
+    planned = [changes for changes in listed if not (sparing and LEAVE_OUT in changes)]
     model, settings = compared_model(estimates), RefitSettings.like(estimates.settings)
 
     def reading(changes: Changes) -> Reading | tuple[Changes, str]:

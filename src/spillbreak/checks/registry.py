@@ -30,8 +30,8 @@ class Subject:
     """What the fit was asked for. A refit finds anew whatever that left open."""
     progress: Progress | None = None
     sparing: bool = False
-    """Whether to skip the refits that only test links, and shorten the others. A study does so
-    if the fit has no link."""
+    """Whether to skip placebos and left-out periods and units, and to shorten the chains of
+    `power`. A study does so if the fit has no link."""
     truth: Estimates | None = None
     """The fit whose network `power` plants, if that is another one."""
     choices: Choices = field(default_factory=Choices)

@@ -59,7 +59,7 @@ class Claim(BaseModel):
         return self.measure in ("coefficient", "explained")
 
 
-class Exhibit(BaseModel):
+class PapersExhibit(BaseModel):
     """A figure or table of the paper."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
@@ -76,7 +76,7 @@ class Claims(BaseModel):
     authors: str
     rules: Rules
     claims: tuple[Claim, ...]
-    exhibits: dict[str, Exhibit]
+    exhibits: dict[str, PapersExhibit]
 
     def claim(self, claim_id: str) -> Claim:
         return next(each for each in self.claims if each.id == claim_id)

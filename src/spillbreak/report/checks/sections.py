@@ -25,16 +25,13 @@ def check_sections(checks: Checks, names: Names, tag: str = "") -> list[Block]:
 
     Their figures and tables are saved in a folder `checks`, with `tag` ending their names.
     """
-    return [
-        Section(
-            title,
-            _not_run(found)
-            if isinstance(found, Unavailable)
-            else blocks(found, checks, names, tag),
-        )
-        for name, (title, blocks) in SECTIONS.items()
-        if (found := checks.outcomes.get(name))
-    ]
+    sections: list[Block] = []
+    for name, (title, blocks) in SECTIONS.items():
+        if isinstance(found := checks.outcomes.get(name), Unavailable):
+            sections.append(Section(title, _not_run(found)))
+        elif found:
+            sections.append(Section(title, blocks(found, checks, names, tag)))
+    return sections
 
 
 def headline(checks: Checks, names: Names) -> list[Figure]:
