@@ -120,7 +120,7 @@ def markdown(outcome: Outcome) -> str:
     overview = (headlines(outcome), target_table(outcome))
     for table in (*case_tables(outcome), *feature_tables(outcome), *overview, *gap_tables(outcome)):
         if table.body():
-            parts += [f"## {table.title}", *_markdown_tables(table), table.note]
+            parts += [f"## {table.title}", *table.markdown(), table.note]
     missed = [each for each in judgements(outcome) if each.misses]
     parts += ["## Cells that miss a target"] if missed else []
     for target in missed:
@@ -129,12 +129,3 @@ def markdown(outcome: Outcome) -> str:
             lines.append(f"- and {more} more, in tables/targets.csv")
         parts += [f"{target.measure}, {target.goal}:", "\n".join(lines)]
     return "\n\n".join(filter(None, parts)) + "\n"
-
-
-def _markdown_tables(table: Table) -> list[str]:
-    names = [", ".join(filter(None, c)) if isinstance(c, tuple) else str(c) for c in table.columns]
-    parts = []
-    for heading, rows in table.body():
-        lines = (f"| {' | '.join(row)} |" for row in (names, ["---"] * len(names), *rows))
-        parts += [heading and f"### {heading}", "\n".join(lines)]
-    return parts

@@ -144,6 +144,17 @@ class Table:
         flush_right = [name in right for name in self.columns]
         return "\n".join(aligned(row, sizes, flush_right, gap) for row in rows)
 
+    def markdown(self) -> list[str]:
+        """The paragraphs of a Markdown page: for each group of rows, its heading and its table."""
+        names = [
+            ", ".join(filter(None, c)) if isinstance(c, tuple) else str(c) for c in self.columns
+        ]
+        parts = []
+        for heading, rows in self.body():
+            lines = (f"| {' | '.join(row)} |" for row in (names, ["---"] * len(names), *rows))
+            parts += [heading and f"### {heading}", "\n".join(lines)]
+        return parts
+
     def html(self, right: Collection[object] = ()) -> str:
         """The same as `text` with the caption, for a notebook, which has no style sheet of ours."""
         sides = ["right" if name in right else "left" for name in self.columns]
