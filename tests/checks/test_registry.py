@@ -61,3 +61,7 @@ def test_every_check_has_a_key_in_the_study_file_and_a_place_in_the_report():
         **{"common_shocks": 100, "break_test": 999, "power": 40},
     }
     assert {*SECTIONS, "break_test"} == set(CHECKS)
+
+
+def test_a_huge_size_does_not_make_a_huge_number_of_jobs():
+    assert [CHECKS["placebo"].n_jobs(size) for size in (1, 99, 100, 10**6)] == [1, 3, 4, 32]

@@ -127,11 +127,29 @@ def test_a_given_encoding_is_followed_and_a_guess_declared(tmp_path, kind):
     WITH_A_CODE_PAGE[kind](western, path := tmp_path / "panel")
     guessed, given = read(path), read(path, encoding="cp1250")
     assert_holds(guessed.panel, western)
-    assert "read as cp1252" in guessed.cautions[0]
+    assert "read as latin_1" in guessed.cautions[0]
     assert_holds(given.panel, firms(units=("Győr", "Pécs")))
     assert given.cautions == ()
     with pytest.raises(InputError, match=r"text is not valid utf-8.*--encoding"):
         read(path, encoding="utf-8")
+
+
+@pytest.mark.parametrize("kind", WITH_A_CODE_PAGE)
+@pytest.mark.parametrize("name", ["Þýðing", "Cost £m", "Ääänekoski"])
+def test_latin_1_is_kept_however_odd_it_looks(tmp_path, kind, name):
+    WITH_A_CODE_PAGE[kind](frame := firms(units=(name, "Vas")), path := tmp_path / "panel")
+    assert set(read(path).panel.units) == set(frame["firm"])
+
+
+@pytest.mark.parametrize("other", ["rd.rds", "rd.sav"])
+def test_an_encoding_for_one_file_leaves_another_in_utf8(tmp_path, other):
+    frame = firms(units=("Győr", "Łódź")).astype({"firm": object})
+    paths = [tmp_path / "sales.csv", tmp_path / other]
+    frame.drop(columns="rd").to_csv(paths[0], index=False, encoding="cp1250")
+    rd = frame[["firm", "year", "rd"]]
+    rdata.write_rds(paths[1], rd) if other == "rd.rds" else pyreadstat.write_sav(rd, paths[1])
+    found = sb.read(paths, "firm", "year", encoding="cp1250")
+    assert set(found["firm"]) == {"Győr", "Łódź"} and found["rd"].notna().all()
 
 
 def test_a_given_encoding_wins_over_the_one_that_spss_states(tmp_path):

@@ -4,6 +4,7 @@ import socket
 from types import SimpleNamespace
 
 import pytest
+from publishers import answer
 from urllib3.util import connection
 
 from spillbreak.sources.download import Downloader
@@ -81,3 +82,12 @@ def test_with_no_network_every_host_is_tried_in_bounded_time(
             obtainer.obtain(source("a", *its_hosts))
     assert set(network.hosts) == {f"{host}.invalid" for each in hosts for host in each}
     assert network.seconds + sum(pauses) <= at_most
+
+
+def test_a_host_is_not_blamed_for_the_one_that_it_redirects_to(obtainer, network, publisher):
+    network.fault = lambda host: (TimeoutError(), 5) if host == "dead.invalid" else None
+    publisher.serve("/moved", answer(302, Location="http://dead.invalid/file"))
+    addresses = ["http://one.invalid/moved", "http://one.invalid/file"]
+    moved = Source(title="a", reader="gap_filler", file="a", addresses=addresses)
+    assert obtainer.obtain(moved).obtained_from == addresses[1]
+    assert "dead.invalid" in network.hosts

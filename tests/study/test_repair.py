@@ -150,11 +150,9 @@ def test_dropping_results_leaves_a_users_file(ledger, tmp_path):
 
 
 def test_a_job_whose_file_another_has_taken_over_is_forgotten(tmp_path):
-    ledger, code = Ledger(tmp_path, "s"), tmp_path / "code.json"
     for job in ("old", "new"):
-        code.write_text(job)
+        ledger = Ledger(tmp_path, "s")
+        (tmp_path / "code.json").write_text(job)
         with ledger.recording(job, ["code.json"], ["table.csv"]):
             (tmp_path / "table.csv").write_text(job)
-    assert ledger.audit() == Audit([], ["table.csv"], [], ["old"])
-    ledger.forget_dropped()
     assert (list(ledger.records()), ledger.audit()) == (["new"], Audit([], [], [], []))

@@ -20,6 +20,9 @@ if TYPE_CHECKING:
     from spillbreak.estimator.core.model import Model
     from spillbreak.progress import Progress
 
+MOST_JOBS = 32
+"""For one check. Some sizes are only upper limits, which a user may set very high."""
+
 
 @dataclass(frozen=True, eq=False)
 class Subject:
@@ -60,7 +63,7 @@ class Check:
     """Those of its outcome, by the test's name."""
 
     def n_jobs(self, size: int) -> int:
-        return max(-(-size // self.a_job), 1) if self.a_job else 1
+        return min(max(-(-size // self.a_job), 1), MOST_JOBS) if self.a_job else 1
 
     def run(self, subject: Subject, size: int) -> Any:
         return self.refits(subject, size).run(subject.progress)

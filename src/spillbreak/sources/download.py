@@ -74,7 +74,7 @@ class Downloader:
                 "A SOCKS proxy needs the package PySocks."
             ) from None
         except (OSError, HTTPError) as error:
-            raise request_fault(error) from None
+            raise request_fault(error, host) from None
         with response:
             if response.status_code != 200:
                 raise _refusal(response, host)

@@ -40,8 +40,8 @@ class NoAnswerError(DownloadError):
     """The host was not reached, or said nothing."""
 
 
-def request_fault(error: Exception) -> DownloadError:
-    """The fault of a request that got no response.
+def request_fault(error: Exception, host: str) -> DownloadError:
+    """The fault of a request to `host` that got no response, there or after a redirect.
 
     Only a refused or lost connection is worth a retry. The system has already repeated its
     look-up of a name or its call to a silent host, and a repeated password can lock an account.
@@ -49,6 +49,8 @@ def request_fault(error: Exception) -> DownloadError:
     cause = _root_cause(error)
     wait = 0 if isinstance(cause, ConnectionError | SSLEOFError) else None
     failed = isinstance(error, requests.ConnectionError | requests.Timeout)
+    asked = getattr(getattr(error, "request", None), "url", None)
+    failed &= not asked or asked.split("/")[2].lower() == host.lower()
     # A server that hangs up on one request may well answer the next.
     kind = NoAnswerError if failed and not isinstance(cause, RemoteDisconnected) else DownloadError
     return kind(quoting(error), wait)

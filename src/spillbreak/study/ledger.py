@@ -4,10 +4,10 @@ Snakemake goes by the times of files, so it cannot tell an edited output from a 
 compares the files with the ledger, and so can.
 """
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 
 from spillbreak.files import read_json, sha256_of, write_json
@@ -90,10 +90,11 @@ class Ledger:
         """
         from spillbreak.study.environment import environment_digest
 
+        names = [Path(name).as_posix() for name in outputs]
         self.forget(job)
+        self._forget_writers(job, names)
         read = self._hashed(inputs)
         yield
-        names = [Path(name).as_posix() for name in outputs]
         folders = [name for name in names if (self.directory / name).is_dir()]
         written = self._hashed([*names, *self._within(folders, "[!.]*")])
         record = asdict(Record(environment_digest(), read, written, folders))
@@ -103,16 +104,12 @@ class Ledger:
         (self.folder / f"{job}.json").unlink(missing_ok=True)
 
     def forget_dropped(self) -> None:
-        """Delete the record of each job that lacks a file, or whose file another now writes.
+        """Delete the record of each job that lacks a file.
 
         Call it after a whole run, when such a job can only be one that the study no longer has.
         """
-        records = self.records()
-        claims = Counter(name for each in records.values() for name in each.files)
-        outdated = self.audit().outdated if max(claims.values(), default=0) > 1 else []
-        for job, record in records.items():
-            replaced = job in outdated and any(claims[name] > 1 for name in record.files)
-            if replaced or not all((self.directory / name).is_file() for name in record.files):
+        for job, record in self.records().items():
+            if not all((self.directory / name).is_file() for name in record.files):
                 self.forget(job)
 
     def audit(self) -> Audit:
@@ -133,6 +130,18 @@ class Ledger:
             ],
             records=records,
         )
+
+    def _forget_writers(self, job: str, names: list[str]) -> None:
+        """Forget any other job on record for these files, such as one of an earlier release."""
+        if any(self._first_writers.get(name, job) != job for name in names):
+            for other, record in self.records().items():
+                if not record.files.keys().isdisjoint(names):
+                    self.forget(other)
+
+    @cached_property
+    def _first_writers(self) -> dict[str, str]:
+        """The job that wrote each file, as the ledger had it before this process ran any."""
+        return {name: job for job, each in self.records().items() for name in each.files}
 
     def _hashed(self, names: Iterable[str]) -> dict[str, str]:
         """The checksum of each of these that is a file."""

@@ -48,7 +48,7 @@ def decode(
             raise InputError(f"{place} is not valid {known}. Save it as UTF-8{cure}.") from None
     with suppress(UnicodeDecodeError):
         return raw.decode("utf-8"), None
-    page = _guess(raw, wanted)
+    page = _guess(raw, wanted, _likely(raw))
     return raw.decode(page, errors="replace"), page
 
 
@@ -57,10 +57,10 @@ def decode_each(
 ) -> tuple[dict[bytes, str], str | None]:
     """The text of each string of an R or Stata file, and the code page if it had to be guessed.
 
-    Such a file may mix UTF-8 with a code page, so one guess is made for the other strings together.
+    A file that is all UTF-8 is read as that, so that it can be joined to one that needs `encoding`.
+    One may also mix UTF-8 with a code page. That is taken for Latin-1, as R and Stata do, unless
+    the `wanted` names or bytes that Latin-1 lacks point to another.
     """
-    if encoding:
-        return {raw: decode(raw, encoding)[0] for raw in strings}, None
     texts, others = {}, []
     for raw in strings:
         try:
@@ -69,7 +69,11 @@ def decode_each(
             others.append(raw)
     if not others:
         return texts, None
-    page = _guess(b"\n".join(sorted(others)), wanted)
+    if encoding:
+        return {raw: decode(raw, encoding)[0] for raw in [*texts, *others]}, None
+    sample = b"\n".join(sorted(others))
+    likely = _likely(sample) if re.search(rb"[\x80-\x9f]", sample) else ["latin_1"]
+    page = _guess(sample, wanted, likely)
     return texts | {raw: raw.decode(page, errors="replace") for raw in others}, page
 
 
@@ -90,20 +94,23 @@ def check_code_page(page: str | None, names: Iterable[str]) -> tuple[str, ...]:
     )
 
 
-def _guess(raw: bytes, wanted: Sequence[str]) -> str:
-    """The code page in which most of the wanted names appear, and among equals the likeliest.
+def _likely(raw: bytes) -> list[str]:
+    """charset-normalizer's code pages, if it rules out the Western one and the text looks foreign.
 
-    That is the Western one, unless charset-normalizer rules it out and it looks foreign. A table
-    has few words to judge by, and the library's first choice misreads a third of Western ones.
+    A table has few words to judge by, and the library's first choice misreads a third of Western
+    ones.
     """
     from charset_normalizer import from_bytes
 
-    from spillbreak.reading.columns import name_key  # A study file should not wait for pandas.
-
     matches = from_bytes(raw, cp_isolation=_CODE_PAGES, preemptive_behaviour=False)
     likely = [page for match in matches for page in match.could_be_from_charset]
-    if set(likely) & set(_WESTERN) or not _looks_foreign(raw):
-        likely = []
+    return likely if set(likely).isdisjoint(_WESTERN) and _looks_foreign(raw) else []
+
+
+def _guess(raw: bytes, wanted: Sequence[str], likely: list[str]) -> str:
+    """The code page that shows most of the wanted names. Ties go to a likely one, then Western."""
+    from spillbreak.reading.columns import name_key  # A study file should not wait for pandas.
+
     telling = [name_key(name) for name in wanted if not name.isascii()]
 
     def found(page: str) -> int:

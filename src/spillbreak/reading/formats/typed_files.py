@@ -8,6 +8,7 @@ import io
 import re
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
@@ -73,6 +74,9 @@ def read_spss_or_sas(kind: str, raw: bytes, wanted: Wanted, encoding: str | None
     import pyreadstat
 
     read = getattr(pyreadstat, f"read_{kind}")
+    if encoding:  # A file that is sound UTF-8 needs none, and may be joined to one that does.
+        with suppress(UnicodeError, pyreadstat.ReadstatError):
+            encoding = None if read(io.BytesIO(raw))[1].file_encoding == "UTF-8" else encoding
     frame, about = read(io.BytesIO(raw), encoding=encoding and codecs.lookup(encoding).name)
     for name, labels in about.variable_value_labels.items():
         if not wanted.is_number(name):
