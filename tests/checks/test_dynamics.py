@@ -94,7 +94,7 @@ def test_a_unit_root_is_not_repeated_for_each_lag():
 def test_own_lags_do_not_rig_the_placebo_of_a_granger_network():
     """Left in y, they would give each placebo about six links more than the real fit has."""
     fits = [fitted(dynamic("x", seed=seed), settings_for("published"), 0) for seed in range(30)]
-    rows = [placebos.placebo(fit, 3).links for fit in fits]
+    rows = [placebos.placebo(fit, 3).run().links for fit in fits]
     assert abs(np.mean([row["mean"] - row["real"] for row in rows])) < 2.5
 
 
@@ -107,7 +107,7 @@ def test_no_reading_moves_lags_that_were_asked_for(name, varied):
 def test_no_rotation_or_reading_turns_a_lag_of_y_into_y_itself():
     fit = fitted(dynamic("x", n_lags=2, n_periods=14), settings_for("published"), 0)
     # Lag 2, rotated by 12 of the 14 periods, would be y.
-    assert set(placebos.placebo(fit).draws["shift"]) == set(range(3, 12))
+    assert set(placebos.placebo(fit).run().draws["shift"]) == set(range(3, 12))
     assert "lag" not in alternatives(fit, Choices())
     with pytest.raises(InputError, match="too few to rotate"):
         placebos.placebo(fitted(dynamic("x", n_lags=6, n_periods=12), fit.settings, 0))

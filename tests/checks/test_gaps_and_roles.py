@@ -50,9 +50,9 @@ def test_the_held_out_fit_tells_a_network_from_none(shock):
 @pytest.mark.slow
 def test_planted_links_pass_the_placebo_and_the_check_for_common_shocks():
     fit = incomplete(0.25)
-    row = placebos.placebo(fit, 3).links
+    row = placebos.placebo(fit, 3).run().links
     assert row["real"] >= 8 and row["high"] <= 1
-    found = shocks.common_shocks(fit, periods=2)
+    found = shocks.common_shocks(fit, periods=2).run()
     assert found.periods["strength"].tolist() == pytest.approx([1, 1], abs=0.1)
     assert found.passed
 

@@ -62,7 +62,7 @@ def test_a_users_panel_is_built_as_fit_would_and_reruns_by_content(tmp_path, fra
     assert load_study(run.results / "study.yaml") == load_study(run.study_file)
 
     pairs.assign(km=pairs.index % 5).to_csv(run.directory / "distances.csv", index=False)
-    assert run.planned() == {"pairs", "explain", "main_results", "provenance", "changes", "report"}
+    assert run.planned() == {"pairs", "explain", "provenance", "changes", "report"}
 
     frame.drop(index=3).to_csv(run.directory / "firms.csv", index=False)
     done = run.replicate()
