@@ -134,3 +134,15 @@ def test_scan_gives_the_answer_of_solving_every_cut(
     assert scan_lasso(*sides, ceiling=1.000001 * expected.min()).best == expected.argmin()
     if columns < 10:  # One pass of the active-set method can solve a wide problem.
         assert not scan_lasso(*sides, max_sweeps=1).solution.converged
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_an_outcome_on_a_small_scale_is_solved_as_well_as_the_others(seed):
+    rng = np.random.default_rng(seed)
+    x = rng.normal(size=(5, 24)) + 2 * rng.normal(size=(5, 1))
+    x, y = x - x.mean(axis=0), rng.normal(size=(5, 8)) * np.r_[1e-6, np.ones(7)]
+    penalty = 2 * np.outer(x.std(axis=0), y.std(axis=0)) * np.r_[1, np.full(7, 2.2)]
+    coef = fit_lasso(Regression(y, x, np.empty((5, 0, 8))), penalty).coef
+    pull = x.T @ (y - x @ coef) / penalty
+    assert np.abs(pull).max() <= 1 + 1e-6
+    assert pull[coef != 0] == pytest.approx(np.sign(coef[coef != 0]), abs=1e-5)

@@ -12,7 +12,8 @@ def bounds(state: LassoState) -> tuple[float, float, float]:
     """The objective, a lower bound on its minimum, and the worst breach of optimality.
 
     The unpenalised terms must be at their optimum. The lower bound is the dual value of the
-    residuals, each outcome's shrunk until they are feasible. The breach is relative to the penalty.
+    residuals, each outcome's shrunk until they are feasible. The breach is relative to the penalty,
+    and is judged for each outcome, so that one on a small scale is solved as well as the others.
     """
     coef, gradient, penalty, xy = state.coef, state.gradient, state.penalty, state.xy
     sums, zero = state.sums, spread(0.0)
@@ -28,6 +29,7 @@ def bounds(state: LassoState) -> tuple[float, float, float]:
             pull = pull + value * slope
             cost = cost + larger(value, zero - value) * price
             reach = larger(reach, larger(slope, sign * slope) / price)
+        store(sums, 4, i, larger(cost - pull, pull - cost) / larger(cost, spread(1e-300)))
         for a in range(len(state.own)):
             pull = pull + load(state.own, a, i) * load(state.own_gradient, a, i)
         store(sums, 0, i, fit)
@@ -48,7 +50,8 @@ def bounds(state: LassoState) -> tuple[float, float, float]:
         lower += shrink[i] * product - shrink[i] ** 2 * squares / 2
         slack += sums[2, i] - sums[1, i]
         total_cost += sums[2, i]
-    return upper, lower, max(1 / least - 1, abs(slack) / total_cost if total_cost > 0 else 0.0)
+    breach = max(1 / least - 1, max(sums[4]))
+    return upper, lower, max(breach, abs(slack) / total_cost if total_cost > 0 else 0.0)
 
 
 @lean_helper

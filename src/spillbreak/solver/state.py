@@ -40,7 +40,7 @@ class LassoState(NamedTuple):
     gradient: Floats  # x'(residuals)
     own_gradient: Floats  # z'(residuals)
     own_step: Floats
-    sums: Floats  # room for four sums by outcome
+    sums: Floats  # room for five sums by outcome
     scratch: Floats  # room for a system in the own coefficients, or three vectors of the shocks'
     outcome: Floats  # room for the one that the active-set method is solving
     shared: bool
@@ -114,7 +114,7 @@ def start_state(
         (n_rows, n_own, outcomes),
         (columns, columns),
         (n_own, columns, outcomes),
-        (4, outcomes),
+        (5, outcomes),
         (4 if regression.shared else 4 + n_own, columns),
         (4, columns, outcomes),
         (3, n_own, outcomes),
