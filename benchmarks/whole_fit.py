@@ -34,6 +34,8 @@ SIZES = {
     "pooled": ["24x38", "60x95", "120x190", "200x200"],
 }
 LINKS = 5
+TURNS = 7
+"""How often each version is timed on a quick fit."""
 
 
 def planted_frame(n_units, n_periods):
@@ -102,7 +104,13 @@ def compared(earlier, current, limit, work, *arguments):
     start = time.perf_counter()
     try:
         then, then_mb, _ = in_new_process(earlier, work, limit, *arguments)
-        of_time, of_memory = f"{now / then:.2f}", f"{now_mb / then_mb:.2f}"
+        ratios = [now / then]
+        while now < 0.5 and len(ratios) < TURNS:  # A machine's speed drifts between two processes.
+            ours, theirs = (
+                in_new_process(each, work, 0, *arguments) for each in (current, earlier)
+            )
+            ratios.append(ours[0] / theirs[0])
+        of_time, of_memory = f"{np.median(ratios):.2f}", f"{now_mb / then_mb:.2f}"
     except BrokenExecutor:
         if time.perf_counter() - start < limit:
             raise
