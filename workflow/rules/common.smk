@@ -60,6 +60,13 @@ def build(*listed, **wildcards):
         TARGETS.extend(expand([str(path) for path in each.output], **wildcards))
 
 
+def priority_of(wildcards):
+    """Of a job that a method's main results need. The quicker method comes first, then the other,
+    and then the checks, which have no priority."""
+    method = wildcards.get("method") or FITS[wildcards.fit].method
+    return 15 - METHODS.index(method)
+
+
 def setting(name, value):
     """A part of the study file, as an input of the rules that use it."""
     return recorded(f"{DERIVED}/settings/{name}.json", value)

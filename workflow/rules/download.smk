@@ -38,6 +38,7 @@ rule download:
         RECEIPT,
     log:
         f"{LOGS}/download_{{role}}.log",
+    priority: 20
     run:
         run_script("download", locals(), checksums=False)  # A receipt follows data/raw.
 
@@ -58,6 +59,7 @@ rule read:
         TIDY,
     log:
         f"{LOGS}/read_{{role}}.log",
+    priority: 20
     run:
         run_script("read", locals())
 
@@ -72,6 +74,7 @@ rule provenance:
         study=f"{RESULTS}/study.yaml",
     log:
         f"{LOGS}/provenance.log",
+    priority: 20
     run:
         run_script("provenance", locals())
 

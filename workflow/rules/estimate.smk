@@ -50,7 +50,7 @@ rule diagnose:
         diagnosed=f"{DERIVED}/{{fit}}/diagnosed.pkl",
     log:
         f"{LOGS}/diagnose_{{fit}}.log",
-    priority: 10
+    priority: priority_of
     run:
         run_script("diagnose", locals())
 
@@ -65,7 +65,7 @@ rule date_break:
         f"{DERIVED}/{{fit}}/dated.pkl",
     log:
         f"{LOGS}/date_break_{{fit}}.log",
-    priority: 10
+    priority: priority_of
     run:
         run_script("date_break", locals())
 
@@ -80,7 +80,7 @@ rule groups:
         f"{DERIVED}/{{fit}}/grouped.{{job}}.pkl",
     log:
         f"{LOGS}/groups_{{fit}}_{{job}}.log",
-    priority: 10
+    priority: priority_of
     run:
         run_script("groups", locals())
 
@@ -94,7 +94,7 @@ rule private_effects:
         f"{DERIVED}/{{fit}}/private_effects.{{job}}.pkl",
     log:
         f"{LOGS}/private_effects_{{fit}}_{{job}}.log",
-    priority: 10
+    priority: priority_of
     run:
         run_script("private_effects", locals())
 
@@ -111,7 +111,7 @@ rule network:
         saved=f"{DERIVED}/{{fit}}/saved.pkl",
     log:
         f"{LOGS}/network_{{fit}}.log",
-    priority: 10
+    priority: priority_of
     run:
         run_script("network", locals())
 
@@ -127,7 +127,7 @@ rule save:
         others=directory(f"{RESULTS}/{{method}}/other_models"),
     log:
         f"{LOGS}/save_{{method}}.log",
-    priority: 10
+    priority: priority_of
     run:
         run_script("save", locals())
 

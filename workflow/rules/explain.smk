@@ -17,7 +17,7 @@ rule explain:
         tables=[f"{RESULTS}/tables/{name}.{end}" for name in REGRESSIONS for end in ("csv", "tex")],
     log:
         f"{LOGS}/explain_{{method}}.log",
-    priority: 10
+    priority: priority_of
     run:
         run_script("explain", locals())
 

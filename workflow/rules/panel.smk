@@ -41,6 +41,7 @@ if STUDY.data:
             filled=f"{RESULTS}/filled_cells.csv",
         log:
             f"{LOGS}/panel.log",
+        priority: 20
         run:
             run_script("panel", locals())
 
@@ -56,6 +57,7 @@ if STUDY.data:
             f"{DERIVED}/pairs/{{role}}.csv",
         log:
             f"{LOGS}/pairs_{{role}}.log",
+        priority: 20
         run:
             run_script("pairs", locals())
 
@@ -70,6 +72,7 @@ if STUDY.data:
             **WITH_PRIOR,
         log:
             f"{LOGS}/link_prior.log",
+        priority: 20
         run:
             run_script("link_prior", locals())
 
@@ -91,6 +94,7 @@ else:
             filled=f"{RESULTS}/filled_cells.csv",
         log:
             f"{LOGS}/panel.log",
+        priority: 20
         run:
             run_script("own_panel", locals())
 
@@ -104,6 +108,7 @@ else:
             cautions=f"{DERIVED}/pairs/cautions.json",
         log:
             f"{LOGS}/pairs.log",
+        priority: 20
         run:
             run_script("own_pairs", locals())
 
@@ -118,6 +123,7 @@ else:
             **WITH_PRIOR,
         log:
             f"{LOGS}/link_prior.log",
+        priority: 20
         run:
             run_script("own_link_prior", locals())
 
@@ -135,6 +141,7 @@ else:
             notes=f"{DERIVED}/channels_notes.json",
         log:
             f"{LOGS}/channels.log",
+        priority: 20
         run:
             run_script("own_channels", locals())
 

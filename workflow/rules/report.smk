@@ -56,7 +56,7 @@ for method in METHODS:
             FIGURES,
         log:
             f"{LOGS}/figures_{method}.log",
-        priority: 10
+        priority: priority_of({"method": method})
         run:
             run_script("figures", locals())
 
@@ -72,7 +72,7 @@ for method in METHODS:
             TABLES,
         log:
             f"{LOGS}/tables_{method}.log",
-        priority: 10
+        priority: priority_of({"method": method})
         run:
             run_script("tables", locals())
 

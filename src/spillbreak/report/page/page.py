@@ -6,6 +6,7 @@ True
 """
 
 import base64
+import gc
 import io
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -48,6 +49,7 @@ class Figure:
             atomic_file(folder / f"{self.name}.pdf") as pdf,
         ):
             save_figure(self.draw(), png, pdf)
+        gc.collect(1)  # A figure refers to itself, so it and its pixels would stay in memory.
 
     def png(self, folder: Path | None) -> bytes:
         """The picture saved in `folder`, or a fresh one if there is no folder."""
