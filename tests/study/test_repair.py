@@ -156,3 +156,15 @@ def test_a_job_whose_file_another_has_taken_over_is_forgotten(tmp_path):
         with ledger.recording(job, ["code.json"], ["table.csv"]):
             (tmp_path / "table.csv").write_text(job)
     assert (list(ledger.records()), ledger.audit()) == (["new"], Audit([], [], [], []))
+
+
+def test_a_record_that_a_starting_job_deletes_while_the_ledger_is_read_is_left_out(
+    ledger, monkeypatch
+):
+    def read_after_its_job_starts(path):
+        ledger.forget(path.stem)
+        return read_json(path)
+
+    assert list(ledger.records()) == ["job"]
+    monkeypatch.setattr("spillbreak.study.ledger.read_json", read_after_its_job_starts)
+    assert ledger.records() == {}

@@ -9,12 +9,15 @@ from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path, PurePosixPath
+from threading import Lock
 
 from spillbreak.files import read_json, sha256_of, write_json
 
 FORMAT_VERSION = 1
 _FOLDER_TIME = ".snakemake_timestamp"
 """The file by which Snakemake dates an output that is a folder."""
+_STARTING = Lock()
+"""Local jobs are threads. This keeps one from deleting a record that another is reading."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,8 @@ class Ledger:
         """Read the ledger. A damaged record is left out, so its files are of unknown origin."""
         found = Records()
         for path in sorted(self.folder.glob("[!.]*.json")):
-            with suppress(ValueError, TypeError, KeyError):
+            # A job that starts on another node deletes its record, perhaps just now.
+            with suppress(FileNotFoundError, ValueError, TypeError, KeyError):
                 found[path.stem] = Record(**read_json(path)["job"])
         return found
 
@@ -91,8 +95,9 @@ class Ledger:
         from spillbreak.study.environment import environment_digest
 
         names = [Path(name).as_posix() for name in outputs]
-        self.forget(job)
-        self._forget_writers(job, names)
+        with _STARTING:
+            self.forget(job)
+            self._forget_writers(job, names)
         read = self._hashed(inputs)
         yield
         folders = [name for name in names if (self.directory / name).is_dir()]
