@@ -8,7 +8,7 @@ PAPERS_READINGS = check_files("readings", method="published")
 rule planted:
     input:
         estimates=f"{DERIVED}/published/estimates.pkl",
-        plan=setting("planted", {"sizes": PLANTED_SIZES, "n_jobs": len(JOBS["power"])}),
+        sizes=setting("planted", PLANTED_SIZES),
         code=code("planted"),
     output:
         f"{DERIVED}/planted.{{job}}.pkl",

@@ -5,7 +5,6 @@ No edit of a user's is lost, and no job reads one. `study.lock` calls this aroun
 
 import os
 import shutil
-import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
@@ -13,6 +12,7 @@ from itertools import count
 from pathlib import Path, PurePosixPath
 
 from spillbreak.files import PARTIAL, sha256_of
+from spillbreak.progress import say
 from spillbreak.study.ledger import Audit, Ledger, Record, Records, is_result
 from spillbreak.text import counted, listing
 
@@ -29,7 +29,7 @@ def repairing(ledger: Ledger, audit: Audit, dry_run: bool = False) -> Iterator[N
     lost = list(filter(is_result, audit.lost))
     if dry_run:
         if lost:
-            _say(f"A real run would restore {listing(lost, most=4)}.")
+            say(f"A real run would restore {listing(lost, most=4)}.")
         yield
         return
     written, records_after = audit.records.checksums(), cache(ledger.records)
@@ -41,11 +41,11 @@ def repairing(ledger: Ledger, audit: Audit, dry_run: bool = False) -> Iterator[N
                 afterwards.enter_context(_hidden(ledger, folder, records_after))
         yield
     if made := [name for name in lost if (ledger.directory / name).is_file()]:
-        _say(f"Restored {counted(len(made), 'missing result')}: {listing(made, most=4)}.")
+        say(f"Restored {counted(len(made), 'missing result')}: {listing(made, most=4)}.")
 
 
 def warn_of_edit(name: str) -> None:
-    _say(
+    say(
         f"Warning: {name} was edited after the study wrote it. It cannot go into a deposit. "
         "Move or delete it, and the next run restores it."
     )
@@ -110,7 +110,7 @@ def _set_aside(
         else:
             why = "was edited, and is now out of date" if written else "is in a step's way"
             there = place.relative_to(ledger.directory).as_posix()
-            _say(f"Warning: {name} {why}. Your version is in {there}.")
+            say(f"Warning: {name} {why}. Your version is in {there}.")
 
 
 @contextmanager
@@ -147,7 +147,3 @@ def _remove_empty(folder: Path) -> None:
     with suppress(OSError):
         for each in (folder, *folder.parents):
             each.rmdir()
-
-
-def _say(line: str) -> None:
-    print(line, file=sys.stderr)

@@ -71,17 +71,26 @@ def read_stata(raw: bytes, wanted: Wanted, encoding: str | None) -> FileTable:
 
 def read_spss_or_sas(kind: str, raw: bytes, wanted: Wanted, encoding: str | None) -> FileTable:
     """`kind` is sav, xport or sas7bdat. The codes that SPSS declares as missing are missing."""
-    import pyreadstat
-
-    read = getattr(pyreadstat, f"read_{kind}")
-    if encoding:  # A file that is sound UTF-8 needs none, and may be joined to one that does.
-        with suppress(UnicodeError, pyreadstat.ReadstatError):
-            encoding = None if read(io.BytesIO(raw))[1].file_encoding == "UTF-8" else encoding
-    frame, about = read(io.BytesIO(raw), encoding=encoding and codecs.lookup(encoding).name)
+    frame, about = _with_pyreadstat(kind, raw, encoding)
     for name, labels in about.variable_value_labels.items():
         if not wanted.is_number(name):
             frame[name] = _with_labels(frame[name], labels, wanted)
     return FileTable(numbered(frame))
+
+
+def _with_pyreadstat(kind: str, raw: bytes, encoding: str | None) -> tuple[pd.DataFrame, Any]:
+    """A file's table and metadata. One that is sound UTF-8 ignores `encoding`, so that it can be
+    joined to one that needs it."""
+    import pyreadstat
+
+    read = getattr(pyreadstat, f"read_{kind}")
+    if not encoding:
+        return read(io.BytesIO(raw))
+    with suppress(UnicodeError, pyreadstat.ReadstatError):
+        frame, about = read(io.BytesIO(raw))
+        if about.file_encoding == "UTF-8":
+            return frame, about
+    return read(io.BytesIO(raw), encoding=codecs.lookup(encoding).name)
 
 
 def _from_arrow(table: pa.Table) -> FileTable:
