@@ -11,7 +11,7 @@ from firms import ROLES, assert_holds, firms, panel_of, read, saved
 import spillbreak as sb
 from spillbreak import InputError
 
-pytestmark = pytest.mark.filterwarnings("ignore:Each table was taken for a variable")
+pytestmark = pytest.mark.filterwarnings("ignore:.*If it is the other way round")
 
 CLEAN = firms()
 VARIABLES = ["sales", "rd", "staff"]
@@ -262,9 +262,9 @@ def test_a_variable_called_value_is_one_among_the_others(tmp_path):
     assert list(sb.read(saved(tmp_path, frame))) == list(frame)
 
 
-def test_a_file_with_none_of_the_variables_is_noted(tmp_path):
+def test_a_file_with_none_of_the_variables_gets_a_caution(tmp_path):
     paths = [saved(tmp_path, CLEAN), saved(tmp_path, text(by_firm("rd"), index=True), "ads.csv")]
-    assert "Did not use ads" in read(paths).notes[1]
+    assert "Did not use 'ads'" in read(paths).cautions[0]
 
 
 def test_a_unit_with_a_part_where_others_have_the_total_gets_a_caution(tmp_path):
@@ -275,7 +275,7 @@ def test_a_unit_with_a_part_where_others_have_the_total_gets_a_caution(tmp_path)
 def test_columns_that_are_not_read_as_periods_are_named(tmp_path):
     found = read(saved(tmp_path, BY_YEAR.assign(**{"2001-2008": 1.5, "9-Jan": 2.5})))
     assert_holds(found.panel, CLEAN)
-    assert "'2001-2008' and '9-Jan' are not read" in found.cautions[0]
+    assert "Left out the numbers in the columns '2001-2008' and '9-Jan'" in found.cautions[0]
 
 
 def test_of_several_frequencies_one_is_read(tmp_path):

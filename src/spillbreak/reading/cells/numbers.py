@@ -17,11 +17,18 @@ from spillbreak.reading.options import CurableError
 from spillbreak.text import label, listing, option
 
 # How R, Stata, SAS, Excel, SQL, the World Bank, the IMF and Eurostat write a missing value.
-_MISSING = r"|na|n/a|n\.a\.|#n/a|nan|<na>|null|none|no data|\.{1,3}|…|--|\.[a-z]|:( +@?[a-z]{1,3})?"
-# Eurostat's, such as b for a break in the series. "2 bn" is two billion, and is refused.
-_FLAG = r" +(?:[bcdefinprsuz]|b[cdefiprsuz]|[cdefinprsuz][bcdefinprsuz]|[bcdefinprsuz]{3})$"
+_MISSING = r"|na|n/a|n\.a\.|#n/a|nan|<na>|null|none|no data|\.{1,3}|…|--|\.[a-z]|:( +[a-z@]{1,7})?"
+# Eurostat's, such as b for a break in the series, and @C for confidential.
+# "2 bn" is two billion, and is refused.
+_LETTERS = "[bcdefinprsuz]|b[cdefimprsuz]|[cdefinprsuz][bcdefimnprsuz]|[bcdefimnprsuz]{3,5}"
+_FLAG = rf" +(?:(?:{_LETTERS})(?:@[A-Z])?|@[A-Z])$"
+_PLAIN = r"-?[0-9.,]+"
 _CURRENCY = "[$€£¥]"
-_NUMBER_LIKE = re.compile(r"['(+−–$€£¥ -]*[.,]?\d[\d.,'’\s]*(e[-+]?\d+)?[ %)$€£¥-]*( [a-z]{1,3})?")
+_NUMBER_LIKE = re.compile(
+    r"['(+−–$€£¥ -]*[.,]?\d[\d.,'’\s]*(e[-+]?\d+)?[ %)$€£¥-]*( [a-z]{0,5}(@[a-z])?)?"
+)
+QUANTITY = r"\D{0,5}\d[\d.,'’ ]*\D{0,5}"
+"""A number with a few signs or letters around it, which may or may not be readable."""
 _NO_TEXT = pd.Series([], dtype="string")
 
 Place = Callable[[int], str]
@@ -44,11 +51,15 @@ def holds_numbers(column: pd.Series, missing: Collection[str] = ()) -> bool | No
     return 2 * sum(bool(_NUMBER_LIKE.fullmatch(text)) for text in texts) >= len(texts)
 
 
-def flags_of(column: pd.Series) -> pd.Series:
-    """The letters after the numbers that have any, by position."""
-    if (text := _split(column, ())[1]).empty:
-        return text
-    return text[text.str.contains(rf"\d{_FLAG}")].str.replace(r"^.* ", "", regex=True)
+def marked_cells(column: pd.Series) -> pd.Series:
+    """The texts that are more than a plain number, by position."""
+    text = _split(column, ())[1]
+    return text[~text.str.fullmatch(_PLAIN)]
+
+
+def flags_in(texts: pd.Series) -> pd.Series:
+    """The letters after the numbers that have any."""
+    return texts[texts.str.contains(rf"[\d%]{_FLAG}")].str.replace(r"^.* ", "", regex=True)
 
 
 def read_numbers(
@@ -122,7 +133,7 @@ def _parse_all(
         shown = [f"{cell[:40]!r} {place(row)}" for row, cell in rows.head(3).items()]
         return f"Column {name!r} holds {listing([*shown, *rows.iloc[3:]], most=3)}"
 
-    tidied, is_odd = text.copy(), ~text.str.fullmatch(r"-?[0-9.,]+")
+    tidied, is_odd = text.copy(), ~text.str.fullmatch(_PLAIN)
     tidied[is_odd] = _tidy(text[is_odd]).array
     readings = {mark: _parse(tidied, mark) for mark in ([decimal] if decimal else ".,")}
     mark = min(readings, key=lambda mark: readings[mark].isna().sum())
@@ -153,7 +164,7 @@ def _tidy(text: pd.Series) -> pd.Series:
     text = text.str.normalize("NFKC").where(~text.str.contains("[²³¹⁰-⁹]"), text)
     for pattern, plain in [
         ("^'|[\u200b\u200e\u200f\ufeff]", ""),
-        (rf"(\d){_FLAG}", r"\1"),
+        (rf"([\d%]){_FLAG}", r"\1"),
         ("^(TRUE|True|true)$", "1"),
         ("^(FALSE|False|false)$", "0"),
         ("[−–]", "-"),

@@ -20,6 +20,7 @@ from spillbreak.reading.formats.rows import (
     filled,
     find_header,
     numbers_in,
+    of_rows_above,
     stacked_frames,
     title_above,
 )
@@ -67,7 +68,8 @@ def _delimited(text: str, wanted: Wanted, options: FileOptions) -> list[FileTabl
     body = _checked(chain(below, rows), len(header), short, delimiter, faults)
     frames = stacked_frames(title_above(head, at), header, body, wanted, Numbering.LINE)
     fault = next(iter(faults), None)
-    return [FileTable(f, delimiter == ",", title=title, fault=fault) for title, f in frames.items()]
+    lost = of_rows_above(head, at, Numbering.LINE)
+    return [FileTable(f, delimiter == ",", lost, title, fault=fault) for title, f in frames.items()]
 
 
 def _json_records(text: str) -> FileTable:

@@ -1,9 +1,11 @@
 """The notes below a table."""
 
+import re
 from collections.abc import Sequence
 
 import pandas as pd
 
+from spillbreak.reading.cells.numbers import QUANTITY
 from spillbreak.reading.formats.rows import HEAD, filled
 from spillbreak.text import label
 
@@ -25,7 +27,9 @@ def without_footnotes(frame: pd.DataFrame, labels: Sequence[int]) -> pd.DataFram
 
 def _is_data(frame: pd.DataFrame, at: int, row: pd.Series, labels: Sequence[int]) -> bool:
     others = row.drop(list(labels))
-    if any(label(cell).strip(" +-.,$€£(")[:1].isdigit() for cell in others):
+    if any(label(cell).strip(" +-−–.,$€£(")[:1].isdigit() for cell in others):
+        return True
+    if 2 * sum(bool(re.fullmatch(QUANTITY, label(cell))) for cell in others) > len(others):
         return True
     # A row with no number shares its unit or its period with an earlier one, and has both.
     earlier = frame[labels[0]].iloc[:at].astype(object)

@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 from statistics import mode
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from spillbreak.reading import limits
 from spillbreak.reading.columns import TIME_NAMES, Numbering, plain_name
 from spillbreak.reading.table import Wanted
-from spillbreak.text import label
+from spillbreak.text import label, listing
 
 Row = tuple[int, list[Any]]
 """A row's number as an editor or spreadsheet shows it, and its cells."""
@@ -19,6 +20,7 @@ _NUMBER = re.compile(r" *-?\d[\d.,]*(e[-+]?\d+)? *", re.IGNORECASE)
 
 HEAD = 200
 """The header is looked for in this many rows that are not empty."""
+_RECURRING = 3
 _BATCH = 1_000_000
 """Cells that are held as Python's objects before they are packed."""
 
@@ -29,6 +31,36 @@ def filled(cells: Sequence[object]) -> int:
 
 def numbers_in(cells: Sequence[object]) -> int:
     return sum(isinstance(cell, float) or bool(_NUMBER.fullmatch(str(cell))) for cell in cells)
+
+
+def holds_values(cells: Sequence[object]) -> bool:
+    """Whether a row is mostly numbers that differ."""
+    numbers = [cell for cell in cells if numbers_in([cell])]
+    return len(set(numbers)) > 1 and 2 * len(numbers) >= filled(cells)
+
+
+def is_no_header(cells: Sequence[object], below: Sequence[object]) -> bool:
+    """Whether its numbers are values. Those that head columns are years, or whole and in order.
+
+    `below` are the first cells of the rows of data, among which a heading does not recur.
+    """
+    if numbers_in(cells) and filled(cells[:1]) and below.count(cells[0]) >= _RECURRING:
+        return True
+    texts = [label(cell).strip() for cell in cells if numbers_in([cell])]
+    if not holds_values(cells) or all(re.match(r"(1[5-9]|20)\d\d", each) for each in texts):
+        return False
+    steps = np.diff([float(each) if each.isdecimal() else np.nan for each in texts])
+    return not ((steps >= 0).all() or (steps <= 0).all())
+
+
+def of_rows_above(head: Sequence[Row], at: int, place: Numbering) -> tuple[str, ...]:
+    """A caution if rows like those of the table come before its header."""
+    width = max(3, filled(head[at][1]))
+    lost = [n for n, c in head[:at] if holds_values(c) or (numbers_in(c) and filled(c) >= width)]
+    return (
+        f"Left out the numbers in {place}{'s' * (len(lost) > 1)} {listing(lost, most=4)}, above "
+        f"the header in {place} {head[at][0]}. If they belong to the panel, move them below it.",
+    ) * bool(lost)
 
 
 def find_header(head: Sequence[Row], wanted: Wanted) -> tuple[int, tuple[int, int]]:
@@ -53,13 +85,28 @@ def find_header(head: Sequence[Row], wanted: Wanted) -> tuple[int, tuple[int, in
             counts = found > 1 and not numbers_in(cells)
         scores.append((found if counts else 0, min(width, own)))
     at = scores.index(max(scores))
-    if not scores[at][0] and at + 1 < len(head) and scores[at + 1] == scores[at]:
+    if not scores[at][0] and at + 2 < len(head) and scores[at + 1] == scores[at]:
         # Of two rows of headings, such as names and codes, the one that heads the periods.
-        corners = [plain_name(cells[left]) if cells[left:] else "" for _, cells in head[at:][:2]]
-        at += corners[0] not in TIME_NAMES and corners[1] in TIME_NAMES
+        is_dated = re.search(r"\d", label(head[at + 2][1][left : left + 1]))
+        at += bool(is_dated) and _is_time(head[at + 1][1], left) > _is_time(head[at][1], left)
+    below = [cells[0] for _, cells in head if cells != head[at][1]]
+    if not scores[at][0] and not _is_time(head[at][1], left) and is_no_header(head[at][1], below):
+        # A heading may be empty, or a row may have slipped above the header.
+        near = [each for each in range(len(head))[: at + 2] if 2 * widths[each] > width + 1]
+        at = max((each for each in near if _is_of_headings(head[each][1], below)), default=at)
     if at and not (wanted.labels and wanted.are_all_in(head[at][1])):
         at -= _heads(head[at - 1][1], head[at][1])
     return at, max(scores)
+
+
+def _is_of_headings(cells: list[Any], below: Sequence[object]) -> bool:
+    """Words, or periods beside empty corners."""
+    are_periods = holds_values(cells) and not filled(cells[:1]) and not is_no_header(cells, below)
+    return are_periods or not numbers_in(cells)
+
+
+def _is_time(cells: list[Any], left: int) -> bool:
+    return bool(cells[left:]) and plain_name(cells[left]) in TIME_NAMES
 
 
 def _heads(above: list[Any], cells: list[Any]) -> bool:

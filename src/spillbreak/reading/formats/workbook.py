@@ -8,7 +8,14 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from spillbreak.errors import InputError
 from spillbreak.reading.columns import Numbering, name_key
-from spillbreak.reading.formats.rows import HEAD, filled, find_header, stacked_frames, title_above
+from spillbreak.reading.formats.rows import (
+    HEAD,
+    filled,
+    find_header,
+    of_rows_above,
+    stacked_frames,
+    title_above,
+)
 from spillbreak.reading.formats.sheet_marks import SheetMarks, far_cell, sheet_marks
 from spillbreak.reading.table import FileTable, Wanted
 from spillbreak.text import counted, listing
@@ -49,9 +56,9 @@ def _tables(
     body = iter(rows[at + 1 :])
     frames = stacked_frames(title_above(rows, at), rows[at][1], body, wanted, Numbering.ROW)
     for title, frame in frames.items():
-        cautions: tuple[str, ...] = ()
+        cautions = of_rows_above(rows, at, Numbering.ROW)
         if unseen := sorted(hidden.intersection(frame.index)):
-            cautions = (
+            cautions += (
                 f"The sheet {sheet!r} has {counted(len(unseen), 'row')} hidden by a filter or by "
                 f"hand: {listing(unseen, most=3)}. Hidden rows are read like the others. To leave "
                 "some out, delete them, or use the options exclude, start, end or where.",

@@ -25,13 +25,16 @@ _UNIT_NAMES = (
 )
 _YEAR = r"(?:1[5-9]|20)\d\d"
 _PERIOD = (
-    rf"{_YEAR}(?: ?\[YR\d+\]|[-/ .:_]?[A-Z]?\d\d?(?:[-/.]?\d\d?(?:[ T][\d:.+Z]+)?)?)?"
+    rf"{_YEAR}(?: ?\[YR\d+\]|[-/ .:_]?[A-Z]?\d\d?(?:[-/.]?\d\d?(?:[ T][-\d:.+Z]+)?)?)?"
     rf"|{_YEAR}[-/ ]\w{{3,9}}|\dQ\d\d|FY\d\d"
-    rf"|(?:\d\d?[-/. ]?)?(?:[QHM]\d\d?[-/. ]|[a-zé]{{3,9}}[-/. ]|\d\d?[-/.]|\dQ ?){_YEAR}"
+    rf"|(?:\d\d?[-/. ]?)?(?:[QHM]\d\d?[-/. ]|Q\d_|[a-zé]{{3,9}}[-/. ]|\d\d?[-/.]|\dQ ?){_YEAR}"
     rf"|\d\d?[a-z]{{3}}{_YEAR}|\d\d?[-/.]\d\d?[-/.]\d\d|[a-z]{{3}}-\d\d"
 )
-_HEADING = re.compile(rf"(?P<stub>|.*?[^\d\W_]\)?)[ _.-]*(?P<period>{_PERIOD})", re.IGNORECASE)
-_MARKED = re.compile(rf"({_YEAR}(?:\W?[QM]\d\d?)?) ?(?:\*+|\(\w{{1,4}}\.?\)|[efpr]| \d/)", re.I)
+_STUB = r"|.*?[^\d\W_](?:\)?|\d+(?=_))"
+_HEADING = re.compile(rf"(?P<stub>{_STUB})[ _.-]*(?P<period>{_PERIOD})", re.IGNORECASE)
+_MARKED = re.compile(
+    rf"({_YEAR}(?:\W?[QM]\d\d?)?) ?(?:[^0-9]{{1,3}}|[(\[].{{1,5}}[)\]]| \d/)", re.I
+)
 """As provisional, as a forecast, or with a footnote."""
 _BARE_STUBS = {"", "x", "y", "yr", "year", "f", "fy", "d"}
 """What programs put before a heading that may not start with a digit."""
@@ -63,9 +66,19 @@ def frequency_of(period: str) -> str:
 
 
 def names_a_part(text: str) -> bool:
-    """Such as Q1, IV or March."""
+    """Such as Q1, IV or March, and also Q5 or VI."""
     is_month = re.fullmatch(r"[^\W\d_]{3,9}\.?", text) and month_number(text)
-    return bool(is_month or text.lower() in _ROMAN or re.fullmatch(r"[QH][1-4]|M\d\d?", text))
+    return bool(is_month or re.fullmatch(r"(?i:[IVX]{1,4})|[QHM]\d\d?", text))
+
+
+def are_years(column: pd.Series) -> bool:
+    return bool(column.astype(str).str.fullmatch(r"\s*\d{4}(\.0)?\s*").mean() > 0.5)
+
+
+def are_parts_of_a_year(headings: Sequence[str]) -> bool:
+    """Whether they are just its four quarters or twelve months, with no Q5 or V beside them."""
+    numbers = sorted(_part_number(each) or 0 for each in headings)
+    return numbers in (list(range(1, 5)), list(range(1, 13)))
 
 
 def holds_periods(column: pd.Series) -> bool:
@@ -75,23 +88,32 @@ def holds_periods(column: pd.Series) -> bool:
     return 4 * sum(fits) > 3 * len(fits)
 
 
+def unmarked(heading: str) -> str:
+    """
+    >>> unmarked("2001a"), unmarked("2002¹"), unmarked("2003 (p)"), unmarked("2004 May")
+    ('2001', '2002', '2003', '2004 May')
+    """
+    marked = not is_period(heading) and _MARKED.fullmatch(heading)
+    return marked[1] if marked else heading
+
+
 def periods_in(names: Sequence[str], time_format: str | None = None) -> dict[int, tuple[str, str]]:
     """For each column that is headed by a period, any words before that period, and the period.
 
     >>> periods_in(["firm", "X2001", "sales_2002", "Jan 2003"])
     {1: ('', '2001'), 2: ('sales', '2002'), 3: ('', 'Jan 2003')}
     """
-    found = {}
+    found, bases = {}, list(map(unmarked, names))
     for at, name in enumerate(names):
         if time_format:
             with suppress(UnreadablePeriodsError):
                 readings_of([name], "", time_format)
                 found[at] = ("", name)
             continue
-        if (marked := _MARKED.fullmatch(name)) and marked[1] not in names:
-            name = marked[1]
         if quarter := re.fullmatch(rf"({_YEAR})[ .:-]*(I|II|III|IV)", name):
             name = f"{quarter[1]}Q{_ROMAN[quarter[2].lower()]}"
+        elif name != bases[at] and bases.count(bases[at]) == 1:
+            name = bases[at]
         # "sales 2001" has the shape of "March 2001".
         word = re.fullmatch(rf"([^\W\d_]{{3,}})[-/. ]{_YEAR}", name)
         if word and not month_number(word[1]):
@@ -109,8 +131,10 @@ def named_time(frame: pd.DataFrame, names: Sequence[str]) -> int | None:
     named = [at for at, name in enumerate(names) if plain_name(name) in TIME_NAMES]
     if dated := [at for at in named if holds_periods(frame[at])]:
         return max(dated, key=lambda at: frame[at].nunique())
-    counts = (at for at in named if frame[at].astype(str).str.contains(r"\d").mean() > 0.5)
-    return next(counts, None)
+    counts = [at for at in named if frame[at].astype(str).str.contains(r"\d").mean() > 0.5]
+    if counts and holds_periods(frame[0]) and frame[0].is_unique:
+        return 0  # T and DAY are also tickers.
+    return next(iter(counts), None)
 
 
 def unit_rank(name: str) -> int | None:

@@ -1,7 +1,10 @@
 """Which of the tables that were given hold the variables."""
 
+import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
 
 from spillbreak.errors import InputError, naming
 from spillbreak.reading.columns import Numbering, name_key, no_column
@@ -10,14 +13,19 @@ from spillbreak.reading.layouts.detect import layout_of
 from spillbreak.reading.layouts.layout import Across, TableLayout
 from spillbreak.reading.layouts.words import shape_of
 from spillbreak.reading.options import CurableError, TableOptions
-from spillbreak.reading.table import FileTable
+from spillbreak.reading.table import FileTable, Wanted
 from spillbreak.text import listing, option, suggestion
 
 
-def used_layouts(
-    tables: Sequence[FileTable], options: TableOptions
-) -> dict[TableLayout, list[str]]:
+@dataclass(frozen=True, eq=False)
+class Choice:
+    used: dict[TableLayout, list[str]]
     """Each table that is needed, with the variables to take from it."""
+    unused: dict[FileTable, TableLayout | None]
+    """The others that `sheet` did not rule out, each with its layout if it has one."""
+
+
+def chosen_tables(tables: Sequence[FileTable], options: TableOptions) -> Choice:
     files = list(dict.fromkeys(table.file for table in tables))
     by_file = {}
     for file in files:
@@ -30,9 +38,12 @@ def used_layouts(
         with naming(file):
             used |= _used(_layouts(kept, options, len(files) > 1, alike), options)
     if not options.variables and _are_single_series(used):
-        return used_layouts(tables, options.model_copy(update={"y": series.UNNAMED}))
+        return chosen_tables(tables, options.model_copy(update={"y": series.UNNAMED}))
     _check_found(used, options)
-    return {layout: names for layout, names in used.items() if names}
+    layouts = {each.table: each for each in used}
+    used = {layout: names for layout, names in used.items() if names}
+    unused = {table: layouts.get(table) for own in by_file.values() for table in own}
+    return Choice(used, {table: each for table, each in unused.items() if each not in used})
 
 
 def on_sheet(
@@ -72,7 +83,7 @@ def _used(layouts: list[TableLayout], options: TableOptions) -> dict[TableLayout
         for each in layouts
     }
     useful = [each for each in layouts if offered[each]]
-    with_units = [each for each in useful if not each.is_one_unit]
+    with_units = [each for each in useful if len(useful) == 1 or each.has_several_units]
     if not with_units and len(groups := Counter(each.table.group for each in useful)) > 1:
         titles = list(dict.fromkeys(each.table.group or each.table.title for each in useful))
         raise _which_of(titles, max(filter(None, groups), key=groups.__getitem__))
@@ -85,11 +96,21 @@ def _used(layouts: list[TableLayout], options: TableOptions) -> dict[TableLayout
     else:  # A table that names its own variables is the data, and others are views of it.
         named = [each for each in with_units if offered[each] != [each.table.name]]
         sizes = {len(each.frame) for each in with_units}
-        rivals = named or (with_units if len(sizes) > 1 else [])
-    if len(rivals) > 1:
+        plain = [each for each in named if each.across is Across.VARIABLES]
+        rivals = plain or named or (with_units if len(sizes) > 1 else [])
+    if not all(_continues(one, other, offered) for one, other in combinations(rivals, 2)):
         largest = max(rivals, key=lambda each: each.frame.size)
         raise _which_of([each.table.full_title for each in rivals], largest.table.full_title)
-    return {each: offered[each] for each in rivals or with_units}
+    return {each: offered[each] * (each in (rivals or with_units)) for each in layouts}
+
+
+def _continues(
+    one: TableLayout, other: TableLayout, offered: Mapping[TableLayout, list[str]]
+) -> bool:
+    """Whether two tables are parts of one: alike, but for other units or other periods."""
+    shapes = [{re.sub(r"\d", "0", period) for period in each.labels[1]} for each in (one, other)]
+    is_alike = (one.names, offered[one], shapes[0]) == (other.names, offered[other], shapes[1])
+    return is_alike and not one.overlaps(other)
 
 
 def _which_of(titles: list[str], likeliest: str) -> InputError:
@@ -103,8 +124,8 @@ def _which_of(titles: list[str], likeliest: str) -> InputError:
 def _layouts(
     tables: Sequence[FileTable], options: TableOptions, is_joined: bool, alike: Mapping[str, int]
 ) -> list[TableLayout]:
-    """A sheet of notes has none. If no table has one, the error is that of the largest."""
-    layouts, errors = [], []
+    """A sheet of notes has none, which is an error only if it seems to be the table meant."""
+    layouts, errors = [], {}
     for table in tables:
         own, header = options, set(map(name_key, table.frame.columns))
         if is_joined:  # Each publisher has its own names for these.
@@ -116,13 +137,14 @@ def _layouts(
                 raise InputError("The table has no rows of data. It needs some below its header.")
             layouts.append(layout_of(table, own, alike[_corner(table)]))
         except InputError as error:
-            errors.append((table.frame.size, error))
-    largest, failure = max(errors, key=lambda each: each[0], default=(-1, None))
-    has_variable = (series.offers(each, n) for each in layouts for n in options.variables)
-    if failure and not (
-        layouts and (any(has_variable) or largest < max(t.frame.size for t in tables))
-    ):
-        raise failure
+            errors[table] = error
+    lacking = [n for n in options.variables if not any(series.offers(each, n) for each in layouts)]
+    for table in sorted(errors, key=lambda each: -each.frame.size):
+        is_largest = table.frame.size == max(each.frame.size for each in tables)
+        is_needed = Wanted(tuple(lacking)).count_in([table.title, *table.frame.columns])
+        if not layouts or is_needed or (is_largest and lacking == list(options.variables)):
+            with naming(table.full_title * (len(tables) > 1)):
+                raise errors[table]
     return layouts
 
 
@@ -132,29 +154,38 @@ def _check_found(used: Mapping[TableLayout, list[str]], options: TableOptions) -
         if all(each.find(name) is None for each in used):
             raise no_column(name, largest.names)
     found = {name for names in used.values() for name in names}
-    with_units = [each for each in used if used[each] and not each.is_one_unit]
-    alone = [each for each in used if used[each] and each.is_one_unit]
-    if alone and with_units and not _has_repeats(alone[0]):
+    needed = [each for each in used if used[each]]
+    alone = [each for each in needed if each.is_one_unit]
+    if alone and any(each.has_several_units for each in needed) and not _has_repeats(alone[0]):
         raise InputError(
             f"{alone[0].table.file} has no column of units, so {listing(used[alone[0]])} would be "
             "the same for all. A series that is common to all units needs no place in the model: "
             "the default method allows for such shocks. Leave the file out."
         )
-    if len(alone) == 1 or any(map(_has_repeats, alone)):
+    if len(alone) == len(needed) == 1 or any(map(_has_repeats, alone)):
         with naming(alone[0].table.file):
             raise _no_units(alone[0], options)
-    for name in [each for each in options.variables if each not in found][:1]:
-        is_one_file = len({each.table.file for each in used}) == 1
-        if largest.across is Across.VARIABLES and is_one_file:
-            raise no_column(name, largest.names)
-        known = list(dict.fromkeys(n for each in used for n in series.variables_of(each)))
-        raise InputError(
-            f"There is no variable {name!r}.{suggestion(name, known)} The table has "
-            f"{shape_of(largest)}, and the variable{'s are' if known[1:] else ' is called'} "
-            f"{listing(map(repr, known), most=12)}."
-        )
+    for name in options.variables:
+        if name not in found:
+            raise _no_variable(name, used, largest)
+    for name in (each.rpartition("=")[0] for each in options.missing):
+        if name and not any(series.offers(each, name) for each in used):
+            raise InputError(
+                f"{_no_variable(name, used, largest)} Correct it in {option('missing')}."
+            )
     if not found:
         raise InputError(f"No column holds numbers, of {listing(filter(None, largest.names))}.")
+
+
+def _no_variable(name: str, layouts: Collection[TableLayout], largest: TableLayout) -> InputError:
+    if largest.across is Across.VARIABLES and len({each.table.file for each in layouts}) == 1:
+        return no_column(name, largest.names)
+    known = list(dict.fromkeys(n for each in layouts for n in series.variables_of(each)))
+    return InputError(
+        f"There is no variable {name!r}.{suggestion(name, known)} The table has "
+        f"{shape_of(largest)}, and the variable{'s are' if known[1:] else ' is called'} "
+        f"{listing(map(repr, known), most=12)}."
+    )
 
 
 def _has_repeats(layout: TableLayout) -> bool:
@@ -170,8 +201,13 @@ def _no_units(layout: TableLayout, options: TableOptions) -> InputError:
             f"are {listing(filter(None, layout.names), most=20)}."
         )
     absent = f"There is no column {options.unit!r}, and t" if options.unit else "T"
+    name = layout.table.name or series.UNNAMED
+    could_be_wide = layout.time is not None and len(layout.variables) > 1
+    wide = (
+        f" If each column is a unit, name the variable {name!r}, after the table, and choose among "
+        f"them with {option('units')}."
+    ) * (could_be_wide and not layout.is_asked_for)
     return InputError(
-        f"{absent}he table seems to be about a single unit. If each column is a unit, name the "
-        f"variable {layout.table.name or series.UNNAMED!r}, after the table, and choose among them "
-        f"with {option('units')}. Otherwise give a file or a sheet for each unit."
+        f"{absent}he table seems to be about a single unit.{wide} If a column holds the units, "
+        f"name it with {option('unit')}. Otherwise give a file or a sheet for each unit."
     )

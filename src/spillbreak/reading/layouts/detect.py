@@ -16,16 +16,14 @@ from spillbreak.reading.columns import (
     plain_name,
 )
 from spillbreak.reading.formats.footnotes import without_footnotes
+from spillbreak.reading.formats.rows import HEAD, is_no_header
 from spillbreak.reading.layouts import axes, headings
-from spillbreak.reading.layouts.layout import Across, TableLayout, is_label
-from spillbreak.reading.layouts.unit_column import unit_column
+from spillbreak.reading.layouts.layout import Across, TableLayout
+from spillbreak.reading.layouts.unit_column import with_unit_column
+from spillbreak.reading.layouts.value_columns import with_values
 from spillbreak.reading.options import CurableError, TableOptions, options_in_words
 from spillbreak.reading.table import FileTable, Wanted
 from spillbreak.text import label, listing, option, suggestion
-
-_OF_A_SECURITY = {"open", "close", "volume"}
-_MOST_CODES = 5
-"""A column with no more numbers than this, such as a base year, may only describe the values."""
 
 
 def layout_of(table: FileTable, options: TableOptions, n_tables: int = 1) -> TableLayout:
@@ -34,9 +32,8 @@ def layout_of(table: FileTable, options: TableOptions, n_tables: int = 1) -> Tab
     flat = (n[0] if isinstance(n, tuple) and n[1:] == ("",) else n for n in table.frame.columns)
     names = [clean(label(name)) for name in flat]
     frame = table.frame.set_axis(range(len(names)), axis=1)
-    layout = TableLayout(
-        table, without_footnotes(frame, []) if table.file else frame, names, options
-    )
+    frame = without_footnotes(frame, []) if table.file else frame
+    layout = TableLayout(table, frame, names, options, n_alike=n_tables)
     named = [*filter(None, [options.unit]), *options.time_columns, *options.variables]
     if not (options.time and options.variables) or not Wanted(tuple(named)).are_all_in(names):
         _check_header(layout)
@@ -46,14 +43,13 @@ def layout_of(table: FileTable, options: TableOptions, n_tables: int = 1) -> Tab
             check_labels(layout.frame[at].rename(name))
     if layout.across is not Across.PERIODS:
         layout = _with_time(layout)
-    layout = _with_parts_of_years(_picked(layout))
-    layout = replace(layout, unit=unit_column(layout, is_alone=n_tables == 1))
+    layout = with_unit_column(_with_parts_of_years(_picked(layout)))
     if table.file and layout.row_labels:
         layout = replace(layout, frame=without_footnotes(layout.frame, layout.row_labels))
     if layout.across is Across.PERIODS:
         return layout
     _check_one_frequency(layout)
-    return _with_values(layout, n_tables)
+    return with_values(layout)
 
 
 def _with_time(layout: TableLayout) -> TableLayout:
@@ -72,6 +68,8 @@ def _with_time(layout: TableLayout) -> TableLayout:
         time = next((at for at in open_to if axes.holds_periods(frame[at])), None)
     if time is None and not names[0] and not given and frame[0].is_unique:
         time = 0 if all(layout.contents.values()) else None
+    if time is not None and not given and axes.is_period(names[time]):
+        raise _no_header(names)
     if time is not None:
         return replace(layout, time=time)
     for name in filter(None, (layout.options.unit, *given)):
@@ -87,11 +85,19 @@ def _check_header(layout: TableLayout) -> None:
     """Maturities such as 0.25 may head the columns, but then not those of the dates."""
     names, frame = layout.names, layout.frame
     has_time = not set(names).isdisjoint(layout.options.time_columns)
-    if has_time or not any(map(axes.is_fraction, names)):
+    below = list(map(label, frame[0].iloc[:HEAD]))
+    if has_time or not (any(map(axes.is_fraction, names)) or is_no_header(names, below)):
         return
     is_dated = axes.holds_periods(frame[0]) and not axes.is_period(names[0])
     if not is_dated and axes.named_time(frame, names) is None:
-        raise InputError(f"It has no header: its first row is {listing(names)}. Add one.")
+        raise _no_header(names)
+
+
+def _no_header(names: list[str]) -> InputError:
+    return InputError(
+        f"It has no header: its first row is {listing(names)}. Add one, with a heading for each "
+        "column."
+    )
 
 
 def _joined(layout: TableLayout, columns: list[int]) -> TableLayout:
@@ -99,7 +105,7 @@ def _joined(layout: TableLayout, columns: list[int]) -> TableLayout:
     frame[at] = axes.joined_periods({layout.names[each]: frame[each] for each in columns}).array
     if (is_total := cells_that(frame[at], re.compile(r"\d{4}(-13|Q5|H3)").fullmatch)).any():
         caution = f"Left out periods such as {frame[at][is_total].iloc[0]}, as whole years' totals."
-        layout, frame = replace(layout, cautions=(*layout.cautions, caution)), frame[~is_total]
+        layout, frame = layout.warning(caution), frame[~is_total]
     return replace(layout, frame=frame, names=[*layout.names, ""], time=at, joined=tuple(columns))
 
 
@@ -115,9 +121,9 @@ def _check_one_frequency(layout: TableLayout) -> None:
     for at in layout.dimensions:
         values = as_ids(layout.frame[at])
         if 1 < values.nunique() == len(set(zip(values, kinds, strict=True))) == len(set(kinds)):
-            cure = {"where": layout.options.where | {layout.names[at]: (values.mode()[0],)}}
+            cure = {"where": layout.options.where | {layout.heading(at): (values.mode()[0],)}}
             raise CurableError(
-                f"The table has several frequencies: {layout.names[at]} is "
+                f"The table has several frequencies: {layout.heading(at)} is "
                 f"{listing(values.unique())}. Pick one, as with {options_in_words(cure)}.",
                 cure,
             )
@@ -127,9 +133,7 @@ def _with_parts_of_years(layout: TableLayout) -> TableLayout:
     """Where the rows of a year differ only in their quarter or month, that is of the period too."""
     frame, names, year = layout.frame, layout.names, layout.time
     parts = [at for at in layout.others if axes.is_part_of_year(names[at])]
-    if year is None or layout.joined or not parts:
-        return layout
-    if not frame[year].astype(str).str.fullmatch(r"\s*\d{4}(\.0)?\s*").mean() > 0.5:
+    if year is None or layout.joined or not parts or not axes.are_years(frame[year]):
         return layout
     ids = [at for at in layout.dimensions if at not in parts and not axes.holds_periods(frame[at])]
     ids += layout.columns_of(list(filter(None, [layout.options.unit]))) or [
@@ -160,37 +164,3 @@ def _picked(layout: TableLayout) -> TableLayout:
             )
         layout = replace(layout, frame=layout.frame[rows])
     return layout
-
-
-def _with_values(layout: TableLayout, n_tables: int) -> TableLayout:
-    """Of a table that has its periods in the rows."""
-    wanted, names = layout.options.variables, layout.names
-    if any(layout.find(name) is not None for name in wanted):
-        return layout
-    generic = [] if layout.value_column is None else [layout.value_column]
-    is_repeated = layout.has_repeats
-    # Grunfeld's firms have a value too, beside their investment and capital.
-    beside = [at for at in layout.variables if layout.frame[at].nunique() > _MOST_CODES]
-    if set(beside) - set(generic) and not is_repeated:
-        generic = []
-    is_sole = len(layout.variables) == 1 and (wanted or is_repeated)
-    if alone := generic or (layout.variables if is_sole else []):
-        return replace(layout, across=Across.NOTHING, headings={alone[0]: names[alone[0]]})
-    # A panel has more units than variables, which tells a table for each from a column for each.
-    is_one_unit = (
-        n_tables >= max(len(layout.variables), 2) or set(map(plain_name, names)) >= _OF_A_SECURITY
-    )
-    if layout.unit is not None or (is_one_unit and not wanted):
-        return layout
-    units = [at for at in layout.others if names[at] and layout.contents[at] is not False]
-    units = [at for at in units if not _counts_rows_or_time(layout, at)]
-    if (is_repeated and not layout.dimensions) or len(units) < 2:
-        return layout
-    return replace(layout, across=Across.UNITS, headings={at: names[at] for at in units})
-
-
-def _counts_rows_or_time(layout: TableLayout, at: int) -> bool:
-    """ID is also Idaho, and DAY may be a firm's ticker."""
-    if layout.names[at] == "ID" or not is_label(layout.names[at]):
-        return False
-    return not cells_that(layout.frame[at], axes.is_fraction).any()

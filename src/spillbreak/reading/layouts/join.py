@@ -1,6 +1,6 @@
 """Joining series, from one table or several, on their units and periods."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from functools import partial
 
 import numpy as np
@@ -9,18 +9,19 @@ import pandas as pd
 from spillbreak.arrays import Ints
 from spillbreak.errors import InputError
 from spillbreak.reading.columns import Numbering, coded, name_key
+from spillbreak.reading.layouts.aliases import matched
+from spillbreak.reading.layouts.attributes import attribute_key
 from spillbreak.reading.layouts.layout import TableLayout
-from spillbreak.reading.layouts.series import UNNAMED, Series, aliases_of
+from spillbreak.reading.layouts.series import UNNAMED, Series
 from spillbreak.reading.periods.order import ParsedPeriods, UnreadablePeriodsError, readings_of
 from spillbreak.text import label, listing
 
 _FREQUENCIES = {1: "yearly", 2: "half-yearly", 4: "quarterly", 12: "monthly"}
+_NOT_IN_EVERY = "Some units are not in every table, which may spell them differently"
 _ORDER = [*_FREQUENCIES.values(), "weekly", "daily", ""]
 
 
-def joined(
-    found: Sequence[Series], unit: str, time: str, aliases: Mapping[str, Sequence[str]]
-) -> tuple[pd.DataFrame, list[str]]:
+def joined(found: Sequence[Series], unit: str, time: str) -> tuple[pd.DataFrame, list[str]]:
     """A row for each unit and period that any series has, and cautions.
 
     A cell that is given twice gets two rows, to be refused if it is in the sample.
@@ -33,7 +34,7 @@ def joined(
     is_several = len({each.layout for each in found}) > 1
     own_units = [coded(each.units) for each in found]
     own_periods = [coded(each.periods) for each in found]
-    unit_keys = _unit_keys(found, [texts for _, texts in own_units], aliases)
+    unit_keys, cautions = _unit_keys(found, [texts for _, texts in own_units])
     period_keys = _period_keys(found, own_periods, own_units) if is_several else None
     unit_codes, units = _shared(own_units, unit_keys, [each.units for each in found])
     period_codes, periods = _shared(own_periods, period_keys, [each.periods for each in found])
@@ -46,7 +47,7 @@ def joined(
         )
         again = place.groupby(place).cumcount() if place.duplicated().any() else 0
         places[name] = pd.Index(place + again * len(units) * len(periods))
-        cells[name] = pd.concat([found[at].cells for at in own]).array
+        cells[name] = _cells([found[at] for at in own])
     every = np.concatenate(list(places.values()))
     is_first = ~pd.Index(every).duplicated()
     rows = every[is_first]
@@ -55,13 +56,23 @@ def joined(
         time: periods.take(rows % len(periods)),
     }
     for name in names:
-        columns[name] = cells[name].take(places[name].get_indexer(rows), allow_fill=True)
-    cautions = []
+        sources = places[name].get_indexer(rows)
+        columns |= {k: each.take(sources, allow_fill=True) for k, each in cells[name].items()}
     if is_several and not found[0].layout.is_one_unit:
-        cautions = _unshared(found, unit_codes, units, "unit")
+        cautions += _unshared(found, unit_codes, units, "unit")
+        cautions += _unshared_by_parts(found, unit_codes, units)
         _unshared(found, period_codes, periods, "period")
     in_order = sorted(found, key=lambda each: names.index(each.name))
     return pd.DataFrame(columns, _origins(in_order, is_several)[is_first]), cautions
+
+
+def _cells(parts: list[Series]) -> dict[str, pd.api.extensions.ExtensionArray]:
+    """The columns of one variable: its cells, and each of their attributes."""
+    columns = {parts[0].name: pd.concat([each.cells for each in parts]).array}
+    for heading in dict.fromkeys(heading for each in parts for heading in each.attributes):
+        own = [each.attributes.get(heading, np.full(len(each.cells), "", object)) for each in parts]
+        columns[attribute_key(parts[0].name, heading)] = pd.Categorical(np.concatenate(own))
+    return columns
 
 
 def _origins(found: Sequence[Series], is_several: bool) -> pd.Index:
@@ -90,30 +101,14 @@ def _shared(
 
 
 def _unit_keys(
-    found: Sequence[Series], texts: list[list[str]], aliases: Mapping[str, Sequence[str]]
-) -> list[list[Hashable]]:
-    """A unit of another table is the first table's if they share a name or a code."""
-    first = found[0].layout
-    units = {u for each, own in zip(found, texts, strict=True) if each.layout is first for u in own}
-    known = {
-        name_key(name): unit for unit in sorted(units) for name in (*aliases.get(unit, ()), unit)
-    }
-    others: dict[TableLayout, Mapping[str, Sequence[str]]] = {}
-    keys: list[list[Hashable]] = []
+    found: Sequence[Series], texts: list[list[str]]
+) -> tuple[list[list[Hashable]], list[str]]:
+    units: dict[TableLayout, set[str]] = {}
     for each, own in zip(found, texts, strict=True):
-        if each.layout is first:
-            keys.append(list(own))
-            continue
-        if each.layout not in others:
-            others[each.layout] = aliases_of(each.layout)
-        names = [map(name_key, (unit, *others[each.layout].get(unit, ()))) for unit in own]
-        keys.append(
-            [
-                unit if unit in units else next((known[n] for n in its if n in known), unit)
-                for unit, its in zip(own, names, strict=True)
-            ]
-        )
-    return keys
+        units.setdefault(each.layout, set()).update(own)
+    keys, cautions = matched(units)
+    pairs = zip(found, texts, strict=True)
+    return [[keys[each.layout][unit] for unit in own] for each, own in pairs], cautions
 
 
 def _period_keys(
@@ -159,6 +154,19 @@ def _dated(texts: list[str], reading: ParsedPeriods) -> tuple[str, list[Hashable
     return "weekly", [moment.isocalendar()[:2] for moment in moments]
 
 
+def _unshared_by_parts(
+    found: Sequence[Series], codes: list[Ints], units: Sequence[object]
+) -> list[str]:
+    """Tables of one variable that share most units may spell the others differently."""
+    first: dict[str, set[int]] = {}
+    for each, own in zip(found, (set(np.unique(part).tolist()) for part in codes), strict=True):
+        earlier = first.setdefault(each.name, own)
+        if earlier - own and own - earlier and len(own & earlier) > len(own - earlier):
+            names = listing(repr(label(units[at])) for at in sorted(own ^ earlier))
+            return [f"{_NOT_IN_EVERY}: {names} for {each.name}."]
+    return []
+
+
 def _unshared(
     found: Sequence[Series], codes: list[Ints], labels: Sequence[object], what: str
 ) -> list[str]:
@@ -181,5 +189,4 @@ def _unshared(
         )
     # If only one table has more units, they are no other spelling of the others'.
     is_mutual = len({frozenset(own) for own in having.values()} - {frozenset(shared)}) > 1
-    caution = f"Some units are not in every table, which may spell them differently: {examples}."
-    return [caution] * is_mutual
+    return [f"{_NOT_IN_EVERY}: {examples}."] * is_mutual

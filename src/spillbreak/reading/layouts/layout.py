@@ -1,7 +1,7 @@
 """How one table is laid out."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cached_property
 
@@ -12,11 +12,14 @@ from spillbreak.reading.cells.numbers import holds_numbers
 from spillbreak.reading.columns import (
     TIME_NAMES,
     cells_that,
+    coded,
     find_column,
     keys_of,
     name_key,
     plain_name,
 )
+from spillbreak.reading.formats.kinds import own_name
+from spillbreak.reading.layouts import evidence
 from spillbreak.reading.options import TableOptions
 from spillbreak.reading.table import FileTable
 
@@ -54,7 +57,19 @@ class TableLayout:
     """The unit or period that heads each column of numbers."""
     joined: tuple[int, ...] = ()
     """The columns from which that of the periods was made."""
+    spanned: tuple[int, ...] = ()
+    """Of two levels of headings, the columns for the one that stayed across."""
+    n_alike: int = 1
+    """The tables like it that were given, itself included."""
+    notes: tuple[str, ...] = ()
+    """What was read as something else than it says."""
     cautions: tuple[str, ...] = ()
+
+    def noting(self, note: str) -> "TableLayout":
+        return replace(self, notes=(*self.notes, note))
+
+    def warning(self, caution: str) -> "TableLayout":
+        return replace(self, cautions=(*self.cautions, caution))
 
     @cached_property
     def others(self) -> list[int]:
@@ -85,7 +100,7 @@ class TableLayout:
         described = {at for at in self.others if _ATTRIBUTE.search(plain_name(self.names[at]))}
         # In SDMX, a column of labels follows each column of codes.
         described |= {at + 1 for at in described if self.names[at].isupper()} - {
-            at for at in keys if self.names[at].isupper()
+            at for at in keys if self.names[at].isupper() or self.is_indicator(at)
         }
         keys = [at for at in keys if at not in described]
         # Numbers may be codes, unless they are variables or count the rows.
@@ -94,6 +109,13 @@ class TableLayout:
         most = len(self.frame) // 2
         keys = [at for at in keys if not self.contents[at] or self.frame[at].nunique() <= most]
         return sorted(keys, key=lambda at: (not self.is_indicator(at), bool(self.contents[at])))
+
+    @cached_property
+    def indicators(self) -> list[int]:
+        """The dimensions that name variables, by their headings or by the options."""
+        asked = tuple(name for name in self.options.variables if self.find(name) is None)
+        keys = self.dimensions
+        return [at for at in keys if self.is_indicator(at) or self.rows_of(at, asked).any()]
 
     @cached_property
     def value_column(self) -> int | None:
@@ -110,6 +132,42 @@ class TableLayout:
     def is_one_unit(self) -> bool:
         return self.unit is None and self.across is not Across.UNITS
 
+    @cached_property
+    def has_several_units(self) -> bool:
+        """One country's file may have its name in every row."""
+        return self.across is Across.UNITS if self.unit is None else len(self.labels[0]) > 1
+
+    @cached_property
+    def labels(self) -> tuple[set[str], set[str]]:
+        """Its units and its periods."""
+        across = set((self.headings or {}).values())
+        units = across if self.across is Across.UNITS else {self.table.name}
+        return (
+            units if self.unit is None else set(coded(self.frame[self.unit])[1]),
+            across if self.time is None else set(coded(self.frame[self.time])[1]),
+        )
+
+    def overlaps(self, other: "TableLayout", share: float = 0) -> bool:
+        """Whether the other has more than this share of its units, and of its periods."""
+        pairs = zip(self.labels, other.labels, strict=True)
+        return all(len(own & theirs) > share * len(own) for own, theirs in pairs)
+
+    @property
+    def named_keys(self) -> list[str]:
+        """The columns that the options name for a role other than a variable's."""
+        options = self.options
+        named = (options.unit, *options.time_columns, *options.where, self.table.column_of_groups)
+        return list(filter(None, named))
+
+    @property
+    def is_asked_for(self) -> bool:
+        """Whether a variable has the table's own name, so that its numbers are of one variable."""
+        return any(map(self.is_called, self.options.variables))
+
+    def is_called(self, name: str) -> bool:
+        own = self.table.name, self.table.title, own_name(self.table.file)
+        return plain_name(name) in filter(None, map(plain_name, own))
+
     @property
     def row_labels(self) -> list[int]:
         return [at for at in (self.unit, self.time) if at is not None]
@@ -117,8 +175,23 @@ class TableLayout:
     def is_indicator(self, at: int) -> bool:
         return bool(_INDICATOR.search(plain_name(self.names[at])))
 
+    def is_clock(self, at: int) -> bool:
+        """Whether a column of numbers only counts the rows, or repeats a part of the period."""
+        column = self.frame[at]
+        if plain_name(self.names[at]) in TIME_NAMES[:-1] and evidence.is_within_a_year(column):
+            return True
+        is_dated = self.time is not None and evidence.repeats_periods(column, self.frame[self.time])
+        return is_dated or evidence.is_counter(column)
+
+    def heading(self, at: int) -> str:
+        """What a message calls the column, and `find` takes."""
+        return self.names[at] or f"column {at + 1}"
+
     def find(self, name: str) -> int | None:
-        return find_column(self.names, name)
+        if (found := find_column(self.names, name)) is not None:
+            return found
+        unnamed = (at for at in self.frame if not self.names[at])
+        return next((at for at in unnamed if self.heading(at) == name_key(name)), None)
 
     def columns_of(self, variables: list[str]) -> dict[int, str]:
         """Those that hold the numbers of these variables, each with its heading."""

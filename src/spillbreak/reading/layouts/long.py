@@ -10,11 +10,13 @@ from spillbreak.errors import naming
 from spillbreak.reading.cells.ruined import check_ruined
 from spillbreak.reading.columns import as_ids, as_periods, coded
 from spillbreak.reading.formats.decoding import check_code_page
-from spillbreak.reading.layouts import series
-from spillbreak.reading.layouts.choice import used_layouts
+from spillbreak.reading.layouts import account, series
+from spillbreak.reading.layouts.aliases import aliases_of
+from spillbreak.reading.layouts.attributes import USUALLY_POINT, attribute_key, attributes_of
+from spillbreak.reading.layouts.choice import chosen_tables
 from spillbreak.reading.layouts.join import joined
 from spillbreak.reading.layouts.layout import Across, TableLayout
-from spillbreak.reading.layouts.words import described, of_tables_not_read, of_the_guess, time_name
+from spillbreak.reading.layouts.words import described, of_the_guess, time_name
 from spillbreak.reading.options import TableOptions
 from spillbreak.reading.table import FileTable
 
@@ -24,10 +26,11 @@ class Long:
     """A row for each unit and period, whose cells are still as they were written."""
 
     frame: pd.DataFrame
+    """It also has the columns that `attributes_in` finds."""
     unit: str
     time: str
     groups: list[tuple[tuple[str, ...], bool]]
-    """The variables of each table, which share a decimal mark, and its `usually_point`."""
+    """The variables of each file, which share a decimal mark, and its `usually_point`."""
     aliases: Mapping[str, Sequence[str]]
     """Other names of the units, such as a country's name beside its code."""
     layouts: tuple[TableLayout, ...]
@@ -53,37 +56,51 @@ class Long:
 
 def long_table(tables: Sequence[FileTable], options: TableOptions) -> Long:
     """Find the variables among the tables, reshape them, and join them on unit and period."""
-    used = used_layouts(tables, options)
+    choice = chosen_tables(tables, options)
+    used = choice.used
     first = next(iter(used))
     heading = first.names[first.unit] if first.unit is not None else ""
     unit = options.unit or ("" if heading in options.variables else heading) or "unit"
     time = options.time if isinstance(options.time, str) else time_name(first)
-    cautions: list[str] = []
+    notes, cautions = list(described(used, tables, options)), list[str]()
     for layout, names in used.items():
         with naming(layout.table.file):
             cautions += _checked(layout, names)
-    aliases = series.aliases_of(first)
-    notes = (*described(used, tables, options), *of_tables_not_read(tables, used))
+        labels, left_out = account.of_columns(layout, choice)
+        notes += [*layout.notes, *labels]
+        cautions += [*left_out, *account.of_rows(layout, names)]
+    others, left_out = account.of_tables(choice)
+    notes, cautions = notes + others, cautions + left_out
     if len(used) == 1 and first.across is Across.VARIABLES and first.unit is not None:
         frame = _as_it_is(first, unit, time, used[first])
     else:
-        found = []
-        for layout, names in used.items():
-            with naming(layout.table.file):
-                found += [series.series_of(layout, name) for name in names]
-        frame, of_join = joined(found, unit, time, aliases)
+        frame, of_join = joined(_series(used), unit, time)
         cautions += [*of_join, *of_the_guess(used, options)]
-        cautions += [caution for each in found for caution in each.cautions]
     if first.table.file or first.across is Across.PERIODS:
         for name, convert in [(unit, as_ids)] * bool(first.table.file) + [(time, as_periods)]:
             at = list(frame.columns).index(name)
             frame.isetitem(at, convert(frame.iloc[:, at]))
-    groups: dict[str, tuple[tuple[str, ...], bool]] = {}
+    by_file: dict[tuple[str, bool], dict[str, None]] = {}
     for layout, names in used.items():
-        earlier = groups.get(layout.table.file, ((), True))[0]
-        groups[layout.table.file] = (*earlier, *names), layout.table.usually_point
-    unique = tuple(dict.fromkeys(cautions))
-    return Long(frame, unit, time, list(groups.values()), aliases, tuple(used), notes, unique)
+        own = by_file.setdefault((layout.table.file, layout.table.usually_point), {})
+        own |= dict.fromkeys(names)
+    groups = list(dict.fromkeys((tuple(names), kind) for (_, kind), names in by_file.items()))
+    aliases = {each: list(names.values()) for each, names in aliases_of(first).items()}
+    said = (tuple(dict.fromkeys(each)) for each in (notes, cautions))
+    return Long(frame, unit, time, groups, aliases, tuple(used), *said)
+
+
+def _series(used: Mapping[TableLayout, list[str]]) -> list[series.Series]:
+    """Where files of both kinds are stacked, each cell remembers its kind, for its decimal mark."""
+    found = []
+    for layout, names in used.items():
+        with naming(layout.table.file):
+            found += [series.series_of(layout, name) for name in names]
+    kinds = {(each.name, each.layout.table.usually_point) for each in found}
+    for each in found:
+        if (each.name, not (kind := each.layout.table.usually_point)) in kinds:
+            each.attributes[USUALLY_POINT] = np.full(len(each.cells), kind, object)
+    return found
 
 
 def _checked(layout: TableLayout, names: list[str]) -> list[str]:
@@ -105,6 +122,9 @@ def _as_it_is(layout: TableLayout, unit: str, time: str, names: list[str]) -> pd
     if layout.has_repeats:
         series.refuse_dimensions(layout, np.ones(len(frame), bool), names[0])
     places = {unit: layout.unit, time: layout.time} | {name: layout.find(name) for name in names}
+    for name in names:
+        own = attributes_of(layout, frame, name)
+        places |= {attribute_key(name, layout.heading(at)): at for at in own}
     return pd.DataFrame(
         {n: frame[at].array for n, at in places.items()}, frame.index.to_flat_index()
     )

@@ -1,5 +1,6 @@
 """The series that a laid-out table holds: which there are, and the cells of each."""
 
+from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass
 
@@ -8,15 +9,14 @@ import pandas as pd
 
 from spillbreak.arrays import Flags
 from spillbreak.errors import InputError
-from spillbreak.reading.columns import TIME_NAMES, as_ids, cells_that, coded, name_key, plain_name
-from spillbreak.reading.formats.kinds import own_name
+from spillbreak.reading.columns import as_ids, cells_that, coded, name_key, plain_name
+from spillbreak.reading.layouts.attributes import TOTALS, attributes_of
 from spillbreak.reading.layouts.layout import Across, TableLayout
 from spillbreak.reading.options import CurableError, options_in_words
 from spillbreak.text import listing
 
 UNNAMED = "value"
 """Any table's one variable also goes by this name, which is all that a data frame gives it."""
-_TOTALS = ("total", "_t", "t", "tot", "all")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,8 @@ class Series:
     units: pd.Series
     periods: pd.Series
     cells: pd.Series
-    cautions: tuple[str, ...] = ()
+    attributes: dict[str, np.ndarray]
+    """What other columns say of each cell, by their headings."""
 
 
 def variables_of(layout: TableLayout) -> list[str]:
@@ -53,7 +54,7 @@ def identity(layout: TableLayout, name: str) -> Hashable | None:
     """The variable's column or rows, if the table has it."""
     if layout.across is Across.VARIABLES:
         return layout.find(name)
-    rows = _rows_of(layout, name)
+    rows = rows_of(layout, name)
     return None if rows is None else np.packbits(rows).tobytes()
 
 
@@ -62,7 +63,7 @@ def offers(layout: TableLayout, name: str) -> bool:
 
 
 def series_of(layout: TableLayout, name: str) -> Series:
-    rows = None if layout.across is Across.VARIABLES else _rows_of(layout, name)
+    rows = None if layout.across is Across.VARIABLES else rows_of(layout, name)
     rows = np.ones(len(layout.frame), bool) if rows is None else rows
     refuse_dimensions(layout, rows, name)
     frame, headings = layout.frame[rows], layout.columns_of([name])
@@ -73,7 +74,7 @@ def series_of(layout: TableLayout, name: str) -> Series:
         return pd.concat([own] * len(headings))
 
     if layout.across is Across.UNITS and len(set(headings.values())) < len(headings):
-        twice = across[across.duplicated() & ~across.index.duplicated()].iloc[0]
+        twice = Counter(headings.values()).most_common(1)[0][0]
         raise InputError(f"More than one column is called {twice!r}. Rename or remove all but one.")
     return Series(
         name,
@@ -81,7 +82,10 @@ def series_of(layout: TableLayout, name: str) -> Series:
         units=across if layout.across is Across.UNITS else down(layout.unit),
         periods=across if layout.across is Across.PERIODS else down(layout.time),
         cells=pd.concat([frame[at] for at in headings]),
-        cautions=_changing(layout, frame, name),
+        attributes={
+            layout.heading(at): np.tile(as_ids(frame[at]).to_numpy(), len(headings))
+            for at in attributes_of(layout, frame, name)
+        },
     )
 
 
@@ -119,7 +123,7 @@ def refuse_dimensions(layout: TableLayout, rows: Flags, name: str) -> None:
     """Several values for a unit and period are for the user to pick from."""
     if not (apart := separating(layout, rows)):
         return
-    frame, names = layout.frame[rows], layout.names
+    frame = layout.frame[rows]
     filled = [
         cells_that(frame[at], lambda t: any(map(str.isdigit, t))) for at in layout.headings or ()
     ]
@@ -128,9 +132,9 @@ def refuse_dimensions(layout: TableLayout, rows: Flags, name: str) -> None:
     for at in apart:
         values = as_ids(frame[at]).to_numpy()
         sizes = weight[left].groupby(values[left], sort=False).sum()
-        chosen = max(sizes.index, key=lambda value: (name_key(value) in _TOTALS, sizes[value]))
-        pick[names[at]], left = (chosen,), left & (values == chosen)
-        shown.append(f"{names[at]} ({listing(dict.fromkeys(values), most=4)})")
+        chosen = max(sizes.index, key=lambda value: (name_key(value) in TOTALS, sizes[value]))
+        pick[layout.heading(at)], left = (chosen,), left & (values == chosen)
+        shown.append(f"{layout.heading(at)} ({listing(dict.fromkeys(values), most=4)})")
     cure = {"where": layout.options.where | pick}
     raise CurableError(
         f"A unit has several values of {name!r} in one period, which differ in "
@@ -139,60 +143,19 @@ def refuse_dimensions(layout: TableLayout, rows: Flags, name: str) -> None:
     )
 
 
-def aliases_of(layout: TableLayout) -> dict[str, list[str]]:
-    """Each unit's other names: those in the columns that tell the units apart just as well."""
-    found: dict[str, list[str]] = {}
-    words = [at for at in layout.dimensions if not layout.contents[at]]
-    if layout.unit is None or not words:
-        return found
-    rows = layout.frame[[layout.unit, *words]]
-    rows = rows[~rows.duplicated([layout.unit])]
-    for at in words:
-        own = as_ids(rows[at])
-        if len(rows) > 1 and own[own != ""].is_unique and 2 * (own != "").sum() > len(own):
-            if layout.frame[at].nunique() > len(rows) + 1:
-                continue
-            for unit, alias in zip(as_ids(rows[layout.unit]), own, strict=True):
-                found.setdefault(unit, []).extend([alias] * bool(alias))
-    return found
+def column_naming(layout: TableLayout, name: str) -> int | None:
+    """The dimension that has the variable's name in some of its rows."""
+    return next((at for at in layout.dimensions if layout.rows_of(at, (name,)).any()), None)
 
 
-def _rows_of(layout: TableLayout, name: str) -> Flags | None:
-    for at in layout.dimensions:
-        if (rows := layout.rows_of(at, (name,))).any():
-            return rows
-    table = layout.table
-    own = [UNNAMED, table.name, table.title, own_name(table.file)]
+def rows_of(layout: TableLayout, name: str) -> Flags | None:
+    """Those of the variable, in a table whose columns are not its variables."""
+    if (at := column_naming(layout, name)) is not None:
+        return layout.rows_of(at, (name,))
+    own = [UNNAMED]
     if layout.across is Across.PERIODS and layout.unit is not None:
         own.append(layout.names[layout.unit])  # The IMF's DataMapper has it in the corner.
-    if plain_name(name) in filter(None, map(plain_name, own)) and not (
-        layout.is_one_unit and layout.dimensions
-    ):
+    is_own = layout.is_called(name) or plain_name(name) in filter(None, map(plain_name, own))
+    if is_own and not (layout.is_one_unit and layout.dimensions):
         return np.ones(len(layout.frame), bool)
     return None
-
-
-def _changing(layout: TableLayout, frame: pd.DataFrame, name: str) -> tuple[str, ...]:
-    """A series whose scale, currency or definition changes on the way has a false break."""
-    if layout.across is Across.VARIABLES or layout.unit is None:
-        return ()
-    n_periods = len(layout.columns_of([])) if layout.time is None else frame[layout.time].nunique()
-    units = as_ids(frame[layout.unit]).to_numpy()
-    for at in layout.dimensions:
-        column = layout.names[at]
-        if not 1 < frame[at].nunique() < n_periods or plain_name(column) in TIME_NAMES:
-            continue
-        values = as_ids(frame[at])
-        counts = values[values != ""].groupby(units[values != ""]).nunique()
-        if len(changed := counts.index[counts > 1]):
-            return (
-                f"Column {column!r} changes within the series of {name!r} for {listing(changed)}, "
-                "so its values may not be comparable over time.",
-            )
-        if (is_total := values.str.lower().isin(_TOTALS)).mean() > 0.5:
-            return (
-                f"Column {column!r} is not {values[is_total].iloc[0]!r} for "
-                f"{listing(dict.fromkeys(units[~is_total]))}, so {name!r} may measure something "
-                "else there than for the other units.",
-            )
-    return ()

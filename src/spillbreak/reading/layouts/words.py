@@ -1,15 +1,16 @@
 """Saying how the tables were read."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from spillbreak.reading.formats.kinds import own_name
 from spillbreak.reading.layouts import series
 from spillbreak.reading.layouts.layout import Across, TableLayout
 from spillbreak.reading.options import TableOptions
 from spillbreak.reading.table import FileTable
 from spillbreak.text import counted, listing, option
+
+OTHER_WAY = f"If it is the other way round, name the variables with {option('y')}."
 
 
 def time_name(layout: TableLayout) -> str:
@@ -23,7 +24,7 @@ def shape_of(layout: TableLayout) -> str:
         rows += [layout.names[at] for at in layout.joined] or [time_name(layout)]
     if layout.across is not Across.VARIABLES:
         rows += [
-            layout.names[at] for at in series.separating(layout, np.ones(len(layout.frame), bool))
+            layout.heading(at) for at in series.separating(layout, np.ones(len(layout.frame), bool))
         ]
     columns = {
         Across.VARIABLES: "a column for each variable",
@@ -32,15 +33,6 @@ def shape_of(layout: TableLayout) -> str:
         Across.NOTHING: "one column of numbers",
     }
     return f"a row for each {listing(rows or ['series'], most=12)}, and {columns[layout.across]}"
-
-
-def of_tables_not_read(tables: Sequence[FileTable], used: Collection[TableLayout]) -> list[str]:
-    read = [each.table for each in used]
-    others = [each.name for each in tables if each not in read]
-    if not all(each.is_one_unit for each in used):  # Other sheets are then of no concern.
-        files = {each.file for each in read}
-        others = list(dict.fromkeys(own_name(t.file) for t in tables if t.file not in files))
-    return [f"Did not use {listing(others)}, with none of the variables by period."] * bool(others)
 
 
 def described(
@@ -71,13 +63,20 @@ def described(
     return tuple(notes)
 
 
-def of_the_guess(used: Collection[TableLayout], options: TableOptions) -> list[str]:
+def of_the_guess(used: Mapping[TableLayout, list[str]], options: TableOptions) -> list[str]:
     """Tables with the same columns may be variables or units, until a variable is named."""
     first, *others = used
-    is_open = others and all(each.across is Across.UNITS for each in used)
-    if options.variables or not is_open or len(used) < len(first.headings or ()) / 3:
+    if options.variables or not others:
         return []
-    return [
-        f"Each table was taken for a variable, and its columns for units. If each is a unit "
-        f"instead, name the variables with {option('y')}."
-    ]
+    if all(each.across is Across.UNITS for each in used):
+        guess, sizes = "a variable, and its columns for units", (len(used), len(first.labels[0]))
+    elif all(each.is_one_unit and each.across is Across.VARIABLES for each in used):
+        guess, sizes = "a unit, and its columns for variables", (len(used[first]), len(used))
+    else:
+        return []
+    return [f"Each table was taken for {guess}. {OTHER_WAY}"] * is_open(*sizes)
+
+
+def is_open(n_variables: int, n_units: int) -> bool:
+    """A panel has more units than variables, which settles their roles only if it has many more."""
+    return n_variables > 1 and 3 * n_variables >= n_units

@@ -1,0 +1,105 @@
+"""Telling what the columns of numbers stand for, in a table that has its periods in the rows."""
+
+import re
+from dataclasses import replace
+
+from spillbreak.errors import InputError
+from spillbreak.reading.columns import as_ids, name_key, plain_name
+from spillbreak.reading.layouts import axes, evidence
+from spillbreak.reading.layouts.attributes import MOST_CODES, is_multiplier
+from spillbreak.reading.layouts.layout import Across, TableLayout, is_label
+from spillbreak.text import listing, option
+
+_OF_A_SECURITY = {"open", "close", "volume"}
+
+
+def with_values(layout: TableLayout) -> TableLayout:
+    wanted, names = layout.options.variables, layout.names
+    if any(layout.find(name) is not None for name in wanted):
+        return layout
+    generic = [] if layout.value_column is None else [layout.value_column]
+    is_repeated = layout.has_repeats
+    # Grunfeld's firms have a value too, beside their investment and capital.
+    beside = [at for at in layout.variables if layout.frame[at].nunique() > MOST_CODES]
+    has_units = layout.unit is not None or layout.n_alike > 1
+    if layout.spanned or (set(beside) - set(generic) and not (is_repeated and has_units)):
+        generic = []
+    units = [] if layout.unit is not None or generic else _unit_columns(layout)
+    unnamed = (at for at in layout.others if layout.contents[at] and not names[at])
+    numbers = layout.variables or [at for at in unnamed if not layout.is_clock(at)]
+    is_sole = len(numbers) == 1 and (is_repeated or (wanted and len(units) < 2))
+    if alone := generic or (numbers if is_sole else []):
+        return replace(layout, across=Across.NOTHING, headings={alone[0]: names[alone[0]]})
+    # A panel has more units than variables, which tells a table for each from a column for each.
+    is_one_unit = layout.n_alike >= max(len(layout.variables), 2)
+    if not wanted and (is_one_unit or set(map(plain_name, names)) >= _OF_A_SECURITY):
+        return layout
+    if (is_repeated and not layout.dimensions) or len(units) < 2:
+        return layout
+    _check_one_calendar(layout, units)
+    layout = replace(layout, across=Across.UNITS, headings={at: names[at] for at in units})
+    # Among codes of two letters, ID is Idaho or Indonesia.
+    doubtful = [
+        repr(names[at])
+        for at in units
+        if is_label(names[at])
+        and not (_is_named(layout, at) or evidence.holds_fractions(layout.frame[at]))
+        and any(len(names[other]) != len(names[at]) for other in units)
+    ]
+    if not doubtful:
+        return layout
+    return layout.warning(
+        f"Read {listing(doubtful)} among the units. If such a column holds only codes, leave it "
+        f"out with {option('exclude')}."
+    )
+
+
+def _unit_columns(layout: TableLayout) -> list[int]:
+    """Those that could each be a unit, even if their numbers are refused later."""
+    frame = layout.frame
+    columns = [
+        at
+        for at in layout.spanned or layout.others
+        if layout.names[at] and at in layout.others
+        if layout.contents[at] is not False or evidence.holds_quantities(frame[at])
+    ]
+    labels = [
+        at
+        for at in columns
+        if not _is_named(layout, at)
+        and (
+            layout.is_clock(at)
+            or evidence.is_counter(frame[at], skips=True)
+            or (is_label(layout.names[at]) and frame[at].nunique() == 1)
+            or is_multiplier(layout, at)
+        )
+    ]
+    # Where all columns count, that is no sign of a label.
+    return [at for at in columns if at not in labels] or columns
+
+
+def _is_named(layout: TableLayout, at: int) -> bool:
+    options = layout.options
+    named = (*options.exclude, *(options.units or ()), *(options.sources or ()))
+    return name_key(layout.names[at]) in map(name_key, (*named, *(options.receivers or ())))
+
+
+def _check_one_calendar(layout: TableLayout, units: list[int]) -> None:
+    """Series that were pasted side by side may each have their own dates."""
+    if layout.time is None:
+        return
+    periods = as_ids(layout.frame[layout.time])
+    for at in layout.others:
+        first, second = sorted((at, layout.time))
+        is_between = any(first < each < second for each in units) and second < max(units)
+        is_namesake = plain_name(layout.names[at]) == plain_name(layout.names[layout.time])
+        if not is_between or (at in units and not is_namesake):
+            continue
+        own = as_ids(layout.frame[at])
+        if axes.holds_periods(own) and (differs := (own != periods) & (own != "")).any():
+            mine, theirs = own[differs].iloc[0], periods[differs].iloc[0]
+            if re.sub(r"\d", "0", mine) == re.sub(r"\d", "0", theirs) or not theirs:
+                raise InputError(
+                    f"Columns {first + 1} and {second + 1} both hold periods, and differ within a "
+                    f"row, as {mine!r} and {theirs!r} do. Save each block as a file of its own."
+                )
