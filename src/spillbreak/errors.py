@@ -2,6 +2,7 @@
 
 import errno
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -36,7 +37,7 @@ def disk_fault(error: BaseException, place: object = None) -> str | None:
     if not isinstance(error, OSError) or error.errno not in (*_FULL, errno.EROFS):
         # matplotlib, for one, fails again while it closes the file.
         return disk_fault(error.__context__, place) if error.__context__ else None
-    place = re.sub(r"\.partial-[0-9a-f]{8}-?", "", str(place or error.filename or ""))
+    place = _final(place or error.filename or "")
     failed = f"Cannot write to {place}" if place else "Cannot write"
     if error.errno == errno.EROFS:
         return f"{failed}: the disk is read-only. Choose a folder that you can write to."
@@ -44,3 +45,18 @@ def disk_fault(error: BaseException, place: object = None) -> str | None:
         f"{failed}: the disk is full, or your quota is used up. Free some space or choose a "
         "folder on another disk, then run the same command again."
     )
+
+
+def path_fault(error: OSError) -> str:
+    """The message for a path that may not be used.
+
+    Windows gives the same error for a file that is only open elsewhere, as a table is in Excel.
+    """
+    may_be_open = sys.platform == "win32" and isinstance(error, PermissionError)
+    cure = "Close any program that has it open, or choose" if may_be_open else "Choose"
+    return f"Cannot use {_final(error.filename)}: {error.strerror}. {cure} another path."
+
+
+def _final(path: object) -> str:
+    """The path that a temporary file was to get."""
+    return re.sub(r"\.partial-[0-9a-f]{8}-?", "", str(path))

@@ -10,6 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from spillbreak.documents import parse_json
+from spillbreak.errors import InputError
+
 PARTIAL = ".partial-"
 """Starts the name of whatever is still being written."""
 
@@ -80,7 +83,14 @@ def as_json(value: Any) -> str:
 
 
 def read_json(path: str | Path) -> Any:
-    return json.loads(Path(path).read_bytes())
+    """Read a file that an earlier step or run wrote, and can write again."""
+    try:
+        return parse_json(Path(path).read_bytes())
+    except ValueError as error:
+        raise InputError(
+            f"{Path(path).absolute()} is damaged ({str(error).rstrip('.')}). "
+            "Delete it, and run the same command again."
+        ) from None
 
 
 def write_value(path: str | Path, value: Any) -> None:

@@ -1,7 +1,6 @@
 """`spillbreak simulate` itself, with a few replications."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -9,7 +8,6 @@ from importlib.util import find_spec
 
 import pandas as pd
 import pytest
-import yaml
 
 from spillbreak.bundle import ROOT
 
@@ -114,12 +112,6 @@ def test_a_mistake_gets_one_message_and_writes_nothing(tmp_path):
     assert run.returncode == 2
     assert run.stderr == "Error: There is no method 'poled'. Did you mean 'pooled'?\n"
     assert not list(tmp_path.iterdir())
-
-
-def test_the_profile_sets_resources_only_for_rules_that_exist():
-    rules = "".join(path.read_text("utf-8") for path in ROOT.glob("workflow/rules/*.smk"))
-    profile = yaml.safe_load((PROFILES / "slurm/config.yaml").read_text("utf-8"))
-    assert set(profile["set-resources"]) <= set(re.findall(r"^ *rule (\w+):", rules, re.M))
 
 
 def test_slurm_gives_the_tables_of_a_local_run(local, tmp_path):

@@ -33,7 +33,8 @@ def simulation_sources(wildcards):
 def simulation_chunks(wildcards):
     folder = Path(SIMULATIONS, "chunks")
     missing = [name for name, each in simulation_sources(wildcards).items() if not each["file"]]
-    return [str(chunk.path(folder)) for chunk in simulation_plan(wildcards).chunks(folder, missing)]
+    chunks = simulation_plan(wildcards).chunks(folder, missing)
+    return [chunk.path(folder).as_posix() for chunk in chunks]
 
 
 rule simulate_chunk:

@@ -10,6 +10,7 @@ import yaml
 
 from spillbreak import bundle
 from spillbreak.archive.manifest import MANIFEST, STUDY_FILE, DataFile, Manifest
+from spillbreak.documents import read_yaml
 from spillbreak.files import as_json
 
 CRATE = "ro-crate-metadata.json"
@@ -42,7 +43,7 @@ class Imprint:
 
 def software_citation() -> dict[str, Any]:
     """spillbreak's own citation, from CITATION.cff, with the paper as its first reference."""
-    found: dict[str, Any] = yaml.safe_load((bundle.ROOT / "CITATION.cff").read_bytes())
+    found: dict[str, Any] = read_yaml(bundle.ROOT / "CITATION.cff")
     # In an unpacked archive the file cites the deposit, with the software as its first reference.
     if found["type"] == "dataset":
         return found["references"][0] | {"references": found["references"][1:2]}

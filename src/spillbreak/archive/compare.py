@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from spillbreak.documents import parse_json
 from spillbreak.text import counted
 
 TABLES = (".csv", ".tex", ".json")
@@ -84,7 +85,7 @@ def _cells(path: Path) -> Cells:
     text = path.read_text(encoding="utf-8", errors="replace")
     try:
         if path.suffix == ".json":
-            return dict(_leaves(json.loads(text), ""))
+            return dict(_leaves(parse_json(text), ""))
         if path.suffix == ".csv":
             header, *rows = csv.reader(io.StringIO(text))
             return {

@@ -9,6 +9,7 @@ import yaml
 
 from spillbreak import bundle
 from spillbreak.archive.manifest import DataFile, Origin
+from spillbreak.documents import read_yaml
 from spillbreak.errors import InputError
 from spillbreak.files import as_json, read_json, sha256_of
 from spillbreak.release import commit_file
@@ -62,7 +63,7 @@ def raw_files(study: Study, results: Path, *, private: bool) -> dict[DataFile, P
 
 def frozen_study(results: Path, data: Sequence[DataFile]) -> bytes:
     """The study as it was run, with every source pinned to the bytes that it used."""
-    study = yaml.safe_load((results / "study.yaml").read_bytes())
+    study = read_yaml(results / "study.yaml")
     by_role = {each.role: each for each in data}
     if study["panel"]:
         study["panel"] = with_places(study["panel"], {each.role: each.file for each in data})

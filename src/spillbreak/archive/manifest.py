@@ -1,9 +1,8 @@
 """manifest.json: what an archive holds, what it leaves out, and how each result was made."""
 
-import json
-
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from spillbreak.documents import parse_json
 from spillbreak.errors import InputError
 from spillbreak.release import in_words
 
@@ -75,7 +74,7 @@ class Manifest(_Record):
 def parse_manifest(content: bytes) -> Manifest:
     """Read manifest.json. Raises `InputError` if it is damaged or from a newer spillbreak."""
     try:
-        found = json.loads(content)
+        found = parse_json(content)
         if found["format_version"] > FORMAT_VERSION:
             raise InputError(
                 f"The archive has format version {found['format_version']}, and this spillbreak "

@@ -99,9 +99,9 @@ def collect_wheels(requirements: str, scratch: Path, *, offline: bool) -> list[P
     for held in filter(Path.is_dir, [bundle.ROOT / "wheels", Path(sys.prefix, "wheels")]):
         command += ["--find-links", held]
     # Fix the date in the wheels that pip builds, so that their bytes are always the same.
-    environment = os.environ | {"SOURCE_DATE_EPOCH": _ZIP_EPOCH}
+    environment = os.environ | {"SOURCE_DATE_EPOCH": _ZIP_EPOCH, "PYTHONIOENCODING": "utf-8"}
     with subprocess.Popen(
-        command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+        command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8"
     ) as pip:
         last = ""
         for last in pip.stdout or ():

@@ -11,6 +11,7 @@ import yaml
 
 from spillbreak.archive.manifest import STUDY_FILE, DataFile
 from spillbreak.archive.requirements import BUILD_TOOLS, departures, installed_version, pins
+from spillbreak.documents import read_yaml
 from spillbreak.files import sha256_of, write_text
 from spillbreak.study.failure import WorkflowError
 from spillbreak.text import listing
@@ -46,7 +47,7 @@ def rerun(
     folder: Path, missing: Sequence[DataFile], cores: int | None, offline: bool, say: Say
 ) -> None:
     """Build the study in `folder`, without the `missing` pair data and with no download of data."""
-    study = yaml.safe_load((folder / STUDY_FILE).read_bytes())
+    study = read_yaml(folder / STUDY_FILE)
     for data in missing:
         (study["panel"] or study["data"]["sources"])[data.role] = None
     write_text(folder / "rerun.yaml", yaml.safe_dump(study, allow_unicode=True))

@@ -15,6 +15,7 @@ from typing import IO
 
 from spillbreak.archive.contents import Content
 from spillbreak.archive.manifest import MANIFEST, Checksum, Manifest, parse_manifest
+from spillbreak.documents import DEEPEST
 from spillbreak.errors import InputError
 from spillbreak.files import atomic_file
 
@@ -138,6 +139,8 @@ def _safe_entries(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
 
 def _refuse_unsafe(names: list[str]) -> None:
     """Raise `InputError` if a name could lead outside the folder, or clashes with another."""
+    if deep := next((name for name in names if name.count("/") > DEEPEST), None):
+        raise _unsafe(f"{deep[:60]}…", f"lies more than {DEEPEST} folders deep")
     seen: set[str] = set()
     folders = {name[:at].lower() for name in names for at, sign in enumerate(name) if sign == "/"}
     for name in names:

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from spillbreak.errors import InputError, disk_fault
+from spillbreak.errors import InputError, disk_fault, path_fault
 from spillbreak.process import set_up_process
 from spillbreak.study.failure import WorkflowError
 
@@ -43,7 +43,7 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         _fail(str(error), 2)
     except (PermissionError, NotADirectoryError, IsADirectoryError, FileExistsError) as error:
-        _fail(f"Cannot use {error.filename}: {error.strerror}. Choose another path.", 2)
+        _fail(path_fault(error), 2)
     except WorkflowError as error:
         _fail(str(error), 1)
     except KeyboardInterrupt:

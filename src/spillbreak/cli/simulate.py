@@ -50,7 +50,7 @@ def command(
     from spillbreak.sources.download import Downloader
     from spillbreak.sources.obtain import Obtainer
     from spillbreak.sources.store import Store
-    from spillbreak.study.launch import is_dry_run
+    from spillbreak.study.arguments import is_dry_run
     from spillbreak.study.lock import locked_study
     from spillbreak.study.receipts import receipt_for
 

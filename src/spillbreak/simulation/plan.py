@@ -6,9 +6,9 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, get_args
 
-import yaml
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from spillbreak.documents import read_yaml
 from spillbreak.errors import InputError
 from spillbreak.estimator.methods import METHODS, MethodName
 from spillbreak.simulation.cases import CASES, AnySuite, Case
@@ -155,12 +155,7 @@ def load_plan(
 
 
 def _read(path: Path) -> dict[str, Any]:
-    try:
-        content = yaml.safe_load(path.read_bytes())
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    except yaml.YAMLError as error:
-        raise InputError(f"{path} is not valid YAML: {error}") from None
+    content = read_yaml(path)
     if not isinstance(content, dict | None):
         raise InputError(f"{path} must hold keys and values, such as 'seed: 1'.")
     return content or {}

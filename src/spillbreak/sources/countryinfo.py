@@ -1,12 +1,12 @@
 """Geography from countryinfo's capitals, land borders and languages."""
 
-import json
 from itertools import permutations
 from math import asin, cos, radians, sin, sqrt
 from pathlib import Path
 
 import pandas as pd
 
+from spillbreak.documents import parse_json
 from spillbreak.sources.sample import CountrySample
 from spillbreak.sources.tables import require_countries
 
@@ -16,7 +16,7 @@ EARTH_RADIUS = 6.371
 
 def read_geography(path: Path, sample: CountrySample) -> pd.DataFrame:
     """`source`, `receiver`, `distance` (between capitals, in 1,000 km), `border` and `language`."""
-    records = json.loads(path.read_bytes())
+    records = parse_json(path.read_bytes())
     require_countries(records, sample, "capital")
     rows = []
     for source, receiver in permutations(sorted(sample.countries), 2):

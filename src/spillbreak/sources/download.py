@@ -17,6 +17,8 @@ from spillbreak.sources.faults import (
     PROXY_CURE,
     DownloadError,
     NoAnswerError,
+    challenge,
+    is_web_page,
     quoting,
     request_fault,
 )
@@ -77,11 +79,14 @@ class Downloader:
             raise request_fault(error, host) from None
         with response:
             if response.status_code != 200:
-                raise _refusal(response, host)
+                raise _refusal(response, address, host)
             try:
                 _save(response, target, stall, progress)
             except HTTPError as error:  # urllib3 raises one for a body that is cut off, too.
                 raise DownloadError(quoting(error), wait=0) from None
+        with target.open("rb") as stream:
+            if is_web_page(stream.read(512)):
+                raise DownloadError(f"the server {challenge(address)}")
 
 
 def _save(
@@ -101,12 +106,14 @@ def _save(
         raise DownloadError("the server sent an empty file", wait=0)
 
 
-def _refusal(response: requests.Response, host: str) -> DownloadError:
+def _refusal(response: requests.Response, address: str, host: str) -> DownloadError:
     """The fault of a response whose status is not 200."""
     status, wait = response.status_code, 0.0
     message = f"the server answered {status} ({responses.get(status, 'an unknown status')})."
     if status == 407:
         return DownloadError(f"{message} {PROXY_CURE}")
+    if _may_be_a_challenge(response):
+        message += f" It {challenge(address)}"
     if status == 403 and host == OECD:
         return DownloadError(f"{message} The OECD refuses VPNs and anonymisers, so turn any off.")
     if status not in (408, 429) and status < 500:
@@ -116,3 +123,13 @@ def _refusal(response: requests.Response, host: str) -> DownloadError:
     if wait > LONGEST_PAUSE:
         return DownloadError(f"{message} Try again in {wait:.0f} seconds.")
     return DownloadError(f"{message} Try again later.", wait)
+
+
+def _may_be_a_challenge(response: requests.Response) -> bool:
+    """Whether a refusal is a web page, and its status is not that of a lost file or a crash."""
+    status, start = response.status_code, b""
+    if status in (404, 410) or (status >= 500 and status != 503):
+        return False
+    with suppress(HTTPError):
+        start = response.raw.read1(512, decode_content=True)
+    return is_web_page(start) or "html" in response.headers.get("Content-Type", "")

@@ -1,5 +1,6 @@
 """The ways in which a download fails, and the message for an error of requests or urllib3."""
 
+import codecs
 from http.client import RemoteDisconnected
 from ssl import SSLEOFError
 
@@ -38,6 +39,27 @@ class OfflineError(DownloadError):
 
 class NoAnswerError(DownloadError):
     """The host was not reached, or said nothing."""
+
+
+def is_web_page(start: bytes) -> bool:
+    """Whether a file's first bytes are markup. Of the formats that we read, only Stata's are too.
+
+    >>> is_web_page(b"\\n<!DOCTYPE html>"), is_web_page(b"<stata_dta>"), is_web_page(b"year,x")
+    (True, False, False)
+    """
+    start = start.removeprefix(codecs.BOM_UTF8).lstrip()
+    return start.startswith(b"<") and not start.startswith(b"<stata_dta>")
+
+
+def challenge(address: str) -> str:
+    """The message for a web page that came in place of a file.
+
+    Such pages share no status and no wording, so none is told from another.
+    """
+    return (
+        "sent a web page in place of the file, which may be a challenge that keeps scripts out. "
+        f"Open {address} in a browser, and save the file that it gives."
+    )
 
 
 def request_fault(error: Exception, host: str) -> DownloadError:

@@ -3,10 +3,10 @@
 from functools import cache
 from typing import Annotated, Literal
 
-import yaml
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
 from spillbreak import bundle
+from spillbreak.documents import read_yaml
 
 Reader = Literal[
     "pwt",
@@ -71,5 +71,5 @@ class Source(Terms):
 
 @cache
 def bundled_sources() -> dict[str, Source]:
-    listed = yaml.safe_load((bundle.ROOT / "config" / "sources.yaml").read_bytes())
+    listed = read_yaml(bundle.ROOT / "config" / "sources.yaml")
     return {name: Source.model_validate(entry) for name, entry in listed.items()}

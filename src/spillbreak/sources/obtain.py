@@ -1,5 +1,6 @@
 """Getting a source's file: from data/raw, else the mirror, else its addresses in order."""
 
+import codecs
 import secrets
 import shutil
 from collections.abc import Callable, Iterator
@@ -11,7 +12,7 @@ from pathlib import Path
 from spillbreak.errors import InputError
 from spillbreak.files import PARTIAL, sha256_of
 from spillbreak.sources.download import Downloader, Progress
-from spillbreak.sources.faults import DownloadError, OfflineError
+from spillbreak.sources.faults import DownloadError, OfflineError, is_web_page
 from spillbreak.sources.manifest import Source
 from spillbreak.sources.names import find
 from spillbreak.sources.packaged import packaged_bytes
@@ -179,8 +180,8 @@ def _listed(failures: list[tuple[str, str]]) -> str:
 
 def _require_data(file: Path) -> None:
     with file.open("rb") as stream:
-        start = stream.read(512).removeprefix(b"\xef\xbb\xbf").strip().lower()
-    if not start:
+        start = stream.read(512)
+    if not start.removeprefix(codecs.BOM_UTF8).strip():
         raise UnusableFileError("is empty")
-    if start.startswith(b"<") and not start.startswith(b"<stata_dta>"):
-        raise UnusableFileError("is a web page, not the data (the address may work in a browser)")
+    if is_web_page(start):
+        raise UnusableFileError("is a web page, not the data")

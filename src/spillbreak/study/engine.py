@@ -1,19 +1,23 @@
 """The program that `study.launch` starts: Snakemake, in a process that ends with its parent.
 
-The first argument is "events", for JSON lines on stdout, or "text". The others are Snakemake's.
+The first argument is "events", for JSON lines on stdout, or "text". Then come the working folder,
+the workflow's config file, and Snakemake's arguments.
 """
 
 import os
 import re
 import signal
 import sys
+from argparse import Namespace
 from contextlib import suppress
+from pathlib import Path
 from threading import Event, Thread
 from typing import NoReturn
 
 import psutil
 
 from spillbreak.process import set_up_process
+from spillbreak.study.arguments import parse
 from spillbreak.study.failure import leave_message
 from spillbreak.study.workers import start_ahead
 
@@ -60,7 +64,7 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     Thread(target=_end_with_parent, args=(from_parent,), daemon=True).start()
 
-    output, *arguments = sys.argv[1:]
+    output, directory, config_file, *arguments = sys.argv[1:]
     if output == "events":
         arguments += ["--logger", _events_on_stdout()]
         if "--dry-run" not in arguments:
@@ -70,9 +74,12 @@ def main() -> None:
     from snakemake.exceptions import print_exception
 
     try:
-        parser, options = cli.parse_args(arguments)
+        parser, options = parse(
+            ["--configfile", config_file, f"--directory={directory}", *arguments]
+        )
+        _require_locked_study(options, Path(directory), Path(config_file))
         _require_plain_profiles([*(options.profile or ()), options.workflow_profile])
-        if options.executor not in (None, "local"):
+        if options.executor not in (None, "local", "dryrun", "touch"):
             _require_plain_python()
             # Only Snakemake can cancel the jobs on a cluster, so there it must see Ctrl-C.
             signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -85,6 +92,22 @@ def main() -> None:
     except Exception as error:
         print_exception(error)
         sys.exit(1)
+
+
+def _require_locked_study(options: Namespace, directory: Path, config_file: Path) -> None:
+    """Refuse options that lead to another folder or study, whose edits have not been set aside."""
+    from snakemake.cli import parse_config
+
+    if (
+        options.directory.resolve() != directory
+        or options.configfile != [config_file]
+        or parse_config(options.config).keys() & {"study", "target"}
+    ):
+        _refuse(
+            "Snakemake's --directory, --configfile and `--config study=NAME` would build something "
+            "other than this command has locked. Leave them out, and give --dir and the study "
+            "before `--`."
+        )
 
 
 def _require_plain_profiles(profiles: list[str]) -> None:

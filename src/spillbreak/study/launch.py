@@ -11,7 +11,6 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any
 
-from spillbreak import bundle
 from spillbreak.errors import InputError, disk_fault
 from spillbreak.files import write_json
 from spillbreak.progress import progress_bar, say
@@ -40,7 +39,10 @@ def run_workflow(
     `everything` runs the jobs that are up to date too. With `arguments` for Snakemake, its own
     output is shown and no rule is returned.
     """
-    ran, options = [], ["--cores", str(cores or "all"), *["--forceall"] * everything, *arguments]
+    ran, options = (
+        [],
+        [*[f"--cores={cores}"] * bool(cores), *["--forceall"] * everything, *arguments],
+    )
     in_terminal = sys.stderr.isatty()
     with progress_bar("Building", shown=in_terminal and not arguments) as progress:
 
@@ -55,15 +57,6 @@ def run_workflow(
 
         _snakemake(directory, config, options, None if arguments else follow)
     return [rule for rule in ran if rule != "all"]
-
-
-def is_dry_run(arguments: Sequence[str]) -> bool:
-    """Whether these arguments tell Snakemake to list the jobs and run none.
-
-    >>> [is_dry_run([each]) for each in ("--dry-run", "-np", "--until", "-p")]
-    [True, True, False, False]
-    """
-    return any(re.fullmatch(r"--dry-?run|-[a-zA-Z]*n[a-zA-Z]*", each) for each in arguments)
 
 
 def plan_workflow(directory: Path, config: Mapping[str, Any]) -> list[Event]:
@@ -87,15 +80,9 @@ def _snakemake(
     state = directory / ".snakemake"
     messages, transcript = state / "spillbreak-messages", state / "spillbreak.log"
     messages.unlink(missing_ok=True)
-    write_json(state / "spillbreak.json", dict(config))
-    command = [
-        *(sys.executable, "-P", "-m", "spillbreak.study.engine", "events" if follow else "text"),
-        *("--snakefile", str(bundle.ROOT / "Snakefile"), "--directory", str(directory)),
-        *("--configfile", str(state / "spillbreak.json"), "--scheduler", "greedy"),
-        # The settings of profiles/default, as flags, so that they hold under a user's profile too.
-        *("--nolock", "--rerun-incomplete", "--max-inventory-time", "0", "--force-use-threads"),
-        *("--workflow-profile", "none", *options),
-    ]
+    write_json(config_file := state / "spillbreak.json", dict(config))
+    command = [sys.executable, "-P", "-m", "spillbreak.study.engine"]
+    command += ["events" if follow else "text", str(directory), str(config_file), *options]
     with (
         transcript.open("wb") as copy,
         subprocess.Popen(

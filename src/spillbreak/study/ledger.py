@@ -4,12 +4,15 @@ Snakemake goes by the times of files, so it cannot tell an edited output from a 
 compares the files with the ledger, and so can.
 """
 
+import errno
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from threading import Lock
+
+from pydantic import TypeAdapter
 
 from spillbreak.files import read_json, sha256_of, write_json
 
@@ -37,6 +40,9 @@ class Record:
     def paths(self) -> list[str]:
         """The job's files, and those that Snakemake put in its folders."""
         return [*self.files, *(f"{folder}/{_FOLDER_TIME}" for folder in self.folders)]
+
+
+_RECORD = TypeAdapter(Record)
 
 
 class Records(dict[str, Record]):
@@ -81,9 +87,8 @@ class Ledger:
         """Read the ledger. A damaged record is left out, so its files are of unknown origin."""
         found = Records()
         for path in sorted(self.folder.glob("[!.]*.json")):
-            # A job that starts on another node deletes its record, perhaps just now.
-            with suppress(FileNotFoundError, ValueError, TypeError, KeyError):
-                found[path.stem] = Record(**read_json(path)["job"])
+            with _unless_gone(), suppress(ValueError, TypeError, KeyError):
+                found[path.stem] = _RECORD.validate_python(read_json(path)["job"])
         return found
 
     @contextmanager
@@ -106,7 +111,8 @@ class Ledger:
         write_json(self.folder / f"{job}.json", {"format_version": FORMAT_VERSION, "job": record})
 
     def forget(self, job: str) -> None:
-        (self.folder / f"{job}.json").unlink(missing_ok=True)
+        with _unless_gone():
+            (self.folder / f"{job}.json").unlink()
 
     def forget_dropped(self) -> None:
         """Delete the record of each job that lacks a file.
@@ -159,6 +165,19 @@ class Ledger:
             for path in sorted((self.directory / folder).rglob(pattern)):
                 if path.is_file() and path.name != _FOLDER_TIME:
                     yield path.relative_to(self.directory).as_posix()
+
+
+@contextmanager
+def _unless_gone() -> Iterator[None]:
+    """Skip the block if its record is gone, as when its job has just started on another node.
+
+    NFS reports a file that another host deleted as stale, not as missing.
+    """
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.ENOENT, errno.ESTALE):
+            raise
 
 
 def is_result(name: str) -> bool:

@@ -11,6 +11,7 @@ import yaml
 from pydantic import ValidationError
 
 from spillbreak import bundle
+from spillbreak.documents import DEEPEST, parse_yaml
 from spillbreak.errors import InputError, naming
 from spillbreak.reading.formats.decoding import decode
 from spillbreak.sources.construction import Construction
@@ -58,6 +59,8 @@ def study_path(study: str | Path, beside: Path = Path()) -> Path:
 def _read(path: Path, extending: tuple[Path, ...]) -> dict[str, Any]:
     if path in extending:
         raise InputError(f"{path} extends itself. Remove one `extends`.")
+    if len(extending) > DEEPEST:
+        raise InputError(f"{extending[0]} extends over {DEEPEST} files in a chain. Merge some.")
     content = _parse(path)
     version = content.get("format_version")
     if isinstance(version, int) and version > FORMAT_VERSION:
@@ -108,13 +111,14 @@ class _Loader(yaml.SafeLoader):
     """
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
-        keys = [key.value for key, _ in node.value]
-        for index, (key, value) in enumerate(node.value):
+        seen = set()
+        for key, value in node.value:
             if key.value == "groups":
                 _keep_as_text(value)
-            if key.value in keys[:index]:
-                problem = f"the key {key.value!r} appears twice"
+            if (name := str(key.value)) in seen:
+                problem = f"the key {name!r} appears twice"
                 raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+            seen.add(name)
         return super().construct_mapping(node, deep)
 
 
@@ -128,10 +132,10 @@ def _keep_as_text(groups: yaml.Node) -> None:
 
 
 def _parse(path: Path) -> dict[str, Any]:
-    with naming(path):
-        text, code_page = decode(path.read_bytes())
     try:
-        content = yaml.load(text, _Loader)
+        with naming(path):
+            text, code_page = decode(path.read_bytes())
+            content = parse_yaml(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         cure = "Indent with spaces, write `key: value`, and put Windows paths and text with a "
@@ -140,7 +144,7 @@ def _parse(path: Path) -> dict[str, Any]:
             first = sign[1] or {"alias": "*", "anchor": "&", "tag": "!"}[sign[2]]
             cure = f"Put quotes around a value that starts with {first}, as in '{first}Y'."
         raise InputError(f"{path}{line} is not valid YAML: {error.problem}. {cure}") from None
-    except (yaml.YAMLError, ValueError):
+    except yaml.YAMLError:
         content = None
     if not isinstance(content, dict):
         raise InputError(

@@ -1,8 +1,7 @@
 """One run at a time in a working folder, and the repair of a study's files around that run.
 
 Whatever runs the workflow starts with `locked_study`: the commands `replicate`, `simulate` and
-`archive`, and plain `snakemake`. The operating system drops the lock when its holder dies, so a
-killed run needs no unlocking.
+`archive`, and plain `snakemake`.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,12 +11,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
-from spillbreak.errors import InputError
-from spillbreak.study.launch import is_dry_run, run_workflow
+from spillbreak.study.arguments import is_dry_run
+from spillbreak.study.launch import run_workflow
 from spillbreak.study.ledger import Audit, Ledger
 from spillbreak.study.repair import remove_partial_files, repairing
+from spillbreak.study.sole_run import sole_run
 
 
 @dataclass
@@ -57,16 +55,7 @@ class LockedStudy:
 @contextmanager
 def locked_study(directory: Path, name: str) -> Iterator[LockedStudy]:
     """Lock the working folder for the block, and delete what a killed run left half written."""
-    state = directory.resolve() / ".snakemake"
-    state.mkdir(parents=True, exist_ok=True)
-    with ExitStack() as until_unlocked:
-        try:
-            lock = FileLock(state / "spillbreak.lock", timeout=0, thread_local=False)
-            until_unlocked.enter_context(lock)
-        except Timeout:
-            raise InputError(
-                f"Another run is working in {state.parent}. Wait for it, or choose another --dir."
-            ) from None
+    with sole_run(directory.resolve()), ExitStack() as until_unlocked:
         ledger = Ledger(directory, name)
         remove_partial_files(ledger)
         yield LockedStudy(ledger, until_unlocked)

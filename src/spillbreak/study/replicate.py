@@ -13,7 +13,7 @@ from spillbreak.progress import progress_bar
 from spillbreak.sources.download import Downloader
 from spillbreak.sources.obtain import Obtainer, UnavailableError
 from spillbreak.sources.store import Store
-from spillbreak.study.launch import is_dry_run
+from spillbreak.study.arguments import is_dry_run
 from spillbreak.study.ledger import is_result
 from spillbreak.study.load import load_study, study_path
 from spillbreak.study.lock import LockedStudy, locked_study
@@ -59,6 +59,7 @@ def build_study(
     """
     if mirror and not mirror.is_dir():
         raise InputError(f"The mirror {mirror} is not a folder. Correct or remove it.")
+    dry_run = is_dry_run(arguments)
     config: dict[str, object] = {
         "study": str(study_file),
         "mirror": str(mirror.resolve()) if mirror else None,
@@ -70,7 +71,7 @@ def build_study(
     if study.panel:
         revised = _is_revised(own_files(study), derived)
         sys.stderr.writelines(f"{note}\n" for note in study.method_notes)
-    if study.data and not is_dry_run(arguments):
+    if study.data and not dry_run:
         obtainer = Obtainer(Store(directory), study.data.sample, mirror, Downloader(offline))
         _obtain_all(study.name, study.data, obtainer, refresh)
         config["sources_tried"] = True

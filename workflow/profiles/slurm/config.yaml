@@ -9,7 +9,7 @@ default-resources: &light
   runtime: 10 * attempt
   mem_mb: 1500 * attempt
 
-# `download` is left out: it runs on the login node, which has the network.
+# Every rule that is sent to a node. `download` runs on the login node, which has the network.
 set-resources:
   read: {runtime: 30 * attempt, mem_mb: 2000 * attempt}
   panel: *light
@@ -25,14 +25,23 @@ set-resources:
   network: *estimation
   save: *light
   explain: *light
+  figures_published: *light
+  figures_pooled: *light
+  tables_published: *light
+  tables_pooled: *light
+  series_figure: *light
   channel_fits: *estimation
   date_intervals: *estimation
   check: &refits {runtime: 30 * attempt, mem_mb: 1500 * attempt}
   planted: *refits
   remains_power: *refits
   remains: *estimation
+  scorecard: *estimation
+  direction: *estimation
+  follow_ups: *estimation
   changes: *light
   check_exhibits: *light
   report: *light
-  simulate_chunk: {runtime: 20 * attempt, mem_mb: 1500 * attempt}
+  simulate_chunk: *estimation
+  simulate_case: *estimation
   simulate: {runtime: 10 * attempt, mem_mb: 2000 * attempt}
