@@ -134,8 +134,8 @@ def fit(
         `channels` has the response to the partners' weighted mean of x. Both this and `link_prior`
         may be a labelled square matrix, with receivers in rows and sources in columns.
     units, exclude
-        The units of the sample, and any to leave out. `exclude` also takes the words "aggregates"
-        and "incomplete".
+        The units of the sample, and any to leave out. `exclude` also takes the words "aggregates",
+        "incomplete" and, for daily data, "holidays".
     start, end
         The sample's first and last period, before any difference or lag.
     where

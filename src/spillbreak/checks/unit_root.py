@@ -64,6 +64,8 @@ def integrated_units(series: Floats) -> Flags:
     moments = np.transpose(list(WALK_MOMENTS.values()))
     mean, of_walk = (np.interp(counts, list(WALK_MOMENTS), each) for each in moments)
     scores = (slope / np.sqrt(variance) - mean) / np.sqrt(of_walk)
+    # A trend that slows, as prices do when inflation falls, has a large t and yet never reverts.
+    scores = np.where(slope * (counts + 2) > -WALK_BIAS, scores.clip(0), scores)
     walks = scores > WALK_QUANTILE
     if 2 * walks.sum() < len(walks):  # Chance leaves a few of any panel, so they must stand out.
         walks &= scores > np.median(scores) - WALK_QUANTILE

@@ -2,34 +2,24 @@
 
 import shlex
 import textwrap
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from itertools import combinations
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
 
 import numpy as np
 
-from spillbreak.checks.unit_root import looks_integrated
+from spillbreak.cli.inspect_model import Values, settled, suggested_fit
+from spillbreak.cli.inspect_variables import why_unfit
 from spillbreak.errors import InputError, naming
-from spillbreak.reading.cells.sample import AGGREGATES
 from spillbreak.reading.layouts.long import long_table
-from spillbreak.reading.limits import MAX_PERIODS
-from spillbreak.reading.options import CurableError, PanelOptions, TableOptions, checked, flags_for
+from spillbreak.reading.options import TableOptions, checked, flags_for
 from spillbreak.reading.periods.order import explain_jumps
 from spillbreak.reading.read import screened, sole_file, tables_of
 from spillbreak.reading.screening.balance import gaps_of
 from spillbreak.reading.screening.screen import Screened
 from spillbreak.reading.table import FileTable
-from spillbreak.reading.variables.frame import PreparedPanel, panel_from
-from spillbreak.text import counted, label, listing
+from spillbreak.text import counted, label, listing, option
 
 _MOST_SHOWN = 30
-_MOST_CURES = 8
-_MOST_TRIED = 5
-
-Values = dict[str, Any]
-Made = TypeVar("Made")
 
 
 def inspection(files: Sequence[Path], given: Values) -> str:
@@ -41,7 +31,7 @@ def inspection(files: Sequence[Path], given: Values) -> str:
         return screened(long_table(tables, options), options)
 
     with naming(place := sole_file(files)):
-        found, values, choices = _settled(read, given)
+        found, values, choices = settled(read, given)
     sections = {
         "Layout": [
             *(found.cells.long.notes or ["A row for each unit and period."]),
@@ -57,95 +47,35 @@ def inspection(files: Sequence[Path], given: Values) -> str:
         "Notes": [note for note in found.notes if note not in found.cells.long.notes],
         "Suspect values and other warnings": list(found.cautions) or ["None."],
     }
-    lines = []
-    for heading, items in sections.items():
-        lines += [heading, *(_wrapped(item) for item in items), ""] if items else []
+    return "\n\n".join([*_paragraphs(sections), *_of_the_fit(files, tables, found, values)])
+
+
+def _paragraphs(sections: dict[str, list[str]]) -> list[str]:
+    return ["\n".join([head, *map(_wrapped, items)]) for head, items in sections.items() if items]
+
+
+def _of_the_fit(
+    files: Sequence[Path], tables: list[FileTable], found: Screened, values: Values
+) -> list[str]:
     try:
-        flags = flags_for(_fit_options(tables, found, values) | {"out": "results"})
+        suggestion = suggested_fit(tables, found, values)
     except InputError as error:
-        return "\n".join([*lines, "No fit would work", _wrapped(str(error))])
-    words = shlex.join(["spillbreak", "fit", *map(str, files)])
-    return "\n".join([*lines, "A command that would work", f"  {words} {flags}"])
-
-
-def _settled(attempt: Callable[[Values], Made], values: Values) -> tuple[Made, Values, list[str]]:
-    """Follow the advice of each error until there is none. Also returns those errors."""
-    problems: list[str] = []
-    for _ in range(_MOST_CURES):
-        try:
-            return attempt(values), values, problems
-        except CurableError as error:
-            cure = dict(error.cure)
-            if "missing" in cure:
-                cure["missing"] = [*values.get("missing", ()), *cure["missing"]]
-            if values | cure == values:
-                raise
-            values = values | cure
-            problems.append(
-                f"{error} Went on with {flags_for(cure)}." if "where" not in cure else str(error)
-            )
-    return attempt(values), values, problems
-
-
-def _fit_options(tables: list[FileTable], found: Screened, values: Values) -> Values:
-    """The user's own, or the variables with most values, in changes if they look like levels."""
-    long, grid = found.cells.long, found.cells.grid
-    values = dict(values)
-    if found.aggregates:
-        values["exclude"] = [*values.get("exclude", ()), AGGREGATES]
-    if len(grid.periods) > MAX_PERIODS:
-        values["start"] = label(grid.periods[-MAX_PERIODS])
-
-    def prepare(values: Values) -> PreparedPanel:
-        options = checked(PanelOptions, **values)
-        return panel_from(long_table(tables, options), options)
-
-    errors = []
-    for roles in _roles(found, values):
-        used = {roles["y"], *roles["x"], *values.get("z", ())}
-        codes = [code for each in found.suspects if each.name in used for code in each.to_declare]
-        codes = list(dict.fromkeys([*values.get("missing", ()), *codes]))
-        start = roles | values | ({"missing": codes} if codes else {})
-        try:
-            prepared, settled, _ = _settled(prepare, start)
-        except InputError as error:
-            errors.append(error)
-            continue
-        for steps in _steps(prepared):
-            with suppress(InputError):
-                return _settled(prepare, start | steps)[1]
-        return settled
-    raise (
-        errors[0]
-        if errors
-        else InputError(f"No variable differs between units: {listing(long.variables)}.")
+        return _paragraphs({"No fit would work": [str(error)]})
+    if not suggestion:
+        why = f"No variable looks like an outcome. To use one anyway, name it with {option('y')}."
+        return _paragraphs({"No model to suggest": [why]})
+    prepared, options = suggestion
+    panel = prepared.panel
+    size = (
+        f"It fits {counted(panel.n_units, 'unit')} in {counted(panel.n_periods, 'period')}, from "
+        f"{label(panel.periods[0])} to {label(panel.periods[-1])}."
     )
-
-
-def _roles(found: Screened, values: Values) -> Iterator[Values]:
-    """One variable alone gives a Granger network."""
-    has = {name: np.isfinite(cells) for name, cells in found.cells.values.items()}
-    # A series that is the same for all units, such as the price of oil, shows no link.
-    differ = {n: np.fmax.reduce(v, 1) > np.fmin.reduce(v, 1) for n, v in found.cells.values.items()}
-    names = [name for name in has if differ[name].any() and name not in values.get("z", ())]
-    names = sorted(names, key=lambda name: -has[name].sum())[:_MOST_TRIED]
-    pairs = sorted(combinations(names, 2), key=lambda pair: -(has[pair[0]] & has[pair[1]]).sum())
-    if "y" in values or "x" in values:
-        y = values["y"] if "y" in values else values["x"][0]
-        x = values.get("x", [y])
-        yield {"y": y, "x": x} | ({"lags": 1} if y in x else {})
-        return
-    yield from ({"y": y, "x": [x]} for y, x in pairs[:_MOST_TRIED])
-    yield from ({"y": name, "x": [name], "lags": 1} for name in names[:1])
-
-
-def _steps(prepared: PreparedPanel) -> list[Values]:
-    given = prepared.given.values
-    levels = [name for name, cells in given.items() if looks_integrated(cells)]
-    # A share or a rate has no use for a log, and what is positive and spans a decade does.
-    logged = [n for n in levels if 0 < 10 * np.nanmin(given[n]) < np.nanmax(given[n])]
-    in_logs = [{"log": logged, "difference": levels}] * bool(logged)
-    return [*in_logs, {"difference": levels}] if levels else []
+    notes = [note for note in prepared.notes if note not in found.notes]
+    words = shlex.join(["spillbreak", "fit", *map(str, files)])
+    return [
+        *_paragraphs({"The suggested model": [size, *notes]}),
+        f"A command that would work\n  {words} {flags_for(options | {'out': 'results'})}",
+    ]
 
 
 def _of_other_tables(tables: list[FileTable], found: Screened) -> list[str]:
@@ -160,10 +90,11 @@ def _of_variables(found: Screened) -> Iterator[str]:
         if not (known := np.isfinite(cells)).any():
             yield f"{name}: empty"
             continue
+        why = why_unfit(cells)
         yield (
             f"{name}: {counted(int(known.sum()), 'value')} for "
             f"{counted(int(known.any(axis=0).sum()), 'unit')}, from {cells[known].min():.6g} to "
-            f"{cells[known].max():.6g}"
+            f"{cells[known].max():.6g}{f' (no y or x, since {why})' * bool(why)}"
         )
     if len(values) > _MOST_SHOWN:
         yield f"and {len(values) - _MOST_SHOWN:,} more"

@@ -124,7 +124,7 @@ class SampleOptions(_Options):
     z: Annotated[Names, Flag("NAME...", "What affects only a unit's own outcome.")] = ()
     units: Annotated[Units, Flag("UNIT...", "The units of the sample. By default all.")] = None
     exclude: Annotated[
-        LabelList, Flag("UNIT...", "Units to leave out, or the words aggregates and incomplete.")
+        LabelList, Flag("UNIT...", "Units to leave out, or aggregates, incomplete or holidays.")
     ] = ()
     start: Annotated[Period, Flag("PERIOD", "The sample's first period.")] = None
     end: Annotated[Period, Flag("PERIOD", "The sample's last period.")] = None

@@ -16,8 +16,8 @@ from spillbreak.reading.options import TableOptions
 from spillbreak.reading.periods.break_dates import place_of
 from spillbreak.text import counted, label, listing, option, suggestion
 
-AGGREGATES, INCOMPLETE = "aggregates", "incomplete"
-"""Words that `exclude` takes beside the names of units."""
+WORDS = AGGREGATES, INCOMPLETE, HOLIDAYS = "aggregates", "incomplete", "holidays"
+"""What `exclude` takes beside the names of units, in the order in which they apply."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ def choose(long: Long, options: TableOptions, is_part: bool = False) -> Sample:
     codes, present = coded(table[long.unit])
     everyone = set(present) - {""}
     spellings = spellings_of(everyone, long.aliases)
-    words = [w for w in options.exclude if w in (AGGREGATES, INCOMPLETE) and w not in spellings]
+    words = [word for word in WORDS if word in options.exclude and word not in spellings]
     named: dict[str, tuple[str, ...]] = {}
     for role in ("units", "exclude", "sources", "receivers"):
         given = [name for name in getattr(options, role) or () if name not in words]

@@ -8,6 +8,7 @@ import numpy as np
 from spillbreak.arrays import Flags, Floats, Ints
 from spillbreak.panel.moments import mean, median
 from spillbreak.reading.columns import keys_of
+from spillbreak.reading.screening.weighted_means import MOST_SEARCHED, weighted_means
 from spillbreak.text import listing
 
 _SURE = re.compile(
@@ -30,12 +31,18 @@ _PART = (
     r"(north|south|east|west)+(ern)?|central|latin|sub|saharan?|middle|and|the|emerging|developing"
 )
 _REGION = re.compile(rf"(?!south.?africa$)(?=.*({_PLACE}))(({_PLACE}|{_PART})\W*)+(\(.*\))?")
+# The nation and its regions, as the BEA and the Census list them among the states. Their weights
+# drift with population, so their values seldom give them away.
+_LARGE_STATES = {"california", "texas", "florida", "new york"}
+_OF_STATES = re.compile(
+    r"united states\W*|u\.?s\.?a?|(new england|mideast|great lakes|plains|(rocky )?mountain"
+    r"|(far |mid)?west|south|(north|south)(east|west)|(middle|south) atlantic|pacific"
+    r"|(east|west) (north|south) central)( region| division)?"
+)
 _EXACT = 0.05
 """The most that rounding leaves of an aggregate, as a share of its changes."""
 _FEWEST_VALUES = 6
 """Dummies and small counts add up by chance."""
-_MOST_SEARCHED = 300
-"""With more units than this and than periods, only a sum or mean of all the others is found."""
 
 
 def named_aggregates(units: Sequence[str], aliases: Mapping[str, Iterable[str]]) -> list[str]:
@@ -45,6 +52,8 @@ def named_aggregates(units: Sequence[str], aliases: Mapping[str, Iterable[str]])
     sure = {unit for unit, own in names.items() if any(map(_SURE.fullmatch, own))}
     regions = {unit for unit, own in names.items() if any(map(_REGION.fullmatch, own))}
     regions |= _CODES.intersection(units) if has_countries else set()
+    if _LARGE_STATES.intersection(name for own in names.values() for name in own):
+        regions |= {unit for unit, own in names.items() if any(map(_OF_STATES.fullmatch, own))}
     if len(sure | regions) + 2 > len(units):
         regions = set()
     if len(sure) == len(units):  # Such as income groups, beside nothing else.
@@ -53,10 +62,11 @@ def named_aggregates(units: Sequence[str], aliases: Mapping[str, Iterable[str]])
 
 
 def summed_units(values: Mapping[str, Floats], units: Sequence[str]) -> dict[str, str]:
-    """Each unit that is the sum or the mean of others in some variable, and how in words."""
+    """Each unit that is a sum or a mean of others in some variable, and how in words."""
     found: dict[str, str] = {}
     for name, series in values.items():
-        for at, members, how in _made_of_others(series, *_candidates(series)):
+        weighted = ((at, members, "weighted mean") for at, members in weighted_means(series))
+        for at, members, how in (*_made_of_others(series, *_candidates(series)), *weighted):
             is_all = len(members) == len(units) - 1 > 3
             which = "the others" if is_all else listing((units[m] for m in members), most=3)
             found.setdefault(units[at], f"the {how} of {which} in {name}")
@@ -95,10 +105,10 @@ def _weights(changes: Floats) -> Floats:
     sizes = np.maximum(np.linalg.norm(changes, axis=0), 1e-150)
     scaled, (periods, units) = changes / sizes, changes.shape
     weights = np.zeros((units, units))
-    if periods >= 2 * units or (periods > units > _MOST_SEARCHED):
+    if periods >= 2 * units or (periods > units > MOST_SEARCHED):
         precision = np.linalg.inv(scaled.T @ scaled + 1e-10 * np.eye(units))
         weights = np.eye(units) - precision / np.diag(precision)[:, None]
-    elif units <= _MOST_SEARCHED:
+    elif units <= MOST_SEARCHED:
         from scipy.optimize import nnls
 
         # A last row charges a little for the weights' sum, so that few units explain it.

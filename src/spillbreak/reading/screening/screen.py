@@ -1,16 +1,17 @@
-"""The sample's cells, without the kinds of unit that `exclude` names, and what looks wrong."""
+"""The sample's cells, without the units and days that `exclude` names, and what looks wrong."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from spillbreak.arrays import Ints
 from spillbreak.errors import InputError
 from spillbreak.reading import limits
 from spillbreak.reading.cells.grid import lay_out
 from spillbreak.reading.cells.sample import (
     AGGREGATES,
-    INCOMPLETE,
+    HOLIDAYS,
     Sample,
     choose,
     of_rows_with_no_unit,
@@ -20,7 +21,8 @@ from spillbreak.reading.columns import cells_that
 from spillbreak.reading.layouts.long import Long
 from spillbreak.reading.options import TableOptions, options_in_words
 from spillbreak.reading.screening.aggregates import named_aggregates, summed_units
-from spillbreak.reading.screening.balance import gaps_of
+from spillbreak.reading.screening.balance import anywhere, gaps_of
+from spillbreak.reading.screening.holidays import closures, day_numbers, worth_keeping
 from spillbreak.reading.screening.suspects import Suspects, find_suspects
 from spillbreak.text import counted, label, listing, option
 
@@ -40,11 +42,14 @@ class Screened:
 def screened_cells(long: Long, options: TableOptions, *, for_a_fit: bool) -> Screened:
     """The limits of a fit apply to what is left."""
     sample = choose(long, options)
-    words = [word for word in (AGGREGATES, INCOMPLETE) if word in sample.options.exclude]
+    words = sample.options.exclude
     cells = _cells_of(long, sample, for_a_fit and not words)
     for word in words:
-        units = list(_aggregates(cells)) if word == AGGREGATES else _incomplete(cells)
-        sample = _without(sample, long, units, word)
+        if word == HOLIDAYS:
+            sample = _without_holidays(cells)
+        else:
+            units = list(_aggregates(cells)) if word == AGGREGATES else _incomplete(cells)
+            sample = _without(sample, long, units, word)
         cells = _cells_of(long, sample, for_a_fit and word == words[-1])
     aggregates = {} if AGGREGATES in words else _aggregates(cells)
     suspects = find_suspects(cells.values)
@@ -75,8 +80,41 @@ def _aggregates(cells: Cells) -> dict[str, str]:
 
 
 def _incomplete(cells: Cells) -> list[str]:
-    gaps = np.any(list(gaps_of(cells, cells.options.fill_gaps).values()), axis=(0, 1))
-    return [label(cells.grid.units[at]) for at in np.flatnonzero(gaps)]
+    gaps = anywhere(gaps_of(cells, cells.options.fill_gaps))
+    by_days = HOLIDAYS in cells.options.exclude
+    lost = ~worth_keeping(gaps, _days(cells)) if by_days else gaps.any(axis=0)
+    return [label(cells.grid.units[at]) for at in np.flatnonzero(lost)]
+
+
+def _days(cells: Cells) -> Ints:
+    if (days := day_numbers(cells)) is None:
+        raise InputError(
+            f"Only daily data have holidays, and the periods in column {cells.long.time!r} are not "
+            f"days. Leave {HOLIDAYS!r} out of {option('exclude')}, to see the ways on."
+        )
+    return days
+
+
+def _without_holidays(cells: Cells) -> Sample:
+    sample, grid = cells.sample, cells.grid
+    closed = closures(anywhere(gaps_of(cells, filling=False)), _days(cells)).any(axis=1)
+    if closed.all():
+        raise InputError(
+            f"No day is left, since some unit has no value on each. Leave {HOLIDAYS!r} out of "
+            f"{option('exclude')}, to see the ways on."
+        )
+    days = [grid.periods[at] for at in np.flatnonzero(closed)]
+    note = (
+        f"Left out {counted(len(days), 'period')} in which some unit has no value"
+        f"{f': {listing(days)}' * bool(days)}. The others count as consecutive, so a difference or "
+        "a lag reaches back to the last one that is kept."
+    )
+    return replace(
+        sample,
+        table=sample.table[~closed[grid.period_of_row]],
+        options=sample.options.model_copy(update={"uneven_periods": True}),
+        notes=(*sample.notes, note),
+    )
 
 
 def _without(sample: Sample, long: Long, units: list[str], word: str) -> Sample:
@@ -99,7 +137,7 @@ def _of_aggregates(aggregates: dict[str, str], cells: Cells) -> Iterable[str]:
     # Those that are best known come first, since a long list is cut.
     aliases, shown = cells.long.aliases, []
     for unit, why in sorted(aggregates.items(), key=lambda each: _is_obscure(each[0])):
-        detail = why or next(iter(aliases.get(unit, ())), "")
+        detail = ", ".join(filter(None, [*aliases.get(unit, ())[:1], why]))
         shown.append(f"{unit!r}{f' ({detail})' * bool(detail)}")
     is_one = len(aggregates) == 1
     more = list(aggregates) if len(aggregates) <= _MOST_NAMED else [AGGREGATES]

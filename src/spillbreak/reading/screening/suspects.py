@@ -1,4 +1,4 @@
-"""Values that are probably no data: codes for a missing value, and slips of the pen."""
+"""Values that are probably no data: codes for a missing value, slips and flipped signs."""
 
 import re
 import warnings
@@ -6,9 +6,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from spillbreak.arrays import Flags, Floats
-from spillbreak.panel.moments import median
+from spillbreak.panel.moments import median, spread, varies
 from spillbreak.reading.cells.grid import Grid
 from spillbreak.reading.options import options_in_words
 from spillbreak.text import counted, option
@@ -18,6 +19,8 @@ _FAR = 10
 _SHORT = 12
 """In a shorter series the values in line may be close by chance, so `_FAR` grows."""
 _MOST_CODES = 3
+_LEVEL = 0.6
+"""A level's median change is under this share of its standard deviation. For noise it is 0.95."""
 _CODE = re.compile(r"-?(9{2,}(\.9+)?|9{2,}[78]|([78])\3{2,})|-9(\.9+)?|-1")
 
 
@@ -30,9 +33,15 @@ class Suspects:
     """The cells of each value that looks like a code."""
     far: Flags
     """The other cells that are far out of line."""
+    flipped: Flags
+    """The cells of a level whose sign is the opposite of the others'."""
     values: Floats
     to_declare: tuple[str, ...] = ()
     """The codes as `missing` takes them."""
+
+    @property
+    def without_codes(self) -> Floats:
+        return np.where(np.any(list(self.codes.values()), axis=0), np.nan, self.values)
 
     def cautions(self, grid: Grid, declared: Collection[str] = ()) -> list[str]:
         found = []
@@ -54,6 +63,15 @@ class Suspects:
                 f"the unit's others: {'; '.join(places)}{more}. Check the source, and declare "
                 f"any code for a missing value with {option('missing')}."
             )
+        if self.flipped.any():
+            sign = "negative" if self.values[self.flipped][0] < 0 else "positive"
+            found.append(
+                f"{self.name!r} has {counted(int(self.flipped.sum()), f'{sign} value')} among "
+                f"others of the same size and the opposite sign, for "
+                f"{grid.name_cells(self.flipped)}. Such a sign may be a flag, as CRSP's is for a "
+                "price that is the mean of bid and ask, and would give false jumps. If so, "
+                "correct the signs in the table."
+            )
         return found
 
 
@@ -74,6 +92,8 @@ def _suspects_in(name: str, values: Floats) -> Suspects:
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # A unit may be empty.
         codes = {text: values == code for text, code in _codes(values).items()}
         rest = np.where(np.any([np.isnan(values), *codes.values()], axis=0), np.nan, values)
+        flipped = _flipped(rest)
+        rest = np.where(flipped, -rest, rest)
         far = _far_out(rest)
         if np.nanmin(rest) > 0:  # What only grows fast is in line in logs.
             far &= _far_out(np.log(rest)) | (rest < median(rest)) | _is_spike(rest)
@@ -83,7 +103,7 @@ def _suspects_in(name: str, values: Floats) -> Suspects:
             cells = far & (values == value)
             if cells.sum() > 2 or _CODE.fullmatch(_text(value)):
                 codes[_text(value)] = cells
-    return Suspects(name, codes, far & ~np.any(list(codes.values()), axis=0), values)
+    return Suspects(name, codes, far & ~np.any(list(codes.values()), axis=0), flipped, values)
 
 
 def _text(value: float) -> str:
@@ -132,6 +152,27 @@ def _is_spike(values: Floats) -> Flags:
     """Whether the series is back under half of it two periods later."""
     later = np.vstack([values[2:], np.full((2, values.shape[1]), np.nan)])[: len(values)]
     return np.asarray(~(later > values / 2))
+
+
+def _flipped(values: Floats) -> Flags:
+    """The cells with the rarer sign, in a level that changes sign without passing near zero.
+
+    A jump is a change of sign around which four values are within a factor of two in size. A rate
+    or a balance makes one by chance, so most of the variable's changes of sign must be jumps, and
+    the sizes must wander as a level's do.
+    """
+    crossings, jumps = np.zeros((2, values.shape[1]), int)
+    for unit in np.flatnonzero((values < 0).any(axis=0) & (values > 0).any(axis=0)):
+        series = values[np.isfinite(values[:, unit]), unit]
+        series = series[np.append(True, np.diff(series) != 0)]  # A policy rate moves in steps.
+        sizes = sliding_window_view(np.pad(np.abs(series), 1, "edge"), 4)[np.diff(series < 0)]
+        crossings[unit], jumps[unit] = len(sizes), (sizes.max(axis=1) < 2 * sizes.min(axis=1)).sum()
+    sizes = np.abs(values)
+    wanders = median(np.abs(np.diff(sizes, axis=0))) < _LEVEL * spread(sizes)
+    is_level = 2 * wanders.sum() > varies(sizes).sum()
+    if jumps.max() < 2 or 4 * jumps.sum() < 3 * crossings.sum() or not is_level:
+        return np.zeros(values.shape, bool)
+    return np.asarray(min(values < 0, values > 0, key=np.count_nonzero) & (jumps > 0))
 
 
 def _zeros_as_code(values: Floats) -> Flags:
