@@ -97,7 +97,8 @@ def _days(cells: Cells) -> Ints:
 
 def _without_holidays(cells: Cells) -> Sample:
     sample, grid = cells.sample, cells.grid
-    closed = closures(anywhere(gaps_of(cells, filling=False)), _days(cells)).any(axis=1)
+    gaps = anywhere(gaps_of(cells, filling=False))
+    closed = np.asarray(closures(gaps, _days(cells)).any(axis=1))
     if closed.all():
         raise InputError(
             f"No day is left, since some unit has no value on each. Leave {HOLIDAYS!r} out of "

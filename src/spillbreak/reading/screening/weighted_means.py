@@ -46,7 +46,7 @@ def weighted_means(series: Floats) -> Iterator[tuple[int, Ints]]:
         # By the median, since an interpolated series bends only here and there.
         usual = np.median(np.abs(misses), axis=0).min()
         fits = np.sqrt(np.mean((misses @ weights) ** 2)) < _LEFT * usual
-        used = np.count_nonzero(weights)
+        used = int(np.count_nonzero(weights))
         if fits and len(series) - used >= max(used, _FREE_PERIODS):
             order = np.argsort(-weights)[: max((weights > weights.max() / 20).sum(), 2)]
             yield int(whole[at]), whole[others[order]]
