@@ -130,6 +130,17 @@ def csv_text(frame: "pd.DataFrame", float_format: str | None = "%.10g") -> str:
     return safe.to_csv(index=False, header=header, lineterminator="\n", float_format=float_format)
 
 
+def shortened(value: object, width: int = 160) -> str:
+    """A label for a message. A long one ends after a whole word if it can, with a mark of the cut.
+
+    >>> shortened("gross domestic product", 16), shortened("abcdefghij", 5), shortened("short")
+    ('gross domestic…', 'abcd…', 'short')
+    """
+    if len(text := label(value)) <= width:
+        return text
+    return (text[:width].rpartition(" ")[0].rstrip() or text[: width - 1]) + "…"
+
+
 def listing(values: Iterable[object], most: int = 6) -> str:
     """The first few values, for a message.
 
@@ -137,7 +148,7 @@ def listing(values: Iterable[object], most: int = 6) -> str:
     ('AUS and AUT', '0, 1, 2 and 7 more')
     """
     everything = list(values)
-    shown = [label(value)[:80] for value in everything[:most]]
+    shown = [shortened(value) for value in everything[:most]]
     if len(everything) > most:
         shown.append(f"{len(everything) - most:,} more")
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

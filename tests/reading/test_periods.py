@@ -108,6 +108,12 @@ def test_a_missing_period_is_named_and_can_be_allowed(labels, named):
     assert rank_periods(gapped, uneven=True) == list(range(len(gapped)))
 
 
+def test_a_gap_between_long_labels_is_told_in_whole():
+    days = pd.date_range("2021-01-04 05:00", periods=12, tz="UTC").delete(4)
+    with pytest.raises(InputError, match=r"and 2021-01-09 05:00:00\+00:00\)\."):
+        rank_periods(days)
+
+
 def test_dates_that_can_be_ordered_in_two_ways_need_their_layout():
     labels = ["01/02/2020", "02/01/2020", "03/07/2020", "09/09/2020", "10/10/2020", "11/11/2020"]
     with pytest.raises(InputError, match=r"ambiguous: '01/02/2020'.*--time-format"):

@@ -1,5 +1,8 @@
 """The smallest and largest input that is accepted."""
 
+from dataclasses import dataclass
+from typing import NamedTuple
+
 from spillbreak.errors import InputError
 from spillbreak.text import counted, option
 
@@ -15,8 +18,11 @@ MAX_Z = 50
 MAX_CHANNELS = 20
 MAX_ROWS = 2_000_000
 MAX_FILE_ROWS = 20_000_000
-"""Of a file, or of the grid of its units and periods, before a sample is chosen from it."""
+"""Of all the files, or of the grid of their units and periods, before a sample is chosen."""
+MAX_FILE_COLUMNS = 100_000
+MAX_ZIPPED_FILES = 10_000
 MAX_FILE_BYTES = 500 * 2**20
+"""Of all the files, unpacked."""
 LARGEST_NUMBER = 1e50
 """Products of a few such numbers, or of their inverses, still fit in a float."""
 
@@ -78,17 +84,67 @@ def check_lag(name: str, lag: int, periods: int) -> None:
         )
 
 
-def check_file_rows(rows: int) -> None:
+class TooLargeError(InputError):
+    """A file is over a limit. Unlike other faults, that is not passed over in a zip file."""
+
+
+class Size(NamedTuple):
+    """Of a file once it is unpacked, with whatever its format stores once and repeats."""
+
+    n_bytes: int
+    rows: int = 0
+
+
+@dataclass
+class Tally:
+    """The size of all that has been opened for one panel."""
+
+    n_bytes: int = 0
+    rows: int = 0
+
+    def check_room(self, n_bytes: int) -> None:
+        check_bytes(n_bytes)
+        if self.n_bytes + n_bytes > MAX_FILE_BYTES:
+            raise TooLargeError(
+                f"Unpacked, it and the files before it are larger than the limit of "
+                f"{MAX_FILE_BYTES // 2**20} MB. Give only the files, rows and columns that the "
+                "model needs."
+            )
+
+    def add(self, size: Size) -> None:
+        self.check_room(size.n_bytes)
+        check_file_rows(size.rows)
+        self.n_bytes, self.rows = self.n_bytes + size.n_bytes, self.rows + size.rows
+        check_file_rows(self.rows, "It and the files before it have")
+
+
+def check_file_rows(rows: int, subject: str = "The table has") -> None:
     if rows > MAX_FILE_ROWS:
-        raise InputError(
-            f"The table has more rows than the limit of {MAX_FILE_ROWS:,}. "
+        raise TooLargeError(
+            f"{subject} more rows than the limit of {MAX_FILE_ROWS:,}. "
             "Save only the rows that the model needs."
+        )
+
+
+def check_file_columns(columns: int) -> None:
+    if columns > MAX_FILE_COLUMNS:
+        raise TooLargeError(
+            f"The table has more columns than the limit of {MAX_FILE_COLUMNS:,}. Check that each "
+            "row has a line of its own, or save only the columns that the model needs."
+        )
+
+
+def check_zipped_files(files: int) -> None:
+    if files > MAX_ZIPPED_FILES:
+        raise TooLargeError(
+            f"It holds more files than the limit of {MAX_ZIPPED_FILES:,}. "
+            "Unpack it, and give only the files that the model needs."
         )
 
 
 def check_bytes(size: int) -> None:
     if size > MAX_FILE_BYTES:
-        raise InputError(
-            f"It is larger than the limit of {MAX_FILE_BYTES // 2**20} MB. "
-            "Save only the rows and columns that the model needs."
+        raise TooLargeError(
+            f"Unpacked, it is larger than the limit of {MAX_FILE_BYTES // 2**20} MB. "
+            "Save only the files, rows and columns that the model needs."
         )

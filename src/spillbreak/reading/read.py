@@ -14,7 +14,7 @@ from spillbreak.reading.cells.sample import INCOMPLETE, choose
 from spillbreak.reading.columns import coded, find_column
 from spillbreak.reading.formats.decoding import check_code_page
 from spillbreak.reading.formats.footnotes import without_footnotes
-from spillbreak.reading.formats.kinds import read_tables
+from spillbreak.reading.formats.kinds import open_file
 from spillbreak.reading.layouts.choice import on_sheet
 from spillbreak.reading.layouts.long import Long, long_table
 from spillbreak.reading.options import FileOptions, PanelOptions, TableOptions
@@ -67,16 +67,21 @@ def tables_of(
     wanted, tables = Wanted(labels, options.variables), list[FileTable]()
     files = _each(paths)
     is_cut_later = len(files) > 1 or options.sheet or options.units or INCOMPLETE in options.exclude
+    if for_a_fit and not is_cut_later:
+        wanted = replace(wanted, watch=_counting_units(options))
+    opened, tally = {}, limits.Tally()
     for path in files:
         with naming(path):
-            watch = _counting_units(options) if for_a_fit and not is_cut_later else None
-            tables += read_tables(path, replace(wanted, watch=watch), options)
+            opened[path] = open_file(path, wanted, options, tally)
+    for path in files:
+        with naming(path):
+            tables += opened.pop(path)()
     return [replace(table, column_of_groups=groups) for table in tables]
 
 
 def read_table(path: Path, wanted: Wanted, options: FileOptions) -> FileTable:
     """The one table of a file that has the wanted columns, which needs no reshaping."""
-    tables = on_sheet(read_tables(path, wanted, options), options.sheet)
+    tables = on_sheet(open_file(path, wanted, options, limits.Tally())(), options.sheet)
     if len(whole := [repr(t.title) for t in tables if wanted.are_all_in(t.frame.columns)]) > 1:
         raise InputError(
             f"The tables {listing(whole)} each have the columns asked for. Save one of them alone."

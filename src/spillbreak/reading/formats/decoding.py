@@ -40,7 +40,7 @@ def decode(
         try:
             return raw.decode(known), None
         except LookupError:
-            raise InputError(f"There is no encoding {known!r}. Try utf-8, {_EXAMPLES}.") from None
+            raise unknown_encoding(known) from None
         except UnicodeError as error:
             line = raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
             place = f"Line {line}" if b"\n" in raw else "Its text"
@@ -50,6 +50,17 @@ def decode(
         return raw.decode("utf-8"), None
     page = _guess(raw, wanted, _likely(raw))
     return raw.decode(page, errors="replace"), page
+
+
+def unknown_encoding(name: str) -> InputError:
+    return InputError(f"There is no encoding {name!r}. Try utf-8, {_EXAMPLES}.")
+
+
+def wrong_encoding(name: str | None) -> InputError:
+    return InputError(
+        f"Its text cannot be read as {name or 'UTF-8, or as the encoding that it states'}. Give "
+        f"its code page with {option('encoding')}, such as {_EXAMPLES}."
+    )
 
 
 def decode_each(

@@ -12,6 +12,7 @@ from statistics import mode
 import pandas as pd
 
 from spillbreak.errors import InputError
+from spillbreak.reading import limits
 from spillbreak.reading.columns import Numbering, numbered
 from spillbreak.reading.formats.decoding import decode
 from spillbreak.reading.formats.rows import (
@@ -31,6 +32,16 @@ _DELIMITERS = ",;\t| "
 _SPELT_OUT = {"tab": "\t", r"\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _JSON = re.compile(r'\s*(\[\s*[{\[]|\{\s*")')
 _MARKUP = re.compile(r"\s*(<!doc|<html|<\?xml|<tabl|%pdf-)", re.IGNORECASE)
+_LONGEST_CELL = 100
+"""On average, in a line with as many cells as the limit allows."""
+
+
+def text_size(raw: bytes) -> limits.Size:
+    """A row is a line. In JSON it is whatever a bracket opens, and a value takes 8 bytes."""
+    if _JSON.match(re.sub(rb"[^!-~]", b"", raw[:1000]).decode()):
+        rows = max(raw.count(b"{"), raw.count(b"["))
+        return limits.Size(max(len(raw), 8 * raw.count(b",")), rows)
+    return limits.Size(len(raw), raw.count(b"\n") or raw.count(b"\r"))
 
 
 def read_text(raw: bytes, wanted: Wanted, options: FileOptions) -> list[FileTable]:
@@ -54,7 +65,9 @@ def delimiter_of(text: str, wanted: Wanted) -> str:
 
 
 def _delimited(text: str, wanted: Wanted, options: FileOptions) -> list[FileTable]:
-    delimiter = _given(options.delimiter) or delimiter_of(text, wanted)
+    given = _given(options.delimiter)
+    _check_long_lines(text, given or _DELIMITERS)
+    delimiter = given or delimiter_of(text, wanted)
     rows = _rows(text, delimiter)
     if not (head := list(islice(rows, HEAD))):
         return []
@@ -62,6 +75,7 @@ def _delimited(text: str, wanted: Wanted, options: FileOptions) -> list[FileTabl
     header, below = head[at][1], head[at + 1 :]
     if _has_row_names(header, below):
         header = ["", *header]
+    limits.check_bytes(len(header) * text.count("\n"))  # Short rows are filled with empty cells.
     faults: list[InputError] = []
     short = _short_lengths(header, below, wanted)
     body = _checked(chain(below, rows), len(header), short, delimiter, faults)
@@ -71,20 +85,34 @@ def _delimited(text: str, wanted: Wanted, options: FileOptions) -> list[FileTabl
 
 
 def _json_records(text: str) -> FileTable:
+    def flat(record: dict[str, object]) -> dict[str, object]:
+        if any(isinstance(value, dict | list) for value in record.values()):
+            raise ValueError("nested")
+        return record
+
+    load = json.JSONDecoder(object_hook=flat).decode
     try:
         is_list = text.lstrip().startswith("[")
-        records = json.loads(text) if is_list else [json.loads(t) for t in text.strip().split("\n")]
+        records = load(text) if is_list else list(map(load, text.strip().split("\n")))
     except (ValueError, RecursionError):
         records = []
-    if not records or not all(
-        isinstance(record, dict) and not any(isinstance(v, dict | list) for v in record.values())
-        for record in records
-    ):
+    if not records or not all(isinstance(record, dict) for record in records):
         raise InputError(
             'It is JSON, but not a plain list of rows such as [{"firm": "A", "year": 2001}]. '
             "Download it as CSV."
         )
+    limits.check_file_columns(columns := len(set().union(*records)))
+    limits.check_bytes(8 * columns * len(records))
     return FileTable(numbered(pd.DataFrame(records, dtype=object)))
+
+
+def _check_long_lines(text: str, delimiters: str) -> None:
+    """Refuse a line of too many cells before it is split. Such a line always ends its part."""
+    for part in _parts(text, limits.MAX_FILE_COLUMNS):
+        limits.check_file_columns(len(part) // _LONGEST_CELL)
+        line = part[part.rfind("\n", 0, -1) + 1 :]
+        for each in delimiters if len(line) > limits.MAX_FILE_COLUMNS else ():
+            limits.check_file_columns(len(line.split()) if each == " " else line.count(each))
 
 
 def _given(delimiter: str | None) -> str | None:

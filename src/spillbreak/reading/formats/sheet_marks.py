@@ -7,9 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 from xml.etree import ElementTree
 
-_ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row (?=[^>]*\bhidden="(?:1|true)")[^>]*?\br="(\d+)"')
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _MOST_ROWS = 2**20
 
 Corner = tuple[int, int]
@@ -32,25 +31,11 @@ def sheet_marks(raw: bytes) -> dict[str, SheetMarks]:
             return _of_ods(book)
         return {
             name: SheetMarks(set(map(int, _HIDDEN_ROW.findall(book.read(part)))))
-            for name, part in _parts(book).items()
+            for name, part in sheet_parts(book).items()
         }
 
 
-def far_cell(raw: bytes, sheet: str) -> str | None:
-    """The cell of an Excel sheet that lies furthest out, beside the others."""
-    if not raw.startswith(b"PK"):
-        return None
-    with zipfile.ZipFile(io.BytesIO(raw)) as book:
-        part = _parts(book).get(sheet)
-        cells = _FILLED_CELL.findall(book.read(part)) if part else []
-    if not cells:
-        return None
-    usual_row = int(cells[len(cells) // 2][1])
-    furthest = max(cells, key=lambda c: 26 ** len(c[0]) * max(int(c[1]), usual_row))
-    return b"".join(furthest).decode()
-
-
-def _parts(book: zipfile.ZipFile) -> dict[str, str]:
+def sheet_parts(book: zipfile.ZipFile) -> dict[str, str]:
     """The file inside an xlsx that holds each sheet."""
     if "xl/_rels/workbook.xml.rels" not in (names := book.namelist()):
         return {}
@@ -68,20 +53,20 @@ def _of_ods(book: zipfile.ZipFile) -> dict[str, SheetMarks]:
     sheets, marks, row = {}, SheetMarks(), 0
     with book.open("content.xml") as content:
         for _, element in ElementTree.iterparse(content):
-            if element.tag == f"{_ODS}table":
-                sheets[element.get(f"{_ODS}name", "")], marks, row = marks, SheetMarks(), 0
-            elif element.tag == f"{_ODS}table-row":
-                rows, column = min(_count(element, "rows-repeated"), _MOST_ROWS), 0
-                if element.get(f"{_ODS}visibility", "visible") != "visible":
-                    marks.hidden.update(range(row + 1, row + rows + 1))
+            if element.tag == f"{ODS}table":
+                sheets[element.get(f"{ODS}name", "")], marks, row = marks, SheetMarks(), 0
+            elif element.tag == f"{ODS}table-row":
+                rows, column = ods_count(element, "rows-repeated"), 0
+                if element.get(f"{ODS}visibility", "visible") != "visible":
+                    marks.hidden.update(range(row + 1, min(row + rows, _MOST_ROWS) + 1))
                 for cell in element:
-                    if (spanned := _count(cell, "rows-spanned")) > 1:
+                    if (spanned := ods_count(cell, "rows-spanned")) > 1:
                         marks.merged.append(((row, column), (row + spanned - 1, column)))
-                    column += _count(cell, "columns-repeated")
+                    column += ods_count(cell, "columns-repeated")
                 row += rows
                 element.clear()
     return sheets
 
 
-def _count(element: ElementTree.Element, what: str) -> int:
-    return int(element.get(f"{_ODS}number-{what}", 1))
+def ods_count(element: ElementTree.Element, what: str) -> int:
+    return int(element.get(f"{ODS}number-{what}", 1))

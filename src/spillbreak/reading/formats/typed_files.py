@@ -16,25 +16,30 @@ import pyarrow as pa
 from pandas.io.stata import StataReader
 from pyarrow import feather, parquet
 
-from spillbreak.reading import limits
 from spillbreak.reading.columns import numbered
-from spillbreak.reading.formats.decoding import decode_each
+from spillbreak.reading.formats.date_formats import as_dates
+from spillbreak.reading.formats.decoding import decode_each, unknown_encoding, wrong_encoding
 from spillbreak.reading.table import FileTable, Wanted
 from spillbreak.text import label
 
+LATIN_1 = "ISO-8859-1"
 _UNICODE_STATA = re.compile(rb"<stata_dta><header><release>(?!117)")
 
 
 def read_parquet(raw: bytes, wanted: Wanted, encoding: str | None) -> FileTable:
     """A saved pandas index counts as columns."""
     file = parquet.ParquetFile(io.BytesIO(raw))
-    limits.check_file_rows(file.metadata.num_rows)
+    return _from_arrow(file.read(needed_columns(file, wanted)))
+
+
+def needed_columns(file: parquet.ParquetFile, wanted: Wanted) -> list[str]:
+    """All but the columns of fractions that were not asked for."""
     fields = list(file.schema_arrow)
     if wanted.numbers and wanted.are_all_in(file.schema_arrow.names):
         fields = [
             f for f in fields if not pa.types.is_floating(f.type) or wanted.count_in([f.name])
         ]
-    return _from_arrow(file.read([each.name for each in fields]))
+    return [each.name for each in fields]
 
 
 def read_arrow(raw: bytes, wanted: Wanted, encoding: str | None) -> FileTable:
@@ -43,7 +48,6 @@ def read_arrow(raw: bytes, wanted: Wanted, encoding: str | None) -> FileTable:
 
 def read_stata(raw: bytes, wanted: Wanted, encoding: str | None) -> FileTable:
     """Units and periods as Stata shows them. Variables stay numbers even if they have labels."""
-    import pyreadstat
 
     def read(**options: Any) -> pd.DataFrame:
         plain = {"convert_dates": False, "convert_categoricals": False}
@@ -55,10 +59,7 @@ def read_stata(raw: bytes, wanted: Wanted, encoding: str | None) -> FileTable:
     frame = read()
     with warnings.catch_warnings(action="ignore"), StataReader(io.BytesIO(raw)) as reader:
         label_sets = {name.encode(stored_as): each for name, each in reader.value_labels().items()}
-    # Only pyreadstat tells each column's format and set of labels. Latin-1 fails on no byte.
-    # It does not know format 103, which is laid out as 104 is.
-    known = io.BytesIO(b"\x68" + raw[1:] if raw[0] == 103 else raw)
-    _, about = pyreadstat.read_dta(known, metadataonly=True, encoding="ISO-8859-1")
+    about = stata_metadata(raw)
     for name, known_as in zip(list(frame), about.column_names, strict=True):
         if wanted.is_number(name):
             continue
@@ -69,28 +70,53 @@ def read_stata(raw: bytes, wanted: Wanted, encoding: str | None) -> FileTable:
     return _recoded(frame, wanted, encoding) if is_old else FileTable(numbered(frame))
 
 
+def stata_metadata(raw: bytes) -> Any:
+    """Only pyreadstat tells each column's format and set of labels. Latin-1 fails on no byte."""
+    import pyreadstat
+
+    # It does not know format 103, which is laid out as 104 is.
+    known = io.BytesIO(b"\x68" + raw[1:] if raw[0] == 103 else raw)
+    return pyreadstat.read_dta(known, metadataonly=True, encoding=LATIN_1)[1]
+
+
 def read_spss_or_sas(kind: str, raw: bytes, wanted: Wanted, encoding: str | None) -> FileTable:
     """`kind` is sav, xport or sas7bdat. The codes that SPSS declares as missing are missing."""
-    frame, about = _with_pyreadstat(kind, raw, encoding)
-    for name, labels in about.variable_value_labels.items():
-        if not wanted.is_number(name):
+    frame, about = _decoded(kind, raw, encoding)
+    for name, shown_as in about.original_variable_types.items():
+        if wanted.is_number(name):
+            continue
+        if (dates := as_dates(frame[name], shown_as or "", is_spss=kind == "sav")) is not None:
+            frame[name] = dates
+        elif labels := about.variable_value_labels.get(name):
             frame[name] = _with_labels(frame[name], labels, wanted)
     return FileTable(numbered(frame))
 
 
-def _with_pyreadstat(kind: str, raw: bytes, encoding: str | None) -> tuple[pd.DataFrame, Any]:
-    """A file's table and metadata. One that is sound UTF-8 ignores `encoding`, so that it can be
-    joined to one that needs it."""
+def with_pyreadstat(kind: str, raw: bytes, **options: Any) -> tuple[pd.DataFrame, Any]:
+    """A file's table, with dates as the counts that are stored, and its metadata."""
     import pyreadstat
 
     read = getattr(pyreadstat, f"read_{kind}")
-    if not encoding:
-        return read(io.BytesIO(raw))
-    with suppress(UnicodeError, pyreadstat.ReadstatError):
-        frame, about = read(io.BytesIO(raw))
-        if about.file_encoding == "UTF-8":
+    return read(io.BytesIO(raw), disable_datetime_conversion=True, **options)
+
+
+def _decoded(kind: str, raw: bytes, encoding: str | None) -> tuple[pd.DataFrame, Any]:
+    """A file that is sound UTF-8 ignores `encoding`, so that it can join one that needs it."""
+    from pyreadstat import ReadstatError
+
+    with suppress(UnicodeError, ReadstatError):
+        frame, about = with_pyreadstat(kind, raw)
+        if not encoding or about.file_encoding == "UTF-8":
             return frame, about
-    return read(io.BytesIO(raw), encoding=codecs.lookup(encoding).name)
+    if encoding:
+        try:
+            "text".encode(encoding)
+        except LookupError:
+            raise unknown_encoding(encoding) from None
+        with suppress(UnicodeError, ReadstatError):
+            return with_pyreadstat(kind, raw, encoding=codecs.lookup(encoding).name)
+    with_pyreadstat(kind, raw, encoding=LATIN_1)  # If even this fails, the file is damaged.
+    raise wrong_encoding(encoding)
 
 
 def _from_arrow(table: pa.Table) -> FileTable:

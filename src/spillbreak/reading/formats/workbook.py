@@ -4,12 +4,13 @@ import io
 from collections.abc import Iterator
 from typing import Any
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum
 
-from spillbreak.errors import InputError
-from spillbreak.reading.columns import Numbering, name_key
+from spillbreak.reading import limits
+from spillbreak.reading.columns import Numbering
 from spillbreak.reading.formats.rows import HEAD, filled, find_header, stacked_frames, title_above
-from spillbreak.reading.formats.sheet_marks import SheetMarks, far_cell, sheet_marks
+from spillbreak.reading.formats.sheet_marks import SheetMarks, sheet_marks
+from spillbreak.reading.formats.sheet_sizes import CELL, chosen_sheets
 from spillbreak.reading.table import FileTable, Wanted
 from spillbreak.text import counted, listing
 
@@ -19,16 +20,10 @@ def read_workbook(raw: bytes, wanted: Wanted, sheet: str | None) -> list[FileTab
     book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
     names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
     marks, tables = sheet_marks(raw), list[FileTable]()
-    for name in [each for each in names if name_key(each) == name_key(sheet or "")] or names:
-        try:
-            found = book.get_sheet_by_name(name)
-        except CalamineError:
-            if not (cell := far_cell(raw, name)):
-                raise
-            raise InputError(
-                f"The sheet {name!r} has something in the far-off cell {cell}, which makes it too "
-                "large to read. Clear that cell, or save the table alone as CSV."
-            ) from None
+    for name in chosen_sheets(names, sheet):
+        found = book.get_sheet_by_name(name)
+        if found.end:  # The binary formats could not be measured before.
+            limits.check_bytes(CELL * (found.end[0] + 1) * (found.end[1] + 1))
         own = marks.get(name, SheetMarks())
         cells = found.to_python(skip_empty_area=False)
         for (top, left), (bottom, _) in found.merged_cell_ranges or own.merged:

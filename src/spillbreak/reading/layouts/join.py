@@ -1,7 +1,6 @@
 """Joining series, from one table or several, on their units and periods."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,11 +10,8 @@ from spillbreak.errors import InputError
 from spillbreak.reading.columns import Numbering, coded, name_key
 from spillbreak.reading.layouts.layout import TableLayout
 from spillbreak.reading.layouts.series import UNNAMED, Series, aliases_of
-from spillbreak.reading.periods.order import ParsedPeriods, UnreadablePeriodsError, readings_of
+from spillbreak.reading.periods.matching import period_keys
 from spillbreak.text import label, listing
-
-_FREQUENCIES = {1: "yearly", 2: "half-yearly", 4: "quarterly", 12: "monthly"}
-_ORDER = [*_FREQUENCIES.values(), "weekly", "daily", ""]
 
 
 def joined(
@@ -34,9 +30,10 @@ def joined(
     own_units = [coded(each.units) for each in found]
     own_periods = [coded(each.periods) for each in found]
     unit_keys = _unit_keys(found, [texts for _, texts in own_units], aliases)
-    period_keys = _period_keys(found, own_periods, own_units) if is_several else None
+    about = [(each.name, each.layout.options.time_format) for each in found]
+    keys = period_keys(about, own_periods, own_units) if is_several else None
     unit_codes, units = _shared(own_units, unit_keys, [each.units for each in found])
-    period_codes, periods = _shared(own_periods, period_keys, [each.periods for each in found])
+    period_codes, periods = _shared(own_periods, keys, [each.periods for each in found])
 
     places, cells = {}, {}
     for name in names:
@@ -114,49 +111,6 @@ def _unit_keys(
             ]
         )
     return keys
-
-
-def _period_keys(
-    found: Sequence[Series],
-    periods: list[tuple[Ints, list[str]]],
-    units: list[tuple[Ints, list[str]]],
-) -> list[list[Hashable]] | None:
-    """2001Q1 in one table is 2001-03-31 in another. Days and counts go by their labels."""
-    if len({frozenset(texts) for _, texts in periods}) == 1:
-        return None
-    keys: list[list[Hashable]] = []
-    frequencies = {}
-    for each, (codes, texts), (unit_codes, _) in zip(found, periods, units, strict=True):
-        try:
-            layout = each.layout.options.time_format
-            readings = readings_of(texts, "", layout, (unit_codes, codes))
-        except UnreadablePeriodsError:
-            return None
-        even = [one for one in readings if not len(one.jumps)] or readings
-        frequency, own = min(
-            map(partial(_dated, texts), even), key=lambda pair: _ORDER.index(pair[0])
-        )
-        keys.append(own)
-        if len(texts) > 1 and frequency:
-            frequencies[frequency] = each.name
-    if len(frequencies) > 1:
-        reason = listing(f"{name!r} is {frequency}" for frequency, name in frequencies.items())
-        raise InputError(f"The tables cannot be joined: {reason}. Get them at the same frequency.")
-    return keys
-
-
-def _dated(texts: list[str], reading: ParsedPeriods) -> tuple[str, list[Hashable]]:
-    """The frequency if it is known, and a key for each label that does not depend on spelling."""
-    calendar, step = reading.calendar, reading.usual_step
-    # Fiscal years from 2001-02 would pass for every thirteenth month.
-    if (parts := calendar.per_year) and not (step % parts and parts % step):
-        return _FREQUENCIES[parts], [(parts, tick) for tick in reading.ticks]
-    if not calendar.moment:
-        return "", list(texts)
-    moments = [calendar.moment(text).replace(tzinfo=None) for text in texts]
-    if calendar.is_daily:
-        return "daily", list(moments)
-    return "weekly", [moment.isocalendar()[:2] for moment in moments]
 
 
 def _unshared(

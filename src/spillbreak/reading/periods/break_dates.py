@@ -18,6 +18,7 @@ _PLAIN_DATE = re.compile(r"[12]\d{3}(\D.*)?|.*[a-z].*[12]\d{3}", re.IGNORECASE)
 """A year first, or a month by its name: pandas cannot take the day for the month."""
 _PART_OF_YEAR = re.compile(r"[a-z]\d", re.IGNORECASE)
 """The start of `Q4 2005`, which a calendar of dates would take for April."""
+_WEEK = re.compile(r"\d{4}\W*w", re.IGNORECASE)
 
 
 def resolve_break_dates(
@@ -88,6 +89,8 @@ def place_of(
     except UnreadablePeriodsError:
         return None
     calendar = reading.calendar
+    if re.fullmatch(r"\d{4}", text) and all(map(_WEEK.match, texts)):
+        return sum(each[:4] < text for each in texts), sum(each[:4] <= text for each in texts)
     if not calendar.moment:
         with suppress(ValueError, OverflowError):
             tick = calendar.tick(text)

@@ -8,6 +8,7 @@ import datetime as dt
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
@@ -61,7 +62,7 @@ def calendars(
     Each layout of dates makes eight calendars, so one that fails on `must_read` is left out.
     """
     if time_format:
-        yield from _dated(_in_one_century(partial(_formatted, time_format), time_format, texts))
+        yield from _dated(_in_one_century(partial(_as_given, time_format), time_format, texts))
         return
     if short_years := _short_years(texts):
         yield short_years
@@ -95,6 +96,18 @@ def fits(read: Callable[[str], object], text: str) -> bool:
     except (ValueError, OverflowError):
         return False
     return True
+
+
+def moments_of(texts: Sequence[str], time_format: str | None) -> Sequence[dt.datetime]:
+    """The labels as dates and times, or nothing if there is not just one way to read them."""
+    readers = [(partial(_as_given, time_format), "")] if time_format else _DATE_READERS
+    found = set()
+    for read, _ in readers:
+        with suppress(ValueError, OverflowError):
+            found.add(tuple(map(read, texts)))
+            if read is _iso:
+                break
+    return found.pop() if len(found) == 1 else ()
 
 
 def month_number(name: str) -> int | None:
@@ -215,6 +228,12 @@ def _formatted(layout: str, text: str) -> dt.datetime:
     if "%y" in layout and moment.year > _LATEST_SHORT_YEAR:
         return moment.replace(year=moment.year - 100)
     return moment
+
+
+def _as_given(layout: str, text: str) -> dt.datetime:
+    """A layout with hours also takes the plain dates that `zones.py` puts in their place."""
+    is_plain = re.search("%[HI]", layout) and re.fullmatch(r"\d{4}-\d\d-\d\d", text)
+    return _iso(text) if is_plain else _formatted(layout, text)
 
 
 def _written_date(layout: str, text: str) -> dt.datetime:
