@@ -19,14 +19,15 @@ from spillbreak.reading.cells.grid import is_blank, name_rows
 from spillbreak.reading.cells.numbers import holds_numbers, read_numbers
 from spillbreak.reading.columns import as_ids, as_periods, clean, name_key, select_columns
 from spillbreak.reading.options import FileOptions
+from spillbreak.reading.pairs.gal import is_gal, read_gal
 from spillbreak.reading.pairs.square import PAIR, as_pair_rows
 from spillbreak.reading.read import read_table
 from spillbreak.reading.table import FileTable, Wanted
 from spillbreak.reading.variables.frame import as_pandas
-from spillbreak.text import counted, label, listing, option
+from spillbreak.text import counted, label, listing, option, shortened
 
 GivenPairs: TypeAlias = pd.DataFrame | str | PathLike[str]
-"""A table with a row for each pair, a labelled square matrix, or the file of either."""
+"""A table with a row for each pair, a labelled square matrix, the file of either, or a GAL file."""
 PERIOD_NAMES = ("period", "year", "quarter", "month", "date", "time")
 ALLOWED = "allowed"
 _ANSWERS = {"true": 1, "yes": 1, "1": 1, "1.0": 1, "false": 0, "no": 0, "0": 0, "0.0": 0}
@@ -58,8 +59,11 @@ def opened(given: GivenPairs, name: str, panel: Panel, options: FileOptions) -> 
     """
     if isinstance(given, str | PathLike):
         shared = FileOptions(encoding=options.encoding, decimal=options.decimal)
-        with naming(Path(given)):
-            yield as_pair_rows(read_table(Path(given), Wanted(PAIR), shared), panel)
+        with naming(path := Path(given)):
+            if is_gal(path):
+                yield read_gal(path, panel, options.encoding)
+            else:
+                yield as_pair_rows(read_table(path, Wanted(PAIR), shared), panel)
     elif (frame := as_pandas(given)) is not None:
         with naming(name):
             yield as_pair_rows(FileTable(frame), panel)
@@ -157,7 +161,7 @@ def _without_words(table: FileTable, called: str) -> FileTable:
                 frame.isetitem(at, answers)
             elif is_allowed:
                 raise InputError(
-                    f"Column {ALLOWED!r} holds {label(column[unclear].iloc[0])[:40]!r} "
+                    f"Column {ALLOWED!r} holds {shortened(column[unclear].iloc[0], 40)!r} "
                     f"({name_rows(frame, unclear)}). Write true or false, yes or no, or 1 or 0."
                 )
             elif np.isnan(answers).all() and not any(
