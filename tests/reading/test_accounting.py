@@ -204,6 +204,11 @@ def test_each_file_keeps_the_decimal_mark_that_it_shows(tmp_path):
     assert_is_long(read([saved(tmp_path, LONG[:30]), saved(tmp_path, late, "late.csv")])[0])
 
 
+def test_a_parquet_files_other_columns_can_be_named_in_the_options(tmp_path):
+    LONG.assign(share=0.5).to_parquet(path := tmp_path / "panel.parquet")
+    assert_is_long(read(path, y="gdp", missing={"inv": 0}, where={"share": 0.5})[0])
+
+
 def test_a_code_for_a_missing_value_needs_a_variable_of_the_table(tmp_path):
     tidy = TIDY.assign(Measure_name=TIDY["MEASURE"] * 2)
     path, first = saved(tmp_path, tidy), TIDY["OBS_VALUE"][0]

@@ -138,6 +138,11 @@ class SampleOptions(_Options):
         return tuple(dict.fromkeys(n for n in (self.y, *self.x, *self.z) if n is not None))
 
     @property
+    def with_own_codes(self) -> tuple[str, ...]:
+        """The variables that `missing` names."""
+        return tuple(filter(None, (code.rpartition("=")[0] for code in self.missing)))
+
+    @property
     def time_columns(self) -> tuple[str, ...]:
         return (self.time,) if isinstance(self.time, str) else self.time or ()
 

@@ -46,6 +46,8 @@ class Wanted:
 
     labels: tuple[str, ...] = ()
     numbers: tuple[str, ...] = ()
+    mentioned: tuple[str, ...] = ()
+    """Columns that other options name. The header need not have them."""
     watch: Callable[[pd.DataFrame], None] | None = None
     """Sees each batch of a long file's rows, and may refuse the file before its end."""
 

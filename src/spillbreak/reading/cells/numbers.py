@@ -14,7 +14,7 @@ from spillbreak.errors import InputError
 from spillbreak.reading.columns import holds_lists, name_key
 from spillbreak.reading.limits import LARGEST_NUMBER
 from spillbreak.reading.options import CurableError
-from spillbreak.text import label, listing, option
+from spillbreak.text import label, listing, option, shortened
 
 # How R, Stata, SAS, Excel, SQL, the World Bank, the IMF and Eurostat write a missing value.
 _MISSING = r"|na|n/a|n\.a\.|#n/a|nan|<na>|null|none|no data|\.{1,3}|…|--|\.[a-z]|:( +[a-z@]{1,7})?"
@@ -130,7 +130,7 @@ def _parse_all(
         found = text[which]
         name = found.index[0][0]
         rows = found[name]
-        shown = [f"{cell[:40]!r} {place(row)}" for row, cell in rows.head(3).items()]
+        shown = [f"{shortened(cell, 40)!r} {place(row)}" for row, cell in rows.head(3).items()]
         return f"Column {name!r} holds {listing([*shown, *rows.iloc[3:]], most=3)}"
 
     tidied, is_odd = text.copy(), ~text.str.fullmatch(_PLAIN)

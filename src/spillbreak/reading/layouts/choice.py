@@ -168,8 +168,8 @@ def _check_found(used: Mapping[TableLayout, list[str]], options: TableOptions) -
     for name in options.variables:
         if name not in found:
             raise _no_variable(name, used, largest)
-    for name in (each.rpartition("=")[0] for each in options.missing):
-        if name and not any(series.offers(each, name) for each in used):
+    for name in options.with_own_codes:
+        if not any(series.offers(each, name) for each in used):
             raise InputError(
                 f"{_no_variable(name, used, largest)} Correct it in {option('missing')}."
             )

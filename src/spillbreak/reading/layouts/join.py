@@ -1,7 +1,6 @@
 """Joining series, from one table or several, on their units and periods."""
 
 from collections.abc import Hashable, Sequence
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,12 +12,10 @@ from spillbreak.reading.layouts.aliases import matched
 from spillbreak.reading.layouts.attributes import attribute_key
 from spillbreak.reading.layouts.layout import TableLayout
 from spillbreak.reading.layouts.series import UNNAMED, Series
-from spillbreak.reading.periods.order import ParsedPeriods, UnreadablePeriodsError, readings_of
+from spillbreak.reading.periods.matching import period_keys
 from spillbreak.text import label, listing
 
-_FREQUENCIES = {1: "yearly", 2: "half-yearly", 4: "quarterly", 12: "monthly"}
 _NOT_IN_EVERY = "Some units are not in every table, which may spell them differently"
-_ORDER = [*_FREQUENCIES.values(), "weekly", "daily", ""]
 
 
 def joined(found: Sequence[Series], unit: str, time: str) -> tuple[pd.DataFrame, list[str]]:
@@ -35,9 +32,10 @@ def joined(found: Sequence[Series], unit: str, time: str) -> tuple[pd.DataFrame,
     own_units = [coded(each.units) for each in found]
     own_periods = [coded(each.periods) for each in found]
     unit_keys, cautions = _unit_keys(found, [texts for _, texts in own_units])
-    period_keys = _period_keys(found, own_periods, own_units) if is_several else None
+    about = [(each.name, each.layout.options.time_format) for each in found]
+    keys = period_keys(about, own_periods, own_units) if is_several else None
     unit_codes, units = _shared(own_units, unit_keys, [each.units for each in found])
-    period_codes, periods = _shared(own_periods, period_keys, [each.periods for each in found])
+    period_codes, periods = _shared(own_periods, keys, [each.periods for each in found])
 
     places, cells = {}, {}
     for name in names:
@@ -109,49 +107,6 @@ def _unit_keys(
     keys, cautions = matched(units)
     pairs = zip(found, texts, strict=True)
     return [[keys[each.layout][unit] for unit in own] for each, own in pairs], cautions
-
-
-def _period_keys(
-    found: Sequence[Series],
-    periods: list[tuple[Ints, list[str]]],
-    units: list[tuple[Ints, list[str]]],
-) -> list[list[Hashable]] | None:
-    """2001Q1 in one table is 2001-03-31 in another. Days and counts go by their labels."""
-    if len({frozenset(texts) for _, texts in periods}) == 1:
-        return None
-    keys: list[list[Hashable]] = []
-    frequencies = {}
-    for each, (codes, texts), (unit_codes, _) in zip(found, periods, units, strict=True):
-        try:
-            layout = each.layout.options.time_format
-            readings = readings_of(texts, "", layout, (unit_codes, codes))
-        except UnreadablePeriodsError:
-            return None
-        even = [one for one in readings if not len(one.jumps)] or readings
-        frequency, own = min(
-            map(partial(_dated, texts), even), key=lambda pair: _ORDER.index(pair[0])
-        )
-        keys.append(own)
-        if len(texts) > 1 and frequency:
-            frequencies[frequency] = each.name
-    if len(frequencies) > 1:
-        reason = listing(f"{name!r} is {frequency}" for frequency, name in frequencies.items())
-        raise InputError(f"The tables cannot be joined: {reason}. Get them at the same frequency.")
-    return keys
-
-
-def _dated(texts: list[str], reading: ParsedPeriods) -> tuple[str, list[Hashable]]:
-    """The frequency if it is known, and a key for each label that does not depend on spelling."""
-    calendar, step = reading.calendar, reading.usual_step
-    # Fiscal years from 2001-02 would pass for every thirteenth month.
-    if (parts := calendar.per_year) and not (step % parts and parts % step):
-        return _FREQUENCIES[parts], [(parts, tick) for tick in reading.ticks]
-    if not calendar.moment:
-        return "", list(texts)
-    moments = [calendar.moment(text).replace(tzinfo=None) for text in texts]
-    if calendar.is_daily:
-        return "daily", list(moments)
-    return "weekly", [moment.isocalendar()[:2] for moment in moments]
 
 
 def _unshared_by_parts(

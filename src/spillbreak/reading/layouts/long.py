@@ -1,7 +1,7 @@
 """One long table from all the tables that were given."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from spillbreak.reading.layouts.join import joined
 from spillbreak.reading.layouts.layout import Across, TableLayout
 from spillbreak.reading.layouts.words import described, of_the_guess, time_name
 from spillbreak.reading.options import TableOptions
+from spillbreak.reading.periods.zones import on_local_days
 from spillbreak.reading.table import FileTable
 
 
@@ -73,8 +74,10 @@ def long_table(tables: Sequence[FileTable], options: TableOptions) -> Long:
     notes, cautions = notes + others, cautions + left_out
     if len(used) == 1 and first.across is Across.VARIABLES and first.unit is not None:
         frame = _as_it_is(first, unit, time, used[first])
+        (frame,), of_zones = on_local_days([frame], options.time_format)
     else:
-        frame, of_join = joined(_series(used), unit, time)
+        found, of_zones = _on_local_days(_series(used), options)
+        frame, of_join = joined(found, unit, time)
         cautions += [*of_join, *of_the_guess(used, options)]
     if first.table.file or first.across is Across.PERIODS:
         for name, convert in [(unit, as_ids)] * bool(first.table.file) + [(time, as_periods)]:
@@ -86,7 +89,7 @@ def long_table(tables: Sequence[FileTable], options: TableOptions) -> Long:
         own |= dict.fromkeys(names)
     groups = list(dict.fromkeys((tuple(names), kind) for (_, kind), names in by_file.items()))
     aliases = {each: list(names.values()) for each, names in aliases_of(first).items()}
-    said = (tuple(dict.fromkeys(each)) for each in (notes, cautions))
+    said = (tuple(dict.fromkeys(each)) for each in (notes, cautions + of_zones))
     return Long(frame, unit, time, groups, aliases, tuple(used), *said)
 
 
@@ -101,6 +104,23 @@ def _series(used: Mapping[TableLayout, list[str]]) -> list[series.Series]:
         if (each.name, not (kind := each.layout.table.usually_point)) in kinds:
             each.attributes[USUALLY_POINT] = np.full(len(each.cells), kind, object)
     return found
+
+
+def _on_local_days(
+    found: list[series.Series], options: TableOptions
+) -> tuple[list[series.Series], list[str]]:
+    tables = [pd.DataFrame({0: s.units.array, 1: s.periods.array, 2: s.cells.array}) for s in found]
+    dated, cautions = on_local_days(tables, options.time_format)
+    return [
+        replace(
+            each,
+            units=table[0],
+            periods=table[1],
+            cells=each.cells.iloc[table.index],
+            attributes={heading: own[table.index] for heading, own in each.attributes.items()},
+        )
+        for each, table in zip(found, dated, strict=True)
+    ], cautions
 
 
 def _checked(layout: TableLayout, names: list[str]) -> list[str]:
