@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from spillbreak.documents import parse_json
-from spillbreak.text import counted
+from spillbreak.text import counted, shortened
 
 TABLES = (".csv", ".tex", ".json")
 """The suffixes of the results that `verify` compares."""
@@ -57,7 +57,7 @@ def _differ(place: str, archived: str | None, rerun: str | None) -> _Difference 
     """How two versions of a cell differ, or None if they are the same. An absent cell is None."""
     if archived == rerun:
         return None
-    shown = ["absent" if cell is None else repr(cell[:60]) for cell in (archived, rerun)]
+    shown = ["absent" if cell is None else repr(shortened(cell, 60)) for cell in (archived, rerun)]
     old, new = _NUMBER.split(archived or ""), _NUMBER.split(rerun or "")
     if archived is None or rerun is None or old[::2] != new[::2]:
         return _Difference(place, shown[0], shown[1], None)

@@ -18,6 +18,7 @@ from spillbreak.archive.manifest import MANIFEST, Checksum, Manifest, parse_mani
 from spillbreak.documents import DEEPEST
 from spillbreak.errors import InputError
 from spillbreak.files import atomic_file
+from spillbreak.text import shortened
 
 _EARLIEST = (1980, 1, 1, 0, 0, 0)
 _UNIX = 3
@@ -140,7 +141,7 @@ def _safe_entries(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
 def _refuse_unsafe(names: list[str]) -> None:
     """Raise `InputError` if a name could lead outside the folder, or clashes with another."""
     if deep := next((name for name in names if name.count("/") > DEEPEST), None):
-        raise _unsafe(f"{deep[:60]}…", f"lies more than {DEEPEST} folders deep")
+        raise _unsafe(shortened(deep, 60), f"lies more than {DEEPEST} folders deep")
     seen: set[str] = set()
     folders = {name[:at].lower() for name in names for at, sign in enumerate(name) if sign == "/"}
     for name in names:

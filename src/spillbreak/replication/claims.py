@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import pandas as pd
-import yaml
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
+from spillbreak.documents import read_yaml
 from spillbreak.explain.terms import CONSTANT
 
 Rule = Literal["same", "fall", "share", "list", "effect", "members", "coefficient"]
@@ -96,7 +96,7 @@ class Claims(BaseModel):
 
 def read_claims(claims: str | Path, determinants: str | Path) -> Claims:
     """The claims in the paper's text, then one for each coefficient in its table."""
-    listed = yaml.safe_load(Path(claims).read_bytes())
+    listed = read_yaml(claims)
     rows = [{"topic": topic, **row} for topic, rows in listed["claims"].items() for row in rows]
     for row in pd.read_csv(determinants, comment="#").itertuples():
         rows.append(

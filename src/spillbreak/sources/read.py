@@ -9,6 +9,7 @@ import pandas as pd
 
 from spillbreak.sources import cepii, countryinfo, oecd, pwt
 from spillbreak.sources.sample import CountrySample, UnusableFileError
+from spillbreak.text import shortened
 
 
 def _read_gap_filler(path: Path, sample: CountrySample) -> pd.DataFrame:
@@ -55,7 +56,7 @@ def read_source(reader: str, path: Path, sample: CountrySample) -> pd.DataFrame:
     except BadZipFile:
         raise UnusableFileError("is not a whole zip file") from None
     except Exception as error:  # Each format's library has errors of its own for a damaged file.
-        reason = str(error).strip().partition("\n")[0][:120]
+        reason = shortened(str(error).strip().partition("\n")[0])
         raise UnusableFileError(f"is damaged, or not in the expected format ({reason})") from error
 
 
