@@ -8,7 +8,7 @@ import blemished
 import numpy as np
 import pandas as pd
 import pytest
-from firms import saved
+from firms import panel_of, saved
 
 import spillbreak as sb
 from spillbreak import InputError
@@ -244,7 +244,9 @@ def test_cells_that_are_read_by_different_rules_are_named(tmp_path, usual, rare,
         ("OBS_FLAG", "b@C", "b"),
         ("Observation status", "Time series break", "b"),
         ("OBS_STATUS", "E", ""),
-        ("status", "public", ""),
+        ("flag", "public", ""),
+        ("STATUS", "B", ""),
+        ("notes", "Plan B, after the summer break", ""),
     ],
 )
 def test_a_flag_that_bears_on_comparability_counts_within_the_sample(
@@ -305,3 +307,81 @@ def test_markets_in_other_time_zones_are_found_to_be_the_units(tmp_path):
     days = [f"2021-01-{year - 2000:02} 00:00:00" for year in LONG["year"]] + zones + ":00"
     frame = read(saved(tmp_path, LONG.assign(year=days).rename(columns={"year": "date"})))[0]
     assert (frame["date"].nunique(), frame["gdp"].tolist()) == (12, LONG["gdp"].tolist())
+
+
+def test_units_that_share_a_currency_stay_apart_and_those_that_share_a_code_are_named(tmp_path):
+    def joined(heading):
+        first = LONG.assign(**{heading: np.repeat(["EUR", "BRL", "CLP", "DKK"], 12)})
+        second = first.drop(columns="gdp").replace("Alcoa", "Eaton")
+        paths = [saved(tmp_path, first.drop(columns="inv")), saved(tmp_path, second, "b.csv")]
+        frame, said = read(paths, unit="firm", **BOTH)
+        return frame["firm"].nunique(), said
+
+    assert joined("currency")[0] == 5
+    count, said = joined("ticker")
+    assert count == 4 and "Took 'Eaton' for 'Alcoa'" in said
+
+
+def test_a_ticker_in_one_file_and_a_name_in_the_other_are_no_disagreement(tmp_path):
+    tickers = numbered("inv", [1, 2, 3, 4]).rename(columns={"name": "ticker"})
+    tickers["ticker"] = tickers["ticker"].str[:2]
+    paths = [saved(tmp_path, numbered("gdp", [1, 2, 3, 4])), saved(tmp_path, tickers, "b.csv")]
+    assert not read(paths, unit="id", **BOTH)[1]
+
+
+@pytest.mark.parametrize("write", ["31.12.{}".format, "01.{}".format, lambda y: f"{y - 5}"[2:]])
+def test_periods_that_look_like_other_numbers_can_head_the_columns(tmp_path, write):
+    table = LONG.pivot(index="firm", columns="year", values="gdp").rename(columns=write)
+    assert read(saved(tmp_path, table.to_csv()))[0]["panel"].tolist() == LONG["gdp"].tolist()
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        [f"{n}'{n * 37 % 10}50" for n in range(1, 13)],
+        [""] * 10 + ["12", "13"],
+        [3, 1, 2, 4, 5, 7, 6, 12, 11, 9, 10, 8],
+        [n * (-1) ** n for n in range(12)],
+    ],
+)
+def test_a_unit_is_no_counter_for_having_some_of_its_digits(tmp_path, cells):
+    assert read(saved(tmp_path, WIDE.assign(Eaton=cells)))[0]["unit"].nunique() == 5
+
+
+def test_a_series_key_is_no_unit_where_a_described_column_tells_its_rows_apart(tmp_path):
+    tidy = TIDY.rename(columns={"MEASURE": "source"})
+    path = saved(tmp_path, tidy.assign(VECTOR=[f"v{7 * (n // 12)}" for n in tidy.index]))
+    assert "several values" in str(refusal(path, y="value"))
+
+
+def test_an_indicator_that_overlaps_the_chosen_one_by_a_year_is_named(tmp_path):
+    gdp, inv = (rows for _, rows in TIDY.groupby("MEASURE"))
+    parts = [gdp[gdp["year"] <= 2007], gdp[gdp["year"] >= 2007].assign(MEASURE="new"), inv]
+    assert "MEASURE is 'new'." in read(saved(tmp_path, pd.concat(parts)), **BOTH)[1]
+
+
+def test_a_column_that_splits_anothers_units_is_not_taken_in_silence(tmp_path):
+    table = LONG.assign(state=(LONG["firm"] + "ia").mask(LONG.index < 4, "Ohio"))
+    path = saved(tmp_path, table)
+    assert "may be in 'state' and 'firm'" in read(path, **BOTH)[1]
+    assert_is_long(read(path, unit="firm", **BOTH)[0])
+
+
+@pytest.mark.parametrize("heading", ["", "Y{}F", "Y{} flag"])
+def test_each_column_of_values_may_have_its_flags_beside_it(tmp_path, heading):
+    table = LONG.pivot(index="firm", columns="year", values="gdp").add_prefix("Y")
+    for at, year in enumerate(YEARS):
+        flags = ["", "b" * (year == 2006), "", "e"]
+        table.insert(2 * at + 1, heading.format(year), flags, allow_duplicates=True)
+    frame, said = read(saved(tmp_path, table.to_csv()))
+    assert_is_long(frame)
+    assert re.fullmatch(r"'panel' has the flag b .* for Boeing in 2006\. [^.]*\.", said)
+
+
+def test_a_sheet_with_one_period_continues_the_others(tmp_path):
+    last = LONG["year"] == 2012
+    assert_is_long(read(workbook(tmp_path, early=LONG[~last], late=LONG[last]), **BOTH)[0])
+
+
+def test_a_column_of_bytes_is_passed_over():
+    assert panel_of(LONG.assign(raw=b"\xff1"), None, None, "gdp", "inv").n_units == 4

@@ -16,8 +16,11 @@ from spillbreak.reading.columns import as_ids, cells_that, coded, name_key
 from spillbreak.reading.layouts.attributes import TOTALS, is_flag, is_measure
 from spillbreak.text import counted, listing
 
+_BREAK = r"^break$|\bseries break|\bbreak in (the |time )*series"
+_HAS_LETTERS = re.compile(r"flag|obs\w*\W*status|^after", re.IGNORECASE)
+"""Where letters are flags. In a plain status they may be grades, as at Statistics Canada."""
 _MEANINGS = {
-    "b": ("a break in the series, which can pass for a break in the network", r"\bbreak\b"),
+    "b": ("a break in the series, which can pass for a break in the network", _BREAK),
     "d": ("a definition that differs, so the values may not be comparable", "definition differs"),
 }
 """By the letter that Eurostat and SDMX share: what it means, and how it is spelt out."""
@@ -45,8 +48,9 @@ def of_series(
 def _of_flags(name: str, flags: Mapping[str, pd.Series], read: Flags, grid: Grid) -> Iterator[str]:
     for letter, (meaning, words) in _MEANINGS.items():
         among_others = rf"^(?=[a-z]{{0,4}}{letter})[b-fimnprsuz]{{1,5}}(@\w)?$"
-        pattern = rf"{among_others}|(^|[;, ]){letter.upper()}($|[;,: ])|(?i:{words})"
+        letters = rf"|{among_others}|(^|[;, ]){letter.upper()}($|[;,: ])"
         for place, column in flags.items():
+            pattern = f"(?i:{words})" + letters * bool(_HAS_LETTERS.search(place))
             if (rows := cells_that(column, re.compile(pattern).search) & read).any():
                 yield (
                     f"{name!r} has the flag {letter} {place} for {_cells(rows, grid)}. It was "

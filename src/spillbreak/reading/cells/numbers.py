@@ -43,7 +43,7 @@ def holds_numbers(column: pd.Series, missing: Collection[str] = ()) -> bool | No
         return None if pd.isna(column.array).all() else True
     if holds_lists(column):
         return None
-    cells = column.dropna().astype("string").unique()[:200]
+    cells = column.dropna().unique()[:200]
     texts = {label(cell).strip().lower() for cell in cells} - set(map(str.lower, missing))
     texts = {text for text in texts if not re.fullmatch(_MISSING, text)}
     if not texts:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from spillbreak.reading import limits
 from spillbreak.reading.columns import TIME_NAMES, Numbering, plain_name
+from spillbreak.reading.periods.shapes import is_period
 from spillbreak.reading.table import Wanted
 from spillbreak.text import label, listing
 
@@ -40,17 +41,17 @@ def holds_values(cells: Sequence[object]) -> bool:
 
 
 def is_no_header(cells: Sequence[object], below: Sequence[object]) -> bool:
-    """Whether its numbers are values. Those that head columns are years, or whole and in order.
+    """Whether its numbers are values. Those that head columns are periods, or whole and in order.
 
     `below` are the first cells of the rows of data, among which a heading does not recur.
     """
     if numbers_in(cells) and filled(cells[:1]) and below.count(cells[0]) >= _RECURRING:
         return True
     texts = [label(cell).strip() for cell in cells if numbers_in([cell])]
-    if not holds_values(cells) or all(re.match(r"(1[5-9]|20)\d\d", each) for each in texts):
+    if not holds_values(cells) or all(map(is_period, texts)):
         return False
     steps = np.diff([float(each) if each.isdecimal() else np.nan for each in texts])
-    return not ((steps >= 0).all() or (steps <= 0).all())
+    return not ((steps >= 0).all() or (steps <= 0).all() or np.mean(np.abs(steps) == 1) > 1 / 2)
 
 
 def of_rows_above(head: Sequence[Row], at: int, place: Numbering) -> tuple[str, ...]:

@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 
 from spillbreak.reading.cells.numbers import holds_numbers
-from spillbreak.reading.columns import as_ids
+from spillbreak.reading.columns import as_ids, cells_that, coded
 from spillbreak.reading.formats.kinds import own_name
 from spillbreak.reading.layouts import evidence, series
+from spillbreak.reading.layouts.attributes import flag_columns
 from spillbreak.reading.layouts.axes import holds_periods
 from spillbreak.reading.layouts.choice import Choice
 from spillbreak.reading.layouts.layout import Across, TableLayout, is_label
@@ -23,6 +24,8 @@ from spillbreak.text import listing, option
 
 Account = tuple[list[str], list[str]]
 """Notes, and cautions."""
+_MOST_SHARED = 1 / 4
+"""Of the rows of a series and of the one that takes over from it, as in the year of the change."""
 
 
 def of_columns(layout: TableLayout, choice: Choice) -> Account:
@@ -35,6 +38,7 @@ def of_columns(layout: TableLayout, choice: Choice) -> Account:
     # A column that another table has beside the lacking variable is not that variable.
     beside = {n for each, own in choice.used.items() if set(own) & set(lacking) for n in each.names}
     used |= {at for at in layout.others if layout.names[at] in beside}
+    used |= set(flag_columns(layout).values())
     left = [at for at in layout.others if at not in used and layout.contents[at] is not None]
     doubtful = [at for at in left if _may_hold_values(layout, at)]
     # Words belong beside a column of values, but would be a unit among units.
@@ -43,6 +47,7 @@ def of_columns(layout: TableLayout, choice: Choice) -> Account:
         for at in left
         if at not in doubtful
         and (layout.across is Across.UNITS or (is_plain and layout.contents[at]))
+        and at not in layout.indicators
         and at not in series.separating(layout, np.ones(len(layout.frame), bool))
     ]
     notes = [f"Took {_columns(layout, labels)} for labels, not values."] * bool(labels)
@@ -51,7 +56,7 @@ def of_columns(layout: TableLayout, choice: Choice) -> Account:
     why = {
         Across.VARIABLES: f"To read one, name it with {option('y')}.",
         Across.PERIODS: "If one is a period, head it like the other periods.",
-        Across.UNITS: f"If one is a unit, name it with the others in {option('units')}.",
+        Across.UNITS: f"If one is a unit, head it like them, and name all in {option('units')}.",
         Across.NOTHING: f"To read one, name it with {option('y')}.",
     }[layout.across]
     if lacking:
@@ -63,19 +68,22 @@ def of_rows(layout: TableLayout, names: list[str]) -> list[str]:
     """Rows with no indicator, and indicators that take over where the chosen ones have no row."""
     if layout.across is Across.VARIABLES or (at := series.column_naming(layout, names[0])) is None:
         return []
-    frame, indicators = layout.frame, as_ids(layout.frame[at]).to_numpy()
-    is_read = np.logical_or.reduce([np.asarray(series.rows_of(layout, name)) for name in names])
-    has_rival = np.ones(len(frame), bool)
+    frame, (codes, indicators) = layout.frame, coded(layout.frame[at])
+    cells = np.zeros(len(frame), int)
     if layout.row_labels:
         cells = frame.groupby(layout.row_labels, dropna=False, observed=True).ngroup().to_numpy()
-        has_rival = np.isin(cells, cells[is_read])
-    apart = set(indicators) - set(indicators[is_read | (has_rival & (indicators != ""))])
-    values = frame[list(layout.columns_of([]))]
-    left = [
-        repr(each) if each else "empty"
-        for each in sorted(apart)
-        if any(holds_numbers(cells) for _, cells in values[indicators == each].items())
-    ]
+    own = [np.asarray(series.rows_of(layout, name)) for name in names]
+    is_left = ~np.any(own, axis=0)
+    sizes = np.bincount(codes[is_left], minlength=len(indicators))
+    is_apart = np.array(indicators, object) == ""
+    for rows in own if is_left.any() else ():
+        shared = np.bincount(codes, np.isin(cells, cells[rows]), len(indicators))
+        is_apart |= shared <= _MOST_SHARED * np.minimum(sizes, rows.sum())
+    rows = is_left & is_apart[codes]
+    values = (frame[column][rows] for column in layout.columns_of([]))
+    has_number = np.any([cells_that(each, re.compile(r"\d").search) for each in values], axis=0)
+    found = (indicators[code] for code in np.unique(codes[rows][has_number]))
+    left = [repr(each) if each else "empty" for each in found]
     return [
         f"Left out the rows in which {layout.heading(at)} is {listing(left, most=4)}. They may "
         f"hold more of {listing(map(repr, names), most=3)}. If so, name them alike."
@@ -126,7 +134,7 @@ def _may_hold_values(layout: TableLayout, at: int) -> bool:
             return True
         column = column[~column.index.duplicated()] if layout.spanned else column
         repeats = 2 * column.nunique() <= (as_ids(column) != "").sum()
-        return not (repeats or holds_periods(column) or evidence.is_counter(column))
+        return not (repeats or holds_periods(column) or evidence.is_rank(column))
     if not (layout.contents[at] or evidence.holds_quantities(column)):
         return False
     # With no more values than a period has rows, it describes the series.
@@ -137,7 +145,7 @@ def _may_hold_values(layout: TableLayout, at: int) -> bool:
 def _has_values(frame: pd.DataFrame) -> bool:
     """A sheet of notes may number its rows, and date them."""
     return any(
-        holds_numbers(column) and not (holds_periods(column) or evidence.is_counter(column))
+        holds_numbers(column) and not (holds_periods(column) or evidence.is_rank(column))
         for _, column in frame.items()
     )
 

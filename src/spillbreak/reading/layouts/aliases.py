@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping
 
 from spillbreak.reading.columns import as_ids, name_key
+from spillbreak.reading.layouts import axes
 from spillbreak.reading.layouts.layout import TableLayout
 from spillbreak.reading.options import CurableError, options_in_words
 from spillbreak.text import listing
@@ -38,35 +39,55 @@ def matched(
     number its units in its own way, so their names must not say otherwise.
     """
     known: Names = {}
-    by_name: dict[str, str] = {}
     keys, cautions = {}, []
     for layout, own in units.items():
         aliases = aliases_of(layout) if len(units) > 1 else {}
         names = {unit: aliases.get(unit, {}) for unit in sorted(own)}
-        cautions += _of_disagreement(layout, names, known)
-        same = {}
-        for unit, others in names.items():
-            found = (by_name.get(name_key(each)) for each in (unit, *others.values()))
-            same[unit] = unit if unit in known else next(filter(None, found), unit)
+        same, doubts = _same_units(names, known)
+        cautions += [*_of_disagreement(layout, names, known), *doubts]
         for unit, others in names.items():
             known[same[unit]] = others | known.get(same[unit], {})
-            for name in (unit, *others.values()):
-                by_name.setdefault(name_key(name), same[unit])
         keys[layout] = dict[str, Hashable](same)
     return keys, cautions
 
 
+def _same_units(names: Names, known: Names) -> tuple[dict[str, str], list[str]]:
+    """The known unit that each is, if any. Two may share a currency or a sector and be two."""
+    labels = {name_key(unit): unit for unit in known}
+    owners = {name_key(n): unit for unit, own in known.items() for n in own.values()}
+    same, shared = {}, {}
+    for unit, own in names.items():
+        by_label = (labels.get(name_key(name)) for name in (unit, *own.values()))
+        if found := unit * (unit in known) or next(
+            filter(None, by_label), owners.get(name_key(unit))
+        ):
+            same[unit] = found
+        elif pairs := [(h, n) for h, n in own.items() if name_key(n) in owners]:
+            shared[unit] = min(pairs, key=lambda pair: not axes.is_unit(pair[0]))
+    is_the_rule = 2 * len(shared) > len(names)
+    shared = {unit: (h, n) for unit, (h, n) in shared.items() if is_the_rule or axes.is_unit(h)}
+    same |= {unit: owners[name_key(name)] for unit, (_, name) in shared.items()}
+    taken = [f"{u!r} for {same[u]!r}, since both have the {h} {n}" for u, (h, n) in shared.items()]
+    caution = f"Took {listing(taken, most=3)}. If they are not the same unit, remove that column."
+    return {unit: same.get(unit, unit) for unit in names}, [caution] * (bool(taken) > is_the_rule)
+
+
 def _of_disagreement(layout: TableLayout, names: Names, known: Names) -> list[str]:
     """Refuse units that earlier tables know by the same names under other labels."""
-    owners = {name_key(n): (unit, h) for unit, own in known.items() for h, n in own.items()}
+    owners = {name_key(name): heading for own in known.values() for heading, name in own.items()}
+    both = {unit: (own, known[unit]) for unit, own in names.items() if own and known.get(unit)}
+    differing = {
+        unit: (own, before)
+        for unit, (own, before) in both.items()
+        if set(map(name_key, own.values())).isdisjoint(map(name_key, before.values()))
+    }
     doubts, heading = [], ""
-    for unit, own in names.items():
-        before = known.get(unit, {})
-        keys = list(map(name_key, own.values()))
-        if not (own and before) or any(name_key(each) in keys for each in before.values()):
-            continue
-        elsewhere = [owners[key][1] for key in keys if key in owners]
-        if elsewhere or unit.isdecimal() or own.keys() & before.keys():
+    for unit, (own, before) in differing.items():
+        elsewhere = [owners[key] for key in map(name_key, own.values()) if key in owners]
+        # A ticker and a name differ for every unit. Columns of one kind should not.
+        alike = own.keys() & before.keys()
+        are_alike = alike or len(differing) < len(both)
+        if elsewhere or any(map(axes.is_unit, alike)) or (are_alike and unit.isdecimal()):
             heading = heading or next(iter(elsewhere), "")
             doubts.append(f"{unit!r} is {_shown(before, own)!r} and then {_shown(own, before)!r}")
     if not doubts:

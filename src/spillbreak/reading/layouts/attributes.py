@@ -42,9 +42,22 @@ def is_multiplier(layout: TableLayout, at: int) -> bool:
     return bool(is_named and layout.frame[at].nunique() <= MOST_CODES)
 
 
+def flag_columns(layout: TableLayout) -> dict[int, int]:
+    """For each column of values, any with its own flags: the unnamed next one, or as Y2001F is."""
+    by_name = {layout.names[at]: at for at in layout.headings or ()}
+    found = {}
+    for at in (at for at in layout.others if layout.contents[at] is False):
+        stem = re.sub(r"[ _.]*(f|flags?|status)$", "", layout.names[at], flags=re.IGNORECASE)
+        owner = by_name.get(stem) if layout.names[at] else at - 1
+        if owner is not None and owner in (layout.headings or ()) and owner != at:
+            found[owner] = at
+    return found
+
+
 def attributes_of(layout: TableLayout, frame: pd.DataFrame, name: str) -> list[int]:
     """The columns that bear on a variable, whose rows are those of `frame`."""
-    left = [at for at in layout.others if layout.contents[at] is not None]
+    own = flag_columns(layout).values()
+    left = [at for at in layout.others if layout.contents[at] is not None and at not in own]
     headings = {at: plain_name(layout.names[at]) for at in left}
     if layout.across is Across.VARIABLES:
         return [at for at in left if _describes(layout, at, name)]
@@ -53,7 +66,8 @@ def attributes_of(layout: TableLayout, frame: pd.DataFrame, name: str) -> list[i
         return found
     # Any other key may change too, unless it is another name of the period.
     n_periods = len(layout.columns_of([])) if layout.time is None else frame[layout.time].nunique()
-    keys = [at for at in layout.dimensions if at not in found and headings[at] not in TIME_NAMES]
+    keys = [at for at in left if at in layout.dimensions and at not in found]
+    keys = [at for at in keys if headings[at] not in TIME_NAMES]
     return found + [at for at in keys if 1 < frame[at].nunique() < n_periods]
 
 

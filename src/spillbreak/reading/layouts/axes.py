@@ -11,6 +11,7 @@ from spillbreak.errors import InputError
 from spillbreak.reading.columns import TIME_NAMES, clean, coded, plain_name
 from spillbreak.reading.periods.calendars import month_number
 from spillbreak.reading.periods.order import UnreadablePeriodsError, readings_of
+from spillbreak.reading.periods.shapes import PERIOD, YEAR, is_period
 from spillbreak.text import label, listing, option
 
 # Codes before names: they are shorter to type, and more often the same in two files.
@@ -23,17 +24,10 @@ _UNIT_NAMES = (
     *(r"firm|company|bank|ticker|symbol|gvkey|permno|market", r"region|province|county|city|fips"),
     *(r"(unit|panel|firm|country)?id", "industry|sector|name", "unit"),
 )
-_YEAR = r"(?:1[5-9]|20)\d\d"
-_PERIOD = (
-    rf"{_YEAR}(?: ?\[YR\d+\]|[-/ .:_]?[A-Z]?\d\d?(?:[-/.]?\d\d?(?:[ T][-\d:.+Z]+)?)?)?"
-    rf"|{_YEAR}[-/ ]\w{{3,9}}|\dQ\d\d|FY\d\d"
-    rf"|(?:\d\d?[-/. ]?)?(?:[QHM]\d\d?[-/. ]|Q\d_|[a-zé]{{3,9}}[-/. ]|\d\d?[-/.]|\dQ ?){_YEAR}"
-    rf"|\d\d?[a-z]{{3}}{_YEAR}|\d\d?[-/.]\d\d?[-/.]\d\d|[a-z]{{3}}-\d\d"
-)
 _STUB = r"|.*?[^\d\W_](?:\)?|\d+(?=_))"
-_HEADING = re.compile(rf"(?P<stub>{_STUB})[ _.-]*(?P<period>{_PERIOD})", re.IGNORECASE)
+_HEADING = re.compile(rf"(?P<stub>{_STUB})[ _.-]*(?P<period>{PERIOD})", re.IGNORECASE)
 _MARKED = re.compile(
-    rf"({_YEAR}(?:\W?[QM]\d\d?)?) ?(?:[^0-9]{{1,3}}|[(\[].{{1,5}}[)\]]| \d/)", re.I
+    rf"({YEAR}(?:\W?[QM]\d\d?)?) ?(?:[^0-9%]{{1,2}}|\*+|[(\[]\w{{1,4}}\.?[)\]]| \d/)", re.I
 )
 """As provisional, as a forecast, or with a footnote."""
 _BARE_STUBS = {"", "x", "y", "yr", "year", "f", "fy", "d"}
@@ -46,15 +40,6 @@ _PARTS = {
 }
 """By their number in a year: their columns' names, their letters, and their labels."""
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
-
-
-def is_period(text: str) -> bool:
-    return bool(re.fullmatch(_PERIOD, text, re.IGNORECASE))
-
-
-def is_fraction(text: str) -> bool:
-    """Such a cell is a value, and no heading."""
-    return bool(re.fullmatch(r"-?\d+\.\d+", text)) and not is_period(text)
 
 
 def frequency_of(period: str) -> str:
@@ -110,12 +95,12 @@ def periods_in(names: Sequence[str], time_format: str | None = None) -> dict[int
                 readings_of([name], "", time_format)
                 found[at] = ("", name)
             continue
-        if quarter := re.fullmatch(rf"({_YEAR})[ .:-]*(I|II|III|IV)", name):
+        if quarter := re.fullmatch(rf"({YEAR})[ .:-]*(I|II|III|IV)", name):
             name = f"{quarter[1]}Q{_ROMAN[quarter[2].lower()]}"
         elif name != bases[at] and bases.count(bases[at]) == 1:
             name = bases[at]
         # "sales 2001" has the shape of "March 2001".
-        word = re.fullmatch(rf"([^\W\d_]{{3,}})[-/. ]{_YEAR}", name)
+        word = re.fullmatch(rf"([^\W\d_]{{3,}})[-/. ]{YEAR}", name)
         if word and not month_number(word[1]):
             found[at] = (word[1], name[-4:])
         elif heading := _HEADING.fullmatch(name):

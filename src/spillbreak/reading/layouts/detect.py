@@ -22,6 +22,7 @@ from spillbreak.reading.layouts.layout import Across, TableLayout
 from spillbreak.reading.layouts.unit_column import with_unit_column
 from spillbreak.reading.layouts.value_columns import with_values
 from spillbreak.reading.options import CurableError, TableOptions, options_in_words
+from spillbreak.reading.periods.shapes import is_fraction, is_period
 from spillbreak.reading.table import FileTable, Wanted
 from spillbreak.text import label, listing, option, suggestion
 
@@ -68,7 +69,7 @@ def _with_time(layout: TableLayout) -> TableLayout:
         time = next((at for at in open_to if axes.holds_periods(frame[at])), None)
     if time is None and not names[0] and not given and frame[0].is_unique:
         time = 0 if all(layout.contents.values()) else None
-    if time is not None and not given and axes.is_period(names[time]):
+    if time is not None and not given and is_period(names[time]):
         raise _no_header(names)
     if time is not None:
         return replace(layout, time=time)
@@ -86,9 +87,9 @@ def _check_header(layout: TableLayout) -> None:
     names, frame = layout.names, layout.frame
     has_time = not set(names).isdisjoint(layout.options.time_columns)
     below = list(map(label, frame[0].iloc[:HEAD]))
-    if has_time or not (any(map(axes.is_fraction, names)) or is_no_header(names, below)):
+    if has_time or not (any(map(is_fraction, names)) or is_no_header(names, below)):
         return
-    is_dated = axes.holds_periods(frame[0]) and not axes.is_period(names[0])
+    is_dated = axes.holds_periods(frame[0]) and not is_period(names[0])
     if not is_dated and axes.named_time(frame, names) is None:
         raise _no_header(names)
 

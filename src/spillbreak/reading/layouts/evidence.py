@@ -3,10 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from spillbreak.arrays import Floats
 from spillbreak.reading.cells.numbers import QUANTITY
+from spillbreak.reading.columns import Numbering
 from spillbreak.reading.layouts.axes import holds_periods
 
-_ENOUGH = 5_000
+_COUNT = r"^[^0-9−–(-]*([0-9]+)(?:\.0)?$"
+_ENOUGH = 1_000
 """Cells that are looked at."""
 
 
@@ -20,37 +23,47 @@ def holds_quantities(column: pd.Series) -> bool:
     Labels such as "firm 12" have that shape too, but they repeat or count.
     """
     texts = _texts(column)
-    if 2 * texts[texts.str.fullmatch(QUANTITY)].nunique() <= len(texts):
+    if 2 * texts[texts.str.fullmatch(QUANTITY)].nunique() <= max(len(texts), 2):
         return False
     return not holds_periods(column) and not is_counter(column, skips=True)
 
 
 def is_counter(column: pd.Series, skips: bool = False) -> bool:
-    """Whether it numbers the rows, in any order. One that `skips` may have lost some rows."""
-    if holds_fractions(column) or len(numbers := _whole_parts(column)) < 2:
+    """Whether it numbers the rows, up or down. One that `skips` may have lost some rows."""
+    if len(steps := np.diff(_counts(column))) == 0:
         return False
-    if skips and max(np.mean(np.diff(numbers) == step) for step in (1, -1)) > 3 / 4:
-        return True
-    distinct, counts = np.unique(numbers, return_counts=True)
-    return bool(len(distinct) > 1 and np.ptp(distinct) < len(distinct) and counts.max() == 1)
+    return bool(max(np.mean(steps == step) for step in (1, -1)) > (3 / 4 if skips else 0.999))
+
+
+def is_rank(column: pd.Series) -> bool:
+    """Whether it numbers the rows in any order."""
+    return set(np.diff(np.sort(_counts(column)))) == {1}
 
 
 def repeats_periods(column: pd.Series, periods: pd.Series) -> bool:
     """Whether it has each row's year, as 2001, 200107 and 2001.54 all do beside July 2001."""
-    pairs = zip(*(each.iloc[:_ENOUGH].astype(str) for each in (column, periods)), strict=True)
+    pairs = zip(*(each.iloc[:_ENOUGH].tolist() for each in (column, periods)), strict=True)
     years = [(str(cell).strip()[:4], str(period)) for cell, period in pairs]
     return sum(len(y) == 4 and y.isdigit() and y in p for y, p in years) > 0.9 * len(years)
 
 
 def is_within_a_year(column: pd.Series) -> bool:
     """Whether it could count the days, weeks or months of a year."""
-    return not holds_fractions(column) and _whole_parts(column).max(initial=0) <= 366
+    return len(counts := _counts(column)) > 0 and counts.max() <= 366
 
 
 def _texts(column: pd.Series) -> pd.Series:
-    texts = column.dropna().iloc[:_ENOUGH].astype("string").str.strip()
+    """Its first cells with a digit. A file's row counts once, however often it was stacked."""
+    cells = column.dropna().iloc[:_ENOUGH]
+    cells = cells[~cells.index.duplicated()] if isinstance(cells.index.name, Numbering) else cells
+    texts = pd.Series(list(map(str, cells.tolist())), dtype="string").str.strip()
     return texts[texts.str.contains(r"[0-9]")]
 
 
-def _whole_parts(column: pd.Series) -> np.ndarray:
-    return _texts(column).str.extract("([0-9]+)")[0].to_numpy(float)
+def _counts(column: pd.Series) -> Floats:
+    """Its numbers if nearly every row has one, and all are plain and whole, as 7 or "row 7"."""
+    texts, rows = _texts(column), column.iloc[:_ENOUGH].index
+    n_rows = rows.nunique() if isinstance(rows.name, Numbering) else len(rows)
+    if len(texts) < 0.9 * n_rows or not texts.str.fullmatch(_COUNT).all():
+        return np.zeros(0)
+    return np.asarray(texts.str.replace(_COUNT, r"\1", regex=True).to_numpy(float))

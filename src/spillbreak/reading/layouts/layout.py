@@ -27,7 +27,7 @@ _VALUE = re.compile(r"(obs|observation)?(value|valor|valeur|valore|wert)s?")
 _INDICATOR = re.compile(
     r"indic|series|subject|variable|^measure$|item$|^element$|^concept|^statistic"
 )
-_ATTRIBUTE = re.compile(r"status|flag|note|decimals|comment|^estimates|updated?$|^source")
+_ATTRIBUTE = re.compile(r"status|flag|note|decimals|comment|^estimates.|updated?$|^source")
 """Such a column describes a value, and does not say which value it is."""
 
 
@@ -181,7 +181,8 @@ class TableLayout:
         if plain_name(self.names[at]) in TIME_NAMES[:-1] and evidence.is_within_a_year(column):
             return True
         is_dated = self.time is not None and evidence.repeats_periods(column, self.frame[self.time])
-        return is_dated or evidence.is_counter(column)
+        is_index = (not self.names[at] or is_label(self.names[at])) and evidence.is_rank(column)
+        return is_dated or is_index or evidence.is_counter(column)
 
     def heading(self, at: int) -> str:
         """What a message calls the column, and `find` takes."""

@@ -15,6 +15,7 @@ from spillbreak.reading.layouts.layout import TableLayout
 from spillbreak.reading.layouts.series import UNNAMED
 from spillbreak.reading.layouts.words import OTHER_WAY, is_open
 from spillbreak.reading.options import options_in_words
+from spillbreak.reading.periods.shapes import is_fraction, is_period
 from spillbreak.text import label, listing
 
 Pairs = dict[int, tuple[str, str]]
@@ -32,7 +33,7 @@ def of_two_levels(layout: TableLayout) -> TableLayout:
     repeated = {top for top, count in Counter(tops).items() if top and count > 1}
     pairs = {at: (top, below[at]) for at, top in enumerate(tops) if top in repeated and below[at]}
     spans, subs = ({pair[level] for pair in pairs.values()} for level in (0, 1))
-    if len(spans) < 2 or any(map(axes.is_fraction, subs)) or 4 * len(subs) > 3 * len(pairs) + 1:
+    if len(spans) < 2 or any(map(is_fraction, subs)) or 4 * len(subs) > 3 * len(pairs) + 1:
         return layout
     # A column that has no second heading has none, like an empty one between two spans.
     names = [text if not n or n in spans else n for n, text in zip(names, below, strict=True)]
@@ -100,7 +101,7 @@ def _stacked(layout: TableLayout, pairs: Pairs) -> TableLayout:
         return layout
     tops, subs = ({pair[level] for pair in pairs.values()} for level in (0, 1))
     wanted = set(map(name_key, layout.options.variables))
-    are_periods = all(map(axes.is_period, tops)) and all(map(axes.names_a_part, subs))
+    are_periods = all(map(is_period, tops)) and all(map(axes.names_a_part, subs))
     # Where the rows have both the units and the periods, the two levels name a variable.
     keys = [layout.names[at] for at in layout.frame if at not in pairs]
     is_long = any(map(axes.is_unit, keys)) and any(plain_name(n) in TIME_NAMES for n in keys)
@@ -110,7 +111,7 @@ def _stacked(layout: TableLayout, pairs: Pairs) -> TableLayout:
 
     def is_variables(level: set[str]) -> tuple[bool, int, int]:
         n_asked = len(wanted.intersection(map(name_key, level)))
-        return not all(map(axes.is_period, level)), n_asked, -len(level)
+        return not all(map(is_period, level)), n_asked, -len(level)
 
     if is_variables(subs) > is_variables(tops):
         pairs, tops, subs = {at: (sub, top) for at, (top, sub) in pairs.items()}, subs, tops

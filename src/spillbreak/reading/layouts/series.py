@@ -10,7 +10,7 @@ import pandas as pd
 from spillbreak.arrays import Flags
 from spillbreak.errors import InputError
 from spillbreak.reading.columns import as_ids, cells_that, coded, name_key, plain_name
-from spillbreak.reading.layouts.attributes import TOTALS, attributes_of
+from spillbreak.reading.layouts.attributes import TOTALS, attributes_of, flag_columns
 from spillbreak.reading.layouts.layout import Across, TableLayout
 from spillbreak.reading.options import CurableError, options_in_words
 from spillbreak.text import listing
@@ -76,16 +76,21 @@ def series_of(layout: TableLayout, name: str) -> Series:
     if layout.across is Across.UNITS and len(set(headings.values())) < len(headings):
         twice = Counter(headings.values()).most_common(1)[0][0]
         raise InputError(f"More than one column is called {twice!r}. Rename or remove all but one.")
+    attributes = {
+        layout.heading(at): np.tile(as_ids(frame[at]).to_numpy(), len(headings))
+        for at in attributes_of(layout, frame, name)
+    }
+    if flags := flag_columns(layout):
+        none = np.full(len(frame), "", object)
+        own = [as_ids(frame[flags[at]]) if at in flags else none for at in headings]
+        attributes["flag"] = np.concatenate(own)
     return Series(
         name,
         layout,
         units=across if layout.across is Across.UNITS else down(layout.unit),
         periods=across if layout.across is Across.PERIODS else down(layout.time),
         cells=pd.concat([frame[at] for at in headings]),
-        attributes={
-            layout.heading(at): np.tile(as_ids(frame[at]).to_numpy(), len(headings))
-            for at in attributes_of(layout, frame, name)
-        },
+        attributes=attributes,
     )
 
 

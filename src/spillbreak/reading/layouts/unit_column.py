@@ -33,7 +33,8 @@ def with_unit_column(layout: TableLayout) -> TableLayout:
     ranks = {at: rank for at in keys if (rank := axes.unit_rank(names[at])) is not None}
     apart = _identifying(layout, keys)
     # Beside one column of values, such a key is only a series' if other keys do without it.
-    others = [at for at in {*keys, *layout.dimensions} if at not in apart]
+    words = (at for at in layout.others if layout.contents[at] is False)
+    others = [at for at in {*keys, *layout.dimensions, *words} if at not in apart]
     if not (_has_one_value(layout) and ranks.keys() - apart and _tell_apart(layout, others, 0.9)):
         keys = apart or keys
     if named := [at for at in keys if at in ranks]:
@@ -67,13 +68,14 @@ def _has_one_value(layout: TableLayout) -> bool:
 def _unless_crossed(layout: TableLayout, best: int, rivals: list[int]) -> TableLayout:
     """A name is no evidence against a column that makes other series of the same rows.
 
-    One that only splits or merges the units, as a new name does, makes the same ones.
+    One that only splits the units, as a new name does, makes no better ones.
     """
     for at in rivals:
         keys = layout.frame[list({best, at})]
-        if (ratio := len(keys.drop_duplicates()) / keys.nunique(dropna=False).max()) > 1:
+        pairs, counts = len(keys.drop_duplicates()), keys.nunique(dropna=False)
+        if pairs > counts[at]:
             doubt = _which_of(layout, [best, at], at if holds_numbers(keys[best]) else best)
-            if ratio > _MOST_MOVED:
+            if pairs > _MOST_MOVED * counts.max():
                 raise doubt
             return layout.warning(f"{doubt} They disagree, and {layout.heading(best)!r} was taken.")
     return layout
@@ -116,8 +118,13 @@ def _may_hold_units(layout: TableLayout, at: int) -> bool:
     # Such as DataBank's Time Code.
     is_of_time = 1 < count == periods == len(frame.drop_duplicates([at, layout.time]))
     is_of_time |= not is_named and axes.holds_periods(frame[at])
-    if (layout.contents[at] and 2 * count > len(frame)) or holds_quantities(frame[at]):
+    if (
+        periods > 1
+        and (2 * count > len(frame))
+        and (layout.contents[at] or holds_quantities(frame[at]))
+    ):
         return False  # They are values, as under ID for Idaho.
     if is_named and periods == len(frame):  # Markets in other time zones share only their days.
         periods = len({re.sub(r"[ T]\d\d:.*", "", text) for text in coded(frame[layout.time])[1]})
-    return not is_of_time and count < len(frame) and (periods < len(frame) or count == 1)
+    is_shared = (count < len(frame) or periods == 1) and (periods < len(frame) or count == 1)
+    return is_shared and not is_of_time

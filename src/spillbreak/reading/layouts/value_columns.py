@@ -1,14 +1,14 @@
 """Telling what the columns of numbers stand for, in a table that has its periods in the rows."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 from spillbreak.errors import InputError
 from spillbreak.reading.columns import as_ids, name_key, plain_name
 from spillbreak.reading.layouts import axes, evidence
-from spillbreak.reading.layouts.attributes import MOST_CODES, is_multiplier
+from spillbreak.reading.layouts.attributes import MOST_CODES, is_flag, is_multiplier
 from spillbreak.reading.layouts.layout import Across, TableLayout, is_label
-from spillbreak.text import listing, option
 
 _OF_A_SECURITY = {"open", "close", "volume"}
 
@@ -21,7 +21,7 @@ def with_values(layout: TableLayout) -> TableLayout:
     is_repeated = layout.has_repeats
     # Grunfeld's firms have a value too, beside their investment and capital.
     beside = [at for at in layout.variables if layout.frame[at].nunique() > MOST_CODES]
-    has_units = layout.unit is not None or layout.n_alike > 1
+    has_units = layout.unit is not None or layout.n_alike > 1 or len(beside) < 3
     if layout.spanned or (set(beside) - set(generic) and not (is_repeated and has_units)):
         generic = []
     units = [] if layout.unit is not None or generic else _unit_columns(layout)
@@ -37,45 +37,32 @@ def with_values(layout: TableLayout) -> TableLayout:
     if (is_repeated and not layout.dimensions) or len(units) < 2:
         return layout
     _check_one_calendar(layout, units)
-    layout = replace(layout, across=Across.UNITS, headings={at: names[at] for at in units})
-    # Among codes of two letters, ID is Idaho or Indonesia.
-    doubtful = [
-        repr(names[at])
-        for at in units
-        if is_label(names[at])
-        and not (_is_named(layout, at) or evidence.holds_fractions(layout.frame[at]))
-        and any(len(names[other]) != len(names[at]) for other in units)
-    ]
-    if not doubtful:
-        return layout
-    return layout.warning(
-        f"Read {listing(doubtful)} among the units. If such a column holds only codes, leave it "
-        f"out with {option('exclude')}."
-    )
+    return replace(layout, across=Across.UNITS, headings={at: names[at] for at in units})
 
 
 def _unit_columns(layout: TableLayout) -> list[int]:
     """Those that could each be a unit, even if their numbers are refused later."""
-    frame = layout.frame
-    columns = [
-        at
-        for at in layout.spanned or layout.others
-        if layout.names[at] and at in layout.others
-        if layout.contents[at] is not False or evidence.holds_quantities(frame[at])
-    ]
-    labels = [
-        at
-        for at in columns
-        if not _is_named(layout, at)
-        and (
-            layout.is_clock(at)
-            or evidence.is_counter(frame[at], skips=True)
-            or (is_label(layout.names[at]) and frame[at].nunique() == 1)
-            or is_multiplier(layout, at)
+    frame, names, columns = layout.frame, layout.names, []
+    for at in (at for at in layout.others if names[at] and at in (layout.spanned or [at])):
+        if layout.contents[at] is False:
+            is_unit = evidence.holds_quantities(frame[at]) and evidence.holds_fractions(frame[at])
+        else:
+            is_unit = bool(layout.contents[at]) or not is_flag(names[at])
+        columns += [at] * is_unit
+    lengths = Counter(len(names[at]) for at in columns)
+
+    def is_label_column(at: int) -> bool:
+        if layout.is_clock(at) or evidence.is_counter(frame[at], skips=True):
+            return True
+        # Among codes of two letters, ID is Idaho or Indonesia.
+        is_like_others = 2 * lengths[len(names[at])] > len(columns) and frame[at].nunique() > 1
+        is_code = is_label(names[at]) and not (
+            is_like_others or evidence.holds_fractions(frame[at])
         )
-    ]
+        return is_code or is_multiplier(layout, at)
+
     # Where all columns count, that is no sign of a label.
-    return [at for at in columns if at not in labels] or columns
+    return [at for at in columns if _is_named(layout, at) or not is_label_column(at)] or columns
 
 
 def _is_named(layout: TableLayout, at: int) -> bool:
