@@ -164,6 +164,28 @@ def test_an_hour_that_may_be_either_is_kept_with_a_caution():
     assert read(frame.assign(date=frame["date"].dt.tz_localize(None))).cautions == ()
 
 
+def test_closes_from_sunday_to_thursday_on_their_own_clock_keep_their_days():
+    days = WEEKDAYS - pd.Timedelta(days=1)
+    frame = bars(days, dict.fromkeys("AB", "Asia/Riyadh"), hour=15)
+    frame["date"] = frame["date"].dt.tz_convert("Asia/Riyadh")
+    found = read(frame, uneven_periods=True)
+    assert_dated(found, frame, days)
+    assert found.cautions == ()
+
+
+def test_midnights_at_one_hour_of_another_clock_are_doubted_beside_plain_dates(tmp_path):
+    frame = bars(zones=dict.fromkeys("AB", "Asia/Tokyo"))
+    frame["date"] = frame["date"].dt.tz_convert("Asia/Shanghai")
+    found = read(beside_dates(tmp_path, frame), exclude="holidays")
+    assert "may be local midnights" in " ".join(found.cautions)
+
+
+def test_openings_that_fall_on_sundays_in_utc_are_named():
+    frame = bars(zones={unit: MARKETS[unit] for unit in ("LON", "NYC", "SYD")}, hour=10)
+    (caution,) = read(frame, exclude="holidays").cautions
+    assert "The periods of SYD keep" in caution and "a day early" in caution
+
+
 def test_hours_are_left_alone_and_joined_as_instants(tmp_path):
     hours = pd.date_range("2021-03-01 20:00", periods=30, freq="h")
     frame = bars(hours, {"A": "UTC", "B": "UTC"})

@@ -50,6 +50,12 @@ class Stamps:
         return all(each.utcoffset() == dt.timedelta() for each in self.moments)
 
     @property
+    def is_on_own_clock(self) -> bool:
+        """Whether all are at one hour, in a stated zone that is not UTC."""
+        hours = {each.time() for each in self.moments}
+        return len(hours) == 1 and any(each.utcoffset() for each in self.moments)
+
+    @property
     def opens_months(self) -> bool:
         return all(day.day == 1 for day in self.local)
 
@@ -106,7 +112,7 @@ def on_local_days(
         _dated(table, own, always=bool(moved)) if own else table
         for table, own in zip(tables, found, strict=True)
     ]
-    return dated, [*_of_moved(moved), *_of_unsure(series)]
+    return dated, [*_of_moved(moved), *_of_unsure(series, all(found)), *_of_sundays(series)]
 
 
 def _are_midnights(stamps: Stamps, instants: Sequence[dt.datetime]) -> bool | None:
@@ -119,7 +125,8 @@ def _are_midnights(stamps: Stamps, instants: Sequence[dt.datetime]) -> bool | No
         len(_WEEKEND & {day.weekday() for day in days}) for days in (stamps.written, stamps.local)
     )
     if written != local and not stamps.opens_months:
-        return local < written
+        # Riyadh closes from Sunday to Thursday, which would be weekdays in Fiji.
+        return None if local < written and stamps.is_on_own_clock else local < written
     # Hours that follow one zone's changes of clock are no accident, unless the clock is their own.
     changes = all(len({each.time() for each in own}) > 1 for own in (instants, stamps.moments))
     return changes or None
@@ -237,17 +244,31 @@ def _of_moved(moved: Sequence[_Series]) -> list[str]:
     ] * bool(moved)
 
 
-def _of_unsure(series: Sequence[_Series]) -> list[str]:
+def _of_unsure(series: Sequence[_Series], all_have_hours: bool) -> list[str]:
     """One hour for all, on a clock other than UTC, is likely their own and needs no word."""
     distinct = {each.stamps for each in series}
-    hours = {stamps.moments[0].time() for stamps in distinct}
+    one_hour = all_have_hours and len({stamps.moments[0].time() for stamps in distinct}) == 1
     doubted = {stamps for stamps in distinct if stamps.are_midnights is None}
-    doubted = {each for each in doubted if len(hours) > 1 or each.is_in_utc or each.opens_months}
+    doubted = {each for each in doubted if not one_hour or each.is_in_utc or each.opens_months}
     unsure = [each for each in series if each.stamps in doubted]
     return [
         f"The periods of {_units(unsure)} keep their dates as written, but may be local midnights "
         f"of other dates: {_examples(unsure)}. To settle it, {_CURE}."
     ] * bool(unsure)
+
+
+def _of_sundays(series: Sequence[_Series]) -> list[str]:
+    """Stamps that are no midnights can fall a day early too, as Sydney's opening does in UTC."""
+    weekdays = {s: {day.weekday() for day in s.days} for s in {each.stamps for each in series}}
+    early = {s for s, days in weekdays.items() if days & _WEEKEND == {6} and len(days) > 1}
+    early = {s for s in early if s.are_midnights is False and not s.is_on_own_clock}
+    if not early or all(days & _WEEKEND for days in weekdays.values()):
+        return []
+    return [
+        f"The periods of {_units(each for each in series if each.stamps in early)} keep their "
+        "dates as written, and include Sundays where other units have only weekdays. They may be "
+        f"a day early, as an eastern market's mornings are in UTC. To settle it, {_CURE}."
+    ]
 
 
 def _units(series: Iterable[_Series]) -> str:

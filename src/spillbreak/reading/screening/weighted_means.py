@@ -11,7 +11,7 @@ MOST_SEARCHED = 300
 _LEFT = 0.15
 """The most that a mean may miss, as a share of what the nearest single unit usually misses."""
 _COPY = 0.05
-"""A unit that misses less than this share of another is its copy, as a pegged currency is."""
+"""A unit is a copy, as a pegged currency is, if a multiple of another misses under this share."""
 _FREE_PERIODS = 8
 """The fewest periods beyond one for each weight. With fewer, some weights fit by chance."""
 
@@ -20,7 +20,8 @@ def weighted_means(series: Floats) -> Iterator[tuple[int, Ints]]:
     """Each such unit of a periods × units array, and its members with the heaviest first.
 
     The weights are constant, are not negative and sum to one. Their fit is judged on third
-    differences, since smooth series such as populations are near a mean of others by chance.
+    differences, since trends are near a mean of others by chance. So is a series whose third
+    differences are still smooth, as an interpolated population's are, and it is not judged.
 
     >>> states = np.random.default_rng(0).normal(size=(20, 4))
     >>> list(weighted_means(np.column_stack([states, states @ [0.3, 0, 0.7, 0]])))
@@ -35,11 +36,11 @@ def weighted_means(series: Floats) -> Iterator[tuple[int, Ints]]:
     bends = np.diff(series, 3, axis=0)
     sizes = np.maximum(np.linalg.norm(bends, axis=0), 1e-150)
     cosines = (bends / sizes).T @ (bends / sizes)
-    squares = sizes**2 + sizes[:, None] ** 2 - 2 * np.outer(sizes, sizes) * cosines
-    nearest = np.sqrt((squares + np.diag(np.full(len(whole), np.inf))).min(axis=0).clip(0))
+    nearest = sizes * np.sqrt((1 - (cosines - np.eye(len(whole))) ** 2).min(axis=0).clip(0))
+    is_rough = (bends[1:] * bends[:-1]).sum(axis=0) < 0
     # No mean fits better than a free regression, and those of all units take one inverse.
     least = sizes / np.sqrt(np.diag(np.linalg.inv(cosines + 1e-10 * np.eye(len(whole)))))
-    for at in np.flatnonzero((least < _LEFT * nearest) & (nearest > _COPY * sizes)):
+    for at in np.flatnonzero((least < _LEFT * nearest) & (nearest > _COPY * sizes) & is_rough):
         others = np.delete(np.arange(len(whole)), at)
         weights = _nearest_mean(series[:, others] - series[:, [at]])
         misses = bends[:, others] - bends[:, [at]]
