@@ -16,7 +16,7 @@ UNITS = [
     ["id", "my", "th", "sg", "no"],
     ["north_east", "north_west", "south_east", "south_west"],
     ["EUR_USD", "EUR_JPY", "GBP_USD", "GBP_JPY"],
-    ["T", "DAY", "X", "Y", "NA", "ID"],
+    ["T", "DAY", "X", "Y", "NA", "ID", "IBM"],
     ["Marseille", "Augsburg", "Genoa", "Ottawa"],
     ["007", "12", "345", "6758"],
     ["value", "growth", "momentum", "size"],

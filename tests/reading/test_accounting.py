@@ -385,3 +385,13 @@ def test_a_sheet_with_one_period_continues_the_others(tmp_path):
 
 def test_a_column_of_bytes_is_passed_over():
     assert panel_of(LONG.assign(raw=b"\xff1"), None, None, "gdp", "inv").n_units == 4
+
+
+def test_a_column_of_lists_among_the_units_is_refused():
+    with pytest.raises(InputError, match=r"'\[1\]' for tags"):
+        sb.fit(WIDE.assign(tags=[[1]] * 12), y="value", x="value", lags=1)
+
+
+def test_a_footnote_with_a_digit_for_each_unit_is_no_period(tmp_path):
+    path = saved(tmp_path, WIDE.iloc[:, :3].to_csv(index=False) + "Notes,see 1,see 2\n")
+    assert len(read(path)[0]) == 24

@@ -29,7 +29,9 @@ def _is_data(frame: pd.DataFrame, at: int, row: pd.Series, labels: Sequence[int]
     others = row.drop(list(labels))
     if any(label(cell).strip(" +-−–.,$€£(")[:1].isdigit() for cell in others):
         return True
-    if 2 * sum(bool(re.fullmatch(QUANTITY, label(cell))) for cell in others) > len(others):
+    quantities = [text for text in map(label, others) if re.fullmatch(QUANTITY, text)]
+    is_measured = len(quantities) > 2 or re.search(r"\d[.,]\d", " ".join(quantities))
+    if is_measured and 2 * len(quantities) > len(others):  # CHF 1.2, but not "see 1".
         return True
     # A row with no number shares its unit or its period with an earlier one, and has both.
     earlier = frame[labels[0]].iloc[:at].astype(object)

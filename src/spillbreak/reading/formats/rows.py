@@ -45,10 +45,11 @@ def is_no_header(cells: Sequence[object], below: Sequence[object]) -> bool:
 
     `below` are the first cells of the rows of data, among which a heading does not recur.
     """
-    if numbers_in(cells) and filled(cells[:1]) and below.count(cells[0]) >= _RECURRING:
-        return True
     texts = [label(cell).strip() for cell in cells if numbers_in([cell])]
-    if not holds_values(cells) or all(map(is_period, texts)):
+    are_periods = all(map(is_period, texts))
+    if texts and filled(cells[:1]) and below.count(cells[0]) >= _RECURRING:
+        return not (are_periods and len(texts) > _RECURRING)
+    if are_periods or not holds_values(cells):
         return False
     steps = np.diff([float(each) if each.isdecimal() else np.nan for each in texts])
     return not ((steps >= 0).all() or (steps <= 0).all() or np.mean(np.abs(steps) == 1) > 1 / 2)

@@ -55,13 +55,18 @@ def _of_xlsx(book: zipfile.ZipFile, sheet: str | None) -> int:
 
 
 def _area(xml: bytes, sheet: str) -> int:
-    """The cells from A1 to the last row and column that hold anything."""
+    """The cells from A1 to the last row and column that hold anything, if most are empty.
+
+    Otherwise it is the filled ones, whose XML already bounds the sheet's size.
+    """
     last_rows, filled = dict[bytes, bytes](), 0
     for found in _FILLED_CELL.finditer(xml):
         last_rows[found[1]] = found[2]
         filled += 1
     ends = {letters + row: (int(row), _column(letters)) for letters, row in last_rows.items()}
     rows, columns = (max((end[at] for end in ends.values()), default=0) for at in (0, 1))
+    if 4 * filled > rows * columns:
+        return filled
     if CELL * rows * columns > limits.MAX_FILE_BYTES > 2 * CELL * filled:
         usual_row = median_low(row for row, _ in ends.values())
         cell = max(ends, key=lambda each: max(ends[each][0], usual_row) * ends[each][1])

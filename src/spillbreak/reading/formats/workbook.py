@@ -29,7 +29,7 @@ def read_workbook(raw: bytes, wanted: Wanted, sheet: str | None) -> list[FileTab
     marks, tables = sheet_marks(raw), list[FileTable]()
     for name in chosen_sheets(names, sheet):
         found = book.get_sheet_by_name(name)
-        if found.end:  # The binary formats could not be measured before.
+        if found.end and name not in marks:  # A binary format could not be measured before.
             limits.check_bytes(CELL * (found.end[0] + 1) * (found.end[1] + 1))
         own = marks.get(name, SheetMarks())
         cells = found.to_python(skip_empty_area=False)

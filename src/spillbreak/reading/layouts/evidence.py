@@ -1,5 +1,9 @@
 """What a column's cells say of its role, whatever its heading."""
 
+import re
+from collections.abc import Iterator
+from itertools import islice
+
 import numpy as np
 import pandas as pd
 
@@ -8,13 +12,14 @@ from spillbreak.reading.cells.numbers import QUANTITY
 from spillbreak.reading.columns import Numbering
 from spillbreak.reading.layouts.axes import holds_periods
 
-_COUNT = r"^[^0-9−–(-]*([0-9]+)(?:\.0)?$"
+_COUNT = re.compile(r"[^0-9−–(-]*([0-9]{1,15})(?:\.0)?")
+_DIGIT, _FRACTION = re.compile("[0-9]"), re.compile(r"[.,]\d*[1-9]")
 _ENOUGH = 1_000
 """Cells that are looked at."""
 
 
 def holds_fractions(column: pd.Series) -> bool:
-    return bool(_texts(column).str.contains(r"[.,]\d*[1-9]").any())
+    return any(map(_FRACTION.search, _texts(column.dropna())))
 
 
 def holds_quantities(column: pd.Series) -> bool:
@@ -22,8 +27,8 @@ def holds_quantities(column: pd.Series) -> bool:
 
     Labels such as "firm 12" have that shape too, but they repeat or count.
     """
-    texts = _texts(column)
-    if 2 * texts[texts.str.fullmatch(QUANTITY)].nunique() <= max(len(texts), 2):
+    texts = list(filter(_DIGIT.search, _texts(column)))
+    if 2 * sum(bool(re.fullmatch(QUANTITY, each)) for each in set(texts)) <= max(len(texts), 2):
         return False
     return not holds_periods(column) and not is_counter(column, skips=True)
 
@@ -42,9 +47,11 @@ def is_rank(column: pd.Series) -> bool:
 
 def repeats_periods(column: pd.Series, periods: pd.Series) -> bool:
     """Whether it has each row's year, as 2001, 200107 and 2001.54 all do beside July 2001."""
-    pairs = zip(*(each.iloc[:_ENOUGH].tolist() for each in (column, periods)), strict=True)
-    years = [(str(cell).strip()[:4], str(period)) for cell, period in pairs]
-    return sum(len(y) == 4 and y.isdigit() and y in p for y, p in years) > 0.9 * len(years)
+    years = (text[:4] for text in _texts(column))
+    agree = (
+        len(y) == 4 and y.isdigit() and y in p for y, p in zip(years, _texts(periods), strict=True)
+    )
+    return bool(np.mean([*islice(agree, 50)] or [0]) > 0.9)
 
 
 def is_within_a_year(column: pd.Series) -> bool:
@@ -52,18 +59,22 @@ def is_within_a_year(column: pd.Series) -> bool:
     return len(counts := _counts(column)) > 0 and counts.max() <= 366
 
 
-def _texts(column: pd.Series) -> pd.Series:
-    """Its first cells with a digit. A file's row counts once, however often it was stacked."""
-    cells = column.dropna().iloc[:_ENOUGH]
-    cells = cells[~cells.index.duplicated()] if isinstance(cells.index.name, Numbering) else cells
-    texts = pd.Series(list(map(str, cells.tolist())), dtype="string").str.strip()
-    return texts[texts.str.contains(r"[0-9]")]
+def _texts(column: pd.Series) -> Iterator[str]:
+    """Its first cells. A file's row counts once, however often it was stacked."""
+    cells = column.iloc[:_ENOUGH]
+    if isinstance(cells.index.name, Numbering) and not cells.index.is_unique:
+        cells = cells[~cells.index.duplicated()]
+    return (str(cell).strip() for cell in cells)
 
 
 def _counts(column: pd.Series) -> Floats:
     """Its numbers if nearly every row has one, and all are plain and whole, as 7 or "row 7"."""
-    texts, rows = _texts(column), column.iloc[:_ENOUGH].index
-    n_rows = rows.nunique() if isinstance(rows.name, Numbering) else len(rows)
-    if len(texts) < 0.9 * n_rows or not texts.str.fullmatch(_COUNT).all():
-        return np.zeros(0)
-    return np.asarray(texts.str.replace(_COUNT, r"\1", regex=True).to_numpy(float))
+    counts, blanks = list[float](), 0
+    for text in _texts(column):
+        if count := _COUNT.fullmatch(text):
+            counts.append(float(count[1]))
+        elif _DIGIT.search(text):
+            return np.zeros(0)
+        else:
+            blanks += 1
+    return np.array(counts if len(counts) >= 9 * blanks else [])

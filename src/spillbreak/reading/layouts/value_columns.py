@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import replace
 
 from spillbreak.errors import InputError
-from spillbreak.reading.columns import as_ids, name_key, plain_name
+from spillbreak.reading.columns import as_ids, coded, name_key, plain_name
 from spillbreak.reading.layouts import axes, evidence
 from spillbreak.reading.layouts.attributes import MOST_CODES, is_flag, is_multiplier
 from spillbreak.reading.layouts.layout import Across, TableLayout, is_label
@@ -49,17 +49,16 @@ def _unit_columns(layout: TableLayout) -> list[int]:
         else:
             is_unit = bool(layout.contents[at]) or not is_flag(names[at])
         columns += [at] * is_unit
-    lengths = Counter(len(names[at]) for at in columns)
+    kind = {at: (len(names[at]), names[at].isupper(), names[at].islower()) for at in columns}
+    of_kind = Counter(kind[at] for at in columns if not is_label(names[at]))
 
     def is_label_column(at: int) -> bool:
         if layout.is_clock(at) or evidence.is_counter(frame[at], skips=True):
             return True
+        if not is_label(names[at]) or evidence.holds_fractions(frame[at]):
+            return is_multiplier(layout, at)
         # Among codes of two letters, ID is Idaho or Indonesia.
-        is_like_others = 2 * lengths[len(names[at])] > len(columns) and frame[at].nunique() > 1
-        is_code = is_label(names[at]) and not (
-            is_like_others or evidence.holds_fractions(frame[at])
-        )
-        return is_code or is_multiplier(layout, at)
+        return not of_kind[kind[at]] or len(coded(frame[at])[1]) == 1
 
     # Where all columns count, that is no sign of a label.
     return [at for at in columns if _is_named(layout, at) or not is_label_column(at)] or columns
