@@ -1,15 +1,13 @@
 """Fixtures that several areas share: the real files, and whole studies built once a session."""
 
 import os
-import shutil
 from pathlib import Path
 
 import pytest
+from compiled_solver import share_compiled_solver
 from filelock import FileLock
-from numba.core.caching import UserProvidedCacheLocator
 from study_runs import StudyRun, write_study
 
-from spillbreak.bundle import PACKAGE
 from spillbreak.estimator.pooled import tuning
 
 os.environ["SPILLBREAK_OFFLINE"] = "1"
@@ -91,12 +89,6 @@ def investment_run(build_once):
 def rerun_folder(tmp_path, monkeypatch):
     """Where `verify` finds the solver compiled already, if the archive's is the same as ours."""
     folder, cache = tmp_path / "rerun", tmp_path / "numba"
-    # The variable hides our own compiled code too, which a test needs to build its archive.
-    for package in (folder / "src/spillbreak", PACKAGE):
-        for compiled in PACKAGE.glob("**/__pycache__/*.nb?"):
-            source = package / compiled.parents[1].relative_to(PACKAGE) / "__init__.py"
-            its_cache = cache / UserProvidedCacheLocator.get_suitable_cache_subpath(str(source))
-            its_cache.mkdir(parents=True, exist_ok=True)
-            shutil.copy(compiled, its_cache)
+    share_compiled_solver(folder, cache)
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(cache))
     return folder
