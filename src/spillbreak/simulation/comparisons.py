@@ -28,7 +28,7 @@ def mean_of_cells(cells: pd.DataFrame) -> tuple[float, float]:
     Designs are independent. Cells of one design are taken to move together, which is exact where
     a value is the same in both regimes and errs on the large side otherwise.
     """
-    by_design = cells.groupby("design").std_error.sum(skipna=False).to_numpy()
+    by_design = cells.groupby("design").std_error.agg(pd.Series.sum, skipna=False).to_numpy()
     return float(cells.value.mean()), float(np.sqrt(np.sum(by_design**2)) / len(cells))
 
 

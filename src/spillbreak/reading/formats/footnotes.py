@@ -16,7 +16,7 @@ def without_footnotes(frame: pd.DataFrame, labels: Sequence[int]) -> pd.DataFram
     """
     end = len(frame)
     while end > max(1, len(frame) - HEAD):
-        last = frame.iloc[end - 1].astype(object).fillna("")
+        last = frame.iloc[end - 1].astype(object).mask(pd.isna, "")
         if filled(list(last)) > 1 and (not labels or _is_data(frame, end - 1, last, labels)):
             break
         end -= 1
