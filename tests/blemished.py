@@ -144,12 +144,13 @@ def rank_called_id(tables, rng):
     table = tables[-1]
     if table.headings[0][0] != "country":
         return []
-    others, ranks = [tuple(row[1 : table.n_keys]) for row in table.rows], {}
-    for each in dict.fromkeys(others):
-        ranks[each] = list(rng.permutation(others.count(each)) + 1)
-    if not table.rows[0][0].isdigit() and len(ranks) > 1:
+    units = list(dict.fromkeys(row[0] for row in table.rows))
+    others = list(dict.fromkeys(tuple(row[1 : table.n_keys]) for row in table.rows))
+    places = (units.index(r[0]) + others.index(tuple(r[1 : table.n_keys])) for r in table.rows)
+    ranks = [1 + place % len(units) for place in places]
+    if not table.rows[0][0].isdigit() and len(others) > 1:
         table.headings[0][0] = "team"
-    table.insert(table.n_keys, "id", [ranks[each].pop() for each in others])
+    table.insert(table.n_keys, "id", ranks)
     return ["'id'"]
 
 
@@ -237,6 +238,13 @@ def an_indicator_renamed_on_the_way(tables, rng):
     return ["(rev.)"]
 
 
+def a_unit_with_a_full_stop(tables, rng):
+    rows = sum(row[0] == tables[-1].rows[-1][0] for table in tables for row in table.rows)
+    if tables[-1].headings[0][0] == "country" and rows > 1:
+        tables[-1].rows[-1][0] += "."
+    return [repr(tables[-1].rows[-1][0])]
+
+
 def a_row_above_the_header(tables, rng):
     tables[-1].above = [tables[-1].rows.pop(0)]
     return ["line 1,", "no header"]
@@ -262,7 +270,7 @@ BLEMISHES = [
     *(none, titles_and_footnotes, row_counter, rank_called_id, ids_of_each_file),
     *(a_currency_code, a_currency_code_in_the_last_row, a_marked_period, a_lost_heading),
     *(a_second_part_named_otherwise, an_indicator_renamed_on_the_way, a_row_above_the_header),
-    a_column_of_totals,
+    *(a_column_of_totals, a_unit_with_a_full_stop),
 ]
 TO_BE_WARNED_OF = [
     some_percentages,

@@ -30,7 +30,7 @@ def _is_data(frame: pd.DataFrame, at: int, row: pd.Series, labels: Sequence[int]
     if any(label(cell).strip(" +-−–.,$€£(")[:1].isdigit() for cell in others):
         return True
     quantities = [text for text in map(label, others) if re.fullmatch(QUANTITY, text)]
-    is_measured = len(quantities) > 2 or re.search(r"\d[.,]\d", " ".join(quantities))
+    is_measured = len(quantities) > 2 or re.search(r"\d[.,\d]\d", " ".join(quantities))
     if is_measured and 2 * len(quantities) > len(others):  # CHF 1.2, but not "see 1".
         return True
     # A row with no number shares its unit or its period with an earlier one, and has both.

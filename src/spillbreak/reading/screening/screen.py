@@ -17,7 +17,7 @@ from spillbreak.reading.cells.sample import (
     of_rows_with_no_unit,
 )
 from spillbreak.reading.cells.values import Cells, read_cells
-from spillbreak.reading.columns import cells_that
+from spillbreak.reading.columns import cells_that, plain_name
 from spillbreak.reading.layouts.long import Long
 from spillbreak.reading.options import TableOptions, options_in_words
 from spillbreak.reading.screening.aggregates import named_aggregates, summed_units
@@ -55,7 +55,7 @@ def screened_cells(long: Long, options: TableOptions, *, for_a_fit: bool) -> Scr
     suspects = find_suspects(cells.values)
     cautions = [*long.cautions, *of_rows_with_no_unit(long), *cells.grid.cautions, *cells.cautions]
     cautions += [text for each in suspects for text in each.cautions(cells.grid, options.missing)]
-    cautions += _of_aggregates(aggregates, cells)
+    cautions += [*_of_aggregates(aggregates, cells), *_of_spellings(cells)]
     notes = (*long.notes, *sample.notes, *cells.grid.notes, *cells.notes)
     return Screened(cells, aggregates, suspects, notes, tuple(cautions))
 
@@ -130,6 +130,21 @@ def _without(sample: Sample, long: Long, units: list[str], word: str) -> Sample:
     return replace(
         sample, table=table, left_out=(*sample.left_out, *units), notes=(*sample.notes, note)
     )
+
+
+def _of_spellings(cells: Cells) -> list[str]:
+    """Units whose names differ only in case or signs, and whose values never meet."""
+    places: dict[str, list[int]] = {}
+    for at, unit in enumerate(cells.grid.units):
+        places.setdefault(plain_name(unit), []).append(at)
+    twins = [
+        " and ".join(repr(label(cells.grid.units[at])) for at in own)
+        for own in places.values()
+        if len(own) > 1
+        and all(np.isfinite(each[:, own]).sum(axis=1).max() < 2 for each in cells.values.values())
+    ]
+    caution = f"The units {listing(twins, most=3)} fill each other's gaps. If they are one, "
+    return [f"{caution}write it in one way."] * bool(twins)
 
 
 def _of_aggregates(aggregates: dict[str, str], cells: Cells) -> Iterable[str]:
