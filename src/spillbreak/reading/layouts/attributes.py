@@ -1,6 +1,7 @@
 """The columns that describe a table's values, such as a publisher's flags and multipliers."""
 
 import re
+from functools import cache
 
 import pandas as pd
 
@@ -28,10 +29,12 @@ def attributes_in(frame: pd.DataFrame, name: str) -> dict[str, pd.Series]:
     return {key.removeprefix(start): frame[key] for key in frame if key.startswith(start)}
 
 
+@cache
 def is_flag(heading: str) -> bool:
     return bool(_FLAG.search(plain_name(heading)))
 
 
+@cache
 def is_measure(heading: str) -> bool:
     """Whether it says in what the values are counted."""
     return any(each.search(plain_name(heading)) for each in (_MULTIPLIER, _UNIT_OF_MEASURE))
@@ -56,18 +59,17 @@ def flag_columns(layout: TableLayout) -> dict[int, int]:
 
 def attributes_of(layout: TableLayout, frame: pd.DataFrame, name: str) -> list[int]:
     """The columns that bear on a variable, whose rows are those of `frame`."""
-    own = flag_columns(layout).values()
+    own = set(flag_columns(layout).values())
     left = [at for at in layout.others if layout.contents[at] is not None and at not in own]
-    headings = {at: plain_name(layout.names[at]) for at in left}
+    found = [at for at in left if is_flag(layout.names[at]) or is_measure(layout.names[at])]
     if layout.across is Across.VARIABLES:
-        return [at for at in left if _describes(layout, at, name)]
-    found = [at for at in left if is_flag(headings[at]) or is_measure(headings[at])]
+        return [at for at in found if _describes(layout, at, name)]
     if layout.unit is None:
         return found
     # Any other key may change too, unless it is another name of the period.
     n_periods = len(layout.columns_of([])) if layout.time is None else frame[layout.time].nunique()
     keys = [at for at in left if at in layout.dimensions and at not in found]
-    keys = [at for at in keys if headings[at] not in TIME_NAMES]
+    keys = [at for at in keys if plain_name(layout.names[at]) not in TIME_NAMES]
     return found + [at for at in keys if 1 < frame[at].nunique() < n_periods]
 
 

@@ -51,7 +51,7 @@ def repeats_periods(column: pd.Series, periods: pd.Series) -> bool:
     agree = (
         len(y) == 4 and y.isdigit() and y in p for y, p in zip(years, _texts(periods), strict=True)
     )
-    return bool(np.mean([*islice(agree, 50)] or [0]) > 0.9)
+    return bool(np.mean([*islice(agree, 50)] or [False]) > 0.9)
 
 
 def is_within_a_year(column: pd.Series) -> bool:

@@ -63,15 +63,8 @@ def of_joined_names(layout: TableLayout) -> TableLayout:
     is_grid = len(pairs) == len(layout.variables) > 3 and 1 < min(sizes) == len(pairs) / max(sizes)
     if options.variables:
         asked = set(map(name_key, chain(options.variables, *options.where.values())))
-        if not is_grid or asked.isdisjoint(map(name_key, chain(*pairs.values()))):
-            words = "|".join(map(re.escape, sorted(options.variables, key=len, reverse=True)))
-            pairs = {} if layout.is_asked_for else _halves(layout, layout.others, words)
-            counts = Counter(unit for _, unit in pairs.values())
-            if odd := [
-                repr(names[at]) for at in pairs if counts[pairs[at][1]] < max(counts.values())
-            ]:
-                layout = layout.warning(f"Took {listing(odd)} for units that lack a variable.")
-        return _stacked(layout, pairs) if len(pairs) > 1 else layout
+        is_asked = is_grid and not asked.isdisjoint(map(name_key, chain(*pairs.values())))
+        return _stacked(layout, pairs) if is_asked else _split_at_variables(layout)
     if not is_grid:
         return layout
     whole = options_in_words({"y": layout.table.name or UNNAMED})
@@ -80,6 +73,19 @@ def of_joined_names(layout: TableLayout) -> TableLayout:
         f"each is one unit, name the variable after the table, with {whole}."
     )
     return _stacked(layout.warning(caution), pairs)
+
+
+def _split_at_variables(layout: TableLayout) -> TableLayout:
+    """Where the headings make no full grid, only those with a chosen variable's name are split."""
+    longest_first = sorted(layout.options.variables, key=len, reverse=True)
+    pairs = _halves(layout, layout.others, "|".join(map(re.escape, longest_first)))
+    if len(pairs) < 2 or layout.is_asked_for:
+        return layout
+    counts = Counter(unit for _, unit in pairs.values())
+    most = max(counts.values())
+    if odd := [repr(layout.names[at]) for at, (_, unit) in pairs.items() if counts[unit] < most]:
+        layout = layout.warning(f"Took {listing(odd)} for units that lack a variable.")
+    return _stacked(layout, pairs)
 
 
 def _halves(layout: TableLayout, columns: list[int], variable: str) -> Pairs:

@@ -64,10 +64,8 @@ def with_periods_across(layout: TableLayout) -> TableLayout:
     asked = [axes.frequency_of(each) for each in (options.start, options.end) if each]
     kind = max(counts, key=lambda each: (each in asked and counts[each] > 1, counts[each]))
     kept = {at: each for at, each in found.items() if axes.frequency_of(each[1]) == kind}
-    if (
-        len(others := [at for at in found if at not in kept and layout.contents[at] is not False])
-        > 1
-    ):
+    others = [at for at in found if at not in kept and layout.contents[at] is not False]
+    if len(others) > 1:
         layout = replace(layout, frame=frame.drop(columns=others)).warning(
             f"The columns {listing((repr(names[at]) for at in others), most=4)} are not read, "
             f"since their headings are no periods like {names[min(kept)]!r}. To read them instead, "
