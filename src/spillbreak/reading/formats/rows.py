@@ -22,6 +22,7 @@ _NUMBER = re.compile(r" *-?\d[\d.,]*(e[-+]?\d+)? *", re.IGNORECASE)
 HEAD = 200
 """The header is looked for in this many rows that are not empty."""
 _RECURRING = 3
+"""A first cell that starts this many other rows is a unit or a period, and no heading."""
 _BATCH = 1_000_000
 """Cells that are held as Python's objects before they are packed."""
 
@@ -90,7 +91,8 @@ def find_header(head: Sequence[Row], wanted: Wanted) -> tuple[int, tuple[int, in
     if not scores[at][0] and at + 2 < len(head) and scores[at + 1] == scores[at]:
         # Of two rows of headings, such as names and codes, the one that heads the periods.
         is_dated = re.search(r"\d", label(head[at + 2][1][left : left + 1]))
-        at += bool(is_dated) and _is_time(head[at + 1][1], left) > _is_time(head[at][1], left)
+        if is_dated and _is_time(head[at + 1][1], left) and not _is_time(head[at][1], left):
+            at += 1
     below = [cells[0] for _, cells in head if cells != head[at][1]]
     if not scores[at][0] and not _is_time(head[at][1], left) and is_no_header(head[at][1], below):
         # A heading may be empty, or a row may have slipped above the header.

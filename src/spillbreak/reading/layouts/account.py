@@ -47,28 +47,30 @@ def of_columns(layout: TableLayout, choice: Choice) -> Account:
         for at in left
         if at not in doubtful
         and (layout.across is Across.UNITS or (is_plain and layout.contents[at]))
-        and at not in layout.indicators
-        and at not in series.separating(layout, np.ones(len(layout.frame), bool))
     ]
+    if labels:
+        keys = {*layout.indicators, *series.row_keys(layout)}
+        labels = [at for at in labels if at not in keys]
     notes = [f"Took {_columns(layout, labels)} for labels, not values."] * bool(labels)
     if not doubtful:
         return notes, []
-    why = {
-        Across.VARIABLES: f"To read one, name it with {option('y')}.",
-        Across.PERIODS: "If one is a period, head it like the other periods.",
-        Across.UNITS: f"If one is a unit, head it like them, and name all in {option('units')}.",
-        Across.NOTHING: f"To read one, name it with {option('y')}.",
-    }[layout.across]
     if lacking:
         why = f"If one is {listing(map(repr, lacking))}, which the table lacks, rename it."
+    elif layout.across is Across.PERIODS:
+        why = "If one is a period, head it like the other periods."
+    elif layout.across is Across.UNITS:
+        why = f"If one is a unit, head it like them, and name all in {option('units')}."
+    else:
+        why = f"To read one, name it with {option('y')}."
     return notes, [f"Left out the numbers in {_columns(layout, doubtful)}. {why}"]
 
 
 def of_rows(layout: TableLayout, names: list[str]) -> list[str]:
     """Rows with no indicator, and indicators that take over where the chosen ones have no row."""
-    if layout.across is Across.VARIABLES or (at := series.column_naming(layout, names[0])) is None:
+    if layout.across is Across.VARIABLES or not (named := series.named_rows(layout, names[0])):
         return []
-    frame, (codes, indicators) = layout.frame, coded(layout.frame[at])
+    frame, at = layout.frame, named[0]
+    codes, indicators = coded(frame[at])
     cells = np.zeros(len(frame), int)
     if layout.row_labels:
         cells = frame.groupby(layout.row_labels, dropna=False, observed=True).ngroup().to_numpy()

@@ -58,9 +58,9 @@ def _same_units(names: Names, known: Names) -> tuple[dict[str, str], list[str]]:
     same, shared = {}, {}
     for unit, own in names.items():
         by_label = (labels.get(name_key(name)) for name in (unit, *own.values()))
-        if found := unit * (unit in known) or next(
-            filter(None, by_label), owners.get(name_key(unit))
-        ):
+        if unit and unit in known:
+            same[unit] = unit
+        elif found := next(filter(None, by_label), owners.get(name_key(unit))):
             same[unit] = found
         elif pairs := [(h, n) for h, n in own.items() if name_key(n) in owners]:
             shared[unit] = min(pairs, key=lambda pair: not axes.is_unit(pair[0]))
@@ -69,7 +69,8 @@ def _same_units(names: Names, known: Names) -> tuple[dict[str, str], list[str]]:
     same |= {unit: owners[name_key(name)] for unit, (_, name) in shared.items()}
     taken = [f"{u!r} for {same[u]!r}, since both have the {h} {n}" for u, (h, n) in shared.items()]
     caution = f"Took {listing(taken, most=3)}. If they are not the same unit, remove that column."
-    return {unit: same.get(unit, unit) for unit in names}, [caution] * (bool(taken) > is_the_rule)
+    cautions = [caution] if taken and not is_the_rule else []
+    return {unit: same.get(unit, unit) for unit in names}, cautions
 
 
 def _of_disagreement(layout: TableLayout, names: Names, known: Names) -> list[str]:

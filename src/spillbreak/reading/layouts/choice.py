@@ -1,6 +1,5 @@
 """Which of the tables that were given hold the variables."""
 
-import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ from spillbreak.reading.layouts.detect import layout_of
 from spillbreak.reading.layouts.layout import Across, TableLayout
 from spillbreak.reading.layouts.words import shape_of
 from spillbreak.reading.options import CurableError, TableOptions
+from spillbreak.reading.periods.shapes import notation_of
 from spillbreak.reading.table import FileTable, Wanted
 from spillbreak.text import listing, option, suggestion
 
@@ -108,7 +108,7 @@ def _continues(
     one: TableLayout, other: TableLayout, offered: Mapping[TableLayout, list[str]]
 ) -> bool:
     """Whether two tables are parts of one: alike, but for other units or other periods."""
-    shapes = [{re.sub(r"\d", "0", period) for period in each.labels[1]} for each in (one, other)]
+    shapes = [set(map(notation_of, each.labels[1])) for each in (one, other)]
     is_alike = (one.names, offered[one], shapes[0]) == (other.names, offered[other], shapes[1])
     return is_alike and not one.overlaps(other)
 

@@ -113,9 +113,7 @@ class TableLayout:
     @cached_property
     def indicators(self) -> list[int]:
         """The dimensions that name variables, by their headings or by the options."""
-        asked = tuple(name for name in self.options.variables if self.find(name) is None)
-        keys = self.dimensions
-        return [at for at in keys if self.is_indicator(at) or self.rows_of(at, asked).any()]
+        return [at for at in self.dimensions if self.is_indicator(at) or self.names_a_variable(at)]
 
     @cached_property
     def value_column(self) -> int | None:
@@ -174,6 +172,11 @@ class TableLayout:
 
     def is_indicator(self, at: int) -> bool:
         return bool(_INDICATOR.search(plain_name(self.names[at])))
+
+    def names_a_variable(self, at: int) -> bool:
+        """Whether the column's cells have a chosen variable that heads no column."""
+        asked = tuple(name for name in self.options.variables if self.find(name) is None)
+        return bool(self.rows_of(at, asked).any())
 
     def is_clock(self, at: int) -> bool:
         """Whether a column of numbers only counts the rows, or repeats a part of the period."""

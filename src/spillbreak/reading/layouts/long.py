@@ -112,14 +112,16 @@ def _on_local_days(
     tables = [pd.DataFrame({0: s.units.array, 1: s.periods.array, 2: s.cells.array}) for s in found]
     dated, cautions = on_local_days(tables, options.time_format)
     return [
-        replace(
+        each
+        if table is before
+        else replace(
             each,
             units=table[0],
             periods=table[1],
             cells=each.cells.iloc[table.index],
             attributes={heading: own[table.index] for heading, own in each.attributes.items()},
         )
-        for each, table in zip(found, dated, strict=True)
+        for each, before, table in zip(found, tables, dated, strict=True)
     ], cautions
 
 

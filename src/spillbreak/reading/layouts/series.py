@@ -43,7 +43,7 @@ def variables_of(layout: TableLayout) -> list[str]:
 
 def indicator_of(layout: TableLayout) -> int | None:
     """The column that names the variables: by a name such as indicator, or as the last one left."""
-    apart = separating(layout, np.ones(len(layout.frame), bool))
+    apart = row_keys(layout)
     named = [at for at in apart or layout.dimensions if layout.is_indicator(at)]
     if len(apart) > 1 and not named:  # Those with fewest values are the likeliest.
         named = [min(reversed(apart), key=lambda at: layout.frame[at].nunique())]
@@ -92,6 +92,11 @@ def series_of(layout: TableLayout, name: str) -> Series:
         cells=pd.concat([frame[at] for at in headings]),
         attributes=attributes,
     )
+
+
+def row_keys(layout: TableLayout) -> list[int]:
+    """The dimensions that it takes to tell apart all the table's rows of one unit and period."""
+    return separating(layout, np.ones(len(layout.frame), bool))
 
 
 def separating(layout: TableLayout, rows: Flags) -> list[int]:
@@ -148,15 +153,18 @@ def refuse_dimensions(layout: TableLayout, rows: Flags, name: str) -> None:
     )
 
 
-def column_naming(layout: TableLayout, name: str) -> int | None:
-    """The dimension that has the variable's name in some of its rows."""
-    return next((at for at in layout.dimensions if layout.rows_of(at, (name,)).any()), None)
+def named_rows(layout: TableLayout, name: str) -> tuple[int, Flags] | None:
+    """The dimension that has the variable's name in some of its rows, and those rows."""
+    for at in layout.dimensions:
+        if (rows := layout.rows_of(at, (name,))).any():
+            return at, rows
+    return None
 
 
 def rows_of(layout: TableLayout, name: str) -> Flags | None:
     """Those of the variable, in a table whose columns are not its variables."""
-    if (at := column_naming(layout, name)) is not None:
-        return layout.rows_of(at, (name,))
+    if named := named_rows(layout, name):
+        return named[1]
     own = [UNNAMED]
     if layout.across is Across.PERIODS and layout.unit is not None:
         own.append(layout.names[layout.unit])  # The IMF's DataMapper has it in the corner.

@@ -109,8 +109,7 @@ def _may_hold_units(layout: TableLayout, at: int) -> bool:
     is_key = (is_named and layout.contents[at]) or layout.contents[at] is False
     if not is_key or not (is_named or at in layout.dimensions) or at in layout.spanned:
         return False
-    indicators = tuple(name for name in layout.options.variables if layout.find(name) is None)
-    if layout.rows_of(at, indicators).any():
+    if layout.names_a_variable(at):
         return False
     if layout.time is None:
         return True

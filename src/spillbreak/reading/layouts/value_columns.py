@@ -1,6 +1,5 @@
 """Telling what the columns of numbers stand for, in a table that has its periods in the rows."""
 
-import re
 from collections import Counter
 from dataclasses import replace
 
@@ -9,6 +8,7 @@ from spillbreak.reading.columns import as_ids, coded, name_key, plain_name
 from spillbreak.reading.layouts import axes, evidence
 from spillbreak.reading.layouts.attributes import MOST_CODES, is_flag, is_multiplier
 from spillbreak.reading.layouts.layout import Across, TableLayout, is_label
+from spillbreak.reading.periods.shapes import notation_of
 
 _OF_A_SECURITY = {"open", "close", "volume"}
 
@@ -43,7 +43,9 @@ def with_values(layout: TableLayout) -> TableLayout:
 def _unit_columns(layout: TableLayout) -> list[int]:
     """Those that could each be a unit, even if their numbers are refused later."""
     frame, names, columns = layout.frame, layout.names, []
-    for at in (at for at in layout.others if names[at] and at in (layout.spanned or [at])):
+    for at in layout.others:
+        if not names[at] or (layout.spanned and at not in layout.spanned):
+            continue
         if layout.contents[at] is False:
             is_unit = evidence.holds_quantities(frame[at]) and evidence.holds_fractions(frame[at])
         else:
@@ -84,7 +86,7 @@ def _check_one_calendar(layout: TableLayout, units: list[int]) -> None:
         own = as_ids(layout.frame[at])
         if axes.holds_periods(own) and (differs := (own != periods) & (own != "")).any():
             mine, theirs = own[differs].iloc[0], periods[differs].iloc[0]
-            if re.sub(r"\d", "0", mine) == re.sub(r"\d", "0", theirs) or not theirs:
+            if notation_of(mine) == notation_of(theirs) or not theirs:
                 raise InputError(
                     f"Columns {first + 1} and {second + 1} both hold periods, and differ within a "
                     f"row, as {mine!r} and {theirs!r} do. Save each block as a file of its own."

@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
 from spillbreak.reading.layouts import series
 from spillbreak.reading.layouts.layout import Across, TableLayout
 from spillbreak.reading.options import TableOptions
@@ -23,9 +21,7 @@ def shape_of(layout: TableLayout) -> str:
     if layout.time is not None:
         rows += [layout.names[at] for at in layout.joined] or [time_name(layout)]
     if layout.across is not Across.VARIABLES:
-        rows += [
-            layout.heading(at) for at in series.separating(layout, np.ones(len(layout.frame), bool))
-        ]
+        rows += map(layout.heading, series.row_keys(layout))
     columns = {
         Across.VARIABLES: "a column for each variable",
         Across.PERIODS: "a column for each period",

@@ -15,6 +15,15 @@ def is_period(text: str) -> bool:
     return bool(re.fullmatch(PERIOD, text, re.IGNORECASE))
 
 
+def notation_of(period: str) -> str:
+    """What periods that are written alike have in common.
+
+    >>> notation_of("2001Q3")
+    '0000Q0'
+    """
+    return re.sub(r"\d", "0", period)
+
+
 def is_fraction(text: str) -> bool:
     """Such a cell is a value, and no heading."""
     return bool(re.fullmatch(r"-?\d+\.\d+", text)) and not is_period(text)
