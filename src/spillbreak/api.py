@@ -296,4 +296,5 @@ def fit_prepared(
         notes=prepared.notes,
         cautions=(*prepared.cautions, *cautions(estimates, model)),
         progress=progress,
+        prepared=prepared,
     )

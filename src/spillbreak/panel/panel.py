@@ -3,7 +3,7 @@
 import re
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -19,6 +19,17 @@ _STEPS_IN_WORDS = {
     ("log", "difference"): "the log change{s} in {names}",
 }
 """Plain names come first, or they would seem to share the words before them."""
+
+
+class Lagged(NamedTuple):
+    """One of the table's variables, at a lag."""
+
+    variable: str
+    lag: int
+
+    @property
+    def name(self) -> str:
+        return f"{self.variable}(-{self.lag})" if self.lag else self.variable
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +89,25 @@ class Panel:
     """The periods in a year, if they are known to be quarters or months."""
     places: Ints | None = None
     """Of the periods on an even calendar, if some may be absent from it."""
+    made_of: tuple[Lagged, ...] = ()
+    """What each x and then each z is, if the panel was read from a table. See `terms`."""
+
+    @property
+    def terms(self) -> tuple[Lagged, ...]:
+        """The variable and the lag of each x, and then of each z."""
+        named = zip((*self.x_names, *self.z_names), self.lags_of_y, strict=True)
+        return self.made_of or tuple(Lagged(self.y_name if n else name, n) for name, n in named)
+
+    @property
+    def lags_of_y(self) -> tuple[int, ...]:
+        """For each x and then each z, which lag of y it is, or 0."""
+        others = [0] * (len(self.z_names) - self.own_lags)
+        return *(self.x_lags_of_y or [0] * len(self.x_names)), *others, *range(1, self.own_lags + 1)
+
+    @property
+    def x_variables(self) -> tuple[str, ...]:
+        """The variables that spill over, each named once whatever its lags."""
+        return tuple(dict.fromkeys(term.variable for term in self.terms[: len(self.x_names)]))
 
     @property
     def clock(self) -> Ints:

@@ -10,6 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from spillbreak.answers.effects import effects
+from spillbreak.answers.forecasts import forecasts
+from spillbreak.answers.responses import HORIZON, responses
+from spillbreak.answers.variance_shares import VarianceShares
 from spillbreak.checks.registry import CHECKS, Subject
 from spillbreak.errors import InputError, SpillbreakWarning
 from spillbreak.estimator.core import network_tables, tables
@@ -19,6 +23,8 @@ from spillbreak.estimator.core.residuals import residuals_table
 from spillbreak.estimator.core.values import Kind
 from spillbreak.estimator.methods import METHODS
 from spillbreak.progress import progress_bar
+from spillbreak.reading.variables.frame import PreparedPanel
+from spillbreak.reading.variables.scenario import scenario_of
 from spillbreak.result.files import save_result
 from spillbreak.result.summary import Summary, summarise
 from spillbreak.text import counted, label, listing
@@ -70,6 +76,7 @@ class Result:
         notes: Sequence[str] = (),
         cautions: Sequence[str] = (),
         progress: bool = True,
+        prepared: PreparedPanel | None = None,
     ) -> None:
         self.estimates = estimates
         self.options = dict(options or {})
@@ -78,7 +85,7 @@ class Result:
         """Sentences on what was done to the data before the fit."""
         self.cautions = tuple(cautions)
         """Reasons to treat this fit with care."""
-        self._progress = progress
+        self._progress, self._prepared = progress, prepared
 
     @property
     def break_dates(self) -> list[Hashable]:
@@ -111,6 +118,17 @@ class Result:
         at 95%, and `p_value`. The table is empty for the method "published".
         """
         return network_tables.channels_table(self.estimates)
+
+    @property
+    def effects(self) -> pd.DataFrame:
+        """The receivers' mean response to a lasting rise of 1 in every source's x.
+
+        For each `regime` and `covariate`, with its lags summed, the terms are "direct" (through a
+        unit's own x), "indirect" (through the others') and "total". With lags of y, "long_run" is
+        the total once it has fed back. After a break, "total_change" and the like are the changes
+        since the regime before. The other columns are those of `channels`.
+        """
+        return _warning_of(*effects(self.estimates))
 
     @property
     def converged(self) -> bool:
@@ -189,6 +207,45 @@ class Result:
             copy=True,
         )
         return everyone.loc[panel.is_receiver, panel.is_source]
+
+    def responses(self, horizon: int = HORIZON, covariate: str | None = None) -> pd.DataFrame:
+        """The path of each `receiver` after one `source`'s x rises by 1, at step 0 alone.
+
+        Each `regime` and `step`, from 0 to `horizon`, has the `response` and its 95% interval
+        (`low`, `high`). In a Granger network the rise is a shock to the source's y. An unstable
+        regime gives a warning, and NaN.
+        """
+        return _warning_of(*responses(self.estimates, horizon, self._variable(covariate)))
+
+    def variance_shares(self, horizon: int = HORIZON) -> pd.DataFrame:
+        """Diebold and Yilmaz's generalised decomposition, for a Granger network.
+
+        In each `regime`, `share` is the per cent of a `receiver`'s forecast error variance that is
+        due to shocks in a `source`, with its 95% interval (`low`, `high`).
+        """
+        found = VarianceShares.of(self.estimates, horizon)
+        return _warning_of(found.pairs, found.cautions)
+
+    def spillover_index(self, horizon: int = HORIZON) -> pd.DataFrame:
+        """For each `regime`, the receivers' mean share of variance that is due to other units: the
+        `index` in per cent, with `low` and `high`. See `variance_shares`."""
+        found = VarianceShares.of(self.estimates, horizon)
+        return _warning_of(found.index, found.cautions)
+
+    def predict(self, frame: Any) -> pd.DataFrame:
+        """Forecasts, or what-ifs on another path of x: for each receiver (`unit`) and `period`, the
+        `predicted` y and the 95% interval for its outcome (`low`, `high`).
+
+        The frame is like the one that was fitted, and gets the same logs, differences and lags. So
+        y is predicted as it was fitted, say as a log change. To look ahead, add rows with an empty
+        y: where a lag of y is missing, its own prediction stands in. Periods after the sample use
+        the last regime.
+        """
+        if self._prepared is None:
+            raise InputError("Only a result that `fit` has returned knows how to read a frame.")
+        scenario, of_frame = scenario_of(frame, self._prepared)
+        table, cautions = forecasts(self.estimates, scenario)
+        return _warning_of(table, [*of_frame, *cautions])
 
     def to_networkx(self, regime: int = 0, covariate: str | None = None) -> DiGraph:
         """One regime's links as a directed graph, from source to receiver.
@@ -339,6 +396,19 @@ class Result:
         if name is not None and label(name) not in names:
             raise InputError(f"There is no covariate {name!r}. The fit has {listing(names)}.")
         return 0 if name is None else names.index(label(name))
+
+    def _variable(self, name: str | None) -> str:
+        """The variable of this name, or the one that this covariate is a lag of."""
+        panel = self.estimates.panel
+        if name is not None and label(name) in panel.x_variables:
+            return label(name)
+        return panel.terms[self._covariate(name)].variable
+
+
+def _warning_of(table: pd.DataFrame, cautions: Sequence[str]) -> pd.DataFrame:
+    for caution in cautions:
+        warnings.warn(caution, SpillbreakWarning, stacklevel=3)
+    return table
 
 
 def _among(noun: str, number: Any, count: int) -> int:

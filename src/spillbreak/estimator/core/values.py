@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spillbreak.arrays import Floats, Ints
 
@@ -228,6 +229,21 @@ class ChannelEffects:
 
 
 @dataclass(frozen=True, eq=False)
+class KeptDraws:
+    """A sample of the coefficients' posterior, from which any function of them gets its interval.
+
+    Both arrays start with draws × regimes × receivers, and hold all units. The data cannot tell a
+    response to what the sources share from the links that would give it, so every second draw
+    counts that response as links.
+    """
+
+    links: NDArray[np.float32]
+    """Then sources × covariates."""
+    private: Floats
+    """Then the z. An effect that is not identified is 0."""
+
+
+@dataclass(frozen=True, eq=False)
 class Network:
     """The links (the paper's γ). Arrays are regimes × receivers × sources × covariates.
 
@@ -255,6 +271,7 @@ class Network:
     channels: ChannelEffects | None = None
     disputed: tuple[str, ...] = ()
     """In words and worst first, what a sampler's chains disagree on, if it has not `converged`."""
+    draws: KeptDraws | None = None
 
 
 @dataclass(frozen=True, eq=False)

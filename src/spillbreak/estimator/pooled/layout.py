@@ -167,6 +167,11 @@ class Layout:
         networks = self.cuts.span_of_period("spillover")
         return np.einsum("itk,kt->it", responses[:, networks], self.data.proxies)
 
+    def shared_as_links(self, responses: Floats) -> Floats:
+        """The links that would give these responses to the proxies. Those from past y are left
+        out, since `Fit.links` has them already."""
+        return responses @ (self.data.proxy_links * ~self.data.past) * self.usable
+
     @property
     def faint_terms(self) -> slice:
         """The place of the faint links' means among the terms of `common`."""

@@ -71,8 +71,7 @@ def _intervals(
     links, layout, readings = drawn.joined("links"), drawn.fit.last.layout, []
     for as_links in range(1 + bool(len(layout.data.proxies))):
         if as_links:
-            of_proxies = layout.data.proxy_links * ~layout.data.past
-            links += drawn.joined("responses") @ of_proxies * layout.usable
+            links += layout.shared_as_links(drawn.joined("responses"))
         centre, spread = links.mean(axis=0, dtype=float), links.std(axis=0, dtype=float)
         tails = np.quantile(links, [TAIL, 1 - TAIL], axis=0, method="median_unbiased")
         # A sure link is close to normal, and its moments need fewer draws than its tails do.

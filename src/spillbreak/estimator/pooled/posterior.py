@@ -12,6 +12,7 @@ from spillbreak.estimator.pooled.cuts import Cuts
 from spillbreak.estimator.pooled.data import Data
 from spillbreak.estimator.pooled.dates import curves
 from spillbreak.estimator.pooled.divergence import check_bounded, explosive, fits_worse_than_mean
+from spillbreak.estimator.pooled.kept_draws import kept_draws
 from spillbreak.estimator.pooled.layout import Layout
 from spillbreak.estimator.pooled.link_posterior import network_of
 from spillbreak.estimator.pooled.orthogonal_score import orthogonal_step, unexplained_z
@@ -46,6 +47,8 @@ def posterior(data: Data, dating: Dating, groups: Ints, moving: bool) -> Private
     clustered = clusters.min(axis=1, initial=len(membership)) >= tuning.FEWEST_CLUSTERS
     estimate, std_error, free = _private_effects(drawn, np.flatnonzero(clustered))
     network = network_of(drawn, estimate)
+    kept = kept_draws(drawn, *np.where(identified, [estimate, std_error], 0))
+    network = replace(network, draws=kept)
     estimate, std_error = np.where(identified, [estimate, std_error], np.nan)
     estimate, std_error, free = (
         values[relabel].reshape(len(relabel), len(spans), -1).transpose(1, 0, 2)

@@ -27,6 +27,7 @@ class Batch(NamedTuple):
     traces: dict[str, Floats]  # every draw of the small quantities, by name
     links: NDArray[np.float32]  # the draws of the links, perhaps thinned
     responses: Floats  # the same draws of `Draw.responses` plus `Draw.mimicry`
+    effects: Floats  # the same draws of the private effects
     information: Floats  # each link's information given the others, in the first step
 
 
@@ -146,4 +147,4 @@ def _batch(chain: Chain, steps: int, stride: int) -> Batch:
     links = fit.links[::stride].astype(np.float32)
     mean = Draw(fit.probability(), fit.probability("change"), *map(fit.mean, Draw._fields[2:]))
     responses = fit.stacked("responses") + fit.stacked("mimicry")[:, :, None]
-    return Batch(mean, traces, links, responses[::stride], information)
+    return Batch(mean, traces, links, responses[::stride], traces["effects"][::stride], information)

@@ -1,0 +1,1 @@
+"""What a fit implies: total effects, responses, variance shares and forecasts."""

@@ -1,0 +1,70 @@
+"""Direct, indirect, total and long-run effects (LeSage and Pace, 2009), and their changes."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
+
+from spillbreak.answers.coefficients import Coefficients, systems
+from spillbreak.answers.intervals import TAIL, Answer, instability, interval
+from spillbreak.arrays import Floats
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.threads import single_threaded
+
+TERMS = ("direct", "indirect", "total", "long_run")
+CHANGE = "_change"
+"""The end of the name of a term's change since the regime before."""
+COLUMNS = ["regime", "covariate", "term", "estimate", "std_error", "low", "high", "p_value"]
+
+
+@single_threaded
+def effects(fit: Estimates) -> Answer:
+    """Each of the `TERMS` for each regime and variable, and after a break its change too.
+
+    With no unit in both roles there is no direct effect, and with no lags of y no long run.
+    """
+    panel, rows, cautions = fit.panel, [], []
+    has = [panel.pairs.trace() > 0, True, True, any(panel.lags_of_y)]
+    before: dict[str, Floats] = {}
+    for regime, system in enumerate(systems(fit)):
+        cautions += instability(system, regime, "long-run effect")
+        for name in panel.x_variables:
+            now = np.vstack([_effects(each, name) for each in (system.estimate, system.draws)])
+            for end, values in [("", now), *([(CHANGE, now - before[name])] if regime else [])]:
+                rows += [
+                    (regime, name, TERMS[at] + end, *_summary(values[0, at], values[1:, at]))
+                    for at in np.flatnonzero(has)
+                ]
+            before[name] = now
+    return Answer(pd.DataFrame(rows, columns=COLUMNS), cautions)
+
+
+def _effects(of: Coefficients, variable: str) -> Floats:
+    """Draws × `TERMS`: the receivers' mean response to a lasting rise of 1 in every source.
+
+    With B and A summed over their lags, the total is B 1, of which B's diagonal is direct, and the
+    long run is (I − A)⁻¹ B 1. An unstable draw has NaN for that.
+    """
+    panel, whole = of.panel, sum(of.of(variable).values(), np.zeros(()))
+    whole *= panel.is_source
+    direct, total = np.diagonal(whole, axis1=1, axis2=2), whole.sum(axis=2)
+    long_run = np.full(total.shape, np.nan)
+    for draw in np.flatnonzero(of.stable) if of.past else ():
+        feedback = np.eye(panel.n_units) - sum(each[draw] for each in of.past.values())
+        long_run[draw] = np.linalg.solve(feedback, total[draw])
+    return (
+        np.array([direct, total - direct, total, long_run])[..., panel.is_receiver].mean(axis=2).T
+    )
+
+
+def _summary(value: Floats, draws: Floats) -> tuple[Floats | float, ...]:
+    """The value, its standard error, interval and p-value.
+
+    The p-value is that of a normal with the interval's reach towards zero, so that the two agree
+    where the draws are skewed.
+    """
+    draws = draws[np.isfinite(draws)]
+    low, high = map(float, interval(value, draws))
+    if np.isnan(low):
+        return value, *[np.nan] * 4
+    reach = max(value - low if value > 0 else high - value, 1e-300)
+    return value, draws.std(), low, high, 2 * ndtr(ndtri(TAIL) * abs(value) / reach)

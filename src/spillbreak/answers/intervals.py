@@ -1,0 +1,46 @@
+"""From an answer's draws to its 95% interval, and the words for draws that have no answer."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from spillbreak.answers.coefficients import System
+from spillbreak.arrays import Floats
+from spillbreak.text import label
+
+TAIL = 0.025
+FEWEST_DRAWS = 20
+"""With fewer stable draws, even their range would cover under 90%, so there is no interval."""
+
+
+class Answer(NamedTuple):
+    table: pd.DataFrame
+    cautions: list[str]
+    """A sentence for each regime that is unstable, or that has unstable draws."""
+
+
+def interval(value: Floats, draws: Floats) -> tuple[Floats, Floats]:
+    """The limits that the draws give, widened if need be to hold the value."""
+    if len(draws) < FEWEST_DRAWS:
+        return np.full_like(value, np.nan), np.full_like(value, np.nan)
+    # With Weibull's positions, a further draw has the stated chance of falling inside.
+    low, high = np.quantile(draws, [TAIL, 1 - TAIL], axis=0, method="weibull")
+    return np.minimum(low, value), np.maximum(high, value)
+
+
+def instability(system: System, regime: int, what: str) -> list[str]:
+    """A sentence if the regime is unstable, or some of its draws are. `what` is the answer."""
+    periods, stable = system.estimate.panel.periods[system.span], system.draws.stable
+    named = f"egime {regime} ({label(periods[0])} to {label(periods[-1])})"
+    if not system.is_stable:
+        return [
+            f"R{named} is unstable: a shock never dies out, so it has no {what}. "
+            "If the series are in levels, difference them."
+        ]
+    if stable.all():
+        return []
+    fate = f"They are left out of the intervals of the {what}, which assume a stable system."
+    if stable.sum() < FEWEST_DRAWS:
+        fate = f"Too few are left to give intervals of the {what}."
+    return [f"In r{named}, {(~stable).sum()} of {len(stable)} draws are unstable. {fate}"]

@@ -1,0 +1,77 @@
+"""The path of every receiver after a change in one source."""
+
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+
+from spillbreak.answers.coefficients import System, is_past_y, systems
+from spillbreak.answers.intervals import Answer, instability, interval
+from spillbreak.arrays import Floats
+from spillbreak.errors import InputError
+from spillbreak.estimator.core.estimates import Estimates
+from spillbreak.estimator.core.tables import labels_index
+from spillbreak.estimator.core.threads import single_threaded
+
+HORIZON = 10
+"""The default, and that of the reports. It is Diebold and Yilmaz's (2012)."""
+LONGEST, MOST_ROWS = 1000, 3_000_000
+
+
+def check_horizon(horizon: object, longest: int = LONGEST) -> None:
+    if (
+        isinstance(horizon, bool)
+        or not isinstance(horizon, Integral)
+        or not 0 < int(horizon) <= longest
+    ):
+        raise InputError(
+            f"The horizon {horizon!r} cannot be used. Give a whole number of periods from 1 to "
+            f"{longest:,}, such as {min(HORIZON, longest)}."
+        )
+
+
+@single_threaded
+def responses(fit: Estimates, horizon: int, variable: str) -> Answer:
+    """Each receiver's response, from step 0 to `horizon`, to a rise of 1 in one source at step 0.
+
+    The rise lasts one period. If the variable is y itself, it is a shock to that unit alone.
+    """
+    panel, n_regimes = fit.panel, len(fit.dating.breaks) + 1
+    sources, receivers = np.flatnonzero(panel.is_source), np.flatnonzero(panel.is_receiver)
+    check_horizon(
+        horizon, min(LONGEST, max(MOST_ROWS // (n_regimes * panel.pairs.sum()) - 1, HORIZON))
+    )
+    values, cautions = (
+        np.full((3, n_regimes, len(sources), len(receivers), horizon + 1), np.nan),
+        [],
+    )
+    for regime, system in enumerate(systems(fit)):
+        cautions += instability(system, regime, "responses")
+        if system.is_stable:
+            values[:, regime] = paths(system, variable, horizon)[:, receivers][
+                :, :, sources
+            ].swapaxes(1, 2)
+    units = labels_index(panel.units)
+    axes = {
+        "regime": range(n_regimes),
+        "source": units[sources],
+        "receiver": units[receivers],
+        "step": range(horizon + 1),
+    }
+    table = pd.MultiIndex.from_product(list(axes.values()), names=list(axes)).to_frame(index=False)
+    table["response"], table["low"], table["high"] = values.reshape(3, -1) + 0.0
+    return Answer(table, cautions)
+
+
+def paths(system: System, variable: str, horizon: int) -> Floats:
+    """The responses, their lower limits and their upper limits, each units × units × steps."""
+    estimate, draws = (
+        each.steps(
+            each.unit_shocks if is_past_y(each.panel, variable) else each.of(variable), horizon + 1
+        )
+        for each in (system.estimate, system.stable_draws)
+    )
+    steps = [
+        (value, *interval(value, drawn)) for (value,), drawn in zip(estimate, draws, strict=True)
+    ]
+    return np.stack(steps, axis=-1)
