@@ -1,4 +1,4 @@
-"""Fit the paper's own groups of countries, and each of the two parts of x."""
+"""Fit the total spillover, the paper's own groups of countries, and each of the two parts of x."""
 
 from pathlib import Path
 
@@ -15,7 +15,7 @@ with job(snakemake):
     fits = [read_value(path)["stated"] for path in given.estimates]
     readings = getattr(read_refits(given.readings), "fitted", ())
     found = follow_up(read_claims(given.claims, given.determinants), fits, readings)
-    print(found.groups, found.parts, sep="\n\n")
+    print(found.totals, found.groups, found.parts, sep="\n\n")
     write_value(snakemake.output.found, found)
     folder = Path(snakemake.output.tables)
     folder.mkdir(parents=True, exist_ok=True)

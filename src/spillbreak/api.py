@@ -32,13 +32,14 @@ from spillbreak.reading.read import long_frame, read_long
 from spillbreak.reading.variables.frame import Columns, PreparedPanel, options_for, prepare_panel
 from spillbreak.reading.variables.groups import given_groups
 from spillbreak.reading.variables.variation import check_variation_across_units
+from spillbreak.report.labels import Labels
 from spillbreak.result.result import Result
 from spillbreak.text import suggestion
 
 _ONLY_FOR_FILES = fields_of(FileOptions).keys() - {"decimal"}
 """The options that mean nothing to a data frame, whose numbers may still be text."""
 
-Labels = Hashable | Iterable[Hashable]
+OneOrMore = Hashable | Iterable[Hashable]
 
 
 def fit(
@@ -52,23 +53,24 @@ def fit(
     method: MethodName = "pooled",
     breaks: int | Literal["auto"] = "auto",
     break_in: Kind | Literal["auto"] = "auto",
-    break_dates: Labels | None = None,
+    break_dates: OneOrMore | None = None,
     groups: int | str | Mapping[Any, Any] | pd.Series = 1,
     factors: int | Literal["auto"] | None = None,
     seasons: int | Literal["auto"] = "auto",
     lags: int | Iterable[int] = 0,
     own_lags: int = 0,
     unbalanced: bool = False,
-    sources: Labels | None = None,
-    receivers: Labels | None = None,
+    sources: OneOrMore | None = None,
+    receivers: OneOrMore | None = None,
     link_prior: GivenPairs | None = None,
     channels: GivenPairs | None = None,
-    units: Labels | None = None,
-    exclude: Labels | None = None,
+    units: OneOrMore | None = None,
+    exclude: OneOrMore | None = None,
     start: Hashable = None,
     end: Hashable = None,
-    where: Mapping[Hashable, Labels] | None = None,
-    missing: Labels | None = None,
+    where: Mapping[Hashable, OneOrMore] | None = None,
+    missing: OneOrMore | None = None,
+    labels: Mapping[str, str] | None = None,
     seed: int = 0,
     progress: bool = True,
     **options: Any,
@@ -142,6 +144,8 @@ def fit(
         The values that a row must have to be kept, such as {"sex": "T"}.
     missing
         Codes that mean a missing value, such as -999.
+    labels
+        How the summary, the plots and a report name y, x and z, such as {"y": "TFP growth"}.
     seed
         Fixes every random draw, those of the result's tests included.
     progress
@@ -182,13 +186,15 @@ def fit(
     given = dict(locals())
     given |= given.pop("options")
     declared = [*fields_of(PanelOptions), *fields_of(ModelOptions), *fields_of(Settings)]
-    _check_names(options, [*declared, "link_prior", "channels", "progress"], _ONLY_FOR_FILES)
-    settings = _settings_among(given)
+    _check_names(
+        options, [*declared, "link_prior", "channels", "labels", "progress"], _ONLY_FOR_FILES
+    )
+    settings, named = _settings_among(given), Labels.of(labels)
     reading = options_for(**values_for(PanelOptions, given))
     prepared = prepare_panel(frame, reading, given_groups(groups))
     model = Model(**values_for(ModelOptions, given))
     prepared, model = with_what_is_known(prepared, reading, model, link_prior, channels)
-    result = fit_prepared(prepared, settings, model, progress)
+    result = fit_prepared(prepared, settings, model, progress, named)
     for caution in result.cautions:
         warnings.warn(caution, SpillbreakWarning, stacklevel=2)
     return result
@@ -276,6 +282,7 @@ def fit_prepared(
     settings: Settings,
     model: Model,
     progress: bool = True,
+    labels: Labels | None = None,
 ) -> Result:
     """Fit a panel that is already checked. Cautions are left on the result, not raised."""
     from spillbreak.checks.cautions import cautions
@@ -297,4 +304,5 @@ def fit_prepared(
         cautions=(*prepared.cautions, *cautions(estimates, model)),
         progress=progress,
         prepared=prepared,
+        labels=labels,
     )

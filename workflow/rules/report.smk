@@ -31,6 +31,7 @@ def exhibit_names(method, kind):
         has_z=STUDY.has_z,
         has_groups=STUDY.has_groups,
         has_pairs=bool(PAIRS),
+        lagged=bool(STUDY.panel and STUDY.panel.longest_lag),
         **role_of(method),
     )
     return stems(outline, kind, f"_{method}")
@@ -51,6 +52,7 @@ for method in METHODS:
         input:
             estimates=f"{DERIVED}/{method}/estimates.pkl",
             role=setting(f"role_{method}", role_of(method)),
+            names=NAMES,
             code=code("figures"),
         output:
             FIGURES,

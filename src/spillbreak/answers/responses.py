@@ -12,6 +12,7 @@ from spillbreak.errors import InputError
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.tables import labels_index
 from spillbreak.estimator.core.threads import single_threaded
+from spillbreak.panel.moments import spread
 
 HORIZON = 10
 """The default, and that of the reports. It is Diebold and Yilmaz's (2012)."""
@@ -75,3 +76,31 @@ def paths(system: System, variable: str, horizon: int) -> Floats:
         (value, *interval(value, drawn)) for (value,), drawn in zip(estimate, draws, strict=True)
     ]
     return np.stack(steps, axis=-1)
+
+
+def all_responses(fit: Estimates) -> Answer:
+    """`responses` at the default horizon, with the `covariate` after the regime."""
+    found = {name: responses(fit, HORIZON, name) for name in fit.panel.x_variables}
+    for name, (table, _) in found.items():
+        table.insert(1, "covariate", name)
+    tables, cautions = zip(*found.values(), strict=True)
+    return Answer(pd.concat(tables, ignore_index=True), cautions[0])
+
+
+def largest_responses(fit: Estimates, table: pd.DataFrame, count: int) -> pd.DataFrame:
+    """The rows of `all_responses` for the pairs of two units that have the largest, in that order.
+
+    A path's size is the sum of its steps' sizes, in standard deviations of source and receiver.
+    """
+    panel = fit.panel
+    columns = [[term.variable for term in panel.terms].index(name) for name in panel.x_variables]
+    of_x, of_y = spread(panel.x)[panel.is_source][:, columns].T, spread(panel.y)[panel.is_receiver]
+    rows = np.arange(len(table)).reshape(len(columns), -1, of_x.shape[1], len(of_y), HORIZON + 1)
+    sizes = np.nansum(table["response"].abs().to_numpy()[rows], axis=4).max(axis=1)
+    sizes *= of_x[..., None] / np.where(of_y > 0, of_y, np.inf)
+    between = panel.pairs_between.T[np.ix_(panel.is_source, panel.is_receiver)]
+    order = np.argsort(np.where(between, -sizes, np.inf), axis=None, kind="stable")
+    variable, source, receiver = np.unravel_index(
+        order[: min(count, between.sum() * len(columns))], sizes.shape
+    )
+    return table.iloc[rows[variable, :, source, receiver].ravel()]

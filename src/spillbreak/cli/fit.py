@@ -12,11 +12,12 @@ from spillbreak.errors import InputError
 from spillbreak.estimator.core.model_options import ModelOptions
 from spillbreak.estimator.core.settings import Settings
 from spillbreak.reading.options import PairFiles, PanelOptions, checked
+from spillbreak.report.labels import Labels, ReportOptions
 
 Command = ListCommand
 
 
-@with_flags(PanelOptions, PairFiles, ModelOptions, Settings)
+@with_flags(PanelOptions, PairFiles, ModelOptions, Settings, ReportOptions)
 def command(
     files: Files,
     out: Annotated[Path, option("DIR", "The folder for the results.", "--out")],
@@ -50,6 +51,7 @@ def command(
         Model(**_with_counts(values_for(ModelOptions, given))),
         out,
         **values_for(PairFiles, given),
+        labels=Labels.of(given.get("labels")),
         robustness=robustness,
         overwrite=overwrite,
     )

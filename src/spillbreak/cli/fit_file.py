@@ -20,6 +20,7 @@ from spillbreak.reading.pairs.covariates import read_pairs
 from spillbreak.reading.read import read_panel
 from spillbreak.reading.variables.groups import given_groups
 from spillbreak.report.exhibits import RESULT_FILES
+from spillbreak.report.labels import Labels
 from spillbreak.result.result import Result
 from spillbreak.text import csv_text
 
@@ -34,6 +35,7 @@ def fit_file(
     pairs: Path | None = None,
     link_prior: Path | None = None,
     channels: Path | None = None,
+    labels: Labels | None = None,
     robustness: bool = False,
     overwrite: bool = False,
 ) -> Result:
@@ -46,7 +48,7 @@ def fit_file(
     prepared = read_panel(files, options, given_groups(model.groups))
     prepared, model = with_what_is_known(prepared, options, model, link_prior, channels)
     covariates, of_pairs = _read_covariates(pairs, prepared.panel, options) if pairs else (None, [])
-    result = fit_prepared(prepared, settings, model)
+    result = fit_prepared(prepared, settings, model, labels=labels)
 
     # This loads matplotlib, which a mistake in the input should not wait for.
     from spillbreak.report.fit.page import write_fit_report
@@ -75,6 +77,7 @@ def fit_file(
             options=result.options,
             notes=result.notes,
             cautions=result.cautions,
+            names=result.names,
         )
     result.cautions += tuple(dict.fromkeys(_plainly(str(each.message)) for each in caught))
     return result

@@ -17,6 +17,7 @@ _IN_WORDS = {
     "N...": "a number",
     "CODE...": "a code",
     "COL=VALUE...": "a column and its value, as in sex=T,",
+    "ROLE=TEXT...": "y, x or z and its name, as in 'y=TFP growth',",
 }
 
 

@@ -1,4 +1,4 @@
-"""Two questions that the scorecard leaves open: the paper's own groups, and what is in x."""
+"""What the scorecard leaves open: the total spillover, the paper's groups, and what is in x."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spillbreak.answers.effects import effects
 from spillbreak.checks.tally import Reading
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import spillover_regimes
-from spillbreak.estimator.core.tables import private_effects_table
+from spillbreak.estimator.core.tables import break_dates, private_effects_table
 from spillbreak.estimator.core.values import Dating
 from spillbreak.estimator.pipeline import estimate_at
 from spillbreak.replication.claims import Claims
 from spillbreak.replication.direction import named_found
+from spillbreak.text import label
 
 WHOLE = "both"
 
@@ -23,6 +25,9 @@ WHOLE = "both"
 class FollowUps:
     """Every fit is at the date of the paper's method."""
 
+    totals: pd.DataFrame
+    """The rows of `effects`, for each `method`."""
+    date: str
     groups: pd.DataFrame
     """One row a `method` and one of the paper's groups: its `countries`, the `paper`'s effect, and
     ours. It is empty unless the paper has a group for every country, and both are in use."""
@@ -42,7 +47,17 @@ def follow_up(claims: Claims, fits: Sequence[Estimates], readings: Sequence[Read
     rows = [
         {"part": name, **_before(claims, fit)} for name, fit in ({WHOLE: fits[0]} | parts).items()
     ]
-    return FollowUps(_papers_groups(claims, fits, dating), pd.DataFrame(rows * bool(parts)))
+    at_date = [fits[0], *(estimate_at(fit.estimator, dating) for fit in fits[1:])]
+    totals = pd.concat(
+        {fit.settings.method: effects(fit).table for fit in at_date}, names=["method"]
+    )
+    (date,) = break_dates(fits[0].panel, dating.breaks)
+    return FollowUps(
+        totals.reset_index(level="method").reset_index(drop=True),
+        label(date),
+        _papers_groups(claims, fits, dating),
+        pd.DataFrame(rows * bool(parts)),
+    )
 
 
 def _papers_groups(claims: Claims, fits: Sequence[Estimates], dating: Dating) -> pd.DataFrame:
@@ -54,8 +69,8 @@ def _papers_groups(claims: Claims, fits: Sequence[Estimates], dating: Dating) ->
     paper = [claims.claim(f"{size}_effect").paper["estimate"] for size in ("smaller", "larger")]
     tables = []
     for fit in fits:
-        effects = estimate_at(fit.estimator, dating, membership).private_effects
-        table = private_effects_table(fit.panel, dating.breaks, effects)
+        found = estimate_at(fit.estimator, dating, membership).private_effects
+        table = private_effects_table(fit.panel, dating.breaks, found)
         given = {
             "method": fit.settings.method,
             "countries": np.bincount(membership),

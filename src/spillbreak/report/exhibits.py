@@ -17,7 +17,9 @@ from spillbreak.estimator.core.method import Method
 
 Kind = Literal["tables", "figures", "regressions"]
 """Tables and figures need only the fits. The regressions of the links need pair data too."""
-Place = Literal["opening", "breaks", "network", "private", "residuals", "prior", "regressions"]
+Place = Literal[
+    "opening", "breaks", "network", "answers", "private", "residuals", "prior", "regressions"
+]
 """The parts of a report that hold exhibits."""
 
 
@@ -38,6 +40,8 @@ class Outline:
     """Whether its network is the one on the report's first screen."""
     searched: bool = True
     """Whether any of its fits searched for a break's date."""
+    lagged: bool = False
+    """Whether an x or a z enters with a lag."""
 
     @property
     def in_study(self) -> bool:
@@ -146,6 +150,20 @@ EXHIBITS = (
             saved=Saved(6, "connectedness",
                 "The links and standardised effects that each unit `sent` and `received` in each "
                 "regime, and their `net`")),
+
+    Exhibit("tables", "effects", "Direct, indirect and total effects", "answers",
+            saved=Saved(10, "effects",
+                "The receivers' mean response to a lasting rise of 1 in every source: `direct`, "
+                "`indirect`, `total` and with lags of y `long_run`, and each one's change at a "
+                "break. The pooled method adds standard errors, 95% intervals and p-values")),
+    Exhibit("figures", "responses", "How a change travels", "answers", lambda of: of.lagged),
+    Exhibit("tables", "responses", "The largest responses", "answers", lambda of: of.lagged,
+            fold=True),
+    Exhibit("tables", "spillover_index", "The spillover index", "answers", lambda of: of.lagged),
+    Exhibit("tables", "variance_shares", "Where each unit's variance comes from", "answers",
+            lambda of: of.lagged),
+    Exhibit("figures", "sent_received", "What each unit sends and receives", "answers"),
+    Exhibit("tables", "forecasts", "Forecasts", "answers", lambda of: of.lagged, fold=True),
 
     Exhibit("tables", "private_effects", "The private effect", "private", lambda of: of.has_z,
             saved=Saved(2, "private_effects",

@@ -8,8 +8,8 @@ from typing import Any, Self
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import spillover_regimes
 from spillbreak.estimator.core.tables import break_dates
-from spillbreak.estimator.core.values import Dating
-from spillbreak.panel.panel import Panel
+from spillbreak.estimator.core.values import Dating, regimes
+from spillbreak.panel.panel import Lagged, Panel
 from spillbreak.text import counted, label, listing
 
 _CHANGED = {
@@ -40,33 +40,56 @@ class Names:
             "x": listing(panel.x_names),
             "z": listing(panel.z_names),
         }
+        if given.get("y"):  # A label for y also names its lags.
+            past, lags = f"past {given['y']}", panel.lags_of_y
+            roles = {"x": lags[: len(panel.x_names)], "z": lags[len(panel.x_names) :]}
+            own |= {role: past for role, each in roles.items() if each and all(each)}
         return cls(**own | {key: value for key, value in given.items() if value is not None})
+
+    def fitted_y(self, panel: Panel) -> str:
+        return _as_fitted(self.y, (panel.y_name,), panel)
 
     def x_on_y(self, panel: Panel) -> str:
         """The effect's name, such as "rd on the log change in sales".
 
         A column's name gets the words for its transform. A name that the user gave stands as it is.
         """
-        return self._on_y(self.x, panel.x_names, panel)
+        return f"{_as_fitted(self.x, panel.x_names, panel)} on {self.fitted_y(panel)}"
 
     def z_on_y(self, panel: Panel) -> str:
-        return self._on_y(self.z, panel.z_names, panel)
+        return f"{_as_fitted(self.z, panel.z_names, panel)} on {self.fitted_y(panel)}"
 
-    def _on_y(self, given: str, terms: tuple[str, ...], panel: Panel) -> str:
-        return " on ".join(
-            panel.fitted_name(*own) if name == listing(own) else name
-            for name, own in ((given, terms), (self.y, (panel.y_name,)))
+    def of_columns(self, panel: Panel) -> dict[str, str]:
+        """What readers see for each x and z that has a label, and for the variable behind it.
+
+        One label cannot name several variables, so those keep their own names.
+        """
+        n_x, found = len(panel.x_names), dict[str, str]()
+        columns = list(
+            zip((*panel.x_names, *panel.z_names), panel.terms, panel.lags_of_y, strict=True)
         )
+        for given, role in ((self.z, columns[n_x:]), (self.x, columns[:n_x])):
+            labelled = given != listing(name for name, *_ in role)
+            others = {term.variable for _, term, is_y in role if not is_y}
+            for name, term, is_y in role:
+                if labelled and len(role) == 1:
+                    found |= {term.variable: given, name: given}
+                elif is_y or (labelled and len(others) == 1):
+                    variable = self.y if is_y and self.y != panel.y_name else term.variable
+                    variable = variable if is_y else given
+                    found |= {term.variable: variable, name: Lagged(variable, term.lag).name}
+        return found
 
     def applied_to(self, fit: Estimates) -> Estimates:
-        """A copy of the fit whose variables have these names. Several x, or z, keep their own."""
-        panel = fit.panel
-        x, z = (
-            (name,) if len(own) == 1 else own
-            for name, own in ((self.x, panel.x_names), (self.z, panel.z_names))
-        )
+        """A copy of the fit whose variables have these names."""
+        panel, names = fit.panel, self.of_columns(fit.panel)
+        x, z = (tuple(names.get(n, n) for n in own) for own in (panel.x_names, panel.z_names))
         named = replace(panel, y_name=self.y, x_names=x, z_names=z)
         return replace(fit, estimator=replace(fit.estimator, panel=named))
+
+
+def _as_fitted(name: str, columns: tuple[str, ...], panel: Panel) -> str:
+    return panel.fitted_name(*columns) if name == listing(columns) else name
 
 
 def breaks_in_words(panel: Panel, dating: Dating) -> str:
@@ -98,6 +121,12 @@ def span_in_words(panel: Panel, span: slice) -> str:
 def regime_labels(fit: Estimates) -> dict[int, str]:
     """The periods of each distinct network, such as "1982 to 2009", by its regime's number."""
     return {regime.number: regime.label for regime in spillover_regimes(fit)}
+
+
+def every_regime(fit: Estimates) -> dict[int, str]:
+    """The same for every regime, whatever changed at its start."""
+    spans = regimes(fit.dating.breaks, fit.panel.n_periods)
+    return {at: span_in_words(fit.panel, span) for at, span in enumerate(spans)}
 
 
 def range_in_words(counts: Iterable[int]) -> str:

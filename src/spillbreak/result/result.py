@@ -25,6 +25,8 @@ from spillbreak.estimator.methods import METHODS
 from spillbreak.progress import progress_bar
 from spillbreak.reading.variables.frame import PreparedPanel
 from spillbreak.reading.variables.scenario import scenario_of
+from spillbreak.report.labels import Labels
+from spillbreak.report.words import Names, every_regime
 from spillbreak.result.files import save_result
 from spillbreak.result.summary import Summary, summarise
 from spillbreak.text import counted, label, listing
@@ -77,6 +79,7 @@ class Result:
         cautions: Sequence[str] = (),
         progress: bool = True,
         prepared: PreparedPanel | None = None,
+        labels: Labels | None = None,
     ) -> None:
         self.estimates = estimates
         self.options = dict(options or {})
@@ -85,6 +88,8 @@ class Result:
         """Sentences on what was done to the data before the fit."""
         self.cautions = tuple(cautions)
         """Reasons to treat this fit with care."""
+        self.names = Names.of(estimates, **(labels or Labels()).model_dump())
+        """What the summary, the plots and a report call the variables."""
         self._progress, self._prepared = progress, prepared
 
     @property
@@ -262,7 +267,7 @@ class Result:
 
     def summary(self) -> Summary:
         """The fit at a glance: text when printed, and tables in a notebook."""
-        return summarise(self.estimates, self.notes, self.cautions)
+        return summarise(self.estimates, self.notes, self.cautions, self.names)
 
     def save(self, folder: str | Path, *, overwrite: bool = False) -> None:
         """Write summary.json and the tables as CSV files in `folder`.
@@ -328,7 +333,7 @@ class Result:
         from spillbreak.plots.figures import draw_heatmap
 
         at = self._regime(regime), self._covariate(covariate)
-        return draw_heatmap(self.estimates, *at, probability=probability, limit=limit, ax=ax)
+        return draw_heatmap(self._named, *at, probability=probability, limit=limit, ax=ax)
 
     def plot_network(
         self, regime: int = 0, covariate: str | None = None, *, ax: Axes | None = None
@@ -336,7 +341,35 @@ class Result:
         """Draw one regime's links as arrows from source to receiver."""
         from spillbreak.plots.figures import draw_graph
 
-        return draw_graph(self.estimates, self._regime(regime), self._covariate(covariate), ax=ax)
+        return draw_graph(self._named, self._regime(regime), self._covariate(covariate), ax=ax)
+
+    def plot_response(
+        self,
+        source: Hashable,
+        receiver: Hashable,
+        horizon: int = HORIZON,
+        covariate: str | None = None,
+        *,
+        ax: Axes | None = None,
+    ) -> Axes:
+        """Draw one pair's `responses` with their 95% bands, in each regime."""
+        from spillbreak.plots.answers import draw_response
+
+        table, cautions = responses(self.estimates, horizon, self._variable(covariate))
+        for role, unit in (("source", source), ("receiver", receiver)):
+            known = {label(each): each for each in table[role].unique()}
+            if label(unit) not in known:
+                raise InputError(f"There is no {role} {unit!r}. The fit has {listing(known)}.")
+            table = table[table[role].isin([known[label(unit)]])]
+        return draw_response(_warning_of(table, cautions), every_regime(self.estimates), ax=ax)
+
+    def plot_sent_received(self, regime: int = 0, *, ax: Axes | None = None) -> Axes:
+        """Draw what each unit sends and receives in one regime: its `variance_shares` in a Granger
+        network, and its `connectedness` in any other."""
+        from spillbreak.plots.answers import draw_flows, flows
+
+        fit, regime = self.estimates, self._regime(regime)
+        return draw_flows(fit, flows(fit), regime, every_regime(fit)[regime], ax=ax)
 
     def plot_objective(self, which: int = 0, *, ax: Axes | None = None) -> Axes:
         """Draw the objective over the candidate dates of break `which`."""
@@ -384,6 +417,10 @@ class Result:
         with progress_bar(check.task, self._progress) as report:
             subject = Subject(self.estimates, Model(**self.options), report, truth=truth)
             return check.run(subject, int(number))
+
+    @property
+    def _named(self) -> Estimates:
+        return self.names.applied_to(self.estimates)
 
     def _regime(self, regime: int) -> int:
         return _among("regime", regime, len(self.break_dates) + 1)

@@ -5,14 +5,16 @@ from typing import Any, Self
 
 import pandas as pd
 
+from spillbreak.answers.effects import effects
 from spillbreak.checks.date_interval import LEVEL, date_interval
 from spillbreak.estimator.core import tables
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.number_text import number
 from spillbreak.report.fit import channel_words, frames, link_words, model_words, unseen
+from spillbreak.report.fit.answer_tables import effect_sentences
 from spillbreak.report.fit.residuals import residual_sentence
 from spillbreak.report.page.table import Table
-from spillbreak.report.words import runs_in_words, span_in_words
+from spillbreak.report.words import Names, runs_in_words, span_in_words
 from spillbreak.text import counted, label, listing, notebook_html
 
 _CHANGED = {
@@ -43,13 +45,15 @@ class Summary(str):
 
 
 def summarise(
-    estimates: Estimates, notes: Sequence[str] = (), cautions: Sequence[str] = ()
+    fit: Estimates,
+    notes: Sequence[str] = (),
+    cautions: Sequence[str] = (),
+    names: Names | None = None,
 ) -> Summary:
     """The model, its breaks, shocks and outliers, the tables of its estimates, and the warnings."""
-    panel = estimates.panel
-    title = (
-        f"Spillovers of {panel.fitted_name(*panel.x_names)} on {panel.fitted_name(panel.y_name)}"
-    )
+    names = names or Names.of(fit)
+    estimates, (totals, unstable) = names.applied_to(fit), effects(fit)
+    panel, title = estimates.panel, f"Spillovers of {names.x_on_y(fit.panel)}"
     lines = [
         f"{counted(panel.n_units, 'unit')}, {counted(panel.n_periods, 'period')} "
         f"({span_in_words(panel, slice(0, panel.n_periods))}), method {estimates.settings.method}",
@@ -66,6 +70,8 @@ def summarise(
         *link_words.change_sentences(estimates),
         *model_words.receiver_sentences(estimates),
         *channel_words.channel_sentences(estimates),
+        *effect_sentences(fit, totals, names),
+        *unstable,
         *unseen.link_sentences(estimates),
         *link_words.uncertainty_sentences(estimates),
         *link_words.connectedness_sentences(estimates),

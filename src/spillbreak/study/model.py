@@ -15,6 +15,7 @@ from spillbreak.estimator.methods import (
     settings_for,
 )
 from spillbreak.reading.options import PanelOptions
+from spillbreak.report.labels import Labels
 from spillbreak.study.sections.base import StudySection
 from spillbreak.study.sections.country_data import CountryData
 from spillbreak.study.sections.own_panel import DISPENSABLE, OwnPanel
@@ -26,14 +27,6 @@ FORMAT_VERSION = 1
 _ONE_SPILLOVER_BREAK = {"breaks": 1, "break_in": "spillover", "groups": 1}
 _NO_CLAIMS = ". To go without the scorecard, add `claims: null`"
 _NEED_Z = ("private", "both")
-
-
-class Labels(StudySection):
-    """How the report names the variables."""
-
-    y: str | None = None
-    x: str | None = None
-    z: str | None = None
 
 
 def _able_methods(panel: OwnPanel | None) -> dict[str, MethodSettings]:

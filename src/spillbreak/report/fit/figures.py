@@ -5,26 +5,29 @@ from functools import partial
 
 import matplotlib.figure
 
+from spillbreak.answers.responses import all_responses, largest_responses
+from spillbreak.answers.variance_shares import why_none
 from spillbreak.estimator.core.estimates import Estimates
-from spillbreak.estimator.core.link_regimes import leading_covariate
+from spillbreak.estimator.core.link_regimes import has_links, leading_covariate
 from spillbreak.estimator.methods import method_of
-from spillbreak.plots import curves, figures
+from spillbreak.plots import answers, curves, figures
 from spillbreak.plots.heatmap import shared_limit
 from spillbreak.plots.style import new_figure
 from spillbreak.report.fit.slots import Entry, Fits, Slot
 from spillbreak.report.page.page import Figure
-from spillbreak.report.words import same_model
+from spillbreak.report.words import every_regime, regime_labels, same_model
 from spillbreak.text import listing
 
 _ONE_BREAK = {
     "spillover": "One break, in the spillovers",
     "both": "One break, in both effects",
 }
+_DRAWN_PAIRS = 6
 
 
 def network(slot: Slot) -> Entry:
     """The links as arrows. A study draws its own model, and only the first x that has a link."""
-    fit = slot.fits.get("stated", slot.fit)
+    fit = slot.names.applied_to(slot.fits.get("stated", slot.fit))
     if not slot.exhibit.each_x:
         slot = replace(slot, covariate=leading_covariate(fit))
     draw = partial(figures.graphs_figure, fit, slot.covariate)
@@ -84,7 +87,7 @@ def _objectives(fits: Fits) -> matplotlib.figure.Figure:
 
 def heatmap(slot: Slot) -> Entry:
     """The effects of one x as a grid. All of a method's heatmaps of that x share one scale."""
-    fit, at = slot.fit, slot.covariate
+    fit, at = slot.named, slot.covariate
     shown = [slot.fits[key] for key in ("main", "stated", "two_groups") if key in slot.fits]
     limit = shared_limit(*(each.network.effect[..., at] for each in shown))
     diagonal = ", and the diagonal holds the own effects" if fit.panel.pairs.all() else ""
@@ -98,9 +101,43 @@ def heatmap(slot: Slot) -> Entry:
 
 def probability(slot: Slot) -> Entry:
     """The probability of each link through one x, as a grid."""
-    draw = partial(figures.heatmaps_figure, slot.fit, slot.covariate, probability=True)
+    draw = partial(figures.heatmaps_figure, slot.named, slot.covariate, probability=True)
     note = "Under a sparse prior whose density is learnt from all units together."
     return Entry(Figure(slot.name, slot.title, draw, note), hidden=_repeats_main(slot))
+
+
+def responses(slot: Slot) -> Entry:
+    """The largest responses between two units, with a line for each regime."""
+    fit = slot.fit
+
+    def draw() -> matplotlib.figure.Figure:
+        rows = slot.renamed(largest_responses(fit, all_responses(fit).table, _DRAWN_PAIRS))
+        return answers.responses_figure(rows, every_regime(fit), len(fit.panel.x_variables) > 1)
+
+    note = (
+        "The source rises by 1 in period 0 alone. These are the largest responses between two "
+        "units, in standard deviations of both."
+    ) + " The bands are 95% intervals, each for its own period." * bool(fit.network.draws)
+    return Entry(Figure(slot.name, slot.title, draw, note))
+
+
+def sent_received(slot: Slot) -> Entry:
+    """Bars for each unit: its variance shares if the fit has those, and else its links' sizes."""
+    fit = slot.fit
+    if has_shares := why_none(fit.panel) is None:
+        note = "The shares of forecast error variance that a unit sends to the others and receives."
+        note += " The lines are 95% intervals." * bool(fit.network.draws)
+    else:
+        note = (
+            "The sizes of a unit's links with the others, in standard deviations of source and "
+            f"receiver.{_not_drawn(fit)}"
+        )
+    if fit.panel.n_units > answers.MOST_UNITS:
+        note += f" These are the {answers.MOST_UNITS} most connected units."
+    draw = partial(answers.flows_figure, fit, (every_regime if has_shares else regime_labels)(fit))
+    return Entry(
+        Figure(slot.name, slot.title, draw, note), hidden=not (has_shares or has_links(fit))
+    )
 
 
 def _repeats_main(slot: Slot) -> bool:

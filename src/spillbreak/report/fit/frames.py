@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from spillbreak.answers import effects as of_effects
 from spillbreak.estimator.core import network_tables, tables
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.residuals import residuals_table
@@ -18,3 +19,7 @@ residuals = residuals_table
 
 def private_effects(fit: Estimates) -> pd.DataFrame:
     return tables.private_effects_table(fit.panel, fit.dating.breaks, fit.private_effects)
+
+
+def effects(fit: Estimates) -> pd.DataFrame:
+    return of_effects.effects(fit).table

@@ -39,23 +39,26 @@ def write_fit_report(
     options: Mapping[str, Any] | None = None,
     notes: Sequence[str] = (),
     cautions: Sequence[str] = (),
+    names: Names | None = None,
 ) -> Path:
     """Write report.html, figures/ and tables/ in `folder`. Returns the report's path."""
-    panel, method, names = fit.panel, fit.settings.method, Names.of(fit)
+    panel, method, names = fit.panel, fit.settings.method, names or Names.of(fit)
+    named = names.applied_to(fit)
     analysis = Analysis({"main": fit}, {"main": date_intervals(fit)}, regressions, checks)
 
     slots = analysis.slots(names, "")
     other_graphs = [filled(slot).item for slot in slots if slot.exhibit.place == "opening"]
     graph = other_graphs.pop(leading_covariate(fit))
     notices = [*warnings({method: analysis}, names), *map(Notice, cautions)]
-    first_screen = [Beside(graph, opening.findings(fit, checks, names))]
+    first_screen = [Beside(graph, opening.findings(named, checks, names))]
 
-    breaks, network, private, errors = estimate_sections(analysis, names)
+    breaks, network, answers, private, errors = estimate_sections(analysis, names)
     explained = exhibit_blocks(analysis, "prior", names)
     explained += exhibit_blocks(analysis, "regressions", names)
     sections = [
         Section("Overview", [overview_table({method: analysis})]),
         Section(network.title, [*network.blocks, *other_graphs]),
+        answers,
         breaks,
         private,
         errors,
@@ -64,7 +67,7 @@ def write_fit_report(
         Section(
             "Data and method",
             [
-                Bullets([*notes, *panel_sentences(panel)]),
+                Bullets([*notes, *panel_sentences(named.panel)]),
                 METHODS[method].description,
                 _settings(fit, options or {}),
             ],
@@ -74,7 +77,7 @@ def write_fit_report(
         f"{units_in_words(panel)} and {counted(panel.n_periods, 'period')}, "
         f"{span_in_words(panel, slice(0, panel.n_periods))}"
     )
-    title, lead = f"Spillovers of {names.x_on_y(panel)}", story.break_sentence(fit)
+    title, lead = f"Spillovers of {names.x_on_y(panel)}", story.break_sentence(named)
     return Page(title, sections, subtitle, first_screen, lead, warnings=notices).write(Path(folder))
 
 

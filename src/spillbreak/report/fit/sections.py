@@ -145,7 +145,7 @@ def exhibit_blocks(analysis: Analysis, place: Place, names: Names, tag: str = ""
 
 
 def estimate_sections(analysis: Analysis, names: Names, tag: str = "") -> list[Section]:
-    """The four sections on a method's estimates: breaks, network, private effect and errors."""
+    """The sections on a method's estimates: breaks, network, answers, private effect, errors."""
     main = analysis.main
 
     def section(title: str, place: Place, start: Sequence[Block] = ()) -> Section:
@@ -156,7 +156,8 @@ def estimate_sections(analysis: Analysis, names: Names, tag: str = "") -> list[S
     errors = "Common shocks, outliers and residuals" if main.network.errors else "The residuals"
     return [
         section("Breaks", "breaks", dates),
-        section("The network", "network", [network_explorer(main, tag)]),
+        section("The network", "network", [network_explorer(names.applied_to(main), tag)]),
+        section("How large the spillovers are", "answers"),
         section("The private effect", "private"),
         section(errors, "residuals", _error_blocks(main, names)),
     ]

@@ -13,6 +13,8 @@ from spillbreak.report.exhibits import Exhibit, Outline, exhibits_of
 from spillbreak.report.words import Names
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from spillbreak.explain.links import LinkRegressions
     from spillbreak.report.page.page import Figure
     from spillbreak.report.page.table import Table
@@ -52,9 +54,19 @@ class Slot:
         return self.fits[self.exhibit.model]
 
     @property
+    def named(self) -> Estimates:
+        """That fit, with the names that readers see for its variables."""
+        return self.names.applied_to(self.fit)
+
+    def renamed(self, rows: pd.DataFrame, column: str = "covariate") -> pd.DataFrame:
+        """The rows, with the names that readers see for the variables in one column."""
+        names = self.names.of_columns(self.fit.panel)
+        return rows.assign(**{column: rows[column].map(lambda name: names.get(name, name))})
+
+    @property
     def title(self) -> str:
         """The caption, which names the exhibit's x if the fit has several."""
-        x_names = self.fit.panel.x_names
+        x_names = self.named.panel.x_names
         x, several = x_names[self.covariate], len(x_names) > 1
         return self.exhibit.title.format(
             of_x=f" of {x}" * several, through_x=f" through {x}" * several
@@ -90,6 +102,7 @@ def slots(
         imposed=imposed,
         opens=opens,
         searched=bool(main.dating.searches) or "spillover" in fits,
+        lagged=any(term.lag for term in main.panel.terms),
     )
     return [
         Slot(exhibit, exhibit.stem(tag, at), at, fits, names or Names.of(main), regressions)

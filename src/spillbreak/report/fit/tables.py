@@ -8,7 +8,7 @@ import pandas as pd
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import falls_in_density, has_links, spillover_regimes
 from spillbreak.estimator.core.tables import private_effects_table
-from spillbreak.report.fit import channel_words, frames, link_words, unseen
+from spillbreak.report.fit import answer_tables, channel_words, frames, link_words, unseen
 from spillbreak.report.fit.link_words import no_links
 from spillbreak.report.fit.model_words import shown_tests
 from spillbreak.report.fit.residuals import by_unit, residual_sentence
@@ -26,6 +26,12 @@ _MODELS = {
 _MOST_ROWS = 10
 """The most rows that a page shows of a long table, or of each regime or break in it."""
 _LINK_FORMATS = {"Probability": ".2f", "q-value": "p"}
+
+effects = answer_tables.effects
+responses = answer_tables.responses
+spillover_index = answer_tables.spillover_index
+variance_shares = answer_tables.variance_shares
+forecasts = answer_tables.forecasts
 
 
 def break_tests(slot: Slot) -> Entry:
@@ -61,7 +67,7 @@ def changed_links(slot: Slot) -> Entry:
         f"{model}, after {label(date)}" if len(fits) > 1 else f"After {label(date)}"
         for model, date in zip(top["model"], top["break_date"], strict=True)
     ]
-    shown = _readable(slot.fit, top.drop(columns="model").assign(break_date=headings))
+    shown = _readable(slot, top.drop(columns="model").assign(break_date=headings))
     note = (
         "The probability is that the link appeared, went or changed its size, if there is a break "
         f"at that date. Those over {link_words.CHANGED:g} are listed. An effect of 0 is no link."
@@ -71,7 +77,9 @@ def changed_links(slot: Slot) -> Entry:
     empty = "There is no break in the spillovers, so no link changed."
     if any(len(spillover_regimes(fit)) > 1 for fit in fits.values()):
         empty = f"No single link changed with a probability over {link_words.CHANGED:g}."
-    lead, *of_stated = map(link_words.change_sentences, fits.values())
+    lead, *of_stated = (
+        link_words.change_sentences(slot.names.applied_to(each)) for each in fits.values()
+    )
     for sentences in filter(None, of_stated):
         lead += ["What follows is of the study's model.", *sentences]
     table = Table(
@@ -130,7 +138,7 @@ def regimes(slot: Slot) -> Entry:
 def strongest_links(slot: Slot) -> Entry:
     fit = slot.fit
     frame = link_words.strongest_links(fit, _MOST_ROWS)
-    shown = _readable(fit, frame.assign(regime=frame["regime"].map(regime_labels(fit))))
+    shown = _readable(slot, frame.assign(regime=frame["regime"].map(regime_labels(fit))))
     note = f"Ranked by the effect of one standard deviation of the source's {_x(slot)}. "
     if "q_value" in frame:
         note += (
@@ -140,7 +148,7 @@ def strongest_links(slot: Slot) -> Entry:
     note += "links.csv has all."
     empty = no_links(fit)
     table = Table(slot.name, slot.title, frame, note, shown, _LINK_FORMATS, "Regime", empty=empty)
-    missed = unseen.link_sentences(slot.names.applied_to(fit))
+    missed = unseen.link_sentences(slot.named)
     return Entry(table, missed + link_words.uncertainty_sentences(fit))
 
 
@@ -158,9 +166,9 @@ def channels(slot: Slot) -> Entry:
         "from a common shock, so it is no evidence of spillovers."
     )
     dropped = ["regime", *["covariate"] * (len(fit.panel.x_names) == 1)]
-    shown = frame.drop(columns=dropped).rename(columns=heading)
+    shown = slot.renamed(frame).drop(columns=dropped).rename(columns=heading)
     table = Table(slot.name, slot.title, frame, note, shown, {"p-value": "p"}, "Periods")
-    return Entry(table, channel_words.channel_sentences(names.applied_to(fit)), hidden=frame.empty)
+    return Entry(table, channel_words.channel_sentences(slot.named), hidden=frame.empty)
 
 
 def connectedness(slot: Slot) -> Entry:
@@ -201,7 +209,7 @@ def private_effects(slot: Slot) -> Entry:
         f"The effect of {names.z_on_y(slot.fit.panel)} within a {names.unit}, with the "
         "spillovers controlled for."
     )
-    named = frame.assign(term=names.z) if frame["term"].nunique() == 1 else frame
+    named = slot.renamed(frame, "term")
     return Entry(replace(_by_model(slot, named, note, {"p_value": "p"}), frame=frame))
 
 
@@ -282,7 +290,11 @@ def _x(slot: Slot) -> str:
     return slot.names.x if len(slot.fit.panel.x_names) == 1 else "covariate"
 
 
-def _readable(fit: Estimates, links: pd.DataFrame) -> pd.DataFrame:
+def _readable(slot: Slot, links: pd.DataFrame) -> pd.DataFrame:
     """Links under readers' headings. Units become text, so one named 1.5 is not set as a number."""
-    named = links.assign(**{end: links[end].map(label) for end in ("source", "receiver")})
-    return named.drop(columns=["covariate"] * (len(fit.panel.x_names) == 1)).rename(columns=heading)
+    named = slot.renamed(links).assign(
+        **{end: links[end].map(label) for end in ("source", "receiver")}
+    )
+    return named.drop(columns=["covariate"] * (len(slot.fit.panel.x_names) == 1)).rename(
+        columns=heading
+    )

@@ -1,15 +1,17 @@
-"""Text and tables on the paper's own groups, the two parts of x, and what decides the date."""
+"""Text and tables on the total spillover, the paper's groups, the parts of x, and the date."""
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from spillbreak.answers.effects import CHANGE
 from spillbreak.checks.readings import Readings
 from spillbreak.estimator.core.link_regimes import spillover_regimes
 from spillbreak.number_text import number, p_is
 from spillbreak.replication.follow_ups import WHOLE, FollowUps
 from spillbreak.report.checks.tables import choice_in_words
-from spillbreak.report.page.page import Block
+from spillbreak.report.fit.channel_words import with_interval
+from spillbreak.report.page.page import Block, Finding
 from spillbreak.report.page.table import Table, heading
 from spillbreak.report.replication.direction_figure import HEADINGS
 from spillbreak.report.words import Names
@@ -17,8 +19,8 @@ from spillbreak.text import counted, label, listing
 
 
 def follow_up_tables(found: FollowUps, names: Names) -> dict[str, Table]:
-    """The tables "groups" and "parts", if they have rows, for a folder `follow_ups`."""
-    tables = {}
+    """The tables "totals", "groups" and "parts", if they have rows, for a folder `follow_ups`."""
+    tables = {"totals": _totals_table(found, names)}
     if len(groups := found.groups):
         tables["groups"] = Table(
             "follow_ups/papers_groups",
@@ -41,6 +43,50 @@ def follow_up_tables(found: FollowUps, names: Names) -> dict[str, Table]:
             pd.DataFrame(shown),
         )
     return tables
+
+
+def _totals_table(found: FollowUps, names: Names) -> Table:
+    rows = found.totals
+    is_change = rows["term"].str.endswith(CHANGE)
+    when = rows["regime"].map({0: f"Up to {found.date}", 1: f"After {found.date}"})
+    shown = rows.assign(
+        method="The " + rows["method"] + " method",
+        regime=np.where(is_change, "Change", when),
+        term=rows["term"].str.removesuffix(CHANGE).str.capitalize(),
+    )
+    shown = shown.drop(columns="covariate").rename(columns={"regime": "periods"})
+    note = (
+        f"A country's mean response of {names.y} to a rise of 1 in its own {names.x} (direct), in "
+        "that of all other countries (indirect), and in both. Every method is given the same date. "
+        "The published method sums the links that it selects, and has no intervals."
+    )
+    title, shown = f"The spillovers of {names.x} in all", shown.rename(columns=heading)
+    return Table("follow_ups/total_effects", title, rows, note, shown, {"p-value": "p"}, "Method")
+
+
+def total_finding(found: FollowUps, names: Names) -> Finding:
+    """The sum of a country's spillovers before and after the break, by each method."""
+    sentences = [
+        f"A rise of 1 in all other countries' {names.x} moves a country's {names.y} by this much "
+        f"on average, up to {found.date} and after it."
+    ]
+    for method, rows in found.totals.groupby("method", sort=False):
+        before, after, change = rows[rows["term"].str.startswith("indirect")].itertuples()
+        if np.isnan(change.low):
+            sentences.append(
+                f"The {method} method gives {number(before.estimate)} and {number(after.estimate)}."
+            )
+            continue
+        clear = "a clear change" if change.p_value < 0.05 else "no clear change"
+        sentences.append(
+            f"The {method} method gives {with_interval(before)} and {with_interval(after)}, with "
+            f"95% intervals: {clear} ({p_is(change.p_value)})."
+        )
+    return Finding("The total spillover", " ".join(sentences))
+
+
+def total_blocks(found: FollowUps, names: Names) -> list[Block]:
+    return [total_finding(found, names), _totals_table(found, names)]
 
 
 def group_blocks(found: FollowUps, names: Names) -> list[Block]:

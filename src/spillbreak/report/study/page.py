@@ -38,7 +38,12 @@ from spillbreak.report.page.page import (
 from spillbreak.report.page.table import Table
 from spillbreak.report.replication import verdict as replication
 from spillbreak.report.replication.direction import direction_blocks
-from spillbreak.report.replication.follow_ups import choice_blocks, group_blocks, part_blocks
+from spillbreak.report.replication.follow_ups import (
+    choice_blocks,
+    group_blocks,
+    part_blocks,
+    total_blocks,
+)
 from spillbreak.report.replication.remains import TITLE, remains_blocks, remains_finding
 from spillbreak.report.replication.scorecard_tables import (
     coefficients_beside,
@@ -156,6 +161,7 @@ class StudyReport:
         if self._first.checks and (readings := self._first.checks.get(Readings)):
             more["criterion"] = choice_blocks(readings)
         if self.follow_ups:
+            more["network"] += total_blocks(self.follow_ups, self.names)
             more["network"] += part_blocks(self.follow_ups, self.names)
             more["two_groups"] = group_blocks(self.follow_ups, self.names)
         if method := self._learner:
