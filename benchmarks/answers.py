@@ -142,7 +142,7 @@ def cost(n_units, n_periods):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--reps", type=int, default=40)
-    parser.add_argument("--size", default="16x60", metavar="NxT", help="up to 28x60 in real noise")
+    parser.add_argument("--size", default="16x56", metavar="NxT", help="up to 24x56 in real noise")
     parser.add_argument("--model", action="append", choices=list(MODELS))
     parser.add_argument("--cost", action="store_true")
     options = parser.parse_args()

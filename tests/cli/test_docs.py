@@ -90,6 +90,10 @@ def test_the_tutorial_finds_what_it_says(tmp_path, monkeypatch):
     assert (
         "1981-03" <= made.interval[0] <= "1981-10" and "1982-01" <= made.interval[-1] <= "1982-10"
     )
+    response = made.lagged.responses(3).query("source == 'sugar_world' and receiver == 'sugar_us'")
+    assert list(response["response"]) == pytest.approx([0.9, *[0] * 7], abs=0.1)
+    moved = made.dearer - made.usual
+    assert moved.pop("sugar_us") == pytest.approx(0.09, abs=0.01) and moved.abs().max() < 0.01
     assert made.quota.break_test().p_value < 0.01
     links = made.placebo.table.query("design == 'fixed date' and statistic == 'links'").iloc[0]
     assert links["mean"] < 1 and links.p_value <= 0.1

@@ -6,6 +6,8 @@ alone would give a spillover index near 20%. So the draws come from a prior that
 pairs, a mixture of normals around zero (Stephens, 2017). It keeps a clear correlation whole.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
@@ -14,7 +16,7 @@ from scipy.special import softmax
 from spillbreak.arrays import Floats
 from spillbreak.panel.moments import deviations
 
-_EM_STEPS = 200
+_EM_STEPS, _STEPS_A_DRAW = 200, 5
 
 
 def correlations(errors: Floats, weights: Floats | None = None) -> Floats:
@@ -40,22 +42,25 @@ def correlation_draws(errors: Floats, count: int, rng: Generator) -> NDArray[np.
     noise -= noise.mean(axis=0)
     drawn_error = noise.std(axis=0).clip(min=1e-12)
     error = np.maximum(drawn_error, ((seen.T @ seen)[pairs] - 3).clip(min=1) ** -0.5)
-    variances, chances = _posterior(estimate / error)
+    shares = _shares_kept(estimate / error, rng)
     found = np.tile(np.eye(errors.shape[1], dtype=np.float32), (count, 1, 1))
-    for matrix, each in zip(found, noise * error / drawn_error, strict=True):
-        picked = (chances.cumsum(axis=1)[:, :-1] < rng.random((len(each), 1))).sum(axis=1)
-        kept = (variances / (1 + variances))[picked]
+    for matrix, each, kept in zip(found, noise * error / drawn_error, shares, strict=False):
         matrix[pairs] = matrix.T[pairs] = np.tanh(kept * estimate + np.sqrt(kept) * each)
     return found
 
 
-def _posterior(scores: Floats) -> tuple[Floats, Floats]:
-    """The variances of the prior's normals, and each z score's chance of coming from each."""
+def _shares_kept(scores: Floats, rng: Generator) -> Iterator[Floats]:
+    """Gibbs draws of the share of each z score that is no noise, under the mixture's prior."""
     count = int(np.log2(np.abs(scores).max(initial=1))) + 2
     variances = np.r_[0, 4.0 ** np.arange(count)]
     fits = softmax(-(scores[:, None] ** 2 / (1 + variances) + np.log1p(variances)) / 2, axis=1)
-    counts = np.ones(len(variances))
-    for _ in range(_EM_STEPS):
-        # One further pair with no correlation settles what a few pairs leave open.
-        counts = counts * (fits.T @ (1 / (fits @ counts))) + (variances == 0)
-    return variances, fits * counts / (fits @ counts)[:, None]
+    # The weights' prior is worth one pair with no correlation, and one pair with some.
+    prior = weights = np.r_[1, np.full(count, 1 / count)]
+    for _ in range(_EM_STEPS):  # The chain starts at the mode, which it would be slow to reach.
+        weights = weights * (fits.T @ (1 / (fits @ weights))) + prior
+    while True:
+        for _ in range(_STEPS_A_DRAW):
+            sums = (fits * weights).cumsum(axis=1)
+            picked = (sums < rng.random((len(sums), 1)) * sums[:, -1:]).sum(axis=1)
+            weights = rng.gamma(prior + np.bincount(picked, minlength=len(prior))) + 1e-100
+        yield (variances / (1 + variances))[picked]

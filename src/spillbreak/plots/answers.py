@@ -92,7 +92,14 @@ def draw_flows(
     ax, places = tidy(axes_or_new(ax, 5.0, _height(len(order)))), np.arange(len(order))
     for term, colour, shift in (("sent", BLUE, -0.2), ("received", RED, 0.2)):
         rows = table[(table["regime"] == regime) & (table["term"] == term)].iloc[order]
-        ax.barh(places + shift, rows["size"].fillna(0), 0.4, color=colour, label=term.capitalize())
+        ax.barh(
+            places + shift,
+            rows["size"].fillna(0),
+            0.4,
+            color=colour,
+            alpha=0.65,
+            label=term.capitalize(),
+        )
         ax.hlines(places + shift, rows["low"], rows["high"], color="black", linewidth=0.8)
     names = [plot_label(units[at], 24) for at in order]
     ax.set_yticks(places, names, family=families_for(names))

@@ -232,9 +232,9 @@ class ChannelEffects:
 class KeptDraws:
     """A sample of the coefficients' posterior, from which any function of them gets its interval.
 
-    Both arrays start with draws × regimes × receivers, and hold all units. The data cannot tell a
-    response to what the sources share from the links that would give it, so every second draw
-    counts that response as links.
+    Both arrays start with draws × regimes × receivers, and hold all units. Many weak links are
+    shrunk by the prior, or pass for a common shock. So every second draw counts the response to
+    what the sources share as links, and has its sums of links freed of the prior.
     """
 
     links: NDArray[np.float32]

@@ -47,8 +47,9 @@ def posterior(data: Data, dating: Dating, groups: Ints, moving: bool) -> Private
     clustered = clusters.min(axis=1, initial=len(membership)) >= tuning.FEWEST_CLUSTERS
     estimate, std_error, free = _private_effects(drawn, np.flatnonzero(clustered))
     network = network_of(drawn, estimate)
-    kept = kept_draws(drawn, *np.where(identified, [estimate, std_error], 0))
-    network = replace(network, draws=kept)
+    if len(drawn.chains) > 1:  # A check's refits, which have one chain, give no intervals.
+        kept = kept_draws(drawn, *np.where(identified, [estimate, std_error], 0))
+        network = replace(network, draws=kept)
     estimate, std_error = np.where(identified, [estimate, std_error], np.nan)
     estimate, std_error, free = (
         values[relabel].reshape(len(relabel), len(spans), -1).transpose(1, 0, 2)

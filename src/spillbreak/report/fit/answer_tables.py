@@ -18,7 +18,7 @@ from spillbreak.text import label
 _TERMS = {"direct": "Direct", "indirect": "Indirect", "total": "Total", "long_run": "Long run"}
 _MOST_SOURCES = 10
 """The most units for which the table of variance shares has a column each."""
-_MOST_UNITS, _SHOWN_PAIRS = 30, 5
+_MOST_UNITS, _SHOWN_PAIRS = 30, 3
 _MOST_NAMED = 4
 _NO_INTERVALS = " This method gives no intervals."
 

@@ -115,8 +115,8 @@ def responses(slot: Slot) -> Entry:
         return answers.responses_figure(rows, every_regime(fit), len(fit.panel.x_variables) > 1)
 
     note = (
-        "The source rises by 1 in period 0 alone. These are the largest responses between two "
-        "units, in standard deviations of both."
+        "The source rises by 1 in period 0 alone. These are the pairs of two units whose "
+        "responses are largest, once both units are standardised."
     ) + " The bands are 95% intervals, each for its own period." * bool(fit.network.draws)
     return Entry(Figure(slot.name, slot.title, draw, note))
 

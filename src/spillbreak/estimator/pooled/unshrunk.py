@@ -1,0 +1,102 @@
+"""A least-squares step that undoes the prior's pull on sums of links.
+
+The prior shrinks each weak link a little, and all of them the same way. That costs one link's
+interval nothing, but a sum of hundreds is then off by more than its posterior spread. So a draw is
+moved until its errors are orthogonal to the sum's own regressor, as in the debiased Lasso (Zhang
+and Zhang, 2014), and gets that step's sampling error. Common shocks count as noise here.
+"""
+
+from dataclasses import dataclass
+from math import ceil
+from typing import Self
+
+import numpy as np
+from numpy.random import Generator
+
+from spillbreak.arrays import Floats
+from spillbreak.estimator.pooled.fit import Fit
+from spillbreak.estimator.pooled.layout import Layout
+
+
+@dataclass(frozen=True, eq=False)
+class Unshrinking:
+    """A direction for each network and each of `Data.kinds`: the own effects, and all others."""
+
+    layout: Layout
+    levels: "_Projection"
+    pattern: Floats
+    """What a step of 1 adds to each link of its direction."""
+    instruments: Floats
+    """Directions × receivers × periods."""
+    inverse: Floats
+    """The step for each unit of the instruments' products with the errors."""
+
+    @classmethod
+    def of(cls, fit: Fit) -> Self:
+        layout, data, weights = fit.last.layout, fit.data, fit.mean("weights")
+        # Each link moves by its weight in the sum, in the panel's units, times its variance.
+        noise = (data.gaps.has_y.sum(axis=1) / weights.sum(axis=1))[:, None, None]
+        pattern = noise * data.link_scale[:, None] * layout.estimable(layout.spans)
+        series = np.array(
+            [
+                fit.last.spillovers(pattern * (layout.classes == at))
+                for at in range(layout.n_classes)
+            ]
+        )
+        levels = _Projection.of(layout.levels, weights)
+        instruments = levels.removed(series)
+        if data.past.any():
+            # Taking out a mean biases a lag of y, and twice as much if each half has a mean of its
+            # own. So the difference is free of that (Dhaene and Jochmans's half-panel jackknife).
+            clock = np.arange(fit.cuts.n_periods)
+            halves = [
+                (clock >= (s.start + s.stop) // 2) & (clock < s.stop) for s in fit.cuts.spans()
+            ]
+            past = np.isin(np.arange(layout.n_classes), layout.classes[..., data.past])
+            halved = _Projection.of(np.vstack([layout.levels, halves]), weights).removed(
+                series[past]
+            )
+            instruments[past] = 2 * instruments[past] - halved
+        instruments *= weights
+        slopes = np.tensordot(instruments, series, ((1, 2), (1, 2)))
+        size = np.sqrt(np.abs(np.diag(slopes)))
+        scale = np.outer(*[np.where(size > 0, size, 1.0)] * 2)
+        return cls(
+            layout, levels, pattern, instruments, np.linalg.pinv(slopes / scale, 1e-8) / scale
+        )
+
+    def step(self, links: Floats, effects: Floats, rng: Generator) -> Floats:
+        """What to add to one draw's links, given its private effects.
+
+        The sampling error is that of a dependent wild bootstrap over periods (Shao, 2010), with the
+        tails of Student's t, since a short regime has few independent runs of them.
+        """
+        layout = self.layout
+        errors = layout.data.design.y.T - links.reshape(len(links), -1) @ layout.x
+        errors -= np.einsum("ait,ia->it", layout.z, effects[layout.membership])
+        scores = np.einsum("kit,it->kt", self.instruments, self.levels.removed(errors))
+        pull = scores.sum(axis=1)
+        for span in layout.spans:
+            count = span.stop - span.start
+            run = ceil(count ** (1 / 3))
+            signs = np.convolve(rng.standard_normal(count + run - 1), np.ones(run), "valid")
+            freedom = max(count / run, 3)
+            signs = (signs - signs.mean()) * np.sqrt(freedom / rng.chisquare(freedom) / run)
+            pull += scores[:, span] @ signs
+        return self.pattern * (self.inverse @ pull)[layout.classes]
+
+
+@dataclass(frozen=True, eq=False)
+class _Projection:
+    """Each receiver's weighted least squares on some rows that all receivers have."""
+
+    rows: Floats
+    solved: Floats
+
+    @classmethod
+    def of(cls, rows: Floats, weights: Floats) -> Self:
+        weighted = rows * weights[:, None]
+        return cls(rows, np.linalg.pinv(weighted @ rows.T, 1e-12) @ weighted)
+
+    def removed(self, series: Floats) -> Floats:
+        return series - np.einsum("ilt,...it->...il", self.solved, series) @ self.rows
