@@ -35,8 +35,10 @@ class Unshrinking:
     def of(cls, fit: Fit) -> Self:
         layout, data, weights = fit.last.layout, fit.data, fit.mean("weights")
         # Each link moves by its weight in the sum, in the panel's units, times its variance.
-        noise = (data.gaps.has_y.sum(axis=1) / weights.sum(axis=1))[:, None, None]
-        pattern = noise * data.link_scale[:, None] * layout.estimable(layout.spans)
+        # Own lags move alike: a series that looks persistent by chance also looks precise.
+        noise = data.gaps.has_y.sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True)
+        pattern = np.where(data.own & data.past, 1 / data.link_scale, noise * data.link_scale)
+        pattern = pattern[:, None] * layout.estimable(layout.spans)
         series = np.array(
             [
                 fit.last.spillovers(pattern * (layout.classes == at))
