@@ -1,6 +1,7 @@
 """Fixtures that several areas share: the real files, and whole studies built once a session."""
 
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -18,21 +19,24 @@ LONE_RUNS, tuning.LONE_RUNS = tuning.LONE_RUNS, 1
 
 def pytest_addoption(parser):
     parser.addoption(
-        "--require-data", action="store_true", help="fail a test that skips for want of real files"
+        "--require-data",
+        action="store_true",
+        help="fail a test that skips for want of real files or of TeX",
     )
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if {"build_once", "mirror"} & set(item.fixturenames):
+        if {"build_once", "mirror", "pdflatex"} & set(item.fixturenames):
             item.add_marker("slow")
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     report = yield
-    if report.skipped and "mirror" in item.fixturenames and item.config.option.require_data:
+    required = {"mirror", "pdflatex"} & set(item.fixturenames)
+    if report.skipped and required and item.config.option.require_data:
         report.outcome, report.longrepr = "failed", f"{report.longrepr[2]}, with --require-data"
     return report
 
@@ -50,6 +54,19 @@ def mirror():
     if not folder or not (Path(folder) / "pwt100.dta").is_file():
         pytest.skip("needs the paper's source files, in the folder that SPILLBREAK_MIRROR names")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def pdflatex():
+    if not shutil.which("pdflatex"):
+        pytest.skip("needs pdflatex, as in Debian's texlive-latex-recommended")
+
+
+@pytest.fixture
+def only_tables(monkeypatch):
+    """A report then writes its tables, but not its figures and its page, which take most time."""
+    monkeypatch.setattr("spillbreak.report.page.page.Figure.save", lambda *_: None)
+    monkeypatch.setattr("spillbreak.report.page.page.Page.html", lambda *_: "")
 
 
 @pytest.fixture(scope="session")

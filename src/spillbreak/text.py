@@ -21,6 +21,7 @@ LONGEST_NAME = 48
 _SHORTEST_LINE = 14
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_LIGATURE = re.compile(r"([-',])(?=\1)")  # TeX joins two of these into a dash or a quotation mark.
 _LATEX = str.maketrans(
     {
         **{sign: "\\" + sign for sign in "&%$#_{}"},
@@ -32,6 +33,8 @@ _LATEX = str.maketrans(
         "<": r"\textless{}",
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
+        "`": r"\textasciigrave{}",
+        '"': r"\texttt{\char34}",  # Of the default fonts, only the typewriter's has it upright.
     }
 )
 
@@ -55,7 +58,7 @@ def latex(value: object) -> str:
     >>> print(latex("R&D_share ($)"))
     R\&D\_share (\$)
     """
-    return label(value).translate(_LATEX)
+    return _LIGATURE.sub(r"\1{}", label(value).translate(_LATEX))
 
 
 def notebook_html(text: str) -> str:

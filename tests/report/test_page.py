@@ -1,6 +1,3 @@
-import shutil
-import subprocess
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -69,22 +66,3 @@ def test_a_table_too_long_for_a_page_breaks_across_pages():
 def test_a_table_that_pdflatex_cannot_set_names_its_engine(name, is_beyond):
     first = Table("t", "T", pd.DataFrame({"unit": [name]})).latex().splitlines()[0]
     assert ("xelatex or lualatex" in first) == is_beyond
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-def test_pdflatex_sets_wide_long_and_hostile_tables_within_the_margins(tmp_path):
-    wide = pd.DataFrame(
-        {"Text": ["some words " * 12], "More text": [HOSTILE], "A long heading": [-1]}
-    )
-    tables = [wide, pd.concat([wide] * 60), wide[:0]]
-    body = "".join(
-        Table(f"t{k}", HOSTILE, each, "p ≤ 0.1").latex() for k, each in enumerate(tables)
-    )
-    packages = r"\usepackage[margin=1in]{geometry}\usepackage{booktabs,array,longtable}"
-    document = rf"\documentclass{{article}}{packages}\begin{{document}}{body}\end{{document}}"
-    (tmp_path / "all.tex").write_text(document, encoding="utf-8")
-    run = subprocess.run(
-        ["pdflatex", "-halt-on-error", "all.tex"], cwd=tmp_path, capture_output=True
-    )
-    assert run.returncode == 0
-    assert b"Overfull" not in run.stdout

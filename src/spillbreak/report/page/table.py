@@ -20,7 +20,7 @@ from spillbreak.number_text import number
 from spillbreak.report.page.latex import latex_table, latex_without_rows
 from spillbreak.text import aligned, csv_text, label, notebook_html
 
-_NUMERIC = re.compile(r"[<(\[]?[−+-]?\d[\d\s.,%*<()\[\]e−+-]*|–|")
+_NUMERIC = re.compile(r"[<(\[]?[−+-]?\d[\d\s.,%*†<()\[\]e−+-]*|–|")
 _LONG_WORD = 20
 """Characters beyond which a word, such as an address or a checksum, may be broken in print."""
 _HEADINGS = {
