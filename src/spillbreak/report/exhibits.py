@@ -134,6 +134,8 @@ EXHIBITS = (
                 "`regime`, 0 where there is no link, and with the pooled method the link's "
                 "`probability`, standard error, 95% interval, `q_value`, `mean` with nothing set "
                 "to zero, and `score`, a signed z statistic")),
+    Exhibit("tables", "link_matrix", "The effects{of_x}, by receiver and source", "network",
+            fold=True, each_x=True),
     Exhibit("tables", "channels", "Own effect and channels", "network",
             lambda of: "channels" not in of.method.lacks,
             saved=Saved(9, "channels",

@@ -9,6 +9,7 @@ from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.link_regimes import falls_in_density, has_links, spillover_regimes
 from spillbreak.estimator.core.tables import private_effects_table
 from spillbreak.report.fit import channel_words, frames, link_words, unseen
+from spillbreak.report.fit.link_matrix import link_matrix as link_matrix
 from spillbreak.report.fit.link_words import no_links
 from spillbreak.report.fit.model_words import shown_tests
 from spillbreak.report.fit.residuals import by_unit, residual_sentence
