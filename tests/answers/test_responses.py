@@ -46,7 +46,7 @@ def test_the_bands_are_the_quantiles_of_statsmodels_responses_and_cover_the_trut
     table, draws = granger.responses(4), granger.estimates.network.draws.links[:, 0]
     twins = [VARProcess(np.moveaxis(each, 2, 0), None, np.eye(3)).ma_rep(4) for each in draws]
     below = (np.array(twins) < cube(table, "low") - 1e-7).mean(axis=0)[1:]
-    assert below.max() <= 0.03 and np.median(below) >= 0.015
+    assert below.max() <= 0.03 and np.median(below) >= 0.01
     truth = VARProcess(np.array(LAGS), None, np.eye(3)).ma_rep(4)
     assert ((cube(table, "low") <= truth) & (truth <= cube(table, "high")))[1:].mean() >= 0.9
 
@@ -67,7 +67,9 @@ def test_the_response_to_x_is_the_path_that_the_equations_give():
 def test_a_draw_is_stable_exactly_if_its_roots_are_inside_the_circle(granger, seed):
     rng = np.random.default_rng(seed)
     links = rng.normal(0, 0.35, (200, 3, 3, 2))
-    found = Coefficients(granger.estimates.panel, links.astype("f4"), np.empty((200, 3, 0))).stable
+    found = Coefficients(
+        granger.estimates.panel, links.astype("f4"), np.empty((200, 3, 0)), None
+    ).stable
     twin = [VARProcess(np.moveaxis(each, 2, 0), None, np.eye(3)).is_stable() for each in links]
     assert list(found) == twin and 40 < found.sum() < 160
 

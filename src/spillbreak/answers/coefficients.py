@@ -5,7 +5,7 @@ interval comes from the same function at the draws.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
@@ -36,12 +36,14 @@ class Coefficients:
     """Draws × receivers × sources × x."""
     private: Floats
     """Draws × receivers × z."""
+    unshrunk: Flags
+    """For each draw, whether it is of the second kind that `KeptDraws` describes."""
 
     def __len__(self) -> int:
         return len(self.links)
 
     def take(self, draws: Flags | slice) -> Self:
-        return replace(self, links=self.links[draws], private=self.private[draws])
+        return type(self)(self.panel, self.links[draws], self.private[draws], self.unshrunk[draws])
 
     @cached_property
     def past(self) -> Polynomial:
@@ -140,13 +142,14 @@ def systems(fit: Estimates) -> Iterator[System]:
         private = (
             np.nan_to_num(effects.estimate[held, effects.membership]) * panel.is_receiver[:, None]
         )
-        estimate = Coefficients(panel, fit.whole_network[regime][None], private[None])
-        if kept is None:
-            yield System(span, estimate, estimate.take(slice(0)))
-        else:
-            yield System(
-                span, estimate, Coefficients(panel, kept.links[:, regime], kept.private[:, regime])
-            )
+        estimate = Coefficients(
+            panel, fit.whole_network[regime][None], private[None], np.zeros(1, bool)
+        )
+        draws = estimate.take(slice(0))
+        if kept is not None:
+            second = np.arange(len(kept.links)) % 2 == 1
+            draws = Coefficients(panel, kept.links[:, regime], kept.private[:, regime], second)
+        yield System(span, estimate, draws)
 
 
 def is_past_y(panel: Panel, variable: str) -> bool:

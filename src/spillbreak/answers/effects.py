@@ -6,7 +6,7 @@ from scipy.special import ndtr, ndtri
 
 from spillbreak.answers.coefficients import Coefficients, systems
 from spillbreak.answers.intervals import TAIL, Answer, instability, interval
-from spillbreak.arrays import Floats
+from spillbreak.arrays import Flags, Floats
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.threads import single_threaded
 
@@ -31,7 +31,12 @@ def effects(fit: Estimates) -> Answer:
             now = np.vstack([_effects(each, name) for each in (system.estimate, system.draws)])
             for end, values in [("", now), *([(CHANGE, now - before[name])] if regime else [])]:
                 rows += [
-                    (regime, name, TERMS[at] + end, *_summary(values[0, at], values[1:, at]))
+                    (
+                        regime,
+                        name,
+                        TERMS[at] + end,
+                        *_summary(values[0, at], values[1:, at], system.draws.unshrunk),
+                    )
                     for at in np.flatnonzero(has)
                 ]
             before[name] = now
@@ -56,15 +61,15 @@ def _effects(of: Coefficients, variable: str) -> Floats:
     )
 
 
-def _summary(value: Floats, draws: Floats) -> tuple[Floats | float, ...]:
+def _summary(value: Floats, draws: Floats, unshrunk: Flags) -> tuple[Floats | float, ...]:
     """The value, its standard error, interval and p-value.
 
     The p-value is that of a normal with the interval's reach towards zero, so that the two agree
     where the draws are skewed.
     """
-    draws = draws[np.isfinite(draws)]
-    low, high = map(float, interval(value, draws))
+    stable = np.isfinite(draws)
+    low, high = map(float, interval(value, draws[stable], unshrunk[stable]))
     if np.isnan(low):
         return value, *[np.nan] * 4
     reach = max(value - low if value > 0 else high - value, 1e-300)
-    return value, draws.std(), low, high, 2 * ndtr(ndtri(TAIL) * abs(value) / reach)
+    return value, draws[stable].std(), low, high, 2 * ndtr(ndtri(TAIL) * abs(value) / reach)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from spillbreak.answers.coefficients import System
-from spillbreak.arrays import Floats
+from spillbreak.arrays import Flags, Floats
 from spillbreak.text import label
 
 TAIL = 0.025
@@ -20,13 +20,19 @@ class Answer(NamedTuple):
     """A sentence for each regime that is unstable, or that has unstable draws."""
 
 
-def interval(value: Floats, draws: Floats) -> tuple[Floats, Floats]:
-    """The limits that the draws give, widened if need be to hold the value."""
+def interval(value: Floats, draws: Floats, unshrunk: Flags) -> tuple[Floats, Floats]:
+    """Limits that hold the value, and the 95% interval of each of the two kinds of draw."""
     if len(draws) < FEWEST_DRAWS:
         return np.full_like(value, np.nan), np.full_like(value, np.nan)
     # With Weibull's positions, a further draw has the stated chance of falling inside.
-    low, high = np.quantile(draws, [TAIL, 1 - TAIL], axis=0, method="weibull")
-    return np.minimum(low, value), np.maximum(high, value)
+    limits = [
+        np.quantile(draws[kind], [TAIL, 1 - TAIL], axis=0, method="weibull")
+        for kind in (unshrunk, ~unshrunk)
+        if kind.any()
+    ]
+    return np.minimum(np.min(limits, axis=(0, 1)), value), np.maximum(
+        np.max(limits, axis=(0, 1)), value
+    )
 
 
 def instability(system: System, regime: int, what: str) -> list[str]:

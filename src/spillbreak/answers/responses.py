@@ -66,14 +66,16 @@ def responses(fit: Estimates, horizon: int, variable: str) -> Answer:
 
 def paths(system: System, variable: str, horizon: int) -> Floats:
     """The responses, their lower limits and their upper limits, each units × units × steps."""
+    stable = system.stable_draws
     estimate, draws = (
         each.steps(
             each.unit_shocks if is_past_y(each.panel, variable) else each.of(variable), horizon + 1
         )
-        for each in (system.estimate, system.stable_draws)
+        for each in (system.estimate, stable)
     )
     steps = [
-        (value, *interval(value, drawn)) for (value,), drawn in zip(estimate, draws, strict=True)
+        (value, *interval(value, drawn, stable.unshrunk))
+        for (value,), drawn in zip(estimate, draws, strict=True)
     ]
     return np.stack(steps, axis=-1)
 

@@ -13,7 +13,7 @@ from spillbreak.answers.coefficients import Coefficients, systems
 from spillbreak.answers.correlations import correlation_draws, correlations
 from spillbreak.answers.intervals import instability, interval
 from spillbreak.answers.responses import check_horizon
-from spillbreak.arrays import Floats
+from spillbreak.arrays import Flags, Floats
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.tables import labels_index
@@ -46,8 +46,8 @@ class VarianceShares:
     """The shares of each regime, and the tables that follow from them."""
 
     units: pd.Index
-    regimes: list[tuple[Floats, Floats]]
-    """Each one's shares as receivers × sources, NaN if it is unstable, and their stable draws."""
+    regimes: list[tuple[Floats, Floats, Flags]]
+    """Each one's shares (NaN if it is unstable), their stable draws, and the kinds of those."""
     cautions: list[str]
 
     @classmethod
@@ -68,7 +68,8 @@ class VarianceShares:
                 baseline.spreads(system.span)[kept],
             )
             value, draws = np.full((kept.sum(),) * 2, np.nan), np.empty((0, *[kept.sum()] * 2))
-            if system.is_stable and len(stable := system.stable_draws) > 1:
+            stable = system.stable_draws
+            if system.is_stable and len(stable) > 1:
                 alike = correlation_draws(errors, len(stable), rng)
                 draws = generalised_shares(stable, spreads, alike, horizon)
                 value = draws.mean(axis=0, dtype=float)
@@ -76,7 +77,7 @@ class VarianceShares:
                 (value,) = generalised_shares(
                     system.estimate, spreads, correlations(errors), horizon
                 )
-            found.append((value * 100 / value.sum(axis=1, keepdims=True), draws))
+            found.append((value * 100 / value.sum(axis=1, keepdims=True), draws, stable.unshrunk))
         return cls(labels_index(fit.panel.receivers), found, cautions)
 
     @property
@@ -102,8 +103,8 @@ class VarianceShares:
             index=False
         )
         found = [
-            (function(value), *interval(function(value), function(draws)))
-            for value, draws in self.regimes
+            (function(value), *interval(function(value), function(draws), kinds))
+            for value, draws, kinds in self.regimes
         ]
         table[name], table["low"], table["high"] = np.swapaxes(found, 0, 1).reshape(3, -1)
         return table

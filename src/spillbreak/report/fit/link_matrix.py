@@ -31,7 +31,7 @@ def link_matrix(slot: Slot) -> Entry:
 
     links = frames.links(fit)
     links = links[links["regime"].isin(periods)].iloc[slot.covariate :: len(panel.x_names)]
-    x = slot.names.applied_to(fit).panel.x_names[slot.covariate]
+    x = slot.named.panel.x_names[slot.covariate]
     note = (
         f"A cell is the effect of one unit of the source's {x} on the receiver's {slot.names.y}, "
         "after any logs or differences. "
