@@ -114,7 +114,7 @@ def lay_out(table: pd.DataFrame, unit: str, time: str, options: TableOptions) ->
         cautions=cautions,
         per_year=reading.per_year,
     )
-    _refuse_duplicates(grid, table, unit, time)
+    refuse_duplicates(grid, table, unit, time)
     return grid
 
 
@@ -126,9 +126,9 @@ def periods_of(
     try:
         return read_periods(labels, name, options.time_format, options.uneven_periods, rows), ()
     except UnreadablePeriodsError:
-        if not (isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered):
+        if not (order := stored_order(column)):
             raise
-    reading = in_stored_order(labels, [clean(label(each)) for each in column.cat.categories], name)
+    reading = in_stored_order(labels, order, name)
     texts = list(map(label, reading.in_order(labels)))
     caution = (
         f"The periods in column {name!r} are taken in their stored order, which is alphabetical, "
@@ -136,6 +136,12 @@ def periods_of(
         "write them as in 2001-01 or 2001Q1."
     )
     return reading, (caution,) * (texts in (sorted(texts), sorted(texts, key=str.casefold)))
+
+
+def stored_order(column: pd.Series) -> list[str]:
+    """The column's categories, if it has them and they are ordered."""
+    is_ordered = isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered
+    return [clean(label(each)) for each in column.cat.categories] if is_ordered else []
 
 
 def is_blank(column: pd.Series) -> Flags:
@@ -188,7 +194,7 @@ def _how_dated(reading: ParsedPeriods, labels: list[Hashable]) -> tuple[str, ...
     return ()
 
 
-def _refuse_duplicates(grid: Grid, table: pd.DataFrame, unit: str, time: str) -> None:
+def refuse_duplicates(grid: Grid, table: pd.DataFrame, unit: str, time: str) -> None:
     cells = grid.period_of_row * len(grid.units) + grid.unit_of_row
     if not pd.Index(cells).is_unique:
         counts = np.bincount(cells, minlength=len(grid.periods) * len(grid.units))

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,13 @@ import pandas as pd
 from spillbreak.errors import InputError
 from spillbreak.panel.panel import Panel
 from spillbreak.reading import limits
+from spillbreak.reading.cells.grid import stored_order
 from spillbreak.reading.cells.sample import of_rows_with_no_unit
+from spillbreak.reading.cells.values import Cells
 from spillbreak.reading.columns import with_index_as_columns
 from spillbreak.reading.layouts.long import Long, long_table
 from spillbreak.reading.options import Options, PanelOptions, checked
+from spillbreak.reading.periods.clock import Clock
 from spillbreak.reading.screening.screen import screened_cells
 from spillbreak.reading.table import FileTable
 from spillbreak.reading.variables import roles, transforms
@@ -28,6 +31,30 @@ Columns = Hashable | Iterable[Hashable]
 
 
 @dataclass(frozen=True, eq=False)
+class Recipe:
+    """What it takes to read a further frame as a panel's table was read."""
+
+    options: PanelOptions
+    keys: dict[str, tuple[str, ...]]
+    """The columns of the `unit` and the `time`, which a short frame might not give away."""
+    column_of_groups: str | None
+    clock: Clock
+
+    @classmethod
+    def of(cls, options: PanelOptions, cells: Cells) -> Self:
+        layout, grid = cells.long.layouts[0], cells.grid
+        keys = {}
+        for role, columns in [("unit", [layout.unit]), ("time", layout.joined or [layout.time])]:
+            names = tuple("" if at is None else layout.names[at] for at in columns)
+            if {"", *options.variables}.isdisjoint(names):
+                keys[role] = names
+        order = stored_order(cells.long.frame[cells.long.time])
+        is_even = not cells.options.uneven_periods
+        clock = Clock(grid.periods, grid.places, is_even, options.time_format, order)
+        return cls(options, keys, layout.table.column_of_groups, clock)
+
+
+@dataclass(frozen=True, eq=False)
 class PreparedPanel:
     """A panel, with an account of how it differs from the table that it came from."""
 
@@ -37,6 +64,7 @@ class PreparedPanel:
     """Every cell that was filled in: `unit`, `period`, `variable`, `value`."""
     axes: tuple[str, str]
     """What the table calls its units and its periods."""
+    recipe: Recipe
     notes: tuple[str, ...] = ()
     """How the table was read, and what was done because the options asked for it."""
     cautions: tuple[str, ...] = ()
@@ -122,8 +150,8 @@ def panel_from(long: Long, options: PanelOptions, groups: Given | None = None) -
     kept = np.array([unit in in_panel for unit in grid.units])
     given = replace(done.given, values={n: v[:, kept] for n, v in done.given.values.items()})
     left_out = (*cells.sample.left_out, *(label(grid.units[at]) for at in np.flatnonzero(~kept)))
-    axes = long.unit, long.time
-    return PreparedPanel(panel, given, done.filled, axes, notes, cautions, left_out)
+    axes, recipe = (long.unit, long.time), Recipe.of(options, cells)
+    return PreparedPanel(panel, given, done.filled, axes, recipe, notes, cautions, left_out)
 
 
 @contextmanager
