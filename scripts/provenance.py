@@ -7,7 +7,13 @@ import yaml
 from spillbreak.files import read_json, write_json, write_text
 from spillbreak.sources.manifest import Source
 from spillbreak.study.job import job
-from spillbreak.study.own_files import path_from, with_places
+from spillbreak.study.own_files import (
+    every_file,
+    path_from,
+    placed_specifications,
+    terms_of_files,
+    with_places,
+)
 from spillbreak.study.provenance import own_provenance, provenance
 
 with job(snakemake):
@@ -18,8 +24,11 @@ with job(snakemake):
         sources = {role: Source(**data["sources"][role]) for role in receipts}
         write_json(snakemake.output.sources, provenance(sources, receipts, data["countries"]))
     else:
-        write_json(snakemake.output.sources, own_provenance(study["panel"], receipts))
+        loaded = snakemake.config["loaded"]
+        terms = {role: terms_of_files(loaded)[path] for role, path in every_file(loaded).items()}
+        write_json(snakemake.output.sources, own_provenance(terms, receipts))
         folder, files = Path(snakemake.output.study).parent, snakemake.config["own_files"]
         places = {role: path_from(folder, path) for role, path in files.items()}
         study["panel"] = with_places(study["panel"], places)
+        study |= placed_specifications(loaded, lambda path: path_from(folder, path))
     write_text(snakemake.output.study, yaml.safe_dump(study, sort_keys=False, allow_unicode=True))

@@ -46,6 +46,7 @@ with job(snakemake):
         data=[Bullets(notes), *series, *source_blocks(read_json(given.sources))],
         changes=change_blocks(Path(given.changes)),
         cautions=cautions,
+        specifications=[block for path in given.specifications for block in read_value(path)],
     )
     page, path = report.page(), Path(snakemake.output.page)
     write_text(path, page.html(path.parent))

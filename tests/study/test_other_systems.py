@@ -42,7 +42,7 @@ def plans(tmp_path_factory):
     (folder / "pairs.csv").write_text("\n".join(["source,receiver,weight", *pairs]))
     own = {name: name for name in ("unit", "time", "y", "x")} | {"file": "panel.csv"}
     own |= dict.fromkeys(("pairs", "link_prior", "channels"), "pairs.csv")
-    write_study(folder / "own.yaml", panel=own)
+    write_study(folder / "own.yaml", panel=own, specifications={"a/b: <c>?": None})
     (folder / "sitecustomize.py").write_text(AS_ON_WINDOWS)
     paths = os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))
     said = ""

@@ -72,15 +72,16 @@ def setting(name, value):
     return recorded(f"{DERIVED}/settings/{name}.json", value)
 
 
-def run_script(name, job, checksums=True):
+def run_script(name, job, checksums=True, **extra):
     """Run scripts/`name`.py in a worker. `job` is the rule's `locals()`.
 
-    With `checksums`, the job's inputs and outputs are recorded in the ledger.
+    With `checksums`, the job's inputs and outputs are recorded in the ledger. `extra` is added to the
+    script's `config`. It is for users' paths and names, whose change alone should rerun nothing.
     """
     log = job["log"][0]
     recording = LEDGER.recording(Path(log).stem, job["input"], job["output"])
     with recording if checksums else nullcontext():
-        if not run_in_worker(name, job, config | {"own_files": OWN_FILES}):
+        if not run_in_worker(name, job, config | {"own_files": OWN_FILES, **extra}):
             raise WorkflowError(f"The step {job['rule']} failed. Its log is {log}")
 
 

@@ -1,12 +1,13 @@
 # Get each source, read it into a tidy table, and record where it came from.
 
-from spillbreak.study.own_files import own_receipt, portable
+from spillbreak.study.own_files import every_file, own_receipt, portable
 from spillbreak.study.receipts import obtainer_for, update_receipt
 
 SOURCES = STUDY.data.sources.by_role() if STUDY.data else {}
 RECEIPT = f"{DERIVED}/receipts/{{role}}.json"
 TIDY = f"{DERIVED}/tidy/{{role}}.pkl"
 ROLES = [*SOURCES, *OWN_FILES]
+EVERY_FILE = every_file(STUDY)
 
 if SOURCES and workflow.is_main_process and "target" not in config:
     with reported_plainly():
@@ -19,7 +20,7 @@ def receipt(role):
     """Names the file that plays a role, and changes when its content does."""
     if role in SOURCES:
         return lambda wildcards: RECEIPT.format(role=role)
-    return setting(f"{role}_file", lambda _: own_receipt(OWN_FILES[role], Path.cwd()))
+    return setting(f"{role}_file", lambda _: own_receipt(EVERY_FILE[role], Path.cwd()))
 
 
 localrules:
@@ -66,7 +67,7 @@ rule read:
 
 rule provenance:
     input:
-        **{role: receipt(role) for role in ROLES},
+        **{role: receipt(role) for role in [*SOURCES, *EVERY_FILE]},
         study=setting("study", portable(STUDY, Path.cwd())),
         code=code("provenance"),
     output:
@@ -76,7 +77,7 @@ rule provenance:
         f"{LOGS}/provenance.log",
     priority: 20
     run:
-        run_script("provenance", locals())
+        run_script("provenance", locals(), loaded=STUDY)
 
 
 build(rules.download, role=SOURCES)

@@ -154,6 +154,7 @@ rule report:
         follow_ups=[f"{DERIVED}/follow_ups.pkl"] if STUDY.claims else [],
         remains=[f"{DERIVED}/remains.pkl"] if STUDY.claims and "pooled" in METHODS else [],
         channel_fits=[rules.channel_fits.output.found] if HAS_CHANNEL_FITS else [],
+        specifications=[rules.specification_table.output.section] if SPECIFICATIONS else [],
         series=[f"{RESULTS}/series.csv"] if STUDY.data else [],
         names=NAMES,
         notes=prepared_for(*METHODS).notes,

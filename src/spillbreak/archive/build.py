@@ -21,6 +21,7 @@ from spillbreak.files import as_json
 from spillbreak.study.ledger import Ledger, is_result
 from spillbreak.study.load import load_study, study_path
 from spillbreak.study.lock import locked_study
+from spillbreak.study.own_files import placed_specifications
 from spillbreak.study.replicate import build_study
 from spillbreak.text import listing
 
@@ -64,11 +65,13 @@ def build_archive(
         if not lineage.made_here(ledger.audit()):
             print(_NOT_MADE_HERE, file=sys.stderr)
             build(rebuild=True)
-        origins = lineage.origins(ledger.records(), own_panel=loaded.panel is not None)
+        origins = lineage.origins(ledger.records(), loaded)
         raw = contents.raw_files(loaded, results, private=private)
         data = tuple(raw)
         withheld = contents.repeating_data(results, origins, data)
-        frozen = contents.frozen_study(results, data)
+        places = {path: each.file for each, path in raw.items()}
+        placed = placed_specifications(loaded, places.__getitem__)
+        frozen = contents.frozen_study(results, data, **placed)
         files |= {STUDY_FILE: frozen, **contents.result_files(results, origins, data, frozen)}
         files |= {each.file: path for each, path in raw.items() if each.included}
         for name in withheld:

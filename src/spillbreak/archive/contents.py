@@ -15,7 +15,13 @@ from spillbreak.files import as_json, read_json, sha256_of
 from spillbreak.release import commit_file
 from spillbreak.report.exhibits import SAVED
 from spillbreak.study.model import Study
-from spillbreak.study.own_files import key_of, own_files, with_places
+from spillbreak.study.own_files import (
+    ADDED,
+    every_file,
+    key_of,
+    safe_name,
+    with_places,
+)
 
 Content = Path | bytes
 """A file for the archive: where it is on disk, or its bytes."""
@@ -43,27 +49,29 @@ def code_files() -> dict[str, Content]:
 
 def raw_files(study: Study, results: Path, *, private: bool) -> dict[DataFile, Path]:
     """The manifest's entry for each raw file of the study, and where that file is now."""
-    found = {}
+    found, own = {}, every_file(study)
     for source in read_json(results / "sources.json")["sources"]:
-        path = own_files(study).get(source["role"]) or results.parents[1] / source["file"]
+        path = own.get(source["role"]) or results.parents[1] / source["file"]
         if sha256_of(path) != source["sha256"]:
             raise InputError(f"{path} changed while the archive was being made. Run this again.")
         name = path.name
         if key_of(source["role"]):
             # Make a user's file name safe. In a panel of several files the name may be a unit's,
-            # so there only the signs that some system forbids are replaced.
-            unsafe = (
-                r'[<>:"\\|?*\x00-\x1f]' if study.panel and study.panel.files[1:] else r"[^\w.()+-]"
-            )
-            name = source["role"] + "/" + re.sub(unsafe, "_", name).strip(". ")
+            # and the table of specifications shows it, so there it changes as little as it can.
+            if not (study.specifications or (study.panel and study.panel.files[1:])):
+                name = re.sub(r"[^\w.()+-]", "_", name)
+            name = f"{source['role']}/{safe_name(name)}"
         placed = {"file": f"data/raw/{name}", "included": private or source["redistribute"]}
         found[DataFile.model_validate(source | placed)] = path
     return found
 
 
-def frozen_study(results: Path, data: Sequence[DataFile]) -> bytes:
-    """The study as it was run, with every source pinned to the bytes that it used."""
-    study = read_yaml(results / "study.yaml")
+def frozen_study(results: Path, data: Sequence[DataFile], **placed: Any) -> bytes:
+    """The study as it was run, with every source pinned to the bytes that it used.
+
+    `placed` has any specifications, with their files' places in the archive.
+    """
+    study = read_yaml(results / "study.yaml") | placed
     by_role = {each.role: each for each in data}
     if study["panel"]:
         study["panel"] = with_places(study["panel"], {each.role: each.file for each in data})
@@ -93,8 +101,12 @@ def repeating_data(
 ) -> list[str]:
     """The results that would give away the cells of a raw file that is left out."""
     in_panel = origins[f"results/{results.name}/panel.csv"].needs
-    if all(each.included for each in data if each.role in in_panel):
-        return []
+    left_out = {each.role for each in data if not each.included}
+    of_panels = {role for role in left_out if role in in_panel or key_of(role) == ADDED}
+    repeating = tuple(f"/{each.file}" for each in SAVED if each.repeats_data)
+    saved = [n for n in origins if n.endswith(repeating) and of_panels & set(origins[n].needs)]
+    if left_out.isdisjoint(in_panel):
+        return saved
     revealing = {"panel.csv", "series.csv", "filled_cells.csv"}
     revisions = results / "changes" / "revised_cells.csv"
     if len(revisions.read_bytes().splitlines()) > 1:
@@ -102,9 +114,7 @@ def repeating_data(
         revealing.add("report.html")
     if f"results/{results.name}/series.csv" in origins:
         revealing |= {"figures/series.png", "figures/series.pdf", "report.html"}
-    repeating = tuple(f"/{each.file}" for each in SAVED if each.repeats_data)
-    revealing |= {name.split("/", 2)[2] for name in origins if name.endswith(repeating)}
-    return [name for name in origins if name.split("/", 2)[2] in revealing]
+    return [name for name in origins if name in saved or name.split("/", 2)[2] in revealing]
 
 
 def _pinned(source: dict[str, Any], used: DataFile) -> dict[str, Any]:

@@ -13,6 +13,9 @@ from spillbreak.study.environment import environment_digest
 from spillbreak.study.failure import WorkflowError
 from spillbreak.study.launch import plan_workflow
 from spillbreak.study.ledger import Audit, Records, is_result
+from spillbreak.study.model import Study
+from spillbreak.study.own_files import every_file, own_files
+from spillbreak.study.specification_fits import specification_fits
 
 _RECEIPT = re.compile(r"data/derived/[^/]+/(?:receipts/(\w+)|settings/(\w+)_file)\.json")
 """Matches the input that stands for a raw file, and captures the file's role."""
@@ -52,12 +55,23 @@ class Lineage:
         recorded = {name for each in here for name in (*each.files, *each.folders)}
         return all(name in recorded or job[0] in _UNRECORDED for name, job in self.jobs.items())
 
-    def origins(self, records: Records, *, own_panel: bool) -> dict[str, Origin]:
+    def origins(self, records: Records, study: Study) -> dict[str, Origin]:
         """The origin of each result in the ledger, by its path."""
+        files, own_panel = every_file(study), study.panel is not None
+        # A specification has its files' checksums in its recipe, since their roles are renumbered
+        # when another specification goes.
+        of_recipes = {
+            f"data/derived/{study.name}/settings/{each.place}.json": frozenset(
+                role for role, path in files.items() if path in own_files(each.study).values()
+            )
+            for each in specification_fits(study)
+        }
 
         @cache
         def needs(path: str) -> frozenset[str]:
             """The roles of the raw files that `path` is made from, directly or not."""
+            if path in of_recipes:
+                return of_recipes[path]
             if receipt := _RECEIPT.fullmatch(path):
                 return frozenset([receipt[1] or receipt[2]])
             return frozenset().union(*map(needs, self.jobs.get(path, ("", ()))[1]))

@@ -16,6 +16,7 @@ from spillbreak.archive.requirements import deposit_pins, pins
 from spillbreak.files import read_json
 from spillbreak.report.exhibits import SAVED
 from spillbreak.study.model import Study
+from spillbreak.study.specification_fits import specification_fits
 from spillbreak.text import label
 
 # The template's bands of run time and size, each with its upper limit in seconds or bytes.
@@ -44,6 +45,7 @@ def readme_file(manifest: Manifest, imprint: Imprint, study: Study, directory: P
         left_out=[each for each in manifest.data if not each.included],
         restricted=[each for each in manifest.data if not each.redistribute],
         saved=SAVED,
+        specifications=specification_fits(study),
         exhibits=_exhibits(manifest),
         numbered=_numbered(manifest, read_json(derived / "exhibits.json")),
         absent=read_json(directory / "results" / study.name / "sources.json")["absent"],

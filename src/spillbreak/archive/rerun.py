@@ -14,13 +14,19 @@ from spillbreak.archive.requirements import BUILD_TOOLS, departures, installed_v
 from spillbreak.documents import read_yaml
 from spillbreak.files import sha256_of, write_text
 from spillbreak.study.failure import WorkflowError
+from spillbreak.study.own_files import ADDED, key_of, moved
 from spillbreak.text import listing
 
 Say = Callable[[str], None]
 """Shows a line to the user."""
 
-PAIR_ROLES = ("geography", "trade", "fdi", "pairs", "link_prior", "channels")
-"""The roles that a study can run without: those of the regressions, priors and channels."""
+_PAIR_ROLES = ("geography", "trade", "fdi", "pairs", "link_prior", "channels")
+"""The roles of the regressions, priors and channels."""
+
+
+def is_dispensable(data: DataFile) -> bool:
+    """Whether the rest of a study can run without this file."""
+    return data.role in _PAIR_ROLES or key_of(data.role) == ADDED
 
 
 def supply(
@@ -46,11 +52,20 @@ def supply(
 def rerun(
     folder: Path, missing: Sequence[DataFile], cores: int | None, offline: bool, say: Say
 ) -> None:
-    """Build the study in `folder`, without the `missing` pair data and with no download of data."""
-    study = read_yaml(folder / STUDY_FILE)
+    """Build the study in `folder` with no download of data, and without the `missing` files.
+
+    A specification that names one of them is left out.
+    """
+    study, lacked = read_yaml(folder / STUDY_FILE), {Path(each.file) for each in missing}
     for data in missing:
-        (study["panel"] or study["data"]["sources"])[data.role] = None
-    write_text(folder / "rerun.yaml", yaml.safe_dump(study, allow_unicode=True))
+        if data.role in _PAIR_ROLES:
+            (study["panel"] or study["data"]["sources"])[data.role] = None
+    for name, each in list(study.get("specifications", {}).items()):
+        named: set[Path] = set()
+        moved(each.get("panel", {}), named.add)
+        if named & lacked:
+            del study["specifications"][name]
+    write_text(folder / "rerun.yaml", yaml.safe_dump(study, sort_keys=False, allow_unicode=True))
 
     environment = {k: v for k, v in os.environ.items() if not k.startswith("SPILLBREAK_")}
     environment["PYTHONPATH"] = str(folder / "src")  # ahead of any installed spillbreak

@@ -9,7 +9,7 @@ from typing import Literal
 
 from spillbreak.archive.compare import TABLES, compare_tables
 from spillbreak.archive.manifest import DataFile, Manifest
-from spillbreak.archive.rerun import PAIR_ROLES, Say, rerun, supply
+from spillbreak.archive.rerun import Say, is_dispensable, rerun, supply
 from spillbreak.archive.zipped import Archive
 from spillbreak.errors import InputError
 from spillbreak.text import listing
@@ -41,7 +41,7 @@ def verify_tables(
     with _working_folder(directory) as folder:
         archive.unpack(folder, place={"results": ARCHIVED})
         missing = supply([each for each in manifest.data if not each.included], folder, mirror, say)
-        if all(each.role in PAIR_ROLES for each in missing):
+        if all(map(is_dispensable, missing)):
             rerun(folder, missing, cores, offline, say)
         return judge(manifest, folder, missing)
 

@@ -18,13 +18,12 @@ from spillbreak.sources.construction import Construction
 from spillbreak.sources.manifest import bundled_sources
 from spillbreak.study.messages import explain
 from spillbreak.study.model import FORMAT_VERSION, Study
-from spillbreak.study.own_files import FILE_KEYS
+from spillbreak.study.overlay import merged, overlaid
+from spillbreak.study.own_files import moved, terms_of_files
 
 STUDIES = bundle.ROOT / "config" / "studies"
 RESERVED_NAMES = ("simulations", "code")
 _RESERVED_SIGN = re.compile(r"character '([%@`])' that cannot start|\b(alias|anchor|tag)\b")
-_REPLACED_WHOLE = [("data", "sources"), ("model",)]
-"""An overlay's entries under these keys replace the base's, and are not merged with them."""
 
 
 def load_study(study: str | Path) -> Study:
@@ -33,10 +32,14 @@ def load_study(study: str | Path) -> Study:
     content = _read(path, ())
     content.setdefault("name", path.stem)
     content.setdefault("title", content["name"])
+    _merge_missing_codes(content)
     try:
         loaded = Study.model_validate(content)
+        terms_of_files(loaded)  # This validates every specification.
     except ValidationError as error:
         raise InputError(f"In {path}: {explain(error, Study)}") from None
+    except InputError as error:
+        raise InputError(f"In {path}: {error}") from None
     if loaded.name.lower() in RESERVED_NAMES:
         raise InputError(f"In {path}: the name {loaded.name!r} is taken. Set another `name`.")
     _check_data_readings(loaded, path)
@@ -74,29 +77,14 @@ def _read(path: Path, extending: tuple[Path, ...]) -> dict[str, Any]:
     if (parent := content.pop("extends", None)) is not None:
         base = _read(study_path(str(parent), path.parent), (*extending, path))
         base.pop("name", None)
-    merged = _overlay(base, content)
-    if "methods" in content:
-        merged["methods"] = _methods(content["methods"], base.get("methods"))
-    if isinstance(model := content.get("model"), dict) and model.get("break_dates"):
-        merged["model"] = merged["model"] | {"breaks": model.get("breaks", "auto")}
-    if _sample(merged) != _sample(base):
+    found = overlaid(base, content)
+    if _sample(found) != _sample(base):
         # What the base says of its own data is not true of other countries or years.
         for key in {"title", "claims", "notice", "departures"} - set(content):
-            merged.pop(key, None)
-    if merged.get("model") != base.get("model") and "claims" not in content:
-        merged.pop("claims", None)
-    return merged
-
-
-def _methods(given: Any, inherited: Any) -> Any:
-    """A list says which methods run. A mapping adds to the inherited ones, or changes them."""
-    inherited = inherited if isinstance(inherited, dict) else {}
-    if isinstance(given, str | list):
-        names = [given] if isinstance(given, str) else map(str, given)
-        return {name: inherited.get(name, {}) for name in names}
-    if isinstance(given, dict):
-        return _overlay(inherited, {name: value or {} for name, value in given.items()})
-    return given
+            found.pop(key, None)
+    if found.get("model") != base.get("model") and "claims" not in content:
+        found.pop("claims", None)
+    return found
 
 
 def _sample(content: dict[str, Any]) -> list[Any]:
@@ -107,7 +95,8 @@ def _sample(content: dict[str, Any]) -> list[Any]:
 class _Loader(yaml.SafeLoader):
     """Refuses a repeated key, of which YAML would keep only the last.
 
-    The names of units and groups stay as written, where YAML would make NO false and 010 eight.
+    The names of units, groups and specifications stay as written, where YAML would make NO false
+    and 010 eight.
     """
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
@@ -115,6 +104,10 @@ class _Loader(yaml.SafeLoader):
         for key, value in node.value:
             if key.value == "groups":
                 _keep_as_text(value)
+            if key.value == "specifications" and isinstance(value, yaml.MappingNode):
+                for named, _ in value.value:
+                    if isinstance(named, yaml.ScalarNode) and named.value != "<<":
+                        named.tag = self.DEFAULT_SCALAR_TAG
             if (name := str(key.value)) in seen:
                 problem = f"the key {name!r} appears twice"
                 raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
@@ -157,20 +150,23 @@ def _parse(path: Path) -> dict[str, Any]:
     return content
 
 
-def _overlay(base: Any, over: Any, keys: tuple[str, ...] = ()) -> Any:
-    if not (isinstance(base, dict) and isinstance(over, dict)) or keys[:-1] in _REPLACED_WHOLE:
-        return over
-    return base | {key: _overlay(base.get(key), over[key], (*keys, key)) for key in over}
-
-
 def _resolve_paths(content: dict[str, Any], folder: Path) -> None:
-    def resolved(name: Any) -> Any:
-        if isinstance(name, list):
-            return list(map(resolved, name))
-        return (folder / Path(name).expanduser()).resolve() if isinstance(name, str) else name
+    for each in (content, *_specifications(content)):
+        if isinstance(panel := each.get("panel"), dict):
+            each["panel"] = moved(panel, lambda path: (folder / path.expanduser()).resolve())
 
-    if isinstance(panel := content.get("panel"), dict):
-        panel |= {key: resolved(panel[key]) for key in FILE_KEYS if key in panel}
+
+def _specifications(content: dict[str, Any]) -> list[dict[str, Any]]:
+    given = content.get("specifications")
+    return [s for s in given.values() if isinstance(s, dict)] if isinstance(given, dict) else []
+
+
+def _merge_missing_codes(content: dict[str, Any]) -> None:
+    """Add the study's codes by variable to a specification's, while they are still mappings."""
+    own = content.get("panel")
+    for given in (each.get("panel") for each in _specifications(content)):
+        if isinstance(own, dict) and isinstance(given, dict) and "missing" in given:
+            given["missing"] = merged(own.get("missing"), given["missing"])
 
 
 def _resolve_sources(content: dict[str, Any], path: Path) -> None:

@@ -54,6 +54,21 @@ class Study(StudySection):
     """The methods to run. By default those of `DEFAULT_METHODS` that can follow the `panel`."""
     model: StatedModel = StatedModel()
     robustness: Robustness = Robustness()
+    specifications: dict[str, dict[str, Any]] = {}
+    """Named variations, as the file writes them. `specifications_of` validates and applies them."""
+
+    @field_validator("specifications", mode="before")
+    @classmethod
+    def _without_blanks(cls, given: Any) -> Any:
+        """A name or a section with nothing after it changes nothing."""
+        if not isinstance(given, dict):
+            return {} if given is None else given
+        return {
+            name: {key: value for key, value in (each or {}).items() if value is not None}
+            if isinstance(each, dict | None)
+            else each
+            for name, each in given.items()
+        }
 
     @field_validator("methods", mode="before")
     @classmethod

@@ -48,10 +48,10 @@ def provenance(
 
 
 def own_provenance(
-    panel: Mapping[str, Any], receipts: Mapping[str, dict[str, Any]]
+    terms: Mapping[str, Mapping[str, Any]], receipts: Mapping[str, dict[str, Any]]
 ) -> dict[str, Any]:
-    """The content of sources.json for a user's own files, on the terms that `panel` states."""
-    used = [_entry(role, receipt, panel) for role, receipt in receipts.items()]
+    """The content of sources.json for a user's own files, given each role's terms."""
+    used = [_entry(role, receipt, terms[role]) for role, receipt in receipts.items()]
     return {"format_version": FORMAT_VERSION, "sources": used, "absent": []}
 
 

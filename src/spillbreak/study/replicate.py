@@ -18,10 +18,11 @@ from spillbreak.study.ledger import is_result
 from spillbreak.study.load import load_study, study_path
 from spillbreak.study.lock import LockedStudy, locked_study
 from spillbreak.study.model import CountryData, Study
-from spillbreak.study.own_files import check_own_files, key_of, own_files
+from spillbreak.study.own_files import check_own_files, key_of, own_files, require_own_files
 from spillbreak.study.provenance import WITHOUT
 from spillbreak.study.receipts import update_receipt
 from spillbreak.study.repair import remove_results, warn_of_edit
+from spillbreak.study.specification_fits import specification_fits
 from spillbreak.study.stamp import Stamp
 
 
@@ -69,6 +70,7 @@ def build_study(
     derived, results = directory / "data/derived" / study.name, directory / "results" / study.name
     revised = False  # Whether the panel may differ from the last run's.
     if study.panel:
+        require_own_files(study)
         revised = _is_revised(own_files(study), derived)
         sys.stderr.writelines(f"{note}\n" for note in study.method_notes)
     if study.data and not dry_run:
@@ -94,7 +96,7 @@ def build_study(
     # comes out as it was, the second run can then skip the estimation.
     rules = locked.run(config | {"data_only": True}, cores=cores) if revised and not rebuild else []
     rules += locked.run(config, cores=cores, everything=rebuild)
-    remove_results(ledger, _dropped(study))
+    remove_results(ledger, [*_dropped(study), *_dropped_specifications(study, results)])
     ledger.forget_dropped()
     stamp.renew()
     return FinishedRun(results, rules)
@@ -102,10 +104,6 @@ def build_study(
 
 def _is_revised(files: dict[str, Path], derived: Path) -> bool:
     """Whether a file of a user's panel differs from the one last read. All `files` must exist."""
-    for role, path in files.items():
-        if not path.is_file():
-            key = key_of(role)
-            raise InputError(f"There is no file {path}. Correct `panel.{key}` in the study file.")
     tables = {
         derived / f"settings/{r}_file.json": p for r, p in files.items() if key_of(r) == "file"
     }
@@ -142,3 +140,10 @@ def _dropped(study: Study) -> list[str]:
     of_claims = ["scorecard.csv", "figures/direction", "tables/direction", "tables/follow_ups"]
     of_both = ["tables/remains"] * (not study.claims or len(study.methods) == 1)
     return [*set(METHODS) - set(study.methods), *of_claims * (not study.claims), *of_both]
+
+
+def _dropped_specifications(study: Study, results: Path) -> set[str]:
+    """The same for specifications that were removed or renamed, or that have lost a method."""
+    saved = {path.relative_to(results).as_posix() for path in results.glob("specifications/*/*")}
+    table = [f"tables/specifications.{kind}" for kind in ("csv", "tex") if not study.specifications]
+    return saved.union(table) - {each.place for each in specification_fits(study)}

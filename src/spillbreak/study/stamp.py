@@ -15,7 +15,7 @@ from spillbreak.files import sha256_of, write_text
 from spillbreak.release import this_release
 from spillbreak.study.ledger import Ledger
 from spillbreak.study.model import Study
-from spillbreak.study.own_files import own_files, portable
+from spillbreak.study.own_files import every_file, portable
 from spillbreak.study.rules import package_versions
 
 _WORKFLOW = ("workflow", "scripts", "config")
@@ -33,7 +33,7 @@ class Stamp:
     def of(cls, study: Study, directory: Path) -> Self:
         folders = [bundle.PACKAGE, *(bundle.ROOT / name for name in _WORKFLOW)]
         checksums = [
-            sha256_of(path) for path in (bundle.ROOT / "Snakefile", *own_files(study).values())
+            sha256_of(path) for path in (bundle.ROOT / "Snakefile", *every_file(study).values())
         ]
         recipe = [portable(study, directory), checksums, [list(_checksums(f)) for f in folders]]
         return cls(

@@ -31,6 +31,8 @@ set-resources:
   tables_pooled: *light
   series_figure: *light
   channel_fits: *estimation
+  specification: {runtime: 60 * attempt, mem_mb: 1500 * attempt}
+  specification_table: *light
   date_intervals: *estimation
   check: &refits {runtime: 30 * attempt, mem_mb: 1500 * attempt}
   planted: *refits

@@ -74,6 +74,7 @@ class StudyReport:
     changes: Sequence[Block] = ()
     cautions: Sequence[str] = ()
     """The warnings that arose while the data were read."""
+    specifications: Sequence[Block] = ()
 
     def page(self) -> Page:
         """The report as a page.
@@ -92,6 +93,7 @@ class StudyReport:
             Section("Scorecard", self._scorecard_blocks(card) if card else [], folded=True),
             Section("Overview", overview, folded=bool(card)),
             Section("Warnings", notices if card else [], folded=True),
+            Section("Specifications", self.specifications),
             *map(self._method_section, self.analyses),
             *study_check_sections(self.analyses, names),
             Section("The data", self.data, folded=True),
