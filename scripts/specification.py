@@ -29,9 +29,8 @@ with job(snakemake) as progress, naming(snakemake.config["key"]):
         in_table = list(map(label, prepared.given.periods))
         periods = {"in_table": in_table, "time_format": options.time_format}
     settings = MethodSettings(**recipe["settings"])
-    model = StudyModels.of(dict.fromkeys(DISCUSSED, recipe["model"]), panel, **periods).saved[
-        "main"
-    ]
+    models = StudyModels.of(dict.fromkeys(DISCUSSED, recipe["model"]), panel, **periods)
+    model = models.saved["main"]
     if settings.time_effects:
         check_variation_across_units(panel)
     if not model.break_dates:

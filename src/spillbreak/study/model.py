@@ -54,7 +54,7 @@ class Study(StudySection):
     """The methods to run. By default those of `DEFAULT_METHODS` that can follow the `panel`."""
     model: StatedModel = StatedModel()
     robustness: Robustness = Robustness()
-    specifications: dict[str, dict[str, Any]] = {}
+    specifications: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """Named variations, as the file writes them. `specifications_of` validates and applies them."""
 
     @field_validator("specifications", mode="before")

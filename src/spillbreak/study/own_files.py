@@ -80,7 +80,7 @@ def moved(panel: dict[str, Any], place: Callable[[Path], Any]) -> dict[str, Any]
 
 
 def placed_specifications(study: Study, place: Callable[[Path], str]) -> dict[str, Any]:
-    """The key `specifications` as JSON values, with its files at `place`. With none it is absent."""
+    """The key `specifications` as JSON values, with its files at `place`, if there are any."""
     placed = {
         name: each | {"panel": moved(each["panel"], place)} if "panel" in each else each
         for name, each in study.specifications.items()
@@ -178,7 +178,7 @@ def path_from(folder: Path, path: Path) -> str:
 
 
 def _panels(study: Study) -> dict[str, Study]:
-    """The study and its specifications, by the key that a message about their `panel` starts with."""
+    """The study and its specifications, by the key that starts a message about their `panel`."""
     return {"": study} | {key_for(name): each for name, each in specifications_of(study).items()}
 
 

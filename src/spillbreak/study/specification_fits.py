@@ -1,4 +1,4 @@
-"""The fits of a study's specifications, and all that decides each, so that no other edit reruns it."""
+"""The fits of a study's specifications, and all that decides each: no other edit reruns it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -51,7 +51,7 @@ class SpecificationFit:
         }
 
     def differences(self, base: Study) -> str:
-        """The options in which it differs from the study's own fit, such as "lags: 1; trim: 0.1"."""
+        """The options in which it differs from the study, such as "lags: 1; trim: 0.1"."""
         own = SpecificationFit("", base, self.method).recipe
         found = {} if self.method in base.methods else {"method": self.method}
         for section, options in self.recipe.items():

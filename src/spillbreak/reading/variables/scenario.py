@@ -156,7 +156,7 @@ def _lacking(cells: Cells, predicted: Flags, fitted: PreparedPanel) -> list[str]
         is_change = "difference" in fitted.given.steps[name]
         needed[name] |= used | np.roll(used, -is_change, axis=0)
     gaps = {name: each & needed[name] for name, each in gaps.items()}
-    has_rows = grid.has_row.any(axis=1)
+    has_rows = np.asarray(grid.has_row.any(axis=1))
     problems = [
         f"{name!r} for {grid.name_cells(empty)}"
         for name, each in gaps.items()

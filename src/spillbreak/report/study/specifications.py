@@ -16,18 +16,9 @@ from spillbreak.report.page.page import Block, Bullets, Details
 from spillbreak.report.page.table import Table
 from spillbreak.text import counted, label, listing
 
-_COLUMNS = ["column", "specification", "method", "differs", "break_dates", "regime", "first"]
-_COLUMNS += [
-    "last",
-    "term",
-    "covariate",
-    "group",
-    "estimate",
-    "std_error",
-    "low",
-    "high",
-    "p_value",
-]
+_OF_FIT = ("column", "specification", "method", "differs", "break_dates")
+_OF_ROW = ("regime", "first", "last", "term", "covariate", "group")
+_COLUMNS = [*_OF_FIT, *_OF_ROW, "estimate", "std_error", "low", "high", "p_value"]
 _ROWS = {
     "break": "Break after",
     "first": "From",
@@ -123,7 +114,7 @@ def _differences(frame: pd.DataFrame) -> Iterator[str]:
     """A sentence for each specification, or for each of its methods if they differ in that."""
     fits = frame[frame["column"] > 1].drop_duplicates(["column", "method"])
     for (at, differs), alike in fits.groupby(["column", "differs"], sort=False):
-        some = len(alike) < (fits["column"] == at).sum()
+        some = len(alike) < list(fits["column"]).count(at)
         subject = f"({at})" + f" by {listing(alike['method'])}" * some
         yield f"{subject} has {differs}." if differs else f"{subject} is the same as (1)."
 
