@@ -23,6 +23,10 @@ PANEL = planted_panel(n_units=6, n_periods=30, breaks=((12, "spillover"),), dens
 PAIRS = "data/raw/pairs/pairs.csv"
 RAW = "data/raw/panel/my panel.csv"
 SECOND = "data/raw/panel_2/own z.csv"
+SPECIFICATIONS = {
+    "No break": {"model": {"breaks": 0}},
+    "x & 2": {"panel": {"file": "doubled x.csv", "z": "z"}},
+}
 
 
 @pytest.fixture(scope="module")
@@ -35,9 +39,9 @@ def study(tmp_path_factory, request):
         if not folder.exists():
             roles = {"unit": "unit", "time": "time", "y": "y", "x": "x", "z": "own z"}
             panel = {"file": ["my panel.csv", "own z.csv"], "pairs": "pairs.csv", **roles}
-            write_study(
-                study.study_file, title="R&D | <b>firms</b>", panel=panel, methods=["published"]
-            )
+            others = {"methods": ["published"], "specifications": SPECIFICATIONS}
+            write_study(study.study_file, title="R&D | <b>firms</b>", panel=panel, **others)
+            long_frame(PANEL).eval("x = 2 * x").to_csv(folder / "doubled x.csv", index=False)
             long_frame(PANEL).to_csv(folder / "my panel.csv", index=False)
             z = long_frame(PANEL).pivot(index="time", columns="unit", values="z")
             z.to_csv(folder / "own z.csv")
@@ -70,6 +74,32 @@ def test_a_users_data_stay_out_of_a_public_archive_and_the_command_says_so(study
 def test_the_readme_describes_every_file_of_a_result(study):
     readme = members(study.directory / "private.zip")["README.md"].decode()
     assert not [name for name in RESULT_FILES if f"\n| `{name}` | " not in readme]
+
+
+def test_each_specification_is_fitted_on_its_own_data_and_deposited(study):
+    files, folder = members(study.directory / "private.zip"), "results/firms/specifications"
+    assert "data/raw/specifications_1/doubled x.csv" in files
+    assert {f"{folder}/no_break/published/{name}" for name in RESULT_FILES} <= set(files)
+    table = pd.read_csv(study.results / "tables/specifications.csv").query("term == 'total'")
+    totals = table.groupby("specification")["estimate"].agg(list)
+    assert totals["x & 2"] == pytest.approx([each / 2 for each in totals["The study"]])
+    assert len(totals["No break"]) == 1 < len(totals["The study"])
+
+
+def test_a_change_to_one_specification_refits_it_alone_and_leaves_nothing_stale(study, tmp_path):
+    copy = study.copy(tmp_path / "copy")
+    content, before = yaml.safe_load(copy.study_file.read_text()), copy.times()
+    content["specifications"]["Two"] = {"model": {"breaks": 2}}
+    del content["specifications"]["No break"]
+    write_study(copy.study_file, **content)
+    assert copy.replicate().returncode == 0
+    changed = {path for path, moment in copy.times().items() if moment != before.get(path)}
+    steps = {path.stem for path in changed if path.suffix == ".log"}
+    assert steps - {"provenance", "changes", "report"} == {
+        "specification_two_published",
+        "specification_table",
+    }
+    assert {path.name for path in copy.results.glob("specifications/*")} == {"two", "x___2"}
 
 
 def test_a_private_copy_has_the_data_and_is_marked(study):
@@ -165,4 +195,5 @@ def test_the_rerun_catches_an_altered_input_and_result_even_under_new_checksums(
     assert (
         "by up to 0.25: row 2, column 4 ('estimate')" in found["published/private_effects.csv"][1]
     )
-    assert found["published/links.csv"] == ("same", "")
+    for name in ("published/links.csv", "specifications/x___2/published/links.csv"):
+        assert found[name] == found["tables/specifications.csv"] == ("same", "")
