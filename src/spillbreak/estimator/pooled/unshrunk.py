@@ -26,10 +26,8 @@ class Unshrinking:
     levels: "_Projection"
     pattern: Floats
     """What a step of 1 adds to each link of its direction."""
-    instruments: Floats
-    """Directions × receivers × periods."""
-    inverse: Floats
-    """The step for each unit of the instruments' products with the errors."""
+    estimator: Floats
+    """Directions × receivers × periods: the step for each unit of each error."""
 
     @classmethod
     def of(cls, fit: Fit) -> Self:
@@ -46,26 +44,20 @@ class Unshrinking:
             ]
         )
         levels = _Projection.of(layout.levels, weights)
-        instruments = levels.removed(series)
+        estimator = _estimator(levels.removed(series) * weights, series)
         if data.past.any():
-            # Taking out a mean biases a lag of y, and twice as much if each half has a mean of its
-            # own. So the difference is free of that (Dhaene and Jochmans's half-panel jackknife).
+            # Least squares biases a lag of y, and twice as much in half of the periods. So the
+            # difference is free of that (Dhaene and Jochmans's half-panel jackknife).
             clock = np.arange(fit.cuts.n_periods)
             halves = [
                 (clock >= (s.start + s.stop) // 2) & (clock < s.stop) for s in fit.cuts.spans()
             ]
+            halved = _Projection.of(np.vstack([layout.levels, halves]), weights).removed(series)
+            late = np.any(halves, axis=0)
+            both = sum(_estimator(halved * weights * half, series) for half in (late, ~late))
             past = np.isin(np.arange(layout.n_classes), layout.classes[..., data.past])
-            halved = _Projection.of(np.vstack([layout.levels, halves]), weights).removed(
-                series[past]
-            )
-            instruments[past] = 2 * instruments[past] - halved
-        instruments *= weights
-        slopes = np.tensordot(instruments, series, ((1, 2), (1, 2)))
-        size = np.sqrt(np.abs(np.diag(slopes)))
-        scale = np.outer(*[np.where(size > 0, size, 1.0)] * 2)
-        return cls(
-            layout, levels, pattern, instruments, np.linalg.pinv(slopes / scale, 1e-8) / scale
-        )
+            estimator[past] = (2 * estimator - both / 2)[past]
+        return cls(layout, levels, pattern, _estimator(estimator, series))
 
     def step(self, links: Floats, effects: Floats, rng: Generator) -> Floats:
         """What to add to one draw's links, given its private effects.
@@ -76,7 +68,7 @@ class Unshrinking:
         layout = self.layout
         errors = layout.data.design.y.T - links.reshape(len(links), -1) @ layout.x
         errors -= np.einsum("ait,ia->it", layout.z, effects[layout.membership])
-        scores = np.einsum("kit,it->kt", self.instruments, self.levels.removed(errors))
+        scores = np.einsum("kit,it->kt", self.estimator, self.levels.removed(errors))
         pull = scores.sum(axis=1)
         for span in layout.spans:
             count = span.stop - span.start
@@ -85,7 +77,15 @@ class Unshrinking:
             freedom = max(count / run, 3)
             signs = (signs - signs.mean()) * np.sqrt(freedom / rng.chisquare(freedom) / run)
             pull += scores[:, span] @ signs
-        return self.pattern * (self.inverse @ pull)[layout.classes]
+        return self.pattern * pull[layout.classes]
+
+
+def _estimator(instruments: Floats, series: Floats) -> Floats:
+    """Each outcome's weight in the instrumental-variables estimate of each series' coefficient."""
+    slopes = np.tensordot(instruments, series, ((1, 2), (1, 2)))
+    size = np.sqrt(np.abs(np.diag(slopes)))
+    scale = np.outer(*[np.where(size > 0, size, 1.0)] * 2)
+    return np.tensordot(np.linalg.pinv(slopes / scale, 1e-8) / scale, instruments, 1)
 
 
 @dataclass(frozen=True, eq=False)
