@@ -28,6 +28,7 @@ class Unshrinking:
     """What a step of 1 adds to each link of its direction."""
     estimator: Floats
     """Directions × receivers × periods: the step for each unit of each error."""
+    leverage: Floats
 
     @classmethod
     def of(cls, fit: Fit) -> Self:
@@ -57,7 +58,10 @@ class Unshrinking:
             both = sum(_estimator(halved * weights * half, series) for half in (late, ~late))
             past = np.isin(np.arange(layout.n_classes), layout.classes[..., data.past])
             estimator[past] = (2 * estimator - both / 2)[past]
-        return cls(layout, levels, pattern, _estimator(estimator, series))
+        estimator = _estimator(estimator, series)
+        # A period that decides much of the step has errors that look too small (HC3).
+        leverage = np.einsum("kit,kit->t", estimator, levels.removed(series))
+        return cls(layout, levels, pattern, estimator, leverage.clip(0, 0.75))
 
     def step(self, links: Floats, effects: Floats, rng: Generator) -> Floats:
         """What to add to one draw's links, given its private effects.
@@ -76,7 +80,7 @@ class Unshrinking:
             signs = np.convolve(rng.standard_normal(count + run - 1), np.ones(run), "valid")
             freedom = max(count / run, 3)
             signs = (signs - signs.mean()) * np.sqrt(freedom / rng.chisquare(freedom) / run)
-            pull += scores[:, span] @ signs
+            pull += scores[:, span] @ (signs / (1 - self.leverage[span]))
         return self.pattern * pull[layout.classes]
 
 
