@@ -41,6 +41,7 @@ def test_least_squares_gives_the_published_table(volatilities):
 def test_our_own_fit_is_within_a_point_of_the_published_index(volatilities, full_runs):
     (row,) = volatilities().spillover_index(10).to_dict("records")
     assert row["index"] == pytest.approx(12.59, abs=1) and row["low"] < 12.59 < row["high"]
+    assert row["high"] < 17, "the volatilities' slow drift must not pass for a short panel's bias"
 
 
 def test_each_regime_has_its_own_links_and_covariance():

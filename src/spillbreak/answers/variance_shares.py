@@ -69,10 +69,10 @@ class VarianceShares:
             )
             value, draws = np.full((kept.sum(),) * 2, np.nan), np.empty((0, *[kept.sum()] * 2))
             stable = system.stable_draws
-            if system.is_stable and len(stable) > 1:
+            if system.is_stable and (~stable.unshrunk).sum() > 1:
                 alike = correlation_draws(errors, len(stable), rng)
                 draws = generalised_shares(stable, spreads, alike, horizon)
-                value = draws.mean(axis=0, dtype=float)
+                value = draws[~stable.unshrunk].mean(axis=0, dtype=float)
             elif system.is_stable:
                 (value,) = generalised_shares(
                     system.estimate, spreads, correlations(errors), horizon

@@ -13,7 +13,7 @@ from typing import Self
 import numpy as np
 from numpy.random import Generator
 
-from spillbreak.arrays import Floats
+from spillbreak.arrays import Flags, Floats
 from spillbreak.estimator.pooled.fit import Fit
 from spillbreak.estimator.pooled.layout import Layout
 
@@ -49,10 +49,7 @@ class Unshrinking:
         if data.past.any():
             # Least squares biases a lag of y, and twice as much in half of the periods. So the
             # difference is free of that (Dhaene and Jochmans's half-panel jackknife).
-            clock = np.arange(fit.cuts.n_periods)
-            halves = [
-                (clock >= (s.start + s.stop) // 2) & (clock < s.stop) for s in fit.cuts.spans()
-            ]
+            halves = [_second_half(span, fit.cuts.n_periods) for span in fit.cuts.spans()]
             halved = _Projection.of(np.vstack([layout.levels, halves]), weights).removed(series)
             late = np.any(halves, axis=0)
             both = sum(_estimator(halved * weights * half, series) for half in (late, ~late))
@@ -82,6 +79,17 @@ class Unshrinking:
             signs = (signs - signs.mean()) * np.sqrt(freedom / rng.chisquare(freedom) / run)
             pull += scores[:, span] @ (signs / (1 - self.leverage[span]))
         return self.pattern * pull[layout.classes]
+
+
+def _second_half(span: slice, n_periods: int) -> Flags:
+    """Every second block of a regime's periods, where a block has about 4 √periods of them.
+
+    If a long regime were simply cut in two, a slow drift in the series would pass for bias.
+    """
+    count, found = span.stop - span.start, np.zeros(n_periods, bool)
+    blocks = 2 * max(round(np.sqrt(count) / 8), 1)
+    found[span] = np.arange(count) * blocks // count % 2
+    return found
 
 
 def _estimator(instruments: Floats, series: Floats) -> Floats:
