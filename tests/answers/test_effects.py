@@ -46,8 +46,9 @@ def test_intervals_hold_the_estimate_and_agree_with_the_p_value(result):
     table = result.effects
     assert ((table["low"] < table["estimate"]) & (table["estimate"] < table["high"])).all()
     assert ((table["p_value"] < 0.05) == (table["low"] * table["high"] > 0)).all()
-    width = (table["high"] - table["low"]) / table["std_error"]
-    assert width.between(3, 5.5).all()
+    totals = result.estimates.network.draws.links.sum(axis=(2, 3, 4)) / 5
+    wider = np.maximum(totals[::2].std(axis=0), totals[1::2].std(axis=0))
+    assert (table.query("term == 'total'")["std_error"] / wider).between(0.9, 1.4).all()
 
 
 def test_the_kept_draws_are_in_the_panels_units_and_order(result):

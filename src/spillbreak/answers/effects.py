@@ -64,15 +64,13 @@ def _effects(of: Coefficients, variable: str) -> Floats:
 def _summary(value: Floats, draws: Floats, unshrunk: Flags) -> tuple[Floats | float, ...]:
     """The value, its standard error, interval and p-value.
 
-    The error is the draws' root mean square distance from the value, for the kind that lies
-    further. The p-value is that of a normal with the interval's reach towards zero, so that the two
-    agree where the draws are skewed.
+    The error is that of a normal with so wide an interval. The p-value is that of a normal with the
+    interval's reach towards zero, so that the two agree where the draws are skewed.
     """
     stable = np.isfinite(draws)
     low, high = map(float, interval(value, draws[stable], unshrunk[stable]))
     if np.isnan(low):
         return value, *[np.nan] * 4
     reach = max(value - low if value > 0 else high - value, 1e-300)
-    kinds = [kind for kind in (stable & unshrunk, stable & ~unshrunk) if kind.any()]
-    error = max(np.sqrt(np.mean((draws[kind] - value) ** 2)) for kind in kinds)
+    error = (low - high) / (2 * ndtri(TAIL))
     return value, error, low, high, 2 * ndtr(ndtri(TAIL) * abs(value) / reach)
