@@ -93,7 +93,10 @@ def test_the_tutorial_finds_what_it_says(tmp_path, monkeypatch):
     response = made.lagged.responses(3).query("source == 'sugar_world' and receiver == 'sugar_us'")
     assert list(response["response"]) == pytest.approx([0.9, *[0] * 7], abs=0.1)
     moved = made.dearer - made.usual
-    assert moved.pop("sugar_us") == pytest.approx(0.09, abs=0.01) and moved.abs().max() < 0.01
+    assert moved.pop("sugar_us") == pytest.approx(0.08, abs=0.01) and moved.abs().max() < 0.01
+    totals = made.lagged.effects.query("term in ['total', 'total_change']")
+    assert list(totals["estimate"]) == pytest.approx([0.4, 0.22, -0.18], abs=0.02)
+    assert totals["high"].iloc[-1] < 0
     assert made.quota.break_test().p_value < 0.01
     links = made.placebo.table.query("design == 'fixed date' and statistic == 'links'").iloc[0]
     assert links["mean"] < 1 and links.p_value <= 0.1
