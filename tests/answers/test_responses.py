@@ -89,7 +89,7 @@ def test_an_unstable_regime_is_named_and_has_no_answer(broken):
     with pytest.warns(sb.SpillbreakWarning, match="unstable"):
         ax = result.plot_response("a", "a", 2, ax=Figure().add_subplot())
     lines = {line.get_label(): list(line.get_ydata()) for line in ax.lines[1:]}
-    assert lines == {"2 to 100": [1, 0.5, 0.25], "101 to 200: unstable": []}
+    assert lines == {"2 to 100": [1, 0.5, 0.25], "101 to 200: unstable or unknown": []}
 
 
 def test_unstable_draws_are_counted_and_left_out_of_the_bands(broken):

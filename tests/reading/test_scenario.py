@@ -70,6 +70,7 @@ def test_a_unit_that_the_fit_lacks_is_named_unless_it_was_left_out():
         (lambda f: f.assign(rd=f["rd"].mask(f.index == 3)), "lacks 'rd' for 007 in 2004"),
         (lambda f: f[f["year"] != 2004], "the rows just before 2005"),
         (lambda f: f[f["year"] == 2008], "Add the rows of 2 periods before 2008"),
+        (lambda f: f.assign(sales=np.nan), "must start with 2 periods of observed values"),
         (lambda f: f.assign(year=f["year"].astype(str) + "Q1"), "cannot be placed among"),
         (lambda f: pd.concat([f, f[:1]]), "007 in 2001"),
         (lambda f: f.assign(staff=-f["staff"]), "log"),
@@ -87,3 +88,11 @@ def test_an_unbalanced_fit_takes_a_gap_and_says_so():
     fitted = prepared(frame, unbalanced=True)
     panel, (caution,) = scenario_of(frame.drop(3), fitted)
     assert np.isnan(panel.x).sum() == 1 and "at its usual level" in caution
+
+
+def test_rows_that_where_leaves_out_for_an_empty_cell_are_counted():
+    frame = firms().assign(sector="steel")
+    fitted = prepared(frame, where={"sector": "steel"})
+    panel, (caution,) = scenario_of(pd.concat([frame, firms([2009])]), fitted)
+    assert panel.periods[-1] == 2008 and "4 rows with an empty 'sector'" in caution
+    assert scenario_of(firms([2009]), fitted)[0].periods == (2009,)

@@ -59,12 +59,19 @@ def test_a_study_of_countries_varies_only_its_methods_and_model(load, key):
         load(f"extends: paper\nspecifications: {{a: {{{key}: {{first_year: 1990}}}}}}")
 
 
-def test_a_model_reaches_only_the_methods_that_it_is_imposed_on(load):
-    study = load("extends: paper\nspecifications: {two: {model: {breaks: 2}}}")
-    published, pooled = specification_fits(study)
-    assert (published.differences(study), pooled.differences(study)) == ("breaks: 2", "")
-    assert not published.notes and "not in `model.imposed_on`" in pooled.notes[0]
+def test_a_specification_varies_the_model_that_each_method_has(load):
+    """The paper's model is imposed on `published` alone, and `pooled` picks its own."""
+    study = load("extends: paper\nspecifications: {two: {model: {groups: 2}}}")
+    fits = specification_fits(study)
+    assert [each.differences(study) for each in fits] == ["groups: 2"] * 2
+    assert [each.recipe["model"]["breaks"] for each in fits] == [1, "auto"]
     assert study.claims and study.analysis == load_study("paper").analysis
+
+
+def test_no_break_replaces_the_studys_known_dates(load):
+    study = load(OWN + "model: {break_dates: 2004}\nspecifications: {a: {model: {breaks: 0}}}")
+    model = specifications_of(study)["a"].model
+    assert (model.breaks, model.break_dates) == (0, ())
 
 
 def test_a_specification_is_what_extends_would_make_of_it(load):

@@ -85,10 +85,8 @@ class Walk:
     ) -> Iterator[tuple[Floats, Floats]]:
         """Each period's y and its error, as draws × units. With no `noises`, the errors are 0."""
         panel, usual, n_x = self.scenario, self.baseline, len(self.scenario.x_names)
-        shape, is_receiver = (
-            (len(coefficients[0]), panel.n_units),
-            coefficients[0].panel.is_receiver,
-        )
+        shape = len(coefficients[0]), panel.n_units
+        is_receiver = coefficients[0].panel.is_receiver
         spreads = spread(np.dstack([usual.x, usual.z]))
         errors = errors_along(noises, self.regime, shape, self.rng)
         recent: dict[int, Floats] = {}

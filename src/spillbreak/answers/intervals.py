@@ -17,7 +17,7 @@ FEWEST_DRAWS = 20
 class Answer(NamedTuple):
     table: pd.DataFrame
     cautions: list[str]
-    """A sentence for each regime that is unstable, or that has unstable draws."""
+    """A sentence for each regime that is unstable, or that has unstable draws or unknown links."""
 
 
 def interval(value: Floats, draws: Floats, unshrunk: Flags) -> tuple[Floats, Floats]:
@@ -30,18 +30,16 @@ def interval(value: Floats, draws: Floats, unshrunk: Flags) -> tuple[Floats, Flo
         for kind in (unshrunk, ~unshrunk)
         if kind.any()
     ]
-    return np.minimum(np.min(limits, axis=(0, 1)), value), np.maximum(
-        np.max(limits, axis=(0, 1)), value
-    )
+    low, high = np.min(limits, axis=(0, 1)), np.max(limits, axis=(0, 1))
+    return np.minimum(low, value), np.maximum(high, value)
 
 
 def instability(system: System, regime: int, what: str) -> list[str]:
     """A sentence if the regime is unstable, or some of its draws are. `what` is the answer."""
-    periods, stable = system.estimate.panel.periods[system.span], system.draws.stable
-    named = f"egime {regime} ({label(periods[0])} to {label(periods[-1])})"
+    named, stable = _named(system, regime), system.draws.stable
     if not system.is_stable:
         return [
-            f"R{named} is unstable: a shock never dies out, so it has no {what}. "
+            f"Regime {named} is unstable: a shock never dies out, so it has no {what}. "
             "If the series are in levels, difference them."
         ]
     if stable.all():
@@ -49,4 +47,15 @@ def instability(system: System, regime: int, what: str) -> list[str]:
     fate = f"They are left out of the intervals of the {what}, which assume a stable system."
     if stable.sum() < FEWEST_DRAWS:
         fate = f"Too few are left to give intervals of the {what}."
-    return [f"In r{named}, {(~stable).sum()} of {len(stable)} draws are unstable. {fate}"]
+    return [f"In regime {named}, {(~stable).sum()} of {len(stable)} draws are unstable. {fate}"]
+
+
+def unknown_links(system: System, regime: int, fate: str) -> list[str]:
+    """A sentence if the regime's data cannot show some links. `fate` is what the answer does."""
+    text = f"In regime {_named(system, regime)}, some links are unknown for lack of data. {fate}"
+    return [text] * bool(system.unknown.any())
+
+
+def _named(system: System, regime: int) -> str:
+    periods = system.estimate.panel.periods[system.span]
+    return f"{regime} ({label(periods[0])} to {label(periods[-1])})"

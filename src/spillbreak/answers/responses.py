@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from spillbreak.answers.coefficients import System, is_past_y, systems
-from spillbreak.answers.intervals import Answer, instability, interval
+from spillbreak.answers.intervals import Answer, instability, interval, unknown_links
 from spillbreak.arrays import Floats
 from spillbreak.errors import InputError
 from spillbreak.estimator.core.estimates import Estimates
@@ -42,16 +42,15 @@ def responses(fit: Estimates, horizon: int, variable: str) -> Answer:
     check_horizon(
         horizon, min(LONGEST, max(MOST_ROWS // (n_regimes * panel.pairs.sum()) - 1, HORIZON))
     )
-    values, cautions = (
-        np.full((3, n_regimes, len(sources), len(receivers), horizon + 1), np.nan),
-        [],
-    )
+    values = np.full((3, n_regimes, len(sources), len(receivers), horizon + 1), np.nan)
+    cautions = []
     for regime, system in enumerate(systems(fit)):
         cautions += instability(system, regime, "responses")
+        cautions += unknown_links(system, regime, "Those pairs have no responses.")
         if system.is_stable:
-            values[:, regime] = paths(system, variable, horizon)[:, receivers][
-                :, :, sources
-            ].swapaxes(1, 2)
+            found = paths(system, variable, horizon)
+            found[:, system.unknown_pairs(variable)] = np.nan
+            values[:, regime] = found[:, receivers][:, :, sources].swapaxes(1, 2)
     units = labels_index(panel.units)
     axes = {
         "regime": range(n_regimes),

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from spillbreak.answers.baseline import Baseline
 from spillbreak.answers.coefficients import Coefficients, systems
 from spillbreak.answers.correlations import correlation_draws, correlations
-from spillbreak.answers.intervals import instability, interval
+from spillbreak.answers.intervals import instability, interval, unknown_links
 from spillbreak.answers.responses import check_horizon
 from spillbreak.arrays import Flags, Floats
 from spillbreak.errors import InputError
@@ -23,16 +23,15 @@ from spillbreak.text import listing, option
 
 
 def generalised_shares(
-    of: Coefficients, spreads: Floats, alike: NDArray[np.floating], horizon: int
+    of: Coefficients, kept: Flags, spreads: Floats, alike: NDArray[np.floating], horizon: int
 ) -> Floats:
-    """Draws × receivers × receivers, in per cent, from the errors' spreads and correlations.
+    """Draws × the `kept` units × those, in per cent, from their errors' spreads and correlations.
 
     The share of j in i is Σ_h (Φ(h) Σ)²_ij / σ_jj over h < horizon, where Φ are the responses to
     unit shocks (Pesaran and Shin, 1998). Each receiver's shares are scaled to add up to 100.
     """
-    kept = np.flatnonzero(of.panel.is_receiver)
     scale = np.where(spreads > 0, spreads, 1.0)
-    shocks = np.zeros((len(of), of.panel.n_units, len(kept)), of.links.dtype)
+    shocks = np.zeros((len(of), of.panel.n_units, kept.sum()), of.links.dtype)
     shocks[:, kept] = alike * scale[:, None]
     squares = sum(
         (each[:, kept] / scale[:, None].astype(each.dtype)) ** 2
@@ -47,7 +46,7 @@ class VarianceShares:
 
     units: pd.Index
     regimes: list[tuple[Floats, Floats, Flags]]
-    """Each one's shares (NaN if it is unstable), their stable draws, and the kinds of those."""
+    """Each one's shares, their stable draws, and the kinds of those. What is not known is NaN."""
     cautions: list[str]
 
     @classmethod
@@ -59,25 +58,27 @@ class VarianceShares:
         if reason := why_none(fit.panel):
             raise InputError(reason)
         check_horizon(horizon)
-        kept, baseline = fit.panel.is_receiver, Baseline.of(fit)
+        receivers, baseline = fit.panel.is_receiver, Baseline.of(fit)
         rng, found, cautions = np.random.default_rng(fit.settings.seed), [], []
         for regime, system in enumerate(systems(fit)):
             cautions += instability(system, regime, "variance shares")
-            errors, spreads = (
-                baseline.errors[system.span, kept],
-                baseline.spreads(system.span)[kept],
-            )
-            value, draws = np.full((kept.sum(),) * 2, np.nan), np.empty((0, *[kept.sum()] * 2))
-            stable = system.stable_draws
+            cautions += unknown_links(system, regime, "A unit with no data has no variance shares.")
+            kept, stable = receivers & ~system.absent, system.stable_draws
+            errors = baseline.errors[system.span, kept]
+            spreads, pairs = baseline.spreads(system.span)[kept], np.ix_(*[kept[receivers]] * 2)
+            value = np.full((receivers.sum(),) * 2, np.nan)
+            draws = np.full((len(stable), *value.shape), np.nan, np.float32)
             if system.is_stable and (~stable.unshrunk).sum() > 1:
                 alike = correlation_draws(errors, len(stable), rng)
-                draws = generalised_shares(stable, spreads, alike, horizon)
-                value = draws[~stable.unshrunk].mean(axis=0, dtype=float)
-            elif system.is_stable:
-                (value,) = generalised_shares(
-                    system.estimate, spreads, correlations(errors), horizon
+                draws[:, pairs[0], pairs[1]] = generalised_shares(
+                    stable, kept, spreads, alike, horizon
                 )
-            found.append((value * 100 / value.sum(axis=1, keepdims=True), draws, stable.unshrunk))
+                shares = draws[~stable.unshrunk].mean(axis=0, dtype=float)[pairs]
+                value[pairs] = 100 * shares / shares.sum(axis=1, keepdims=True)
+            elif system.is_stable:
+                of_sample = spreads, correlations(errors)
+                (value[pairs],) = generalised_shares(system.estimate, kept, *of_sample, horizon)
+            found.append((value, draws, stable.unshrunk))
         return cls(labels_index(fit.panel.receivers), found, cautions)
 
     @property
@@ -87,7 +88,7 @@ class VarianceShares:
     @property
     def index(self) -> pd.DataFrame:
         """The receivers' mean share that comes from other units."""
-        return self._table("index", lambda shares: _margins(shares)[..., 0, :].mean(axis=-1))
+        return self._table("index", _index)
 
     @property
     def margins(self) -> pd.DataFrame:
@@ -110,9 +111,15 @@ class VarianceShares:
         return table
 
 
+def _index(shares: Floats) -> Floats:
+    received = _margins(shares)[..., 0, :]
+    with np.errstate(invalid="ignore"):
+        return np.nansum(received, axis=-1) / np.isfinite(received).sum(axis=-1)
+
+
 def _margins(shares: Floats) -> Floats:
-    between = shares * ~np.eye(shares.shape[-1], dtype=bool)
-    received, sent = between.sum(axis=-1), between.sum(axis=-2)
+    own = np.diagonal(shares, axis1=-2, axis2=-1)
+    received, sent = (np.nansum(shares, axis=axis) - own for axis in (-1, -2))
     return np.stack([received, sent, sent - received], axis=-2)
 
 

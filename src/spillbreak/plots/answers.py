@@ -28,19 +28,19 @@ def draw_response(
 ) -> Axes:
     """One pair's rows of `responses`, as a line and a band for each regime.
 
-    An unstable regime is named in the legend, and has no line.
+    A regime that is unstable, or has no data on the pair, is named in the legend, and has no line.
     """
     ax = tidy(axes_or_new(ax))
     ax.axhline(0, color=LIGHT_GREY, linewidth=0.8, zorder=0)
     for (regime, path), (colour, dash) in zip(rows.groupby("regime"), cycle(_LINES)):
         name = plot_label(periods[regime], 44)
         if path["response"].isna().all():
-            ax.plot([], [], " ", label=f"{name}: unstable")
+            ax.plot([], [], " ", label=f"{name}: unstable or unknown")
             continue
         ax.plot(path["step"], path["response"], dash, color=colour, marker=".", label=name)
         ax.fill_between(path["step"], path["low"], path["high"], color=colour, alpha=0.15, lw=0)
     if rows["response"].isna().all():
-        note(ax, "Unstable")
+        note(ax, "Unstable or unknown")
     ends = [plot_label(rows[end].iloc[0], 18) for end in ("source", "receiver")]
     ax.set_title(" → ".join(ends), fontsize=10, family=families_for(ends))
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))

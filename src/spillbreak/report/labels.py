@@ -37,8 +37,8 @@ class Labels(BaseModel):
                 text is None or (isinstance(text, str) and text.strip())
             ):
                 raise InputError(
-                    f"{option('labels')} cannot name {shortened(role)!r} {shortened(text)!r}. It "
-                    "takes a text for any of y, x and z, as in labels={'y': 'TFP growth'} or "
+                    f"The label for {shortened(role)!r} cannot be used: {option('labels')} takes a "
+                    "text for any of y, x and z, as in labels={'y': 'TFP growth'} or "
                     "--labels 'y=TFP growth'."
                 )
         return cls(**dict(pairs))

@@ -13,6 +13,8 @@ def overlaid(base: dict[str, Any], content: dict[str, Any]) -> dict[str, Any]:
         found["methods"] = _methods(content["methods"], base.get("methods"))
     if isinstance(model := content.get("model"), dict) and model.get("break_dates"):
         found["model"] = found["model"] | {"breaks": model.get("breaks", "auto")}
+    elif isinstance(model, dict) and model.get("breaks") == 0:
+        found["model"] = found["model"] | {"break_dates": []}
     return found
 
 

@@ -9,6 +9,7 @@ from spillbreak.estimator.methods import METHODS, settings_for
 from spillbreak.files import sha256_of
 from spillbreak.study.model import Study
 from spillbreak.study.own_files import safe_name
+from spillbreak.study.sections.stated_model import StatedModel
 from spillbreak.study.specifications import folder_of, specifications_of
 from spillbreak.text import label, listing
 
@@ -52,7 +53,7 @@ class SpecificationFit:
 
     def differences(self, base: Study) -> str:
         """The options in which it differs from the study, such as "lags: 1; trim: 0.1"."""
-        own = SpecificationFit("", base, self.method).recipe
+        own = SpecificationFit("", _as_fitted(base, self.method), self.method).recipe
         found = {} if self.method in base.methods else {"method": self.method}
         for section, options in self.recipe.items():
             for key in own[section] | options:
@@ -74,12 +75,19 @@ class SpecificationFit:
 
 
 def specification_fits(study: Study) -> list[SpecificationFit]:
+    by_method = {method: specifications_of(_as_fitted(study, method)) for method in METHODS}
     return [
-        SpecificationFit(name, each, method)
-        for name, each in specifications_of(study).items()
-        for method in METHODS
-        if method in each.methods
+        SpecificationFit(name, each[name], method)
+        for name in study.specifications
+        for method, each in by_method.items()
+        if method in each[name].methods
     ]
+
+
+def _as_fitted(study: Study, method: str) -> Study:
+    """The study with the model of this method's results, which is what a specification varies."""
+    picked = {"model": StatedModel()}
+    return study if method in study.model.imposed_on else study.model_copy(update=picked)
 
 
 def _in_words(value: Any) -> str:

@@ -9,10 +9,10 @@ from spillbreak.arrays import Flags
 from spillbreak.errors import InputError
 from spillbreak.panel.panel import Panel
 from spillbreak.reading import limits
-from spillbreak.reading.cells.grid import Grid, distinct, refuse_duplicates, stored_order
+from spillbreak.reading.cells.grid import Grid, distinct, is_blank, refuse_duplicates, stored_order
 from spillbreak.reading.cells.sample import HOLIDAYS, Sample, of_rows_with_no_unit
 from spillbreak.reading.cells.values import Cells, read_cells
-from spillbreak.reading.columns import cells_that, coded
+from spillbreak.reading.columns import cells_that, coded, find_column
 from spillbreak.reading.layouts.long import Long, long_table
 from spillbreak.reading.options import PanelOptions
 from spillbreak.reading.periods.clock import Placed
@@ -23,7 +23,7 @@ from spillbreak.reading.table import Wanted
 from spillbreak.reading.variables.frame import PreparedPanel, table_of
 from spillbreak.reading.variables.roles import with_roles
 from spillbreak.reading.variables.transforms import transform
-from spillbreak.text import counted, label, listing
+from spillbreak.text import counted, label, listing, option
 
 
 def scenario_of(frame: object, fitted: PreparedPanel) -> tuple[Panel, list[str]]:
@@ -77,7 +77,10 @@ def _for_cells(fitted: PreparedPanel) -> PanelOptions:
 
 
 def _long_table(frame: object, fitted: PreparedPanel, options: PanelOptions) -> Long:
-    """Where the frame has the columns that the fit found, they settle its layout."""
+    """Where the frame has the columns that the fit found, they settle its layout.
+
+    A frame without a column of `where` counts as chosen already.
+    """
     recipe = fitted.recipe
     table = replace(table_of(frame), column_of_groups=recipe.column_of_groups)
     found = {
@@ -85,7 +88,15 @@ def _long_table(frame: object, fitted: PreparedPanel, options: PanelOptions) -> 
         for role, names in {**recipe.keys, "y": (recipe.options.y,)}.items()
         if Wanted(names).are_all_in(list(table.frame.columns))
     }
-    return long_table([table], options.model_copy(update=found))
+    columns = {name: find_column(list(table.frame.columns), name) for name in options.where}
+    where = {name: options.where[name] for name, at in columns.items() if at is not None}
+    long = long_table([table], options.model_copy(update=found | {"where": where}))
+    cautions = [
+        f"{option('where').capitalize()} leaves out {counted(count, 'row')} with an empty {name!r}."
+        for name in where
+        if (count := is_blank(table.frame.iloc[:, columns[name]]).sum())
+    ]
+    return replace(long, cautions=(*long.cautions, *cautions))
 
 
 def _names(panel: Panel) -> list[str]:
@@ -170,4 +181,10 @@ def _lacking(cells: Cells, predicted: Flags, fitted: PreparedPanel) -> list[str]
     problem = f"The frame lacks {', and '.join(problems[:3])}."
     if fitted.recipe.options.unbalanced:
         return [f"{problem} What is missing is taken at its usual level, which is less precise."]
-    raise InputError(f"{problem} Add what is missing, or leave out the periods that need it.")
+    cure = "Add what is missing, or leave out the periods that need it."
+    if anywhere(gaps)[: (reach := int(predicted.argmax()))].any():
+        cure += (
+            f" The frame must start with {counted(reach, 'period')} of observed values, which "
+            "supply the lags and differences, so it may have to start earlier."
+        )
+    raise InputError(f"{problem} {cure}")

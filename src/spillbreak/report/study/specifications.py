@@ -9,7 +9,6 @@ import pandas as pd
 from spillbreak.answers.effects import effects
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.tables import break_dates, regimes_table
-from spillbreak.estimator.methods import METHODS
 from spillbreak.number_text import MISSING, number
 from spillbreak.report.fit import frames
 from spillbreak.report.page.page import Block, Bullets, Details
@@ -121,7 +120,7 @@ def _differences(frame: pd.DataFrame) -> Iterator[str]:
 
 def _shown(frame: pd.DataFrame, labels: Mapping[str, str]) -> pd.DataFrame:
     """A column for each fit, with each standard error in a row beneath its estimate."""
-    frame = frame.sort_values("method", key=lambda m: m.map(list(METHODS).index), kind="stable")
+    frame = frame.sort_values("method", key=lambda each: pd.factorize(each)[0], kind="stable")
     stacked = len(frame.drop_duplicates(["column", "method"])) > _WIDEST
     several_x = frame.loc[frame["term"] == "total", "covariate"].nunique() > 1
     sample = frame["regime"].max() + 1
