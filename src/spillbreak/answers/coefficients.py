@@ -82,8 +82,9 @@ class Coefficients:
     def steps(self, impulses: Polynomial, count: int) -> Iterator[Floats]:
         """The first terms of Θ(h) = impulses(h) + Σ_l A(l) Θ(h − l)."""
         recent: list[Floats] = []
+        shape = *self.links.shape[:2], impulses[min(impulses)].shape[-1]
         for step in range(count):
-            now = np.zeros(self.links.shape[:3], self.links.dtype) + impulses.get(step, 0)
+            now = np.zeros(shape, self.links.dtype) + impulses.get(step, 0)
             for lag, matrices in self.past.items():
                 if lag <= step:
                     now += matrices @ recent[-lag]
