@@ -42,7 +42,7 @@ def reading(prepared, options, *others):
     print(options.pet_units, end=" ")
     return with_what_is_known(prepared, options, *others)
 
-def fitting(prepared, settings, model, *others):
+def fitting(prepared, settings, model, *others, **named):
     print(settings.zeal, model.gentle)
     raise SystemExit
 

@@ -104,7 +104,7 @@ def sample_of(layout, chances, **traces):
 
     def batch(chain, at):
         traces = {name: each[at][chain] for name, each in parts.items()}
-        return Batch(SimpleNamespace(chance=chances[chain, at]), traces, None, None, None)
+        return Batch(SimpleNamespace(chance=chances[chain, at]), traces, *[None] * 4)
 
     batches = [
         [batch(chain, at) for at in range(chances.shape[1])] for chain in range(len(chances))

@@ -57,7 +57,7 @@ def test_two_breaks_several_covariates_groups_and_hostile_names(tmp_path):
     with opened(write_fit_report(fit, tmp_path, regressions_of(fit), checks, **texts)) as page:
         text = page.locator("body").text_content()
         assert page.locator("body script, i").count() == 0
-        assert page.locator("img").count() == len(list(tmp_path.glob("figures/**/*.png"))) == 11
+        assert page.locator("img").count() == len(list(tmp_path.glob("figures/**/*.png"))) == 12
     assert_reads_cleanly(text)
     for expected in [
         "after 1980",

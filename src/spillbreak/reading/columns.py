@@ -19,6 +19,8 @@ TIME_NAMES = (
 """As `plain_name` spells them."""
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,14})([.,]0+| \[YR\1\])?")
 """Also DataBank's 2001 [YR2001]."""
+_AS_FORMULA = re.compile('=".*"', re.DOTALL)
+"""How an id such as 007 is written so that Excel keeps it as text."""
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
 
 
@@ -130,7 +132,7 @@ def coded(column: pd.Series) -> tuple[Ints, list[str]]:
     check_labels(column)
     codes, values = pd.factorize(column)
     texts = [clean(label(value)) for value in values.astype(object)]
-    texts = [text[2:-1] if text.startswith('="') and text.endswith('"') else text for text in texts]
+    texts = [text[2:-1] if _AS_FORMULA.fullmatch(text) else text for text in texts]
     merged, distinct = pd.factorize(np.array(texts + [""] * (-1 in codes), dtype=object))
     return merged[codes], list(distinct)
 
