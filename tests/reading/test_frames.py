@@ -65,8 +65,9 @@ def test_ids_sort_alike_as_numbers_and_as_text():
     assert panel_of(firms(units=("10", "9", "09")), **ROLES).units == ("09", "9", "10")
 
 
-def test_only_a_whole_formula_is_unwrapped():
-    assert set(panel_of(firms(units=('="007"', '="')), **ROLES).units) == {"007", '="'}
+def test_only_a_whole_formula_is_unwrapped(tmp_path):
+    panel = read(saved(tmp_path, firms(units=('="007"', '="')))).panel
+    assert set(panel.units) == {"007", '="'}
 
 
 @pytest.mark.slow
