@@ -25,7 +25,8 @@ with job(snakemake):
         write_json(snakemake.output.sources, provenance(sources, receipts, data["countries"]))
     else:
         loaded = snakemake.config["loaded"]
-        terms = {role: terms_of_files(loaded)[path] for role, path in every_file(loaded).items()}
+        of_path = terms_of_files(loaded)
+        terms = {role: of_path[path] for role, path in every_file(loaded).items()}
         write_json(snakemake.output.sources, own_provenance(terms, receipts))
         folder, files = Path(snakemake.output.study).parent, snakemake.config["own_files"]
         places = {role: path_from(folder, path) for role, path in files.items()}

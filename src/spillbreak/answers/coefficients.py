@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from spillbreak.arrays import Flags, Floats
 from spillbreak.estimator.core.estimates import Estimates
 from spillbreak.estimator.core.values import regimes
-from spillbreak.panel.moments import spread, varies
+from spillbreak.panel.moments import spread
 from spillbreak.panel.panel import Panel
 
 Polynomial = dict[int, Floats]
@@ -128,7 +128,7 @@ class System:
     absent: Flags
     """For each unit, whether it is a receiver that has no y while this network holds."""
     unknown: Flags
-    """Receivers × sources × x: the links that are 0 only because these periods cannot show them."""
+    """The `Estimates.unknown_links` of this network."""
 
     def unknown_pairs(self, variable: str) -> Flags:
         """Receivers × sources: whether the effect of this x is unknown at any of its lags."""
@@ -149,8 +149,6 @@ def systems(fit: Estimates) -> Iterator[System]:
     """The system of each regime. The estimate is the whole network, with its faint links."""
     panel, effects, kept = fit.panel, fit.private_effects, fit.network.draws
     networks = regimes(fit.dating.breaks, panel.n_periods, of="spillover")
-    # If the intercepts stay, an x that is constant in a regime still shows its link.
-    wanted = panel.allowed[..., None] & varies(panel.x) & fit.intercepts_shift
     for regime, span in enumerate(regimes(fit.dating.breaks, panel.n_periods)):
         network = next(each for each in networks if span.stop <= each.stop)
         absent = panel.is_receiver & np.isnan(panel.y[network]).all(axis=0)
@@ -165,7 +163,7 @@ def systems(fit: Estimates) -> Iterator[System]:
         if kept is not None:
             second = np.arange(len(kept.links)) % 2 == 1
             draws = Coefficients(panel, kept.links[:, regime], kept.private[:, regime], second)
-        yield System(span, estimate, draws, absent, wanted & ~panel.estimable(network))
+        yield System(span, estimate, draws, absent, fit.unknown_links(network))
 
 
 def is_past_y(panel: Panel, variable: str) -> bool:

@@ -26,7 +26,7 @@ from spillbreak.estimator.core.tables import break_dates, further_evidence
 from spillbreak.estimator.core.values import regimes
 from spillbreak.estimator.methods import method_of
 from spillbreak.number_text import p_is
-from spillbreak.panel.moments import filled, varies
+from spillbreak.panel.moments import filled
 from spillbreak.panel.panel import Panel
 from spillbreak.text import counted, label, listing, option
 
@@ -140,22 +140,19 @@ def _rival_dates(estimates: Estimates) -> Iterator[str]:
 def _unknown_links(estimates: Estimates) -> Iterator[str]:
     """A caution for each regime whose data cannot show some of the links."""
     panel = estimates.panel
-    if not estimates.intercepts_shift:  # A constant x then still shows its link, in the level of y.
-        return
-    # The links that could be estimated at all. An x that never varies has a warning of its own.
-    wanted = panel.allowed[..., None] & varies(panel.x)
     for regime in spillover_regimes(estimates):
-        if (unknown := wanted & ~panel.estimable(regime.span)).any():
+        if (unknown := estimates.unknown_links(regime.span)).any():
+            which = _which_links(panel, panel.estimable(regime.span), unknown)
             yield (
-                f"From {regime.label}, no link is estimated {_which_links(panel, wanted, unknown)}"
+                f"From {regime.label}, no link is estimated {which}"
                 ", for lack of data or of variation in x. Read their 0 as unknown, and not as a "
                 "link that is absent, or that appeared or went at a break."
             )
 
 
-def _which_links(panel: Panel, wanted: Flags, unknown: Flags) -> str:
-    """The sources and receivers that lost all their `wanted` links, and then any other pairs."""
-    units, known = list(map(label, panel.units)), wanted & ~unknown
+def _which_links(panel: Panel, known: Flags, unknown: Flags) -> str:
+    """The sources and receivers that have no `known` link left, and then any other pairs."""
+    units = list(map(label, panel.units))
     lost_x = np.asarray(unknown.any(axis=0) & ~known.any(axis=0))
     lost_y = np.asarray((unknown & ~lost_x).any(axis=(1, 2)) & ~known.any(axis=(1, 2)))
     others = np.argwhere((unknown & ~lost_x).any(axis=2) & ~lost_y[:, None])

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 
-from spillbreak.arrays import Floats
+from spillbreak.arrays import Flags, Floats
 from spillbreak.estimator.core.method import Estimator
 from spillbreak.estimator.core.model import Model
 from spillbreak.estimator.core.settings import Settings
 from spillbreak.estimator.core.threads import single_threaded
 from spillbreak.estimator.core.values import Dating, Grouping, Network, PrivateEffects
 from spillbreak.panel.membership import Membership
+from spillbreak.panel.moments import varies
 from spillbreak.panel.panel import Panel
 from spillbreak.text import label
 
@@ -59,6 +60,16 @@ class Estimates:
     def intercepts_shift(self) -> bool:
         """Whether the intercepts change at every break, as in a method that models errors."""
         return self.network.errors is not None
+
+    def unknown_links(self, span: slice) -> Flags:
+        """Receivers × sources × x: the links that are 0 because these periods cannot show them.
+
+        An x that never varies is not among them, since it has a warning of its own. And if the
+        intercepts stay, an x that is constant in a regime still shows its link, in the level of y.
+        """
+        panel = self.panel
+        wanted = panel.allowed[..., None] & varies(panel.x) & self.intercepts_shift
+        return wanted & ~panel.estimable(span)
 
     @property
     def same_model(self) -> Model:

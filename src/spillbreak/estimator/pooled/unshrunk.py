@@ -45,7 +45,8 @@ class Unshrinking:
             ]
         )
         levels = _Projection.of(layout.levels, weights)
-        estimator = _estimator(levels.removed(series) * weights, series)
+        centred = levels.removed(series)
+        estimator = _estimator(centred * weights, series)
         if data.past.any():
             # Least squares biases a lag of y, and twice as much in half of the periods. So the
             # difference is free of that (Dhaene and Jochmans's half-panel jackknife).
@@ -57,7 +58,7 @@ class Unshrinking:
             estimator[past] = (2 * estimator - both / 2)[past]
         estimator = _estimator(estimator, series)
         # A period that decides much of the step has errors that look too small (HC3).
-        leverage = np.einsum("kit,kit->t", estimator, levels.removed(series))
+        leverage = np.einsum("kit,kit->t", estimator, centred)
         return cls(layout, levels, pattern, estimator, leverage.clip(0, 0.75))
 
     def step(self, links: Floats, effects: Floats, rng: Generator) -> Floats:
